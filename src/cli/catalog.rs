@@ -1,0 +1,94 @@
+//! `roamcost list`, `describe`, `new` and `completions`: the commands that only tell what there is.
+
+use std::path::PathBuf;
+
+use clap::CommandFactory;
+
+use super::options::Output;
+use super::{Cli, Outcome, terminal};
+use crate::error::{Error, Result};
+use crate::models;
+use crate::output::file::Destination;
+use crate::output::reference;
+use crate::study::{Study, bundled};
+
+/// List the models and the bundled model files
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  roamcost list")]
+pub(super) struct List {
+    #[command(flatten)]
+    output: Output,
+}
+
+impl List {
+    pub fn run(self) -> Result<Outcome> {
+        let sink = self.output.open(&[])?;
+        sink.write(&reference::catalog(sink.format)?)
+    }
+}
+
+/// Show a model's parameters, metrics and methods
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  roamcost describe overflow")]
+pub(super) struct Describe {
+    /// A model's name, or a file for that model
+    model: PathBuf,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Describe {
+    pub fn run(self) -> Result<Outcome> {
+        let sink = self.output.open(&[&self.model])?;
+        sink.write(&reference::describe(Study::open(&self.model)?.model, sink.format))
+    }
+}
+
+/// Print a commented model file to start from
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  roamcost new overflow -o register.toml\n  roamcost new lin-figure-10"
+)]
+pub(super) struct New {
+    /// A model's name, or a bundled file's name for a copy of that
+    model: String,
+    /// Write to this file, which must not exist yet
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl New {
+    pub fn run(self) -> Result<Outcome> {
+        let text = match bundled::find(&self.model) {
+            Some(file) => file.text.into(),
+            None => reference::starter(models::find(&self.model)?),
+        };
+        match self.output {
+            Some(path) if path.is_file() => {
+                return Err(Error::io("write", &path, "it exists already"));
+            }
+            Some(path) => Destination::check(&path, &[])?.write(text.as_bytes())?,
+            None => terminal::print(&text)?,
+        }
+        Ok(Outcome::Done)
+    }
+}
+
+/// Print a shell's completion script
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  roamcost completions bash > ~/.local/share/bash-completion/completions/roamcost"
+)]
+pub(super) struct Completions {
+    /// The shell
+    #[arg(ignore_case = true)]
+    shell: clap_complete::Shell,
+}
+
+impl Completions {
+    pub fn run(self) -> Result<Outcome> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Cli::command(), "roamcost", &mut script);
+        terminal::print(&String::from_utf8_lossy(&script)).map(|()| Outcome::Done)
+    }
+}

@@ -1,0 +1,36 @@
+//! `roamcost eval`.
+
+use std::path::PathBuf;
+
+use super::Outcome;
+use super::options::{Methods, Overrides, Report, SimulationFlags};
+use crate::error::Result;
+
+/// Compute every analytic method that applies, side by side
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  roamcost eval lin-register
+  roamcost eval forwarding --set pointer_cost=1/2 --sweep chain_limit=2,4,8 --metrics cost_ratio
+  roamcost eval overflow --method published,exact,simulation")]
+pub(super) struct Eval {
+    /// A model file, a bundled file's name, or a model's name
+    file: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    methods: Methods,
+    #[command(flatten)]
+    report: Report,
+    #[command(flatten)]
+    simulation: SimulationFlags,
+}
+
+impl Eval {
+    pub fn run(self) -> Result<Outcome> {
+        let (study, methods) =
+            (self.overrides.open(&self.file, &self.simulation)?, self.methods.method);
+        self.report.run(study, &[&self.file], |study| {
+            if methods.is_empty() { study.eval() } else { study.run(&methods) }
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! The one error type, and the places in the input that it points at.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+
+use unicode_width::UnicodeWidthStr;
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// Bad input, a method that does not apply, or a failed read or write.
+///
+/// Displaying it gives the message, the offending line if there is one, and a hint.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, Default)]
+struct Details {
+    message: String,
+    help: Option<String>,
+    places: Vec<Place>,
+    parameters: Vec<String>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self(Box::new(Details { message: message.into(), ..Details::default() }))
+    }
+
+    pub(crate) fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
+        Self::new(format!("cannot {action} {}: {cause}", path.display()))
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
+        self.0.message = reword(&self.0.message);
+        self
+    }
+
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        self.0.places.push(place);
+        self
+    }
+
+    /// Names the parameters at fault, so that whoever knows where they were typed can show it.
+    pub(crate) fn about(mut self, parameters: &[&str]) -> Self {
+        self.0.parameters.extend(parameters.iter().map(|name| name.to_string()));
+        self
+    }
+
+    pub(crate) fn parameters(&self) -> &[String] {
+        &self.0.parameters
+    }
+
+    /// What went wrong, without the quoted line and the hint.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.0.message)?;
+        for place in &self.0.places {
+            write!(f, "\n{place}")?;
+        }
+        self.0.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A marked stretch of one line of input. Only an excerpt is kept, since a trace is never in
+/// memory whole and a line can be of any length.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    origin: String,
+    line: Option<u64>,
+    parts: [String; 3],
+}
+
+impl Place {
+    /// Marks the bytes `span` of `text`. A flag has no line number.
+    pub(crate) fn new(origin: &str, line: Option<u64>, text: &str, span: Range<usize>) -> Self {
+        let start = text.floor_char_boundary(span.start);
+        let end = text.ceil_char_boundary(span.end).max(start);
+        let lead = text[..start].char_indices().rev().nth(60).map_or(0, |(at, _)| at);
+        let ellipsis = if lead > 0 { "…" } else { "" };
+        let before = format!("{ellipsis}{}", printable(&text[lead..start]));
+        let parts = [before, excerpt(&text[start..end]), excerpt(&text[end..])];
+        Self { origin: origin.to_string(), line, parts }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [before, marked, after] = &self.parts;
+        let number = self.line.map(|line| line.to_string()).unwrap_or_default();
+        let gutter = " ".repeat(number.len());
+        let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
+        writeln!(f, " {gutter}--> {}{line}", self.origin)?;
+        writeln!(f, " {number} | {before}{marked}{after}")?;
+        write!(f, " {gutter} | {}{}", " ".repeat(before.width()), "^".repeat(marked.width().max(1)))
+    }
+}
+
+/// Text from the input, with nothing in it that a terminal or a line-based format would act on.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+/// Text from the input, short enough to quote in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(80) {
+        Some((cut, _)) => format!("{}…", printable(&text[..cut])),
+        None => printable(text),
+    }
+}

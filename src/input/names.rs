@@ -1,0 +1,59 @@
+//! Matching a typed name to a declared one, and suggesting the nearest when none matches.
+
+use crate::error::{Error, Result, excerpt};
+
+fn folded(name: &str) -> impl Iterator<Item = char> {
+    let fold = |c: char| if c == '-' || c.is_whitespace() { '_' } else { c.to_ascii_lowercase() };
+    name.trim().chars().map(fold)
+}
+
+/// Whether two names differ only in letter case, padding, or `-` or a space for `_`.
+pub(crate) fn same(a: &str, b: &str) -> bool {
+    folded(a).eq(folded(b))
+}
+
+/// The one of `items` that is called `typed`; `what` says what they are, for the error.
+pub(crate) fn pick<T: Copy, N: AsRef<str>>(
+    what: &str,
+    typed: &str,
+    items: impl IntoIterator<Item = T> + Clone,
+    name: impl Fn(T) -> N,
+) -> Result<T> {
+    let found = items.clone().into_iter().find(|&item| same(name(item).as_ref(), typed));
+    found.ok_or_else(|| unknown(what, typed, &items.into_iter().map(name).collect::<Vec<N>>()))
+}
+
+/// Reads `true` or `false`.
+pub(crate) fn truth(typed: &str) -> Result<bool> {
+    pick("value", typed, [true, false], |truth| truth.to_string())
+}
+
+/// The error for a name that is none of `known`.
+pub(crate) fn unknown(what: &str, typed: &str, known: &[impl AsRef<str>]) -> Error {
+    let typed = excerpt(typed.trim());
+    let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
+    let more = if known.len() > 40 { ", …" } else { "" };
+    let choices = format!("{}{more}", known[..known.len().min(40)].join(", "));
+    let error = Error::new(format!("unknown {what} `{typed}`"));
+    match nearest(&typed, &known) {
+        Some(name) => error.help(format!("did you mean `{name}`? The choices are: {choices}")),
+        None => error.help(format!("the choices are: {choices}")),
+    }
+}
+
+fn nearest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
+    let typed: String = folded(typed).collect();
+    let likeness = |name: &str| {
+        let name: String = folded(name).collect();
+        let edits = strsim::normalized_damerau_levenshtein(&typed, &name);
+        let part = typed.len() >= 3 && (name.contains(&typed) || typed.contains(&name));
+        if part { edits.max(0.5 + edits / 4.0) } else { edits }
+    };
+    let scored = known.iter().rev().map(|name| (likeness(name), *name));
+    scored.filter(|(score, _)| *score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+}
+
+/// Names in backticks, as a message lists them.
+pub(crate) fn listed(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+}

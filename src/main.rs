@@ -1,0 +1,5 @@
+//! The `roamcost` command.
+
+fn main() -> std::process::ExitCode {
+    roamcost::run_command()
+}

@@ -1,0 +1,23 @@
+//! Rounding numbers to significant digits.
+
+/// The nearest number with this many significant digits.
+pub(crate) fn round_to(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+}
+
+/// A number for reading: this many significant digits, but every digit before the point.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let short = round_to(value, digits);
+    match short.abs() {
+        0.0 => "0".into(),
+        size if !(1e-4..1e12).contains(&size) => format!("{short:e}"),
+        size if size >= 10f64.powi(digits as i32) => format!("{value:.0}"),
+        _ => short.to_string(),
+    }
+}
+
+/// A result for reading: six digits, or enough more that a probability near 1 does not read as 1.
+pub(crate) fn readable(value: f64) -> String {
+    let nines = -(1.0 - value).log10().floor();
+    rounded(value, if value < 1.0 && nines > 4.0 { (nines as usize + 2).min(16) } else { 6 })
+}

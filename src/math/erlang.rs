@@ -1,0 +1,45 @@
+//! Erlang's loss formula in O(√load) steps.
+
+use super::poisson;
+
+/// B(servers, load): the share of arrivals that find every server busy.
+pub(crate) fn blocking(servers: u64, load: f64) -> f64 {
+    if load >= servers as f64 {
+        1.0 / poisson::falling(load, servers, 1e-20).map(|(_, weight)| weight).sum::<f64>()
+    } else {
+        poisson::pmf(load, servers) / (1.0 - poisson::tail(load, servers))
+    }
+}
+
+/// B/(1−B), which keeps its digits when nearly everyone is blocked. Needs `servers` ≥ 1.
+pub(crate) fn blocking_odds(servers: u64, load: f64) -> f64 {
+    load * blocking(servers - 1, load) / servers as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn matches_erlangs_recurrence() {
+        for load in [0.01, 1.0, 37.5, 300.0] {
+            let mut b = 1.0;
+            for servers in 1..400 {
+                b = load * b / (servers as f64 + load * b);
+                assert_relative_eq!(
+                    blocking(servers, load),
+                    b,
+                    max_relative = 1e-11,
+                    epsilon = 1e-290
+                );
+                assert_relative_eq!(
+                    blocking_odds(servers, load),
+                    b / (1.0 - b),
+                    max_relative = 1e-10,
+                    epsilon = 1e-290
+                );
+            }
+        }
+    }
+}

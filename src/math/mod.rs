@@ -1,0 +1,10 @@
+//! Numerical building blocks that know nothing of mobile networks.
+
+pub(crate) mod digits;
+pub(crate) mod erlang;
+pub(crate) mod markov;
+pub(crate) mod poisson;
+mod quadrature;
+pub(crate) mod residence;
+pub(crate) mod roots;
+pub(crate) mod statistics;

@@ -1,0 +1,75 @@
+//! Expectations over a positive random time, as weighted sums.
+
+/// Times and their weights, longest first.
+#[derive(Clone, Debug)]
+pub(super) struct Rule(Vec<(f64, f64)>);
+
+impl Rule {
+    pub fn point(time: f64) -> Self {
+        Self(vec![(time, 1.0)])
+    }
+
+    /// The trapezoid rule in x = ln t, which converges exponentially for smooth densities.
+    /// `ln_density(d)` is that of x at `mode + d`, less its value at the mode; `step` must be well
+    /// under the density's width.
+    pub fn on_log_scale(mode: f64, step: f64, ln_density: impl Fn(f64) -> f64) -> Self {
+        const SHORTEST: f64 = -100.0;
+        let node = |i: i32| {
+            let offset = f64::from(i) * step;
+            ((mode + offset).exp(), ln_density(offset).exp())
+        };
+        // Integrands grow as t² at most.
+        let longer = (1..).map(node).take_while(|&(t, w)| w * t.max(1.0).powi(2) > 1e-20);
+        let mut nodes: Vec<(f64, f64)> = longer.collect();
+        nodes.reverse();
+        let shorter = (0..).map(|i| node(-i));
+        nodes.extend(shorter.take_while(|&(t, w)| w > 1e-20 && t.ln() > SHORTEST));
+        // The weights left out fall geometrically; the last node takes their sum.
+        if let [.., (_, before), (_, last)] = nodes.as_mut_slice() {
+            *last /= 1.0 - *last / *before;
+        }
+        let total: f64 = nodes.iter().map(|node| node.1).sum();
+        Self(nodes.into_iter().map(|(time, weight)| (time, weight / total)).collect())
+    }
+
+    /// Ascending samples. Each run within 2% of one another becomes its two-point Gauss rule, which
+    /// keeps three moments, so a million samples cost no more than a few thousand.
+    pub fn of_samples(sorted: &[f64]) -> Self {
+        let share = 1.0 / sorted.len() as f64;
+        let mut nodes = Vec::new();
+        let mut rest = sorted;
+        while let Some(&first) = rest.first() {
+            let run;
+            (run, rest) = rest.split_at(rest.partition_point(|&time| time <= first * 1.02));
+            let count = run.len() as f64;
+            let mean = run.iter().sum::<f64>() / count;
+            let moment = |k: i32| run.iter().map(|t| (t - mean).powi(k)).sum::<f64>() / count;
+            let spread = moment(2).sqrt();
+            if spread <= 1e-9 * mean || spread.powi(3) < f64::MIN_POSITIVE {
+                nodes.push((mean, count * share));
+                continue;
+            }
+            let skew = moment(3) / spread.powi(3) / 2.0;
+            let radius = skew.hypot(1.0);
+            for side in [-1.0, 1.0] {
+                let weight = count * share * (1.0 - side * skew / radius) / 2.0;
+                nodes.push((mean + spread * (skew + side * radius), weight));
+            }
+        }
+        nodes.reverse();
+        Self(nodes)
+    }
+
+    /// E[g(T)] for a `g` that is never negative and rises with T.
+    pub fn expect(&self, g: impl Fn(f64) -> f64) -> f64 {
+        let mut sum = 0.0;
+        for &(time, weight) in &self.0 {
+            let value = g(time);
+            sum += weight * value;
+            if value < 1e-15 * sum {
+                break;
+            }
+        }
+        sum
+    }
+}

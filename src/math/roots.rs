@@ -1,0 +1,55 @@
+//! Roots of a function of one variable.
+
+/// A root of `f` between `a` and `b`, or the end where |f| is least if the sign never changes.
+///
+/// Ridders' method: each step at least halves the bracket, so infinite values and kinks only slow
+/// it to bisection.
+pub(crate) fn find(f: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
+    let mut ends = [(a, f(a)), (b, f(b))];
+    let negative_first = ends[0].1 < 0.0;
+    for _ in 0..200 {
+        let [(a, fa), (b, fb)] = ends;
+        let resolution = 1e-15 * a.abs().max(b.abs()).max(1e-3);
+        if (fb < 0.0) == negative_first || fa == 0.0 || fb == 0.0 || (b - a).abs() <= resolution {
+            break;
+        }
+        let mut probe = |x: f64| {
+            let value = f(x);
+            ends[usize::from((value < 0.0) != negative_first)] = (x, value);
+            value
+        };
+        let middle = a.midpoint(b);
+        let fm = probe(middle);
+        let guess = middle + (middle - a) * (fa - fb).signum() * fm / (fm * fm - fa * fb).sqrt();
+        if guess.is_finite() && guess != middle {
+            probe(guess);
+            if ends.iter().any(|end| end.1.abs() < 1e-14) {
+                break;
+            }
+        }
+    }
+    if ends[0].1.abs() <= ends[1].1.abs() { ends[0].0 } else { ends[1].0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::find;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn finds_smooth_steep_and_broken_roots() {
+        assert_relative_eq!(find(|x| x * x - 2.0, 0.0, 1e6), 2f64.sqrt(), max_relative = 1e-13);
+        assert_relative_eq!(
+            find(|x| 5.0 - x.exp(), -700.0, 800.0),
+            5f64.ln(),
+            max_relative = 1e-13
+        );
+        assert_relative_eq!(find(|x| x.ln() - 1.0, 0.0, 9.0), 1f64.exp(), max_relative = 1e-13);
+        assert_relative_eq!(find(|x| (x - 0.3).signum(), 0.0, 1.0), 0.3, max_relative = 1e-13);
+    }
+
+    #[test]
+    fn gives_the_nearer_end_without_a_sign_change() {
+        assert_eq!(find(|x| x + 1.0, 0.0, 1.0), 0.0);
+    }
+}

@@ -1,0 +1,49 @@
+//! IS-41 against Dynamic Cache & Carry (DCC), after Hwang, Lee, Yoo and Chung.
+
+mod costs;
+mod exact;
+mod parameters;
+mod published;
+mod simulation;
+
+pub use costs::AnchorCosts;
+pub use parameters::{Anchor, AnchorBuilder};
+
+use super::{Answer, Case, Model, model::lacks};
+use crate::error::Result;
+use crate::sim::{Estimates, Simulation};
+use crate::spec::Method;
+
+pub(super) static MODEL: Model = Model {
+    name: "anchor",
+    title: "IS-41 against Dynamic Cache & Carry",
+    source: "Hwang et al., New Mobility Scheme for Reducing Location Traffic in Mobile Networks",
+    erratum: "the paper's move cost leaves out one kind of move, and its call cost divides K+1 \
+              terms by K and takes too few links to be remote",
+    parameters: parameters::PARAMETERS,
+    metrics: costs::METRICS,
+    methods: &[Method::Published, Method::Exact, Method::Simulation],
+    swept_by_default: None,
+    has_hours: false,
+    read: |reader| Ok(Box::new(Anchor::read(reader)?)),
+    replay: None,
+};
+
+impl Case for Anchor {
+    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+        match method {
+            Method::Published => Ok(self.published()?.into_answer()),
+            Method::Exact => Ok(self.exact().into_answer()),
+            other => Err(lacks(other)),
+        }
+    }
+
+    fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
+        Ok(vec![self.simulate(settings)])
+    }
+
+    fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {
+        (method == Method::Published && metric != "is41_cost")
+            .then_some("the paper's equations mostly understate what DCC costs")
+    }
+}

@@ -1,0 +1,40 @@
+//! Calls and moves, whether a workload made them or a trace recorded them.
+
+/// A zone's number, from 0.
+pub(crate) type Zone = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Event {
+    /// In seconds, from some midnight.
+    pub time: f64,
+    pub user: u32,
+    pub zone: Zone,
+    pub action: Action,
+}
+
+/// Every action but `Appear` concerns a user who is present.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    /// The user is seen in the zone, for the first time or after leaving.
+    Appear,
+    /// The user moves into the zone from a neighbouring one.
+    Move,
+    /// The user moves into the zone from afar.
+    Fly,
+    /// Someone in the zone calls the user.
+    Called,
+    /// The user, who is in the zone, makes a call.
+    Calling,
+    /// The user leaves the zone and the network.
+    Leave,
+}
+
+/// Events that can be played any number of times.
+pub(crate) trait Recording: Sync {
+    fn users(&self) -> usize;
+    fn zones(&self) -> &[String];
+    /// The times of the first and the last observation.
+    fn span(&self) -> (f64, f64);
+    /// Passes on the events in order of time.
+    fn play(&self, sink: &mut dyn FnMut(Event));
+}

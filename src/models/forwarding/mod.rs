@@ -1,0 +1,49 @@
+//! Pointer forwarding under VLR failures, after Biaz and Vaidya.
+
+mod costs;
+mod exact;
+mod parameters;
+mod published;
+mod simulation;
+
+pub use costs::ForwardingCosts;
+pub use parameters::{Forwarding, ForwardingBuilder};
+
+use super::{Answer, Case, Model, model::lacks};
+use crate::error::Result;
+use crate::sim::{Estimates, Simulation};
+use crate::spec::Method;
+
+pub(super) static MODEL: Model = Model {
+    name: "forwarding",
+    title: "Pointer forwarding under VLR failures",
+    source: "Biaz and Vaidya, Tolerating Location Register Failures in Mobile Environments",
+    erratum: "the paper's equation (3) forgets that a chain stays faulty when the user moves",
+    parameters: parameters::PARAMETERS,
+    metrics: costs::METRICS,
+    methods: &[Method::Published, Method::Exact, Method::Simulation],
+    swept_by_default: None,
+    has_hours: false,
+    read: |reader| Ok(Box::new(Forwarding::read(reader)?)),
+    replay: None,
+};
+
+impl Case for Forwarding {
+    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+        let costs = match method {
+            Method::Published => self.published(),
+            Method::Exact => self.exact(),
+            other => return Err(lacks(other)),
+        };
+        Ok(costs.into_answer())
+    }
+
+    fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
+        Ok(vec![self.simulate(settings)])
+    }
+
+    fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {
+        (method == Method::Published && metric.ends_with("fault_probability"))
+            .then_some("the paper's fault probabilities are several times too small")
+    }
+}

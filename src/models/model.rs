@@ -1,0 +1,91 @@
+//! What the rest of the program knows of a model.
+
+use super::Recording;
+use crate::error::{Error, Result};
+use crate::input::names;
+use crate::sim::{Estimates, Simulation};
+use crate::spec::{Method, Metric, Parameter, Reader, Settings};
+
+/// A model's declaration. Sweeps, `solve`, `check`, plots and its reference page all come from this.
+#[derive(Debug)]
+pub(crate) struct Model {
+    pub name: &'static str,
+    pub title: &'static str,
+    pub source: &'static str,
+    /// Why `published` differs from the truth, for when it does.
+    pub erratum: &'static str,
+    pub parameters: &'static [Parameter],
+    pub metrics: &'static [Metric],
+    pub methods: &'static [Method],
+    /// A choice that is swept over all its words unless it is set.
+    pub swept_by_default: Option<&'static str>,
+    /// Whether results can be split by hour of the day.
+    pub has_hours: bool,
+    pub read: fn(&mut Reader<'_>) -> Result<Box<dyn Case>>,
+    pub replay: Option<Replay>,
+}
+
+/// Runs recorded events through a model, reading only the parameters that the events leave open.
+pub(crate) type Replay = fn(&mut Reader<'_>, &dyn Recording, &Simulation) -> Result<Vec<Estimates>>;
+
+impl Model {
+    /// Validates one point, and returns it with every parameter that is in effect.
+    pub fn case(&self, given: &Settings) -> Result<(Box<dyn Case>, Settings)> {
+        let mut reader = Reader::new(self.parameters, given);
+        Ok(((self.read)(&mut reader)?, reader.into_settings()))
+    }
+
+    pub fn metric(&self, typed: &str) -> Result<&'static Metric> {
+        names::pick("metric", typed, self.metrics, |metric| metric.name)
+    }
+}
+
+/// A model at one valid point.
+pub(crate) trait Case: Send + Sync {
+    /// The metrics by an analytic method; an error says why the method does not apply. The answer
+    /// may lack metrics that are not `wanted`, unless that is empty.
+    fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer>;
+
+    /// One set of estimates, or one for each hour if the settings ask for that.
+    fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>>;
+
+    /// About how many bytes a simulation holds; an error if it is too large to run.
+    fn simulation_size(&self, _settings: &Simulation) -> Result<f64> {
+        Ok(0.0)
+    }
+
+    /// The documented largest error of `approximate` here.
+    fn approximation_error(&self) -> f64 {
+        0.0
+    }
+
+    /// How a plan made with this method is known to promise too much of this metric.
+    fn optimism(&self, _method: Method, _metric: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// What the model knows about searching over a parameter.
+    fn search_hint(&self, _parameter: &str) -> Option<SearchHint> {
+        None
+    }
+}
+
+/// The metrics that an analytic method gives.
+#[derive(Debug)]
+pub(crate) struct Answer {
+    pub metrics: Vec<(&'static str, f64)>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SearchHint {
+    /// The range that holds any sensible answer.
+    pub range: (f64, f64),
+    /// Whether every metric is known to move one way as the parameter grows.
+    pub is_monotone: bool,
+}
+
+/// The refusal of a method that a model does not have.
+pub(super) fn lacks(method: Method) -> Error {
+    Error::new(format!("this model has no `{method}` form"))
+}

@@ -1,0 +1,46 @@
+//! Nine location schemes on one hierarchy of databases and one stream of calls and moves.
+
+mod engine;
+mod meter;
+mod parameters;
+mod replay;
+mod schemes;
+mod simulation;
+mod topology;
+mod workload;
+
+use parameters::Network;
+
+use super::{Answer, Case, Model};
+use crate::error::{Error, Result};
+use crate::sim::{Estimates, Simulation};
+use crate::spec::Method;
+
+pub(super) static MODEL: Model = Model {
+    name: "network",
+    title: "Nine location schemes on one network",
+    source: "the HOPPER paper, §3 and §4, with the protocols of Hwang et al. and of Biaz and Vaidya",
+    erratum: "",
+    parameters: parameters::PARAMETERS,
+    metrics: meter::METRICS,
+    methods: &[Method::Simulation],
+    swept_by_default: Some("scheme"),
+    has_hours: true,
+    read: |reader| Ok(Box::new(Network::read(reader)?)),
+    replay: Some(replay::replay),
+};
+
+impl Case for Network {
+    fn analytic(&self, _: Method, _: &[&str]) -> Result<Answer> {
+        Err(Error::new("`network` can only be simulated"))
+    }
+
+    fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
+        self.simulate(settings)
+    }
+
+    fn simulation_size(&self, settings: &Simulation) -> Result<f64> {
+        self.affordable_runs(settings)?;
+        Ok(300.0 * f64::from(self.traffic.users))
+    }
+}

@@ -1,0 +1,105 @@
+//! Recorded events through the same schemes as the synthetic ones.
+
+use foldhash::HashMap;
+
+use super::engine::{self, Setup};
+use super::meter::periods;
+use super::parameters::{Protocol, read_topology};
+use super::topology::Topology;
+use crate::error::{Error, Result, excerpt};
+use crate::models::{Action, Event, Recording, Zone};
+use crate::sim::{Estimates, Simulation, Tally};
+use crate::spec::Reader;
+
+pub(super) fn replay(
+    reader: &mut Reader<'_>,
+    recording: &dyn Recording,
+    settings: &Simulation,
+) -> Result<Vec<Estimates>> {
+    reader.require_units();
+    let scheme = reader.choice("scheme")?;
+    let topology =
+        read_topology(reader)?.unwrap_or_else(|| Topology::flat(recording.zones()).into());
+    let protocol = Protocol::read(reader, scheme, &topology)?;
+    let (start, end) = recording.span();
+    if protocol.failures(topology.zones.len(), end - start) > settings.max_events as f64 {
+        let message = format!(
+            "`failure_rate` makes more failures than the limit of --max-events {}",
+            settings.max_events
+        );
+        return Err(Error::new(message).about(&["failure_rate"]));
+    }
+    let zones = match_zones(recording.zones(), &topology)?;
+    let play = |sink: &mut dyn FnMut(Event)| {
+        recording.play(&mut |event| sink(Event { zone: zones[event.zone as usize], ..event }))
+    };
+
+    // Only a search round a failed VLR asks who its neighbours are.
+    let mut neighbors = topology.neighbors();
+    if protocol.failure_rate > 0.0 {
+        add_crossings(&mut neighbors, recording.users(), play);
+    }
+    let setup = Setup {
+        topology: &topology,
+        neighbors: &neighbors,
+        protocol: &protocol,
+        users: recording.users(),
+        groups: 1,
+        start,
+        measure_from: start,
+        seed: settings.seed,
+    };
+    let meters = engine::run(&setup, end, |batch| play(&mut |event| batch.push(event)));
+
+    let mut warnings: Vec<String> = protocol.ignored_failures().into_iter().collect();
+    if meters[0].sums(None).calls == 0.0 {
+        warnings.push(
+            "the trace has no calls to a known callee, so this compares the schemes on moves alone"
+                .into(),
+        );
+    }
+    let count = |hour: Option<u32>| {
+        let sums = meters[0].sums(hour);
+        Estimates {
+            hour,
+            warnings: warnings.clone(),
+            ..Estimates::counted(sums.tallies(1).iter().map(Tally::value), sums.calls as u64)
+        }
+    };
+    Ok(periods(&meters, settings.by_hour).into_iter().map(count).collect())
+}
+
+/// The topology's number for each of the recording's zones.
+fn match_zones(names: &[String], topology: &Topology) -> Result<Vec<Zone>> {
+    let numbers: HashMap<&str, Zone> =
+        topology.zones.iter().map(|zone| zone.name.as_str()).zip(0..).collect();
+    let missing = |name: &str| {
+        Error::new(format!("the trace's zone `{}` is not a zone of the topology", excerpt(name)))
+            .help(format!(
+                "the topology's zones have names like `{}`",
+                excerpt(&topology.zones[0].name)
+            ))
+    };
+    names
+        .iter()
+        .map(|name| numbers.get(name.as_str()).copied().ok_or_else(|| missing(name)))
+        .collect()
+}
+
+/// Makes neighbours of any two zones between which someone moved, as Biaz and Vaidya define them.
+fn add_crossings(neighbors: &mut [Vec<Zone>], users: usize, play: impl Fn(&mut dyn FnMut(Event))) {
+    let mut places = vec![0; users];
+    play(&mut |Event { user, zone, action, .. }| {
+        if matches!(action, Action::Appear | Action::Move) {
+            let from = std::mem::replace(&mut places[user as usize], zone);
+            if action == Action::Move {
+                neighbors[from as usize].push(zone);
+                neighbors[zone as usize].push(from);
+            }
+        }
+    });
+    for list in neighbors {
+        list.sort_unstable();
+        list.dedup();
+    }
+}

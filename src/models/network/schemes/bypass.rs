@@ -1,0 +1,48 @@
+//! Scheme 1: a VLR with no entry asks its neighbours (Biaz and Vaidya §4.3).
+
+use super::Signalling;
+use super::trail::{Pointers, Route};
+use crate::models::Zone;
+
+pub(super) struct Bypass;
+
+impl Route for Bypass {
+    fn start(_: Zone) -> Self {
+        Self
+    }
+
+    /// As in the paper, a VLR presumes that the user is with it only if no neighbour that it asks
+    /// has an entry. A request that comes back to a VLR that has asked already is dropped.
+    fn search(&self, pointers: &Pointers, net: &mut Signalling<'_>) -> Option<Zone> {
+        let first = pointers.walk(pointers.head, net);
+        let mut found = first.has_user.then_some(first.zone);
+        let (mut stuck, mut asked, mut presumed) =
+            (Vec::from_iter(found.is_none().then_some(first)), Vec::new(), None);
+        while found.is_none()
+            && let Some(gap) = stuck.pop()
+        {
+            if asked.contains(&gap.zone) {
+                continue;
+            }
+            asked.push(gap.zone);
+            let mut any_entry = false;
+            for &neighbor in
+                net.neighbors[gap.zone as usize].iter().filter(|&&zone| Some(zone) != gap.previous)
+            {
+                net.exchange(gap.zone, neighbor);
+                net.lookups += 1;
+                if pointers.table.get(neighbor).is_some() {
+                    any_entry = true;
+                    match pointers.table.follow(neighbor, net) {
+                        end if end.has_user => found = Some(end.zone),
+                        end => stuck.push(end),
+                    }
+                }
+            }
+            presumed = presumed.or((!any_entry).then_some(gap.zone));
+        }
+        let located = found.or(presumed);
+        net.send(located.unwrap_or(first.zone), pointers.home);
+        located
+    }
+}

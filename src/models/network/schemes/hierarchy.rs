@@ -1,0 +1,31 @@
+//! The plain hierarchy: every database points down toward the users below it (HOPPER §3.1).
+
+use super::{Found, Protocol, Scheme, Signalling, Step};
+use crate::models::Zone;
+
+pub(super) struct Hierarchy {
+    /// The zone to which the pointers lead.
+    pub leaf: Zone,
+}
+
+impl Scheme for Hierarchy {
+    fn appear(zone: Zone, _: Zone, _: &Protocol) -> Self {
+        Self { leaf: zone }
+    }
+
+    /// Writes every database on the way from the new zone to the old.
+    fn on_move(&mut self, step: Step, net: &mut Signalling<'_>) {
+        net.updates += net.exchange(step.to, self.leaf) + 1;
+        self.leaf = step.to;
+    }
+
+    /// Reads every database on the way from the caller to the callee.
+    fn on_call(&mut self, from: Zone, net: &mut Signalling<'_>) -> Found {
+        net.lookups += net.exchange(from, self.leaf) + 1;
+        if from == self.leaf { Found::Locally(from) } else { Found::Remotely(self.leaf) }
+    }
+
+    fn records(&self) -> usize {
+        0
+    }
+}

@@ -1,0 +1,129 @@
+//! Off-line replication in the hierarchy. HOPPER §4.2 only outlines it; this is a reconstruction.
+
+use smallvec::SmallVec;
+
+use super::counts::{Replica, Replicas};
+use super::hierarchy::Hierarchy;
+use super::{Found, Protocol, Scheme, Signalling, Step};
+use crate::models::Zone;
+use crate::models::network::topology::Database;
+
+pub(super) struct Hiper {
+    base: Hierarchy,
+    pub copies: Replicas,
+    moves: f64,
+    demands: SmallVec<[Demand; 4]>,
+}
+
+/// This window's calls from one zone at one distance from the user.
+#[derive(Clone, Copy)]
+struct Demand {
+    from: Zone,
+    distance: u32,
+    calls: u32,
+}
+
+/// The databases at which a copy would cut a search short, each with its level. A search climbs
+/// for half its distance at most.
+fn on_the_way_up<'a>(
+    from: Zone,
+    distance: u32,
+    net: &Signalling<'a>,
+) -> impl Iterator<Item = (u32, Database)> + use<'a> {
+    (0..=net.protocol.replica_level.min(distance / 2))
+        .zip(net.topology.ancestors(from))
+        .filter(move |_| distance > 0)
+}
+
+impl Hiper {
+    /// The first copy that a search meets, and its level.
+    fn nearest_copy(
+        &self,
+        from: Zone,
+        distance: u32,
+        net: &Signalling<'_>,
+    ) -> Option<(u32, Replica)> {
+        let copy_at =
+            |database: Database| self.copies.iter().find(|copy| copy.at == database).copied();
+        on_the_way_up(from, distance, net)
+            .find_map(|(level, database)| Some((level, copy_at(database)?)))
+    }
+
+    /// Where one more copy would have saved the most lookups this window, and how many.
+    fn best_site(&self, net: &Signalling<'_>) -> Option<(Database, u64)> {
+        let mut savings: SmallVec<[(Database, u64); 32]> = SmallVec::new();
+        for &Demand { from, distance, calls } in &self.demands {
+            let reads = self.nearest_copy(from, distance, net).map_or(distance, |(level, _)| level);
+            let sites = on_the_way_up(from, distance, net).take_while(|(level, _)| *level < reads);
+            savings.extend(
+                sites.map(|(level, database)| {
+                    (database, u64::from(calls) * u64::from(reads - level))
+                }),
+            );
+        }
+        savings.sort_unstable();
+        let totals = savings
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|site| (site[0].0, site.iter().map(|part| part.1).sum()));
+        totals.rev().max_by_key(|(_, saved)| *saved)
+    }
+}
+
+impl Scheme for Hiper {
+    const HAS_WINDOWS: bool = true;
+
+    fn appear(zone: Zone, home: Zone, protocol: &Protocol) -> Self {
+        Self {
+            base: Hierarchy::appear(zone, home, protocol),
+            copies: Replicas::new(),
+            moves: 0.0,
+            demands: SmallVec::new(),
+        }
+    }
+
+    fn on_move(&mut self, step: Step, net: &mut Signalling<'_>) {
+        self.moves += 1.0;
+        for copy in &mut self.copies {
+            net.update(step.from, copy.at);
+            copy.location = step.to;
+        }
+        self.base.on_move(step, net);
+    }
+
+    fn on_call(&mut self, from: Zone, net: &mut Signalling<'_>) -> Found {
+        let distance = net.topology.distance(from, self.base.leaf);
+        match self
+            .demands
+            .iter_mut()
+            .find(|demand| (demand.from, demand.distance) == (from, distance))
+        {
+            Some(demand) => demand.calls = demand.calls.saturating_add(1),
+            None if distance > 0 => self.demands.push(Demand { from, distance, calls: 1 }),
+            None => {}
+        }
+        let Some((level, copy)) = self.nearest_copy(from, distance, net) else {
+            return self.base.on_call(from, net);
+        };
+        net.lookups += net.exchange(from, copy.at) + 1;
+        if level == 0 { Found::Locally(copy.location) } else { Found::Remotely(copy.location) }
+    }
+
+    fn records(&self) -> usize {
+        self.copies.len()
+    }
+
+    /// Places copies one by one, while the best saves more than its updates cost. As in the paper,
+    /// this is done off line and is not counted.
+    fn end_window(&mut self, net: &Signalling<'_>) -> bool {
+        self.copies.clear();
+        while self.copies.len() < net.protocol.max_replicas as usize
+            && let Some((at, saved)) = self.best_site(net)
+            && saved as f64 > self.moves * net.protocol.update_weight
+        {
+            self.copies.push(Replica { at, location: self.base.leaf });
+        }
+        self.moves = 0.0;
+        self.demands.clear();
+        !self.copies.is_empty()
+    }
+}

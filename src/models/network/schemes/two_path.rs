@@ -1,0 +1,48 @@
+//! Scheme 2: the last two VLRs both point at each new one, which makes two paths (Biaz and Vaidya §4.4).
+
+use super::trail::{Pointers, Route};
+use super::{Signalling, Step};
+use crate::models::Zone;
+
+pub(super) struct TwoPath {
+    /// The HLR's other pointer. Its path is never the longer, so it is tried first.
+    other_head: Zone,
+    /// The VLR before the current one, which the terminal remembers.
+    previous: Option<Zone>,
+}
+
+impl Route for TwoPath {
+    const PATHS: u32 = 2;
+
+    fn start(zone: Zone) -> Self {
+        Self { other_head: zone, previous: None }
+    }
+
+    fn extend(&mut self, pointers: &mut Pointers, step: Step, net: &mut Signalling<'_>) {
+        match self.previous.replace(step.from) {
+            // On the first move the HLR stands in for the VLR before last.
+            None => {
+                net.update(step.to, pointers.home);
+                self.other_head = step.to;
+            }
+            Some(zone) if zone == step.to => {}
+            Some(zone) => {
+                net.update(step.to, zone);
+                pointers.table.set(zone, step.to, ());
+            }
+        }
+    }
+
+    /// As in the paper, the user is presumed to be at a VLR where both paths break.
+    fn search(&self, pointers: &Pointers, net: &mut Signalling<'_>) -> Option<Zone> {
+        let first = pointers.walk(self.other_head, net);
+        net.send(first.zone, pointers.home);
+        if first.has_user {
+            return Some(first.zone);
+        }
+        net.lookups += 1;
+        let second = pointers.walk(pointers.head, net);
+        net.send(second.zone, pointers.home);
+        (second.has_user || second.zone == first.zone).then_some(second.zone)
+    }
+}

@@ -1,0 +1,82 @@
+//! Where users live and whom they call. Callee lists are worked out from the seed, not stored.
+
+use std::ops::Range;
+
+use crate::models::Zone;
+use crate::models::network::parameters::Traffic;
+use crate::models::network::topology::Topology;
+use crate::sim::random::{Random, mix, running_totals};
+
+pub(super) struct Directory<'a> {
+    topology: &'a Topology,
+    traffic: &'a Traffic,
+    seed: u64,
+    /// Users are numbered by home zone: each zone's first, and then the number of users.
+    first_users: Vec<u32>,
+    rank_totals: Vec<f64>,
+}
+
+impl<'a> Directory<'a> {
+    pub fn new(topology: &'a Topology, traffic: &'a Traffic, seed: u64) -> Self {
+        let weights =
+            running_totals([0.0].into_iter().chain(topology.zones.iter().map(|zone| zone.weight)));
+        let total = weights[weights.len() - 1];
+        Self {
+            topology,
+            traffic,
+            seed,
+            first_users: weights
+                .iter()
+                .map(|weight| (weight / total * f64::from(traffic.users)).round() as u32)
+                .collect(),
+            rank_totals: running_totals(
+                (1..=traffic.callees).map(|rank| f64::from(rank).powf(-traffic.zipf_exponent)),
+            ),
+        }
+    }
+
+    /// The users who live in these zones.
+    pub fn residents(&self, zones: Range<Zone>) -> Range<u32> {
+        self.first_users[zones.start as usize]..self.first_users[zones.end as usize]
+    }
+
+    /// A zone outside the city of `home`, drawn by population, if anyone lives outside it.
+    pub fn destination(&self, home: Zone, random: &mut Random) -> Option<Zone> {
+        let locals = self.residents(self.topology.city(home));
+        let others = self.traffic.users as usize - locals.len();
+        let drawn = (others > 0).then(|| random.below(others) as u32)?;
+        let host = if drawn < locals.start { drawn } else { drawn + locals.len() as u32 };
+        Some(self.first_users.partition_point(|&first| first <= host) as Zone - 1)
+    }
+
+    /// Whom a user who lives in `home` calls this time.
+    pub fn callee(&self, caller: u32, home: Zone, random: &mut Random) -> u32 {
+        let traffic = self.traffic;
+        if random.uniform() >= traffic.listed_call_share {
+            return other_than(caller, 0..traffic.users, random.below(1 << 32) as u64);
+        }
+        let entry =
+            mix(self.seed, u64::from(caller) << 32 | random.weighted(&self.rank_totals) as u64);
+        let reach = f64::from(entry as u32) / 2f64.powi(32);
+        let circles = [
+            (traffic.same_zone_share, home..home + 1),
+            (traffic.same_zone_share + traffic.same_city_share, self.topology.city(home)),
+        ];
+        // A circle with nobody else in it gives way to the next wider one.
+        let mut near = circles
+            .into_iter()
+            .filter(|(share, _)| reach < *share)
+            .map(|(_, zones)| self.residents(zones));
+        other_than(
+            caller,
+            near.find(|users| users.len() > 1).unwrap_or(0..traffic.users),
+            entry >> 32,
+        )
+    }
+}
+
+/// One of `users`, chosen by 32 random bits. It is the caller only if there is nobody else.
+fn other_than(caller: u32, users: Range<u32>, bits: u64) -> u32 {
+    let drawn = users.start + ((bits * (users.len() as u64 - 1)) >> 32) as u32;
+    (drawn + u32::from(drawn >= caller)).min(users.end - 1)
+}

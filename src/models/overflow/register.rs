@@ -1,0 +1,272 @@
+//! The register itself: who holds a record, who waits for one, and the order of eviction.
+
+use super::rules::Rules;
+use super::{ArrivalBit, OnArrival, OnDeparture, Policy};
+use crate::sim::random::Random;
+
+/// A visit's number in its register, free for another once the visit ends.
+pub(super) type Id = u32;
+
+/// What a register needs to know of the world, and tells it.
+pub(super) trait Surroundings {
+    fn random(&mut self) -> &mut Random;
+    /// Whether the user has had a call, since last asked, that was not passed to [`Register::call`].
+    fn had_unreported_call(&mut self, _user: Id) -> bool {
+        false
+    }
+    fn gained_record(&mut self, _user: Id) {}
+    fn lacks_record(&mut self, _user: Id) {}
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Visit {
+    /// The position in `holders` or in `waiting`.
+    position: u32,
+    previous: Id,
+    next: Id,
+    referenced: bool,
+    pub has_record: bool,
+    pub was_displaced: bool,
+    pub was_affected: bool,
+}
+
+pub(super) struct Register {
+    rules: Rules,
+    capacity: usize,
+    visits: Vec<Visit>,
+    spare: Vec<Id>,
+    holders: Vec<Id>,
+    waiting: Vec<Id>,
+    /// Holders also form a circle, from the next to be considered for eviction to the newest.
+    head: Id,
+}
+
+impl Register {
+    pub fn new(rules: Rules, capacity: u64) -> Self {
+        let capacity = usize::try_from(capacity).unwrap_or(usize::MAX);
+        Self {
+            rules,
+            capacity,
+            visits: Vec::new(),
+            spare: Vec::new(),
+            holders: Vec::new(),
+            waiting: Vec::new(),
+            head: 0,
+        }
+    }
+
+    pub fn is_overflowing(&self) -> bool {
+        self.holders.len() + self.waiting.len() > self.capacity
+    }
+
+    pub fn is_anyone_waiting(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    /// The number that the next arrival will get.
+    pub fn next_id(&self) -> Id {
+        self.spare.last().copied().unwrap_or(self.visits.len() as Id)
+    }
+
+    pub fn arrive(&mut self, world: &mut impl Surroundings) -> Id {
+        let user = self.next_id();
+        match self.spare.pop() {
+            Some(_) => *self.visit(user) = Visit::default(),
+            None => self.visits.push(Visit::default()),
+        }
+        let makes_room =
+            self.rules.policy != Policy::Reject && self.rules.on_arrival == OnArrival::Replace;
+        if makes_room || self.holders.len() < self.capacity {
+            self.admit(user, self.rules.arrival_bit == ArrivalBit::Set, world);
+        } else {
+            self.displace(user, world);
+        }
+        user
+    }
+
+    /// A call to or from the user. Returns whether it found a record.
+    pub fn call(&mut self, user: Id, world: &mut impl Surroundings) -> bool {
+        let found = self.visit(user).has_record;
+        if !found {
+            self.visit(user).was_affected = true;
+            if self.rules.policy != Policy::Reject {
+                self.restore(user, world);
+            }
+        } else if self.rules.policy == Policy::Lru {
+            self.release(user);
+            self.admit(user, true, world);
+        } else {
+            self.visit(user).referenced = true;
+        }
+        found
+    }
+
+    /// Ends a visit, and returns how it went.
+    pub fn depart(&mut self, user: Id, world: &mut impl Surroundings) -> Visit {
+        let visit = *self.visit(user);
+        if !visit.has_record {
+            take(&mut self.waiting, &mut self.visits, user);
+        } else {
+            self.release(user);
+            if self.rules.on_departure == OnDeparture::Refill && self.is_anyone_waiting() {
+                let chosen = self.waiting[world.random().below(self.waiting.len())];
+                self.restore(chosen, world);
+            }
+        }
+        self.spare.push(user);
+        visit
+    }
+
+    /// The visits that have not ended.
+    pub fn present(&self) -> impl Iterator<Item = Visit> {
+        self.holders.iter().chain(&self.waiting).map(|&user| self.visits[user as usize])
+    }
+
+    fn visit(&mut self, user: Id) -> &mut Visit {
+        &mut self.visits[user as usize]
+    }
+
+    fn restore(&mut self, user: Id, world: &mut impl Surroundings) {
+        take(&mut self.waiting, &mut self.visits, user);
+        self.admit(user, true, world);
+        world.gained_record(user);
+    }
+
+    /// Makes a record at the tail of the circle, evicting another if the register is full.
+    fn admit(&mut self, user: Id, referenced: bool, world: &mut impl Surroundings) {
+        if self.holders.len() == self.capacity {
+            let victim = self.victim(world);
+            self.release(victim);
+            self.displace(victim, world);
+        }
+        if self.holders.is_empty() {
+            self.head = user;
+            self.visit(user).previous = user;
+        }
+        let (next, position) = (self.head, self.holders.len() as u32);
+        let previous = std::mem::replace(&mut self.visit(next).previous, user);
+        self.visit(previous).next = user;
+        *self.visit(user) =
+            Visit { position, previous, next, referenced, has_record: true, ..*self.visit(user) };
+        self.holders.push(user);
+    }
+
+    fn victim(&mut self, world: &mut impl Surroundings) -> Id {
+        if self.rules.policy == Policy::Random {
+            return self.holders[world.random().below(self.holders.len())];
+        }
+        while self.rules.policy == Policy::SecondChance
+            && (world.had_unreported_call(self.head)
+                | std::mem::take(&mut self.visit(self.head).referenced))
+        {
+            self.head = self.visit(self.head).next;
+        }
+        self.head
+    }
+
+    fn release(&mut self, user: Id) {
+        take(&mut self.holders, &mut self.visits, user);
+        let Visit { previous, next, .. } = *self.visit(user);
+        self.visit(previous).next = next;
+        self.visit(next).previous = previous;
+        if self.head == user {
+            self.head = next;
+        }
+    }
+
+    fn displace(&mut self, user: Id, world: &mut impl Surroundings) {
+        let position = self.waiting.len() as u32;
+        *self.visit(user) =
+            Visit { position, has_record: false, was_displaced: true, ..*self.visit(user) };
+        self.waiting.push(user);
+        world.lacks_record(user);
+    }
+}
+
+/// Removes a user from `holders` or `waiting` in constant time.
+fn take(set: &mut Vec<Id>, visits: &mut [Visit], user: Id) {
+    let position = visits[user as usize].position;
+    if let Some(last) = set.pop().filter(|&last| last != user) {
+        set[position as usize] = last;
+        visits[last as usize].position = position;
+    }
+}
+
+/// A world in which every call is reported.
+impl Surroundings for Random {
+    fn random(&mut self) -> &mut Random {
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn register(policy: Policy, arrival_bit: ArrivalBit) -> (Register, Random) {
+        let rules = Rules {
+            policy,
+            arrival_bit,
+            on_departure: OnDeparture::Release,
+            on_arrival: OnArrival::Replace,
+        };
+        let (mut register, mut world) = (Register::new(rules, 3), Random::new(1, 0));
+        for _ in 0..3 {
+            register.arrive(&mut world);
+        }
+        (register, world)
+    }
+
+    /// The circle from its head, with a star on each set bit.
+    fn circle(register: &Register) -> String {
+        let users = std::iter::successors(Some(register.head), |&user| {
+            Some(register.visits[user as usize].next)
+        });
+        let show = |user: Id| {
+            format!("{user}{}", if register.visits[user as usize].referenced { "*" } else { "" })
+        };
+        users.take(register.holders.len()).map(show).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn second_chance_step_by_step() {
+        let (mut register, mut world) = register(Policy::SecondChance, ArrivalBit::Set);
+        assert_eq!(circle(&register), "0* 1* 2*");
+        // Every bit is set, so the hand goes all the way round and evicts 0.
+        register.arrive(&mut world);
+        assert_eq!(circle(&register), "1 2 3*");
+        assert!(register.call(1, &mut world));
+        assert_eq!(circle(&register), "1* 2 3*");
+        // The call saves 1; the newcomer takes the place of 2.
+        register.arrive(&mut world);
+        assert_eq!(circle(&register), "3* 1 4*");
+        // A call by 0 finds no record, passes over 3 and evicts 1.
+        assert!(!register.call(0, &mut world));
+        assert_eq!(circle(&register), "4* 3 0*");
+        let outcomes = [0, 1, 3]
+            .map(|user| register.depart(user, &mut world))
+            .map(|v| (v.was_displaced, v.was_affected));
+        assert_eq!(outcomes, [(true, true), (true, false), (false, false)]);
+        assert_eq!(circle(&register), "4*");
+    }
+
+    #[test]
+    fn a_clear_arrival_bit_gives_no_second_chance() {
+        let (mut register, mut world) = register(Policy::SecondChance, ArrivalBit::Clear);
+        register.call(0, &mut world);
+        register.arrive(&mut world);
+        assert_eq!(circle(&register), "2 0 3");
+    }
+
+    #[test]
+    fn a_call_saves_a_record_under_lru_but_not_fifo() {
+        for (policy, left) in
+            [(Policy::Lru, "2* 0* 3*"), (Policy::Fifo, "1* 2* 3*"), (Policy::Reject, "0* 1* 2*")]
+        {
+            let (mut register, mut world) = register(policy, ArrivalBit::Set);
+            register.call(0, &mut world);
+            register.arrive(&mut world);
+            assert_eq!(circle(&register), left);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! HOPPER's replication thresholds for one user and one calling zone.
+
+mod costs;
+mod exact;
+mod parameters;
+mod published;
+mod simulation;
+
+pub use costs::ReplicationCosts;
+pub(super) use parameters::{
+    DELETE_BELOW, LOOKUP_COST, MIN_EVENTS, REPLICATE_ABOVE, Thresholds, UPDATE_COST,
+};
+pub use parameters::{Replication, ReplicationBuilder};
+
+use super::{Answer, Case, Model, SearchHint, model::lacks};
+use crate::error::Result;
+use crate::sim::{Estimates, Simulation};
+use crate::spec::Method;
+
+pub(super) static MODEL: Model = Model {
+    name: "replication",
+    title: "HOPPER's thresholds for one user and one calling zone",
+    source: "the HOPPER paper (Hierarchical Online Parametric Profile Replication), §3.4",
+    erratum: "",
+    parameters: parameters::PARAMETERS,
+    metrics: costs::METRICS,
+    methods: &[Method::Published, Method::Exact, Method::Simulation],
+    swept_by_default: None,
+    has_hours: false,
+    read: |reader| Ok(Box::new(Replication::read(reader)?)),
+    replay: None,
+};
+
+impl Case for Replication {
+    fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer> {
+        let of_the_process = |name: &&str| ["local_lookup_share", "hopper_cost"].contains(name);
+        match method {
+            Method::Exact if wanted.is_empty() || wanted.iter().any(of_the_process) => {
+                Ok(self.exact().into_answer())
+            }
+            Method::Published | Method::Exact => Ok(self.published().into_answer()),
+            other => Err(lacks(other)),
+        }
+    }
+
+    fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
+        Ok(vec![self.simulate(settings)])
+    }
+
+    fn search_hint(&self, parameter: &str) -> Option<SearchHint> {
+        let top = match parameter {
+            "replicate_above" | "delete_below" => {
+                100.0 * (self.update_cost / self.lookup_cost).max(1.0)
+            }
+            "min_events" => 100.0,
+            // Up to 2,000 events in a window, a search stays quick.
+            "window" => 2000.0 / (self.call_rate + self.move_rate),
+            "call_rate" | "move_rate" => 2000.0 / self.window,
+            _ => return None,
+        };
+        Some(SearchHint { range: (0.0, top), is_monotone: false })
+    }
+}

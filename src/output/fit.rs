@@ -1,0 +1,209 @@
+//! What `fit` measured.
+
+use serde_json::{Map, Value as Json, json};
+
+use super::plot::{Axis, Chart, Mark, Point, Series};
+use super::spreadsheet::Line;
+use super::{Format, Page};
+use crate::error::{Error, Result, excerpt};
+use crate::math::digits::rounded;
+use crate::spec::Quantity;
+use crate::study::Scale;
+use crate::trace::{Fit, Summary};
+
+/// A measurement: its name, its value, whether that is in seconds, and what it is.
+type Measurement = (&'static str, Option<f64>, bool, &'static str);
+
+fn measurements(summary: &Summary) -> Vec<Measurement> {
+    let count = |name: &'static str, count: u64, help: &'static str| {
+        (name, Some(count as f64), false, help)
+    };
+    vec![
+        count("users", summary.users, "users seen"),
+        count("zones", summary.zones as u64, "zones seen"),
+        count("moves", summary.moves, "changes of zone"),
+        count("calls", summary.calls, "calls made"),
+        ("cmr", summary.cmr(), false, "calls per move"),
+        ("mean_users", summary.mean_users(), false, "users present on average"),
+        ("span", Some(summary.span), true, "from the first row to the last"),
+        count("stays", summary.stays.len() as u64, "complete stays"),
+        count("dropped_first_stays", summary.dropped_first, "dropped: their start was not seen"),
+        count("dropped_last_stays", summary.dropped_last, "dropped: their end was not seen"),
+        count("dropped_gap_stays", summary.dropped_for_gaps, "dropped by --max-gap"),
+        count("skipped_rows", summary.skipped_rows, "rows with no zone"),
+        count("skipped_calls", summary.skipped_calls, "calls to someone not present"),
+        ("residence_mean", summary.residence.map(|stays| stays.0), true, "mean stay"),
+        (
+            "residence_cv",
+            summary.residence.map(|stays| stays.1),
+            false,
+            "their standard deviation over their mean",
+        ),
+        ("residence_p10", summary.quantile(0.1), true, "10% of stays are shorter"),
+        ("residence_p50", summary.quantile(0.5), true, "the median stay"),
+        ("residence_p90", summary.quantile(0.9), true, "10% of stays are longer"),
+        ("residence_p99", summary.quantile(0.99), true, "1% of stays are longer"),
+    ]
+}
+
+fn fit_numbers(fit: &Fit) -> [(&'static str, f64); 4] {
+    [
+        ("mean", fit.mean),
+        ("cv", fit.cv),
+        ("log_likelihood", fit.log_likelihood),
+        ("ks_distance", fit.distance),
+    ]
+}
+
+fn subject(summary: &Summary) -> String {
+    format!(
+        "{}{}",
+        summary.zone.as_ref().map(|zone| format!("zone {} of ", excerpt(zone))).unwrap_or_default(),
+        summary.name
+    )
+}
+
+pub(crate) fn render(summary: &Summary, format: Format) -> String {
+    match format {
+        Format::Json => format!("{:#}\n", as_json(summary)),
+        Format::Csv => as_csv(summary),
+        _ => as_page(summary).render(format),
+    }
+}
+
+fn as_page(summary: &Summary) -> Page {
+    let (mut page, fits) = (Page::default(), &summary.fits);
+    page.heading(format!("Measured from {}", subject(summary)));
+    let line = |(name, value, is_time, help): Measurement| {
+        let shown = value.map(|value| {
+            if is_time { format!("{:.4}", Quantity::seconds(value)) } else { rounded(value, 4) }
+        });
+        vec![name.into(), shown.unwrap_or_default(), help.into()]
+    };
+    page.table(["quantity", "value", "meaning"], measurements(summary).into_iter().map(line));
+    let line = |fit: &Fit| {
+        let numbers = [
+            format!("{:.4}", Quantity::seconds(fit.mean)),
+            rounded(fit.cv, 4),
+            format!("{:.1}", fit.log_likelihood),
+            format!("{:.4}", fit.distance),
+        ];
+        [fit.family.to_string()]
+            .into_iter()
+            .chain(numbers)
+            .chain([if fit.distance <= fits.limit { "yes" } else { "no" }.into()])
+            .collect()
+    };
+    page.table(
+        ["family", "mean", "cv", "log-likelihood", "KS distance", "fits"],
+        fits.all.iter().map(line),
+    );
+    let verdict = match fits.best {
+        Some(best) => format!("The best fit is {}.", best.family),
+        None => "None of the families fits: use `empirical` residence, as -o does.".into(),
+    };
+    page.lines((!fits.all.is_empty()).then(|| {
+        format!(
+            "{verdict} A family fits if its Kolmogorov–Smirnov distance is at most {:.3}.",
+            fits.limit
+        )
+    }));
+    page
+}
+
+fn as_json(summary: &Summary) -> Json {
+    let number = |(name, value, is_time, _): Measurement| {
+        let is_count = !is_time && value.is_some_and(|value| value.fract() == 0.0);
+        (
+            name.to_string(),
+            if is_count { json!(value.map(|value| value as u64)) } else { json!(value) },
+        )
+    };
+    let fit = |fit: &Fit| {
+        let numbers = fit_numbers(fit).map(|(name, value)| (name, json!(value)));
+        let fields = [("family", json!(fit.family.name()))]
+            .into_iter()
+            .chain(numbers)
+            .chain([("fits", json!(fit.distance <= summary.fits.limit))]);
+        fields.collect::<Json>()
+    };
+    let mut object: Map<String, Json> = measurements(summary).into_iter().map(number).collect();
+    object.extend(summary.zone.iter().map(|zone| ("zone".to_string(), json!(zone))));
+    object.insert("fits".into(), summary.fits.all.iter().map(fit).collect());
+    object.insert("best_fit".into(), json!(summary.fits.best.map(|fit| fit.family.name())));
+    object.insert("warnings".into(), json!(summary.warnings));
+    object.into()
+}
+
+fn as_csv(summary: &Summary) -> String {
+    let fits = summary.fits.all.iter().flat_map(|fit| {
+        fit_numbers(fit).map(|(name, value)| (format!("{}_{name}", fit.family), Some(value)))
+    });
+    let numbers = measurements(summary)
+        .into_iter()
+        .map(|(name, value, ..)| (name.to_string(), value))
+        .chain(fits);
+    let lines = numbers.map(|(name, value)| Line::default().text(&name).number(value).end());
+    // The apostrophe keeps an id like 007 or 4E11 from being read as a number.
+    let guard = |zone: &String| {
+        if zone.starts_with(|c: char| c.is_ascii_digit()) {
+            format!("'{zone}")
+        } else {
+            zone.clone()
+        }
+    };
+    [Line::of(["quantity", "value"])]
+        .into_iter()
+        .chain(summary.zone.iter().map(|zone| Line::of(["zone", &guard(zone)])))
+        .chain(lines)
+        .collect()
+}
+
+/// The share of stays longer than each length, on log axes, where the tail is plain to see.
+pub(crate) fn chart(summary: &Summary) -> Result<Chart> {
+    let (stays, count) =
+        (&summary.stays[summary.stays.partition_point(|&stay| stay == 0.0)..], 120);
+    let (Some(&shortest), Some(&longest), Some((mean, _))) =
+        (stays.first(), stays.last(), summary.residence)
+    else {
+        return Err(Error::new("the trace has too few complete stays to plot"));
+    };
+    let (unit, factor) = Quantity::seconds(mean).unit();
+    let (from, total) = (stays[stays.len() / 200].max(shortest), stays.len() as f64);
+    let times = || {
+        (0..=count).map(|step| {
+            (from * (longest / from).powf(f64::from(step) / f64::from(count))).min(longest)
+        })
+    };
+    let observed = times().step_by(4).map(|time| {
+        Point::at(time * factor, 1.0 - stays.partition_point(|&stay| stay < time) as f64 / total)
+    });
+    let mut series = vec![Series {
+        label: "the trace".into(),
+        group: 0,
+        variant: 0,
+        mark: Mark::Dots,
+        points: observed.collect(),
+    }];
+    for (group, fit) in (1..).zip(&summary.fits.all) {
+        let points = times()
+            .map(|time| Point::at(time * factor, fit.survival(time)))
+            .take_while(|point| point.y > 0.3 / total);
+        let label = format!("{} (KS distance {:.3})", fit.family, fit.distance);
+        series.push(Series {
+            label,
+            group,
+            variant: 0,
+            mark: Mark::Line,
+            points: points.collect(),
+        });
+    }
+    Ok(Chart {
+        title: format!("Stays in {}", subject(summary)),
+        caption: None,
+        x: Axis::new(format!("length of stay ({unit})"), Scale::Log),
+        y: Axis::new("share of stays at least this long".into(), Scale::Log),
+        series,
+        reference: None,
+    })
+}

@@ -1,0 +1,133 @@
+//! Results laid out for a reader.
+
+use std::sync::Arc;
+
+use super::Page;
+use crate::math::digits::{readable, rounded};
+use crate::spec::{Method, Metric, Name, Parameter, Scale};
+use crate::study::{Results, Row};
+
+pub(super) fn results(results: &Results) -> Page {
+    let mut page = Page::default();
+    let Some(first) = results.rows.first() else { return page };
+    page.heading(heading(results));
+    if results
+        .rows
+        .iter()
+        .all(|row| row.question.is_none() && Arc::ptr_eq(&row.parameters, &first.parameters))
+    {
+        one_point(results, first, &mut page);
+    } else {
+        many_points(results, first, &mut page);
+    }
+    let is_per_second = first.parameters.has_units()
+        && results.metrics.iter().any(|metric| metric.scale == Scale::PerTime);
+    page.lines(is_per_second.then(|| "Costs per unit time are per second.".to_string()));
+    page.lines(results.notes.iter().cloned());
+    page
+}
+
+pub(super) fn heading(results: &Results) -> String {
+    format!("{} ({})", results.title.as_deref().unwrap_or(results.model.title), results.model.name)
+}
+
+/// A metric or a parameter as it reads best, with its interval if it has one.
+fn cell(row: &Row, name: &str) -> String {
+    match (row.parameters.get(name), row.estimate(name)) {
+        (Some(value), Some(estimate)) if estimate.low < estimate.high => {
+            let ends = [estimate.low, estimate.high].map(|end| {
+                value.quantity().map(|unit| crate::spec::Quantity { value: end, ..unit })
+            });
+            format!(
+                "{value:.5} [{}]",
+                ends.iter().flatten().map(|end| format!("{end:.5}")).collect::<Vec<_>>().join(", ")
+            )
+        }
+        (Some(value), _) => value.to_string(),
+        (None, Some(estimate)) => estimate.to_string(),
+        (None, None) => row.metric(name).map(readable).unwrap_or_default(),
+    }
+}
+
+/// The metrics down and the methods across, under the parameters in effect.
+fn one_point(results: &Results, first: &Row, page: &mut Page) {
+    let parameter = |(name, value): &(Name, _)| {
+        let (symbol, help) = Parameter::find(results.model.parameters, name)
+            .map_or(("", ""), |(found, _)| (found.symbol, found.help));
+        vec![name.to_string(), format!("{value}"), symbol.into(), help.into()]
+    };
+    page.table(["parameter", "value", "symbol", "meaning"], first.parameters.iter().map(parameter));
+
+    let by = |method: Method| results.rows.iter().find(|row| row.method == method);
+    let gap = |metric: &Metric| {
+        let (published, exact) = by(Method::Published)
+            .zip(by(Method::Exact))
+            .filter(|(p, e)| p.parts_from(e, metric.name))?;
+        Some(match published.metric(metric.name)? / exact.metric(metric.name)? {
+            ratio if !ratio.is_normal() => "◀ differs".into(),
+            ratio if ratio >= 2.0 => format!("◀ {}× too high", rounded(ratio, 2)),
+            ratio if ratio <= 0.5 => format!("◀ {}× too low", rounded(1.0 / ratio, 2)),
+            ratio => format!(
+                "◀ {}% {}",
+                rounded((ratio - 1.0).abs() * 100.0, 2),
+                if ratio > 1.0 { "high" } else { "low" }
+            ),
+        })
+    };
+    let line = |metric: &&Metric| {
+        let values = results.rows.iter().map(|row| cell(row, metric.name));
+        [metric.name.to_string()]
+            .into_iter()
+            .chain(values)
+            .chain([gap(metric).unwrap_or_default(), metric.help.into()])
+            .collect()
+    };
+    let methods = results.rows.iter().map(|row| row.method.name());
+    page.table(
+        ["metric"].into_iter().chain(methods).chain(["published is", "meaning"]),
+        results.metrics.iter().map(line),
+    );
+    let has_gap = results.metrics.iter().any(|metric| gap(metric).is_some());
+    page.lines(has_gap.then(|| {
+        format!("◀ published and exact part by more than 1%: {}.", results.model.erratum)
+    }));
+    let simulated =
+        by(Method::Simulation).filter(|row| !row.intervals.is_empty()).and_then(Row::samples);
+    page.lines(simulated.map(|samples| format!("Intervals are 95%, from {samples} samples.")));
+}
+
+/// A line for each row, under the parameters that all rows share.
+fn many_points(results: &Results, first: &Row, page: &mut Page) {
+    let is_shared = |(name, value): &&(Name, _)| {
+        !results.keys.contains(name)
+            && results.rows.iter().all(|row| row.parameters.get(name) == Some(value))
+    };
+    let shared: Vec<String> = first
+        .parameters
+        .iter()
+        .filter(is_shared)
+        .map(|(name, value)| format!("{name}={value}"))
+        .collect();
+    page.lines([format!("With {}.", shared.join(", "))]);
+
+    let is_shown =
+        |name: &&str| results.highlighted.is_empty() || results.highlighted.contains(name);
+    let metrics: Vec<&str> =
+        results.metrics.iter().map(|metric| metric.name).filter(is_shown).collect();
+    let line = |row: &Row| {
+        let keys = results.keys.iter().map(|key| cell(row, key));
+        let values = metrics.iter().map(|metric| cell(row, metric));
+        [row.label().unwrap_or_default().to_string()]
+            .into_iter()
+            .chain(keys)
+            .chain([row.method.to_string()])
+            .chain(values)
+            .collect()
+    };
+    let header = ["question"]
+        .into_iter()
+        .chain(results.keys.iter().map(AsRef::as_ref))
+        .chain(["method"])
+        .chain(metrics.iter().copied());
+    page.table(header, results.rows.iter().map(line));
+}

@@ -1,0 +1,213 @@
+//! From the sums of independent replications to an estimate and its confidence interval.
+
+use std::fmt;
+
+use super::Simulation;
+use crate::math::digits::{readable, rounded};
+use crate::math::statistics::student;
+
+/// What one replication measured of one metric, which is the long-run value of `sum / over`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tally {
+    name: &'static str,
+    sum: f64,
+    over: f64,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    Share { trials: f64 },
+    Mean { step: f64 },
+}
+
+impl Tally {
+    /// The metric's name and its value in this replication alone.
+    pub fn value(&self) -> (&'static str, f64) {
+        (self.name, self.sum / self.over)
+    }
+
+    /// A part of a whole. `trials` counts the chances for it that were as good as independent.
+    pub fn share(name: &'static str, part: f64, whole: f64, trials: f64) -> Self {
+        Self { name, sum: part, over: whole, kind: Kind::Share { trials } }
+    }
+
+    /// An amount per something. `step` is the most that one event, perhaps unseen, adds to it.
+    pub fn mean(name: &'static str, sum: f64, over: f64, step: f64) -> Self {
+        Self { name, sum, over, kind: Kind::Mean { step } }
+    }
+}
+
+/// A simulated value with its confidence interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub(crate) value: f64,
+    pub(crate) low: f64,
+    pub(crate) high: f64,
+}
+
+impl Estimate {
+    /// A value with no uncertainty.
+    pub(crate) fn certain(value: f64) -> Self {
+        Self { value, low: value, high: value }
+    }
+
+    /// The measured value.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The lower end of the 95% interval.
+    pub fn low(&self) -> f64 {
+        self.low
+    }
+
+    /// The upper end of the 95% interval.
+    pub fn high(&self) -> f64 {
+        self.high
+    }
+
+    /// Whether the interval holds `value`.
+    pub fn contains(&self, value: f64) -> bool {
+        self.miss(value) == 0.0
+    }
+
+    /// How far outside the interval `value` lies, rounding error apart.
+    pub(crate) fn miss(&self, value: f64) -> f64 {
+        ((self.low - value).max(value - self.high) - 1e-9 * value.abs()).max(0.0)
+    }
+}
+
+/// The value and its interval, with no more digits than the interval supports.
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (below, above) = (self.value - self.low, self.high - self.value);
+        let half = below.max(above);
+        if half <= 1e-12 * self.value.abs() {
+            return f.write_str(&readable(self.value));
+        }
+        let decimals = 1 - half.log10().floor() as i32;
+        let show = |value: f64| match usize::try_from(decimals) {
+            Ok(decimals @ 0..=9) if value != 0.0 => format!("{value:.decimals$}"),
+            _ => rounded(
+                value,
+                (value.abs().max(half).log10().floor() as i32 + 1 + decimals).clamp(2, 15) as usize,
+            ),
+        };
+        if below.min(above) > 0.8 * half {
+            write!(f, "{} ± {}", show(self.value), show(below.midpoint(above)))
+        } else {
+            write!(f, "{} [{}, {}]", show(self.value), show(self.low), show(self.high))
+        }
+    }
+}
+
+/// What a simulation measured.
+#[derive(Clone, Debug, Default)]
+pub struct Estimates {
+    pub(crate) metrics: Vec<(&'static str, Estimate)>,
+    pub(crate) samples: u64,
+    /// The widest watched interval, as a multiple of the precision asked for.
+    pub(crate) excess: f64,
+    /// The hour of the day that these cover, if not all of the run.
+    pub(crate) hour: Option<u32>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Estimates {
+    /// Plain counts of a recording, less those that had nothing to divide by.
+    pub(crate) fn counted(
+        metrics: impl IntoIterator<Item = (&'static str, f64)>,
+        samples: u64,
+    ) -> Self {
+        let known = metrics.into_iter().filter(|(_, value)| value.is_finite());
+        Self {
+            metrics: known.map(|(name, value)| (name, Estimate::certain(value))).collect(),
+            samples,
+            ..Self::default()
+        }
+    }
+
+    /// The estimate of a metric, by the name that `roamcost describe` gives it.
+    pub fn get(&self, metric: &str) -> Option<Estimate> {
+        self.metrics.iter().find(|(name, _)| *name == metric).map(|(_, estimate)| *estimate)
+    }
+
+    /// The visits or calls measured.
+    pub fn samples(&self) -> u64 {
+        self.samples
+    }
+
+    /// Whether the run reached its precision before its limit on events.
+    pub fn is_precise(&self) -> bool {
+        self.excess <= 1.0
+    }
+
+    /// What to know before relying on the numbers.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// Estimates every metric from replications that each list the same tallies in the same order.
+/// A metric with nothing to divide by is left out, and counts as imprecise.
+pub(crate) fn estimate_all(replications: &[Vec<Tally>], settings: &Simulation) -> Estimates {
+    let t = student(replications.len().saturating_sub(1), settings.risk);
+    let mut all = Estimates::default();
+    for (index, first) in replications.first().into_iter().flatten().enumerate() {
+        let tallies: Vec<Tally> = replications.iter().map(|tallies| tallies[index]).collect();
+        let found = estimate(&tallies, t, settings.risk);
+        let width = found.map_or(f64::INFINITY, |Estimate { value, low, high }| {
+            let half = (high - low) / 2.0;
+            if half > 0.0 && matches!(first.kind, Kind::Mean { .. }) { half / value } else { half }
+        });
+        if settings.watches(first.name) {
+            all.excess = all.excess.max(width / settings.target());
+        }
+        all.metrics.extend(found.map(|estimate| (first.name, estimate)));
+    }
+    all
+}
+
+fn estimate(tallies: &[Tally], t: f64, risk: f64) -> Option<Estimate> {
+    let total = |part: &dyn Fn(&Tally) -> f64| tallies.iter().map(part).sum::<f64>();
+    let (count, over) = (tallies.len() as f64, total(&|tally| tally.over));
+    let value = total(&|tally| tally.sum) / over;
+    let squares = total(&|tally| ((tally.sum - value * tally.over) / over).powi(2));
+    let half = t * (squares * count / (count - 1.0)).sqrt();
+    // This many events of some kind could be due on average, and none be seen.
+    let unseen = (2.0 / risk).ln();
+    let estimate = match tallies.first()?.kind {
+        Kind::Mean { step } => {
+            let half = half + unseen * step / over;
+            Estimate { value, low: (value - half).max(0.0), high: value + half }
+        }
+        Kind::Share { .. } => {
+            let value = value.clamp(0.0, 1.0);
+            let trials = total(&|tally| match tally.kind {
+                Kind::Share { trials } => trials,
+                Kind::Mean { .. } => 0.0,
+            });
+            // The spread understates an outcome so rare that some replication missed it, and
+            // Student's t is not to be trusted far out in its tail.
+            let allow = |missed: bool| if missed || risk < 0.01 { unseen / trials } else { 0.0 };
+            let (low, high) = wilson(value, half);
+            let low = low - allow(tallies.iter().any(|tally| tally.sum >= tally.over));
+            let high = high + allow(tallies.iter().any(|tally| tally.sum <= 0.0));
+            Estimate { value, low: low.clamp(0.0, 1.0).min(value), high: high.min(1.0).max(value) }
+        }
+    };
+    (estimate.value.is_finite() && estimate.high.is_finite()).then_some(estimate)
+}
+
+/// Wilson's score interval, at the sample size that would give the half-width seen. It leans away
+/// from 0 and 1, as the error does.
+fn wilson(share: f64, half: f64) -> (f64, f64) {
+    let variance = share * (1.0 - share);
+    if variance <= 0.0 {
+        return (share, share);
+    }
+    let lean = half * half / variance;
+    let (centre, radius) = (share + lean / 2.0, half.hypot(lean / 2.0));
+    ((centre - radius) / (1.0 + lean), (centre + radius) / (1.0 + lean))
+}

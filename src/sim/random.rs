@@ -1,0 +1,137 @@
+//! Seeded random streams, and the draws that the simulators make.
+
+use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::math::residence::Stay;
+
+/// One stream of random numbers.
+pub(crate) struct Random(Xoshiro256PlusPlus);
+
+/// Scrambles two numbers into one (the SplitMix64 finaliser), for seeds and for lasting choices
+/// that are cheaper to work out again than to store.
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    let scramble = |z: u64| {
+        let z = z.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ (z >> 31)
+    };
+    scramble(scramble(a) ^ b)
+}
+
+impl Random {
+    /// Stream number `stream` of this seed.
+    pub fn new(seed: u64, stream: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(mix(seed, stream)))
+    }
+
+    /// Uniform on [0, 1).
+    pub fn uniform(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    /// Uniform on 0..count.
+    pub fn below(&mut self, count: usize) -> usize {
+        ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
+    }
+
+    /// The wait for a Poisson event: for ever at rate 0.
+    pub fn wait(&mut self, rate: f64) -> f64 {
+        if rate > 0.0 { self.exponential() / rate } else { f64::INFINITY }
+    }
+
+    /// An index, drawn by weights given as running totals.
+    pub fn weighted(&mut self, totals: &[f64]) -> usize {
+        let drawn = self.uniform() * totals.last().unwrap_or(&0.0);
+        totals.partition_point(|&total| total <= drawn).min(totals.len().saturating_sub(1))
+    }
+
+    fn exponential(&mut self) -> f64 {
+        Exp1.sample(&mut self.0)
+    }
+
+    fn normal(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.0)
+    }
+
+    fn gamma(&mut self, shape: f64) -> f64 {
+        Gamma::new(shape, 1.0).map_or(shape, |gamma| gamma.sample(&mut self.0))
+    }
+
+    /// A whole stay.
+    pub fn stay(&mut self, stay: &Stay) -> f64 {
+        match *stay {
+            Stay::Exponential => self.exponential(),
+            Stay::Deterministic => 1.0,
+            Stay::Gamma { shape } => self.gamma(shape) / shape,
+            Stay::Lognormal { sigma } => (sigma * (self.normal() - sigma / 2.0)).exp(),
+            Stay::Weibull { shape, scale } => scale * self.exponential().powf(1.0 / shape),
+            Stay::Empirical(ref samples) => samples.sorted[self.below(samples.sorted.len())],
+        }
+    }
+
+    /// What is left of the stays of `count` users found present in the steady state: a uniform part
+    /// of a stay drawn in proportion to its length.
+    pub fn remaining_stays(&mut self, stay: &Stay, count: usize) -> Vec<f64> {
+        let totals = match stay {
+            Stay::Empirical(samples) => running_totals(samples.sorted.iter().copied()),
+            _ => Vec::new(),
+        };
+        let draw = |_: usize| {
+            let whole = match *stay {
+                Stay::Exponential => self.gamma(2.0),
+                Stay::Deterministic => 1.0,
+                Stay::Gamma { shape } => self.gamma(shape + 1.0) / shape,
+                Stay::Lognormal { sigma } => (sigma * (self.normal() + sigma / 2.0)).exp(),
+                Stay::Weibull { shape, scale } => {
+                    scale * self.gamma(1.0 + 1.0 / shape).powf(1.0 / shape)
+                }
+                Stay::Empirical(ref samples) => samples.sorted[self.weighted(&totals)],
+            };
+            whole * self.uniform()
+        };
+        (0..count).map(draw).collect()
+    }
+
+    /// A Poisson count.
+    pub fn count(&mut self, mean: f64) -> usize {
+        rand_distr::Poisson::new(mean).map_or(0.0, |poisson| poisson.sample(&mut self.0)) as usize
+    }
+}
+
+/// Weights in the form that [`Random::weighted`] takes.
+pub(crate) fn running_totals(weights: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let add = |total: &mut f64, weight: f64| {
+        *total += weight;
+        Some(*total)
+    };
+    weights.into_iter().scan(0.0, add).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stays_and_remaining_stays_have_the_right_means() {
+        let samples = Stay::empirical(&[0.5, 0.5, 2.0], 1.0);
+        let stays = [
+            (Stay::Exponential, 1.0),
+            (Stay::Deterministic, 0.0),
+            (Stay::gamma(2.0), 4.0),
+            (Stay::lognormal(0.5), 0.25),
+            (Stay::weibull(2.0), 4.0),
+            (samples, 0.5),
+        ];
+        for (stay, variance) in stays {
+            let (mut random, count) = (Random::new(1, 0), 400_000);
+            let whole = (0..count).map(|_| random.stay(&stay)).sum::<f64>() / count as f64;
+            let left = random.remaining_stays(&stay, count).iter().sum::<f64>() / count as f64;
+            // Both are within five standard errors at 1.6%.
+            assert!((whole - 1.0).abs() < 0.016, "{stay:?}: {whole}");
+            assert!((left / ((1.0 + variance) / 2.0) - 1.0).abs() < 0.016, "{stay:?}: {left}");
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Macros that give the command and Rust callers one declaration of each name.
+
+/// An enum whose variants are the words that a parameter or a key accepts.
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$help:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$help])* $variant,)+
+        }
+
+        impl $name {
+            pub(crate) const WORDS: &[&str] = &[$($word),+];
+
+            /// The word for it in files, flags and output.
+            pub fn name(self) -> &'static str {
+                Self::WORDS[self as usize]
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = $crate::Error;
+
+            fn from_str(typed: &str) -> std::result::Result<Self, Self::Err> {
+                $crate::input::names::pick($what, typed, [$(Self::$variant),+], Self::name)
+            }
+        }
+    };
+}
+
+/// A model's `PARAMETERS`, and a builder with a typed setter for each. Those after `also` get none.
+macro_rules! parameters {
+    (
+        $builder:ident builds $model:ident;
+        $($name:ident: $type:ty = $help:literal, $declaration:expr;)+
+        $(=> also $($extra:expr),+;)?
+    ) => {
+        pub(super) const PARAMETERS: &[$crate::spec::Parameter] =
+            &[$($declaration.named(stringify!($name), $help),)+ $($($extra,)+)?];
+
+        #[doc = concat!("Sets the parameters of [`", stringify!($model), "`]. The rest keep their defaults.")]
+        ///
+        /// Times and rates are bare numbers in one common unit.
+        #[derive(Clone, Debug, Default)]
+        #[must_use]
+        pub struct $builder(Vec<(String, String)>);
+
+        impl $builder {
+            $(
+                #[doc = concat!("Sets `", stringify!($name), "`: ", $help, ".")]
+                pub fn $name(mut self, value: $type) -> Self {
+                    self.0.push((stringify!($name).into(), value.to_string()));
+                    self
+                }
+            )+
+
+            /// Validates the parameters.
+            ///
+            /// # Errors
+            /// If one is out of its range, or two contradict each other.
+            pub fn build(self) -> $crate::error::Result<$model> {
+                let given = $crate::spec::Settings::parse(PARAMETERS, &self.0)?;
+                $model::read(&mut $crate::spec::Reader::new(PARAMETERS, &given))
+            }
+        }
+
+        impl $model {
+            /// Starts from the defaults.
+            pub fn builder() -> $builder {
+                $builder::default()
+            }
+        }
+    };
+}
+
+/// A model's `METRICS`, and the typed result with a getter for each.
+macro_rules! metrics {
+    ($(#[$doc:meta])* $result:ident; $($name:ident: $type:ty = $scale:ident, $symbol:literal, $help:literal;)+) => {
+        pub(super) const METRICS: &[$crate::spec::Metric] =
+            &[$($crate::spec::Metric::new(stringify!($name), $crate::spec::Scale::$scale, $symbol, $help)),+];
+
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub struct $result {
+            $(pub(super) $name: $type,)+
+            pub(super) warnings: Vec<String>,
+        }
+
+        impl $result {
+            $(
+                #[doc = concat!("`", stringify!($name), "`: ", $help, ".")]
+                pub fn $name(&self) -> $type {
+                    self.$name
+                }
+            )+
+
+            /// What to know before relying on the numbers, and why any is missing.
+            pub fn warnings(&self) -> &[String] {
+                &self.warnings
+            }
+
+            pub(super) fn into_answer(self) -> $crate::models::Answer {
+                let all = [$((stringify!($name), Option::<f64>::from(self.$name))),+];
+                let mut metrics = Vec::with_capacity(all.len());
+                metrics.extend(all.into_iter().filter_map(|(name, value)| Some((name, value?))));
+                $crate::models::Answer { metrics, warnings: self.warnings }
+            }
+        }
+    };
+}
+
+pub(crate) use {choice, metrics, parameters};

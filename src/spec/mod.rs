@@ -1,0 +1,17 @@
+//! What a model declares (parameters, metrics, methods), and the values that it is given.
+
+mod declare;
+mod method;
+mod metric;
+mod parameter;
+pub(crate) mod quantity;
+mod reader;
+mod value;
+
+pub(crate) use declare::{choice, metrics, parameters};
+pub use method::Method;
+pub(crate) use metric::{Metric, Scale};
+pub(crate) use parameter::{Fallback, Kind, Parameter, Range};
+pub(crate) use quantity::{Dimension, Quantity};
+pub(crate) use reader::Reader;
+pub(crate) use value::{Attachment, MAX_ATTACHMENT_MIB, Name, Settings, Value};

@@ -1,0 +1,204 @@
+//! A parameter's declaration, and turning typed text into a value that fits it.
+
+use std::path::Path;
+
+use super::{Attachment, Dimension, Name, Quantity, Value};
+use crate::error::{Error, Result, excerpt};
+use crate::input::names;
+use crate::math::digits::rounded;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parameter {
+    /// In a dotted name, `NAME` stands for a part that the user chooses.
+    pub name: &'static str,
+    /// The paper's symbol, if it has one.
+    pub symbol: &'static str,
+    pub help: &'static str,
+    pub kind: Kind,
+    pub fallback: Fallback,
+    /// The parameter that says the same in another way, and cannot be given with this one.
+    pub rival: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    Number(Range),
+    Choice(&'static [&'static str]),
+    /// Text that the model interprets.
+    Text,
+    /// The path of a file that the model reads.
+    File,
+}
+
+/// What holds when a parameter is not given.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fallback {
+    /// This value, as a user would type it.
+    Value(&'static str),
+    /// What the model works out, in words.
+    Derived(&'static str),
+}
+
+/// The numbers that a parameter accepts, both ends included.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Range {
+    pub min: f64,
+    pub max: f64,
+    pub is_whole: bool,
+    pub dimension: Dimension,
+}
+
+impl Range {
+    // Twelve powers of ten each way keep every product of parameters finite.
+    pub const POSITIVE: Self = Self::real(1e-12, 1e12);
+    pub const AMOUNT: Self = Self::real(0.0, 1e12);
+    pub const SHARE: Self = Self::real(0.0, 1.0);
+
+    pub const fn real(min: f64, max: f64) -> Self {
+        Self { min, max, is_whole: false, dimension: Dimension::Bare }
+    }
+
+    pub const fn whole(min: f64, max: f64) -> Self {
+        Self { is_whole: true, ..Self::real(min, max) }
+    }
+
+    pub const fn time(self) -> Self {
+        Self { dimension: Dimension::Time, ..self }
+    }
+
+    pub const fn rate(self) -> Self {
+        Self { dimension: Dimension::Rate, ..self }
+    }
+
+    fn describe(&self) -> String {
+        let what = match self.dimension {
+            Dimension::Time => "a time",
+            Dimension::Rate => "a rate",
+            Dimension::Bare if self.is_whole => "a whole number",
+            Dimension::Bare => "a number",
+        };
+        format!("{what} from {} to {}", rounded(self.min, 7), rounded(self.max, 7))
+    }
+}
+
+impl Parameter {
+    pub const fn new(kind: Kind, symbol: &'static str, fallback: Fallback) -> Self {
+        Self { name: "", symbol, help: "", kind, fallback, rival: None }
+    }
+
+    pub const fn number(symbol: &'static str, range: Range, default: &'static str) -> Self {
+        Self::new(Kind::Number(range), symbol, Fallback::Value(default))
+    }
+
+    /// A number whose default the model works out, as `rule` says.
+    pub const fn derived(symbol: &'static str, range: Range, rule: &'static str) -> Self {
+        Self::new(Kind::Number(range), symbol, Fallback::Derived(rule))
+    }
+
+    /// One of `words`, by default the first.
+    pub const fn choice(words: &'static [&'static str]) -> Self {
+        Self::new(Kind::Choice(words), "", Fallback::Value(words[0]))
+    }
+
+    pub const fn named(self, name: &'static str, help: &'static str) -> Self {
+        Self { name, help, ..self }
+    }
+
+    pub const fn instead_of(self, rival: &'static str) -> Self {
+        Self { rival: Some(rival), ..self }
+    }
+
+    /// The declaration that `typed` names, and the name in its proper spelling.
+    pub fn find(all: &'static [Self], typed: &str) -> Result<(&'static Self, Name)> {
+        let chosen = typed.split('.').nth(1).map_or("NAME", str::trim);
+        let spelt = |parameter: &Self| -> Name {
+            if parameter.name.contains("NAME") {
+                parameter.name.replace("NAME", chosen).into()
+            } else {
+                parameter.name.into()
+            }
+        };
+        if chosen.is_empty() || !chosen.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c)) {
+            let message = format!(
+                "`{}` needs a name of letters, digits, `_` and `-` after its first dot",
+                excerpt(typed)
+            );
+            return Err(Error::new(message));
+        }
+        let by_symbol = all.iter().find(|p| !p.symbol.is_empty() && p.symbol == typed.trim());
+        match (names::pick("parameter", typed, all, spelt), by_symbol) {
+            (Ok(parameter), _) => Ok((parameter, spelt(parameter))),
+            (Err(error), Some(meant)) => {
+                Err(error
+                    .help(format!("that is the paper's symbol: did you mean `{}`?", meant.name)))
+            }
+            (Err(error), None) => Err(error),
+        }
+    }
+
+    /// Whether `name` is the rival of this parameter, or a dotted part of the rival.
+    pub fn displaces(&self, name: &str) -> bool {
+        self.rival.is_some_and(|rival| name.split('.').next() == Some(rival))
+    }
+
+    pub fn range(&self) -> Option<Range> {
+        match self.kind {
+            Kind::Number(range) => Some(range),
+            _ => None,
+        }
+    }
+
+    /// The values allowed, in words.
+    pub fn allowed(&self) -> String {
+        match self.kind {
+            Kind::Number(range) => range.describe(),
+            Kind::Choice(words) => words.join(", "),
+            Kind::Text => "text".into(),
+            Kind::File => "a file".into(),
+        }
+    }
+
+    /// Reads a value for the parameter called `name`. A path is relative to `folder`.
+    pub fn parse(&self, name: &str, text: &str, folder: &Path) -> Result<Value> {
+        match self.kind {
+            Kind::Number(_) => {
+                let quantity = Quantity::parse(text).map_err(|error| {
+                    error.reworded(|why| format!("`{name}` must be {}: {why}", self.allowed()))
+                })?;
+                self.accept(name, quantity).map_err(|_| self.refusal(name, text))
+            }
+            Kind::Choice(words) => {
+                names::pick(name, text, words.iter().copied(), |word| word).map(Value::Word)
+            }
+            Kind::Text => Ok(Value::Text(text.trim().into())),
+            Kind::File => Ok(Value::File(Attachment::read(text, folder)?.into())),
+        }
+    }
+
+    /// The value for a number, if it is in range and has the right kind of unit.
+    pub fn accept(&self, name: &str, quantity: Quantity) -> Result<Value> {
+        let fits = self.range().is_some_and(|range| {
+            (range.min..=range.max).contains(&quantity.value)
+                && (!range.is_whole || quantity.value.fract() == 0.0)
+                && [Dimension::Bare, range.dimension].contains(&quantity.dimension)
+        });
+        if fits {
+            Ok(Value::Number(quantity))
+        } else {
+            Err(self.refusal(name, &quantity.to_string()))
+        }
+    }
+
+    fn refusal(&self, name: &str, text: &str) -> Error {
+        let error = Error::new(format!(
+            "`{name}` must be {}, not {}",
+            self.allowed(),
+            excerpt(text.trim())
+        ));
+        error.help(match self.range().map(|range| range.dimension) {
+            Some(Dimension::Time) => "a time is a bare number or is written like 30min, and its limits are then in seconds",
+            Some(Dimension::Rate) => "a rate is a bare number or is written like 4/h, and its limits are then per second",
+            _ => self.help,
+        })
+    }
+}

@@ -1,0 +1,214 @@
+//! Numbers as people type and read them: `6`, `1e6`, `1/32`, `99.5%`, `30min`, `4/h`.
+
+use std::fmt;
+
+use crate::error::{Error, Result, excerpt};
+use crate::input::names;
+use crate::math::digits::rounded;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dimension {
+    Bare,
+    Time,
+    Rate,
+}
+
+/// A finite number. One that was typed with a unit is held in seconds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Quantity {
+    pub value: f64,
+    pub dimension: Dimension,
+}
+
+pub(crate) const HOUR: f64 = 3600.0;
+pub(crate) const DAY: f64 = 24.0 * HOUR;
+pub(crate) const YEAR: f64 = 365.25 * DAY;
+
+/// Each unit's length in seconds and its spellings, the usual one first.
+const UNITS: [(f64, &[&str]); 7] = [
+    (0.001, &["ms", "millisecond", "milliseconds"]),
+    (1.0, &["s", "sec", "secs", "second", "seconds"]),
+    (60.0, &["min", "mins", "minute", "minutes"]),
+    (HOUR, &["h", "hr", "hrs", "hour", "hours"]),
+    (DAY, &["day", "d", "days"]),
+    (7.0 * DAY, &["week", "w", "wk", "weeks"]),
+    (YEAR, &["year", "y", "yr", "years"]),
+];
+
+impl Quantity {
+    pub fn bare(value: f64) -> Self {
+        Self { value, dimension: Dimension::Bare }
+    }
+
+    pub fn seconds(value: f64) -> Self {
+        Self { value, dimension: Dimension::Time }
+    }
+
+    pub fn parse(typed: &str) -> Result<Self> {
+        let text = typed.trim();
+        let quantity = match text.split_once('/').or_else(|| text.split_once(" per ")) {
+            None => term(text, typed)?,
+            Some((above, below)) => {
+                // The last slash of "1/2/h" divides by the unit.
+                let (divisor, below) = below.split_once('/').unwrap_or(("1", below));
+                let implied = if below.trim().starts_with(char::is_alphabetic) { "1" } else { "" };
+                let below = term(&format!("{implied}{}", below.trim()), typed)?;
+                let above = number(above, typed)? / number(divisor, typed)?;
+                let dimension = if below.dimension == Dimension::Time {
+                    Dimension::Rate
+                } else {
+                    Dimension::Bare
+                };
+                Self { value: above / below.value, dimension }
+            }
+        };
+        if !quantity.value.is_finite() {
+            return Err(Error::new(format!("`{}` is not a finite number", excerpt(text))));
+        }
+        // Adding zero turns −0 into 0.
+        Ok(Self { value: quantity.value + 0.0, ..quantity })
+    }
+
+    /// Parses a number that takes no unit.
+    pub fn parse_bare(typed: &str) -> Result<f64> {
+        match Self::parse(typed)? {
+            Self { value, dimension: Dimension::Bare } => Ok(value),
+            _ => Err(Error::new(format!("`{}` must have no unit here", excerpt(typed)))),
+        }
+    }
+
+    /// Parses a whole number of at least 0, such as `7` or `1e9`.
+    pub fn parse_count(typed: &str) -> Result<u64> {
+        typed.trim().parse().or_else(|_| match Self::parse_bare(typed)? {
+            value if value.fract() == 0.0 && (0.0..1.8e19).contains(&value) => Ok(value as u64),
+            _ => Err(Error::new(format!(
+                "`{}` is not a whole number from 0 to 1.8e19",
+                excerpt(typed)
+            ))),
+        })
+    }
+
+    /// The unit that reads best for this quantity, and what to multiply its value by.
+    pub fn unit(self) -> (String, f64) {
+        let mut usual = UNITS.iter().skip(1).filter(|unit| unit.1[0] != "week");
+        match self.dimension {
+            Dimension::Bare => (String::new(), 1.0),
+            Dimension::Time => {
+                let unit = usual.rfind(|unit| self.value >= unit.0).unwrap_or(&UNITS[1]);
+                (unit.1[0].to_string(), 1.0 / unit.0)
+            }
+            Dimension::Rate => {
+                let unit = usual.find(|unit| self.value * unit.0 > 0.999_999).unwrap_or(&UNITS[6]);
+                (format!("/{}", unit.1[0]), unit.0)
+            }
+        }
+    }
+}
+
+impl fmt::Display for Quantity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (unit, factor) = self.unit();
+        let unit = if self.value == 0.0 { "" } else { &unit };
+        write!(f, "{}{unit}", rounded(self.value * factor, f.precision().unwrap_or(7)))
+    }
+}
+
+/// A number with a unit of time, or with none.
+fn term(text: &str, whole: &str) -> Result<Quantity> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let value = number(digits, whole)?;
+    let unit = &text[digits.len()..];
+    if unit.is_empty() {
+        return Ok(Quantity::bare(value));
+    }
+    match UNITS.iter().find(|(_, spellings)| spellings.iter().any(|known| names::same(known, unit)))
+    {
+        Some((seconds, _)) => Ok(Quantity::seconds(value * seconds)),
+        None => Err(names::unknown("unit", unit, &UNITS.map(|(_, spellings)| spellings[0]))),
+    }
+}
+
+/// A decimal number or a percentage.
+fn number(text: &str, whole: &str) -> Result<f64> {
+    let mut text = std::borrow::Cow::from(text.trim());
+    if text.contains(['_', '−']) {
+        text = text.replace('_', "").replace('−', "-").into();
+    }
+    let parsed = match text.strip_suffix('%').map(str::trim) {
+        // Shifting the exponent makes 99.9% the same float as 0.999; dividing by 100 does not.
+        Some(percent) => {
+            format!("{percent}e-2").parse().or_else(|_| percent.parse().map(|p: f64| p / 100.0))
+        }
+        None => text.parse(),
+    };
+    let refusal = |why: &str| Error::new(format!("`{}` is {why}", excerpt(whole.trim())));
+    let has_digits =
+        || text.split(['e', 'E']).next().is_some_and(|d| d.contains(|c| matches!(c, '1'..='9')));
+    match parsed {
+        Ok(value) if value.abs() < 1e-300 && has_digits() => {
+            Err(refusal("too close to 0 to compute with"))
+        }
+        Ok(value) if value.is_finite() => Ok(value),
+        Ok(_) => Err(refusal("not a finite number")),
+        Err(_) if text.contains(',') => Err(refusal("not a number")
+            .help("use a decimal point and no thousands separator: 0.5, not 0,5")),
+        Err(_) => {
+            Err(refusal("not a number")
+                .help("write it like 6, 0.5, 1e6, 1/32, 99.5%, 30min or 4/h"))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_every_spelling() {
+        use Dimension::*;
+        for (text, value, dimension) in [
+            ("6", 6.0, Bare),
+            ("1e6", 1e6, Bare),
+            (".5", 0.5, Bare),
+            ("1/32", 0.03125, Bare),
+            ("99.9 %", 0.999, Bare),
+            ("30min", 1800.0, Time),
+            ("2 Hours", 7200.0, Time),
+            ("1e3ms", 1.0, Time),
+            ("4/h", 4.0 / 3600.0, Rate),
+            ("1 / 30min", 1.0 / 1800.0, Rate),
+            ("1/2/s", 0.5, Rate),
+            ("3 per day", 3.0 / 86400.0, Rate),
+        ] {
+            assert_eq!(Quantity::parse(text).unwrap(), Quantity { value, dimension }, "{text}");
+        }
+    }
+
+    #[test]
+    fn refuses_what_is_no_number() {
+        for text in [
+            "",
+            "nan",
+            "inf",
+            "inf%",
+            "1/0",
+            "0/0",
+            "1e999",
+            "1e-999",
+            "0,5",
+            "5 parsecs",
+            "h",
+            "1h/2",
+            "5m",
+        ] {
+            assert!(Quantity::parse(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn shows_the_unit_that_reads_best() {
+        for text in ["4/h", "1/year", "30min", "1.5day", "0.25", "1e-6", "1000000"] {
+            assert_eq!(Quantity::parse(text).unwrap().to_string(), text);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! A model's view of its parameters: defaults filled in, units checked, and a record of all in effect.
+
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::{Attachment, Dimension, Fallback, Name, Parameter, Quantity, Settings, Value};
+use crate::error::{Error, Result};
+
+pub(crate) struct Reader<'a> {
+    declared: &'static [Parameter],
+    given: &'a Settings,
+    in_effect: Settings,
+    /// The first time or rate read without a unit, and the first with one.
+    firsts: [Option<(Name, Quantity)>; 2],
+    needs_units: bool,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(declared: &'static [Parameter], given: &'a Settings) -> Self {
+        Self {
+            declared,
+            given,
+            in_effect: Settings::default(),
+            firsts: [None, None],
+            needs_units: false,
+        }
+    }
+
+    pub fn given(&self) -> &'a Settings {
+        self.given
+    }
+
+    /// Refuses any time or rate without a unit from here on.
+    pub fn require_units(&mut self) {
+        self.needs_units = true;
+    }
+
+    /// The value given, or else the declared default, if there is one.
+    pub fn optional(&mut self, name: &'static str) -> Result<Option<Value>> {
+        let declared = self.declared.iter().find(|parameter| parameter.name == name);
+        let Some(parameter) = declared else { return Ok(None) };
+        let value = match (self.given.get(name), parameter.fallback) {
+            (Some(value), _) => value.clone(),
+            (None, Fallback::Value(text)) => parameter.parse(name, text, Path::new(""))?,
+            (None, Fallback::Derived(_)) => return Ok(None),
+        };
+        if let (Some(quantity), Some(range)) = (value.quantity(), parameter.range())
+            && range.dimension != Dimension::Bare
+        {
+            self.check_unit(name.into(), quantity)?;
+        }
+        self.record(name.into(), value.clone());
+        Ok(Some(value))
+    }
+
+    pub fn optional_number(&mut self, name: &'static str) -> Result<Option<f64>> {
+        Ok(self.optional(name)?.and_then(|value| value.number()))
+    }
+
+    pub fn number(&mut self, name: &'static str) -> Result<f64> {
+        self.optional_number(name)?.ok_or_else(|| Error::new(format!("`{name}` is missing")))
+    }
+
+    pub fn whole(&mut self, name: &'static str) -> Result<u32> {
+        Ok(self.number(name)? as u32)
+    }
+
+    /// A number whose default the model has worked out.
+    pub fn number_or(&mut self, name: &'static str, derived: f64) -> Result<f64> {
+        let value = self.optional_number(name)?.unwrap_or(derived);
+        self.record(name.into(), Value::bare(value));
+        Ok(value)
+    }
+
+    pub fn choice<T: FromStr<Err = Error>>(&mut self, name: &'static str) -> Result<T> {
+        self.optional(name)?.as_ref().and_then(Value::text).unwrap_or_default().parse()
+    }
+
+    pub fn file(&mut self, name: &'static str) -> Result<Option<Arc<Attachment>>> {
+        Ok(match self.optional(name)? {
+            Some(Value::File(file)) => Some(file),
+            _ => None,
+        })
+    }
+
+    /// Notes a value as being in effect.
+    pub fn record(&mut self, name: Name, value: Value) {
+        self.in_effect.set(name, value);
+    }
+
+    /// Checks that a time or rate has a unit if the others do, and none if they do not.
+    pub fn check_unit(&mut self, name: Name, quantity: Quantity) -> Result<()> {
+        if quantity.value == 0.0 {
+            return Ok(());
+        }
+        let has_unit = quantity.dimension != Dimension::Bare;
+        if self.needs_units && !has_unit {
+            return Err(Error::new(format!("`{name}` = {quantity} needs a unit"))
+                .help("every time and rate in this model has one, like \"24h\" or \"4/day\"")
+                .about(&[&name]));
+        }
+        self.firsts[usize::from(has_unit)].get_or_insert((name, quantity));
+        let [Some((bare, number)), Some((timed, _))] = &self.firsts else { return Ok(()) };
+        let origin = if self.given.get(bare).is_some() { "" } else { " (its default)" };
+        Err(Error::new(format!("`{timed}` has a unit but `{bare}` = {number}{origin} has none"))
+            .help("give every time and rate a unit, like \"30min\" or \"4/h\", or give none of them one")
+            .about(&[timed, bare]))
+    }
+
+    pub fn into_settings(self) -> Settings {
+        self.in_effect
+    }
+}

@@ -1,0 +1,132 @@
+//! The values of parameters.
+
+use std::any::Any;
+use std::borrow::Cow;
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use super::{Parameter, Quantity};
+use crate::error::{Error, Result};
+use crate::input::text;
+
+/// The largest file that a parameter may name, in MiB.
+pub(crate) const MAX_ATTACHMENT_MIB: u64 = 64;
+
+pub(crate) type Name = Cow<'static, str>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Value {
+    Number(Quantity),
+    Word(&'static str),
+    Text(Arc<str>),
+    File(Arc<Attachment>),
+}
+
+impl Value {
+    pub fn bare(value: f64) -> Self {
+        Self::Number(Quantity::bare(value))
+    }
+
+    pub fn quantity(&self) -> Option<Quantity> {
+        match self {
+            Self::Number(quantity) => Some(*quantity),
+            _ => None,
+        }
+    }
+
+    pub fn number(&self) -> Option<f64> {
+        self.quantity().map(|quantity| quantity.value)
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        match self {
+            Self::Number(_) => None,
+            Self::Word(word) => Some(word),
+            Self::Text(text) => Some(text),
+            Self::File(file) => Some(&file.name),
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(quantity) => quantity.fmt(f),
+            other => f.write_str(other.text().unwrap_or_default()),
+        }
+    }
+}
+
+/// A file that a parameter names. It is read and parsed once, however many points use it.
+#[derive(Debug)]
+pub(crate) struct Attachment {
+    name: String,
+    text: String,
+    parsed: OnceLock<Result<Arc<dyn Any + Send + Sync>>>,
+}
+
+impl PartialEq for Attachment {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Attachment {
+    pub fn read(name: &str, folder: &Path) -> Result<Self> {
+        let text = text::read(&folder.join(name), MAX_ATTACHMENT_MIB)?;
+        Ok(Self { name: name.into(), text, parsed: OnceLock::new() })
+    }
+
+    /// What `parse` makes of the file's name and text.
+    pub fn parsed<T: Any + Send + Sync>(
+        &self,
+        parse: fn(&str, &str) -> Result<T>,
+    ) -> Result<Arc<T>> {
+        let parsed = self.parsed.get_or_init(|| Ok(Arc::new(parse(&self.name, &self.text)?)));
+        parsed.clone()?.downcast().map_err(|_| Error::new(format!("{} has two uses", self.name)))
+    }
+}
+
+/// Parameters and their values, in order.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Settings(Vec<(Name, Value)>);
+
+impl Settings {
+    /// Reads pairs of name and value. Of two for one name the later holds.
+    pub fn parse(declared: &'static [Parameter], typed: &[(String, String)]) -> Result<Self> {
+        let mut settings = Self::default();
+        for (name, text) in typed {
+            let (parameter, name) = Parameter::find(declared, name)?;
+            let value = parameter.parse(&name, text, Path::new(""))?;
+            settings.set(name, value);
+        }
+        Ok(settings)
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.0.iter().find(|(key, _)| key == name).map(|(_, value)| value)
+    }
+
+    pub fn set(&mut self, name: Name, value: Value) {
+        match self.0.iter_mut().find(|(key, _)| *key == name) {
+            Some(entry) => entry.1 = value,
+            None => self.0.push((name, value)),
+        }
+    }
+
+    pub fn remove(&mut self, unwanted: impl Fn(&str) -> bool) {
+        self.0.retain(|(name, _)| !unwanted(name));
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &(Name, Value)> {
+        self.0.iter()
+    }
+
+    /// Whether times and rates carry units, and so are held in seconds.
+    pub fn has_units(&self) -> bool {
+        self.iter()
+            .filter_map(|(_, value)| value.quantity())
+            .any(|q| q.dimension != super::Dimension::Bare)
+    }
+}

@@ -1,0 +1,222 @@
+//! Comparisons such as `beta >= 99%` or `scheme1_cost < is41_cost`.
+
+use super::Row;
+use crate::error::{Error, Result, excerpt};
+use crate::input::names;
+use crate::models::Model;
+use crate::sim::Estimate;
+use crate::spec::{Kind, Method, Metric, Name, Parameter, Quantity, Scale};
+
+/// Longer spellings first, so that `<=` is not read as `<`.
+const OPERATORS: [(&str, Operator); 10] = [
+    ("<=", Operator::AtMost),
+    ("=<", Operator::AtMost),
+    ("≤", Operator::AtMost),
+    (">=", Operator::AtLeast),
+    ("=>", Operator::AtLeast),
+    ("≥", Operator::AtLeast),
+    ("==", Operator::Equal),
+    ("<", Operator::Below),
+    (">", Operator::Above),
+    ("=", Operator::Equal),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Operator {
+    Below,
+    AtMost,
+    Equal,
+    AtLeast,
+    Above,
+}
+
+#[derive(Clone, Debug)]
+enum Side {
+    Number(f64),
+    Metric(&'static Metric),
+    Parameter(Name),
+}
+
+/// A comparison of two numbers: metrics, numeric parameters or constants.
+#[derive(Clone, Debug)]
+pub(super) struct Comparison {
+    pub text: String,
+    sides: [Side; 2],
+    operator: Operator,
+}
+
+/// Splits text at a word such as `and`.
+pub(super) fn split_at_word(text: &str, word: &str) -> Vec<String> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    words.split(|other| other.eq_ignore_ascii_case(word)).map(|part| part.join(" ")).collect()
+}
+
+impl Comparison {
+    pub fn parse(model: &'static Model, text: &str) -> Result<Self> {
+        let split = OPERATORS
+            .iter()
+            .find_map(|(symbol, operator)| Some((text.split_once(symbol)?, *operator)));
+        let is_single =
+            |side: &str| !side.trim().is_empty() && !side.contains(['<', '>', '=', '≤', '≥', '!']);
+        let Some(((left, right), operator)) =
+            split.filter(|((left, right), _)| is_single(left) && is_single(right))
+        else {
+            return Err(Error::new(format!("`{}` is not a comparison", excerpt(text)))
+                .help("compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs the quotes"));
+        };
+        let sides = [Side::parse(model, left.trim())?, Side::parse(model, right.trim())?];
+        let is_share = sides
+            .iter()
+            .any(|side| matches!(side, Side::Metric(metric) if metric.scale == Scale::Share));
+        match sides {
+            [Side::Number(_), Side::Number(_)] => {
+                Err(Error::new(format!("`{}` compares two constants", excerpt(text))))
+            }
+            [Side::Number(number), _] | [_, Side::Number(number)] if is_share && number >= 2.0 => {
+                Err(Error::new(format!("a probability is at most 1, not {number}"))
+                    .help(format!("did you mean {number}%?")))
+            }
+            _ => Ok(Self { text: text.trim().into(), sides, operator }),
+        }
+    }
+
+    pub fn is_equality(&self) -> bool {
+        self.operator == Operator::Equal
+    }
+
+    pub fn metrics(&self) -> impl Iterator<Item = &'static Metric> {
+        self.sides.iter().filter_map(|side| match side {
+            Side::Metric(metric) => Some(*metric),
+            _ => None,
+        })
+    }
+
+    /// How far a constant that a share is compared with lies from 0 or 1.
+    pub fn tail(&self) -> Option<f64> {
+        match &self.sides {
+            [Side::Metric(metric), Side::Number(share)]
+            | [Side::Number(share), Side::Metric(metric)]
+                if metric.scale == Scale::Share =>
+            {
+                Some(share.min(1.0 - share)).filter(|&tail| tail > 0.0)
+            }
+            _ => None,
+        }
+    }
+
+    /// The two sides' values, if the row has both.
+    fn values(&self, row: &Row) -> Option<[Estimate; 2]> {
+        let value = |side: &Side| match side {
+            Side::Number(number) => Some(Estimate::certain(*number)),
+            Side::Metric(metric) => row.reading(metric.name),
+            Side::Parameter(name) => row.parameter(name).map(Estimate::certain),
+        };
+        Some([value(&self.sides[0])?, value(&self.sides[1])?])
+    }
+
+    /// By how much the side that should be the greater is so, and the size of the sides.
+    pub fn margin(&self, row: &Row) -> Option<(Estimate, f64)> {
+        let [left, right] = self.values(row)?;
+        let (great, small) = if matches!(self.operator, Operator::Below | Operator::AtMost) {
+            (right, left)
+        } else {
+            (left, right)
+        };
+        let margin = Estimate {
+            value: great.value - small.value,
+            low: great.low - small.high,
+            high: great.high - small.low,
+        };
+        Some((margin, left.value.abs().max(right.value.abs())))
+    }
+
+    /// Whether a margin satisfies the comparison. Equality allows for rounding.
+    pub fn accepts(&self, margin: f64, size: f64) -> bool {
+        match self.operator {
+            Operator::Equal => margin.abs() <= 1e-9 * size,
+            Operator::AtMost | Operator::AtLeast => margin >= 0.0,
+            Operator::Below | Operator::Above => margin > 0.0,
+        }
+    }
+
+    /// How the comparison fares on a row, if the row has what it compares.
+    pub fn judge(&self, row: &Row) -> Option<Truth> {
+        let (margin, size) = self.margin(row)?;
+        let accepts = |margin: f64| self.accepts(margin, size);
+        Some(match (accepts(margin.low), accepts(margin.value), accepts(margin.high)) {
+            (true, _, true) => Truth::Holds,
+            (_, true, _) => Truth::Likely,
+            _ if self.is_equality() && margin.contains(0.0) => Truth::Likely,
+            (_, _, true) => Truth::Unlikely,
+            _ => Truth::Fails,
+        })
+    }
+
+    /// "beta = 0.98", for each side that is not a constant.
+    pub fn evidence(&self, row: &Row) -> String {
+        let show = |(side, value): (&Side, Estimate)| match side {
+            Side::Number(_) => None,
+            Side::Metric(metric) => Some(format!("{} = {value}", metric.name)),
+            Side::Parameter(name) => Some(format!("{name} = {value}")),
+        };
+        self.sides
+            .iter()
+            .zip(self.values(row).into_iter().flatten())
+            .filter_map(show)
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
+/// A comparison's standing. The middle two arise when an interval reaches across the boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Truth {
+    Fails,
+    Unlikely,
+    Likely,
+    Holds,
+}
+
+impl Side {
+    fn parse(model: &'static Model, text: &str) -> Result<Self> {
+        if !text.starts_with(char::is_alphabetic) {
+            return Quantity::parse(text).map(|quantity| Self::Number(quantity.value));
+        }
+        match (model.metric(text), Parameter::find(model.parameters, text)) {
+            (Ok(metric), _) => Ok(Self::Metric(metric)),
+            (_, Ok((parameter, name))) if parameter.range().is_some() => Ok(Self::Parameter(name)),
+            (Err(unknown), _) => Err(unknown),
+        }
+    }
+}
+
+/// A test of which rows something is about: a comparison, `policy = lru` or `method = exact`.
+#[derive(Clone, Debug)]
+pub(super) enum Filter {
+    Compare(Comparison),
+    Choice(&'static str, &'static str),
+    Method(Method),
+}
+
+impl Filter {
+    pub fn parse(model: &'static Model, text: &str) -> Result<Self> {
+        let (name, word) = text
+            .split_once('=')
+            .map_or(("", ""), |(name, word)| (name, word.trim_matches(['=', ' ', '\'', '"'])));
+        match Parameter::find(model.parameters, name) {
+            _ if names::same(name, "method") => word.parse().map(Self::Method),
+            Ok((&Parameter { name, kind: Kind::Choice(words), .. }, _)) => {
+                Ok(Self::Choice(name, names::pick(name, word, words.iter().copied(), |word| word)?))
+            }
+            _ => Comparison::parse(model, text).map(Self::Compare),
+        }
+    }
+
+    pub fn admits(&self, row: &Row) -> bool {
+        match self {
+            Self::Compare(comparison) => comparison.judge(row) >= Some(Truth::Likely),
+            Self::Choice(name, word) => row.choice(name) == Some(word),
+            Self::Method(method) => row.method == *method,
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! A file's `[[plot]]` and `[[table]]` tables: what to show of the results.
+
+use super::Study;
+use crate::error::{Error, Result};
+use crate::input::{Node, names};
+use crate::spec::{Name, Quantity, choice};
+
+/// The run that a plot or a table draws on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Data {
+    Points,
+    Hours,
+    Answers,
+}
+
+choice! {
+    Scale, "scale" {
+        Linear = "linear",
+        Log = "log",
+    }
+}
+
+choice! {
+    Formula, "formula" {
+        Saving = "saving",
+        Ratio = "ratio",
+        Difference = "difference",
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plot {
+    pub title: Option<String>,
+    pub caption: Option<String>,
+    pub x: Name,
+    /// Metrics, or parameters that the study solves for.
+    pub y: Vec<Name>,
+    pub reference: Option<f64>,
+    pub x_scale: Option<Scale>,
+    pub y_scale: Option<Scale>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Table {
+    pub caption: Option<String>,
+    /// Swept parameters, or `question` for the file's `[[solve]]` tables.
+    pub rows: Vec<Name>,
+    pub columns: Name,
+    pub values: Vec<Name>,
+    pub is_percent: bool,
+    pub decimals: usize,
+    /// The paper's own cells, row by row.
+    pub printed: Vec<Vec<String>>,
+    pub derived: Option<Derived>,
+    /// A threshold, and the words for a cell whose values lie below it, on both sides, and above.
+    pub verdict: Option<(f64, [String; 3])>,
+}
+
+/// A last column, worked out from two others.
+#[derive(Clone, Debug)]
+pub(crate) struct Derived {
+    pub title: String,
+    pub formula: Formula,
+    pub of: String,
+    pub against: String,
+}
+
+impl Study {
+    /// What can tell rows apart: a parameter, the hour, or the question.
+    pub(crate) fn key_named(&self, typed: &str) -> Result<Name> {
+        match typed {
+            _ if self.model.has_hours && names::same(typed, "hour") => Ok("hour".into()),
+            _ if !self.questions.is_empty() && names::same(typed, "question") => {
+                Ok("question".into())
+            }
+            _ => Ok(self.grid.parameter(typed)?.1),
+        }
+    }
+
+    /// What can be shown: a metric, or a parameter that is solved for.
+    pub(crate) fn value_named(&self, typed: &str) -> Result<Name> {
+        match self.questions.iter().find(|question| names::same(&question.name, typed)) {
+            Some(question) => Ok(question.name.clone()),
+            None => Ok(self.model.metric(typed)?.name.into()),
+        }
+    }
+
+    /// The run that shows these values against these keys; an error if a key does not vary.
+    pub(crate) fn data_for(&self, keys: &[Name], values: &[Name]) -> Result<Data> {
+        let swept = self.grid.swept();
+        if let Some(fixed) = keys
+            .iter()
+            .find(|key| !swept.contains(key) && !["hour", "question"].contains(&key.as_ref()))
+        {
+            return Err(Error::new(format!(
+                "`{fixed}` is not swept, so there is nothing to show against it"
+            ))
+            .help(format!("add it to [sweep], or pass --sweep \"{fixed}=A..B points 50\"")));
+        }
+        let is_solved = |name: &Name| {
+            name == "question" || self.questions.iter().any(|question| question.name == *name)
+        };
+        Ok(if keys.iter().any(|key| key == "question") || values.iter().any(is_solved) {
+            Data::Answers
+        } else if keys.iter().any(|key| key == "hour") {
+            Data::Hours
+        } else {
+            Data::Points
+        })
+    }
+
+    /// The parameter that varies fastest, which is the natural x axis.
+    pub(crate) fn last_swept(&self) -> Option<Name> {
+        self.grid.swept().pop()
+    }
+
+    pub(crate) fn is_swept_by_log(&self, name: &str) -> bool {
+        self.grid.axes().iter().any(|axis| axis.name == name && axis.is_log)
+    }
+}
+
+fn values(study: &Study, node: &Node) -> Result<Vec<Name>> {
+    if node.items().is_empty() {
+        return Err(node.error("name at least one metric here"));
+    }
+    node.items().iter().map(|item| item.read(|typed| study.value_named(typed))).collect()
+}
+
+impl Plot {
+    pub(super) fn read(study: &Study, table: &Node) -> Result<Self> {
+        let fields =
+            table.fields(&["x", "y", "reference", "title", "caption", "x_scale", "y_scale"])?;
+        Ok(Self {
+            title: fields.text("title")?,
+            caption: fields.text("caption")?,
+            x: fields.require("x")?.read(|typed| study.key_named(typed))?,
+            y: values(study, fields.require("y")?)?,
+            reference: fields.read("reference", Quantity::parse)?.map(|quantity| quantity.value),
+            x_scale: fields.read("x_scale", str::parse)?,
+            y_scale: fields.read("y_scale", str::parse)?,
+        })
+    }
+}
+
+impl Table {
+    pub(super) fn read(study: &Study, table: &Node) -> Result<Self> {
+        let fields = table.fields(&[
+            "rows", "columns", "value", "caption", "percent", "decimals", "printed", "derived",
+            "verdict",
+        ])?;
+        let cells =
+            |row: &Node| row.items().iter().map(|cell| Ok(cell.text()?.to_string())).collect();
+        let decimals = |typed: &str| match Quantity::parse_count(typed)? {
+            count @ 0..=15 => Ok(count as usize),
+            _ => Err(Error::new("`decimals` must be from 0 to 15")),
+        };
+        Ok(Self {
+            caption: fields.text("caption")?,
+            rows: fields.read_each("rows", |typed| study.key_named(typed))?,
+            columns: fields.require("columns")?.read(|typed| study.key_named(typed))?,
+            values: values(study, fields.require("value")?)?,
+            is_percent: fields.read("percent", names::truth)?.unwrap_or(false),
+            decimals: fields.read("decimals", decimals)?.unwrap_or(3),
+            printed: fields.items("printed").iter().map(cells).collect::<Result<_>>()?,
+            derived: fields.get("derived").map(Derived::read).transpose()?,
+            verdict: fields.get("verdict").map(verdict).transpose()?,
+        })
+    }
+
+    pub fn data(&self, study: &Study) -> Result<Data> {
+        study.data_for(
+            &[self.rows.as_slice(), std::slice::from_ref(&self.columns)].concat(),
+            &self.values,
+        )
+    }
+}
+
+fn verdict(table: &Node) -> Result<(f64, [String; 3])> {
+    let fields = table.fields(&["threshold", "below", "both", "above"])?;
+    let word = |key: &str| fields.require(key)?.text().map(str::to_string);
+    Ok((
+        fields.require("threshold")?.read(Quantity::parse_bare)?,
+        [word("below")?, word("both")?, word("above")?],
+    ))
+}
+
+impl Derived {
+    fn read(table: &Node) -> Result<Self> {
+        let fields = table.fields(&["title", "formula", "of", "against"])?;
+        let formula: Formula = fields.require("formula")?.read(str::parse)?;
+        Ok(Self {
+            title: fields.text("title")?.unwrap_or_else(|| formula.to_string()),
+            formula,
+            of: fields.require("of")?.text()?.into(),
+            against: fields.require("against")?.text()?.into(),
+        })
+    }
+}

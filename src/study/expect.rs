@@ -1,0 +1,91 @@
+//! A file's `expect` lines.
+
+use super::Row;
+use super::condition::{Comparison, Filter, Truth, split_at_word};
+use super::grid::Grid;
+use crate::error::{Error, Result};
+use crate::models::Model;
+use crate::spec::Method;
+
+/// `CLAIM [and CLAIM…] [if FILTER [and FILTER…]]`.
+#[derive(Clone, Debug)]
+pub(super) struct Expectation {
+    pub text: String,
+    claims: Vec<Comparison>,
+    filters: Vec<Filter>,
+}
+
+impl Expectation {
+    pub fn parse(model: &'static Model, text: &str) -> Result<Self> {
+        let parts = split_at_word(text, "if");
+        let (claims, filters) = match parts.as_slice() {
+            [claims] => (claims, Vec::new()),
+            [claims, filters] => (claims, split_at_word(filters, "and")),
+            _ => {
+                return Err(Error::new(
+                    "an `expect` line may have one `if`; join its conditions with `and`",
+                ));
+            }
+        };
+        Ok(Self {
+            text: text.trim().into(),
+            claims: split_at_word(claims, "and")
+                .iter()
+                .map(|claim| Comparison::parse(model, claim))
+                .collect::<Result<_>>()?,
+            filters: filters
+                .iter()
+                .map(|filter| Filter::parse(model, filter))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    /// Whether it holds on the rows of all points, and that in words.
+    ///
+    /// A simulated row is judged by its estimate. But where its interval reaches across the boundary
+    /// and `exact` has the same metrics, `exact` decides.
+    pub fn judge(&self, points: &[Vec<Row>], grid: &Grid) -> (bool, String) {
+        let (mut tested, mut close) = (0, 0);
+        for claim in &self.claims {
+            let before = tested;
+            for rows in points {
+                let is_settled = rows.iter().any(|row| {
+                    row.method == Method::Exact && claim.judge(row) == Some(Truth::Holds)
+                });
+                for row in
+                    rows.iter().filter(|row| self.filters.iter().all(|filter| filter.admits(row)))
+                {
+                    let fault = |what: &str| {
+                        (
+                            false,
+                            format!(
+                                "{what} by {}{}: {}",
+                                row.method,
+                                grid.describe(&row.parameters),
+                                claim.evidence(row)
+                            ),
+                        )
+                    };
+                    match claim.judge(row) {
+                        None => continue,
+                        Some(Truth::Fails) => return fault("false"),
+                        Some(Truth::Unlikely) if !is_settled => {
+                            return fault("too imprecise to tell, but looks false");
+                        }
+                        Some(truth) => close += usize::from(truth != Truth::Holds && !is_settled),
+                    }
+                    tested += 1;
+                }
+            }
+            if tested == before {
+                return (
+                    false,
+                    format!("no row has what `{}` needs, so it was never tested", claim.text),
+                );
+            }
+        }
+        let noise =
+            if close > 0 { format!(", {close} of them within the noise") } else { String::new() };
+        (true, format!("holds in {tested} comparisons{noise}"))
+    }
+}

@@ -1,0 +1,131 @@
+//! The model-file format.
+
+use std::path::Path;
+
+use super::expect::Expectation;
+use super::{Plot, Question, Study, Table, sweep};
+use crate::error::{Error, Result};
+use crate::input::{Node, Shape, names};
+use crate::models::{self, CATALOG};
+use crate::spec::{Method, Parameter, Quantity};
+
+const KEYS: [&str; 10] = [
+    "title",
+    "model",
+    "methods",
+    "expect",
+    "parameters",
+    "sweep",
+    "simulation",
+    "plot",
+    "table",
+    "solve",
+];
+
+/// Reads a model file that errors call `name`, and whose paths are relative to `folder`.
+pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
+    let document = Node::parse(name, text)?;
+    let fields = document.fields(&KEYS).map_err(|error| explain_stray_key(&document, error))?;
+    let model = fields.read("model", models::find)?.ok_or_else(|| {
+        let known = names::listed(CATALOG.iter().map(|model| model.name));
+        Error::new(format!("{name} does not say which `model` it is for"))
+            .help(format!("start it with model = \"…\", one of {known}"))
+    })?;
+    let mut study = Study { name: name.into(), title: fields.text("title")?, ..Study::of(model) };
+    study.methods = fields.read_each("methods", str::parse::<Method>)?;
+    for (name, key, value) in leaves(fields.get("parameters"), |_| false)? {
+        study.grid.set(&name, key, value, folder)?;
+    }
+    for (name, key, values) in leaves(fields.get("sweep"), sweep::is_range)? {
+        study.grid.sweep(&name, key, values, folder)?;
+    }
+    if let Some(table) = fields.get("simulation") {
+        let keys = ["seed", "precision", "max_events"];
+        let settings = table.fields(&keys)?;
+        study.tune_simulation(keys.map(|key| settings.get(key)))?;
+    }
+    study.expectations = fields.read_each("expect", |text| Expectation::parse(model, text))?;
+    study.questions = fields
+        .items("solve")
+        .iter()
+        .map(|table| Question::read(model, table))
+        .collect::<Result<_>>()?;
+    study.plots = fields
+        .items("plot")
+        .iter()
+        .map(|table| Plot::read(&study, table))
+        .collect::<Result<_>>()?;
+    study.tables = fields
+        .items("table")
+        .iter()
+        .map(|table| Table::read(&study, table))
+        .collect::<Result<_>>()?;
+    Ok(study)
+}
+
+/// A parameter above the `[parameters]` line is the likeliest unknown key.
+fn explain_stray_key(document: &Node, error: Error) -> Error {
+    let keys = document.entries().into_iter().flatten().filter_map(|(key, _)| key.text().ok());
+    let is_parameter =
+        |key: &&str| CATALOG.iter().any(|model| Parameter::find(model.parameters, key).is_ok());
+    match keys.filter(is_parameter).find(|key| error.message().contains(&format!("`{key}`"))) {
+        Some(key) => {
+            error.help(format!("`{key}` is a parameter: put it under a [parameters] line"))
+        }
+        None => error,
+    }
+}
+
+impl Study {
+    /// Overrides the seed, the precision and the limit on events, where they are given.
+    pub(crate) fn tune_simulation(
+        &mut self,
+        [seed, precision, max_events]: [Option<&Node>; 3],
+    ) -> Result<()> {
+        let settings = &mut self.simulation;
+        if let Some(node) = seed {
+            settings.seed = node.read(Quantity::parse_count)?;
+        }
+        if let Some(node) = precision {
+            *settings =
+                node.read(|text| settings.clone().precision(Quantity::parse_bare(text)?))?;
+        }
+        if let Some(node) = max_events {
+            *settings =
+                node.read(|text| settings.clone().max_events(Quantity::parse_count(text)?))?;
+        }
+        Ok(())
+    }
+}
+
+/// The values in a table and the tables within it, each with its dotted name and its last key, in
+/// the order of the file. A table for which `is_value` holds is not entered.
+fn leaves(
+    table: Option<&Node>,
+    is_value: fn(&Node) -> bool,
+) -> Result<Vec<(String, &Node, &Node)>> {
+    let mut found = Vec::new();
+    let mut tables: Vec<(String, &Node)> =
+        table.map(|table| (String::new(), table)).into_iter().collect();
+    while let Some((prefix, table)) = tables.pop() {
+        for (key, value) in table.entries()? {
+            let name = format!("{prefix}{}", key.text()?);
+            match &value.shape {
+                Shape::Table(entries) if !entries.is_empty() && !is_value(value) => {
+                    tables.push((name + ".", value))
+                }
+                _ => found.push((name, key, value)),
+            }
+        }
+    }
+    if found.len() > 5000 {
+        return Err(Error::new("the file sets more than the limit of 5000 parameters"));
+    }
+    found.sort_by_key(|(_, key, _)| key.offset());
+    for (index, (name, key, _)) in found.iter().enumerate() {
+        if found[..index].iter().any(|(earlier, ..)| names::same(earlier, name)) {
+            return Err(key.error(format!("`{name}` is given twice")));
+        }
+    }
+    Ok(found)
+}

@@ -1,0 +1,177 @@
+//! The points of a study: fixed parameters, and the cross product of the swept ones.
+
+use std::path::Path;
+
+use super::sweep::{Axis, MAX_POINTS};
+use crate::error::{Error, Result};
+use crate::input::{Node, Shape, names};
+use crate::models::{Case, Model};
+use crate::spec::{Kind, Name, Parameter, Settings, Value};
+
+#[derive(Clone, Debug)]
+pub(super) struct Grid {
+    model: &'static Model,
+    fixed: Settings,
+    /// The first varies slowest.
+    axes: Vec<Axis>,
+    /// Where each parameter was typed.
+    origins: Vec<(Name, Node)>,
+}
+
+impl Grid {
+    pub fn new(model: &'static Model) -> Self {
+        let swept = model
+            .parameters
+            .iter()
+            .filter(|parameter| Some(parameter.name) == model.swept_by_default);
+        let every_word = |parameter: &Parameter| match parameter.kind {
+            Kind::Choice(words) => Some(Axis {
+                name: parameter.name.into(),
+                values: words.iter().copied().map(Value::Word).collect(),
+                is_log: false,
+            }),
+            _ => None,
+        };
+        Self {
+            model,
+            fixed: Settings::default(),
+            axes: swept.filter_map(every_word).collect(),
+            origins: Vec::new(),
+        }
+    }
+
+    /// The parameter that `typed` names, spelt as it was the first time if its class has come before.
+    pub fn parameter(&self, typed: &str) -> Result<(&'static Parameter, Name)> {
+        let class = |name: &str| name.split('.').nth(1).map(str::to_string);
+        let earlier = class(typed).and_then(|own| {
+            let first = self
+                .origins
+                .iter()
+                .filter_map(|(name, _)| class(name))
+                .find(|other| names::same(other, &own))?;
+            Some(typed.replacen(&format!(".{own}."), &format!(".{first}."), 1))
+        });
+        Parameter::find(self.model.parameters, earlier.as_deref().unwrap_or(typed))
+    }
+
+    /// Finds a parameter, and notes where its value was typed.
+    fn declare(
+        &mut self,
+        typed: &str,
+        key: &Node,
+        value: &Node,
+    ) -> Result<(&'static Parameter, Name)> {
+        let (parameter, name) = self.parameter(typed).map_err(|error| error.at(key.place()))?;
+        self.origins.retain(|(other, _)| *other != name);
+        self.origins.push((name.clone(), value.clone()));
+        Ok((parameter, name))
+    }
+
+    pub fn set(&mut self, typed: &str, key: &Node, node: &Node, folder: &Path) -> Result<()> {
+        let (parameter, name) = self.declare(typed, key, node)?;
+        let value = match (&node.shape, parameter.kind) {
+            (Shape::List(items), Kind::Text) => Value::Text(
+                items.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join(",").into(),
+            ),
+            (Shape::List(_), _) => {
+                return Err(node
+                    .error(format!("`{name}` takes one value here"))
+                    .help("a list belongs under [sweep]"));
+            }
+            _ => node.read(|text| parameter.parse(&name, text, folder))?,
+        };
+        self.axes.retain(|axis| axis.name != name);
+        self.fixed.set(name, value);
+        Ok(())
+    }
+
+    pub fn sweep(&mut self, typed: &str, key: &Node, node: &Node, folder: &Path) -> Result<()> {
+        let is_default = Some(typed) == self.model.swept_by_default
+            && self.origins.iter().all(|(name, _)| name != typed);
+        let (parameter, name) = self.declare(typed, key, node)?;
+        let axis = Axis::read(parameter, name, node, folder)?;
+        self.fixed.remove(|name| name == axis.name);
+        self.axes.retain(|other| !is_default || other.name != axis.name);
+        match self.axes.iter_mut().find(|other| other.name == axis.name) {
+            Some(other) => *other = axis,
+            None => self.axes.push(axis),
+        }
+        // Refuses early, before a file's many long axes fill the memory.
+        if self.axes.iter().map(|axis| axis.values.len()).sum::<usize>() > 4 * MAX_POINTS {
+            self.points().map(drop)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Takes out a parameter, and whatever says the same in another way.
+    pub fn remove(&mut self, parameter: &Parameter, name: &str) {
+        self.fixed.remove(|other| other == name || parameter.displaces(other));
+        self.axes.retain(|axis| axis.name != name && !parameter.displaces(&axis.name));
+    }
+
+    /// Lets a flag override a file that gives the same thing in another way. Two flags still clash.
+    pub fn remove_rival(&mut self, typed: &str) -> Result<()> {
+        let (parameter, _) = self.parameter(typed)?;
+        if !self.origins.iter().any(|(name, node)| parameter.displaces(name) && node.is_flag()) {
+            self.remove(parameter, "");
+        }
+        Ok(())
+    }
+
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    pub fn swept(&self) -> Vec<Name> {
+        self.axes.iter().map(|axis| axis.name.clone()).collect()
+    }
+
+    /// How many points there are.
+    pub fn points(&self) -> Result<usize> {
+        let count =
+            self.axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.values.len()));
+        if count > MAX_POINTS {
+            let message = format!(
+                "the sweep of {} has more than the limit of {MAX_POINTS} points",
+                names::listed(self.swept())
+            );
+            return Err(Error::new(message));
+        }
+        Ok(count)
+    }
+
+    /// The parameters given at a point.
+    pub fn point(&self, mut index: usize) -> Settings {
+        let mut given = self.fixed.clone();
+        for axis in self.axes.iter().rev() {
+            given.set(axis.name.clone(), axis.values[index % axis.values.len()].clone());
+            index /= axis.values.len();
+        }
+        given
+    }
+
+    /// The model at a point, and every parameter in effect there.
+    pub fn case(&self, index: usize) -> Result<(Box<dyn Case>, Settings)> {
+        self.model.case(&self.point(index)).map_err(|error| self.locate(error))
+    }
+
+    /// Points an error at where the parameters that it is about were typed.
+    pub fn locate(&self, error: Error) -> Error {
+        let blamed = self
+            .origins
+            .iter()
+            .filter(|(name, _)| error.parameters().iter().any(|about| about == name));
+        blamed.map(|(_, node)| node.place()).collect::<Vec<_>>().into_iter().fold(error, Error::at)
+    }
+
+    /// " at cmr = 0.1, chain_limit = 6", or nothing if there is no sweep.
+    pub fn describe(&self, settings: &Settings) -> String {
+        let values: Vec<String> = self
+            .axes
+            .iter()
+            .filter_map(|axis| Some(format!("{} = {}", axis.name, settings.get(&axis.name)?)))
+            .collect();
+        if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) }
+    }
+}

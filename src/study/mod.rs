@@ -1,0 +1,181 @@
+//! A model file with its sweep, and what is done with one: run, check, solve and replay.
+
+pub(crate) mod bundled;
+pub(crate) mod check;
+mod condition;
+mod exhibits;
+mod expect;
+mod file;
+pub(crate) mod fitted;
+mod grid;
+mod lanes;
+mod results;
+mod run;
+mod solve;
+mod sweep;
+
+use std::path::Path;
+
+pub(crate) use exhibits::{Data, Derived, Formula, Plot, Scale, Table};
+pub use results::{Results, Row};
+pub(crate) use solve::Question;
+
+use crate::error::{Error, Result};
+use crate::input::{Node, names, text};
+use crate::models::{self, CATALOG, Model};
+use crate::sim::Simulation;
+use crate::spec::Method;
+
+const MAX_FILE_MIB: u64 = 1;
+
+/// A model, its parameters and their sweep, as a model file describes them.
+///
+/// ```
+/// use roamcost::{Method, Study};
+///
+/// let mut study = Study::open("forwarding")?;
+/// study.set("pointer_cost", "1/2")?;
+/// study.sweep("cmr", "0.1..0.7 step 0.1")?;
+/// let results = study.eval()?;
+/// let exact = results.rows().iter().filter(|row| row.method() == Method::Exact);
+/// assert_eq!(exact.filter(|row| row.metric("cost_ratio") < Some(1.0)).count(), 7);
+/// # Ok::<(), roamcost::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Study {
+    /// What messages call it: its path, or the name of a bundled file or a model.
+    pub(crate) name: String,
+    pub(crate) title: Option<String>,
+    pub(crate) model: &'static Model,
+    /// The methods to use; if empty, whichever apply.
+    pub(crate) methods: Vec<Method>,
+    /// The metrics to report; if empty, all.
+    pub(crate) metrics: Vec<&'static str>,
+    pub(crate) simulation: Simulation,
+    pub(crate) plots: Vec<Plot>,
+    pub(crate) tables: Vec<Table>,
+    pub(crate) questions: Vec<Question>,
+    grid: grid::Grid,
+    expectations: Vec<expect::Expectation>,
+}
+
+impl Study {
+    /// Opens a model file, a bundled one by its name, or a model's defaults by the model's name.
+    ///
+    /// # Errors
+    /// If there is no such file or name, or the file is not a valid model file.
+    pub fn open(file: impl AsRef<Path>) -> Result<Self> {
+        let (path, typed) = (file.as_ref(), file.as_ref().to_string_lossy());
+        let is_built_in = !path.exists() || path.is_dir();
+        if let Some(model) = models::find(&typed).ok().filter(|_| is_built_in) {
+            return Ok(Self::of(model));
+        }
+        if let Some(bundled) = bundled::find(&typed).filter(|_| is_built_in) {
+            return bundled.study();
+        }
+        if !path.exists() && path.extension().is_none() && path.components().count() == 1 {
+            let known = CATALOG
+                .iter()
+                .map(|model| model.name)
+                .chain(bundled::all().into_iter().map(|file| file.name));
+            return Err(names::unknown("model or file", &typed, &known.collect::<Vec<_>>()));
+        }
+        file::read(&typed, &text::read(path, MAX_FILE_MIB)?, path.parent().unwrap_or(Path::new("")))
+    }
+
+    /// A model with its defaults.
+    fn of(model: &'static Model) -> Self {
+        Self {
+            name: model.name.into(),
+            title: None,
+            model,
+            methods: Vec::new(),
+            metrics: Vec::new(),
+            simulation: Simulation::default(),
+            plots: Vec::new(),
+            tables: Vec::new(),
+            questions: Vec::new(),
+            grid: grid::Grid::new(model),
+            expectations: Vec::new(),
+        }
+    }
+
+    /// Sets a parameter to a value as it would be typed: `0.2`, `1/32`, `4/h`. A swept one is pinned.
+    ///
+    /// # Errors
+    /// If the model has no such parameter, or it does not take that value.
+    pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
+        self.set_flag(&format!("{parameter}={value}"))
+    }
+
+    /// Sweeps a parameter over `2,4,8`, `0.1..0.7 step 0.1` or `0.01..1 points 50 log`.
+    ///
+    /// # Errors
+    /// If the model has no such parameter, or it does not take those values.
+    pub fn sweep(&mut self, parameter: &str, values: &str) -> Result<()> {
+        self.sweep_flag(&format!("{parameter}={values}"))
+    }
+
+    /// The settings for simulations, which start as the file's `[simulation]` table.
+    pub fn simulation_mut(&mut self) -> &mut Simulation {
+        &mut self.simulation
+    }
+
+    pub(crate) fn set_flag(&mut self, flag: &str) -> Result<()> {
+        let (key, value) = Node::assignment("--set", flag)?;
+        self.override_with(&key)?;
+        self.grid.set(key.text()?, &key, &value, Path::new(""))
+    }
+
+    pub(crate) fn sweep_flag(&mut self, flag: &str) -> Result<()> {
+        let (key, values) = Node::assignment("--sweep", flag)?;
+        self.override_with(&key)?;
+        self.grid.sweep(key.text()?, &key, &values, Path::new(""))
+    }
+
+    fn override_with(&mut self, key: &Node) -> Result<()> {
+        // A paper's printed values belong to the file's own parameters.
+        self.tables.clear();
+        key.read(|name| self.grid.remove_rival(name))
+    }
+
+    pub(crate) fn choose_metrics(&mut self, typed: &[String]) -> Result<()> {
+        if !typed.is_empty() {
+            self.metrics = typed
+                .iter()
+                .map(|name| Ok(self.model.metric(name)?.name))
+                .collect::<Result<_>>()?;
+            self.tables.clear();
+        }
+        Ok(())
+    }
+
+    /// Asks for a row for each hour of the day.
+    pub(crate) fn split_by_hour(&mut self) -> Result<()> {
+        if !self.model.has_hours {
+            return Err(Error::new(format!("`{}` has no hours of the day", self.model.name)));
+        }
+        self.simulation.by_hour = true;
+        self.tables.clear();
+        Ok(())
+    }
+
+    /// A copy that reports its progress as one of `count` equal parts.
+    pub(crate) fn part(&self, count: usize) -> Self {
+        Self { simulation: self.simulation.part(count), ..self.clone() }
+    }
+
+    /// The name of the file without its folder and extension.
+    pub(crate) fn stem(&self) -> String {
+        Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into()
+    }
+}
+
+/// Reads the text of a model file. Paths in it are relative to the current folder.
+impl std::str::FromStr for Study {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        file::read("the model file", text, Path::new(""))
+    }
+}

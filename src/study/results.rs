@@ -1,0 +1,223 @@
+//! The one table that every run produces.
+
+use std::sync::Arc;
+
+use super::{Question, Study};
+use crate::models::{Answer, Model};
+use crate::sim::{Estimate, Estimates};
+use crate::spec::{Method, Metric, Name, Scale, Settings, Value};
+
+/// Past this many, further warnings are only counted.
+const MAX_WARNINGS: usize = 30;
+
+/// Two methods part materially when they differ by more than this share.
+const MATERIAL: f64 = 0.01;
+
+/// One row for each point and method, in the order of the sweep.
+#[derive(Clone, Debug)]
+pub struct Results {
+    pub(crate) model: &'static Model,
+    pub(crate) title: Option<String>,
+    /// The parameters that tell the points apart.
+    pub(crate) keys: Vec<Name>,
+    /// Those of them that were solved for.
+    pub(crate) solved: Vec<Name>,
+    /// The metrics that any row has, in the order to show them.
+    pub(crate) metrics: Vec<&'static Metric>,
+    /// The metrics to show a reader, if not all.
+    pub(crate) highlighted: Vec<&'static str>,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) warnings: Vec<String>,
+    /// Findings in words, which belong with the rows.
+    pub(crate) notes: Vec<String>,
+    pub(crate) failures: Vec<String>,
+}
+
+/// The metrics at one point by one method.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub(crate) method: Method,
+    pub(crate) parameters: Arc<Settings>,
+    pub(crate) metrics: Vec<(&'static str, f64)>,
+    pub(crate) intervals: Vec<(Name, [f64; 2])>,
+    pub(crate) samples: Option<u64>,
+    /// What was asked, if the row is an answer.
+    pub(crate) question: Option<Arc<Question>>,
+}
+
+impl Results {
+    /// Keeps the metrics that the study asks for, and each warning once.
+    pub(super) fn new(study: &Study, mut rows: Vec<Row>, warnings: Vec<String>) -> Self {
+        let mut metrics: Vec<&'static Metric> = study.model.metrics.iter().collect();
+        if !study.metrics.is_empty() {
+            metrics.retain(|metric| study.metrics.contains(&metric.name));
+            metrics
+                .sort_by_key(|metric| study.metrics.iter().position(|name| *name == metric.name));
+            for row in &mut rows {
+                row.metrics.retain(|(name, _)| study.metrics.contains(name));
+                row.intervals.retain(|(name, _)| {
+                    study.metrics.contains(&name.as_ref()) || row.parameters.get(name).is_some()
+                });
+            }
+        }
+        let (metrics, absent): (Vec<_>, Vec<_>) = metrics
+            .into_iter()
+            .partition(|metric| rows.iter().any(|row| row.metric(metric.name).is_some()));
+        let absent = absent.iter().filter(|_| !study.metrics.is_empty() && !rows.is_empty());
+        let absent =
+            absent.map(|metric| format!("none of the methods used gives `{}` here", metric.name));
+        Self {
+            model: study.model,
+            title: study.title.clone(),
+            keys: study.grid.swept(),
+            solved: Vec::new(),
+            metrics,
+            highlighted: Vec::new(),
+            warnings: distinct(warnings.into_iter().chain(absent)),
+            rows,
+            notes: Vec::new(),
+            failures: Vec::new(),
+        }
+    }
+
+    /// The rows.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// What to know before relying on the numbers.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// For [`Study::solve`]: the questions that have no solution, or whose answer a simulation refuted.
+    pub fn failures(&self) -> &[String] {
+        &self.failures
+    }
+}
+
+/// The messages without repeats, and no more of them than anyone would read.
+pub(super) fn distinct(messages: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut seen = foldhash::HashSet::default();
+    let mut kept: Vec<String> = messages
+        .into_iter()
+        .filter(|message| !seen.contains(message) && seen.insert(message.clone()))
+        .collect();
+    if kept.len() > MAX_WARNINGS {
+        let more = format!("and {} more like these", kept.len() - MAX_WARNINGS);
+        kept.splice(MAX_WARNINGS.., [more]);
+    }
+    kept
+}
+
+impl Row {
+    /// Moves the answer's warnings to `warnings`, and adds one for any value that cannot be right.
+    pub(super) fn analytic(
+        model: &Model,
+        method: Method,
+        parameters: Arc<Settings>,
+        answer: Answer,
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        let mut metrics = answer.metrics;
+        warnings.extend(answer.warnings);
+        metrics.retain(|&(name, value)| {
+            if !value.is_finite() {
+                warnings.push(format!(
+                    "{method} has no finite `{name}` at some points, and leaves it out there"
+                ));
+            } else if value < 0.0
+                || (value > 1.0
+                    && model.metrics.iter().any(|m| m.scale == Scale::Share && m.name == name))
+            {
+                warnings
+                    .push(format!("{method} gives `{name}` a value outside its possible range"));
+            }
+            value.is_finite()
+        });
+        Self { method, parameters, metrics, intervals: Vec::new(), samples: None, question: None }
+    }
+
+    /// Moves the simulation's warnings to `warnings`.
+    pub(super) fn simulated(
+        mut parameters: Arc<Settings>,
+        estimates: Estimates,
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        warnings.extend(estimates.warnings);
+        if let Some(hour) = estimates.hour {
+            Arc::make_mut(&mut parameters).set("hour".into(), Value::bare(hour.into()));
+        }
+        Self {
+            method: Method::Simulation,
+            parameters,
+            metrics: estimates
+                .metrics
+                .iter()
+                .map(|(name, estimate)| (*name, estimate.value))
+                .collect(),
+            intervals: estimates
+                .metrics
+                .iter()
+                .map(|(name, estimate)| ((*name).into(), [estimate.low, estimate.high]))
+                .collect(),
+            samples: Some(estimates.samples),
+            question: None,
+        }
+    }
+
+    /// The method.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// A metric's value, if this method gives it.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        self.metrics.iter().find(|(key, _)| *key == name).map(|(_, value)| *value)
+    }
+
+    /// A numeric parameter in effect, a solved one included. Units are held in seconds.
+    pub fn parameter(&self, name: &str) -> Option<f64> {
+        self.parameters.get(name)?.number()
+    }
+
+    /// A parameter in effect that is a word, such as `policy` or `scheme`.
+    pub fn choice(&self, name: &str) -> Option<&str> {
+        self.parameters.get(name)?.text()
+    }
+
+    /// A simulated metric, or a parameter solved for by simulation, with its interval.
+    pub fn estimate(&self, name: &str) -> Option<Estimate> {
+        let &(_, [low, high]) = self.intervals.iter().find(|(key, _)| key == name)?;
+        Some(Estimate { value: self.metric(name).or_else(|| self.parameter(name))?, low, high })
+    }
+
+    /// The visits or calls that a simulation measured.
+    pub fn samples(&self) -> Option<u64> {
+        self.samples
+    }
+
+    /// A metric or a parameter, with its interval if it has one.
+    pub(crate) fn reading(&self, name: &str) -> Option<Estimate> {
+        self.estimate(name)
+            .or_else(|| self.metric(name).or_else(|| self.parameter(name)).map(Estimate::certain))
+    }
+
+    /// The question that the row answers, in words.
+    pub(crate) fn label(&self) -> Option<&str> {
+        self.question.as_ref().map(|question| question.label.as_str())
+    }
+
+    /// Whether `name` is a metric of this row, or the parameter that it solves for.
+    pub(crate) fn answers(&self, name: &str) -> bool {
+        self.metric(name).is_some()
+            || self.question.as_ref().is_some_and(|question| question.name == name)
+    }
+
+    /// Whether this row's value of a metric is materially off that of `truth`.
+    pub(crate) fn parts_from(&self, truth: &Self, metric: &str) -> bool {
+        self.metric(metric)
+            .zip(truth.metric(metric))
+            .is_some_and(|(own, truth)| (own - truth).abs() > MATERIAL * truth.abs())
+    }
+}

@@ -1,0 +1,331 @@
+//! Answering a question with the analytic methods.
+
+use super::problem::{Problem, Solution};
+use super::scan::{Reading, SAME, Scan};
+use crate::error::{Error, Result};
+use crate::spec::Method;
+use crate::study::Row;
+
+/// More answers than this to one question are not listed.
+const MAX_ANSWERS: usize = 50;
+
+/// A problem, and the method that gives each of its metrics.
+pub(super) struct Analytic<'a> {
+    problem: &'a Problem<'a>,
+    sources: Vec<(&'static str, Method)>,
+}
+
+impl<'a> Analytic<'a> {
+    /// Picks, for each metric, the best of `allowed` that gives it at both ends of the range; or,
+    /// if none does, the best that gives it anywhere.
+    pub fn new(problem: &'a Problem<'a>, allowed: &[Method]) -> Result<Self> {
+        let mut values =
+            Scan::starting_values(problem.range, problem.is_whole, problem.is_monotone);
+        values.sort_by(f64::total_cmp);
+        let valid = |value: &f64| problem.case(*value).ok();
+        let Some(ends) = values.iter().find_map(valid).zip(values.iter().rev().find_map(valid))
+        else {
+            return Err(problem
+                .case(problem.range.1)
+                .err()
+                .unwrap_or_else(|| Error::new("the range to search is empty")));
+        };
+        let source = |metric: &'static str| {
+            let mut reasons = Vec::new();
+            let mut partial = None;
+            for &method in allowed {
+                let answers = [&ends.0, &ends.1].map(|(case, _)| case.analytic(method, &[metric]));
+                match answers
+                    .iter()
+                    .flatten()
+                    .filter(|answer| answer.metrics.iter().any(|(name, _)| *name == metric))
+                    .count()
+                {
+                    2 => return Ok((metric, method)),
+                    1 => partial = partial.or(Some((metric, method))),
+                    _ => reasons.push(match &answers[0] {
+                        Err(why) => format!("{method} does not apply: {}", why.message()),
+                        Ok(answer) => answer
+                            .warnings
+                            .first()
+                            .cloned()
+                            .unwrap_or_else(|| format!("{method} does not give it")),
+                    }),
+                }
+            }
+            let help = reasons
+                .into_iter()
+                .chain(["--method simulation searches by simulation".into()])
+                .collect::<Vec<_>>();
+            partial.ok_or_else(|| {
+                Error::new(format!("no analytic method allowed here gives `{metric}`"))
+                    .help(help.join("\n      "))
+            })
+        };
+        Ok(Self {
+            problem,
+            sources: problem
+                .question
+                .metric_names()
+                .into_iter()
+                .map(source)
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    /// The row at `value`. It bears the least trusted method used, and the better ones' metrics.
+    fn row(&self, value: f64, wanted: &[&str], warnings: &mut Vec<String>) -> Option<Row> {
+        let (case, parameters) = self.problem.case(value).ok()?;
+        let mut row: Option<Row> = None;
+        for method in Method::BEST_FIRST
+            .into_iter()
+            .rev()
+            .filter(|method| self.sources.iter().any(|(_, used)| used == method))
+        {
+            let own: Vec<&str> = self
+                .sources
+                .iter()
+                .filter(|(_, used)| *used == method)
+                .map(|(name, _)| *name)
+                .collect();
+            let answer = case
+                .analytic(method, if row.is_none() && wanted.is_empty() { &[] } else { &own })
+                .ok()?;
+            let found = Row::analytic(
+                self.problem.study.model,
+                method,
+                parameters.clone(),
+                answer,
+                warnings,
+            );
+            match &mut row {
+                None => row = Some(found),
+                Some(row) => {
+                    row.metrics.retain(|(name, _)| !own.contains(name));
+                    row.metrics
+                        .extend(found.metrics.into_iter().filter(|(name, _)| own.contains(name)));
+                }
+            }
+        }
+        row
+    }
+
+    fn read(&self, value: f64) -> Option<Reading> {
+        let question = self.problem.question;
+        let row = self.row(value, &question.metric_names(), &mut Vec::new())?;
+        let (mut margins, mut signs, mut is_allowed) = (Vec::new(), Vec::new(), true);
+        for condition in &question.conditions {
+            let (margin, size) = condition.margin(&row)?;
+            let relative = margin.value / size.max(f64::MIN_POSITIVE);
+            let holds = condition.accepts(margin.value, size);
+            is_allowed &= holds || condition.is_equality();
+            margins.push(relative);
+            signs.push(match condition.is_equality() {
+                true if relative.abs() <= SAME => 0,
+                true => relative.signum() as i8,
+                false => 2 * i8::from(holds) - 1,
+            });
+        }
+        let objective = match question.objective {
+            Some((metric, sign)) => Some(sign * row.metric(metric.name)?),
+            None => None,
+        };
+        Some(Reading { margins, signs, objective: objective.filter(|_| is_allowed) })
+    }
+
+    pub fn solve(&self) -> Solution {
+        let (problem, mut solution) = (self.problem, Solution::default());
+        let values = Scan::starting_values(problem.range, problem.is_whole, problem.is_monotone);
+        let scan = Scan::new(values, problem.is_whole, |value| self.read(value));
+        let feasible = self.feasible(&scan, &mut solution.warnings);
+        let mut answers = if feasible.is_empty() {
+            Vec::new()
+        } else {
+            self.choose(&scan, &feasible, &mut solution.warnings)
+        };
+        if answers.len() > MAX_ANSWERS {
+            solution
+                .warnings
+                .push(format!("there are more than {MAX_ANSWERS} answers; these are the first"));
+            answers.truncate(MAX_ANSWERS);
+        }
+        for (value, role) in answers.into_iter().map(|(index, role)| (scan.samples[index].0, role))
+        {
+            solution.rows.extend(self.row(value, &[], &mut solution.warnings));
+            solution.notes.extend(problem.sentence(value, &format!("{role}, {}", self.credit())));
+            solution.warnings.extend(self.optimism(value));
+        }
+        if feasible.is_empty() {
+            solution.failures.push(self.explain_failure(&scan));
+        }
+        let is_beyond_method = |(value, reading): &(f64, Option<Reading>)| {
+            reading.is_none() && problem.case(*value).is_ok()
+        };
+        if scan.samples.iter().any(is_beyond_method) {
+            solution.warnings.push(format!(
+                "part of the range ({}) could not be searched {}",
+                problem.searched(),
+                self.credit()
+            ));
+        }
+        solution
+    }
+
+    /// The samples at which every condition holds.
+    fn feasible(&self, scan: &Scan, warnings: &mut Vec<String>) -> Vec<usize> {
+        let mut feasible: Vec<usize> =
+            (0..scan.samples.len()).filter(|&index| scan.reading(index).is_some()).collect();
+        for (number, condition) in self.problem.question.conditions.iter().enumerate() {
+            if !condition.is_equality() {
+                feasible.retain(|&index| {
+                    scan.reading(index).is_some_and(|reading| reading.signs[number] > 0)
+                });
+                continue;
+            }
+            let (roots, jumps) = scan.crossings(number);
+            feasible.retain(|index| roots.contains(index));
+            warnings.extend(jumps.into_iter().map(|index| {
+                format!(
+                    "the two sides of {} jump past each other at {}, without being equal",
+                    condition.text,
+                    self.problem.assignment(scan.samples[index].0)
+                )
+            }));
+        }
+        feasible
+    }
+
+    /// The answers among the feasible samples, each with what kind of answer it is.
+    fn choose(
+        &self,
+        scan: &Scan,
+        feasible: &[usize],
+        warnings: &mut Vec<String>,
+    ) -> Vec<(usize, &'static str)> {
+        let (problem, question) = (self.problem, self.problem.question);
+        let runs = |indices: &[usize]| -> Vec<(usize, usize)> {
+            indices.chunk_by(|a, b| a + 1 == *b).map(|run| (run[0], run[run.len() - 1])).collect()
+        };
+        if question.objective.is_some() {
+            let height = |index: usize| {
+                scan.reading(index).and_then(|reading| reading.objective).unwrap_or(f64::INFINITY)
+            };
+            let least = feasible.iter().map(|&index| height(index)).fold(f64::INFINITY, f64::min);
+            let best: Vec<usize> = feasible
+                .iter()
+                .copied()
+                .filter(|&index| height(index) <= least + SAME * least.abs())
+                .collect();
+            let (first, last) = runs(&best)[0];
+            let chosen = if problem.is_whole { first } else { self.plainest(scan, first, last) };
+            if best.iter().any(|&index| scan.is_edge(index)) {
+                warnings.push(problem.on_edge());
+            }
+            let is_flat = first != last && scan.samples[last].0 > 1.001 * scan.samples[first].0;
+            return vec![(
+                chosen,
+                if is_flat { "the best, and flat from here or around here" } else { "the best" },
+            )];
+        }
+        let is_equality = question.conditions.iter().any(|condition| condition.is_equality());
+        let mut answers = Vec::new();
+        for (first, last) in runs(feasible) {
+            if is_equality
+                && (problem.is_whole && first == last
+                    || scan.samples[last].0 <= 1.000_001 * scan.samples[first].0)
+            {
+                answers.push((
+                    self.plainest(scan, first, last),
+                    if problem.is_whole {
+                        "the whole number nearest to equality"
+                    } else {
+                        "break-even"
+                    },
+                ));
+            } else {
+                answers.extend(
+                    scan.reading(first.wrapping_sub(1)).map(|_| (first, "the smallest that holds")),
+                );
+                answers.extend(scan.reading(last + 1).map(|_| (last, "the largest that holds")));
+            }
+        }
+        answers.dedup_by_key(|(index, _)| *index);
+        if answers.is_empty() {
+            warnings.push(problem.on_edge());
+            let (first, last) = (feasible[0], feasible[feasible.len() - 1]);
+            answers.push((
+                if self.slack(scan, last) < self.slack(scan, first) { last } else { first },
+                "the end nearer to failing",
+            ));
+        }
+        answers
+    }
+
+    /// Of equally good samples, the one with the fewest digits.
+    fn plainest(&self, scan: &Scan, first: usize, last: usize) -> usize {
+        (first..=last)
+            .min_by_key(|&index| format!("{:e}", scan.samples[index].0).len())
+            .unwrap_or(first)
+    }
+
+    /// The margin of the condition that is nearest to failing, or furthest from holding.
+    fn slack(&self, scan: &Scan, index: usize) -> f64 {
+        let Some(reading) = scan.reading(index) else { return f64::NEG_INFINITY };
+        let conditions = self.problem.question.conditions.iter().zip(&reading.margins);
+        conditions
+            .map(
+                |(condition, &margin)| if condition.is_equality() { -margin.abs() } else { margin },
+            )
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    fn explain_failure(&self, scan: &Scan) -> String {
+        let problem = self.problem;
+        // Margins too small to tell apart leave the ends to be compared by their values.
+        let gap = |index: usize| {
+            let row =
+                self.row(scan.samples[index].0, &problem.question.metric_names(), &mut Vec::new());
+            row.iter()
+                .flat_map(|row| problem.question.conditions.iter().filter_map(|c| c.margin(row)))
+                .map(|(m, _)| m.value.abs())
+                .sum::<f64>()
+        };
+        let nearest = (0..scan.samples.len()).max_by(|&a, &b| {
+            self.slack(scan, a)
+                .total_cmp(&self.slack(scan, b))
+                .then_with(|| gap(b).total_cmp(&gap(a)))
+        });
+        let found = nearest
+            .map(|index| scan.samples[index].0)
+            .and_then(|value| Some((value, self.row(value, &[], &mut Vec::new())?)));
+        found.map_or_else(
+            || format!("no solution{}: no {} has a value", problem.place(), problem.searched()),
+            |(value, row)| problem.unsolved(value, &row),
+        )
+    }
+
+    /// "by exact", or each metric's method if they differ.
+    fn credit(&self) -> String {
+        match self.sources.as_slice() {
+            [(_, method), rest @ ..] if rest.iter().all(|(_, other)| other == method) => {
+                format!("by {method}")
+            }
+            all => all
+                .iter()
+                .map(|(metric, method)| format!("{metric} by {method}"))
+                .collect::<Vec<_>>()
+                .join(", "),
+        }
+    }
+
+    fn optimism(&self, value: f64) -> Option<String> {
+        let (case, _) = self.problem.case(value).ok()?;
+        let (method, why) = self
+            .sources
+            .iter()
+            .find_map(|&(metric, method)| Some((method, case.optimism(method, metric)?)))?;
+        Some(format!(
+            "this answer is by {method}, and {why}; --verify simulates it, and --method simulation searches by simulation"
+        ))
+    }
+}

@@ -1,0 +1,200 @@
+//! One question at one point of the sweep: the range to search, and the model along it.
+
+use std::sync::Arc;
+
+use super::Question;
+use crate::error::{Error, Result};
+use crate::models::Case;
+use crate::sim::Simulation;
+use crate::spec::{Dimension, Quantity, Settings, Value};
+use crate::study::{Row, Study};
+
+pub(super) struct Problem<'a> {
+    pub study: &'a Study,
+    pub question: &'a Question,
+    given: Settings,
+    dimension: Dimension,
+    pub range: (f64, f64),
+    pub is_whole: bool,
+    pub is_monotone: bool,
+    /// A sensible value to start from.
+    pub typical: f64,
+}
+
+/// What a search found at one point.
+#[derive(Default)]
+pub(super) struct Solution {
+    pub rows: Vec<Row>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+    pub failures: Vec<String>,
+}
+
+impl<'a> Problem<'a> {
+    /// `given` lacks the unknown. `current` is what the study had for it, if anything.
+    pub fn new(
+        study: &'a Study,
+        question: &'a Question,
+        given: Settings,
+        current: Option<Value>,
+    ) -> Result<Self> {
+        let declared = question
+            .parameter
+            .range()
+            .ok_or_else(|| Error::new("only a number can be solved for"))?;
+        // Any valid point will do to learn the units and the model's hint.
+        let ends = question.between.into_iter().flat_map(|(from, to)| [from, to]);
+        let plain = [1.0, declared.min].into_iter().flat_map(|value| {
+            [Dimension::Bare, declared.dimension].map(|dimension| Quantity { value, dimension })
+        });
+        let mut tries = [current, None]
+            .into_iter()
+            .chain(ends.chain(plain).map(|quantity| Some(Value::Number(quantity))))
+            .map(|value| {
+                let mut given = given.clone();
+                value.into_iter().for_each(|value| given.set(question.name.clone(), value));
+                study.model.case(&given)
+            });
+        let first = tries.next().unwrap_or_else(|| study.model.case(&given));
+        let (case, in_effect) = first
+            .or_else(|error| tries.find_map(Result::ok).ok_or(error))
+            .map_err(|error| study.grid.locate(error))?;
+
+        let value = in_effect
+            .get(&question.name)
+            .and_then(Value::number)
+            .filter(|&value| value > 0.0)
+            .unwrap_or(1.0);
+        let hint = case.search_hint(&question.name);
+        let (from, to) = match (question.between, hint) {
+            (Some((from, to)), _) => (from.value, to.value),
+            (None, Some(hint)) => hint.range,
+            _ if declared.max <= 100.0 => (declared.min, declared.max),
+            _ if declared.is_whole => (declared.min, (10.0 * value).max(1000.0)),
+            _ => (if declared.min > 0.0 { value / 1e6 } else { 0.0 }, value * 1e6),
+        };
+        let range = (from.clamp(declared.min, declared.max), to.clamp(declared.min, declared.max));
+        let is_monotone = hint.is_some_and(|hint| hint.is_monotone);
+        let by_others = if in_effect.has_units() { declared.dimension } else { Dimension::Bare };
+        Ok(Self {
+            study,
+            question,
+            given,
+            dimension: question.between.map_or(by_others, |(_, to)| to.dimension),
+            range,
+            is_whole: declared.is_whole,
+            // Two monotone metrics can cross any number of times.
+            is_monotone: is_monotone
+                && question.conditions.iter().all(|condition| condition.metrics().count() < 2),
+            typical: hint
+                .filter(|_| is_monotone)
+                .map_or(value, |hint| hint.range.1 / 4.0)
+                .clamp(range.0, range.1),
+        })
+    }
+
+    /// The model with the unknown at `value`.
+    pub fn case(&self, value: f64) -> Result<(Box<dyn Case>, Arc<Settings>)> {
+        let mut given = self.given.clone();
+        given.set(self.question.name.clone(), Value::Number(self.quantity(value)));
+        let (case, in_effect) =
+            self.study.model.case(&given).map_err(|error| self.study.grid.locate(error))?;
+        Ok((case, Arc::new(in_effect)))
+    }
+
+    /// Simulates at `value` until the question's metrics reach `precision`. The flag says whether they did.
+    pub fn simulate(
+        &self,
+        value: f64,
+        precision: f64,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Row, bool)> {
+        let (case, parameters) = self.case(value)?;
+        let settings = Simulation {
+            // A model whose runs have a set size keeps it.
+            precision: Some(precision.clamp(1e-9, 1.0)).filter(|_| {
+                self.study.simulation.precision.is_some() || !self.study.model.has_hours
+            }),
+            watched: self.question.metric_names(),
+            progress: crate::sim::Progress::default(),
+            ..self.study.simulation.clone()
+        };
+        case.simulation_size(&settings)?;
+        let estimates = case.simulation(&settings)?.into_iter().next().unwrap_or_default();
+        let is_precise = estimates.is_precise();
+        Ok((Row::simulated(parameters, estimates, warnings), is_precise))
+    }
+
+    /// The study's precision, or finer if a target is so near 0 or 1 that it would be lost in it.
+    pub fn precision(&self, share_of_tail: f64) -> f64 {
+        let tails = self.question.conditions.iter().filter_map(|condition| condition.tail());
+        tails.map(|tail| tail * share_of_tail).fold(self.study.simulation.target(), f64::min)
+    }
+
+    pub fn quantity(&self, value: f64) -> Quantity {
+        Quantity { value, dimension: self.dimension }
+    }
+
+    /// The nearest value that the unknown may take in the range.
+    pub fn snap(&self, value: f64) -> f64 {
+        (if self.is_whole { value.round() } else { value }).clamp(self.range.0, self.range.1)
+    }
+
+    /// "capacity = 1074".
+    pub fn assignment(&self, value: f64) -> String {
+        format!("{} = {}", self.question.name, self.quantity(value))
+    }
+
+    /// "capacity from 1 to 4200".
+    pub fn searched(&self) -> String {
+        format!(
+            "{} from {} to {}",
+            self.question.name,
+            self.quantity(self.range.0),
+            self.quantity(self.range.1)
+        )
+    }
+
+    /// Where in the sweep this is.
+    pub fn place(&self) -> String {
+        self.study.grid.describe(&self.given)
+    }
+
+    /// Says that nothing in the range will do, and how near the row at `value` came.
+    pub fn unsolved(&self, value: f64, nearest: &Row) -> String {
+        let evidence: Vec<String> =
+            self.question.conditions.iter().map(|condition| condition.evidence(nearest)).collect();
+        format!(
+            "no solution{}: no {} gives {}; the best reached, by {}, is {} at {}",
+            self.place(),
+            self.searched(),
+            self.question.label,
+            nearest.method,
+            evidence.join(", "),
+            self.assignment(value)
+        )
+    }
+
+    /// The answer in a sentence. A sweep has none, since its table says it all.
+    pub fn sentence(&self, value: f64, how: &str) -> Option<String> {
+        self.study
+            .grid
+            .axes()
+            .is_empty()
+            .then(|| format!("{}: {} ({how})", self.question.label, self.assignment(value)))
+    }
+
+    /// Warns that the answer is only as far as the search went.
+    pub fn on_edge(&self) -> String {
+        let what = if self.question.objective.is_some() {
+            "the optimum lies on"
+        } else {
+            "the condition holds all the way to"
+        };
+        format!(
+            "{}: {what} the edge of the range searched ({}); --between changes the range",
+            self.question.label,
+            self.searched()
+        )
+    }
+}

@@ -1,0 +1,136 @@
+//! What is asked: from a `[[solve]]` table, or from flags.
+
+use crate::error::{Error, Result};
+use crate::input::{Node, names};
+use crate::models::Model;
+use crate::spec::{Method, Metric, Name, Parameter, Quantity};
+use crate::study::condition::{Comparison, split_at_word};
+use crate::study::sweep;
+
+const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Question {
+    pub name: Name,
+    /// `None` picks the best analytic method.
+    pub method: Option<Method>,
+    pub verify: bool,
+    pub(super) parameter: &'static Parameter,
+    pub(super) conditions: Vec<Comparison>,
+    /// The metric to optimise, and 1 to minimise it or −1 to maximise it.
+    pub(super) objective: Option<(&'static Metric, f64)>,
+    pub(super) between: Option<(Quantity, Quantity)>,
+    pub label: String,
+}
+
+impl Question {
+    pub(in crate::study) fn read(model: &'static Model, table: &Node) -> Result<Self> {
+        let fields = table.fields(&KEYS)?;
+        let optional = ["minimize", "maximize"].map(|key| fields.get(key));
+        let mut question =
+            Self::new(model, fields.require("for")?, fields.items("where"), optional)?;
+        fields.get("between").into_iter().try_for_each(|range| question.limit_to(range))?;
+        question.method = fields.read("method", str::parse)?;
+        question.verify = fields.read("verify", names::truth)?.unwrap_or(false);
+        Ok(question)
+    }
+
+    /// From the values of `for`, `where`, `minimize` and `maximize`.
+    pub fn new(
+        model: &'static Model,
+        unknown: &Node,
+        wheres: &[Node],
+        [minimize, maximize]: [Option<&Node>; 2],
+    ) -> Result<Self> {
+        let (parameter, name) = unknown.read(|typed| Parameter::find(model.parameters, typed))?;
+        if parameter.range().is_none() {
+            return Err(unknown
+                .error(format!("`{name}` is not a number, so it cannot be solved for"))
+                .help("sweep it instead"));
+        }
+        let mut conditions = Vec::new();
+        for node in wheres {
+            let parse = |text: &str| {
+                split_at_word(text, "and")
+                    .iter()
+                    .map(|part| Comparison::parse(model, part))
+                    .collect::<Result<Vec<_>>>()
+            };
+            conditions.extend(node.read(parse)?);
+        }
+        let objective = match (minimize, maximize) {
+            (Some(_), Some(both)) => {
+                return Err(both.error("give `minimize` or `maximize`, not both"));
+            }
+            (Some(node), None) | (None, Some(node)) => Some((
+                node.read(|typed| model.metric(typed))?,
+                if minimize.is_some() { 1.0 } else { -1.0 },
+            )),
+            (None, None) => None,
+        };
+        let aim = objective.map(|(metric, sign)| {
+            format!("{} {}", if sign > 0.0 { "minimize" } else { "maximize" }, metric.name)
+        });
+        let label = aim
+            .into_iter()
+            .chain(conditions.iter().map(|condition| condition.text.clone()))
+            .collect::<Vec<_>>()
+            .join(", ");
+        let question = Self {
+            name,
+            method: None,
+            verify: false,
+            parameter,
+            conditions,
+            objective,
+            between: None,
+            label,
+        };
+        if question.metrics().is_empty() {
+            return Err(unknown.error("say what to solve for").help(
+                "add a `where` condition on a metric, or a metric to `minimize` or `maximize`",
+            ));
+        }
+        Ok(question)
+    }
+
+    /// Sets the range to search: `"A..B"` or `[A, B]`.
+    pub fn limit_to(&mut self, node: &Node) -> Result<()> {
+        let (from, to) = match node.items() {
+            [from, to] => (from.read(Quantity::parse)?, to.read(Quantity::parse)?),
+            _ => node.read(sweep::ends)?,
+        };
+        let checked = sweep::common_dimension([from, to]).and_then(|_| {
+            [from, to]
+                .into_iter()
+                .try_for_each(|end| self.parameter.accept(&self.name, end).map(drop))?;
+            if from.value <= to.value {
+                Ok(())
+            } else {
+                Err(Error::new("a range to search runs from the smaller end to the larger"))
+            }
+        });
+        self.between = Some((from, to));
+        checked.map_err(|error| error.at(node.place()))
+    }
+
+    /// The metrics that the question is about.
+    pub(super) fn metrics(&self) -> Vec<&'static Metric> {
+        let mut metrics: Vec<&'static Metric> = Vec::new();
+        for metric in self
+            .objective
+            .map(|(metric, _)| metric)
+            .into_iter()
+            .chain(self.conditions.iter().flat_map(Comparison::metrics))
+        {
+            if metrics.iter().all(|other| other.name != metric.name) {
+                metrics.push(metric);
+            }
+        }
+        metrics
+    }
+
+    pub(super) fn metric_names(&self) -> Vec<&'static str> {
+        self.metrics().iter().map(|metric| metric.name).collect()
+    }
+}

@@ -1,0 +1,308 @@
+//! Answering a question by simulation, starting from a guess.
+//!
+//! The study's precision is applied to the answer: each simulation runs only as long as it takes to
+//! place the boundary within that share of its value.
+
+use super::problem::{Problem, Solution};
+use crate::error::{Error, Result};
+use crate::sim::Estimate;
+use crate::spec::Scale;
+use crate::study::Row;
+
+#[derive(Clone)]
+struct Trial {
+    value: f64,
+    row: Row,
+    /// The margin of the condition that is nearest to failing.
+    margin: Estimate,
+}
+
+impl Trial {
+    /// Whether the conditions hold, if the interval leaves no doubt.
+    fn verdict(&self) -> Option<bool> {
+        (self.margin.low >= 0.0 || self.margin.high < 0.0).then_some(self.margin.low >= 0.0)
+    }
+}
+
+pub(super) struct Simulated<'a> {
+    problem: &'a Problem<'a>,
+    /// In ascending order of value.
+    trials: Vec<Trial>,
+    solution: Solution,
+    /// Whether a simulation has run into the limit on events.
+    is_spent: bool,
+}
+
+impl<'a> Simulated<'a> {
+    pub fn solve(problem: &'a Problem<'a>, guess: Option<f64>) -> Result<Solution> {
+        let question = problem.question;
+        if question.conditions.iter().any(|condition| condition.is_equality())
+            && question.conditions.len() + question.objective.iter().count() > 1
+        {
+            return Err(Error::new(
+                "a search by simulation takes an `=` condition only on its own",
+            ));
+        }
+        let mut search =
+            Self { problem, trials: Vec::new(), solution: Solution::default(), is_spent: false };
+        let start = problem.snap(guess.unwrap_or(problem.typical));
+        search.run(start, problem.precision(0.25))?;
+        let answer = match question.objective {
+            Some((metric, sign)) => search.optimum(metric.name, sign)?,
+            None => search.boundary(start, if guess.is_some() { 0.01 } else { 0.1 })?,
+        };
+        let Some(answer) = answer else {
+            let nearest =
+                search.trials.iter().max_by(|a, b| a.margin.value.total_cmp(&b.margin.value));
+            let nearest = if question.conditions.iter().any(|c| c.is_equality()) {
+                search
+                    .trials
+                    .iter()
+                    .min_by(|a, b| a.margin.value.abs().total_cmp(&b.margin.value.abs()))
+            } else {
+                nearest
+            };
+            let stopped =
+                if search.is_spent { " (--max-events ended the search early)" } else { "" };
+            search
+                .solution
+                .failures
+                .extend(nearest.map(|trial| problem.unsolved(trial.value, &trial.row) + stopped));
+            return Ok(search.solution);
+        };
+        let known = search.trials.iter().find(|trial| trial.value == answer.value).cloned();
+        let mut row =
+            known.map_or_else(|| search.run(answer.value, problem.precision(0.1)), Ok)?.row;
+        row.intervals.push((question.name.clone(), [answer.low, answer.high]));
+        let [low, high] = [answer.low, answer.high].map(|end| problem.quantity(end));
+        search.solution.notes.extend(
+            problem
+                .sentence(answer.value, &format!("by simulation, uncertain from {low} to {high}")),
+        );
+        search.solution.rows.push(row);
+        Ok(search.solution)
+    }
+
+    fn run(&mut self, value: f64, precision: f64) -> Result<Trial> {
+        let (row, is_precise) =
+            self.problem.simulate(value, precision, &mut self.solution.warnings)?;
+        self.is_spent |= !is_precise;
+        if let Some(missing) =
+            self.problem.question.metric_names().into_iter().find(|name| row.metric(name).is_none())
+        {
+            return Err(Error::new(format!(
+                "the simulation gives no `{missing}` at {}",
+                self.problem.assignment(value)
+            )));
+        }
+        let margins = self
+            .problem
+            .question
+            .conditions
+            .iter()
+            .filter_map(|condition| Some(condition.margin(&row)?.0));
+        let margin = margins.fold(Estimate::certain(f64::INFINITY), |a, b| Estimate {
+            value: a.value.min(b.value),
+            low: a.low.min(b.low),
+            high: a.high.min(b.high),
+        });
+        let trial = Trial { value, row, margin };
+        self.trials.retain(|other| other.value != value);
+        self.trials.insert(self.trials.partition_point(|other| other.value < value), trial.clone());
+        Ok(trial)
+    }
+
+    /// Simulates at those of `values` that are new and valid, and returns whether there were any.
+    fn explore(&mut self, values: impl IntoIterator<Item = f64>, precision: f64) -> Result<bool> {
+        let before = self.trials.len();
+        for value in values.into_iter().map(|value| self.problem.snap(value)) {
+            if !self.is_spent
+                && self.trials.iter().all(|trial| trial.value != value)
+                && self.problem.case(value).is_ok()
+            {
+                self.run(value, precision)?;
+            }
+        }
+        Ok(self.trials.len() > before)
+    }
+
+    /// The nearest two trials that surely lie on opposite sides: the one that fails, and the one that holds.
+    fn bracket(&self) -> Option<(Trial, Trial)> {
+        let sure: Vec<&Trial> =
+            self.trials.iter().filter(|trial| trial.verdict().is_some()).collect();
+        let pair = sure.windows(2).find(|pair| pair[0].verdict() != pair[1].verdict())?;
+        let holding = usize::from(pair[1].verdict() == Some(true));
+        Some((pair[1 - holding].clone(), pair[holding].clone()))
+    }
+
+    fn boundary(&mut self, start: f64, first_step: f64) -> Result<Option<Estimate>> {
+        let (problem, (from, to)) = (self.problem, self.problem.range);
+        let size = if start > 0.0 { start } else { (to - from).min(1.0) };
+        let mut step = (first_step * size).max(if problem.is_whole { 1.0 } else { 0.0 });
+        while self.bracket().is_none() && !self.is_spent {
+            self.explore([start - step, start + step], problem.precision(0.25))?;
+            if start - step <= from && start + step >= to {
+                break;
+            }
+            step *= if step > size { 8.0 } else { 2.0 };
+        }
+        let Some((mut fails, mut holds)) = self.bracket() else {
+            return Ok(self.without_bracket());
+        };
+        let root = |fails: &Trial, holds: &Trial| {
+            holds.value
+                + (fails.value - holds.value) * holds.margin.value
+                    / (holds.margin.value - fails.margin.value)
+        };
+        let mut care = 0.5;
+        for _ in 0..24 {
+            let (estimate, width) = (root(&fails, &holds), (holds.value - fails.value).abs());
+            let goal = (problem.study.simulation.target() * estimate).max(if problem.is_whole {
+                0.5
+            } else {
+                0.0
+            });
+            if width <= 2.0 * goal || care < 0.1 || self.is_spent {
+                break;
+            }
+            let scale = problem
+                .question
+                .metrics()
+                .iter()
+                .filter(|m| m.scale != Scale::Share)
+                .filter_map(|m| holds.row.metric(m.name))
+                .fold(0.0, f64::max);
+            let resolution = (holds.margin.value - fails.margin.value) / width * goal * care
+                / if scale > 0.0 { scale } else { 1.0 };
+            let probes = if width > 16.0 * goal {
+                [fails.value.midpoint(holds.value); 2]
+            } else {
+                [estimate - 0.9 * goal, estimate + 0.9 * goal]
+            };
+            let mut probes = probes.map(|value| problem.snap(value)).to_vec();
+            probes.dedup();
+            for value in probes {
+                if (value - fails.value) * (holds.value - value) > 0.0 {
+                    let trial = self.run(value, resolution.min(problem.precision(0.25)))?;
+                    match trial.verdict() {
+                        Some(true) => holds = trial,
+                        Some(false) => fails = trial,
+                        None if width > 16.0 * goal => {
+                            self.explore(
+                                [value - 4.0 * goal, value + 4.0 * goal],
+                                resolution.min(problem.precision(0.25)),
+                            )?;
+                            (fails, holds) = self.bracket().unwrap_or((fails, holds));
+                        }
+                        None => {}
+                    }
+                }
+            }
+            if (holds.value - fails.value).abs() == width {
+                care /= 2.0;
+            }
+        }
+        // A whole answer is the first that holds, so it is never the one that fails.
+        let toward_holding =
+            if problem.is_whole { (holds.value - fails.value).signum() } else { 0.0 };
+        let (end, value) = (
+            fails.value + toward_holding,
+            problem.snap(root(&fails, &holds) + 0.499 * toward_holding),
+        );
+        let (low, high) = (end.min(holds.value), end.max(holds.value));
+        Ok(Some(Estimate { value: value.clamp(low, high), low, high }))
+    }
+
+    /// The answer when no two trials surely disagree: the one nearest to the boundary among those
+    /// that seem to hold, with all that are in doubt as its range.
+    fn without_bracket(&mut self) -> Option<Estimate> {
+        let is_equality =
+            self.problem.question.conditions.iter().any(|condition| condition.is_equality());
+        let fits = |trial: &&Trial| {
+            if is_equality { trial.verdict().is_none() } else { trial.margin.value >= 0.0 }
+        };
+        let best = self
+            .trials
+            .iter()
+            .filter(fits)
+            .min_by(|a, b| a.margin.value.abs().total_cmp(&b.margin.value.abs()))?;
+        let (from, to) = self.problem.range;
+        if self.is_spent || self.trials.iter().any(|trial| trial.verdict() != Some(true)) {
+            self.solution.warnings.push("the simulation could not place the boundary: lower --precision or raise --max-events".into());
+            return Some(Estimate { value: best.value, low: from, high: to });
+        }
+        self.solution.warnings.push(self.problem.on_edge());
+        Some(Estimate::certain(best.value))
+    }
+
+    /// Closes in on the best trial. The answer's range covers every trial that might be as good.
+    fn optimum(&mut self, metric: &str, sign: f64) -> Result<Option<Estimate>> {
+        let problem = self.problem;
+        let height =
+            |trial: &Trial| trial.row.reading(metric).unwrap_or(Estimate::certain(f64::NAN));
+        let rank = |trial: &Trial| {
+            if trial.margin.value >= 0.0 {
+                (0.0, sign * height(trial).value)
+            } else {
+                (-trial.margin.value, 0.0)
+            }
+        };
+        let best = |trials: &[Trial]| {
+            (0..trials.len())
+                .min_by(|&a, &b| {
+                    rank(&trials[a])
+                        .partial_cmp(&rank(&trials[b]))
+                        .unwrap_or(std::cmp::Ordering::Equal)
+                })
+                .unwrap_or(0)
+        };
+        let rivals = |trials: &[Trial]| -> Vec<usize> {
+            let own = height(&trials[best(trials)]);
+            (0..trials.len())
+                .filter(|&at| {
+                    trials[at].margin.high >= 0.0
+                        && height(&trials[at]).low <= own.high
+                        && height(&trials[at]).high >= own.low
+                })
+                .collect()
+        };
+        for _ in 0..10 {
+            let (at, rivals, last) =
+                (best(&self.trials), rivals(&self.trials), self.trials.len() - 1);
+            let value = |index: usize| self.trials[index].value;
+            let mut values = vec![
+                value(at).midpoint(value(at.saturating_sub(1))),
+                value(at).midpoint(value(last.min(at + 1))),
+            ];
+            values.retain(|middle| (middle - value(at)).abs() > 0.02 * value(at));
+            values.extend(
+                (at == 0 || rivals.contains(&0))
+                    .then(|| (value(0) / 2.0).min(value(0) - f64::from(problem.is_whole))),
+            );
+            values.extend(
+                (at == last || rivals.contains(&last))
+                    .then(|| if value(last) > 0.0 { 2.0 * value(last) } else { 1.0 }),
+            );
+            if !self.explore(values, problem.precision(0.25))? {
+                break;
+            }
+        }
+        let (chosen, rivals) = (&self.trials[best(&self.trials)], rivals(&self.trials));
+        let (Some(&first), Some(&last), true) =
+            (rivals.first(), rivals.last(), chosen.margin.value >= 0.0)
+        else {
+            return Ok(None);
+        };
+        // The optimum can lie anywhere short of the nearest trials that are surely worse.
+        let unit = f64::from(problem.is_whole);
+        let low = self
+            .trials
+            .get(first.wrapping_sub(1))
+            .map_or(problem.range.0, |trial| trial.value + unit);
+        let high = self.trials.get(last + 1).map_or(problem.range.1, |trial| trial.value - unit);
+        if [problem.range.0, problem.range.1].contains(&chosen.value) {
+            self.solution.warnings.push(problem.on_edge());
+        }
+        Ok(Some(Estimate { value: chosen.value, low, high }))
+    }
+}

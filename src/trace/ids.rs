@@ -1,0 +1,66 @@
+//! Numbering the ids of users and zones.
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use crate::error::excerpt;
+use crate::input::text;
+
+/// Ids, numbered in order of first appearance.
+#[derive(Default)]
+pub(super) struct Ids {
+    numbers: HashMap<SmallVec<[u8; 16]>, u32>,
+    /// The first id that a spreadsheet has rounded.
+    rounded: Option<String>,
+}
+
+impl Ids {
+    pub fn number(&mut self, id: &[u8]) -> u32 {
+        // A column of whole numbers with gaps in it is often exported as 12.0.
+        let id = id
+            .strip_suffix(b".0")
+            .filter(|digits| !digits.is_empty() && digits.iter().all(u8::is_ascii_digit))
+            .unwrap_or(id);
+        if let Some(&number) = self.numbers.get(id) {
+            return number;
+        }
+        if self.rounded.is_none() && is_scientific(id) {
+            self.rounded = Some(excerpt(&text::unmarked(id)));
+        }
+        let number = self.numbers.len() as u32;
+        self.numbers.insert(id.into(), number);
+        number
+    }
+
+    pub fn count(&self) -> usize {
+        self.numbers.len()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let mut names = vec![String::new(); self.count()];
+        for (id, &number) in &self.numbers {
+            names[number as usize] = text::unmarked(id).into();
+        }
+        names
+    }
+
+    /// `what` is "zone" or "user".
+    pub fn warning(&self, what: &str) -> Option<String> {
+        self.rounded.as_ref().map(|example| {
+            format!(
+                "{what} ids like `{example}` look rounded by a spreadsheet, which merges different \
+                 {what}s into one; export the column again as text"
+            )
+        })
+    }
+}
+
+/// Whether an id has the form 4.2E+11.
+fn is_scientific(id: &[u8]) -> bool {
+    let Some(at) = id.windows(2).position(|pair| pair.eq_ignore_ascii_case(b"e+")) else {
+        return false;
+    };
+    let is_number =
+        |part: &[u8]| !part.is_empty() && part.iter().all(|byte| b"0123456789.,".contains(byte));
+    is_number(&id[..at]) && is_number(&id[at + 2..])
+}

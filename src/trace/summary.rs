@@ -1,0 +1,221 @@
+//! What a trace measures: its counts, its rates and its stays.
+
+use rayon::slice::ParallelSliceMut;
+
+use super::{Fits, Kind, NOBODY, Sighting, Trace};
+use crate::math::statistics::mean_and_cv;
+use crate::models::Recording;
+use crate::spec::Quantity;
+
+/// A silence this many times a user's usual one counts as a gap in recording.
+const LONG_GAP: f64 = 100.0;
+
+/// The measurements of a trace, or of its one zone if it was narrowed. Times are in seconds.
+#[derive(Default)]
+pub(crate) struct Summary {
+    pub name: String,
+    pub zone: Option<String>,
+    pub users: u64,
+    pub zones: usize,
+    pub moves: u64,
+    pub calls: u64,
+    /// Calls to someone who was not present.
+    pub skipped_calls: u64,
+    pub skipped_rows: u64,
+    pub span: f64,
+    pub user_time: f64,
+    /// Calls made, and calls received.
+    pub call_ends: u64,
+    /// The zone with the most users on average, and how many.
+    pub busiest: (String, f64),
+    /// The complete stays, ascending.
+    pub stays: Vec<f64>,
+    pub dropped_first: u64,
+    pub dropped_last: u64,
+    pub dropped_for_gaps: u64,
+    /// The stays' mean and CV, if there are two or more and they last.
+    pub residence: Option<(f64, f64)>,
+    pub fits: Fits,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct User {
+    /// The zone, while the user is present.
+    zone: Option<u32>,
+    /// When the current stay began, if that was seen.
+    since: Option<f64>,
+    last_seen: f64,
+    longest_gap: f64,
+    has_left: bool,
+    is_counted: bool,
+}
+
+impl Summary {
+    /// A stay that spans a silence longer than `max_gap` is dropped.
+    pub fn of(trace: &Trace, max_gap: Option<f64>) -> Self {
+        let (start, end) = trace.span();
+        let mut summary = Self {
+            name: trace.name.clone(),
+            zone: trace.only.map(|zone| trace.zones[zone as usize].clone()),
+            zones: trace.zones().len(),
+            skipped_rows: trace.rows_without_zone,
+            span: end - start,
+            warnings: trace.warnings.clone(),
+            ..Self::default()
+        };
+        let mut users = vec![User::default(); trace.users];
+        let (mut zone_times, mut gaps) = (vec![0.0; trace.zones.len()], Gaps::default());
+        let max_gap = max_gap.unwrap_or(f64::INFINITY);
+        trace.walk(|sighting| {
+            let user = &mut users[sighting.row.user as usize];
+            let gap = sighting.row.time - std::mem::replace(&mut user.last_seen, sighting.row.time);
+            if let Some(before) = sighting.before.filter(|&zone| trace.includes(zone)) {
+                user.longest_gap = user.longest_gap.max(gap);
+                zone_times[before as usize] += if gap <= max_gap { gap } else { 0.0 };
+                if user.since.is_some() && gap <= max_gap {
+                    gaps.add(gap);
+                }
+            }
+            summary.count(trace, &sighting, user);
+            summary.follow_stay(trace, &sighting, user, max_gap);
+        });
+        // Where departures are recorded, whoever has not left is still there at the end.
+        let has_departures = users.iter().any(|user| user.has_left);
+        for (user, zone) in users
+            .iter()
+            .filter_map(|user| Some((user, user.zone.filter(|&zone| trace.includes(zone))?)))
+        {
+            summary.dropped_last += u64::from(user.since.is_some());
+            summary.dropped_first += u64::from(user.since.is_none());
+            zone_times[zone as usize] += Some(end - user.last_seen)
+                .filter(|&gap| has_departures && gap <= max_gap)
+                .unwrap_or(0.0);
+        }
+        summary.user_time = zone_times.iter().sum();
+        let included = (0..zone_times.len()).rev().filter(|&zone| trace.includes(zone as u32));
+        let busiest =
+            included.max_by(|&a, &b| zone_times[a].total_cmp(&zone_times[b])).unwrap_or(0);
+        summary.busiest = (trace.zones[busiest].clone(), zone_times[busiest] / summary.span);
+        summary.warnings.extend(gaps.warning());
+        summary.fit_stays();
+        summary
+    }
+
+    fn count(
+        &mut self,
+        trace: &Trace,
+        &Sighting { row, before, zone, callee_zone }: &Sighting,
+        user: &mut User,
+    ) {
+        self.call_ends += u64::from(callee_zone.is_some_and(|zone| trace.includes(zone)));
+        if trace.includes(zone) {
+            let is_call = row.kind == Kind::Call || row.callee != NOBODY;
+            let is_skipped = row.callee != NOBODY && callee_zone.is_none();
+            self.users += u64::from(!std::mem::replace(&mut user.is_counted, true));
+            self.moves += u64::from(before.is_some_and(|before| before != zone));
+            self.calls += u64::from(is_call && !is_skipped);
+            self.skipped_calls += u64::from(is_skipped);
+            self.call_ends += u64::from(is_call);
+        }
+    }
+
+    fn follow_stay(
+        &mut self,
+        trace: &Trace,
+        &Sighting { row, before, zone, .. }: &Sighting,
+        user: &mut User,
+        max_gap: f64,
+    ) {
+        user.zone = (row.kind != Kind::Leave).then_some(zone);
+        if user.zone == before {
+            return;
+        }
+        if before.is_some_and(|zone| trace.includes(zone)) {
+            match user.since {
+                None => self.dropped_first += 1,
+                Some(_) if user.longest_gap > max_gap => self.dropped_for_gaps += 1,
+                Some(since) => self.stays.push(row.time - since),
+            }
+        }
+        user.has_left |= row.kind == Kind::Leave;
+        user.since =
+            (before.is_some() || user.has_left || row.kind == Kind::Enter).then_some(row.time);
+        user.longest_gap = 0.0;
+    }
+
+    fn fit_stays(&mut self) {
+        self.stays.par_sort_unstable_by(f64::total_cmp);
+        self.residence =
+            Some(mean_and_cv(&self.stays)).filter(|(mean, _)| self.stays.len() > 1 && *mean > 1e-9);
+        self.fits = Fits::of(&self.stays);
+        let instant = self.stays.partition_point(|&stay| stay == 0.0);
+        let (complete, cut) = (self.stays.len(), self.dropped_last);
+        let remarks = [
+            (self.skipped_calls > 0).then(|| format!("skipped {} calls to someone not yet seen or gone", self.skipped_calls)),
+            (instant > 0).then(|| format!("{instant} stays of no length count in the mean and CV, but not in the fits")),
+            self.residence.is_none().then(|| "the trace has too few complete stays to measure".to_string()),
+            (self.residence.is_some() && complete < 30).then(|| format!("{complete} stays are too few to tell the families apart")),
+            (complete > 0 && cut as usize > complete / 10).then(|| {
+                format!("the trace ends during {cut} stays against {complete} complete ones, so long stays are under-counted")
+            }),
+        ];
+        self.warnings.extend(remarks.into_iter().flatten());
+    }
+
+    pub fn mean_users(&self) -> Option<f64> {
+        (self.span > 0.0).then(|| self.user_time / self.span)
+    }
+
+    /// Calls per move.
+    pub fn cmr(&self) -> Option<f64> {
+        (self.moves > 0).then(|| self.calls as f64 / self.moves as f64)
+    }
+
+    /// The stay that this share of the stays do not exceed.
+    pub fn quantile(&self, share: f64) -> Option<f64> {
+        let rank = share * self.stays.len().checked_sub(1)? as f64;
+        let (below, above) = (self.stays[rank.floor() as usize], self.stays[rank.ceil() as usize]);
+        Some(below + (above - below) * rank.fract())
+    }
+}
+
+/// The silences between a user's rows: their number and their total time, in quarters of an octave.
+struct Gaps([(u64, f64); 256]);
+
+impl Default for Gaps {
+    fn default() -> Self {
+        Self([(0, 0.0); 256])
+    }
+}
+
+impl Gaps {
+    fn add(&mut self, gap: f64) {
+        if gap > 0.0 {
+            let bin = &mut self.0[((gap.log2() + 20.0) * 4.0).clamp(0.0, 255.0) as usize];
+            *bin = (bin.0 + 1, bin.1 + gap);
+        }
+    }
+
+    fn warning(&self) -> Option<String> {
+        let (count, mut below) = (self.0.iter().map(|bin| bin.0).sum::<u64>(), 0);
+        let middle = self.0.iter().find(|bin| {
+            below += bin.0;
+            2 * below > count
+        })?;
+        let usual = middle.1 / middle.0 as f64;
+        let time_above = |gap: f64| {
+            self.0.iter().filter(|bin| bin.1 > gap * bin.0 as f64).map(|bin| bin.1).sum::<f64>()
+        };
+        let share = time_above(LONG_GAP * usual) / time_above(0.0);
+        (share > 0.5).then(|| {
+            format!(
+                "gaps in recording dominate the stays: {:.0}% of their time lies in silences of over {:.2}, where the usual one is \
+                 {:.2}. Unless users were really still there, drop those stays with --max-gap",
+                100.0 * share,
+                Quantity::seconds(LONG_GAP * usual),
+                Quantity::seconds(usual)
+            )
+        })
+    }
+}
