@@ -79,8 +79,7 @@ impl Node {
     fn convert(source: &Arc<Source>, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<Self> {
         let node = |shape: Shape, span: Range<usize>| Self { shape, span, source: source.clone() };
         if depth > MAX_DEPTH {
-            let message = format!("nesting is deeper than the limit of {MAX_DEPTH} levels");
-            return Err(Error::new(message).at(source.place(&value.span())));
+            return Err(too_deep(source, &value.span()));
         }
         let child = |value: &Spanned<DeValue<'_>>| Self::convert(source, value, depth + 1);
         let shape = match value.get_ref() {
@@ -194,11 +193,16 @@ impl<'a> Fields<'a> {
     }
 }
 
+fn too_deep(source: &Source, span: &Range<usize>) -> Error {
+    Error::new(format!("nesting is deeper than the limit of {MAX_DEPTH} levels")).at(source.place(span))
+}
+
 fn syntax_error(source: &Source, cause: &toml::de::Error) -> Error {
     let error = Error::new(format!("{} is not valid TOML: {}", source.name, cause.message()));
-    let Some(span) = cause.span() else {
-        return error.help(format!("the limit on nesting is {MAX_DEPTH} levels"));
-    };
+    let span = cause.span().unwrap_or(0..0);
+    if cause.message().contains("recurs") {
+        return too_deep(source, &span);
+    }
     let error = error.at(source.place(&span));
     match hint(&source.text[source.line_around(span.start)]) {
         Some(hint) => error.help(hint),

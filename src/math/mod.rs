@@ -4,7 +4,7 @@ pub(crate) mod digits;
 pub(crate) mod erlang;
 pub(crate) mod markov;
 pub(crate) mod poisson;
-mod quadrature;
+pub(crate) mod quadrature;
 pub(crate) mod residence;
 pub(crate) mod roots;
 pub(crate) mod statistics;

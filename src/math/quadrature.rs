@@ -1,8 +1,8 @@
-//! Expectations over a positive random time, as weighted sums.
+//! Expectations over a positive random quantity, as weighted sums.
 
-/// Times and their weights, longest first.
+/// Values and their weights, largest first.
 #[derive(Clone, Debug)]
-pub(super) struct Rule(Vec<(f64, f64)>);
+pub(crate) struct Rule(Vec<(f64, f64)>);
 
 impl Rule {
     pub fn point(time: f64) -> Self {
@@ -32,27 +32,28 @@ impl Rule {
         Self(nodes.into_iter().map(|(time, weight)| (time, weight / total)).collect())
     }
 
-    /// Ascending samples. Each run within 2% of one another becomes its two-point Gauss rule, which
-    /// keeps three moments, so a million samples cost no more than a few thousand.
-    pub fn of_samples(sorted: &[f64]) -> Self {
-        let share = 1.0 / sorted.len() as f64;
+    /// Weighted values in ascending order. Each run within 1% of one another becomes its two-point
+    /// Gauss rule, which keeps three moments, so a million values cost no more than a few thousand.
+    pub fn condensed(values: &[(f64, f64)]) -> Self {
         let mut nodes = Vec::new();
-        let mut rest = sorted;
-        while let Some(&first) = rest.first() {
+        let mut rest = values;
+        while let Some(&(first, _)) = rest.first() {
             let run;
-            (run, rest) = rest.split_at(rest.partition_point(|&time| time <= first * 1.02));
-            let count = run.len() as f64;
-            let mean = run.iter().sum::<f64>() / count;
-            let moment = |k: i32| run.iter().map(|t| (t - mean).powi(k)).sum::<f64>() / count;
-            let spread = moment(2).sqrt();
-            if spread <= 1e-9 * mean || spread.powi(3) < f64::MIN_POSITIVE {
-                nodes.push((mean, count * share));
+            (run, rest) = rest.split_at(rest.partition_point(|value| value.0 <= first * 1.01));
+            let total: f64 = run.iter().map(|value| value.1).sum();
+            let moment = |about: f64, k: i32| -> f64 {
+                run.iter().map(|(value, weight)| (value - about).powi(k) * (weight / total)).sum()
+            };
+            let mean = moment(0.0, 1);
+            let spread = moment(mean, 2).sqrt();
+            let skew = moment(mean, 3) / spread.powi(3) / 2.0;
+            if !(spread > 1e-9 * mean && skew.is_finite()) {
+                nodes.push((first, total));
                 continue;
             }
-            let skew = moment(3) / spread.powi(3) / 2.0;
             let radius = skew.hypot(1.0);
             for side in [-1.0, 1.0] {
-                let weight = count * share * (1.0 - side * skew / radius) / 2.0;
+                let weight = total * (1.0 - side * skew / radius) / 2.0;
                 nodes.push((mean + spread * (skew + side * radius), weight));
             }
         }

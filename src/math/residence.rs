@@ -45,7 +45,9 @@ impl Stay {
     pub fn empirical(samples: &[f64], mean: f64) -> Self {
         let mut sorted: Vec<f64> = samples.iter().map(|stay| stay / mean).collect();
         sorted.sort_by(f64::total_cmp);
-        Self::Empirical(Arc::new(Samples { rule: Rule::of_samples(&sorted), sorted }))
+        let weighted: Vec<_> =
+            sorted.iter().map(|&stay| (stay, 1.0 / sorted.len() as f64)).collect();
+        Self::Empirical(Arc::new(Samples { rule: Rule::condensed(&weighted), sorted }))
     }
 
     pub fn is_exponential(&self) -> bool {

@@ -50,13 +50,13 @@ pub(crate) fn replicate<P: Process>(
             (0..stride).for_each(|_| copy.step());
             events += stride;
         }
-        copy.clear();
         settings.progress.advance(0.25 / count as f64);
         (copy, events)
     };
     let (mut copies, warm_ups): (Vec<P>, Vec<u64>) =
         (0..count).into_par_iter().map(warm_up).unzip();
     let is_warm = copies.iter().all(P::is_warm);
+    copies.iter_mut().for_each(P::clear);
     let warm_up = warm_ups.into_iter().max().unwrap_or(0);
 
     let (mut left, mut measured) = (budget - warm_up, 0);

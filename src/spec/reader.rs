@@ -66,9 +66,9 @@ impl<'a> Reader<'a> {
         Ok(self.number(name)? as u32)
     }
 
-    /// A number whose default the model has worked out.
+    /// A number without a unit, whose default the model has worked out.
     pub fn number_or(&mut self, name: &'static str, derived: f64) -> Result<f64> {
-        let value = self.optional_number(name)?.unwrap_or(derived);
+        let value = self.given.get(name).and_then(Value::number).unwrap_or(derived);
         self.record(name.into(), Value::bare(value));
         Ok(value)
     }

@@ -135,9 +135,9 @@ impl Study {
             let estimates = case.simulation(&settings)?.into_iter().next().unwrap_or_default();
             let is_precise = estimates.is_precise();
             rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
-            let findings = self.model.metrics.iter().filter_map(|metric| {
-                find(metric.name, &rows, case.approximation_error(), is_precise)
-            });
+            let has_approximation = rows.iter().any(|row| row.method == Method::Approximate);
+ let allowed = if has_approximation { case.approximation_error() } else { 0.0 };
+ let findings = self.model.metrics.iter().filter_map(|metric| find(metric.name, &rows, allowed, is_precise));
             Ok((findings.collect::<Vec<_>>(), (rows, warnings)))
         };
         let (findings, (points, warnings)): (Vec<_>, (Vec<_>, Vec<_>)) =

@@ -9,7 +9,6 @@ use super::meter::{Meter, periods};
 use super::parameters::Network;
 use super::workload::Workload;
 use crate::error::{Error, Result};
-use crate::math::digits::rounded;
 use crate::sim::random::mix;
 use crate::sim::{Estimates, Progress, Simulation, estimate_all};
 
@@ -34,9 +33,9 @@ impl Network {
         let events = self.traffic.expected_events() + self.protocol.failures(zones, span);
         let (runs, fewest) = ((settings.max_events as f64 / events) as usize, self.layout().1);
         if runs < fewest {
-            let needed = rounded(events * fewest as f64, 2);
+            let needed = events * fewest as f64;
             return Err(Error::new(format!(
-                "this network needs about {needed} events, over the limit of --max-events {}",
+                "this network needs about {needed:.1e} events, over the limit of --max-events {}",
                 settings.max_events
             ))
             .help("lower `users`, `duration`, `warm_up` or the rates, or raise --max-events"));

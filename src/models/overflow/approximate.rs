@@ -10,7 +10,7 @@ use crate::math::residence::Transform;
 use crate::math::{erlang, roots};
 
 /// An error bound above this draws a warning.
-const LARGE_ERROR: f64 = 0.02;
+const LARGE_ERROR: f64 = 0.04;
 
 /// The averages over one visit.
 #[derive(Clone, Copy, Default)]
@@ -44,37 +44,52 @@ impl Overflow {
                 "for stays that are not exponential the approximation covers only the `random` policy",
             ));
         }
-        let stay = self.stays.shape.transform();
-        let imbalance = |ln_t: f64| {
-            let visit = self.mean_visit(&stay, ln_t.exp());
-            let offered = self.users * (visit.time_held + visit.lost_load);
-            let odds = erlang::blocking_odds(self.capacity, offered);
-            ((visit.lost_load / visit.time_held).max(1e-300) / odds.max(1e-300)).ln()
-        };
-        let never_fills = erlang::blocking_odds(self.capacity, self.users) < 1e-290;
-        let visit = if never_fills {
-            Visit::default()
-        } else {
-            self.mean_visit(&stay, roots::find(imbalance, -100.0, 690.0).exp())
-        };
-
+        let visit = self.balanced_visit(&self.stays.shape.transform(), self.users);
         let mut chances = OverflowChances::of_visits(visit.displaced, visit.affected);
-        if self.error_bound() > LARGE_ERROR {
+        if self.coarse_error_bound() > LARGE_ERROR && self.error_bound() > LARGE_ERROR {
             chances.warnings.push(format!(
-                "approximate may be off by more than {LARGE_ERROR} in alpha and beta with so few \
-                 users, and tends to be optimistic: prefer exact or `simulate`"
+                "approximate may be off by more than {LARGE_ERROR} in alpha and beta here, and tends \
+                 to be optimistic: prefer exact or `simulate`"
             ));
         }
         Ok(chances)
     }
 
-    /// The documented bound on the error in α and β, which `check` holds the approximation to.
+    /// The bound on the error in α and β that `check` holds the approximation to. Its constants are
+    /// measured, not proved: see `docs/validation.md`.
+    ///
+    /// One t for all time ignores that the population swings by √N, so the error is large where
+    /// the answer bends or moves fast over such a swing.
     pub(super) fn error_bound(&self) -> f64 {
-        let scale = match self.rules.policy {
-            Policy::SecondChance => 0.9,
-            _ => 0.3,
+        let (stay, spread) = (self.stays.shape.transform(), self.users.sqrt());
+        let users = [-2.0, -1.0, 0.0, 1.0, 2.0].map(|step| (self.users + step * spread).max(1e-3 * self.users));
+        let visits = users.map(|users| self.balanced_visit(&stay, users));
+        let [alpha, beta] = [visits.map(|visit| visit.displaced), visits.map(|visit| visit.affected)];
+        let bend = |curve: [f64; 5]| (curve[0].midpoint(curve[4]) - curve[2]).abs();
+        let swing = |curve: [f64; 5]| (curve[3] - curve[1]).powi(2);
+        let local = 1.5 * bend(alpha).max(bend(beta)) + 0.5 * swing(alpha).max(swing(beta)) + 0.2 / spread;
+        local.min(self.coarse_error_bound())
+    }
+
+    /// The bound at any capacity. Each call of a user without a record magnifies the swing.
+    fn coarse_error_bound(&self) -> f64 {
+        let calls = self.classes.iter().map(|class| class.calls).fold(0.0, f64::max);
+        let z = (1.0 + calls + (self.stays.cv - 1.0).abs()) / self.users.sqrt();
+        0.16 * z / (1.0 + 0.22 * z)
+    }
+
+    /// The mean visit at the t that balances this many users.
+    fn balanced_visit(&self, stay: &Transform, users: f64) -> Visit {
+        if erlang::blocking_odds(self.capacity, users) < 1e-290 {
+            return Visit::default();
+        }
+        let imbalance = |ln_t: f64| {
+            let visit = self.mean_visit(stay, ln_t.exp());
+            let offered = users * (visit.time_held + visit.lost_load);
+            let odds = erlang::blocking_odds(self.capacity, offered);
+            ((visit.lost_load / visit.time_held).max(1e-300) / odds.max(1e-300)).ln()
         };
-        (scale / self.users.sqrt()).min(1.0)
+        self.mean_visit(stay, roots::find(imbalance, -100.0, 690.0).exp())
     }
 
     fn mean_visit(&self, stay: &Transform, t: f64) -> Visit {

@@ -72,7 +72,7 @@ impl Case for Overflow {
                 "Lin's equations are optimistic: they leave out the evictions that newcomers cause",
             ),
             Method::Approximate => Some(
-                "the approximation is optimistic, most of all for small populations and rare events",
+                "the approximation is optimistic, most of all for few users, many calls a stay, and rare events",
             ),
             _ => None,
         }

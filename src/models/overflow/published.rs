@@ -3,6 +3,7 @@
 use super::{Overflow, OverflowChances, Policy};
 use crate::error::{Error, Result};
 use crate::math::poisson;
+use crate::math::quadrature::Rule;
 
 impl Overflow {
     /// Lin's equations (2), (5) and (10), in O(√N) steps. For exponential stays it adds equation (7)
@@ -17,21 +18,21 @@ impl Overflow {
             ));
         };
         let (stay, records) = (self.stays.shape.transform(), self.capacity as f64);
-        let (mut displaced, mut affected, mut misprinted) = (0.0, 0.0, 0.0);
-        for (users, chance) in poisson::terms(self.users, self.capacity + 1) {
-            // Equation (3): each call of a user without a record evicts one of the M.
-            let evictions = (users - self.capacity) as f64 * calls;
-            displaced += chance * stay.one_event(evictions / records);
-            // The sum over k in (9) and (10): an eviction, and then a call.
-            affected += chance * stay.two_events(evictions / records, calls);
-            misprinted += chance * evictions / (evictions + 1.0);
-        }
+        // Equation (3): each call of a user without a record evicts one of the M.
+        let rate = |(users, chance): (u64, f64)| ((users - self.capacity) as f64 * calls, chance);
+        let mut rates: Vec<_> = poisson::terms(self.users, self.capacity + 1).map(rate).collect();
+        rates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let evictions = Rule::condensed(&rates);
+        let displaced = evictions.expect(|rate| stay.one_event(rate / records));
+        // The sum over k in (9) and (10): an eviction, and then a call.
+        let affected = evictions.expect(|rate| stay.two_events(rate / records, calls));
         let mut chances = OverflowChances::of_visits(displaced, affected);
         chances.p_overflow = Some(poisson::tail(self.users, self.capacity));
         if self.stays.shape.is_exponential() {
             let first = poisson::pmf(self.users, self.capacity + 1)
                 * stay.two_events(calls / records, calls);
-            chances.alpha_eq7 = Some((1.0 - misprinted).max(0.0));
+            chances.alpha_eq7 =
+                Some((1.0 - evictions.expect(|rate| stay.one_event(rate))).max(0.0));
             chances.beta_table1 = Some(1.0 - first);
         }
         Ok(chances)

@@ -224,7 +224,7 @@ impl<'a> Analytic<'a> {
             let is_flat = first != last && scan.samples[last].0 > 1.001 * scan.samples[first].0;
             return vec![(
                 chosen,
-                if is_flat { "the best, and flat from here or around here" } else { "the best" },
+                if is_flat { "the plainest of several equally good" } else { "the best" },
             )];
         }
         let is_equality = question.conditions.iter().any(|condition| condition.is_equality());

@@ -31,6 +31,8 @@ pub(super) struct Simulated<'a> {
     solution: Solution,
     /// Whether a simulation has run into the limit on events.
     is_spent: bool,
+    /// The finest precision that any trial needed.
+    finest: f64,
 }
 
 impl<'a> Simulated<'a> {
@@ -43,8 +45,13 @@ impl<'a> Simulated<'a> {
                 "a search by simulation takes an `=` condition only on its own",
             ));
         }
-        let mut search =
-            Self { problem, trials: Vec::new(), solution: Solution::default(), is_spent: false };
+        let mut search = Self {
+            problem,
+            trials: Vec::new(),
+            solution: Solution::default(),
+            is_spent: false,
+            finest: 1.0,
+        };
         let start = problem.snap(guess.unwrap_or(problem.typical));
         search.run(start, problem.precision(0.25))?;
         let answer = match question.objective {
@@ -70,9 +77,12 @@ impl<'a> Simulated<'a> {
                 .extend(nearest.map(|trial| problem.unsolved(trial.value, &trial.row) + stopped));
             return Ok(search.solution);
         };
-        let known = search.trials.iter().find(|trial| trial.value == answer.value).cloned();
-        let mut row =
-            known.map_or_else(|| search.run(answer.value, problem.precision(0.1)), Ok)?.row;
+        let known = search
+            .trials
+            .iter()
+            .find(|trial| trial.value == answer.value && search.is_spent)
+            .cloned();
+        let mut row = known.map_or_else(|| search.run(answer.value, search.finest), Ok)?.row;
         row.intervals.push((question.name.clone(), [answer.low, answer.high]));
         let [low, high] = [answer.low, answer.high].map(|end| problem.quantity(end));
         search.solution.notes.extend(
@@ -87,6 +97,7 @@ impl<'a> Simulated<'a> {
         let (row, is_precise) =
             self.problem.simulate(value, precision, &mut self.solution.warnings)?;
         self.is_spent |= !is_precise;
+        self.finest = self.finest.min(precision);
         if let Some(missing) =
             self.problem.question.metric_names().into_iter().find(|name| row.metric(name).is_none())
         {

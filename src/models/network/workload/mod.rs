@@ -74,12 +74,9 @@ pub(super) struct Workload<'a> {
 }
 
 impl Traffic {
-    /// About how many events one run has.
+    /// About the most events that one run has.
     pub fn expected_events(&self) -> f64 {
-        let round_trips = |rate: f64, stay: f64| 2.0 * rate / (1.0 + rate * stay);
-        let moves = round_trips(self.trip_rate, self.trip_duration)
-            + round_trips(self.flight_rate, self.flight_duration)
-            + 2.0 * self.commuter_share / DAY;
+        let moves = 2.0 * (self.trip_rate + self.flight_rate + self.commuter_share / DAY);
         let span = self.warm_up + self.duration;
         f64::from(self.users) * (1.0 + (self.call_rate + moves) * span) + span / HOUR
     }

@@ -1,0 +1,166 @@
+//! Runs of whole commands that are too long to repeat, with their time and peak memory.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use rand::{RngExt, SeedableRng};
+use serde_json::Value;
+
+pub const NAMES: [&str; 3] = ["peers", "network", "traces"];
+
+pub fn run(name: &str) {
+    match name {
+        "peers" => peers(),
+        "network" => network(),
+        "traces" => traces(),
+        _ => {}
+    }
+}
+
+struct Timed {
+    seconds: f64,
+    /// Known on Linux only.
+    peak_mib: f64,
+    stdout: String,
+}
+
+fn timed(program: &str, arguments: &str) -> Option<Timed> {
+    let start = Instant::now();
+    let mut command = Command::new(program);
+    let mut child = command
+        .args(shlex::split(arguments)?)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .ok()?;
+    let mut peak_mib = f64::NAN;
+    while child.try_wait().ok()?.is_none() {
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kib = status
+            .split("VmHWM:")
+            .nth(1)
+            .and_then(|rest| rest.split_whitespace().next()?.parse::<f64>().ok());
+        peak_mib = kib.map_or(peak_mib, |kib| kib / 1024.0);
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    let (seconds, output) = (start.elapsed().as_secs_f64(), child.wait_with_output().ok()?);
+    output.status.success().then(|| Timed {
+        seconds,
+        peak_mib,
+        stdout: String::from_utf8_lossy(&output.stdout).into(),
+    })
+}
+
+fn roamcost(arguments: &str) -> (Timed, Value) {
+    let run = timed(env!("CARGO_BIN_EXE_roamcost"), &format!("{arguments} --format json")).unwrap();
+    let json = serde_json::from_str(&run.stdout).unwrap();
+    (run, json)
+}
+
+/// Visits a second on Sue and Lo's workload. Ours counts only the visits that it measures, and a
+/// peer counts its warm-up too. `REGISTER_SIM` may name a second peer that takes these arguments.
+fn peers() {
+    println!("\nregister simulation, one thread");
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/bench/register_simpy.py");
+    for policy in ["random", "second-chance"] {
+        let (run, json) = roamcost(&format!(
+            "simulate sue-lo-register --set policy={policy} --threads 1 --precision 1e-9 --max-events 6e7"
+        ));
+        let (ours, alpha) = (
+            json["rows"][0]["samples"].as_f64().unwrap() / run.seconds,
+            &json["rows"][0]["metrics"]["alpha"],
+        );
+        println!("  {policy}: {ours:.0} visits/s, alpha {:.4}", alpha.as_f64().unwrap());
+        let report = |peer: &str, visits: f64, run: Option<Timed>| match run {
+            Some(Timed { seconds, stdout, .. }) => {
+                let (rate, alpha) = (
+                    (visits + 30_000.0) / seconds,
+                    stdout.split_whitespace().next().unwrap_or_default(),
+                );
+                println!(
+                    "    {peer}: {rate:.0} visits/s, alpha {alpha}; ours is {:.1} times as fast",
+                    ours / rate
+                );
+            }
+            None => println!("    {peer} did not run"),
+        };
+        report(
+            "SimPy (pip install simpy)",
+            3e5,
+            timed("python3", &format!("'{}' {policy} 300000", script.display())),
+        );
+        if let Ok(program) = std::env::var("REGISTER_SIM") {
+            report(
+                &program,
+                5e6,
+                timed(
+                    &program,
+                    &format!("{policy} release replace 2000 1795 1 1 0.5 0.1 10 5000000 1"),
+                ),
+            );
+        }
+    }
+}
+
+/// A measured day after two of warm-up. `hlr-vlr` sees the same events and makes three updates a
+/// move, which gives their number.
+fn network() {
+    println!("\nnetwork, three days, one thread");
+    for users in [500_000, 5_000_000] {
+        let simulate = |scheme: &str| {
+            roamcost(&format!(
+                "simulate network --set users={users} --set scheme={scheme} --threads 1"
+            ))
+        };
+        let ((plain, json), (hopper, _)) = (simulate("hlr-vlr"), simulate("hopper"));
+        let events = 3.0 * json["rows"][0]["samples"].as_f64().unwrap()
+            + json["rows"][0]["metrics"]["updates"].as_f64().unwrap();
+        for (scheme, Timed { seconds, peak_mib, .. }) in [("hlr-vlr", plain), ("hopper", hopper)] {
+            println!(
+                "  {users} users, {scheme}: {seconds:.1} s, {peak_mib:.0} MiB, {:.2} million events/s",
+                events / seconds / 1e6
+            );
+        }
+    }
+}
+
+/// A hundred rows a user, grouped by user and so out of order, with ISO 8601 times.
+fn traces() {
+    println!("\ntraces");
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("trace.csv");
+    for users in [10_000, 100_000] {
+        let (mut file, mut random) = (
+            BufWriter::new(File::create(&path).unwrap()),
+            rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1),
+        );
+        writeln!(file, "time,user,zone,callee").unwrap();
+        for user in 0..users {
+            let mut second = 1_700_000_000;
+            for _ in 0..100 {
+                second += random.random_range(1..20_000);
+                let (time, zone) =
+                    (jiff::Timestamp::from_second(second).unwrap(), random.random_range(0..5000));
+                let callee = if random.random_bool(0.3) {
+                    format!("user{}", random.random_range(0..users))
+                } else {
+                    String::new()
+                };
+                writeln!(file, "{time},user{user},cell{zone},{callee}").unwrap();
+            }
+        }
+        file.flush().unwrap();
+        for (command, flags) in [("fit", ""), ("replay", "--model overflow"), ("replay", "")] {
+            let (Timed { seconds, peak_mib, .. }, _) =
+                roamcost(&format!("{command} '{}' {flags}", path.display()));
+            println!(
+                "  {} rows, {command} {flags}: {seconds:.1} s, {peak_mib:.0} MiB",
+                users * 100
+            );
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! `cargo bench` runs everything in `docs/performance.md`. `cargo bench -- NAME` runs one of the
+//! functions below, or one of the large runs: `peers`, `network` or `traces`.
+
+mod large;
+
+use divan::Bencher;
+use divan::counter::ItemsCount;
+use roamcost::{
+    Anchor, Format, Forwarding, OnDeparture, Overflow, OverflowBuilder, Policy, Replication,
+    Residence, Simulation, Study,
+};
+
+fn main() {
+    divan::Divan::default().sample_count(10).config_with_args().main();
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let mut names = arguments.iter().filter(|argument| !argument.starts_with('-')).peekable();
+    let chosen: Vec<&str> = if names.peek().is_some() {
+        names.map(String::as_str).collect()
+    } else {
+        large::NAMES.into()
+    };
+    if arguments.iter().any(|argument| argument == "--bench") {
+        chosen.into_iter().for_each(large::run);
+    }
+}
+
+/// A register half a standard deviation larger than its mean population.
+fn register(users: u64) -> OverflowBuilder {
+    Overflow::builder().users(users as f64).capacity(users + users.isqrt() / 2)
+}
+
+#[divan::bench]
+fn anchor_published_and_exact(bencher: Bencher) {
+    let model = Anchor::builder().build().unwrap();
+    bencher.bench(|| (divan::black_box(&model).published(), divan::black_box(&model).exact()));
+}
+
+#[divan::bench(args = [100, 1000])]
+fn forwarding_published_and_exact(bencher: Bencher, chain_limit: u32) {
+    let model = Forwarding::builder().chain_limit(chain_limit).build().unwrap();
+    bencher.bench(|| (model.published(), model.exact()));
+}
+
+#[divan::bench(args = [100_000, 1_000_000])]
+fn overflow_published(bencher: Bencher, users: u64) {
+    let model = register(users).build().unwrap();
+    bencher.bench(|| model.published());
+}
+
+#[divan::bench(args = [100_000, 1_000_000])]
+fn overflow_published_lognormal(bencher: Bencher, users: u64) {
+    let model = register(users).residence(Residence::Lognormal).residence_cv(3.0).build().unwrap();
+    bencher.bench(|| model.published());
+}
+
+#[divan::bench(args = [100_000, 1_000_000])]
+fn overflow_exact_refill(bencher: Bencher, users: u64) {
+    let model = register(users).on_departure(OnDeparture::Refill).build().unwrap();
+    bencher.bench(|| model.exact());
+}
+
+#[divan::bench(args = [300, 20_000, 200_000])]
+fn overflow_exact_release(bencher: Bencher, users: u64) {
+    let model = register(users).build().unwrap();
+    bencher.bench(|| model.exact());
+}
+
+#[divan::bench(args = [100_000, 1_000_000])]
+fn overflow_approximate(bencher: Bencher, users: u64) {
+    let model = register(users).policy(Policy::SecondChance).build().unwrap();
+    bencher.bench(|| model.approximate());
+}
+
+#[divan::bench(args = [100, 1000])]
+fn replication_published_and_exact(bencher: Bencher, events_per_window: u32) {
+    let model = Replication::builder().window(f64::from(events_per_window) / 4.0).build().unwrap();
+    bencher.bench(|| model.exact());
+}
+
+#[divan::bench(args = [10_000, 100_000])]
+fn sweep_to_csv(points: u32) -> String {
+    let mut study = Study::open("forwarding").unwrap();
+    study.sweep("cmr", &format!("0.001..1 points {points}")).unwrap();
+    study.eval().unwrap().render(Format::Csv)
+}
+
+#[divan::bench(args = ["release", "refill"])]
+fn sizing_for_a_million_users(on_departure: &str) {
+    let parameters = format!("parameters = {{ users = 1e6, on_departure = '{on_departure}' }}");
+    let file = format!(
+        "model = 'overflow'\n{parameters}\nsolve = {{ for = 'capacity', where = 'beta >= 99.99%' }}"
+    );
+    assert_eq!(file.parse::<Study>().unwrap().solve().unwrap().rows().len(), 1);
+}
+
+/// Events a second on one thread.
+#[divan::bench(args = ["anchor", "forwarding", "overflow", "replication"])]
+fn simulator(bencher: Bencher, model: &str) {
+    const EVENTS: u64 = 10_000_000;
+    let mut study = Study::open(model).unwrap();
+    *study.simulation_mut() =
+        Simulation::default().precision(1e-9).unwrap().max_events(EVENTS).unwrap();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    bencher.counter(ItemsCount::new(EVENTS)).bench_local(|| pool.install(|| study.simulate()));
+}

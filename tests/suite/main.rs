@@ -1,0 +1,17 @@
+//! The integration tests, in one binary so that they link once.
+
+mod bad_input;
+mod check;
+mod commands;
+mod common;
+mod identities;
+mod manual;
+mod measurements;
+mod network;
+mod papers;
+mod plots;
+mod reference;
+mod robustness;
+mod simulation;
+mod solve;
+mod traces;
