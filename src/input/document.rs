@@ -194,7 +194,8 @@ impl<'a> Fields<'a> {
 }
 
 fn too_deep(source: &Source, span: &Range<usize>) -> Error {
-    Error::new(format!("nesting is deeper than the limit of {MAX_DEPTH} levels")).at(source.place(span))
+    Error::new(format!("nesting is deeper than the limit of {MAX_DEPTH} levels"))
+        .at(source.place(span))
 }
 
 fn syntax_error(source: &Source, cause: &toml::de::Error) -> Error {

@@ -98,8 +98,9 @@ pub(crate) fn page(table: &Table, results: &Results) -> Result<Page> {
     let mut page = Page::default();
     page.heading(super::reading::heading(results));
     page.lines(table.caption.clone());
-    let title = |value: &String| {
-        if value.starts_with(char::is_alphabetic) {
+    // The first column's title names the parameter for all of them.
+    let title = |(index, value): (usize, &String)| {
+        if index > 0 || value.starts_with(char::is_alphabetic) {
             value.clone()
         } else {
             format!("{} = {value}", table.columns)
@@ -110,7 +111,7 @@ pub(crate) fn page(table: &Table, results: &Results) -> Result<Page> {
         .iter()
         .map(Name::to_string)
         .chain(["source".into()])
-        .chain(columns.iter().map(title));
+        .chain(columns.iter().enumerate().map(title));
     page.table(header.chain(table.derived.iter().map(|derived| derived.title.clone())), rows);
     Ok(page)
 }

@@ -14,7 +14,9 @@ impl Line {
     /// A number at full precision, or an empty field.
     pub fn number(&mut self, number: Option<f64>) -> &mut Self {
         if let Some(number) = number {
-            self.0 += zmij::Buffer::new().format(number).trim_end_matches(".0");
+            let mut buffer = zmij::Buffer::new();
+            let digits = buffer.format(number);
+            self.0 += digits.strip_suffix(".0").unwrap_or(digits);
         }
         self.0.push(',');
         self
@@ -95,7 +97,9 @@ pub(super) fn results(results: &Results) -> String {
         }
         line.end()
     };
-    let mut text = Line::of(&header);
-    text.par_extend(results.rows.par_iter().map(line));
-    text
+    let mut parts = vec![Line::of(&header)];
+    parts.par_extend(
+        results.rows.par_chunks(256).map(|rows| rows.iter().map(line).collect::<String>()),
+    );
+    parts.concat()
 }

@@ -196,10 +196,14 @@ impl Parameter {
             excerpt(text.trim())
         ));
         let units = match self.range().map(|range| range.dimension) {
-            Some(Dimension::Time) => "a time is a bare number or is written like 30min, and its limits are then in seconds",
-            Some(Dimension::Rate) => "a rate is a bare number or is written like 4/h, and its limits are then per second",
+            Some(Dimension::Time) => {
+                "a time is a bare number or is written like 30min, and its limits are then in seconds"
+            }
+            Some(Dimension::Rate) => {
+                "a rate is a bare number or is written like 4/h, and its limits are then per second"
+            }
             _ => return error.help(format!("`{name}`: {}", self.help)),
- };
- error.help(units)
+        };
+        error.help(units)
     }
 }

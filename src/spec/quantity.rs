@@ -46,6 +46,10 @@ impl Quantity {
 
     pub fn parse(typed: &str) -> Result<Self> {
         let text = typed.trim();
+        // A sweep reads every default at every point, and most are plain.
+        if let Some(value) = text.parse().ok().filter(|value| (1e-300..=1e300).contains(value)) {
+            return Ok(Self::bare(value));
+        }
         let quantity = match text.split_once('/').or_else(|| text.split_once(" per ")) {
             None => term(text, typed)?,
             Some((above, below)) => {
@@ -107,6 +111,14 @@ impl Quantity {
 
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = (1.0 / self.value).round();
+        if self.dimension == Dimension::Bare
+            && self.value == 1.0 / parts
+            && (3.0..=64.0).contains(&parts)
+            && 1000.0 % parts != 0.0
+        {
+            return write!(f, "1/{parts}");
+        }
         let (unit, factor) = self.unit();
         let unit = if self.value == 0.0 { "" } else { &unit };
         write!(f, "{}{unit}", rounded(self.value * factor, f.precision().unwrap_or(7)))
@@ -207,7 +219,7 @@ mod tests {
 
     #[test]
     fn shows_the_unit_that_reads_best() {
-        for text in ["4/h", "1/year", "30min", "1.5day", "0.25", "1e-6", "1000000"] {
+        for text in ["4/h", "1/year", "30min", "1.5day", "0.25", "1/15", "1e-6", "1000000"] {
             assert_eq!(Quantity::parse(text).unwrap().to_string(), text);
         }
     }

@@ -21,7 +21,7 @@ impl<'a> Reader<'a> {
         Self {
             declared,
             given,
-            in_effect: Settings::default(),
+            in_effect: Settings::with_capacity(declared.len()),
             firsts: [None, None],
             needs_units: false,
         }

@@ -136,8 +136,12 @@ impl Study {
             let is_precise = estimates.is_precise();
             rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
             let has_approximation = rows.iter().any(|row| row.method == Method::Approximate);
- let allowed = if has_approximation { case.approximation_error() } else { 0.0 };
- let findings = self.model.metrics.iter().filter_map(|metric| find(metric.name, &rows, allowed, is_precise));
+            let allowed = if has_approximation { case.approximation_error() } else { 0.0 };
+            let findings = self
+                .model
+                .metrics
+                .iter()
+                .filter_map(|metric| find(metric.name, &rows, allowed, is_precise));
             Ok((findings.collect::<Vec<_>>(), (rows, warnings)))
         };
         let (findings, (points, warnings)): (Vec<_>, (Vec<_>, Vec<_>)) =

@@ -32,6 +32,8 @@ choice! {
 pub(crate) struct Plot {
     pub title: Option<String>,
     pub caption: Option<String>,
+    pub x_title: Option<String>,
+    pub y_title: Option<String>,
     pub x: Name,
     /// Metrics, or parameters that the study solves for.
     pub y: Vec<Name>,
@@ -128,11 +130,22 @@ fn values(study: &Study, node: &Node) -> Result<Vec<Name>> {
 
 impl Plot {
     pub(super) fn read(study: &Study, table: &Node) -> Result<Self> {
-        let fields =
-            table.fields(&["x", "y", "reference", "title", "caption", "x_scale", "y_scale"])?;
+        let fields = table.fields(&[
+            "x",
+            "y",
+            "reference",
+            "title",
+            "caption",
+            "x_title",
+            "y_title",
+            "x_scale",
+            "y_scale",
+        ])?;
         Ok(Self {
             title: fields.text("title")?,
             caption: fields.text("caption")?,
+            x_title: fields.text("x_title")?,
+            y_title: fields.text("y_title")?,
             x: fields.require("x")?.read(|typed| study.key_named(typed))?,
             y: values(study, fields.require("y")?)?,
             reference: fields.read("reference", Quantity::parse)?.map(|quantity| quantity.value),

@@ -106,19 +106,19 @@ fn peers() {
     }
 }
 
-/// A measured day after two of warm-up. `hlr-vlr` sees the same events and makes three updates a
+/// One day with no warm-up, so that every event is counted. `hlr-vlr` sees the same events and makes three updates a
 /// move, which gives their number.
 fn network() {
-    println!("\nnetwork, three days, one thread");
+    println!("\nnetwork, one day, one thread");
     for users in [500_000, 5_000_000] {
         let simulate = |scheme: &str| {
             roamcost(&format!(
-                "simulate network --set users={users} --set scheme={scheme} --threads 1"
+                "simulate network --set users={users} --set scheme={scheme} --set warm_up=0 --threads 1"
             ))
         };
         let ((plain, json), (hopper, _)) = (simulate("hlr-vlr"), simulate("hopper"));
-        let events = 3.0 * json["rows"][0]["samples"].as_f64().unwrap()
-            + json["rows"][0]["metrics"]["updates"].as_f64().unwrap();
+        let events = json["rows"][0]["samples"].as_f64().unwrap()
+            + json["rows"][0]["metrics"]["updates"].as_f64().unwrap() / 3.0;
         for (scheme, Timed { seconds, peak_mib, .. }) in [("hlr-vlr", plain), ("hopper", hopper)] {
             println!(
                 "  {users} users, {scheme}: {seconds:.1} s, {peak_mib:.0} MiB, {:.2} million events/s",

@@ -57,19 +57,30 @@ fn coverage_of_the_networks_intervals() {
 #[ignore = "takes minutes"]
 fn error_of_the_approximation() {
     for rules in [
-        "policy=random", "residence=deterministic", "residence=gamma residence_cv=3", "policy=fifo", "policy=lru",
-        "policy=second-chance", "policy=second-chance arrival_bit=clear",
+        "policy=random",
+        "residence=deterministic",
+        "residence=gamma residence_cv=3",
+        "policy=fifo",
+        "policy=lru",
+        "policy=second-chance",
+        "policy=second-chance arrival_bit=clear",
     ] {
         let worst = |(workload, users): (&str, u32)| {
             let set = format!("{rules} {workload} users={users}").replace(' ', " --set ");
             let ratios = "capacity_ratio=0.6,0.7,0.8,0.9,0.95,1,1.05,1.1,1.2";
-            let report = Folder::new().json(&format!("check overflow --set {set} --sweep {ratios}"));
+            let report =
+                Folder::new().json(&format!("check overflow --set {set} --sweep {ratios}"));
             let findings = report["files"][0]["findings"].as_array().unwrap().iter();
-            let errors = findings.filter(|finding| finding["metric"] == "alpha" || finding["metric"] == "beta");
-            let errors = errors.map(|finding| finding["approximate"].as_f64().unwrap() - finding["simulation"].as_f64().unwrap());
+            let errors = findings
+                .filter(|finding| finding["metric"] == "alpha" || finding["metric"] == "beta");
+            let errors = errors.map(|finding| {
+                finding["approximate"].as_f64().unwrap() - finding["simulation"].as_f64().unwrap()
+            });
             format!("{:+.3}", errors.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap())
         };
-        let columns = ["call_rate=1", SUE_LO, "call_rate=10"].into_iter().flat_map(|workload| [100, 500, 2000].map(|users| (workload, users)));
+        let columns = ["call_rate=1", SUE_LO, "call_rate=10"]
+            .into_iter()
+            .flat_map(|workload| [100, 500, 2000].map(|users| (workload, users)));
         println!("| {rules} | {} |", columns.map(worst).collect::<Vec<_>>().join(" | "));
     }
 }

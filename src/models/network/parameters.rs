@@ -33,13 +33,13 @@ pub(super) const PARAMETERS: &[Parameter] = &[
     Parameter::new(Kind::Text, "", Fallback::Derived("none"))
         .named("fan_out", "a regular hierarchy: roots, then children at each level, as 4x3x5x4")
         .instead_of("topology"),
-    number("users", "", Range::whole(1.0, 5e7), "20000", "subscribers"),
+    number("users", "", Range::whole(1.0, 5e7), "10000", "subscribers"),
     number("duration", "", SPAN, "24h", "time measured"),
     number(
         "warm_up",
         "",
         Range::real(0.0, 100.0 * YEAR).time(),
-        "2day",
+        "7day",
         "time simulated first and dropped",
     ),
     number("call_rate", "", RATE, "10/day", "rate at which a user makes calls"),

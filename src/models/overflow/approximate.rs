@@ -62,12 +62,15 @@ impl Overflow {
     /// the answer bends or moves fast over such a swing.
     pub(super) fn error_bound(&self) -> f64 {
         let (stay, spread) = (self.stays.shape.transform(), self.users.sqrt());
-        let users = [-2.0, -1.0, 0.0, 1.0, 2.0].map(|step| (self.users + step * spread).max(1e-3 * self.users));
+        let users = [-2.0, -1.0, 0.0, 1.0, 2.0]
+            .map(|step| (self.users + step * spread).max(1e-3 * self.users));
         let visits = users.map(|users| self.balanced_visit(&stay, users));
-        let [alpha, beta] = [visits.map(|visit| visit.displaced), visits.map(|visit| visit.affected)];
+        let [alpha, beta] =
+            [visits.map(|visit| visit.displaced), visits.map(|visit| visit.affected)];
         let bend = |curve: [f64; 5]| (curve[0].midpoint(curve[4]) - curve[2]).abs();
         let swing = |curve: [f64; 5]| (curve[3] - curve[1]).powi(2);
-        let local = 1.5 * bend(alpha).max(bend(beta)) + 0.5 * swing(alpha).max(swing(beta)) + 0.2 / spread;
+        let local =
+            1.5 * bend(alpha).max(bend(beta)) + 0.5 * swing(alpha).max(swing(beta)) + 0.2 / spread;
         local.min(self.coarse_error_bound())
     }
 

@@ -15,7 +15,7 @@ parameters! {
     users: f64 = "mean users in the area", Parameter::number("N", Range::real(1e-12, 1e9), "100");
     capacity: u64 = "records that the register holds",
         Parameter::number("M", Range::whole(1.0, MAX_CAPACITY), "110").instead_of("capacity_ratio");
-    capacity_ratio: f64 = "records per mean user, rounded to a whole capacity",
+    capacity_ratio: f64 = "records per mean user",
         Parameter::derived("M/N", Range::POSITIVE, "none").instead_of("capacity");
     call_rate: f64 = "rate of one user's calls", Parameter::number("λ", Range::AMOUNT.rate(), "1").instead_of("classes");
     residence: Residence = "distribution of stays", Parameter::choice(Residence::WORDS);

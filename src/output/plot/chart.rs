@@ -150,6 +150,8 @@ impl Chart {
         let scale = |is_log: bool| if is_log { Scale::Log } else { Scale::Linear };
         x.scale = plot.x_scale.filter(|_| x.labels.is_empty()).unwrap_or(scale(is_x_log));
         y.scale = plot.y_scale.unwrap_or(scale(least > 0.0 && most > 1e3 * least));
+        (x.title, y.title) =
+            (plot.x_title.clone().unwrap_or(x.title), plot.y_title.clone().unwrap_or(y.title));
         let title = plot
             .title
             .as_deref()

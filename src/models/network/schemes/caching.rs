@@ -54,6 +54,10 @@ impl Scheme for Caching {
         self.base.through_hlr(from, net)
     }
 
+    fn touch(&self) -> usize {
+        self.records() ^ self.counts.touch()
+    }
+
     fn records(&self) -> usize {
         self.base.records() + self.caches.len()
     }

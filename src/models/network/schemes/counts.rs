@@ -34,6 +34,11 @@ impl Counts {
             .then(|| f64::from(calls) / f64::from(self.moves))
     }
 
+    /// See [`super::Scheme::touch`].
+    pub fn touch(&self) -> usize {
+        (self.moves ^ self.calls.first().map_or(0, |first| first.0)) as usize
+    }
+
     pub fn clear(&mut self) {
         self.moves = 0;
         self.calls.clear();

@@ -98,6 +98,10 @@ impl Scheme for Hopper {
         found
     }
 
+    fn touch(&self) -> usize {
+        self.records() ^ self.counts.touch()
+    }
+
     fn records(&self) -> usize {
         self.replicas.len()
     }

@@ -75,6 +75,11 @@ pub(super) trait Scheme {
     /// The records beyond the one in the user's current zone.
     fn records(&self) -> usize;
 
+    /// Reads a little of each part of the state, to bring it into the processor's cache.
+    fn touch(&self) -> usize {
+        self.records()
+    }
+
     /// Ends a window of counts. Returns whether the next one's end matters even with no event in it.
     fn end_window(&mut self, _net: &Signalling<'_>) -> bool {
         false

@@ -309,8 +309,8 @@ fn one_failure_can_lose_a_call() {
         single_failures::<Trail<TwoPath>>(),
     ];
     let lost = found.map(|counts| counts.map(|(lost, _)| lost));
- assert_eq!(found[0].map(|(_, tried)| tried), [2991, 12166]);
- assert_eq!(lost, [[2991, 7952], [350, 2264], [0, 380]]);
+    assert_eq!(found[0].map(|(_, tried)| tried), [2991, 12166]);
+    assert_eq!(lost, [[2991, 7952], [350, 2264], [0, 380]]);
 }
 
 /// Three users who appear, move, fly, are called and leave at random.
@@ -364,8 +364,9 @@ fn without_failures_every_call_reaches_the_true_zone() {
 #[test]
 fn hopper_with_no_tokens_is_the_hierarchy() {
     for events in (0..20).map(random_trace) {
-        let metrics = |set| run(set, &events).tallies(1).iter().map(Tally::value).collect::<Vec<_>>();
- assert_eq!(metrics("scheme=hopper max_replicas=0"), metrics("scheme=hierarchy"));
+        let metrics =
+            |set| run(set, &events).tallies(1).iter().map(Tally::value).collect::<Vec<_>>();
+        assert_eq!(metrics("scheme=hopper max_replicas=0"), metrics("scheme=hierarchy"));
     }
 }
 

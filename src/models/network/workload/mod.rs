@@ -71,6 +71,8 @@ pub(super) struct Workload<'a> {
     people: Vec<Person>,
     pools: [Vec<u32>; 5],
     now: f64,
+    /// Callers drawn ahead, so that the cache misses on their records overlap.
+    callers: Vec<usize>,
 }
 
 impl Traffic {
@@ -98,6 +100,7 @@ impl<'a> Workload<'a> {
             people: Vec::with_capacity(traffic.users as usize),
             pools: Default::default(),
             now: 0.0,
+            callers: Vec::new(),
         };
         let away_odds = traffic.flight_rate * traffic.flight_duration;
         for home in 0..topology.zones.len() as Zone {
@@ -132,7 +135,7 @@ impl<'a> Workload<'a> {
                 return end;
             }
             if self.random.uniform() * total < calls {
-                let caller = self.random.below(self.people.len());
+                let caller = self.next_caller();
                 let Person { zone, home, .. } = self.people[caller];
                 let user = self.directory.callee(caller as u32, home, &mut self.random);
                 sink(Event { time: self.now, user, zone, action: Action::Called });
@@ -146,6 +149,16 @@ impl<'a> Workload<'a> {
                 totals = self.totals(&rates);
             }
         }
+    }
+
+    fn next_caller(&mut self) -> usize {
+        if self.callers.is_empty() {
+            self.callers.extend((0..64).map(|_| self.random.below(self.people.len())));
+            std::hint::black_box(
+                self.callers.iter().fold(0, |sum, &caller| sum ^ self.people[caller].zone),
+            );
+        }
+        self.callers.pop().unwrap_or(0)
     }
 
     /// The rate at which one member of a pool takes a step.
