@@ -5,7 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Exp1, LogNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-const ZONES: [&str; 8] = ["station", "market", "campus", "harbour", "park", "clinic", "mill", "arena"];
+const ZONES: [&str; 8] =
+    ["station", "market", "campus", "harbour", "park", "clinic", "mill", "arena"];
 const USERS: usize = 400;
 const WEEK: f64 = 7.0 * 24.0 * 3600.0;
 

@@ -23,9 +23,9 @@
 //! ```
 //!
 //! [`Anchor`], [`Forwarding`], [`Overflow`] and [`Replication`] are the typed models: each has a
-//! builder that validates its parameters, and a function for each [`Method`]. A [`Study`] is a model
-//! file: it sweeps and solves any model, `network` included, and gives [`Results`] that render in
-//! any [`Format`].
+//! builder that validates its parameters, and a function for each [`Method`]. A [`Study`] is a
+//! model file: it sweeps and solves any model, `network` included, and gives [`Results`] that
+//! render in any [`Format`].
 
 mod cli;
 mod error;

@@ -76,9 +76,8 @@ impl New {
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  roamcost completions bash > ~/.local/share/bash-completion/completions/roamcost"
-)]
+#[command(after_help = "Examples:\n  roamcost completions bash > \
+                        ~/.local/share/bash-completion/completions/roamcost")]
 pub(super) struct Completions {
     /// The shell
     #[arg(ignore_case = true)]

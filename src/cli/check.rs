@@ -10,14 +10,12 @@ use crate::study::check::check;
 
 /// Hold the analytic methods against simulation, and test each file's `expect` lines
 #[derive(clap::Args)]
-#[command(
-    after_help = "Exits 1 if exact disagrees, approximate is outside its documented error, an expect line is false, \
-or the run ended too imprecise to tell.
+#[command(after_help = "Exits 1 if exact disagrees, approximate is outside its documented error, \
+an expect line is false, or the run ended too imprecise to tell.
 
 Examples:
   roamcost check lin-register sue-lo-register
-  roamcost check overflow --sweep policy=random,fifo,lru"
-)]
+  roamcost check overflow --sweep policy=random,fifo,lru")]
 pub(super) struct Check {
     /// Model files, folders of them, bundled files' names, or models' names
     #[arg(required = true, value_name = "FILE")]
@@ -25,6 +23,9 @@ pub(super) struct Check {
     /// Fail also where a published equation differs from the truth
     #[arg(long)]
     strict: bool,
+    /// Check only these metrics
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    metrics: Vec<String>,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -47,6 +48,7 @@ impl Check {
             .iter()
             .map(|file| self.overrides.open(file, &self.simulation))
             .collect::<Result<Vec<_>>>()?;
+        studies.iter_mut().try_for_each(|study| study.choose_metrics(&self.metrics))?;
         let sink = self.output.open(&files.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
         let reports = terminal::with_progress("checking", |progress| {
             studies

@@ -25,7 +25,8 @@ pub(super) struct Figures {
     #[arg(short, long, value_name = "DIR", default_value = "plots")]
     output: PathBuf,
     /// The kind of picture
-    #[arg(long, default_value = "svg", ignore_case = true, value_parser = word::<Picture>(Picture::WORDS))]
+    #[arg(long, default_value = "svg", ignore_case = true)]
+    #[arg(value_parser = word::<Picture>(Picture::WORDS))]
     format: Picture,
     /// Write nothing, and exit 1 if the folder is not what would be written
     #[arg(long)]

@@ -34,7 +34,8 @@ pub(super) struct Fit {
     #[arg(long, default_value = "overflow")]
     model: String,
     /// How to print the measurements
-    #[arg(long, default_value = "table", ignore_case = true, value_parser = word::<Format>(Format::WORDS))]
+    #[arg(long, default_value = "table", ignore_case = true)]
+    #[arg(value_parser = word::<Format>(Format::WORDS))]
     format: Format,
 }
 

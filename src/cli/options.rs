@@ -9,6 +9,7 @@ use super::{Outcome, terminal};
 use crate::error::{Error, Result};
 use crate::input::Node;
 use crate::output::file::Destination;
+use crate::output::plot::Picture;
 use crate::output::{Format, Page, pivot};
 use crate::spec::{Method, Quantity};
 use crate::study::{Data, Results, Study};
@@ -28,7 +29,8 @@ pub(super) struct Overrides {
     /// Set a parameter, or pin a swept one: cmr=0.2, call_rate=4/h
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
-    /// Sweep a parameter: chain_limit=2,4,8 or "cmr=0.01..1 step 0.01" or "cmr=0.01..1 points 50 log"
+    /// Sweep a parameter: chain_limit=2,4,8 or "cmr=0.01..1 step 0.01" or "cmr=0.01..1 points 50
+    /// log"
     #[arg(long, value_name = "NAME=VALUES")]
     sweep: Vec<String>,
 }
@@ -49,7 +51,8 @@ pub(super) struct SimulationFlags {
     /// The seed [default: the file's, or 1]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     seed: Option<String>,
-    /// Largest half-width of a 95% interval: absolute for shares, else relative [default: the file's, or 0.005]
+    /// Largest half-width of a 95% interval: absolute for shares, else relative [default: the
+    /// file's, or 0.005]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     precision: Option<String>,
     /// Stop each point after this many events [default: the file's, or 2e9]
@@ -137,6 +140,10 @@ impl Output {
         } else {
             extension.parse().ok()
         };
+        if let Some(path) = self.output.as_ref().filter(|path| Picture::of_file(path).is_ok()) {
+            return Err(Error::io("write", path, "this command writes text")
+                .help("`roamcost plot` draws pictures"));
+        }
         let destination =
             self.output.as_ref().map(|path| Destination::check(path, inputs)).transpose()?;
         Ok(Sink { format: self.format.or(implied).unwrap_or(Format::Table), destination })
@@ -164,8 +171,8 @@ pub(super) struct Report {
 }
 
 impl Report {
-    /// Runs `work` and writes what it gives. A reader gets the file's own `[[table]]`s, if it has any
-    /// for these results.
+    /// Runs `work` and writes what it gives. A reader gets the file's own `[[table]]`s, if it has
+    /// any for these results.
     pub fn run(
         &self,
         mut study: Study,
@@ -210,7 +217,8 @@ pub(super) struct TraceFile {
     /// Say which header a column has: zone="Cell Tower"
     #[arg(long, value_name = "COLUMN=HEADER")]
     column: Vec<String>,
-    /// A strftime layout like "%d/%m/%Y %H:%M", or seconds, milliseconds, microseconds, nanoseconds or days
+    /// A strftime layout like "%d/%m/%Y %H:%M", or seconds, milliseconds, microseconds, nanoseconds
+    /// or days
     #[arg(long, value_name = "FORMAT")]
     time_format: Option<String>,
     /// Look at this one zone

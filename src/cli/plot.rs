@@ -102,6 +102,7 @@ impl Plot {
                 .as_ref()
                 .map_or_else(|| study.last_swept().ok_or_else(unswept), |x| study.key_named(x))?;
             let y = self.y.iter().map(|name| study.value_named(name)).collect::<Result<_>>()?;
+            study.metrics.clear();
             (study.plots, study.tables) =
                 (vec![study::Plot { x, y, ..study::Plot::default() }], Vec::new());
         }

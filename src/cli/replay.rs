@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   roamcost replay trace.csv
-  roamcost replay trace.csv --model overflow --zone station --sweep capacity=40,50 --sweep policy=random,lru")]
+  roamcost replay trace.csv --model overflow --sweep capacity=50,60 --sweep policy=random,lru")]
 pub(super) struct Replay {
     #[command(flatten)]
     trace: TraceFile,

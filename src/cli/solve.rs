@@ -11,15 +11,13 @@ use crate::study::{Question, Study};
 
 /// Find the value of a parameter that meets a target, breaks even, or is best
 #[derive(clap::Args)]
-#[command(
-    after_help = "Without --for, it answers the file's [[solve]] tables. Exits 1 if nothing solves the question, \
-or if --verify finds the target missed.
+#[command(after_help = "Without --for, it answers the file's [[solve]] tables. \
+Exits 1 if nothing solves the question, or if --verify finds the target missed.
 
 Examples:
   roamcost solve overflow --set users=1000 --for capacity --where \"p_overflow <= 1%\"
   roamcost solve forwarding --for pointer_cost --where \"scheme1_cost = scheme2_cost\"
-  roamcost solve forwarding --for chain_limit --minimize scheme1_cost --between 1..50"
-)]
+  roamcost solve forwarding --for chain_limit --minimize scheme1_cost --between 1..50")]
 pub(super) struct Solve {
     /// A model file, a bundled file's name, or a model's name
     file: PathBuf,

@@ -1,4 +1,5 @@
-//! Results to stdout; warnings, errors and progress to stderr, with colour and bars only on a terminal.
+//! Results to stdout; warnings, errors and progress to stderr, with colour and bars only on a
+//! terminal.
 
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::Mutex;

@@ -5,7 +5,8 @@
 
 const REACH: usize = 3;
 
-/// An absorbing chain whose transitions skip at most `REACH` states. Every state must have a way out.
+/// An absorbing chain whose transitions skip at most `REACH` states. Every state must have a way
+/// out.
 pub(crate) struct Absorbing(Vec<State>);
 
 #[derive(Clone, Copy, Default)]
@@ -27,7 +28,8 @@ impl Absorbing {
         Self(vec![State::default(); states])
     }
 
-    /// Adds a transition to the state `step` further on. One that leaves the chain's ends is dropped.
+    /// Adds a transition to the state `step` further on. One that leaves the chain's ends is
+    /// dropped.
     pub fn transition(&mut self, from: usize, step: isize, rate: f64) {
         if from.checked_add_signed(step).is_some_and(|to| to < self.0.len()) {
             self.0[from].to[REACH.wrapping_add_signed(step)] += rate;
@@ -117,7 +119,8 @@ mod tests {
 
     #[test]
     fn gamblers_ruin_keeps_its_digits() {
-        // One step up for every ten down: from state i the top is reached with (10^(i+1) − 1)/(10^101 − 1).
+        // One step up for every ten down: from state i the top is reached with (10^(i+1) −
+        // 1)/(10^101 − 1).
         let mut chain = Absorbing::new(100);
         for state in 0..100 {
             chain.transition(state, 1, 1.0);

@@ -6,7 +6,8 @@ use crate::input::names;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::{Method, Metric, Parameter, Reader, Settings};
 
-/// A model's declaration. Sweeps, `solve`, `check`, plots and its reference page all come from this.
+/// A model's declaration. Sweeps, `solve`, `check`, plots and its reference page all come from
+/// this.
 #[derive(Debug)]
 pub(crate) struct Model {
     pub name: &'static str,
@@ -83,6 +84,16 @@ pub(crate) struct SearchHint {
     pub range: (f64, f64),
     /// Whether every metric is known to move one way as the parameter grows.
     pub is_monotone: bool,
+    /// If only multiples of 1/this differ, the search is over those.
+    pub steps_per_unit: Option<f64>,
+    /// What to know of any answer.
+    pub caveat: Option<&'static str>,
+}
+
+impl SearchHint {
+    pub fn within(from: f64, to: f64) -> Self {
+        Self { range: (from, to), is_monotone: false, steps_per_unit: None, caveat: None }
+    }
 }
 
 /// The refusal of a method that a model does not have.

@@ -1,4 +1,5 @@
-//! The files that show a study: its plots and tables, and for the papers' figures a page of them all.
+//! The files that show a study: its plots and tables, and for the papers' figures a page of them
+//! all.
 
 use super::page::escaped;
 use super::plot::{self, Chart, Picture};
@@ -79,10 +80,10 @@ impl Exhibits {
 /// The page that shows the figures, each with links to its data and its model file.
 pub(crate) fn page(figures: &[(Study, Exhibits)], picture: Picture) -> Output {
     let mut text = String::from(
-        "# The papers' figures and tables\n\n\
-         `roamcost figures` writes this folder. Each item comes from the model file of the same name under\n\
-         `models/figures/`, which says where its parameters had to be chosen. Lines are analytic; points are\n\
-         simulated, with 95% intervals.\n",
+        "# The papers' figures and tables\n\n`roamcost figures` writes this folder. Each item \
+         comes from the model file of the same name under\n`models/figures/`, which says where \
+         its parameters had to be chosen. Lines are analytic; points are\nsimulated, with 95% \
+         intervals.\n",
     );
     for (study, exhibits) in figures {
         let (name, title) = (&study.name, escaped(study.title.as_deref().unwrap_or_default()));

@@ -1,7 +1,7 @@
 //! JSON.
 
 use rayon::prelude::*;
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Value as Json, json};
 
 use crate::spec::{Settings, Value};
 use crate::study::{Results, Row};
@@ -23,10 +23,11 @@ pub(super) fn results(results: &Results) -> String {
 }
 
 fn row(row: &Row) -> Json {
+    let metrics: Json = row.metrics.iter().copied().collect();
     let mut object = json!({
         "method": row.method.name(),
         "parameters": parameters(&row.parameters),
-        "metrics": row.metrics.iter().map(|(name, value)| (name.to_string(), json!(value))).collect::<Map<_, _>>(),
+        "metrics": metrics,
     });
     if !row.intervals.is_empty() {
         object["intervals"] =

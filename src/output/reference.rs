@@ -101,8 +101,8 @@ pub(crate) fn describe(model: &Model, format: Format) -> String {
 pub(crate) fn starter(model: &Model) -> String {
     let command = if model.methods == [Method::Simulation] { "simulate" } else { "eval" };
     let mut text = format!(
-        "# Run this with `roamcost {command} FILE`. `roamcost describe {name}` gives the ranges and the metrics.\n\
-         title = \"{}\"\nmodel = \"{name}\"\n\n[parameters]\n",
+        "# Run this with `roamcost {command} FILE`. `roamcost describe {name}` gives the ranges \
+         and the metrics.\ntitle = \"{}\"\nmodel = \"{name}\"\n\n[parameters]\n",
         model.title,
         name = model.name
     );
@@ -129,8 +129,9 @@ pub(crate) fn starter(model: &Model) -> String {
         .find(|parameter| parameter.range().is_some())
         .map_or("", |parameter| parameter.name);
     text + &format!(
-        "\n# [sweep]\n# {swept} = {{ from = 1, to = 100, points = 20, scale = \"log\" }}\n\n\
-         # [[plot]]\n# x = \"{swept}\"\n# y = \"{}\"\n\n# [simulation]\n# seed = 1\n# precision = 0.005\n",
+        "\n# [sweep]\n# {swept} = {{ from = 1, to = 100, points = 20, scale = \"log\" }}\n\n# \
+         [[plot]]\n# x = \"{swept}\"\n# y = \"{}\"\n\n# [simulation]\n# seed = 1\n# precision = \
+         0.005\n",
         model.metrics[0].name
     )
 }

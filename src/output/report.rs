@@ -152,7 +152,13 @@ fn as_json(reports: &[Report], strict: bool) -> Json {
             .for_each(|fields| fields.retain(|_, value| !value.is_null()));
         object
     };
-    let expectation = |(text, holds, evidence): &(String, bool, String)| json!({"expect": text, "passed": holds, "evidence": evidence});
+    let expectation = |(text, holds, evidence): &(String, bool, String)| {
+        json!({
+            "expect": text,
+            "passed": holds,
+            "evidence": evidence,
+        })
+    };
     let file = |report: &Report| {
         json!({
             "file": report.name,
@@ -162,5 +168,8 @@ fn as_json(reports: &[Report], strict: bool) -> Json {
             "warnings": report.warnings,
         })
     };
-    json!({"passed": reports.iter().all(|report| report.passes(strict)), "files": reports.iter().map(file).collect::<Json>()})
+    json!({
+        "passed": reports.iter().all(|report| report.passes(strict)),
+        "files": reports.iter().map(file).collect::<Json>(),
+    })
 }

@@ -18,7 +18,11 @@ impl Progress {
 
     /// One of `count` equal parts of this share.
     pub fn part(&self, count: usize) -> Self {
-        Self { listener: self.listener.clone(), weight: self.weight / count.max(1) as f64 }
+        self.share(1.0 / count.max(1) as f64)
+    }
+
+    pub fn share(&self, fraction: f64) -> Self {
+        Self { listener: self.listener.clone(), weight: self.weight * fraction }
     }
 
     pub fn advance(&self, fraction: f64) {

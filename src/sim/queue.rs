@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 
 /// Events, each a number of the caller's choosing. Of two at one time the lower number is first.
 ///
-/// Times are never negative, so their bits sort as they do, and time and event make one integer key.
+/// Times are never negative, so their bits sort as they do, and time and event make one integer
+/// key.
 #[derive(Default)]
 pub(crate) struct EventQueue(BinaryHeap<Reverse<u128>>);
 

@@ -2,6 +2,7 @@
 
 use super::Progress;
 use crate::error::{Error, Result};
+use crate::math::digits::rounded;
 
 /// The settings of a simulation. The same settings give the same numbers on any number of threads.
 ///
@@ -92,7 +93,7 @@ impl Simulation {
             "the simulation stopped at --max-events {} before it reached the precision of {}; \
              its intervals are wider than asked for",
             self.max_events,
-            self.target()
+            rounded(self.target(), 3)
         )
     }
 }

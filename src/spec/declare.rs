@@ -2,7 +2,11 @@
 
 /// An enum whose variants are the words that a parameter or a key accepts.
 macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$help:meta])* $variant:ident = $word:literal,)+ }) => {
+    (
+        $(#[$doc:meta])* $name:ident, $what:literal {
+            $($(#[$help:meta])* $variant:ident = $word:literal,)+
+        }
+    ) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
@@ -45,9 +49,9 @@ macro_rules! parameters {
         pub(super) const PARAMETERS: &[$crate::spec::Parameter] =
             &[$($declaration.named(stringify!($name), $help),)+ $($($extra,)+)?];
 
-        #[doc = concat!("Sets the parameters of [`", stringify!($model), "`]. The rest keep their defaults.")]
+        #[doc = concat!("Sets the parameters of [`", stringify!($model), "`].")]
         ///
-        /// Times and rates are bare numbers in one common unit.
+        /// The rest keep their defaults. Times and rates are bare numbers in one common unit.
         #[derive(Clone, Debug, Default)]
         #[must_use]
         pub struct $builder(Vec<(String, String)>);
@@ -82,9 +86,13 @@ macro_rules! parameters {
 
 /// A model's `METRICS`, and the typed result with a getter for each.
 macro_rules! metrics {
-    ($(#[$doc:meta])* $result:ident; $($name:ident: $type:ty = $scale:ident, $symbol:literal, $help:literal;)+) => {
-        pub(super) const METRICS: &[$crate::spec::Metric] =
-            &[$($crate::spec::Metric::new(stringify!($name), $crate::spec::Scale::$scale, $symbol, $help)),+];
+    (
+        $(#[$doc:meta])* $result:ident;
+        $($name:ident: $type:ty = $scale:ident, $symbol:literal, $help:literal;)+
+    ) => {
+        pub(super) const METRICS: &[$crate::spec::Metric] = &[$(
+            $crate::spec::Metric::new(stringify!($name), $crate::spec::Scale::$scale, $symbol, $help)
+        ),+];
 
         $(#[$doc])*
         #[derive(Clone, Debug, Default, PartialEq)]

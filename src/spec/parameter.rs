@@ -197,7 +197,8 @@ impl Parameter {
         ));
         let units = match self.range().map(|range| range.dimension) {
             Some(Dimension::Time) => {
-                "a time is a bare number or is written like 30min, and its limits are then in seconds"
+                "a time is a bare number or is written like 30min, and its limits are then in \
+                 seconds"
             }
             Some(Dimension::Rate) => {
                 "a rate is a bare number or is written like 4/h, and its limits are then per second"

@@ -136,6 +136,9 @@ fn term(text: &str, whole: &str) -> Result<Quantity> {
     match UNITS.iter().find(|(_, spellings)| spellings.iter().any(|known| names::same(known, unit)))
     {
         Some((seconds, _)) => Ok(Quantity::seconds(value * seconds)),
+        None if unit == "m" => {
+            Err(Error::new("`m` could be more than one unit").help("did you mean `min`?"))
+        }
         None => Err(names::unknown("unit", unit, &UNITS.map(|(_, spellings)| spellings[0]))),
     }
 }

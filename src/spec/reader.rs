@@ -1,4 +1,5 @@
-//! A model's view of its parameters: defaults filled in, units checked, and a record of all in effect.
+//! A model's view of its parameters: defaults filled in, units checked, and a record of all in
+//! effect.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -104,7 +105,10 @@ impl<'a> Reader<'a> {
         let [Some((bare, number)), Some((timed, _))] = &self.firsts else { return Ok(()) };
         let origin = if self.given.get(bare).is_some() { "" } else { " (its default)" };
         Err(Error::new(format!("`{timed}` has a unit but `{bare}` = {number}{origin} has none"))
-            .help("give every time and rate a unit, like \"30min\" or \"4/h\", or give none of them one")
+            .help(
+                "give every time and rate a unit, like \"30min\" or \"4/h\", or give none of \
+                 them one",
+            )
             .about(&[timed, bare]))
     }
 

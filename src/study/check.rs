@@ -20,6 +20,7 @@ const LOOSEST: f64 = 0.01;
 pub(crate) struct Report {
     pub name: String,
     pub keys: Vec<Name>,
+    /// The points simulated.
     pub points: usize,
     pub findings: Vec<Finding>,
     /// Each `expect` line, whether it holds, and the evidence.
@@ -86,12 +87,16 @@ pub(crate) fn check(studies: &[Study]) -> Result<Vec<Report>> {
     let sizes: Vec<f64> = studies.iter().map(Study::simulation_size).collect::<Result<_>>()?;
     let analytic: Vec<Vec<Analytic>> =
         studies.iter().map(Study::analytic_rows).collect::<Result<_>>()?;
-    let rows = analytic
-        .iter()
-        .flatten()
-        .flat_map(|(rows, _)| rows)
-        .filter(|row| row.method != Method::Published);
-    let risk = FALSE_ALARM / rows.map(|row| row.metrics.len()).sum::<usize>().max(1) as f64;
+    let comparisons = |(study, points): (&Study, &Vec<Analytic>)| -> usize {
+        let simulated = (0..points.len()).filter(|&index| study.grid.is_simulated(index));
+        let rows = simulated
+            .flat_map(|index| &points[index].0)
+            .filter(|row| row.method != Method::Published);
+        let is_compared = |name: &&str| study.metrics.is_empty() || study.metrics.contains(name);
+        rows.flat_map(|row| &row.metrics).filter(|(name, _)| is_compared(name)).count()
+    };
+    let risk =
+        FALSE_ALARM / studies.iter().zip(&analytic).map(comparisons).sum::<usize>().max(1) as f64;
     studies
         .iter()
         .zip(analytic)
@@ -104,6 +109,9 @@ impl Study {
     fn analytic_rows(&self) -> Result<Vec<Analytic>> {
         let point = |index: usize| {
             let (case, parameters) = self.grid.case(index)?;
+            for expectation in &self.expectations {
+                expectation.check_units(&parameters)?;
+            }
             let (parameters, mut warnings) = (Arc::new(parameters), Vec::new());
             let is_used = |method: &Method| {
                 self.methods.iter().all(|&listed| listed == Method::Simulation)
@@ -125,13 +133,19 @@ impl Study {
 
     fn report(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<Report> {
         let mut settings = self.simulation.part(analytic.len());
-        // With nothing to compare, a simulation only serves the `expect` lines, as `simulate` would run it.
+        settings.watched.clone_from(&self.metrics);
+        // With nothing to compare, a simulation only serves the `expect` lines, as `simulate` would
+        // run it.
         if self.model.methods != [Method::Simulation] {
             (settings.risk, settings.precision) = (risk, Some(settings.target().min(LOOSEST)));
         }
         let point = |index: usize| {
-            let (case, parameters) = self.grid.case(index)?;
             let (mut rows, mut warnings) = (analytic[index].0.clone(), Vec::new());
+            if !self.grid.is_simulated(index) {
+                settings.progress.advance(1.0);
+                return Ok((Vec::new(), (rows, warnings)));
+            }
+            let (case, parameters) = self.grid.case(index)?;
             let estimates = case.simulation(&settings)?.into_iter().next().unwrap_or_default();
             let is_precise = estimates.is_precise();
             rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
@@ -141,6 +155,7 @@ impl Study {
                 .model
                 .metrics
                 .iter()
+                .filter(|metric| settings.watches(metric.name))
                 .filter_map(|metric| find(metric.name, &rows, allowed, is_precise));
             Ok((findings.collect::<Vec<_>>(), (rows, warnings)))
         };
@@ -153,7 +168,7 @@ impl Study {
         Ok(Report {
             name: self.name.clone(),
             keys: self.grid.swept(),
-            points: points.len(),
+            points: (0..points.len()).filter(|&index| self.grid.is_simulated(index)).count(),
             findings: findings.into_iter().flatten().collect(),
             expectations: self.expectations.iter().map(judge).collect(),
             warnings: distinct(warnings.into_iter().flatten()),

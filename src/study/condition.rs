@@ -5,7 +5,7 @@ use crate::error::{Error, Result, excerpt};
 use crate::input::names;
 use crate::models::Model;
 use crate::sim::Estimate;
-use crate::spec::{Kind, Method, Metric, Name, Parameter, Quantity, Scale};
+use crate::spec::{Dimension, Kind, Method, Metric, Name, Parameter, Quantity, Scale, Settings};
 
 /// Longer spellings first, so that `<=` is not read as `<`.
 const OPERATORS: [(&str, Operator); 10] = [
@@ -32,7 +32,7 @@ enum Operator {
 
 #[derive(Clone, Debug)]
 enum Side {
-    Number(f64),
+    Number(Quantity),
     Metric(&'static Metric),
     Parameter(Name),
 }
@@ -61,8 +61,10 @@ impl Comparison {
         let Some(((left, right), operator)) =
             split.filter(|((left, right), _)| is_single(left) && is_single(right))
         else {
-            return Err(Error::new(format!("`{}` is not a comparison", excerpt(text)))
-                .help("compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs the quotes"));
+            return Err(Error::new(format!("`{}` is not a comparison", excerpt(text))).help(
+                "compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs \
+                 the quotes",
+            ));
         };
         let sides = [Side::parse(model, left.trim())?, Side::parse(model, right.trim())?];
         let is_share = sides
@@ -72,7 +74,9 @@ impl Comparison {
             [Side::Number(_), Side::Number(_)] => {
                 Err(Error::new(format!("`{}` compares two constants", excerpt(text))))
             }
-            [Side::Number(number), _] | [_, Side::Number(number)] if is_share && number >= 2.0 => {
+            [Side::Number(number), _] | [_, Side::Number(number)]
+                if is_share && number.value >= 2.0 =>
+            {
                 Err(Error::new(format!("a probability is at most 1, not {number}"))
                     .help(format!("did you mean {number}%?")))
             }
@@ -94,8 +98,8 @@ impl Comparison {
     /// How far a constant that a share is compared with lies from 0 or 1.
     pub fn tail(&self) -> Option<f64> {
         match &self.sides {
-            [Side::Metric(metric), Side::Number(share)]
-            | [Side::Number(share), Side::Metric(metric)]
+            [Side::Metric(metric), Side::Number(Quantity { value: share, .. })]
+            | [Side::Number(Quantity { value: share, .. }), Side::Metric(metric)]
                 if metric.scale == Scale::Share =>
             {
                 Some(share.min(1.0 - share)).filter(|&tail| tail > 0.0)
@@ -104,10 +108,50 @@ impl Comparison {
         }
     }
 
+    /// Refuses a number whose unit, or lack of one, does not go with what it is compared with.
+    pub fn check_units(&self, in_effect: &Settings) -> Result<()> {
+        let ([Side::Number(number), other] | [other, Side::Number(number)]) = &self.sides else {
+            return Ok(());
+        };
+        let expected = match other {
+            Side::Parameter(name) => in_effect
+                .get(name)
+                .and_then(|value| value.quantity())
+                .filter(|own| own.value != 0.0)
+                .map(|own| own.dimension),
+            // Such a cost is per second, so a bare number may be too.
+            Side::Metric(metric)
+                if metric.scale == Scale::PerTime
+                    && in_effect.has_units()
+                    && number.dimension != Dimension::Bare =>
+            {
+                Some(Dimension::Rate)
+            }
+            _ => Some(Dimension::Bare),
+        };
+        let needed = match expected
+            .filter(|&expected| number.value != 0.0 && number.dimension != expected)
+        {
+            None => return Ok(()),
+            Some(Dimension::Bare) => "no unit",
+            Some(Dimension::Time) => "a unit of time, like 30min",
+            Some(Dimension::Rate) => "the unit of a rate, like 4/h",
+        };
+        Err(Error::new(format!("the number in `{}` must have {needed}", excerpt(&self.text))))
+    }
+
+    /// A parameter that is compared, but is not in effect.
+    pub fn absent_parameter(&self, in_effect: &Settings) -> Option<&Name> {
+        self.sides.iter().find_map(|side| match side {
+            Side::Parameter(name) if in_effect.get(name).is_none() => Some(name),
+            _ => None,
+        })
+    }
+
     /// The two sides' values, if the row has both.
     fn values(&self, row: &Row) -> Option<[Estimate; 2]> {
         let value = |side: &Side| match side {
-            Side::Number(number) => Some(Estimate::certain(*number)),
+            Side::Number(number) => Some(Estimate::certain(number.value)),
             Side::Metric(metric) => row.reading(metric.name),
             Side::Parameter(name) => row.parameter(name).map(Estimate::certain),
         };
@@ -180,7 +224,7 @@ pub(super) enum Truth {
 impl Side {
     fn parse(model: &'static Model, text: &str) -> Result<Self> {
         if !text.starts_with(char::is_alphabetic) {
-            return Quantity::parse(text).map(|quantity| Self::Number(quantity.value));
+            return Quantity::parse(text).map(Self::Number);
         }
         match (model.metric(text), Parameter::find(model.parameters, text)) {
             (Ok(metric), _) => Ok(Self::Metric(metric)),

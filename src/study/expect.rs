@@ -5,7 +5,7 @@ use super::condition::{Comparison, Filter, Truth, split_at_word};
 use super::grid::Grid;
 use crate::error::{Error, Result};
 use crate::models::Model;
-use crate::spec::Method;
+use crate::spec::{Method, Settings};
 
 /// `CLAIM [and CLAIM…] [if FILTER [and FILTER…]]`.
 #[derive(Clone, Debug)]
@@ -40,10 +40,21 @@ impl Expectation {
         })
     }
 
+    pub fn check_units(&self, in_effect: &Settings) -> Result<()> {
+        let filters = self.filters.iter().filter_map(|filter| match filter {
+            Filter::Compare(comparison) => Some(comparison),
+            _ => None,
+        });
+        self.claims
+            .iter()
+            .chain(filters)
+            .try_for_each(|comparison| comparison.check_units(in_effect))
+    }
+
     /// Whether it holds on the rows of all points, and that in words.
     ///
-    /// A simulated row is judged by its estimate. But where its interval reaches across the boundary
-    /// and `exact` has the same metrics, `exact` decides.
+    /// A simulated row is judged by its estimate. But where its interval reaches across the
+    /// boundary and `exact` has the same metrics, `exact` decides.
     pub fn judge(&self, points: &[Vec<Row>], grid: &Grid) -> (bool, String) {
         let (mut tested, mut close) = (0, 0);
         for claim in &self.claims {

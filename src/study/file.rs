@@ -9,10 +9,11 @@ use crate::input::{Node, Shape, names};
 use crate::models::{self, CATALOG};
 use crate::spec::{Method, Parameter, Quantity};
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "title",
     "model",
     "methods",
+    "metrics",
     "expect",
     "parameters",
     "sweep",
@@ -33,6 +34,7 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     })?;
     let mut study = Study { name: name.into(), title: fields.text("title")?, ..Study::of(model) };
     study.methods = fields.read_each("methods", str::parse::<Method>)?;
+    study.metrics = fields.read_each("metrics", |name| Ok(model.metric(name)?.name))?;
     for (name, key, value) in leaves(fields.get("parameters"), |_| false)? {
         study.grid.set(&name, key, value, folder)?;
     }
@@ -40,9 +42,13 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         study.grid.sweep(&name, key, values, folder)?;
     }
     if let Some(table) = fields.get("simulation") {
-        let keys = ["seed", "precision", "max_events"];
-        let settings = table.fields(&keys)?;
-        study.tune_simulation(keys.map(|key| settings.get(key)))?;
+        let settings = table.fields(&["seed", "precision", "max_events", "every"])?;
+        study.tune_simulation(["seed", "precision", "max_events"].map(|key| settings.get(key)))?;
+        let stride = |text: &str| match Quantity::parse_count(text)? {
+            0 => Err(Error::new("`every` must be at least 1")),
+            every => Ok(every),
+        };
+        study.grid.simulated_every = settings.read("every", stride)?.unwrap_or(1);
     }
     study.expectations = fields.read_each("expect", |text| Expectation::parse(model, text))?;
     study.questions = fields

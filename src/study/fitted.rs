@@ -87,7 +87,10 @@ impl Fitted {
             },
         );
         if value.is_none() {
-            self.warnings.push(format!("the trace cannot tell `{name}`: the model file has the placeholder {typed}, which is yours to fill in"));
+            self.warnings.push(format!(
+                "the trace cannot tell `{name}`: the model file has the placeholder {typed}, \
+                 which is yours to fill in"
+            ));
         }
     }
 

@@ -16,6 +16,8 @@ pub(super) struct Grid {
     axes: Vec<Axis>,
     /// Where each parameter was typed.
     origins: Vec<(Name, Node)>,
+    /// Of the last axis's values, the first, the last and every so many are simulated.
+    pub simulated_every: u64,
 }
 
 impl Grid {
@@ -37,10 +39,12 @@ impl Grid {
             fixed: Settings::default(),
             axes: swept.filter_map(every_word).collect(),
             origins: Vec::new(),
+            simulated_every: 1,
         }
     }
 
-    /// The parameter that `typed` names, spelt as it was the first time if its class has come before.
+    /// The parameter that `typed` names, spelt as it was the first time if its class has come
+    /// before.
     pub fn parameter(&self, typed: &str) -> Result<(&'static Parameter, Name)> {
         let class = |name: &str| name.split('.').nth(1).map(str::to_string);
         let earlier = class(typed).and_then(|own| {
@@ -139,6 +143,12 @@ impl Grid {
             return Err(Error::new(message));
         }
         Ok(count)
+    }
+
+    pub fn is_simulated(&self, index: usize) -> bool {
+        let length = self.axes.last().map_or(1, |axis| axis.values.len());
+        ((index % length) as u64).is_multiple_of(self.simulated_every)
+            || (index + 1).is_multiple_of(length)
     }
 
     /// The parameters given at a point.

@@ -100,7 +100,8 @@ impl Study {
         }
     }
 
-    /// Sets a parameter to a value as it would be typed: `0.2`, `1/32`, `4/h`. A swept one is pinned.
+    /// Sets a parameter to a value as it would be typed: `0.2`, `1/32`, `4/h`. A swept one is
+    /// pinned.
     ///
     /// # Errors
     /// If the model has no such parameter, or it does not take that value.
@@ -136,6 +137,8 @@ impl Study {
     fn override_with(&mut self, key: &Node) -> Result<()> {
         // A paper's printed values belong to the file's own parameters.
         self.tables.clear();
+        // And its stride belongs to its own sweep.
+        self.grid.simulated_every = 1;
         key.read(|name| self.grid.remove_rival(name))
     }
 

@@ -90,7 +90,8 @@ impl Results {
         &self.warnings
     }
 
-    /// For [`Study::solve`]: the questions that have no solution, or whose answer a simulation refuted.
+    /// For [`Study::solve`]: the questions that have no solution, or whose answer a simulation
+    /// refuted.
     pub fn failures(&self) -> &[String] {
         &self.failures
     }

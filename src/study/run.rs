@@ -20,7 +20,8 @@ struct Outcome {
 }
 
 impl Study {
-    /// Computes every point by each analytic method that applies, or by those of the file's `methods`.
+    /// Computes every point by each analytic method that applies, or by those of the file's
+    /// `methods`.
     ///
     /// # Errors
     /// If the parameters of a point contradict each other, or no method applies.
@@ -109,7 +110,9 @@ impl Study {
     fn run_point(&self, index: usize, methods: &[Method], count: usize) -> Result<Outcome> {
         let (case, parameters) = self.grid.case(index)?;
         let (parameters, mut outcome) = (Arc::new(parameters), Outcome::default());
-        for &method in methods {
+        let is_sampled = methods.len() == 1 || self.grid.is_simulated(index);
+        let is_run = |method: &Method| *method != Method::Simulation || is_sampled;
+        for method in methods.iter().copied().filter(is_run) {
             if method == Method::Simulation {
                 let mut settings = self.simulation.part(count);
                 settings.watched.clone_from(&self.metrics);

@@ -179,7 +179,8 @@ impl Range {
             }
             _ => {
                 return Err(Error::new(
-                    "a range needs either a `step` or a number of `points`, and a log range needs `points`",
+                    "a range needs either a `step` or a number of `points`, and a log range \
+                     needs `points`",
                 ));
             }
         };

@@ -132,6 +132,22 @@ impl Mapping {
             )),
         };
         let time = find(0)?.ok_or_else(|| missing(0))?;
+        let is_clock = |header: &&String| {
+            ["time", "hour", "clock"].iter().any(|word| header.to_lowercase().contains(word))
+        };
+        if let Some(clock) = headers
+            .iter()
+            .find(is_clock)
+            .filter(|_| self.0[0].is_none() && names::same(&headers[time], "date"))
+        {
+            return Err(settle(
+                0,
+                format!(
+                    "the `time` column could be `date` alone, or `{}` on that date",
+                    excerpt(clock)
+                ),
+            ));
+        }
         Ok(Columns {
             time,
             date: headers

@@ -1,7 +1,10 @@
 //! Numbering the ids of users and zones.
 
-use foldhash::HashMap;
+use std::hash::{DefaultHasher, Hasher};
+
+use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::excerpt;
 use crate::input::text;
@@ -12,6 +15,9 @@ pub(super) struct Ids {
     numbers: HashMap<SmallVec<[u8; 16]>, u32>,
     /// The first id that a spreadsheet has rounded.
     rounded: Option<String>,
+    looks: HashSet<u64>,
+    /// The first id that looks like an earlier one.
+    twins: Option<String>,
 }
 
 impl Ids {
@@ -26,6 +32,9 @@ impl Ids {
         }
         if self.rounded.is_none() && is_scientific(id) {
             self.rounded = Some(excerpt(&text::unmarked(id)));
+        }
+        if self.twins.is_none() && !self.looks.insert(look_of(&text::unmarked(id))) {
+            self.twins = Some(excerpt(&text::unmarked(id)));
         }
         let number = self.numbers.len() as u32;
         self.numbers.insert(id.into(), number);
@@ -44,15 +53,30 @@ impl Ids {
         names
     }
 
-    /// `what` is "zone" or "user".
-    pub fn warning(&self, what: &str) -> Option<String> {
-        self.rounded.as_ref().map(|example| {
+    /// Warns of ids that may have been merged or split. `what` is "zone" or "user".
+    pub fn warnings(&self, what: &str) -> Vec<String> {
+        let rounded = self.rounded.iter().map(|example| {
             format!(
-                "{what} ids like `{example}` look rounded by a spreadsheet, which merges different \
-                 {what}s into one; export the column again as text"
+                "{what} ids like `{example}` look rounded by a spreadsheet, which merges \
+                 different {what}s into one; export the column again as text"
             )
-        })
+        });
+        let twins = self.twins.iter().map(|example| {
+            format!(
+                "the {what} id `{example}` differs from another only in letter case, encoding or \
+                 a final stop; they count as two {what}s"
+            )
+        });
+        rounded.chain(twins).collect()
     }
+}
+
+/// A hash of an id as a reader sees it.
+fn look_of(id: &str) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    let letters = id.trim_end_matches('.').nfkc().flat_map(char::to_lowercase);
+    letters.for_each(|letter| hasher.write_u32(letter.into()));
+    hasher.finish()
 }
 
 /// Whether an id has the form 4.2E+11.

@@ -98,7 +98,10 @@ impl Trace {
             unnamed += u64::from(row.callee == NOBODY && row.kind == Kind::Call);
         });
         (unseen + unnamed > 0).then(|| {
-            format!("skipped the search for {unseen} calls to someone not yet seen or gone, and for {unnamed} that name no callee")
+            format!(
+                "calls whose callee is not searched for: {unseen} to someone not yet seen or \
+                 gone, and {unnamed} that name nobody"
+            )
         })
     }
 }

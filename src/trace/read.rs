@@ -13,10 +13,15 @@ use super::{Kind, NOBODY, Row, Trace};
 use crate::error::{Error, Result, excerpt};
 use crate::input::text;
 use crate::sim::Progress;
+use crate::spec::Quantity;
 
 const MAX_ROWS: usize = 200_000_000;
 
-const MISSING: [&[u8]; 7] = [b"", b"-", b"NA", b"N/A", b"#N/A", b"NULL", b"NaN"];
+/// What people, databases and spreadsheets write for no value.
+const MISSING: &[&[u8]] = &[
+    b"", b"-", b"NA", b"N/A", b"NULL", b"None", b"\\N", b"NaN", b"#N/A", b"#VALUE!", b"#REF!",
+    b"#DIV/0!", b"#NAME?", b"#NUM!",
+];
 
 const EVENTS: [(&[u8], Kind); 5] = [
     (b"call", Kind::Call),
@@ -64,23 +69,41 @@ impl Trace {
         if !rows.is_sorted_by(|a, b| a.time <= b.time) {
             rows.par_sort_by(|a, b| a.time.total_cmp(&b.time));
         }
-        let mut warnings = Vec::new();
-        let (times, per) =
-            reading.clock.unit(rows[0].time, rows[rows.len() - 1].time, &mut warnings)?;
+        let mut warnings =
+            [reading.zones.warnings("zone"), reading.users.warnings("user")].concat();
+        warnings.extend(reading.clock.warning());
+        let (times, per) = reading.clock.unit(rows[0].time, rows[rows.len() - 1].time)?;
         rows.iter_mut().for_each(|row| row.time = row.time * times / per);
         let repeated = drop_repeats(&mut rows);
 
         let (columns, missing) = (&records.columns, reading.rows_without_zone);
         let has_other_columns =
             columns.headers.len() > 2 + columns.event.iter().chain(&columns.callee).count();
+        let lone_rows =
+            columns.user.filter(|_| rows.len() > 20 && reading.users.count() >= rows.len());
         let remarks = [
-            reading.zones.warning("zone"),
-            reading.users.warning("user"),
-            (missing > 0).then(|| format!("skipped {missing} rows with no zone")),
-            (repeated > 0).then(|| format!("dropped {repeated} rows that repeat an earlier one")),
-            reading.unknown_event.map(|word| format!("events like `{word}` are read as plain sightings; only call, enter and leave mean more")),
-            (columns.user.is_none() && has_other_columns)
-                .then(|| "no user column was found, so every row is one user's; name one with --column user=\"HEADER\"".into()),
+            stray_times(&rows),
+            lone_rows.map(|column| {
+                format!(
+                    "no user has two rows; if `{}` is a row number, name the users with --column \
+                     user=\"HEADER\"",
+                    excerpt(&columns.headers[column])
+                )
+            }),
+            (missing > 0).then(|| format!("rows skipped for having no zone: {missing}")),
+            (repeated > 0)
+                .then(|| format!("rows dropped for repeating an earlier one: {repeated}")),
+            reading.unknown_event.map(|word| {
+                format!(
+                    "events like `{word}` are read as plain sightings; only call, enter and \
+                     leave mean more"
+                )
+            }),
+            (columns.user.is_none() && has_other_columns).then(|| {
+                "no user column was found, so every row is one user's; name one with --column \
+                 user=\"HEADER\""
+                    .into()
+            }),
         ];
         warnings.extend(remarks.into_iter().flatten());
         Ok(Self {
@@ -117,7 +140,8 @@ impl Reading {
                 records.record.len(),
                 columns.headers.len()
             );
-            let help = "every row needs the header's columns, and a field with the delimiter in it needs quotes";
+            let help = "every row needs the header's columns, and a field with the delimiter in \
+                        it needs quotes";
             return Err(records.locate(Error::new(message).help(help), None));
         }
         let known = |column: Option<usize>| {
@@ -168,6 +192,20 @@ impl Reading {
             .map(|time| time + 0.0)
             .map_err(|error| records.locate(error, Some(records.columns.time)))
     }
+}
+
+/// Warns if a few rows, such as those with a time of 0 for "unknown", make up most of the span.
+fn stray_times(rows: &[Row]) -> Option<String> {
+    let span = |inset: usize| rows[rows.len() - 1 - inset].time - rows[inset].time;
+    let (whole, usual) = (span(0), span(rows.len() / 20));
+    (whole > 5.0 * usual).then(|| {
+        format!(
+            "the trace spans {:.3}, but nine rows in ten lie within {:.3}; if the first or last \
+             times are stray, remove them, since they distort the mean users and the stays",
+            Quantity::seconds(whole),
+            Quantity::seconds(usual)
+        )
+    })
 }
 
 /// Keeps the first of rows that are alike in everything, and returns how many others there were.

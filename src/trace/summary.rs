@@ -152,12 +152,30 @@ impl Summary {
         let instant = self.stays.partition_point(|&stay| stay == 0.0);
         let (complete, cut) = (self.stays.len(), self.dropped_last);
         let remarks = [
-            (self.skipped_calls > 0).then(|| format!("skipped {} calls to someone not yet seen or gone", self.skipped_calls)),
-            (instant > 0).then(|| format!("{instant} stays of no length count in the mean and CV, but not in the fits")),
-            self.residence.is_none().then(|| "the trace has too few complete stays to measure".to_string()),
-            (self.residence.is_some() && complete < 30).then(|| format!("{complete} stays are too few to tell the families apart")),
+            (self.dropped_for_gaps as usize > complete).then(|| {
+                "--max-gap drops most of the stays, the long ones first, and their time from the \
+                 mean users"
+                    .into()
+            }),
+            (self.skipped_calls > 0).then(|| {
+                format!("calls skipped, to someone not yet seen or gone: {}", self.skipped_calls)
+            }),
+            (instant > 0).then(|| {
+                format!(
+                    "stays of no length, which count in the mean and CV but not in the fits: \
+                     {instant}"
+                )
+            }),
+            self.residence
+                .is_none()
+                .then(|| "the trace has too few complete stays to measure".to_string()),
+            (self.residence.is_some() && complete < 30)
+                .then(|| format!("{complete} stays are too few to tell the families apart")),
             (complete > 0 && cut as usize > complete / 10).then(|| {
-                format!("the trace ends during {cut} stays against {complete} complete ones, so long stays are under-counted")
+                format!(
+                    "the trace ends during {cut} stays against {complete} complete ones, so long \
+                     stays are under-counted"
+                )
             }),
         ];
         self.warnings.extend(remarks.into_iter().flatten());
@@ -210,8 +228,9 @@ impl Gaps {
         let share = time_above(LONG_GAP * usual) / time_above(0.0);
         (share > 0.5).then(|| {
             format!(
-                "gaps in recording dominate the stays: {:.0}% of their time lies in silences of over {:.2}, where the usual one is \
-                 {:.2}. Unless users were really still there, drop those stays with --max-gap",
+                "gaps in recording dominate the stays: {:.0}% of their time lies in silences of \
+                 over {:.2}, where the usual one is {:.2}. Unless users were really still \
+                 there, drop those stays with --max-gap",
                 100.0 * share,
                 Quantity::seconds(LONG_GAP * usual),
                 Quantity::seconds(usual)

@@ -42,6 +42,8 @@ pub(super) struct Clock {
     unit: Option<(f64, f64)>,
     style: Option<Style>,
     shortened: Option<String>,
+    /// Whether every comma so far could be one that groups thousands, if there has been any.
+    groups_thousands: Option<bool>,
 }
 
 impl Clock {
@@ -80,8 +82,10 @@ impl Clock {
                 .ok_or_else(|| unreadable(text))?,
         };
         if *self.style.get_or_insert(style) != style {
-            return Err(Error::new("this time is not in the style of the first")
-                .help("times must be all numbers, all dates with an offset from UTC, or all dates without one"));
+            return Err(Error::new("this time is not in the style of the first").help(
+                "times must be all numbers, all dates with an offset from UTC, or all dates \
+                 without one",
+            ));
         }
         Ok(time)
     }
@@ -109,15 +113,19 @@ impl Clock {
                 .help(format!("say which, with --time-format {layout} or --time-format seconds")));
             }
         }
+        if let Some((whole, rest)) = text.split_once(',') {
+            *self.groups_thousands.get_or_insert(true) &=
+                whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3;
+        }
         if self.shortened.is_none() && text.contains("E+") {
             self.shortened = Some(excerpt(text));
         }
         Ok(Some((number, Style::Number)))
     }
 
-    /// What turns the numbers read into seconds: a multiplier and a divisor. Unless the user named a
-    /// unit, it is the largest in which the last time falls before the year 5000.
-    pub fn unit(&self, first: f64, last: f64, warnings: &mut Vec<String>) -> Result<(f64, f64)> {
+    /// What turns the numbers read into seconds: a multiplier and a divisor. Unless the user named
+    /// a unit, it is the largest in which the last time falls before the year 5000.
+    pub fn unit(&self, first: f64, last: f64) -> Result<(f64, f64)> {
         let is_number = self.style == Some(Style::Number);
         let guess = UNITS.iter().map(|unit| unit.1).find(|(_, per)| last.abs() / per < 1e11);
         let (times, per) = self.unit.or(guess).filter(|_| is_number).unwrap_or((1.0, 1.0));
@@ -126,8 +134,11 @@ impl Clock {
             || (last - first) * times / per > MAX_YEARS * YEAR
             || last.abs() * times / per > 1e12
         {
-            return Err(Error::new(format!("the times run from {first} to {last}, in mixed units or over more than the limit of {MAX_YEARS} years"))
-                .help("look for a stray time, or name the unit: --time-format milliseconds"));
+            return Err(Error::new(format!(
+                "the times run from {first} to {last}, in mixed units or over more than the \
+                 limit of {MAX_YEARS} years"
+            ))
+            .help("look for a stray time, or name the unit: --time-format milliseconds"));
         }
         if is_number
             && self.unit.is_none()
@@ -136,12 +147,26 @@ impl Clock {
             && last - first < 4000.0
             && last.fract() != 0.0
         {
-            warnings.push("the times are read as seconds; if they are a spreadsheet's serial dates, add --time-format days".into());
+            return Err(Error::new("the times could be seconds, or a spreadsheet's serial dates")
+                .help("say which, with --time-format seconds or --time-format days"));
         }
-        warnings.extend(self.shortened.iter().map(|example| {
-            format!("times like `{example}` have lost digits in a spreadsheet; export the column again with all its digits")
-        }));
+        if self.unit.is_none() && self.groups_thousands == Some(true) {
+            return Err(Error::new("the commas in the times could mark decimals or thousands")
+                .help(
+                    "for decimals add --time-format seconds; for thousands export the column \
+                     without them",
+                ));
+        }
         Ok((times, per))
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        self.shortened.as_ref().map(|example| {
+            format!(
+                "times like `{example}` have lost digits in a spreadsheet; export the column \
+                 again with all its digits"
+            )
+        })
     }
 }
 
@@ -197,12 +222,24 @@ fn unreadable(text: &str) -> Error {
         1 => format!(" {hour}:%M{half}"),
         _ => format!(" {hour}:%M:%S{}{half}", if clock.contains('.') { "%.f" } else { "" }),
     };
-    Error::new(format!("the date `{}` does not say whether the day or the month comes first", excerpt(text))).help(format!(
-        "add --time-format \"%d{mark}%m{mark}{year}{clock}\" for day first, or --time-format \"%m{mark}%d{mark}{year}{clock}\" for month first"
+    Error::new(format!(
+        "the date `{}` does not say whether the day or the month comes first",
+        excerpt(text)
+    ))
+    .help(format!(
+        "add --time-format \"%d{mark}%m{mark}{year}{clock}\" for day first, or --time-format \
+         \"%m{mark}%d{mark}{year}{clock}\" for month first"
     ))
 }
 
 fn no_time(text: &str) -> Error {
-    Error::new(if text.is_empty() { "the time is missing".into() } else { format!("`{}` is not a time", excerpt(text)) })
-        .help("times are Unix seconds or milliseconds, or ISO 8601; give any other layout as --time-format \"%d %b %Y %H:%M\"")
+    Error::new(if text.is_empty() {
+        "the time is missing".into()
+    } else {
+        format!("`{}` is not a time", excerpt(text))
+    })
+    .help(
+        "times are Unix seconds or milliseconds, or ISO 8601; give any other layout as \
+         --time-format \"%d %b %Y %H:%M\"",
+    )
 }

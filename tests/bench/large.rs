@@ -68,7 +68,8 @@ fn peers() {
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/bench/register_simpy.py");
     for policy in ["random", "second-chance"] {
         let (run, json) = roamcost(&format!(
-            "simulate sue-lo-register --set policy={policy} --threads 1 --precision 1e-9 --max-events 6e7"
+            "simulate sue-lo-register --set policy={policy} --threads 1 --precision 1e-9 \
+             --max-events 6e7"
         ));
         let (ours, alpha) = (
             json["rows"][0]["samples"].as_f64().unwrap() / run.seconds,
@@ -106,14 +107,15 @@ fn peers() {
     }
 }
 
-/// One day with no warm-up, so that every event is counted. `hlr-vlr` sees the same events and makes three updates a
-/// move, which gives their number.
+/// One day with no warm-up, so that every event is counted. `hlr-vlr` sees the same events and
+/// makes three updates a move, which gives their number.
 fn network() {
     println!("\nnetwork, one day, one thread");
     for users in [500_000, 5_000_000] {
         let simulate = |scheme: &str| {
             roamcost(&format!(
-                "simulate network --set users={users} --set scheme={scheme} --set warm_up=0 --threads 1"
+                "simulate network --set users={users} --set scheme={scheme} --set warm_up=0 \
+                 --threads 1"
             ))
         };
         let ((plain, json), (hopper, _)) = (simulate("hlr-vlr"), simulate("hopper"));
@@ -121,7 +123,8 @@ fn network() {
             + json["rows"][0]["metrics"]["updates"].as_f64().unwrap() / 3.0;
         for (scheme, Timed { seconds, peak_mib, .. }) in [("hlr-vlr", plain), ("hopper", hopper)] {
             println!(
-                "  {users} users, {scheme}: {seconds:.1} s, {peak_mib:.0} MiB, {:.2} million events/s",
+                "  {users} users, {scheme}: {seconds:.1} s, {peak_mib:.0} MiB, {:.2} million \
+                 events/s",
                 events / seconds / 1e6
             );
         }

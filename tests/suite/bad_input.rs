@@ -28,7 +28,8 @@ const FILES: &[&str] = &[
     "model = \"forwarding\"\n[parameters]\nchain_limit = 1e9",
     "model = \"forwarding\"\n[sweep]\ncmr = { from = 0.1, to = 1 }",
     "model = \"forwarding\"\n[sweep]\ncmr = { from = 0.1, to = 1, step = 1e-12 }",
-    "model = \"forwarding\"\n[sweep]\npointer_cost = { from = 0, to = 1, points = 5, scale = \"log\" }",
+    "model = \"forwarding\"\n[sweep]\npointer_cost = { from = 0, to = 1, points = 5, scale = \
+     \"log\" }",
     "model = \"forwarding\"\n[sweep]\nchain_limit = \"1..2000\"\nneighbors = \"1..2000\"",
     "model = \"forwarding\"\n[simulation]\nprecision = 0",
     "model = \"overflow\"\nexpect = [\"beta >= 99\"]",

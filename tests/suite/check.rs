@@ -16,11 +16,15 @@ fn every_analytic_method_agrees_with_its_simulator() {
         "forwarding --sweep failure_rate=0,1e-6,2 --sweep chain_limit=1,4 --set cmr=0.5",
         "replication --sweep window=0.3,20 --sweep delete_below=0,2",
         "replication --set call_rate=0",
-        "overflow --set users=20 --set capacity=18 --sweep on_departure=release,refill --sweep on_arrival=replace,defer",
-        "overflow --set users=20 --set capacity=18 --sweep policy=fifo,lru,second-chance --sweep arrival_bit=set,clear",
-        "overflow --set users=8 --set capacity=8 --set policy=reject --set residence_cv=2 --sweep residence=gamma,lognormal,weibull",
+        "overflow --set users=20 --set capacity=18 --sweep on_departure=release,refill --sweep \
+         on_arrival=replace,defer",
+        "overflow --set users=20 --set capacity=18 --sweep policy=fifo,lru,second-chance --sweep \
+         arrival_bit=set,clear",
+        "overflow --set users=8 --set capacity=8 --set policy=reject --set residence_cv=2 \
+         --sweep residence=gamma,lognormal,weibull",
         "overflow --set users=8 --set capacity=8 --set policy=reject --set residence=deterministic",
-        "overflow --set users=8 --set capacity=8 --set policy=reject --set residence=empirical --set residence_samples=stays.txt",
+        "overflow --set users=8 --set capacity=8 --set policy=reject --set residence=empirical \
+         --set residence_samples=stays.txt",
     ] {
         folder.expect(&format!("check {arguments}"), 0, "1 of 1 files passed");
     }
@@ -61,4 +65,17 @@ fn a_folder_is_checked_whole() {
     folder.write("m/map.toml", "roots = ['r']\nparents = { a = 'r' }");
     folder.expect("check m", 1, "1 of 2 files passed");
     assert_eq!(folder.json("check m/good.toml")["passed"], true);
+}
+
+#[test]
+fn a_file_can_limit_the_metrics_and_the_points_simulated() {
+    let file = "model = 'anchor'\nmetrics = 'dcc_cost'\nexpect = 'cost_ratio < 1'\nsweep.anchors \
+                = '0..5'\nsimulation.every = 3";
+    let json = Folder::with("m.toml", file).json("check m.toml");
+    let findings = json["files"][0]["findings"].as_array().unwrap();
+    assert_eq!(
+        findings.iter().map(|finding| &finding["parameters"]["anchors"]).collect::<Vec<_>>(),
+        [0, 3, 5]
+    );
+    assert_eq!(json["files"][0]["expectations"][0]["evidence"], "holds in 15 comparisons");
 }

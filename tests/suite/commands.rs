@@ -31,7 +31,8 @@ fn sweeps_include_both_ends_and_no_rounding_error() {
 fn csv_has_the_first_key_slowest_and_set_pins_a_key() {
     let folder = Folder::with(
         "m.toml",
-        "model = 'forwarding'\nmethods = ['exact']\n[sweep]\nchain_limit = [2, 1]\ncmr = { from = 0.5, to = 1, points = 2 }",
+        "model = 'forwarding'\nmethods = ['exact']\n[sweep]\nchain_limit = [2, 1]\ncmr = { from \
+         = 0.5, to = 1, points = 2 }",
     );
     let csv = |flags: &str| {
         folder.run(&format!("eval m.toml --metrics is41_cost --format csv {flags}")).stdout
@@ -50,7 +51,10 @@ fn csv_has_the_first_key_slowest_and_set_pins_a_key() {
 
 #[test]
 fn json_has_every_parameter_in_effect_in_seconds() {
-    let json = Folder::new().json("simulate overflow --set call_rate=2/h --set residence_mean=30min --set capacity_ratio=1.005");
+    let json = Folder::new().json(
+        "simulate overflow --set call_rate=2/h --set residence_mean=30min --set \
+         capacity_ratio=1.005",
+    );
     let (row, parameters) = (&json["rows"][0], &json["rows"][0]["parameters"]);
     assert_eq!(
         (&json["model"], &row["method"], &json["warnings"]),
@@ -75,7 +79,8 @@ fn a_flag_overrides_a_file_that_says_the_same_another_way() {
 
 #[test]
 fn a_model_file_reads_the_same_however_it_was_saved() {
-    let text = "# café\ntitle = \"Zürich\"\nmodel = \"overflow\"\n[parameters]\npolicy = \"second-chance\"\ncall_rate = 2\n";
+    let text = "# café\ntitle = \"Zürich\"\nmodel = \"overflow\"\n[parameters]\npolicy = \
+                \"second-chance\"\ncall_rate = 2\n";
     let eval =
         |bytes: Vec<u8>| Folder::with("m.toml", bytes).expect("eval m.toml", 0, "Zürich").stdout;
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));

@@ -14,7 +14,9 @@ mod make_trace;
 
 fn pages() -> Vec<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let files = ["docs", "docs/models"].into_iter().flat_map(|folder| root.join(folder).read_dir().unwrap());
+    let files = ["docs", "docs/models"]
+        .into_iter()
+        .flat_map(|folder| root.join(folder).read_dir().unwrap());
     let all = files.map(|entry| entry.unwrap().path()).chain([root.join("README.md")]);
     all.filter(|path| path.extension().is_some_and(|extension| extension == "md")).collect()
 }
@@ -29,21 +31,30 @@ fn regenerated(page: &str) -> String {
     while let Some(line) = lines.next() {
         text += &format!("{line}\n");
         let mut until = |ends: &dyn Fn(&str) -> bool| -> String {
-            std::iter::from_fn(|| lines.next_if(|line| !ends(line))).map(|line| format!("{line}\n")).collect()
+            std::iter::from_fn(|| lines.next_if(|line| !ends(line)))
+                .map(|line| format!("{line}\n"))
+                .collect()
         };
         if let Some(arguments) = line.strip_prefix("$ roamcost ") {
             let shown = until(&|line| line.starts_with("$ ") || line.starts_with("```"));
             let run = folder.expect(arguments, i32::from(arguments.ends_with("# exits 1")), "");
             text += if shown.is_empty() { "" } else { &run.stdout };
-        } else if let Some(arguments) = line.strip_prefix("<!-- roamcost ").and_then(|rest| rest.strip_suffix(" -->")) {
+        } else if let Some(arguments) =
+            line.strip_prefix("<!-- roamcost ").and_then(|rest| rest.strip_suffix(" -->"))
+        {
             until(&|line| line == "<!-- end -->");
             let printed = folder.expect(&format!("{arguments} --format markdown"), 0, "").stdout;
             let tables = printed.split("\n\n").filter(|block| block.starts_with('|'));
-            text += &tables.map(|table| format!("{}\n", table.trim_end())).collect::<Vec<_>>().join("\n");
+            text += &tables
+                .map(|table| format!("{}\n", table.trim_end()))
+                .collect::<Vec<_>>()
+                .join("\n");
         } else if line == "```toml" {
             let file = until(&|line| line == "```");
             let name = file.lines().next().and_then(|first| first.strip_prefix("# "));
-            name.filter(|name| name.ends_with(".toml")).into_iter().for_each(|name| folder.write(name, &file));
+            name.filter(|name| name.ends_with(".toml"))
+                .into_iter()
+                .for_each(|name| folder.write(name, &file));
             text += &file;
         }
     }
@@ -69,7 +80,11 @@ fn the_manuals_links_lead_somewhere() {
     for path in pages() {
         for link in std::fs::read_to_string(&path).unwrap().split("](").skip(1) {
             let target = link.split([')', '#']).next().unwrap();
-            assert!(path.with_file_name(target).exists() || target.is_empty(), "{target} in {}", path.display());
+            assert!(
+                path.with_file_name(target).exists() || target.is_empty(),
+                "{target} in {}",
+                path.display()
+            );
         }
     }
 }
@@ -78,7 +93,10 @@ fn the_manuals_links_lead_somewhere() {
 fn the_examples_in_help_run() {
     let folder = with_trace();
     folder.write("export.csv", "time,Cell Tower\n02/01/2024 10:00,a\n02/01/2024 11:00,b\n");
-    for command in ["", "eval", "simulate", "check", "solve", "plot", "figures", "fit", "replay", "list", "describe", "new"] {
+    for command in [
+        "", "eval", "simulate", "check", "solve", "plot", "figures", "fit", "replay", "list",
+        "describe", "new",
+    ] {
         let help = folder.run(&format!("{command} --help")).stdout;
         let examples = help.split_once("Examples:\n").unwrap().1.split("\n\n").next().unwrap();
         for example in examples.replace("\\\n", " ").lines() {

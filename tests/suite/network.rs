@@ -25,7 +25,8 @@ fn every_scheme_sees_the_same_stream() {
 #[test]
 fn the_workload_moves_as_its_parameters_say() {
     let moves = |set: &str| {
-        let base = "users=20000 scheme=hlr-vlr call_rate=0 commuter_share=0 trip_rate=0 flight_rate=0 rhythm=0";
+        let base = "users=20000 scheme=hlr-vlr call_rate=0 commuter_share=0 trip_rate=0 \
+                    flight_rate=0 rhythm=0";
         study("network", &format!("{base} {set}")).simulate().unwrap().rows()[0]
             .metric("updates")
             .unwrap()
@@ -93,7 +94,8 @@ fn hopper_on_one_user_and_one_zone_is_the_replication_model() {
                 trace += &format!("{time},u,{zone},\n");
             }
         }
-        let flags = "--set scheme=hopper --set window=100s --set replicate_above=0.5 --set delete_below=0.125";
+        let flags = "--set scheme=hopper --set window=100s --set replicate_above=0.5 --set \
+                     delete_below=0.125";
         let found = Folder::with("t.csv", trace).json(&format!("replay t.csv {flags}"));
         let exact = value(
             "replication",

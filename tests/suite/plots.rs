@@ -51,7 +51,8 @@ fn awkward_data_gives_a_plot_or_a_reason() {
             "wrote",
         ),
         (
-            "forwarding --set failure_rate=0 --sweep cmr=1,2 -y scheme1_fault_probability --y-scale log",
+            "forwarding --set failure_rate=0 --sweep cmr=1,2 -y scheme1_fault_probability \
+             --y-scale log",
             2,
             "nothing to plot",
         ),
@@ -71,7 +72,14 @@ fn awkward_data_gives_a_plot_or_a_reason() {
 fn a_line_does_not_bridge_points_that_have_no_value() {
     let folder = Folder::new();
     let lines = |set: &str| {
-        folder.expect(&format!("plot anchor {set} --sweep cmr=0.5,0.8,1,2,3 -y dcc_cost --method published -o p.svg"), 0, "");
+        folder.expect(
+            &format!(
+                "plot anchor {set} --sweep cmr=0.5,0.8,1,2,3 -y dcc_cost --method published -o \
+                 p.svg"
+            ),
+            0,
+            "",
+        );
         let svg = folder.read("p.svg");
         svg.lines().find(|line| line.contains("#0072B2")).unwrap().matches(',').count()
     };
@@ -80,7 +88,8 @@ fn a_line_does_not_bridge_points_that_have_no_value() {
 
 #[test]
 fn several_plots_go_to_a_folder() {
-    let plots = "[[plot]]\nx = 'cmr'\ny = 'dcc_cost'\n[[plot]]\nx = 'cmr'\ny = ['dcc_move_cost', 'dcc_call_cost']";
+    let plots = "[[plot]]\nx = 'cmr'\ny = 'dcc_cost'\n[[plot]]\nx = 'cmr'\ny = ['dcc_move_cost', \
+                 'dcc_call_cost']";
     let folder =
         Folder::with("m.toml", format!("model = 'anchor'\nsweep.cmr = [0.2, 0.4]\n{plots}"));
     folder.expect("plot m.toml -o out", 0, "");

@@ -18,7 +18,8 @@ fn set_all(study: &mut Study, prefix: &str, parameters: &Value) {
     }
 }
 
-/// Each line of the file comes from a separate implementation of the models, with its own tolerance.
+/// Each line of the file comes from a separate implementation of the models, with its own
+/// tolerance.
 #[test]
 fn independent_values() {
     for line in include_str!("../data/reference.jsonl").lines() {

@@ -151,7 +151,8 @@ fn jumble() -> impl Strategy<Value = String> {
         "x",
         "for",
     ]);
-    prop_oneof![4 => prop::collection::vec(words, 0..12).prop_map(|words| words.concat()), 1 => any::<String>()]
+    let phrases = prop::collection::vec(words, 0..12).prop_map(|words| words.concat());
+    prop_oneof![4 => phrases, 1 => any::<String>()]
 }
 
 fn assert_explained<T>(result: Result<T, roamcost::Error>) {
@@ -175,6 +176,7 @@ proptest! {
         assert_explained(text.parse::<Study>());
         assert_explained(format!("model = 'overflow'\n{text} = {other}").parse::<Study>());
         assert_explained(format!("model = 'overflow'\nexpect = '''{text}'''").parse::<Study>());
-        assert_explained(format!("model = 'overflow'\nsolve = {{ for = 'users', where = 'beta > {text}', between = '{other}' }}").parse::<Study>());
+        assert_explained(format!("model = 'overflow'\nsolve = {{ for = 'users', where = 'beta > \
+                                  {text}', between = '{other}' }}").parse::<Study>());
     }
 }

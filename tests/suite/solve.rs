@@ -179,15 +179,32 @@ fn edges_and_failures_are_reported() {
         "edge of the range",
     );
     for method in ["exact", "simulation"] {
-        let run = folder.expect(&format!("solve overflow --for capacity --where 'beta >= 99%' --between 50..90 --method {method}"), 1, "capacity from 50 to 90");
+        let run = folder.expect(
+            &format!(
+                "solve overflow --for capacity --where 'beta >= 99%' --between 50..90 --method \
+                 {method}"
+            ),
+            1,
+            "capacity from 50 to 90",
+        );
         assert!(
             run.stderr.contains("beta = 0.8") && run.stderr.contains("at capacity = 90"),
             "{}",
             run.stderr
         );
     }
-    folder.expect("solve overflow --for capacity --where 'beta >= 99%' --set policy=lru --set on_departure=refill", 2, "--method simulation");
-    folder.expect("solve overflow --for capacity --where 'beta >= 95%' --set policy=lru --set on_departure=refill --method simulation", 0, "uncertain from");
+    folder.expect(
+        "solve overflow --for capacity --where 'beta >= 99%' --set policy=lru --set \
+         on_departure=refill",
+        2,
+        "--method simulation",
+    );
+    folder.expect(
+        "solve overflow --for capacity --where 'beta >= 95%' --set policy=lru --set \
+         on_departure=refill --method simulation",
+        0,
+        "uncertain from",
+    );
 }
 
 #[test]
@@ -226,4 +243,38 @@ fn units_carry_over_to_the_unknown() {
     let (timed, _) =
         answers("overflow --set residence_mean=30min --where 'beta >= 95%'", "call_rate");
     assert_relative_eq!(bare[0], timed[0], max_relative = 1e-9);
+}
+
+#[test]
+fn a_method_must_hold_inside_the_range_too() {
+    // Exact has a value only at the two ends, where one class is empty.
+    let classes = "--set classes.a.call_rate=10 --set classes.b.call_rate=0.1";
+    let (found, json) =
+        answers(&format!("overflow {classes} --where 'beta >= 98%'"), "classes.a.share");
+    assert!((0.5..0.7).contains(&found[0]) && json["rows"][0]["method"] == "approximate");
+}
+
+#[test]
+fn a_ratio_is_that_of_a_whole_capacity() {
+    let question = "overflow --set users=10 --where 'beta >= 99%'";
+    assert_eq!(answers(question, "capacity_ratio").0[0], answers(question, "capacity").0[0] / 10.0);
+}
+
+#[test]
+fn a_doubtful_condition_is_refused_or_flagged() {
+    let folder = Folder::new();
+    for (arguments, code, words) in [
+        (
+            "--set residence_mean=30min --for call_rate --where 'beta > 0.9 and call_rate >= 2'",
+            2,
+            "the unit of a rate",
+        ),
+        ("--for call_rate --where 'beta > 0.9 and call_rate >= 2/h'", 2, "must have no unit"),
+        ("--for capacity --where 'beta > 0.9 and capacity_ratio <= 1.3'", 2, "not in effect"),
+        ("--for capacity --where 'beta >= 100%'", 0, "rounding may have decided it"),
+        ("--set capacity_ratio=1.1 --for users --where 'p_overflow <= 1%'", 0, "by turns"),
+        ("--for call_rate --where 'p_overflow <= 1%'", 1, "do not change with call_rate"),
+    ] {
+        folder.expect(&format!("solve overflow {arguments}"), code, words);
+    }
 }

@@ -50,8 +50,9 @@ fn measure(contents: impl AsRef<[u8]>, flags: &str) -> Value {
 fn a_worked_trace() {
     let found = measure(clean(), "");
     let expected = json!({
-        "users": 2, "zones": 3, "moves": 4, "calls": 3, "skipped_calls": 1, "skipped_rows": 1, "cmr": 0.75, "stays": 3,
-        "dropped_first_stays": 2, "dropped_last_stays": 1, "mean_users": 1.6, "residence_mean": 280.0 / 3.0, "residence_p50": 100.0,
+        "users": 2, "zones": 3, "moves": 4, "calls": 3, "skipped_calls": 1, "skipped_rows": 1,
+        "cmr": 0.75, "stays": 3, "dropped_first_stays": 2, "dropped_last_stays": 1,
+        "mean_users": 1.6, "residence_mean": 280.0 / 3.0, "residence_p50": 100.0,
     });
     expected
         .as_object()
@@ -167,12 +168,29 @@ fn doubt_and_damage_are_named() {
         ("time,user,zone\n1,,a", 2, "the user is missing"),
         ("time,place\n1,a", 2, "no `zone` column --> t.csv, line 1"),
         ("time,cell,loc\n1,a,b", 2, "--column zone="),
+        ("time,zone\n45300.25,a\n45301.5,b", 2, "--time-format days"),
+        ("time,zone\n1,Zürich\n2,zu\u{308}rich", 0, "count as two zones"),
+        ("time,zone\n1,a\n2,#VALUE!", 0, "having no zone: 1"),
+        ("time;zone\n25;a\n27,322;b", 2, "decimals or thousands"),
+        ("date,start_time,zone\n2024-01-02,10:00,a", 2, "--column time="),
         ("time,zone\n", 2, "no rows"),
         ("", 2, "is empty"),
         ("time,zone\n1,4.2E+11\n2,b", 0, "zone ids like `4.2E+11`"),
     ] {
         Folder::with("t.csv", text).expect("fit t.csv", code, words);
     }
+    let numbered: String =
+        (1..40).map(|row| format!("{row},{},a\n", 1_700_000_000 + row)).collect();
+    Folder::with("t.csv", format!("id,time,zone\n{numbered}")).expect(
+        "fit t.csv",
+        0,
+        "if `id` is a row number",
+    );
+    Folder::with("t.csv", format!("n,time,zone\n0,0,b\n{numbered}")).expect(
+        "fit t.csv",
+        0,
+        "times are stray",
+    );
     let times = (0..200).map(|row| format!("{},{}\n", row * 10 + row / 50 * 86_400, row / 3));
     let folder = Folder::with("t.csv", format!("time,zone\n{}", times.collect::<String>()));
     folder.expect("fit t.csv", 0, "gaps in recording dominate");
@@ -292,7 +310,10 @@ fn a_worked_replay() {
     let folder = Folder::with("t.csv", clean());
     let json = folder.json("replay t.csv");
     // Four moves of 2 hops; one call from b to Zürich, and one within a.
-    let hierarchy = json!({"local_lookup_share": 0.5, "lookups": 4.0, "updates": 12.0, "db_accesses": 16.0, "message_hops": 20.0, "memory": 0.0, "lost_call_share": 0.0});
+    let hierarchy = json!({
+        "local_lookup_share": 0.5, "lookups": 4.0, "updates": 12.0, "db_accesses": 16.0,
+        "message_hops": 20.0, "memory": 0.0, "lost_call_share": 0.0,
+    });
     assert_eq!(
         (json["rows"].as_array().unwrap().len(), &json["rows"][2]["metrics"]),
         (9, &hierarchy)

@@ -9,7 +9,8 @@ impl Anchor {
         let stays = self.move_local + self.move_regional;
         let hlr_calls_per_move = self.cmr * self.hlr_share;
         let away = stays / (1.0 + hlr_calls_per_move);
-        // Leaving the region makes a remote link; an HLR call to a user who is away makes a near one.
+        // Leaving the region makes a remote link; an HLR call to a user who is away makes a near
+        // one.
         let remote_links = if self.move_remote > 0.0 {
             self.move_remote / (self.move_remote + hlr_calls_per_move * away)
         } else {

@@ -6,14 +6,22 @@ use crate::spec::{Parameter, Range, Reader, parameters};
 
 parameters! {
     AnchorBuilder builds Anchor;
-    cmr: f64 = "calls per move", Parameter::number("CMR", Range::POSITIVE, "0.5");
-    cost_remote: f64 = "cost of a message between regions", Parameter::number("h1", Range::POSITIVE, "8");
-    cost_regional: f64 = "cost of a message within a region", Parameter::number("h2", Range::AMOUNT, "4");
-    cost_local: f64 = "cost of a message under one LSTP", Parameter::number("h3", Range::AMOUNT, "1");
-    move_local: f64 = "share of moves under one LSTP", Parameter::number("P_L", Range::SHARE, "0.7");
-    move_regional: f64 = "share of moves between a region's LSTPs", Parameter::number("P_R", Range::SHARE, "0.2");
-    anchors: u32 = "earlier anchors kept linked", Parameter::number("K", Range::whole(0.0, 1e5), "6");
-    anchor_hit: f64 = "share of calls from under each earlier anchor", Parameter::number("P_i", Range::SHARE, "0.05");
+    cmr: f64 = "calls per move",
+        Parameter::number("CMR", Range::POSITIVE, "0.5");
+    cost_remote: f64 = "cost of a message between regions",
+        Parameter::number("h1", Range::POSITIVE, "8");
+    cost_regional: f64 = "cost of a message within a region",
+        Parameter::number("h2", Range::AMOUNT, "4");
+    cost_local: f64 = "cost of a message under one LSTP",
+        Parameter::number("h3", Range::AMOUNT, "1");
+    move_local: f64 = "share of moves under one LSTP",
+        Parameter::number("P_L", Range::SHARE, "0.7");
+    move_regional: f64 = "share of moves between a region's LSTPs",
+        Parameter::number("P_R", Range::SHARE, "0.2");
+    anchors: u32 = "earlier anchors kept linked",
+        Parameter::number("K", Range::whole(0.0, 1e5), "6");
+    anchor_hit: f64 = "share of calls from under each earlier anchor",
+        Parameter::number("P_i", Range::SHARE, "0.05");
     hlr_locate_cost: f64 = "cost of a call through the HLR, for published only",
         Parameter::derived("C_DLA", Range::AMOUNT, "4·h1 + (h2+h3)/2");
 }

@@ -7,7 +7,8 @@ impl Anchor {
     /// The paper's cost functions (§4.2 and §4.3).
     ///
     /// # Errors
-    /// If every move leaves the region and `cmr` is above 1, where they raise 0 to a negative power.
+    /// If every move leaves the region and `cmr` is above 1, where they raise 0 to a negative
+    /// power.
     pub fn published(&self) -> Result<AnchorCosts> {
         let (near, links) = (self.near(), f64::from(self.anchors));
         let exits_per_call = self.move_remote / self.cmr;
@@ -21,8 +22,8 @@ impl Anchor {
         let remote = stays.powf(1.0 / self.cmr - 1.0) * exits_per_call;
         if !remote.is_finite() {
             return Err(Error::new(
-                "the paper's chance of a remote link has no value when no move stays in the region \
-                 and `cmr` is above 1",
+                "the paper's chance of a remote link has no value when no move stays in the \
+                 region and `cmr` is above 1",
             ));
         }
         let link = (1.0 - remote) * near + remote * self.cost_remote;
@@ -35,7 +36,8 @@ impl Anchor {
         if self.cmr > 1.0 && self.hlr_share < 1.0 {
             let past = if remote > 1.0 { ", and here it exceeds 1" } else { "" };
             costs.warnings.push(format!(
-                "published: the paper's chance of a remote link is no probability when `cmr` is above 1{past}"
+                "published: the paper's chance of a remote link is no probability when `cmr` is \
+                 above 1{past}"
             ));
         }
         Ok(costs)

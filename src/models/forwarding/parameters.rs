@@ -5,15 +5,24 @@ use crate::spec::{Parameter, Range, Reader, parameters};
 
 parameters! {
     ForwardingBuilder builds Forwarding;
-    cmr: f64 = "calls per move", Parameter::number("p", Range::POSITIVE, "0.1");
-    call_rate: f64 = "rate of calls to the user", Parameter::number("λc", Range::POSITIVE.rate(), "1");
-    failure_rate: f64 = "rate at which one VLR fails", Parameter::number("λv", Range::AMOUNT.rate(), "1e-6");
-    chain_limit: u32 = "chain length at which the HLR is updated", Parameter::number("K", Range::whole(1.0, 1e5), "6");
-    pointer_cost: f64 = "cost of setting a pointer", Parameter::number("S", Range::AMOUNT, "1/32");
-    traverse_cost: f64 = "cost of following a pointer", Parameter::derived("T", Range::AMOUNT, "pointer_cost");
-    is41_move_cost: f64 = "cost of an IS-41 move", Parameter::number("M_IS41", Range::AMOUNT, "1");
-    is41_find_cost: f64 = "cost of an IS-41 find", Parameter::number("F_IS41", Range::AMOUNT, "1");
-    neighbors: u32 = "neighbours of a VLR; a bypass asks all but one", Parameter::number("", Range::whole(1.0, 1e6), "6");
+    cmr: f64 = "calls per move",
+        Parameter::number("p", Range::POSITIVE, "0.1");
+    call_rate: f64 = "rate of calls to the user",
+        Parameter::number("λc", Range::POSITIVE.rate(), "1");
+    failure_rate: f64 = "rate at which one VLR fails",
+        Parameter::number("λv", Range::AMOUNT.rate(), "1e-6");
+    chain_limit: u32 = "chain length at which the HLR is updated",
+        Parameter::number("K", Range::whole(1.0, 1e5), "6");
+    pointer_cost: f64 = "cost of setting a pointer",
+        Parameter::number("S", Range::AMOUNT, "1/32");
+    traverse_cost: f64 = "cost of following a pointer",
+        Parameter::derived("T", Range::AMOUNT, "pointer_cost");
+    is41_move_cost: f64 = "cost of an IS-41 move",
+        Parameter::number("M_IS41", Range::AMOUNT, "1");
+    is41_find_cost: f64 = "cost of an IS-41 find",
+        Parameter::number("F_IS41", Range::AMOUNT, "1");
+    neighbors: u32 = "neighbours of a VLR; a bypass asks all but one",
+        Parameter::number("", Range::whole(1.0, 1e6), "6");
 }
 
 /// Forwarding pointers between VLRs, with two ways to survive a failed one: scheme 1 bypasses it

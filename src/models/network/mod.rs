@@ -19,7 +19,8 @@ use crate::spec::Method;
 pub(super) static MODEL: Model = Model {
     name: "network",
     title: "Nine location schemes on one network",
-    source: "the HOPPER paper, §3 and §4, with the protocols of Hwang et al. and of Biaz and Vaidya",
+    source: "the HOPPER paper, §3 and §4, with the protocols of Hwang et al. and of Biaz and \
+             Vaidya",
     erratum: "",
     parameters: parameters::PARAMETERS,
     metrics: meter::METRICS,

@@ -274,7 +274,9 @@ impl Protocol {
     /// The warning for a scheme that is run free of the failures asked for.
     pub fn ignored_failures(&self) -> Option<String> {
         (self.failure_rate > 0.0 && !self.scheme.can_fail()).then(|| {
-            "`failure_rate` touches only dcc, forwarding, bypass and two-path; the other schemes run free of failures".into()
+            "`failure_rate` touches only dcc, forwarding, bypass and two-path; the other schemes \
+             run free of failures"
+                .into()
         })
     }
 }

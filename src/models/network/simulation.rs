@@ -1,8 +1,8 @@
 //! Runs of the synthetic workload, and their intervals.
 //!
-//! A run has the size that the parameters give it, and every scheme gets the same runs. Users hardly
-//! affect each other, so groups of them within one run serve as replications. Failures strike all
-//! groups at once; with failures, or few users, whole runs do instead.
+//! A run has the size that the parameters give it, and every scheme gets the same runs. Users
+//! hardly affect each other, so groups of them within one run serve as replications. Failures
+//! strike all groups at once; with failures, or few users, whole runs do instead.
 
 use super::engine::{self, Setup};
 use super::meter::{Meter, periods};
@@ -79,7 +79,8 @@ impl Network {
         };
         let shortfall = match most {
             MOST_RUNS => format!(
-                "the limit of {MOST_RUNS} runs stopped the simulation before it reached the precision: raise `users`"
+                "the limit of {MOST_RUNS} runs stopped the simulation before it reached the \
+                 precision: raise `users`"
             ),
             _ => settings.stopped_early(),
         };

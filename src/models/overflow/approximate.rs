@@ -27,8 +27,8 @@ impl Overflow {
     /// measured error is in `docs/validation.md`.
     ///
     /// # Errors
-    /// Under `reject`, `refill` or `defer`, and for stays that are not exponential unless the policy
-    /// is `random`.
+    /// Under `reject`, `refill` or `defer`, and for stays that are not exponential unless the
+    /// policy is `random`.
     pub fn approximate(&self) -> Result<OverflowChances> {
         let rules = self.rules;
         if rules.policy == Policy::Reject {
@@ -41,15 +41,16 @@ impl Overflow {
         }
         if rules.policy != Policy::Random && !self.stays.shape.is_exponential() {
             return Err(Error::new(
-                "for stays that are not exponential the approximation covers only the `random` policy",
+                "for stays that are not exponential the approximation covers only the `random` \
+                 policy",
             ));
         }
         let visit = self.balanced_visit(&self.stays.shape.transform(), self.users);
         let mut chances = OverflowChances::of_visits(visit.displaced, visit.affected);
         if self.coarse_error_bound() > LARGE_ERROR && self.error_bound() > LARGE_ERROR {
             chances.warnings.push(format!(
-                "approximate may be off by more than {LARGE_ERROR} in alpha and beta here, and tends \
-                 to be optimistic: prefer exact or `simulate`"
+                "approximate may be off by more than {LARGE_ERROR} in alpha and beta here, and \
+                 tends to be optimistic: prefer exact or `simulate`"
             ));
         }
         Ok(chances)
@@ -139,7 +140,8 @@ impl Overflow {
 fn random_visit(stay: &Transform, calls: f64, eviction_rate: f64) -> Visit {
     let turnover = calls + eviction_rate;
     let time_held = (calls + eviction_rate * stay.one_event(turnover) / turnover) / turnover;
-    // The part of a stay after its first call or eviction, 1 − (1 − f*(s))/s, without the subtraction.
+    // The part of a stay after its first call or eviction, 1 − (1 − f*(s))/s, without the
+    // subtraction.
     let after_first = stay.two_events(1e-30, turnover) * 1e30;
     Visit {
         displaced: stay.one_event(eviction_rate),

@@ -12,6 +12,7 @@ mod rules;
 mod simulation;
 
 pub use chances::OverflowChances;
+use exact::MAX_RELEASE_USERS;
 pub use parameters::{Overflow, OverflowBuilder};
 pub use residence::Residence;
 pub use rules::{ArrivalBit, OnArrival, OnDeparture, Policy};
@@ -72,7 +73,8 @@ impl Case for Overflow {
                 "Lin's equations are optimistic: they leave out the evictions that newcomers cause",
             ),
             Method::Approximate => Some(
-                "the approximation is optimistic, most of all for few users, many calls a stay, and rare events",
+                "the approximation is optimistic, most of all for few users, many calls a stay, \
+                 and rare events",
             ),
             _ => None,
         }
@@ -80,12 +82,26 @@ impl Case for Overflow {
 
     fn search_hint(&self, parameter: &str) -> Option<SearchHint> {
         let roomy = |count: f64| 4.0 * count + 200.0;
-        let range = match parameter {
-            "capacity" => (1.0, roomy(self.users).ceil()),
-            "capacity_ratio" => (1.0 / self.users, roomy(self.users) / self.users),
-            "users" if !self.is_sized_by_ratio => (1e-3, roomy(self.capacity as f64)),
+        let records = self.capacity as f64;
+        let hint = match parameter {
+            "capacity" => SearchHint::within(1.0, roomy(self.users).ceil()),
+            "capacity_ratio" => SearchHint {
+                steps_per_unit: Some(self.users),
+                ..SearchHint::within(1.0 / self.users, roomy(self.users) / self.users)
+            },
+            "users" if self.is_sized_by_ratio => SearchHint {
+                caveat: Some(
+                    "the capacity is rounded, so the metrics wobble as `users` grows, and the \
+                     condition can hold and fail by turns near this answer",
+                ),
+                ..SearchHint::within(1.0, MAX_RELEASE_USERS)
+            },
+            // Stopping at the limit of `exact` keeps that method for all but the largest registers.
+            "users" => {
+                SearchHint::within(1e-3, roomy(records).min(MAX_RELEASE_USERS.max(2.0 * records)))
+            }
             _ => return None,
         };
-        Some(SearchHint { range, is_monotone: true })
+        Some(SearchHint { is_monotone: true, ..hint })
     }
 }

@@ -12,24 +12,37 @@ const MAX_CLASSES: usize = 1000;
 
 parameters! {
     OverflowBuilder builds Overflow;
-    users: f64 = "mean users in the area", Parameter::number("N", Range::real(1e-12, 1e9), "100");
+    users: f64 = "mean users in the area",
+        Parameter::number("N", Range::real(1e-12, 1e9), "100");
     capacity: u64 = "records that the register holds",
         Parameter::number("M", Range::whole(1.0, MAX_CAPACITY), "110").instead_of("capacity_ratio");
     capacity_ratio: f64 = "records per mean user",
         Parameter::derived("M/N", Range::POSITIVE, "none").instead_of("capacity");
-    call_rate: f64 = "rate of one user's calls", Parameter::number("λ", Range::AMOUNT.rate(), "1").instead_of("classes");
-    residence: Residence = "distribution of stays", Parameter::choice(Residence::WORDS);
-    residence_mean: f64 = "mean stay", Parameter::number("1/η", Range::POSITIVE.time(), "1");
-    residence_cv: f64 = "coefficient of variation of stays", Parameter::number("", Range::real(0.0, 100.0), "1");
+    call_rate: f64 = "rate of one user's calls",
+        Parameter::number("λ", Range::AMOUNT.rate(), "1").instead_of("classes");
+    residence: Residence = "distribution of stays",
+        Parameter::choice(Residence::WORDS);
+    residence_mean: f64 = "mean stay",
+        Parameter::number("1/η", Range::POSITIVE.time(), "1");
+    residence_cv: f64 = "coefficient of variation of stays",
+        Parameter::number("", Range::real(0.0, 100.0), "1");
     residence_samples: &str = "file of stays, one a line, for empirical residence",
         Parameter::new(Kind::File, "", Fallback::Derived("none"));
-    policy: Policy = "which record a full register gives up", Parameter::choice(Policy::WORDS);
-    on_departure: OnDeparture = "what becomes of a leaver's slot", Parameter::choice(OnDeparture::WORDS);
-    on_arrival: OnArrival = "what a newcomer gets when it is full", Parameter::choice(OnArrival::WORDS);
-    arrival_bit: ArrivalBit = "a newcomer's bit under second chance", Parameter::choice(ArrivalBit::WORDS);
+    policy: Policy = "which record a full register gives up",
+        Parameter::choice(Policy::WORDS);
+    on_departure: OnDeparture = "what becomes of a leaver's slot",
+        Parameter::choice(OnDeparture::WORDS);
+    on_arrival: OnArrival = "what a newcomer gets when it is full",
+        Parameter::choice(OnArrival::WORDS);
+    arrival_bit: ArrivalBit = "a newcomer's bit under second chance",
+        Parameter::choice(ArrivalBit::WORDS);
     => also
-    Parameter::derived("", Range::SHARE, "the rest").named("classes.NAME.share", "share of users in the class").instead_of("call_rate"),
-    Parameter::derived("", Range::AMOUNT.rate(), "none").named("classes.NAME.call_rate", "rate of calls in the class").instead_of("call_rate");
+    Parameter::derived("", Range::SHARE, "the rest")
+        .named("classes.NAME.share", "share of users in the class")
+        .instead_of("call_rate"),
+    Parameter::derived("", Range::AMOUNT.rate(), "none")
+        .named("classes.NAME.call_rate", "rate of calls in the class")
+        .instead_of("call_rate");
 }
 
 impl OverflowBuilder {

@@ -6,8 +6,8 @@ use crate::math::poisson;
 use crate::math::quadrature::Rule;
 
 impl Overflow {
-    /// Lin's equations (2), (5) and (10), in O(√N) steps. For exponential stays it adds equation (7)
-    /// as printed, and the first term of (12), which is what his table I holds.
+    /// Lin's equations (2), (5) and (10), in O(√N) steps. For exponential stays it adds equation
+    /// (7) as printed, and the first term of (12), which is what his table I holds.
     ///
     /// # Errors
     /// Unless the policy is `random` and all users call at one rate.

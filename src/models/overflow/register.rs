@@ -10,7 +10,8 @@ pub(super) type Id = u32;
 /// What a register needs to know of the world, and tells it.
 pub(super) trait Surroundings {
     fn random(&mut self) -> &mut Random;
-    /// Whether the user has had a call, since last asked, that was not passed to [`Register::call`].
+    /// Whether the user has had a call, since last asked, that was not passed to
+    /// [`Register::call`].
     fn had_unreported_call(&mut self, _user: Id) -> bool {
         false
     }

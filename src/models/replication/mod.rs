@@ -58,6 +58,6 @@ impl Case for Replication {
             "call_rate" | "move_rate" => 2000.0 / self.window,
             _ => return None,
         };
-        Some(SearchHint { range: (0.0, top), is_monotone: false })
+        Some(SearchHint::within(0.0, top))
     }
 }

@@ -16,16 +16,22 @@ pub(in crate::models) const MIN_EVENTS: Parameter =
 
 parameters! {
     ReplicationBuilder builds Replication;
-    call_rate: f64 = "rate of calls from the zone to the user", Parameter::number("", Range::AMOUNT.rate(), "2");
-    move_rate: f64 = "rate of the user's moves", Parameter::number("", Range::AMOUNT.rate(), "2");
-    distance: u32 = "hops from the zone to the user", Parameter::number("D", HOPS, "4");
-    min_distance: u32 = "fewest hops between two zones", Parameter::number("D_min", HOPS, "2");
-    max_distance: u32 = "most hops between two zones", Parameter::number("D_max", HOPS, "8");
+    call_rate: f64 = "rate of calls from the zone to the user",
+        Parameter::number("", Range::AMOUNT.rate(), "2");
+    move_rate: f64 = "rate of the user's moves",
+        Parameter::number("", Range::AMOUNT.rate(), "2");
+    distance: u32 = "hops from the zone to the user",
+        Parameter::number("D", HOPS, "4");
+    min_distance: u32 = "fewest hops between two zones",
+        Parameter::number("D_min", HOPS, "2");
+    max_distance: u32 = "most hops between two zones",
+        Parameter::number("D_max", HOPS, "8");
     lookup_cost: f64 = "cost of one database lookup", LOOKUP_COST;
     update_cost: f64 = "cost of one database update", UPDATE_COST;
     replicate_above: f64 = "calls per move above which a replica is placed", REPLICATE_ABOVE;
     delete_below: f64 = "calls per move below which it is deleted", DELETE_BELOW;
-    window: f64 = "time after which the counts restart", Parameter::number("T_m", Range::POSITIVE.time(), "1");
+    window: f64 = "time after which the counts restart",
+        Parameter::number("T_m", Range::POSITIVE.time(), "1");
     min_events: u32 = "events to exceed before the counts are trusted", MIN_EVENTS;
 }
 
@@ -70,7 +76,8 @@ impl Replication {
         let max_distance = reader.number("max_distance")?;
         if !(min_distance..=max_distance).contains(&distance) {
             let message = format!(
-                "`distance` must be from `min_distance` ({min_distance}) to `max_distance` ({max_distance}), not {distance}"
+                "`distance` must be from `min_distance` ({min_distance}) to `max_distance` \
+                 ({max_distance}), not {distance}"
             );
             return Err(Error::new(message).about(&["distance", "min_distance", "max_distance"]));
         }

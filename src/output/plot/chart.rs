@@ -25,6 +25,8 @@ pub(crate) struct Axis {
     /// Ticks that stand in for the usual ones: hours, or the words of a choice.
     pub labels: Vec<(f64, String)>,
     pub is_choice: bool,
+    /// No tick lies above this.
+    pub ceiling: f64,
 }
 
 pub(crate) struct Series {
@@ -59,7 +61,14 @@ impl Point {
 
 impl Axis {
     pub fn new(title: String, scale: Scale) -> Self {
-        Self { title, scale, is_whole: false, labels: Vec::new(), is_choice: false }
+        Self {
+            title,
+            scale,
+            is_whole: false,
+            labels: Vec::new(),
+            is_choice: false,
+            ceiling: f64::INFINITY,
+        }
     }
 
     /// The axis of a parameter, and what to multiply its values by for the unit in the title.
@@ -75,7 +84,8 @@ impl Axis {
         };
         let quantities = results.rows.iter().filter_map(|row| row.parameters.get(name)?.quantity());
         let (unit, factor) = quantities
-            .max_by(|a, b| a.value.total_cmp(&b.value))
+            .filter(|quantity| quantity.value > 0.0)
+            .min_by(|a, b| a.value.total_cmp(&b.value))
             .map_or((String::new(), 1.0), spec::Quantity::unit);
         let title = title(
             parameter.help,
@@ -121,6 +131,12 @@ impl Chart {
     pub fn of(plot: &Plot, results: &Results, is_x_log: bool) -> Result<Self> {
         let (mut x, x_factor) = Axis::of_parameter(results, &plot.x);
         let (mut y, y_factor) = Axis::of_values(results, &plot.y);
+        let is_share = |name: &Name| {
+            results.model.metric(name).is_ok_and(|metric| metric.scale == spec::Scale::Share)
+        };
+        if plot.y.iter().all(is_share) {
+            y.ceiling = 1.0 + 1e-12;
+        }
         let mut words = Vec::new();
         let mut place = |row: &Row| match row.parameter(&plot.x) {
             Some(hour) if plot.x == "hour" => hour + 0.5,

@@ -58,10 +58,16 @@ impl Frame {
         chart.series.retain(|series| series.points.iter().any(|point| !point.y.is_nan()));
         if chart.series.is_empty() {
             return Err(Error::new(
-                "there is nothing to plot: no value is finite, and above 0 where the axis is logarithmic",
+                "there is nothing to plot: no value is finite, and above 0 where the axis is \
+                 logarithmic",
             ));
         }
-        warnings.extend((dropped > 0).then(|| format!("the plot leaves out {dropped} points that are not finite, or not above 0 on a log axis")));
+        warnings.extend((dropped > 0).then(|| {
+            format!(
+                "the plot leaves out {dropped} points that are not finite, or not above 0 on a \
+                 log axis"
+            )
+        }));
         if chart.reference.take_if(|reference| !fits(*reference, y_scale)).is_some() {
             warnings
                 .push("the plot leaves out the reference line, which is not on its axis".into());

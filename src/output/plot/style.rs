@@ -1,4 +1,5 @@
-//! How series are told apart: by colour, and also by dash, weight and marker, which survive greyscale.
+//! How series are told apart: by colour, and also by dash, weight and marker, which survive
+//! greyscale.
 
 use std::f64::consts::TAU;
 
@@ -50,11 +51,15 @@ pub(super) struct Style {
 pub(super) fn assign(series: &[Series]) -> Vec<Style> {
     let lines: Vec<&Series> = series.iter().filter(|series| series.mark == Mark::Line).collect();
     let is_one_group = series.iter().all(|series| series.group == 0);
+    let has_three =
+        lines.iter().any(|own| lines.iter().filter(|line| line.group == own.group).count() > 2);
     let style = |(index, own): (usize, &Series)| {
         let shade = if is_one_group { index } else { own.group };
         // Too many lines for a dash each leave the weight to tell a group's methods apart.
-        let rank =
-            lines.iter().position(|line| std::ptr::eq(*line, own)).filter(|_| lines.len() <= 4);
+        let rank = lines
+            .iter()
+            .position(|line| std::ptr::eq(*line, own))
+            .filter(|_| lines.len() <= 4 || has_three);
         let is_joined = lines.iter().all(|line| line.group != own.group);
         let has_better =
             lines.iter().any(|line| line.group == own.group && line.variant < own.variant);

@@ -37,11 +37,12 @@ impl Ruler {
             1.0
         };
         let range = (from - margin, to + margin);
-        let ticks = match is_log {
+        let mut ticks = match is_log {
             true if range.1 - range.0 >= 0.8 => log_ticks(range),
             true => linear_ticks((10f64.powf(range.0), 10f64.powf(range.1)), axis.is_whole),
             false => linear_ticks(range, axis.is_whole),
         };
+        ticks.retain(|tick| tick.0 <= axis.ceiling && tick.0 >= low.min(0.0));
         Self { range, is_log, ticks }
     }
 
@@ -128,7 +129,7 @@ mod tests {
     fn ticks_are_round_on_any_range() {
         assert_eq!(labels(Scale::Linear, 0.0, 1.0), "0.0 0.2 0.4 0.6 0.8 1.0");
         assert_eq!(labels(Scale::Linear, 64.0, 64.0), "58 60 62 64 66 68 70");
-        assert_eq!(labels(Scale::Linear, 0.0, 0.0), "−1.0 −0.5 0.0 0.5 1.0");
+        assert_eq!(labels(Scale::Linear, 0.0, 0.0), "0.0 0.5 1.0");
         assert_eq!(labels(Scale::Log, 0.01, 1.0), "0.01 0.02 0.05 0.1 0.2 0.5 1");
         assert_eq!(labels(Scale::Log, 1e-300, 1.0), "10⁻³⁰⁰ 10⁻²⁵⁰ 10⁻²⁰⁰ 10⁻¹⁵⁰ 10⁻¹⁰⁰ 10⁻⁵⁰ 10⁰");
     }

@@ -3,7 +3,7 @@
 use super::problem::{Problem, Solution};
 use super::scan::{Reading, SAME, Scan};
 use crate::error::{Error, Result};
-use crate::spec::Method;
+use crate::spec::{Method, Scale};
 use crate::study::Row;
 
 /// More answers than this to one question are not listed.
@@ -16,33 +16,37 @@ pub(super) struct Analytic<'a> {
 }
 
 impl<'a> Analytic<'a> {
-    /// Picks, for each metric, the best of `allowed` that gives it at both ends of the range; or,
-    /// if none does, the best that gives it anywhere.
+    /// Picks, for each metric, the best of `allowed` that gives it at the range's ends and middle;
+    /// or, if none does, the best that gives it anywhere.
     pub fn new(problem: &'a Problem<'a>, allowed: &[Method]) -> Result<Self> {
         let mut values =
             Scan::starting_values(problem.range, problem.is_whole, problem.is_monotone);
         values.sort_by(f64::total_cmp);
-        let valid = |value: &f64| problem.case(*value).ok();
-        let Some(ends) = values.iter().find_map(valid).zip(values.iter().rev().find_map(valid))
-        else {
-            return Err(problem
-                .case(problem.range.1)
-                .err()
-                .unwrap_or_else(|| Error::new("the range to search is empty")));
+        values.retain(|&value| problem.case(value).is_ok());
+        let Some(last) = values.len().checked_sub(1) else {
+            let empty = || Error::new("the range to search is empty");
+            return Err(problem.case(problem.range.1).err().unwrap_or_else(empty));
         };
+        let mut probes = vec![0, last / 2, last];
+        probes.dedup();
+        let cases: Vec<_> =
+            probes.iter().map(|&at| problem.case(values[at])).collect::<Result<_>>()?;
         let source = |metric: &'static str| {
             let mut reasons = Vec::new();
             let mut partial = None;
             for &method in allowed {
-                let answers = [&ends.0, &ends.1].map(|(case, _)| case.analytic(method, &[metric]));
+                let answers = cases
+                    .iter()
+                    .map(|(case, _)| case.analytic(method, &[metric]))
+                    .collect::<Vec<_>>();
                 match answers
                     .iter()
                     .flatten()
                     .filter(|answer| answer.metrics.iter().any(|(name, _)| *name == metric))
                     .count()
                 {
-                    2 => return Ok((metric, method)),
-                    1 => partial = partial.or(Some((metric, method))),
+                    given if given == cases.len() => return Ok((metric, method)),
+                    1.. => partial = partial.or(Some((metric, method))),
                     _ => reasons.push(match &answers[0] {
                         Err(why) => format!("{method} does not apply: {}", why.message()),
                         Ok(answer) => answer
@@ -153,10 +157,22 @@ impl<'a> Analytic<'a> {
         {
             solution.rows.extend(self.row(value, &[], &mut solution.warnings));
             solution.notes.extend(problem.sentence(value, &format!("{role}, {}", self.credit())));
-            solution.warnings.extend(self.optimism(value));
+            solution
+                .warnings
+                .extend(self.optimism(value).into_iter().chain(problem.caveat.map(String::from)));
+            solution.warnings.extend(solution.rows.last().and_then(|row| self.rounding(row)));
         }
         if feasible.is_empty() {
             solution.failures.push(self.explain_failure(&scan));
+            let mut margins =
+                scan.samples.iter().filter_map(|(_, reading)| Some(&reading.as_ref()?.margins));
+            if margins.next().is_some_and(|first| margins.all(|other| other == first)) {
+                solution.warnings.push(format!(
+                    "{}, the conditions do not change with {}",
+                    self.credit(),
+                    problem.searched()
+                ));
+            }
         }
         let is_beyond_method = |(value, reading): &(f64, Option<Reading>)| {
             reading.is_none() && problem.case(*value).is_ok()
@@ -224,10 +240,10 @@ impl<'a> Analytic<'a> {
             let is_flat = first != last && scan.samples[last].0 > 1.001 * scan.samples[first].0;
             return vec![(
                 chosen,
-                if is_flat { "the plainest of several equally good" } else { "the best" },
+                if is_flat { "the best; others near it cost the same" } else { "the best" },
             )];
         }
-        let is_equality = question.conditions.iter().any(|condition| condition.is_equality());
+        let is_equality = question.has_equality();
         let mut answers = Vec::new();
         for (first, last) in runs(feasible) {
             if is_equality
@@ -255,7 +271,7 @@ impl<'a> Analytic<'a> {
             let (first, last) = (feasible[0], feasible[feasible.len() - 1]);
             answers.push((
                 if self.slack(scan, last) < self.slack(scan, first) { last } else { first },
-                "the end nearer to failing",
+                "it holds over the whole range",
             ));
         }
         answers
@@ -318,6 +334,20 @@ impl<'a> Analytic<'a> {
         }
     }
 
+    /// Warns of an answer that holds only because a probability has been rounded to 0 or 1.
+    fn rounding(&self, row: &Row) -> Option<String> {
+        let unbounded =
+            self.problem.question.conditions.iter().filter(|condition| condition.tail().is_none());
+        let is_rounded = |value: f64| !(1e-290..1.0 - 1e-15).contains(&value);
+        let metric = unbounded.flat_map(|condition| condition.metrics()).find(|metric| {
+            metric.scale == Scale::Share && row.metric(metric.name).is_some_and(is_rounded)
+        })?;
+        Some(format!(
+            "`{}` is within rounding of 0 or 1 at the answer, so rounding may have decided it",
+            metric.name
+        ))
+    }
+
     fn optimism(&self, value: f64) -> Option<String> {
         let (case, _) = self.problem.case(value).ok()?;
         let (method, why) = self
@@ -325,7 +355,8 @@ impl<'a> Analytic<'a> {
             .iter()
             .find_map(|&(metric, method)| Some((method, case.optimism(method, metric)?)))?;
         Some(format!(
-            "this answer is by {method}, and {why}; --verify simulates it, and --method simulation searches by simulation"
+            "this answer is by {method}, and {why}; --verify simulates it, and --method \
+             simulation searches by simulation"
         ))
     }
 }

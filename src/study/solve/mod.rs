@@ -27,12 +27,18 @@ impl Study {
     /// If there is no `[[solve]]` table, the parameters are not valid, or no method gives a metric.
     pub fn solve(&self) -> Result<Results> {
         if self.questions.is_empty() {
-            return Err(Error::new(format!("{} has no [[solve]] table", self.name))
-                .help("ask with flags, like --for capacity --where \"beta >= 99%\", or --for chain_limit --minimize scheme1_cost"));
+            return Err(Error::new(format!("{} has no [[solve]] table", self.name)).help(
+                "ask with flags, like --for capacity --where \"beta >= 99%\", or --for \
+                 chain_limit --minimize scheme1_cost",
+            ));
         }
         let (mut all, mut keys) = (Solution::default(), Vec::new());
         for question in &self.questions {
             let mut study = self.part(self.questions.len());
+            if self.grid.swept().contains(&question.name) {
+                all.warnings
+                    .push(format!("`{}` is solved for, so its sweep is not used", question.name));
+            }
             study.grid.remove(question.parameter, &question.name);
             let (count, current) =
                 (study.grid.points()?, self.grid.point(0).get(&question.name).cloned());
@@ -43,9 +49,8 @@ impl Study {
                 Ok(most.max(problem(index)?.simulation_size()))
             })?;
             let solve = |index: usize| {
-                problem(index)?
-                    .solve()
-                    .inspect(|_| study.simulation.progress.advance(1.0 / count as f64))
+                let problem = problem(index)?;
+                problem.solve().inspect(|_| problem.finish_progress())
             };
             let shared = Arc::new(question.clone());
             for solution in lanes::each(count, size, solve)? {
@@ -61,7 +66,11 @@ impl Study {
             }
             keys.extend(study.grid.swept());
         }
-        let mut results = Results::new(self, all.rows, all.warnings);
+        // Whatever metrics the study lists, an answer shows those that it is about.
+        let (mut shown, asked) =
+            (self.clone(), self.questions.iter().flat_map(Question::metric_names));
+        shown.metrics.extend(asked.filter(|_| !self.metrics.is_empty()));
+        let mut results = Results::new(&shown, all.rows, all.warnings);
         results.solved = self.questions.iter().map(|question| question.name.clone()).collect();
         keys.extend(results.solved.clone());
         results.keys = keys
@@ -79,7 +88,7 @@ impl Study {
 }
 
 impl Problem<'_> {
-    fn simulates(&self) -> bool {
+    pub(super) fn simulates(&self) -> bool {
         self.question.method.map_or(self.study.methods == [Method::Simulation], |method| {
             method == Method::Simulation
         })
@@ -94,7 +103,7 @@ impl Problem<'_> {
     }
 
     fn solve(&self) -> Result<Solution> {
-        let (name, listed) = (&self.question.name, &self.study.methods);
+        let listed = &self.study.methods;
         let of_model = Method::BEST_FIRST
             .into_iter()
             .filter(|method| self.study.model.methods.contains(method));
@@ -103,7 +112,7 @@ impl Problem<'_> {
                 Analytic::new(self, &of_model.collect::<Vec<_>>()).map(|analytic| analytic.solve());
             return Simulated::solve(
                 self,
-                analytic.ok().and_then(|solution| solution.rows.first()?.parameter(name)),
+                analytic.ok().and_then(|solution| self.position(solution.rows.first()?)),
             );
         }
         let allowed: Vec<Method> = match self.question.method {
@@ -115,9 +124,9 @@ impl Problem<'_> {
         let mut solution = Analytic::new(self, &allowed)?.solve();
         if self.question.verify {
             for row in std::mem::take(&mut solution.rows) {
-                let value = row.parameter(name).unwrap_or(self.typical);
+                let value = self.position(&row).unwrap_or(self.typical);
                 let (simulated, _) =
-                    self.simulate(value, self.precision(0.1), &mut solution.warnings)?;
+                    self.simulate(value, self.precision(0.2), &mut solution.warnings)?;
                 self.verify(value, &simulated, &mut solution);
                 solution.rows.extend([row, simulated]);
             }
@@ -129,6 +138,9 @@ impl Problem<'_> {
     fn verify(&self, value: f64, simulated: &Row, solution: &mut Solution) {
         for condition in &self.question.conditions {
             let (list, verdict) = match condition.judge(simulated) {
+                Some(_) if condition.is_equality() && self.is_whole => {
+                    (&mut solution.notes, "a whole number can only come near")
+                }
                 Some(Truth::Holds) => (&mut solution.notes, "the target is met"),
                 Some(Truth::Likely | Truth::Unlikely) => {
                     (&mut solution.notes, "the target is met within the simulation's error")

@@ -1,24 +1,34 @@
 //! One question at one point of the sweep: the range to search, and the model along it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Question;
 use crate::error::{Error, Result};
+use crate::math::digits::round_to;
 use crate::models::Case;
-use crate::sim::Simulation;
+use crate::sim::{Progress, Simulation};
 use crate::spec::{Dimension, Quantity, Settings, Value};
 use crate::study::{Row, Study};
+
+/// About how many simulations a search takes.
+const PROGRESS_PARTS: usize = 12;
 
 pub(super) struct Problem<'a> {
     pub study: &'a Study,
     pub question: &'a Question,
     given: Settings,
     dimension: Dimension,
+    /// The search runs over the unknown times this, and so do `range` and every `value` here.
+    scale: f64,
     pub range: (f64, f64),
     pub is_whole: bool,
     pub is_monotone: bool,
     /// A sensible value to start from.
     pub typical: f64,
+    pub caveat: Option<&'static str>,
+    /// How many of the `PROGRESS_PARTS` have been handed out.
+    parts_used: AtomicUsize,
 }
 
 /// What a search found at one point.
@@ -60,6 +70,17 @@ impl<'a> Problem<'a> {
             .or_else(|error| tries.find_map(Result::ok).ok_or(error))
             .map_err(|error| study.grid.locate(error))?;
 
+        for condition in &question.conditions {
+            condition.check_units(&in_effect)?;
+            if let Some(name) =
+                condition.absent_parameter(&in_effect).filter(|name| **name != question.name)
+            {
+                return Err(Error::new(format!(
+                    "`{name}` is not in effect here, so `{}` cannot be tested",
+                    condition.text
+                )));
+            }
+        }
         let value = in_effect
             .get(&question.name)
             .and_then(Value::number)
@@ -74,6 +95,12 @@ impl<'a> Problem<'a> {
             _ => (if declared.min > 0.0 { value / 1e6 } else { 0.0 }, value * 1e6),
         };
         let range = (from.clamp(declared.min, declared.max), to.clamp(declared.min, declared.max));
+        let steps = hint
+            .and_then(|hint| hint.steps_per_unit)
+            .filter(|steps| (range.1 - range.0) * steps >= 1.0);
+        let scale = steps.unwrap_or(1.0);
+        let whole = |end: f64| round_to(end * scale, 14);
+        let range = steps.map_or(range, |_| (whole(range.0).ceil(), whole(range.1).floor()));
         let is_monotone = hint.is_some_and(|hint| hint.is_monotone);
         let by_others = if in_effect.has_units() { declared.dimension } else { Dimension::Bare };
         Ok(Self {
@@ -82,13 +109,16 @@ impl<'a> Problem<'a> {
             given,
             dimension: question.between.map_or(by_others, |(_, to)| to.dimension),
             range,
-            is_whole: declared.is_whole,
+            scale,
+            is_whole: declared.is_whole || steps.is_some(),
+            caveat: hint.and_then(|hint| hint.caveat),
+            parts_used: AtomicUsize::new(0),
             // Two monotone metrics can cross any number of times.
             is_monotone: is_monotone
                 && question.conditions.iter().all(|condition| condition.metrics().count() < 2),
             typical: hint
                 .filter(|_| is_monotone)
-                .map_or(value, |hint| hint.range.1 / 4.0)
+                .map_or(value, |hint| hint.range.1 * scale / 4.0)
                 .clamp(range.0, range.1),
         })
     }
@@ -102,7 +132,8 @@ impl<'a> Problem<'a> {
         Ok((case, Arc::new(in_effect)))
     }
 
-    /// Simulates at `value` until the question's metrics reach `precision`. The flag says whether they did.
+    /// Simulates at `value` until the question's metrics reach `precision`. The flag says whether
+    /// they did.
     pub fn simulate(
         &self,
         value: f64,
@@ -116,13 +147,25 @@ impl<'a> Problem<'a> {
                 self.study.simulation.precision.is_some() || !self.study.model.has_hours
             }),
             watched: self.question.metric_names(),
-            progress: crate::sim::Progress::default(),
+            progress: self.take_progress(if self.simulates() { 1 } else { PROGRESS_PARTS }),
             ..self.study.simulation.clone()
         };
         case.simulation_size(&settings)?;
         let estimates = case.simulation(&settings)?.into_iter().next().unwrap_or_default();
         let is_precise = estimates.is_precise();
         Ok((Row::simulated(parameters, estimates, warnings), is_precise))
+    }
+
+    /// The next so many parts of this problem's progress, or what is left of them.
+    fn take_progress(&self, parts: usize) -> Progress {
+        let left =
+            PROGRESS_PARTS.saturating_sub(self.parts_used.fetch_add(parts, Ordering::Relaxed));
+        let own = self.study.simulation.progress.part(self.study.grid.points().unwrap_or(1));
+        own.share(parts.min(left) as f64 / PROGRESS_PARTS as f64)
+    }
+
+    pub fn finish_progress(&self) {
+        self.take_progress(PROGRESS_PARTS).advance(1.0);
     }
 
     /// The study's precision, or finer if a target is so near 0 or 1 that it would be lost in it.
@@ -132,7 +175,12 @@ impl<'a> Problem<'a> {
     }
 
     pub fn quantity(&self, value: f64) -> Quantity {
-        Quantity { value, dimension: self.dimension }
+        Quantity { value: value / self.scale, dimension: self.dimension }
+    }
+
+    /// The value at which a row was computed.
+    pub fn position(&self, row: &Row) -> Option<f64> {
+        Some(self.snap(row.parameter(&self.question.name)? * self.scale))
     }
 
     /// The nearest value that the unknown may take in the range.
@@ -187,12 +235,12 @@ impl<'a> Problem<'a> {
     /// Warns that the answer is only as far as the search went.
     pub fn on_edge(&self) -> String {
         let what = if self.question.objective.is_some() {
-            "the optimum lies on"
+            "the optimum lies on, or stays level out to,"
         } else {
             "the condition holds all the way to"
         };
         format!(
-            "{}: {what} the edge of the range searched ({}); --between changes the range",
+            "{}: {what} the edge of the range searched ({}), or of the part of it that is valid",
             self.question.label,
             self.searched()
         )

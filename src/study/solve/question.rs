@@ -58,14 +58,19 @@ impl Question {
             };
             conditions.extend(node.read(parse)?);
         }
+        let goal = |typed: &str| match model.metric(typed) {
+            Err(error) if names::same(typed, &name) => {
+                Err(error.help("a `where` condition alone finds the boundary value"))
+            }
+            found => found,
+        };
         let objective = match (minimize, maximize) {
             (Some(_), Some(both)) => {
                 return Err(both.error("give `minimize` or `maximize`, not both"));
             }
-            (Some(node), None) | (None, Some(node)) => Some((
-                node.read(|typed| model.metric(typed))?,
-                if minimize.is_some() { 1.0 } else { -1.0 },
-            )),
+            (Some(node), None) | (None, Some(node)) => {
+                Some((node.read(goal)?, if minimize.is_some() { 1.0 } else { -1.0 }))
+            }
             (None, None) => None,
         };
         let aim = objective.map(|(metric, sign)| {
@@ -128,6 +133,10 @@ impl Question {
             }
         }
         metrics
+    }
+
+    pub(super) fn has_equality(&self) -> bool {
+        self.conditions.iter().any(Comparison::is_equality)
     }
 
     pub(super) fn metric_names(&self) -> Vec<&'static str> {

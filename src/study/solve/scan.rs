@@ -131,8 +131,8 @@ impl Scan {
         self.reading(index.wrapping_sub(1)).is_none() || self.reading(index + 1).is_none()
     }
 
-    /// Where an equality holds, and where its margin changes sign by a jump instead. Between two whole
-    /// numbers, the one with the smaller margin stands for the crossing.
+    /// Where an equality holds, and where its margin changes sign by a jump instead. Between two
+    /// whole numbers, the one with the smaller margin stands for the crossing.
     pub fn crossings(&self, condition: usize) -> (Vec<usize>, Vec<usize>) {
         let (mut roots, mut jumps) = (Vec::new(), Vec::new());
         let at = |index: usize| {

@@ -38,7 +38,7 @@ pub(super) struct Simulated<'a> {
 impl<'a> Simulated<'a> {
     pub fn solve(problem: &'a Problem<'a>, guess: Option<f64>) -> Result<Solution> {
         let question = problem.question;
-        if question.conditions.iter().any(|condition| condition.is_equality())
+        if question.has_equality()
             && question.conditions.len() + question.objective.iter().count() > 1
         {
             return Err(Error::new(
@@ -61,7 +61,7 @@ impl<'a> Simulated<'a> {
         let Some(answer) = answer else {
             let nearest =
                 search.trials.iter().max_by(|a, b| a.margin.value.total_cmp(&b.margin.value));
-            let nearest = if question.conditions.iter().any(|c| c.is_equality()) {
+            let nearest = if question.has_equality() {
                 search
                     .trials
                     .iter()
@@ -83,8 +83,8 @@ impl<'a> Simulated<'a> {
             .find(|trial| trial.value == answer.value && search.is_spent)
             .cloned();
         let mut row = known.map_or_else(|| search.run(answer.value, search.finest), Ok)?.row;
-        row.intervals.push((question.name.clone(), [answer.low, answer.high]));
         let [low, high] = [answer.low, answer.high].map(|end| problem.quantity(end));
+        row.intervals.push((question.name.clone(), [low.value, high.value]));
         search.solution.notes.extend(
             problem
                 .sentence(answer.value, &format!("by simulation, uncertain from {low} to {high}")),
@@ -137,7 +137,8 @@ impl<'a> Simulated<'a> {
         Ok(self.trials.len() > before)
     }
 
-    /// The nearest two trials that surely lie on opposite sides: the one that fails, and the one that holds.
+    /// The nearest two trials that surely lie on opposite sides: the one that fails, and the one
+    /// that holds.
     fn bracket(&self) -> Option<(Trial, Trial)> {
         let sure: Vec<&Trial> =
             self.trials.iter().filter(|trial| trial.verdict().is_some()).collect();
@@ -214,8 +215,11 @@ impl<'a> Simulated<'a> {
             }
         }
         // A whole answer is the first that holds, so it is never the one that fails.
-        let toward_holding =
-            if problem.is_whole { (holds.value - fails.value).signum() } else { 0.0 };
+        let toward_holding = if problem.is_whole && !problem.question.has_equality() {
+            (holds.value - fails.value).signum()
+        } else {
+            0.0
+        };
         let (end, value) = (
             fails.value + toward_holding,
             problem.snap(root(&fails, &holds) + 0.499 * toward_holding),
@@ -227,8 +231,7 @@ impl<'a> Simulated<'a> {
     /// The answer when no two trials surely disagree: the one nearest to the boundary among those
     /// that seem to hold, with all that are in doubt as its range.
     fn without_bracket(&mut self) -> Option<Estimate> {
-        let is_equality =
-            self.problem.question.conditions.iter().any(|condition| condition.is_equality());
+        let is_equality = self.problem.question.has_equality();
         let fits = |trial: &&Trial| {
             if is_equality { trial.verdict().is_none() } else { trial.margin.value >= 0.0 }
         };
@@ -239,7 +242,11 @@ impl<'a> Simulated<'a> {
             .min_by(|a, b| a.margin.value.abs().total_cmp(&b.margin.value.abs()))?;
         let (from, to) = self.problem.range;
         if self.is_spent || self.trials.iter().any(|trial| trial.verdict() != Some(true)) {
-            self.solution.warnings.push("the simulation could not place the boundary: lower --precision or raise --max-events".into());
+            self.solution.warnings.push(
+                "the simulation could not place the boundary: lower --precision or raise \
+                 --max-events"
+                    .into(),
+            );
             return Some(Estimate { value: best.value, low: from, high: to });
         }
         self.solution.warnings.push(self.problem.on_edge());

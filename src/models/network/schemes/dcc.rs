@@ -10,8 +10,9 @@ pub(super) struct Dcc {
     anchor: Zone,
     /// How many anchors there have been before it.
     generation: u64,
-    /// Each entry is tagged with the generation of the anchor that it belongs to. A visited VLR points
-    /// at its anchor, a visited anchor at the next, and the latest anchor at the serving VLR.
+    /// Each entry is tagged with the generation of the anchor that it belongs to. A visited VLR
+    /// points at its anchor, a visited anchor at the next, and the latest anchor at the serving
+    /// VLR.
     table: Table<u64>,
 }
 

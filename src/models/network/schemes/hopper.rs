@@ -21,7 +21,8 @@ impl Hopper {
         net.send(at, self.base.leaf);
     }
 
-    /// §3.5.2: one replica, picked at random, yields if it saves fewer lookups than `wanting` would.
+    /// §3.5.2: one replica, picked at random, yields if it saves fewer lookups than `wanting`
+    /// would.
     fn exchange(&mut self, wanting: Zone, net: &mut Signalling<'_>) {
         let (current, topology) = (self.base.leaf, net.topology);
         let index = net.random.below(self.replicas.len());

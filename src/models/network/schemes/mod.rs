@@ -80,7 +80,8 @@ pub(super) trait Scheme {
         self.records()
     }
 
-    /// Ends a window of counts. Returns whether the next one's end matters even with no event in it.
+    /// Ends a window of counts. Returns whether the next one's end matters even with no event in
+    /// it.
     fn end_window(&mut self, _net: &Signalling<'_>) -> bool {
         false
     }

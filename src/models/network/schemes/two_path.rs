@@ -1,11 +1,13 @@
-//! Scheme 2: the last two VLRs both point at each new one, which makes two paths (Biaz and Vaidya §4.4).
+//! Scheme 2: the last two VLRs both point at each new one, which makes two paths (Biaz and Vaidya
+//! §4.4).
 
 use super::trail::{Pointers, Route};
 use super::{Signalling, Step};
 use crate::models::Zone;
 
 pub(super) struct TwoPath {
-    /// The HLR's other pointer. Its path is never the longer, so it is tried first.
+    /// The HLR's other pointer. Without revisits its path is never the longer, so it is tried
+    /// first.
     other_head: Zone,
     /// The VLR before the current one, which the terminal remembers.
     previous: Option<Zone>,

@@ -151,7 +151,8 @@ mod tests {
 
     #[test]
     fn branches_may_differ_in_depth() {
-        let text = "roots = ['e', 'w']\nroot_links = [['e', 'w']]\nparents = { a = 'n', b = 'n', n = 'e', c = 'w' }";
+        let text = "roots = ['e', 'w']\nroot_links = [['e', 'w']]\nparents = { a = 'n', b = 'n', \
+                    n = 'e', c = 'w' }";
         let topology = Topology::parse("t", text).unwrap();
         let zone = |name| topology.zones.iter().position(|zone| zone.name == name).unwrap() as u32;
         assert_eq!(

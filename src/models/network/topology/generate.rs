@@ -38,7 +38,8 @@ impl Topology {
             || zones * levels.len() > 4 * MAX_ZONES
         {
             return Err(Error::new(format!(
-                "`fan_out` is over the limit of {MAX_ROOTS} roots, {MAX_DEPTH} levels, {MAX_ZONES} zones or {} zones × levels",
+                "`fan_out` is over the limit of {MAX_ROOTS} roots, {MAX_DEPTH} levels, \
+                 {MAX_ZONES} zones or {} zones × levels",
                 4 * MAX_ZONES
             )));
         }

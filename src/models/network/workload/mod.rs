@@ -1,7 +1,8 @@
 //! The synthetic stream of calls and moves.
 //!
 //! Every user is in one pool (at home, at work, …), and leaves it at rates that depend only on the
-//! pool and the hour. So the next event of the whole population takes one draw, and no event is stored.
+//! pool and the hour. So the next event of the whole population takes one draw, and no event is
+//! stored.
 
 mod directory;
 mod rhythm;

@@ -7,7 +7,7 @@ use super::{OnArrival, OnDeparture, Overflow, OverflowChances, Policy};
 use crate::math::{erlang, poisson};
 
 /// The chain for `release` has about 75 states a user.
-const MAX_RELEASE_USERS: f64 = 200_000.0;
+pub(super) const MAX_RELEASE_USERS: f64 = 200_000.0;
 
 /// States this much less likely than the likeliest are left out.
 const NEGLIGIBLE: f64 = 1e-16;
