@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::CommandFactory;
 
-use super::options::Output;
+use super::sink::Output;
 use super::{Cli, Outcome, terminal};
 use crate::error::{Error, Result};
 use crate::models;

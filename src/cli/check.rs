@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::{Output, Overrides, SimulationFlags};
+use super::options::{Overrides, SimulationFlags};
+use super::sink::Output;
 use super::{Outcome, terminal};
 use crate::error::{Error, Result};
 use crate::output::report;

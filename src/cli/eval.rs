@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::options::{Methods, Overrides, Report, SimulationFlags};
+use super::options::{Methods, Overrides, SimulationFlags};
+use super::sink::Report;
 use crate::error::Result;
 
 /// Compute every analytic method that applies, side by side

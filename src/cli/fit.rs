@@ -2,13 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::{TraceFile, duration, word};
+use super::options::word;
+use super::trace_file::TraceFile;
 use super::{Outcome, terminal};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::input::Node;
 use crate::models;
 use crate::output::file::Destination;
 use crate::output::plot::{self, Picture};
 use crate::output::{Format, fit};
+use crate::spec::{Dimension, Quantity};
 use crate::study::fitted;
 use crate::trace::Summary;
 
@@ -75,4 +78,12 @@ impl Fit {
         }
         Ok(Outcome::Done)
     }
+}
+
+/// Reads a flag that is a length of time, in seconds if it has no unit.
+fn duration(flag: &str, text: &str) -> Result<f64> {
+    Node::flag(flag, text).read(|text| match Quantity::parse(text)? {
+        time if time.value > 0.0 && time.dimension != Dimension::Rate => Ok(time.value),
+        _ => Err(Error::new(format!("{flag} must be a time above 0, like 5min"))),
+    })
 }

@@ -9,8 +9,10 @@ mod options;
 mod plot;
 mod replay;
 mod simulate;
+mod sink;
 mod solve;
 mod terminal;
+mod trace_file;
 
 use std::process::ExitCode;
 

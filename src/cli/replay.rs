@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::options::{Hours, Overrides, Report, SimulationFlags, TraceFile};
+use super::options::{Hours, Overrides, SimulationFlags};
+use super::sink::Report;
+use super::trace_file::TraceFile;
 use crate::error::{Error, Result};
 
 /// Run a trace through the network's nine schemes, or through a finite register in each zone

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::options::{Hours, Overrides, Report, SimulationFlags};
+use super::options::{Hours, Overrides, SimulationFlags};
+use super::sink::Report;
 use crate::error::Result;
 use crate::study::Study;
 

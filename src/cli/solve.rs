@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::options::{Overrides, Report, SimulationFlags, word};
+use super::options::{Overrides, SimulationFlags, word};
+use super::sink::Report;
 use crate::error::Result;
 use crate::input::Node;
 use crate::spec::Method;

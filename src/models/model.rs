@@ -50,6 +50,13 @@ pub(crate) trait Case: Send + Sync {
     /// One set of estimates, or one for each hour if the settings ask for that.
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>>;
 
+    /// The estimates of a run that is not split by hour.
+    fn overall_simulation(&self, settings: &Simulation) -> Result<Estimates> {
+        self.simulation(settings)?
+            .pop()
+            .ok_or_else(|| Error::new("the simulation measured nothing"))
+    }
+
     /// About how many bytes a simulation holds; an error if it is too large to run.
     fn simulation_size(&self, _settings: &Simulation) -> Result<f64> {
         Ok(0.0)

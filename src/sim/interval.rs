@@ -103,7 +103,7 @@ impl fmt::Display for Estimate {
 }
 
 /// What a simulation measured.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Estimates {
     pub(crate) metrics: Vec<(&'static str, Estimate)>,
     pub(crate) samples: u64,
@@ -124,7 +124,9 @@ impl Estimates {
         Self {
             metrics: known.map(|(name, value)| (name, Estimate::certain(value))).collect(),
             samples,
-            ..Self::default()
+            excess: 0.0,
+            hour: None,
+            warnings: Vec::new(),
         }
     }
 
@@ -153,7 +155,7 @@ impl Estimates {
 /// A metric with nothing to divide by is left out, and counts as imprecise.
 pub(crate) fn estimate_all(replications: &[Vec<Tally>], settings: &Simulation) -> Estimates {
     let t = student(replications.len().saturating_sub(1), settings.risk);
-    let mut all = Estimates::default();
+    let mut all = Estimates::counted([], 0);
     for (index, first) in replications.first().into_iter().flatten().enumerate() {
         let tallies: Vec<Tally> = replications.iter().map(|tallies| tallies[index]).collect();
         let found = estimate(&tallies, t, settings.risk);

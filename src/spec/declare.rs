@@ -95,7 +95,7 @@ macro_rules! metrics {
         ),+];
 
         $(#[$doc])*
-        #[derive(Clone, Debug, Default, PartialEq)]
+        #[derive(Clone, Debug, PartialEq)]
         pub struct $result {
             $(pub(super) $name: $type,)+
             pub(super) warnings: Vec<String>,
@@ -112,6 +112,11 @@ macro_rules! metrics {
             /// What to know before relying on the numbers, and why any is missing.
             pub fn warnings(&self) -> &[String] {
                 &self.warnings
+            }
+
+            #[allow(dead_code, reason = "only models with optional metrics start from nothing")]
+            pub(super) fn empty() -> Self {
+                Self { $($name: Default::default(),)+ warnings: Vec::new() }
             }
 
             pub(super) fn into_answer(self) -> $crate::models::Answer {

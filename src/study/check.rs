@@ -146,7 +146,7 @@ impl Study {
                 return Ok((Vec::new(), (rows, warnings)));
             }
             let (case, parameters) = self.grid.case(index)?;
-            let estimates = case.simulation(&settings)?.into_iter().next().unwrap_or_default();
+            let estimates = case.overall_simulation(&settings)?;
             let is_precise = estimates.is_precise();
             rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
             let has_approximation = rows.iter().any(|row| row.method == Method::Approximate);

@@ -8,7 +8,10 @@ pub const SUE_LO: &str =
 
 /// A study of a model or a bundled file, with `name=value` settings apart by spaces.
 pub fn study(file: &str, set: &str) -> Study {
-    let mut study = Study::open(file).unwrap();
+    with(Study::open(file).unwrap(), set)
+}
+
+pub fn with(mut study: Study, set: &str) -> Study {
     for (name, value) in set.split_whitespace().map(|flag| flag.split_once('=').unwrap()) {
         study.set(name, value).unwrap();
     }

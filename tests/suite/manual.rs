@@ -37,7 +37,7 @@ fn regenerated(page: &str) -> String {
         };
         if let Some(arguments) = line.strip_prefix("$ roamcost ") {
             let shown = until(&|line| line.starts_with("$ ") || line.starts_with("```"));
-            let run = folder.expect(arguments, i32::from(arguments.ends_with("# exits 1")), "");
+            let run = folder.expect(arguments, 0, "");
             text += if shown.is_empty() { "" } else { &run.stdout };
         } else if let Some(arguments) =
             line.strip_prefix("<!-- roamcost ").and_then(|rest| rest.strip_suffix(" -->"))

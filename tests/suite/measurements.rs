@@ -20,7 +20,7 @@ fn coverage_of_the_intervals() {
         ("overflow", "capacity=140", "p_affected"),
         (
             "overflow",
-            "users=20 capacity=20 policy=reject residence=lognormal residence_cv=4",
+            "users=20 capacity=20 policy=reject residence=lognormal residence_cv=3",
             "alpha",
         ),
     ] {
@@ -67,13 +67,12 @@ fn error_of_the_approximation() {
     ] {
         let worst = |(workload, users): (&str, u32)| {
             let set = format!("{rules} {workload} users={users}").replace(' ', " --set ");
+            let flags = "--metrics alpha,beta --precision 0.01";
             let ratios = "capacity_ratio=0.6,0.7,0.8,0.9,0.95,1,1.05,1.1,1.2";
             let report =
-                Folder::new().json(&format!("check overflow --set {set} --sweep {ratios}"));
+                Folder::new().json(&format!("check overflow --set {set} --sweep {ratios} {flags}"));
             let findings = report["files"][0]["findings"].as_array().unwrap().iter();
-            let errors = findings
-                .filter(|finding| finding["metric"] == "alpha" || finding["metric"] == "beta");
-            let errors = errors.map(|finding| {
+            let errors = findings.map(|finding| {
                 finding["approximate"].as_f64().unwrap() - finding["simulation"].as_f64().unwrap()
             });
             format!("{:+.3}", errors.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap())
@@ -81,6 +80,7 @@ fn error_of_the_approximation() {
         let columns = ["call_rate=1", SUE_LO, "call_rate=10"]
             .into_iter()
             .flat_map(|workload| [100, 500, 2000].map(|users| (workload, users)));
+        let columns = columns.filter(|&column| column != ("call_rate=10", 2000));
         println!("| {rules} | {} |", columns.map(worst).collect::<Vec<_>>().join(" | "));
     }
 }

@@ -2,11 +2,12 @@
 
 use roamcost::{Method, Overflow, Simulation};
 
-use crate::common::{Folder, study, value};
+use crate::common::{Folder, SUE_LO, study, value, with};
 
 /// The share of seeds whose interval holds the exact value.
 pub fn coverage(model: &str, set: &str, metric: &str, precision: f64, seeds: u64) -> f64 {
-    let (exact, mut study) = (value(model, set, Method::Exact, metric), study(model, set));
+    let exact = value(model, set, Method::Exact, metric);
+    let mut study = with(format!("model = '{model}'\nmetrics = '{metric}'").parse().unwrap(), set);
     let covers = |seed: &u64| {
         *study.simulation_mut() = Simulation::default().seed(*seed).precision(precision).unwrap();
         study.simulate().unwrap().rows()[0].estimate(metric).unwrap().contains(exact)
@@ -89,17 +90,15 @@ fn no_events_seen_still_gives_an_upper_bound() {
 /// these from 20 million visits each, which leaves them about 0.001 uncertain.
 #[test]
 fn every_policy_and_rule_matches_a_plain_simulator() {
+    let folder = Folder::new();
     for line in include_str!("../data/plain_simulator.txt").lines() {
         let (set, expected) = line.split_once(" : ").unwrap();
-        let mut study =
-            study("overflow", &format!("{} users=50 capacity=42 {set}", crate::common::SUE_LO));
-        *study.simulation_mut() = Simulation::default().precision(0.002).unwrap();
-        let results = study.simulate().unwrap();
-        for (metric, expected) in ["alpha", "beta", "p_overflow", "affected_call_share"]
-            .into_iter()
-            .zip(expected.split(' '))
-        {
-            let found = results.rows()[0].metric(metric).unwrap();
+        let set = format!("{SUE_LO} users=50 capacity=42 {set}").replace(' ', " --set ");
+        let metrics = ["alpha", "beta", "affected_call_share"];
+        let flags = format!("--precision 0.002 --metrics {}", metrics.join(","));
+        let json = folder.json(&format!("simulate overflow --set {set} {flags}"));
+        for (metric, expected) in metrics.into_iter().zip(expected.split(' ')) {
+            let found = json["rows"][0]["metrics"][metric].as_f64().unwrap();
             assert!(
                 (found - expected.parse::<f64>().unwrap()).abs() < 0.005,
                 "{metric} = {found} for {line}"

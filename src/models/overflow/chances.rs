@@ -24,7 +24,7 @@ impl OverflowChances {
             beta: Some(1.0 - affected),
             p_displaced: Some(displaced),
             p_affected: Some(affected),
-            ..Self::default()
+            ..Self::empty()
         }
     }
 }

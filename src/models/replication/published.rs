@@ -15,7 +15,7 @@ impl Replication {
             never_cost,
             always_cost,
             best_static_cost: never_cost.min(always_cost),
-            ..ReplicationCosts::default()
+            ..ReplicationCosts::empty()
         }
     }
 }

@@ -142,8 +142,11 @@ impl Problem<'_> {
                     (&mut solution.notes, "a whole number can only come near")
                 }
                 Some(Truth::Holds) => (&mut solution.notes, "the target is met"),
-                Some(Truth::Likely | Truth::Unlikely) => {
-                    (&mut solution.notes, "the target is met within the simulation's error")
+                Some(Truth::Likely) => {
+                    (&mut solution.notes, "the target is met, but within the simulation's error")
+                }
+                Some(Truth::Unlikely) => {
+                    (&mut solution.notes, "too close to call; the estimate just misses")
                 }
                 Some(Truth::Fails) => (&mut solution.failures, "the target is not met"),
                 None => (&mut solution.warnings, "the simulation does not measure it"),

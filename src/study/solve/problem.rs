@@ -151,7 +151,7 @@ impl<'a> Problem<'a> {
             ..self.study.simulation.clone()
         };
         case.simulation_size(&settings)?;
-        let estimates = case.simulation(&settings)?.into_iter().next().unwrap_or_default();
+        let estimates = case.overall_simulation(&settings)?;
         let is_precise = estimates.is_precise();
         Ok((Row::simulated(parameters, estimates, warnings), is_precise))
     }

@@ -268,7 +268,7 @@ fn two_path() {
         move 0   0 3 12 3
         move 2   0 3 12 4
         fail 0
-        call 4   7 2 22 1 lost",
+        call 4   7 4 22 1 lost   # zone 0 and the HLR record the wrong guess, then 2 registers",
     );
 }
 

@@ -54,7 +54,7 @@ impl Overflow {
     pub(super) fn population_only(&self) -> OverflowChances {
         OverflowChances {
             p_overflow: Some(poisson::tail(self.users, self.capacity)),
-            ..OverflowChances::default()
+            ..OverflowChances::empty()
         }
     }
 

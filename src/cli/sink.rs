@@ -1,0 +1,109 @@
+//! The flags that say where results go and in which format.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::options::word;
+use super::{Outcome, terminal};
+use crate::error::{Error, Result};
+use crate::output::file::Destination;
+use crate::output::plot::Picture;
+use crate::output::{Format, Page, pivot};
+use crate::study::{Data, Results, Study};
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// How to write the results [default: by the extension of -o, or table]
+    #[arg(long, ignore_case = true, value_parser = word::<Format>(Format::WORDS))]
+    format: Option<Format>,
+    /// Write to this file instead of stdout
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+/// Where text goes, and in which format.
+pub(super) struct Sink {
+    pub format: Format,
+    destination: Option<Destination>,
+}
+
+impl Output {
+    /// Checks the output file before any work is done.
+    pub fn open(&self, inputs: &[&Path]) -> Result<Sink> {
+        let extension =
+            self.output.as_ref().and_then(|path| path.extension()?.to_str()).unwrap_or_default();
+        let implied = if extension.eq_ignore_ascii_case("md") {
+            Some(Format::Markdown)
+        } else {
+            extension.parse().ok()
+        };
+        if let Some(path) = self.output.as_ref().filter(|path| Picture::of_file(path).is_ok()) {
+            return Err(Error::io("write", path, "this command writes text")
+                .help("`roamcost plot` draws pictures"));
+        }
+        let destination =
+            self.output.as_ref().map(|path| Destination::check(path, inputs)).transpose()?;
+        Ok(Sink { format: self.format.or(implied).unwrap_or(Format::Table), destination })
+    }
+}
+
+impl Sink {
+    pub fn write(&self, text: &str) -> Result<Outcome> {
+        match &self.destination {
+            Some(destination) => destination.write(text.as_bytes()),
+            None => terminal::print(text),
+        }
+        .map(|()| Outcome::Done)
+    }
+}
+
+/// The flags of a command that prints one table of results.
+#[derive(Args)]
+pub(super) struct Report {
+    /// Report only these metrics
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    metrics: Vec<String>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Report {
+    /// Runs `work` and writes what it gives. A reader gets the file's own `[[table]]`s, if it has
+    /// any for these results.
+    pub fn run(
+        &self,
+        mut study: Study,
+        inputs: &[&Path],
+        work: impl FnOnce(&Study) -> Result<Results>,
+    ) -> Result<Outcome> {
+        study.choose_metrics(&self.metrics)?;
+        let sink = self.output.open(inputs)?;
+        let results = terminal::with_progress("computing", |progress| {
+            study.simulation.progress = progress;
+            work(&study)
+        })?;
+        let data = if results.solved.is_empty() { Data::Points } else { Data::Answers };
+        let is_for_reader =
+            matches!(sink.format, Format::Table | Format::Markdown) && results.failures.is_empty();
+        let mut tables = study
+            .tables
+            .iter()
+            .filter(|table| is_for_reader && table.data(&study).is_ok_and(|own| own == data))
+            .peekable();
+        let text = if tables.peek().is_some() {
+            let mut page = Page::default();
+            tables.try_for_each(|table| {
+                pivot::page(table, &results).map(|table| page.append(table))
+            })?;
+            page.render(sink.format)
+        } else {
+            results.render(sink.format)
+        };
+        sink.write(&text)?;
+        terminal::warn(&results.warnings);
+        results.failures.iter().for_each(|failure| terminal::failure(failure));
+        Ok(Outcome::done_if(results.failures.is_empty()))
+    }
+}
