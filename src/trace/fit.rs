@@ -2,6 +2,7 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
+use rayon::prelude::*;
 use statrs::function::erf::erfc;
 use statrs::function::gamma::{checked_gamma_ur, digamma, ln_gamma};
 
@@ -114,16 +115,22 @@ fn weibull(logs: &[f64], mean_log: f64, sigma: f64) -> Fit {
     let longest = logs[logs.len() - 1];
     // The sums of t^k and t^k·ln t, with t relative to the longest so that nothing overflows.
     let sums = |shape: f64| {
-        logs.iter().fold((0.0, 0.0), |(powers, weighted), log| {
+        let add = |a: (f64, f64), b: (f64, f64)| (a.0 + b.0, a.1 + b.1);
+        let term = |log: &f64| {
             let power = (shape * (log - longest)).exp();
-            (powers + power, weighted + power * log)
-        })
+            (power, power * log)
+        };
+        // Chunks of a fixed size make the sums the same on any number of threads.
+        let parts =
+            logs.par_chunks(1 << 16).map(|logs| logs.iter().map(term).fold((0.0, 0.0), add));
+        parts.collect::<Vec<_>>().into_iter().fold((0.0, 0.0), add)
     };
     let score = |ln_shape: f64| {
         let (powers, weighted) = sums(ln_shape.exp());
         ((weighted / powers - mean_log) * ln_shape.exp()).ln()
     };
-    let shape = roots::find(score, -sigma.ln() - 8.0, -sigma.ln() + 8.0).exp();
+    // The weighted mean of the logs is at most the longest, which bounds the shape from below.
+    let shape = roots::find(score, -(longest - mean_log).ln() - 0.1, -sigma.ln() + 8.0).exp();
     let ln_scale = longest + (sums(shape).0 / logs.len() as f64).ln() / shape;
     let log_likelihood = shape.ln() - shape * ln_scale + (shape - 1.0) * mean_log - 1.0;
     let scale = ln_scale.exp();

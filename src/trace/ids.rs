@@ -16,6 +16,8 @@ pub(super) struct Ids {
     /// The first id that a spreadsheet has rounded.
     rounded: Option<String>,
     looks: HashSet<u64>,
+    /// The id that [`Ids::number_of_run`] saw last.
+    last: Option<(Vec<u8>, u32)>,
     /// The first id that looks like an earlier one.
     twins: Option<String>,
 }
@@ -38,6 +40,18 @@ impl Ids {
         }
         let number = self.numbers.len() as u32;
         self.numbers.insert(id.into(), number);
+        number
+    }
+
+    /// The same, but faster where one id comes many times in a row.
+    pub fn number_of_run(&mut self, id: &[u8]) -> u32 {
+        if let Some((_, number)) = self.last.as_ref().filter(|(last, _)| last == id) {
+            return *number;
+        }
+        let number = self.number(id);
+        let last = self.last.get_or_insert_default();
+        id.clone_into(&mut last.0);
+        last.1 = number;
         number
     }
 

@@ -8,6 +8,8 @@ mod read;
 mod summary;
 mod time;
 
+use std::hint::black_box;
+
 pub(crate) use columns::Mapping;
 pub(crate) use fit::{Fit, Fits};
 pub(crate) use read::Layout;
@@ -73,19 +75,24 @@ impl Trace {
         self.only.is_none_or(|only| only == zone)
     }
 
-    fn walk(&self, mut visit: impl FnMut(Sighting)) {
+    /// Visits the rows in order, each with its user's entry in `states`.
+    fn walk<T: Copy>(&self, states: &mut [T], mut visit: impl FnMut(Sighting, &mut T)) {
         let mut places: Vec<Option<Zone>> = vec![None; self.users];
-        for &row in &self.rows {
-            let before = places[row.user as usize];
-            let after = (row.kind != Kind::Leave).then_some(row.zone);
-            places[row.user as usize] = after;
-            if let Some(zone) = after.or(before) {
-                visit(Sighting {
-                    row,
-                    before,
-                    zone,
-                    callee_zone: places.get(row.callee as usize).copied().flatten(),
-                });
+        for rows in self.rows.chunks(64) {
+            // Reading ahead lets the cache misses of many users overlap.
+            for row in rows {
+                black_box((states[row.user as usize], places[row.user as usize]));
+            }
+            for &row in rows {
+                let after = (row.kind != Kind::Leave).then_some(row.zone);
+                let before = std::mem::replace(&mut places[row.user as usize], after);
+                if let Some(zone) = after.or(before) {
+                    let callee_zone = places.get(row.callee as usize).copied().flatten();
+                    visit(
+                        Sighting { row, before, zone, callee_zone },
+                        &mut states[row.user as usize],
+                    );
+                }
             }
         }
     }
@@ -93,7 +100,7 @@ impl Trace {
     /// The warning about calls that a replay cannot route, if there are any.
     pub fn unrouted_calls(&self) -> Option<String> {
         let (mut unseen, mut unnamed) = (0, 0);
-        self.walk(|Sighting { row, callee_zone, .. }| {
+        self.walk(&mut vec![(); self.users], |Sighting { row, callee_zone, .. }, ()| {
             unseen += u64::from(row.callee != NOBODY && callee_zone.is_none());
             unnamed += u64::from(row.callee == NOBODY && row.kind == Kind::Call);
         });
@@ -122,7 +129,7 @@ impl Recording for Trace {
     }
 
     fn play(&self, sink: &mut dyn FnMut(Event)) {
-        self.walk(|Sighting { row, before, zone, callee_zone }| {
+        self.walk(&mut vec![(); self.users], |Sighting { row, before, zone, callee_zone }, ()| {
             let number = if self.only.is_some() { 0 } else { zone };
             let mut emit = |user: u32, action: Action| {
                 sink(Event { time: row.time, user, zone: number, action })

@@ -162,7 +162,7 @@ impl Reading {
         };
         let user = match columns.user {
             None => self.users.number(b""),
-            column => self.users.number(
+            column => self.users.number_of_run(
                 known(column)
                     .ok_or_else(|| records.locate(Error::new("the user is missing"), column))?,
             ),

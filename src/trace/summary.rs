@@ -67,8 +67,7 @@ impl Summary {
         let mut users = vec![User::default(); trace.users];
         let (mut zone_times, mut gaps) = (vec![0.0; trace.zones.len()], Gaps::default());
         let max_gap = max_gap.unwrap_or(f64::INFINITY);
-        trace.walk(|sighting| {
-            let user = &mut users[sighting.row.user as usize];
+        trace.walk(&mut users, |sighting, user| {
             let gap = sighting.row.time - std::mem::replace(&mut user.last_seen, sighting.row.time);
             if let Some(before) = sighting.before.filter(|&zone| trace.includes(zone)) {
                 user.longest_gap = user.longest_gap.max(gap);

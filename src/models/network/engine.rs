@@ -3,6 +3,7 @@
 
 use std::hint::black_box;
 
+use super::batch;
 use super::meter::Meter;
 use super::parameters::Protocol;
 use super::schemes::{Found, Scheme, Signalling, Step};
@@ -201,11 +202,16 @@ impl<'a, S: Scheme> Engine<'a, S> {
         }
     }
 
-    /// Windows run from the first event, but those in which nobody is active are skipped.
-    fn activate(&mut self, user: u32, time: f64) {
+    /// Windows run from the first event.
+    fn end_of_window(&self, time: f64) -> f64 {
         let (start, window) = (self.setup.start, self.setup.protocol.window);
+        start + (((time - start) / window).floor() + 1.0) * window
+    }
+
+    /// Windows in which nobody is active are skipped.
+    fn activate(&mut self, user: u32, time: f64) {
         if self.active.is_empty() {
-            self.window_end = start + (((time - start) / window).floor() + 1.0) * window;
+            self.window_end = self.end_of_window(time);
         }
         self.active.push(user);
     }
@@ -223,46 +229,31 @@ impl<'a, S: Scheme> Engine<'a, S> {
 }
 
 impl<S: Scheme> Sink for Engine<'_, S> {
-    fn play(&mut self, events: &[Event]) {
-        // Reading the users' records first lets their cache misses overlap, which doubles the speed
-        // of a large population.
-        for event in events {
-            let subscriber = &self.subscribers[event.user as usize];
-            black_box((subscriber.failures, subscriber.state.as_ref().map(S::touch)));
+    /// Until something falls due for everyone, users do not affect each other, so their events can
+    /// be taken in the order in which their records lie in memory.
+    fn play(&mut self, mut events: &[Event]) {
+        let mut grouped = Vec::new();
+        while let Some(first) = events.first() {
+            self.pass_time(first.time);
+            let window_end = self.window_end.min(self.end_of_window(first.time));
+            let due = self.next_failure.min(self.period.1).min(window_end);
+            let stretch;
+            (stretch, events) =
+                events.split_at(events.partition_point(|event| event.time < due).max(1));
+            for few in batch::by_user(stretch, self.setup.users, &mut grouped).chunks(128) {
+                // Reading the records first lets their cache misses overlap.
+                for event in few {
+                    let subscriber = &self.subscribers[event.user as usize];
+                    black_box((subscriber.failures, subscriber.state.as_ref().map(S::touch)));
+                }
+                few.iter().for_each(|&event| self.handle(event));
+            }
         }
-        events.iter().for_each(|&event| self.handle(event));
     }
 
     fn finish(mut self: Box<Self>, end: f64) -> Vec<Meter> {
         self.pass_time(end);
         self.close_period(end);
         self.meters
-    }
-}
-
-/// Runs the scheme of `setup` on the events that `source` emits, and meters them up to `end`.
-pub(super) fn run(setup: &Setup<'_>, end: f64, source: impl FnOnce(&mut Batch<'_>)) -> Vec<Meter> {
-    let mut batch =
-        Batch { engine: setup.protocol.scheme.engine(setup), events: Vec::with_capacity(BATCH) };
-    source(&mut batch);
-    batch.engine.play(&batch.events);
-    batch.engine.finish(end)
-}
-
-const BATCH: usize = 256;
-
-/// A few events on their way to an engine.
-pub(super) struct Batch<'a> {
-    engine: Box<dyn Sink + 'a>,
-    events: Vec<Event>,
-}
-
-impl Batch<'_> {
-    pub fn push(&mut self, event: Event) {
-        self.events.push(event);
-        if self.events.len() == BATCH {
-            self.engine.play(&self.events);
-            self.events.clear();
-        }
     }
 }

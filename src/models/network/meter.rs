@@ -71,7 +71,8 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    /// Notes a change in the users present or in their records.
+    /// Notes a change in the users present or in their records. Within a period, changes may come
+    /// in any order: a step back in time takes back what the step forward added.
     pub fn change(&mut self, time: f64, users: f64, records: f64) {
         let elapsed = time - std::mem::replace(&mut self.since, time);
         self.open.user_seconds += self.users * elapsed;

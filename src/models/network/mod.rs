@@ -1,5 +1,6 @@
 //! Nine location schemes on one hierarchy of databases and one stream of calls and moves.
 
+mod batch;
 mod engine;
 mod meter;
 mod parameters;
@@ -42,6 +43,6 @@ impl Case for Network {
 
     fn simulation_size(&self, settings: &Simulation) -> Result<f64> {
         self.affordable_runs(settings)?;
-        Ok(300.0 * f64::from(self.traffic.users))
+        Ok(320.0 * f64::from(self.traffic.users))
     }
 }

@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::engine::{self, Setup};
+use super::batch;
+use super::engine::Setup;
 use super::meter::periods;
 use super::parameters::{Protocol, read_topology};
 use super::topology::Topology;
@@ -49,7 +50,7 @@ pub(super) fn replay(
         measure_from: start,
         seed: settings.seed,
     };
-    let meters = engine::run(&setup, end, |batch| play(&mut |event| batch.push(event)));
+    let meters = batch::run(&setup, end, |batch| play(&mut |event| batch.push(event)));
 
     let mut warnings: Vec<String> = protocol.ignored_failures().into_iter().collect();
     if meters[0].sums(None).calls == 0.0 {

@@ -4,7 +4,8 @@
 //! hardly affect each other, so groups of them within one run serve as replications. Failures
 //! strike all groups at once; with failures, or few users, whole runs do instead.
 
-use super::engine::{self, Setup};
+use super::batch;
+use super::engine::Setup;
 use super::meter::{Meter, periods};
 use super::parameters::Network;
 use super::workload::Workload;
@@ -111,7 +112,7 @@ impl Network {
             measure_from: traffic.warm_up,
             seed,
         };
-        engine::run(&setup, end, |batch| {
+        batch::run(&setup, end, |batch| {
             let sink = &mut |event| batch.push(event);
             let (mut workload, mut now) = (Workload::start(topology, traffic, seed, sink), 0.0);
             while now < end {

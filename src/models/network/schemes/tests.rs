@@ -11,7 +11,8 @@ use super::hopper::Hopper;
 use super::trail::Trail;
 use super::two_path::TwoPath;
 use super::{Scheme, SchemeName};
-use crate::models::network::engine::{self, Engine, Setup};
+use crate::models::network::batch;
+use crate::models::network::engine::{Engine, Setup, Sink};
 use crate::models::network::parameters::{Network, PARAMETERS};
 use crate::models::{Action, Event, Zone};
 use crate::sim::Tally;
@@ -338,8 +339,8 @@ fn random_trace(seed: u64) -> Vec<Event> {
 fn run(set: &str, events: &[Event]) -> crate::models::network::meter::Sums {
     let network = network(&format!("fan_out=3x2x2 {set}"));
     let neighbors = network.topology.neighbors();
-    let play = |batch: &mut engine::Batch<'_>| events.iter().for_each(|&event| batch.push(event));
-    engine::run(&setup(&network, &neighbors), events[events.len() - 1].time, play)[0].sums(None)
+    let play = |batch: &mut batch::Batch<'_>| events.iter().for_each(|&event| batch.push(event));
+    batch::run(&setup(&network, &neighbors), events[events.len() - 1].time, play)[0].sums(None)
 }
 
 #[test]
@@ -399,4 +400,27 @@ fn replicas_and_tokens_add_up_and_replicas_are_never_stale() {
         }
     }
     assert_eq!(most_seen, [4, 4]);
+}
+
+#[test]
+fn regrouping_a_large_populations_events_changes_no_result() {
+    let network = network("scheme=hiper fan_out=3x2x2 window=700s");
+    // Three hundred users, spread over many blocks.
+    let spread = |seed: u64| {
+        let renumber =
+            move |event: Event| Event { user: event.user * 100_000 + seed as u32 * 997, ..event };
+        random_trace(seed).into_iter().map(renumber)
+    };
+    let mut events: Vec<Event> = (0..100).flat_map(spread).collect();
+    events.sort_by(|a, b| a.time.total_cmp(&b.time));
+    let (setup, end) = (Setup { users: 300_000, ..setup(&network, &[]) }, 5000.0);
+    let mut in_order = Box::new(Engine::<Hiper>::new(&setup));
+    events.iter().for_each(|&event| in_order.handle(event));
+    let grouped =
+        batch::run(&setup, end, |batch| events.iter().for_each(|&event| batch.push(event)));
+    let [plain, grouped] =
+        [in_order.finish(end), grouped].map(|meters| meters[0].sums(None).tallies(1));
+    for (plain, grouped) in plain.iter().zip(grouped) {
+        approx::assert_relative_eq!(plain.value().1, grouped.value().1, max_relative = 1e-9);
+    }
 }

@@ -46,11 +46,15 @@ impl<'a> Directory<'a> {
         let others = self.traffic.users as usize - locals.len();
         let drawn = (others > 0).then(|| random.below(others) as u32)?;
         let host = if drawn < locals.start { drawn } else { drawn + locals.len() as u32 };
-        Some(self.first_users.partition_point(|&first| first <= host) as Zone - 1)
+        Some(self.home(host))
     }
 
-    /// Whom a user who lives in `home` calls this time.
-    pub fn callee(&self, caller: u32, home: Zone, random: &mut Random) -> u32 {
+    fn home(&self, user: u32) -> Zone {
+        self.first_users.partition_point(|&first| first <= user) as Zone - 1
+    }
+
+    /// Whom a user calls this time.
+    pub fn callee(&self, caller: u32, random: &mut Random) -> u32 {
         let traffic = self.traffic;
         if random.uniform() >= traffic.listed_call_share {
             return other_than(caller, 0..traffic.users, random.below(1 << 32) as u64);
@@ -58,6 +62,7 @@ impl<'a> Directory<'a> {
         let entry =
             mix(self.seed, u64::from(caller) << 32 | random.weighted(&self.rank_totals) as u64);
         let reach = f64::from(entry as u32) / 2f64.powi(32);
+        let home = self.home(caller);
         let circles = [
             (traffic.same_zone_share, home..home + 1),
             (traffic.same_zone_share + traffic.same_city_share, self.topology.city(home)),

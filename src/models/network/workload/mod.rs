@@ -50,6 +50,7 @@ const TRANSITIONS: [(Pool, Step); 10] = [
 
 #[derive(Clone, Copy)]
 struct Person {
+    user: u32,
     zone: Zone,
     home: Zone,
     /// The same as `home` for someone who does not commute.
@@ -69,8 +70,9 @@ pub(super) struct Workload<'a> {
     traffic: &'a Traffic,
     directory: Directory<'a>,
     random: Random,
-    people: Vec<Person>,
-    pools: [Vec<u32>; 5],
+    /// Each user's zone again, compact, since it is all that a call needs to know.
+    zones: Vec<Zone>,
+    pools: [Vec<Person>; 5],
     now: f64,
     /// Callers drawn ahead, so that the cache misses on their records overlap.
     callers: Vec<usize>,
@@ -98,7 +100,7 @@ impl<'a> Workload<'a> {
             traffic,
             directory: Directory::new(topology, traffic, seed),
             random: Random::new(seed, 0),
-            people: Vec::with_capacity(traffic.users as usize),
+            zones: Vec::with_capacity(traffic.users as usize),
             pools: Default::default(),
             now: 0.0,
             callers: Vec::new(),
@@ -108,13 +110,13 @@ impl<'a> Workload<'a> {
             for user in workload.directory.residents(home..home + 1) {
                 let commutes = workload.random.uniform() < traffic.commuter_share;
                 let work = workload.neighbor(home).filter(|_| commutes).unwrap_or(home);
-                let person = Person { zone: home, home, work, base: (home, Pool::Home) };
-                workload.people.push(person);
+                let person = Person { user, zone: home, home, work, base: (home, Pool::Home) };
+                workload.zones.push(home);
                 sink(Event { time: 0.0, user, zone: home, action: Action::Appear });
                 if workload.random.uniform() * (1.0 + away_odds) < away_odds {
-                    workload.take_step(user, person.home_pool(), Step::FlyOut, sink);
+                    workload.take_step(person, person.home_pool(), Step::FlyOut, sink);
                 } else {
-                    workload.pools[person.home_pool() as usize].push(user);
+                    workload.pools[person.home_pool() as usize].push(person);
                 }
             }
         }
@@ -137,16 +139,16 @@ impl<'a> Workload<'a> {
             }
             if self.random.uniform() * total < calls {
                 let caller = self.next_caller();
-                let Person { zone, home, .. } = self.people[caller];
-                let user = self.directory.callee(caller as u32, home, &mut self.random);
+                let zone = self.zones[caller];
+                let user = self.directory.callee(caller as u32, &mut self.random);
                 sink(Event { time: self.now, user, zone, action: Action::Called });
                 continue;
             }
             let (pool, step) = TRANSITIONS[self.random.weighted(&totals)];
             let members = &mut self.pools[pool as usize];
             if !members.is_empty() {
-                let user = members.swap_remove(self.random.below(members.len()));
-                self.take_step(user, pool, step, sink);
+                let person = members.swap_remove(self.random.below(members.len()));
+                self.take_step(person, pool, step, sink);
                 totals = self.totals(&rates);
             }
         }
@@ -154,9 +156,9 @@ impl<'a> Workload<'a> {
 
     fn next_caller(&mut self) -> usize {
         if self.callers.is_empty() {
-            self.callers.extend((0..64).map(|_| self.random.below(self.people.len())));
+            self.callers.extend((0..64).map(|_| self.random.below(self.zones.len())));
             std::hint::black_box(
-                self.callers.iter().fold(0, |sum, &caller| sum ^ self.people[caller].zone),
+                self.callers.iter().fold(0, |sum, &caller| sum ^ self.zones[caller]),
             );
         }
         self.callers.pop().unwrap_or(0)
@@ -184,8 +186,7 @@ impl<'a> Workload<'a> {
     }
 
     /// Moves a user who has been taken out of `pool`, or puts them back if there is nowhere to go.
-    fn take_step(&mut self, user: u32, pool: Pool, step: Step, sink: &mut impl FnMut(Event)) {
-        let person = self.people[user as usize];
+    fn take_step(&mut self, person: Person, pool: Pool, step: Step, sink: &mut impl FnMut(Event)) {
         let (zone, next, action) = match step {
             Step::StartTrip => (self.neighbor(person.zone), Pool::Trip, Action::Move),
             Step::EndTrip => (Some(person.base.0), person.base.1, Action::Move),
@@ -197,11 +198,10 @@ impl<'a> Workload<'a> {
             ),
             Step::GoHome(action) => (Some(person.home), person.home_pool(), action),
         };
-        self.pools[if zone.is_some() { next } else { pool } as usize].push(user);
-        if let Some(zone) = zone {
-            self.people[user as usize] = Person { zone, base: (person.zone, pool), ..person };
-            sink(Event { time: self.now, user, zone, action });
-        }
+        let Some(zone) = zone else { return self.pools[pool as usize].push(person) };
+        self.pools[next as usize].push(Person { zone, base: (person.zone, pool), ..person });
+        self.zones[person.user as usize] = zone;
+        sink(Event { time: self.now, user: person.user, zone, action });
     }
 
     fn neighbor(&mut self, zone: Zone) -> Option<Zone> {
