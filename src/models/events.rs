@@ -3,6 +3,9 @@
 /// A zone's number, from 0.
 pub(crate) type Zone = u32;
 
+/// About the most memory that playing events through a model takes for each user.
+pub(crate) const BYTES_PER_USER: f64 = 320.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Event {
     /// In seconds, from some midnight.

@@ -92,8 +92,8 @@ pub(crate) fn check(studies: &[Study]) -> Result<Vec<Report>> {
         let rows = simulated
             .flat_map(|index| &points[index].0)
             .filter(|row| row.method != Method::Published);
-        let is_compared = |name: &&str| study.metrics.is_empty() || study.metrics.contains(name);
-        rows.flat_map(|row| &row.metrics).filter(|(name, _)| is_compared(name)).count()
+        let settings = study.point_settings(points.len());
+        rows.flat_map(|row| &row.metrics).filter(|(name, _)| settings.watches(name)).count()
     };
     let risk =
         FALSE_ALARM / studies.iter().zip(&analytic).map(comparisons).sum::<usize>().max(1) as f64;
@@ -132,8 +132,7 @@ impl Study {
     }
 
     fn report(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<Report> {
-        let mut settings = self.simulation.part(analytic.len());
-        settings.watched.clone_from(&self.metrics);
+        let mut settings = self.point_settings(analytic.len());
         // With nothing to compare, a simulation only serves the `expect` lines, as `simulate` would
         // run it.
         if self.model.methods != [Method::Simulation] {

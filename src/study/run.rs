@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use super::{Data, Results, Row, Study, lanes};
 use crate::error::{Error, Result};
 use crate::input::names;
-use crate::models::{CATALOG, Recording, Replay};
+use crate::models::{BYTES_PER_USER, CATALOG, Recording, Replay};
+use crate::sim::Simulation;
 use crate::spec::{Method, Reader};
 use crate::trace::Trace;
 
@@ -107,6 +108,11 @@ impl Study {
         })
     }
 
+    /// The settings for simulating one of `count` points, which wait only for the metrics reported.
+    pub(super) fn point_settings(&self, count: usize) -> Simulation {
+        Simulation { watched: self.metrics.clone(), ..self.simulation.part(count) }
+    }
+
     fn run_point(&self, index: usize, methods: &[Method], count: usize) -> Result<Outcome> {
         let (case, parameters) = self.grid.case(index)?;
         let (parameters, mut outcome) = (Arc::new(parameters), Outcome::default());
@@ -114,9 +120,7 @@ impl Study {
         let is_run = |method: &Method| *method != Method::Simulation || is_sampled;
         for method in methods.iter().copied().filter(is_run) {
             if method == Method::Simulation {
-                let mut settings = self.simulation.part(count);
-                settings.watched.clone_from(&self.metrics);
-                for estimates in case.simulation(&settings)? {
+                for estimates in case.simulation(&self.point_settings(count))? {
                     outcome.rows.push(Row::simulated(
                         parameters.clone(),
                         estimates,
@@ -213,7 +217,8 @@ impl Study {
             self.simulation.progress.advance(1.0 / count as f64);
             Ok(outcome)
         };
-        let mut results = self.gather(lanes::each(count, 300.0 * trace.users() as f64, point)?);
+        let mut results =
+            self.gather(lanes::each(count, BYTES_PER_USER * trace.users() as f64, point)?);
         results.title = Some(format!("Replay of {}", trace.name));
         results.warnings.splice(0..0, trace.warnings.iter().cloned().chain(trace.unrouted_calls()));
         Ok(results)

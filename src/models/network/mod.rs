@@ -12,7 +12,7 @@ mod workload;
 
 use parameters::Network;
 
-use super::{Answer, Case, Model};
+use super::{Answer, BYTES_PER_USER, Case, Model};
 use crate::error::{Error, Result};
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
@@ -43,6 +43,6 @@ impl Case for Network {
 
     fn simulation_size(&self, settings: &Simulation) -> Result<f64> {
         self.affordable_runs(settings)?;
-        Ok(320.0 * f64::from(self.traffic.users))
+        Ok(BYTES_PER_USER * f64::from(self.traffic.users))
     }
 }
