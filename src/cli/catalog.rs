@@ -39,8 +39,9 @@ pub(super) struct Describe {
 
 impl Describe {
     pub fn run(self) -> Result<Outcome> {
-        let sink = self.output.open(&[&self.model])?;
-        sink.write(&reference::describe(Study::open(&self.model)?.model, sink.format))
+        let study = Study::open(&self.model)?;
+        let sink = self.output.open(study.files())?;
+        sink.write(&reference::describe(study.model, sink.format))
     }
 }
 
@@ -67,7 +68,7 @@ impl New {
             Some(path) if path.is_file() => {
                 return Err(Error::io("write", &path, "it exists already"));
             }
-            Some(path) => Destination::check(&path, &[])?.write(text.as_bytes())?,
+            Some(path) => Destination::check_text(&path, &[])?.write(text.as_bytes())?,
             None => terminal::print(&text)?,
         }
         Ok(Outcome::Done)

@@ -7,6 +7,7 @@ use super::sink::Output;
 use super::{Outcome, terminal};
 use crate::error::{Error, Result};
 use crate::output::report;
+use crate::study::Study;
 use crate::study::check::check;
 
 /// Hold the analytic methods against simulation, and test each file's `expect` lines
@@ -50,7 +51,9 @@ impl Check {
             .map(|file| self.overrides.open(file, &self.simulation))
             .collect::<Result<Vec<_>>>()?;
         studies.iter_mut().try_for_each(|study| study.choose_metrics(&self.metrics))?;
-        let sink = self.output.open(&files.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        let sink = self
+            .output
+            .open(&studies.iter().flat_map(Study::files).cloned().collect::<Vec<_>>())?;
         let reports = terminal::with_progress("checking", |progress| {
             studies
                 .iter_mut()

@@ -30,7 +30,7 @@ impl Eval {
     pub fn run(self) -> Result<Outcome> {
         let (study, methods) =
             (self.overrides.open(&self.file, &self.simulation)?, self.methods.method);
-        self.report.run(study, &[&self.file], |study| {
+        self.report.run(study, &[], |study| {
             if methods.is_empty() { study.eval() } else { study.run(&methods) }
         })
     }

@@ -52,9 +52,9 @@ impl Fit {
         let plot = self.plot.map(|path| path.unwrap_or_else(|| named(input, "fit.svg").into()));
         let plot =
             plot.map(|path| Picture::of_file(&path).map(|picture| (path, picture))).transpose()?;
-        for path in self.output.iter().chain(plot.iter().map(|(path, _)| path)) {
-            Destination::check(path, &[input])?;
-        }
+        let inputs = [input.to_path_buf()];
+        self.output.iter().try_for_each(|path| Destination::check_text(path, &inputs).map(drop))?;
+        plot.iter().try_for_each(|(path, _)| Destination::check(path, &inputs).map(drop))?;
 
         let mut summary = Summary::of(&self.trace.read()?, max_gap);
         let mut files: Vec<(PathBuf, Vec<u8>)> = Vec::new();
@@ -73,7 +73,7 @@ impl Fit {
         terminal::print(&fit::render(&summary, self.format))?;
         terminal::warn(&summary.warnings);
         for (path, contents) in files {
-            Destination::check(&path, &[input])?.write(&contents)?;
+            Destination::check(&path, &inputs)?.write(&contents)?;
             terminal::wrote(&path);
         }
         Ok(Outcome::Done)

@@ -6,7 +6,7 @@ use super::options::{Methods, Overrides, SimulationFlags, word};
 use super::{Outcome, terminal};
 use crate::error::{Error, Result};
 use crate::input::Node;
-use crate::output::file::{Destination, prepare_folder};
+use crate::output::file::{Destination, is_standard_stream, prepare_folder};
 use crate::output::gallery::Exhibits;
 use crate::output::plot::Picture;
 use crate::spec::Quantity;
@@ -27,7 +27,7 @@ pub(super) struct Plot {
     /// The metrics up the side, or a parameter that the file solves for
     #[arg(short, value_name = "METRIC", value_delimiter = ',')]
     y: Vec<String>,
-    /// A .svg or .png file, or a folder [default: the current folder]
+    /// A .svg or .png file, a folder, or `-` for stdout [default: the current folder]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
     /// The kind of picture to write in a folder [default: svg]
@@ -65,12 +65,18 @@ impl Plot {
             Some(_) => {
                 let picture = Picture::of_file(&path)
                     .map_err(|error| error.help("for a folder, end the path with /"))?;
-                Destination::check(&path, &[&self.file])?;
+                Destination::check(&path, study.files())?;
                 (
                     path.parent().unwrap_or(Path::new("")),
                     path.file_stem().unwrap_or_default().to_string_lossy().into(),
                     picture,
                 )
+            }
+            None if is_standard_stream(&path) => {
+                if study.plots.len() != 1 || !study.tables.is_empty() {
+                    return Err(Error::new("only a single plot can go to standard output"));
+                }
+                (path.as_path(), study.stem(), self.format.unwrap_or(Picture::Svg))
             }
             None => {
                 prepare_folder(&Path::new(".").join(&path))?;
@@ -82,10 +88,11 @@ impl Plot {
             Exhibits::of(&study, picture)
         })?;
         terminal::warn(&exhibits.warnings);
-        let is_one_file = extension.is_some() && exhibits.pictures.len() == 1;
+        let is_one_file =
+            (extension.is_some() || is_standard_stream(&path)) && exhibits.pictures.len() == 1;
         for (index, (name, contents)) in exhibits.files(&stem, picture).into_iter().enumerate() {
             let file = if is_one_file && index == 0 { path.clone() } else { folder.join(name) };
-            Destination::check(&file, &[&self.file])?.write(&contents)?;
+            Destination::check(&file, study.files())?.write(&contents)?;
             terminal::wrote(&file);
         }
         Ok(Outcome::Done)

@@ -39,7 +39,8 @@ impl Replay {
             return Err(Error::new("a network needs every zone of the trace")
                 .help("--zone goes with --model overflow"));
         }
-        self.report
-            .run(study, &[&self.trace.path, &self.model], |study| study.replay(&self.trace.read()?))
+        self.report.run(study, std::slice::from_ref(&self.trace.path), |study| {
+            study.replay(&self.trace.read()?)
+        })
     }
 }

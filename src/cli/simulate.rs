@@ -30,6 +30,6 @@ impl Simulate {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
         self.hours.apply(&mut study)?;
-        self.report.run(study, &[&self.file], Study::simulate)
+        self.report.run(study, &[], Study::simulate)
     }
 }

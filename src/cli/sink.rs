@@ -1,14 +1,13 @@
 //! The flags that say where results go and in which format.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
 use super::options::word;
 use super::{Outcome, terminal};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::output::file::Destination;
-use crate::output::plot::Picture;
 use crate::output::{Format, Page, pivot};
 use crate::study::{Data, Results, Study};
 
@@ -18,7 +17,7 @@ pub(super) struct Output {
     /// How to write the results [default: by the extension of -o, or table]
     #[arg(long, ignore_case = true, value_parser = word::<Format>(Format::WORDS))]
     format: Option<Format>,
-    /// Write to this file instead of stdout
+    /// Write to this file instead of stdout, which is `-`
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -31,7 +30,7 @@ pub(super) struct Sink {
 
 impl Output {
     /// Checks the output file before any work is done.
-    pub fn open(&self, inputs: &[&Path]) -> Result<Sink> {
+    pub fn open(&self, inputs: &[PathBuf]) -> Result<Sink> {
         let extension =
             self.output.as_ref().and_then(|path| path.extension()?.to_str()).unwrap_or_default();
         let implied = if extension.eq_ignore_ascii_case("md") {
@@ -39,12 +38,8 @@ impl Output {
         } else {
             extension.parse().ok()
         };
-        if let Some(path) = self.output.as_ref().filter(|path| Picture::of_file(path).is_ok()) {
-            return Err(Error::io("write", path, "this command writes text")
-                .help("`roamcost plot` draws pictures"));
-        }
         let destination =
-            self.output.as_ref().map(|path| Destination::check(path, inputs)).transpose()?;
+            self.output.as_ref().map(|path| Destination::check_text(path, inputs)).transpose()?;
         Ok(Sink { format: self.format.or(implied).unwrap_or(Format::Table), destination })
     }
 }
@@ -75,11 +70,11 @@ impl Report {
     pub fn run(
         &self,
         mut study: Study,
-        inputs: &[&Path],
+        inputs: &[PathBuf],
         work: impl FnOnce(&Study) -> Result<Results>,
     ) -> Result<Outcome> {
         study.choose_metrics(&self.metrics)?;
-        let sink = self.output.open(inputs)?;
+        let sink = self.output.open(&[inputs, study.files()].concat())?;
         let results = terminal::with_progress("computing", |progress| {
             study.simulation.progress = progress;
             work(&study)

@@ -78,6 +78,6 @@ impl Solve {
             question.method = self.method.or(question.method);
             question.verify |= self.verify;
         }
-        self.report.run(study, &[&self.file], Study::solve)
+        self.report.run(study, &[], Study::solve)
     }
 }

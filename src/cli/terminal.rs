@@ -1,24 +1,18 @@
 //! Results to stdout; warnings, errors and progress to stderr, with colour and bars only on a
 //! terminal.
 
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::output::file;
 use crate::sim::Progress;
 
-/// A reader that has stopped reading, as `head` does, is no error.
 pub(super) fn print(text: &str) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write the output: {cause}")))
-        }
-        _ => Ok(()),
-    }
+    file::print(text.as_bytes())
 }
 
 fn is_interactive() -> bool {
@@ -47,7 +41,9 @@ pub(super) fn warn(warnings: &[String]) {
 }
 
 pub(super) fn wrote(path: &std::path::Path) {
-    say("wrote", 32, &path.display().to_string());
+    if !file::is_standard_stream(path) {
+        say("wrote", 32, &path.display().to_string());
+    }
 }
 
 /// Does `work` with a progress bar, which shows once it has run for half a second.

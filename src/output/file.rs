@@ -1,22 +1,36 @@
 //! Writing output files so that a failure or Ctrl-C leaves the old file whole.
 
 use std::fs;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+
+/// Endings that promise a kind of file which no text output is.
+const NOT_TEXT: &[&str] = &[
+    "pdf", "ps", "eps", "doc", "docx", "odt", "rtf", "ppt", "pptx", "xls", "xlsx", "xlsm", "ods",
+    "parquet", "feather", "arrow", "h5", "mat", "npy", "npz", "pkl", "db", "sqlite", "gz", "bz2",
+    "xz", "zst", "zip", "tar", "svg", "png", "jpg", "jpeg", "gif", "webp", "bmp", "tif", "tiff",
+    "html", "htm",
+];
+
+/// Whether the path is `-`, which stands for standard input or output.
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
 
 /// A file that has been found writable, before the work that will fill it.
 pub(crate) struct Destination(PathBuf);
 
 impl Destination {
     /// Refuses a path that cannot be written, or that is one of `inputs`.
-    pub fn check(path: &Path, inputs: &[&Path]) -> Result<Self> {
-        // Through a link, it is the file linked to that is replaced.
-        let real = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let destination = Self(if is_device(path) { path.into() } else { real });
+    pub fn check(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
+        if is_standard_stream(path) {
+            return Ok(Self(path.into()));
+        }
         let refuse = |why: &str| Err(Error::io("write", path, why));
         if path.is_dir()
             || path.as_os_str().is_empty()
@@ -24,29 +38,42 @@ impl Destination {
         {
             return refuse("it is a folder, and a file is needed");
         }
-        if inputs
-            .iter()
-            .any(|input| fs::canonicalize(input).is_ok_and(|input| input == destination.0))
-        {
-            return refuse("it is the input");
+        let is_this = |input: &PathBuf| match is_standard_stream(input) {
+            true => Handle::stdin().is_ok_and(|stdin| handle(path) == Some(stdin)),
+            false => handle(input).is_some_and(|input| handle(path) == Some(input)),
+        };
+        if inputs.iter().any(is_this) {
+            return refuse("it is the input, or a file that the input names");
         }
-        if !is_device(path) {
-            if !destination.folder().is_dir() {
-                return refuse("its folder does not exist");
-            }
-            match fs::metadata(path) {
-                Ok(existing) if existing.permissions().readonly() => {
-                    return refuse("it is read-only");
-                }
-                Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => {
-                    return refuse(&cause.to_string());
-                }
-                _ => drop(
-                    destination.draft().map_err(|cause| Error::io("write", path, cause.kind()))?,
-                ),
-            }
+        if is_stream(path) {
+            return Ok(Self(path.into()));
         }
-        Ok(destination)
+        // Through a link, it is the file linked to that is replaced.
+        let destination = Self(fs::canonicalize(path).unwrap_or_else(|_| path.into()));
+        if !destination.folder().is_dir() {
+            return refuse("its folder does not exist");
+        }
+        match fs::metadata(path) {
+            Ok(existing) if existing.permissions().readonly() => refuse("it is read-only"),
+            Err(cause) if cause.kind() != ErrorKind::NotFound => refuse(&cause.to_string()),
+            _ => match destination.draft() {
+                Ok(_) => Ok(destination),
+                Err(cause) => refuse(&cause.kind().to_string()),
+            },
+        }
+    }
+
+    /// The same for text, which must not go under a name that promises something else.
+    pub fn check_text(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if NOT_TEXT.contains(&ending.as_str()) {
+            let why = format!("this command writes text, not a .{ending} file");
+            return Err(Error::io("write", path, why).help(
+                "results go in .csv, which spreadsheets open, or in .json, .md or .txt; a model \
+                 goes in .toml; `roamcost plot` draws pictures",
+            ));
+        }
+        Self::check(path, inputs)
     }
 
     fn folder(&self) -> &Path {
@@ -70,19 +97,48 @@ impl Destination {
             draft.as_file().sync_all()?;
             draft.persist(&self.0).map(drop).map_err(|failure| failure.error)
         };
-        if is_device(&self.0) { fs::write(&self.0, contents) } else { replace() }
+        if is_standard_stream(&self.0) {
+            return print(contents);
+        }
+        let append = || fs::File::options().append(true).open(&self.0)?.write_all(contents);
+        if is_stream(&self.0) { append() } else { replace() }
             .map_err(|cause| Error::io("write", &self.0, cause))
     }
 }
 
-/// Whether the path is a device or a pipe, which is written in place.
-fn is_device(path: &Path) -> bool {
+/// Writes to standard output. A reader that has stopped reading, as `head` does, is no error.
+pub(crate) fn print(contents: &[u8]) -> Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    match stdout.write_all(contents).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write the output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// What identifies a plain file under any of its names. Opening anything else could block.
+fn handle(path: &Path) -> Option<Handle> {
+    path.is_file().then(|| Handle::from_path(path).ok()).flatten()
+}
+
+/// Whether the path is a device, a pipe, or a file that the shell has open for this process. Those
+/// are added to, never replaced.
+fn is_stream(path: &Path) -> bool {
+    let is_redirected = |file: Handle| {
+        [Handle::stdout(), Handle::stderr()].into_iter().flatten().any(|stream| stream == file)
+    };
     path.starts_with("/dev") && !path.starts_with("/dev/shm")
+        || path.starts_with("/proc")
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+        || handle(path).is_some_and(is_redirected)
 }
 
 /// Makes a folder, and checks that files can be written in it.
 pub(crate) fn prepare_folder(folder: &Path) -> Result<()> {
+    if is_standard_stream(folder) {
+        return Err(Error::new("several files cannot go to standard output: name a folder"));
+    }
     fs::create_dir_all(folder)
         .and_then(|()| tempfile::tempfile_in(folder))
         .map(drop)

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::borrow::Cow;
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::{Parameter, Quantity};
@@ -62,6 +62,7 @@ impl fmt::Display for Value {
 #[derive(Debug)]
 pub(crate) struct Attachment {
     name: String,
+    pub path: PathBuf,
     text: String,
     parsed: OnceLock<Result<Arc<dyn Any + Send + Sync>>>,
 }
@@ -74,8 +75,9 @@ impl PartialEq for Attachment {
 
 impl Attachment {
     pub fn read(name: &str, folder: &Path) -> Result<Self> {
-        let text = text::read(&folder.join(name), MAX_ATTACHMENT_MIB)?;
-        Ok(Self { name: name.into(), text, parsed: OnceLock::new() })
+        let path = folder.join(name);
+        let text = text::read(&path, MAX_ATTACHMENT_MIB)?;
+        Ok(Self { name: name.into(), path, text, parsed: OnceLock::new() })
     }
 
     /// What `parse` makes of the file's name and text.

@@ -1,6 +1,6 @@
 //! The points of a study: fixed parameters, and the cross product of the swept ones.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::sweep::{Axis, MAX_POINTS};
 use crate::error::{Error, Result};
@@ -18,6 +18,8 @@ pub(super) struct Grid {
     origins: Vec<(Name, Node)>,
     /// Of the last axis's values, the first, the last and every so many are simulated.
     pub simulated_every: u64,
+    /// Every file that has been read, even if its value was overridden since.
+    pub files: Vec<PathBuf>,
 }
 
 impl Grid {
@@ -40,6 +42,7 @@ impl Grid {
             axes: swept.filter_map(every_word).collect(),
             origins: Vec::new(),
             simulated_every: 1,
+            files: Vec::new(),
         }
     }
 
@@ -71,6 +74,14 @@ impl Grid {
         Ok((parameter, name))
     }
 
+    fn note_files<'a>(&mut self, values: impl IntoIterator<Item = &'a Value>) {
+        for value in values {
+            if let Value::File(file) = value {
+                self.files.push(file.path.clone());
+            }
+        }
+    }
+
     pub fn set(&mut self, typed: &str, key: &Node, node: &Node, folder: &Path) -> Result<()> {
         let (parameter, name) = self.declare(typed, key, node)?;
         let value = match (&node.shape, parameter.kind) {
@@ -84,6 +95,7 @@ impl Grid {
             }
             _ => node.read(|text| parameter.parse(&name, text, folder))?,
         };
+        self.note_files([&value]);
         self.axes.retain(|axis| axis.name != name);
         self.fixed.set(name, value);
         Ok(())
@@ -94,6 +106,7 @@ impl Grid {
             && self.origins.iter().all(|(name, _)| name != typed);
         let (parameter, name) = self.declare(typed, key, node)?;
         let axis = Axis::read(parameter, name, node, folder)?;
+        self.note_files(&axis.values);
         self.fixed.remove(|name| name == axis.name);
         self.axes.retain(|other| !is_default || other.name != axis.name);
         match self.axes.iter_mut().find(|other| other.name == axis.name) {

@@ -14,7 +14,7 @@ mod run;
 mod solve;
 mod sweep;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use exhibits::{Data, Derived, Formula, Plot, Scale, Table};
 pub use results::{Results, Row};
@@ -80,7 +80,15 @@ impl Study {
                 .chain(bundled::all().into_iter().map(|file| file.name));
             return Err(names::unknown("model or file", &typed, &known.collect::<Vec<_>>()));
         }
-        file::read(&typed, &text::read(path, MAX_FILE_MIB)?, path.parent().unwrap_or(Path::new("")))
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let mut study = file::read(&typed, &text::read(path, MAX_FILE_MIB)?, folder)?;
+        study.grid.files.push(path.into());
+        Ok(study)
+    }
+
+    /// The files that the study was read from, which no output may replace.
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.grid.files
     }
 
     /// A model with its defaults.

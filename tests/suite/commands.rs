@@ -169,3 +169,62 @@ fn every_command_has_examples_and_completions() {
         assert!(script.contains(command));
     }
 }
+
+#[test]
+fn no_command_overwrites_a_file_that_the_model_names() {
+    let folder = Folder::with("m/stays.txt", "1\n2\n");
+    folder.write("m/map.toml", "roots = ['r']\nparents = { a = 'r' }");
+    folder.write("m/net.toml", "model = 'network'\nparameters.topology = 'map.toml'");
+    folder.write(
+        "m/m.toml",
+        "model = 'overflow'\n[parameters]\nresidence = 'empirical'\nresidence_samples = 'stays.txt'",
+    );
+    for arguments in [
+        "eval m/m.toml -o m/stays.txt",
+        "check m/m.toml -o m/../m/stays.txt",
+        "describe m/m.toml -o m/stays.txt",
+        "eval overflow --set residence=empirical --sweep residence_samples=m/stays.txt -o m/stays.txt",
+        "simulate m/net.toml --set fan_out=2x2 -o m/map.toml",
+        "replay t.csv --model m/net.toml -o m/map.toml",
+    ] {
+        folder.expect(arguments, 2, "a file that the input names");
+    }
+    assert_eq!(folder.read("m/stays.txt"), "1\n2\n");
+}
+
+#[test]
+fn text_never_goes_under_the_name_of_another_format() {
+    let folder = Folder::new();
+    for command in ["eval anchor", "list", "new anchor", "fit t.csv"] {
+        for file in ["x.pdf", "x.XLSX", "x.csv.gz", "x.png"] {
+            folder.expect(&format!("{command} -o {file}"), 2, "this command writes text");
+        }
+    }
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_dash_is_standard_output() {
+    let folder = Folder::new();
+    for command in ["eval anchor", "new anchor"] {
+        assert_eq!(folder.run(&format!("{command} -o -")).stdout, folder.run(command).stdout);
+    }
+    assert!(folder.run("plot hwang-figure-3 -o -").stdout.starts_with("<svg"));
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 0);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_log_that_the_shell_appends_to_keeps_its_lines() {
+    let folder = Folder::with("log", "first\n");
+    for name in ["/dev/stdout", "/dev/fd/1", "log"] {
+        let log = std::fs::File::options().append(true).open(folder.path("log")).unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_roamcost"));
+        command.current_dir(folder.path("")).args(["eval", "anchor", "-o", name]).stdout(log);
+        assert!(command.status().unwrap().success());
+    }
+    assert_eq!(
+        folder.read("log"),
+        "first\n".to_string() + &folder.run("eval anchor").stdout.repeat(3)
+    );
+}
