@@ -278,3 +278,14 @@ fn a_doubtful_condition_is_refused_or_flagged() {
         folder.expect(&format!("solve overflow {arguments}"), code, words);
     }
 }
+
+#[test]
+fn rounding_does_not_multiply_a_crossing() {
+    for relation in ["=", "<", ">="] {
+        let question = format!(
+            "forwarding --sweep chain_limit=2..12 --sweep cmr=0.3,0.5,1 --where 'scheme1_cost \
+             {relation} scheme2_cost'"
+        );
+        assert_eq!(answers(&question, "pointer_cost").0.len(), 11 * 3, "{relation}");
+    }
+}

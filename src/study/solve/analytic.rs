@@ -9,6 +9,9 @@ use crate::study::Row;
 /// More answers than this to one question are not listed.
 const MAX_ANSWERS: usize = 50;
 
+/// A condition that misses by less than this share of its sides may miss by rounding alone.
+const NOISE: f64 = 100.0 * SAME;
+
 /// A problem, and the method that gives each of its metrics.
 pub(super) struct Analytic<'a> {
     problem: &'a Problem<'a>,
@@ -219,8 +222,12 @@ impl<'a> Analytic<'a> {
         warnings: &mut Vec<String>,
     ) -> Vec<(usize, &'static str)> {
         let (problem, question) = (self.problem, self.problem.question);
+        // Near a boundary, rounding makes a condition hold and fail by turns. That is one boundary.
+        let is_one_run = |a: &usize, b: &usize| {
+            (a + 1..*b).all(|between| (-NOISE..=0.0).contains(&self.slack(scan, between)))
+        };
         let runs = |indices: &[usize]| -> Vec<(usize, usize)> {
-            indices.chunk_by(|a, b| a + 1 == *b).map(|run| (run[0], run[run.len() - 1])).collect()
+            indices.chunk_by(is_one_run).map(|run| (run[0], run[run.len() - 1])).collect()
         };
         if question.objective.is_some() {
             let height = |index: usize| {
