@@ -33,8 +33,16 @@ pub(super) struct Overrides {
 impl Overrides {
     pub fn open(&self, file: &Path, simulation: &SimulationFlags) -> Result<Study> {
         let mut study = Study::open(file)?;
-        self.sweep.iter().try_for_each(|flag| study.sweep_flag(flag))?;
-        self.set.iter().try_for_each(|flag| study.set_flag(flag))?;
+        let mut swept = Vec::new();
+        for (index, flag) in self.sweep.iter().chain(&self.set).enumerate() {
+            let is_sweep = index < self.sweep.len();
+            let name = if is_sweep { study.sweep_flag(flag)? } else { study.set_flag(flag)? };
+            if swept.contains(&name) {
+                let winner = if is_sweep { "a later --sweep" } else { "--set" };
+                study.warnings.push(format!("the --sweep of `{name}` is dropped for {winner}"));
+            }
+            swept.extend(is_sweep.then_some(name));
+        }
         simulation.apply(&mut study)?;
         Ok(study)
     }

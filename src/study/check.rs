@@ -170,7 +170,7 @@ impl Study {
             points: (0..points.len()).filter(|&index| self.grid.is_simulated(index)).count(),
             findings: findings.into_iter().flatten().collect(),
             expectations: self.expectations.iter().map(judge).collect(),
-            warnings: distinct(warnings.into_iter().flatten()),
+            warnings: distinct(self.warnings.iter().cloned().chain(warnings.into_iter().flatten())),
         })
     }
 }
@@ -256,7 +256,7 @@ mod tests {
     ) -> Vec<(&'static str, Verdict)> {
         let mut study =
             Study::of(Box::leak(Box::new(Model { read, ..*models::find(model).unwrap() })));
-        set.iter().for_each(|flag| study.set_flag(flag).unwrap());
+        set.iter().for_each(|flag| drop(study.set_flag(flag).unwrap()));
         let report = check(&[study]).unwrap().remove(0);
         let failed: Vec<_> = report
             .findings

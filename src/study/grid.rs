@@ -128,12 +128,12 @@ impl Grid {
     }
 
     /// Lets a flag override a file that gives the same thing in another way. Two flags still clash.
-    pub fn remove_rival(&mut self, typed: &str) -> Result<()> {
-        let (parameter, _) = self.parameter(typed)?;
+    pub fn remove_rival(&mut self, typed: &str) -> Result<Name> {
+        let (parameter, name) = self.parameter(typed)?;
         if !self.origins.iter().any(|(name, node)| parameter.displaces(name) && node.is_flag()) {
             self.remove(parameter, "");
         }
-        Ok(())
+        Ok(name)
     }
 
     pub fn axes(&self) -> &[Axis] {

@@ -24,7 +24,7 @@ use crate::error::{Error, Result};
 use crate::input::{Node, names, text};
 use crate::models::{self, CATALOG, Model};
 use crate::sim::Simulation;
-use crate::spec::Method;
+use crate::spec::{Method, Name};
 
 const MAX_FILE_MIB: u64 = 1;
 
@@ -55,6 +55,8 @@ pub struct Study {
     pub(crate) plots: Vec<Plot>,
     pub(crate) tables: Vec<Table>,
     pub(crate) questions: Vec<Question>,
+    /// What to know of how the study was set up. Every result repeats it.
+    pub(crate) warnings: Vec<String>,
     grid: grid::Grid,
     expectations: Vec<expect::Expectation>,
 }
@@ -103,6 +105,7 @@ impl Study {
             plots: Vec::new(),
             tables: Vec::new(),
             questions: Vec::new(),
+            warnings: Vec::new(),
             grid: grid::Grid::new(model),
             expectations: Vec::new(),
         }
@@ -114,7 +117,7 @@ impl Study {
     /// # Errors
     /// If the model has no such parameter, or it does not take that value.
     pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
-        self.set_flag(&format!("{parameter}={value}"))
+        self.set_flag(&format!("{parameter}={value}")).map(drop)
     }
 
     /// Sweeps a parameter over `2,4,8`, `0.1..0.7 step 0.1` or `0.01..1 points 50 log`.
@@ -122,7 +125,7 @@ impl Study {
     /// # Errors
     /// If the model has no such parameter, or it does not take those values.
     pub fn sweep(&mut self, parameter: &str, values: &str) -> Result<()> {
-        self.sweep_flag(&format!("{parameter}={values}"))
+        self.sweep_flag(&format!("{parameter}={values}")).map(drop)
     }
 
     /// The settings for simulations, which start as the file's `[simulation]` table.
@@ -130,19 +133,20 @@ impl Study {
         &mut self.simulation
     }
 
-    pub(crate) fn set_flag(&mut self, flag: &str) -> Result<()> {
+    pub(crate) fn set_flag(&mut self, flag: &str) -> Result<Name> {
         let (key, value) = Node::assignment("--set", flag)?;
-        self.override_with(&key)?;
-        self.grid.set(key.text()?, &key, &value, Path::new(""))
+        let name = self.override_with(&key)?;
+        self.grid.set(key.text()?, &key, &value, Path::new("")).map(|()| name)
     }
 
-    pub(crate) fn sweep_flag(&mut self, flag: &str) -> Result<()> {
+    pub(crate) fn sweep_flag(&mut self, flag: &str) -> Result<Name> {
         let (key, values) = Node::assignment("--sweep", flag)?;
-        self.override_with(&key)?;
-        self.grid.sweep(key.text()?, &key, &values, Path::new(""))
+        let name = self.override_with(&key)?;
+        self.grid.sweep(key.text()?, &key, &values, Path::new("")).map(|()| name)
     }
 
-    fn override_with(&mut self, key: &Node) -> Result<()> {
+    /// Makes way for a parameter, and returns its name.
+    fn override_with(&mut self, key: &Node) -> Result<Name> {
         // A paper's printed values belong to the file's own parameters.
         self.tables.clear();
         // And its stride belongs to its own sweep.

@@ -73,7 +73,7 @@ impl Results {
             solved: Vec::new(),
             metrics,
             highlighted: Vec::new(),
-            warnings: distinct(warnings.into_iter().chain(absent)),
+            warnings: distinct(study.warnings.iter().cloned().chain(warnings).chain(absent)),
             rows,
             notes: Vec::new(),
             failures: Vec::new(),

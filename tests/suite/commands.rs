@@ -228,3 +228,12 @@ fn a_log_that_the_shell_appends_to_keeps_its_lines() {
         "first\n".to_string() + &folder.run("eval anchor").stdout.repeat(3)
     );
 }
+
+#[test]
+fn a_sweep_that_another_flag_replaces_draws_a_warning() {
+    let folder = Folder::new();
+    folder.expect("eval anchor --set CMR=1 --sweep cmr=1,2", 0, "`cmr` is dropped for --set");
+    folder.expect("check anchor --sweep cmr=1,2 --sweep cmr=1", 0, "dropped for a later --sweep");
+    // Pinning a file's own sweep is what --set is for.
+    assert_eq!(folder.run("eval hwang-figure-4 --set anchors=3").stderr, "");
+}
