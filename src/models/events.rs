@@ -3,8 +3,9 @@
 /// A zone's number, from 0.
 pub(crate) type Zone = u32;
 
-/// About the most memory that playing events through a model takes for each user.
-pub(crate) const BYTES_PER_USER: f64 = 320.0;
+/// The most memory that a replay holds for a user, and that one event can add to their lists.
+const BYTES_PER_USER: f64 = 240.0;
+const BYTES_PER_EVENT: f64 = 32.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Event {
@@ -35,9 +36,16 @@ pub(crate) enum Action {
 /// Events that can be played any number of times.
 pub(crate) trait Recording: Sync {
     fn users(&self) -> usize;
+    /// About how many events there are.
+    fn events(&self) -> usize;
     fn zones(&self) -> &[String];
     /// The times of the first and the last observation.
     fn span(&self) -> (f64, f64);
     /// Passes on the events in order of time.
     fn play(&self, sink: &mut dyn FnMut(Event));
+
+    /// An upper estimate of the bytes that one replay holds.
+    fn replay_size(&self) -> f64 {
+        BYTES_PER_USER * self.users() as f64 + BYTES_PER_EVENT * self.events() as f64
+    }
 }

@@ -11,7 +11,7 @@ mod network;
 pub(crate) mod overflow;
 pub(crate) mod replication;
 
-pub(crate) use events::{Action, BYTES_PER_USER, Event, Recording, Zone};
+pub(crate) use events::{Action, Event, Recording, Zone};
 pub(crate) use model::{Answer, Case, Model, Replay, SearchHint};
 
 pub(crate) static CATALOG: &[&Model] =

@@ -2,7 +2,15 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+
 use crate::error::{Error, Result};
+
+/// The share of the free memory that points may fill between them.
+const USABLE: f64 = 0.8;
+
+/// The bytes taken to be free where the system does not say.
+const ASSUMED_FREE: f64 = 4e9;
 
 /// Does `work(0..count)` on as many threads as there are, and as can each hold `bytes`.
 ///
@@ -13,7 +21,7 @@ pub(super) fn each<T: Send>(
     bytes: f64,
     work: impl Fn(usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let room = available_memory();
+    let room = if bytes > 0.0 { available_memory() } else { None };
     if let Some(room) = room.filter(|&room| bytes > room) {
         let message = format!(
             "the simulation needs about {:.1} GB of memory, over the {:.1} GB that are free",
@@ -22,8 +30,9 @@ pub(super) fn each<T: Send>(
         );
         return Err(Error::new(message).help("lower `users`"));
     }
-    let lanes =
-        ((0.8 * room.unwrap_or(4e9) / bytes) as usize).min(rayon::current_num_threads()).min(count);
+    let lanes = ((USABLE * room.unwrap_or(ASSUMED_FREE) / bytes) as usize)
+        .min(rayon::current_num_threads())
+        .min(count);
     let next = AtomicUsize::new(0);
     let lane = || {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
@@ -47,17 +56,18 @@ pub(super) fn each<T: Send>(
     done.into_iter().map(|(_, result)| result).collect()
 }
 
-/// The free bytes, where the system says.
+/// The free bytes, within any limit on this process's control group, where the system says.
 fn available_memory() -> Option<f64> {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let free = read("/proc/meminfo")?
-        .split("MemAvailable:")
-        .nth(1)?
-        .split_whitespace()
-        .next()?
-        .parse::<f64>()
-        .ok()?
-        * 1024.0;
-    let allowed = read("/sys/fs/cgroup/memory.max").and_then(|limit| limit.trim().parse().ok());
-    Some(free.min(allowed.unwrap_or(f64::INFINITY)))
+    let mut system = System::new().ok()?;
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let free = Some(system.available_memory()).filter(|&bytes| bytes > 0)?;
+    let own_group = sysinfo::get_current_pid().ok().and_then(|pid| {
+        let (own, nothing) = (ProcessesToUpdate::Some(&[pid]), ProcessRefreshKind::nothing());
+        system.refresh_processes_specifics(own, false, nothing.without_tasks());
+        system.process(pid)?.cgroup_limits()
+    });
+    // A group's cached files count as used, but give way, so only its resident memory is taken off.
+    let allowed = [own_group, system.cgroup_limits()].into_iter().flatten();
+    Some(allowed.map(|group| group.total_memory.saturating_sub(group.rss)).fold(free, u64::min)
+        as f64)
 }

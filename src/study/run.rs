@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Data, Results, Row, Study, lanes};
 use crate::error::{Error, Result};
 use crate::input::names;
-use crate::models::{BYTES_PER_USER, CATALOG, Recording, Replay};
+use crate::models::{CATALOG, Recording, Replay};
 use crate::sim::Simulation;
 use crate::spec::{Method, Reader};
 use crate::trace::Trace;
@@ -217,8 +217,7 @@ impl Study {
             self.simulation.progress.advance(1.0 / count as f64);
             Ok(outcome)
         };
-        let mut results =
-            self.gather(lanes::each(count, BYTES_PER_USER * trace.users() as f64, point)?);
+        let mut results = self.gather(lanes::each(count, trace.replay_size(), point)?);
         results.title = Some(format!("Replay of {}", trace.name));
         results.warnings.splice(0..0, trace.warnings.iter().cloned().chain(trace.unrouted_calls()));
         Ok(results)

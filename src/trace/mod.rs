@@ -119,6 +119,10 @@ impl Recording for Trace {
         self.users
     }
 
+    fn events(&self) -> usize {
+        self.rows.len()
+    }
+
     fn zones(&self) -> &[String] {
         self.only.map_or(&self.zones, |only| &self.zones[only as usize..=only as usize])
     }

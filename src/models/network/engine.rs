@@ -31,7 +31,7 @@ pub(super) trait Sink {
     fn finish(self: Box<Self>, end: f64) -> Vec<Meter>;
 }
 
-struct Subscriber<S> {
+pub(super) struct Subscriber<S> {
     /// `None` while the user is absent.
     state: Option<S>,
     zone: Zone,

@@ -2,6 +2,7 @@
 
 mod batch;
 mod engine;
+mod footprint;
 mod meter;
 mod parameters;
 mod replay;
@@ -12,7 +13,7 @@ mod workload;
 
 use parameters::Network;
 
-use super::{Answer, BYTES_PER_USER, Case, Model};
+use super::{Answer, Case, Model};
 use crate::error::{Error, Result};
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
@@ -43,6 +44,6 @@ impl Case for Network {
 
     fn simulation_size(&self, settings: &Simulation) -> Result<f64> {
         self.affordable_runs(settings)?;
-        Ok(BYTES_PER_USER * f64::from(self.traffic.users))
+        Ok(self.footprint())
     }
 }

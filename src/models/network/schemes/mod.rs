@@ -19,7 +19,7 @@ mod two_path;
 
 pub(super) use signalling::Signalling;
 
-use super::engine::{Engine, Setup, Sink};
+use super::engine::{Engine, Setup, Sink, Subscriber};
 use super::parameters::Protocol;
 use crate::models::Zone;
 
@@ -37,21 +37,39 @@ crate::spec::choice! {
     }
 }
 
+/// Evaluates an expression with `$scheme` standing for the type of the scheme that `$name` names.
+macro_rules! with_type {
+    ($name:expr, $scheme:ident => $body:expr) => {
+        with_type!($name, $scheme => $body,
+            HlrVlr: hlr_vlr::HlrVlr,
+            Caching: caching::Caching,
+            Hierarchy: hierarchy::Hierarchy,
+            Hiper: hiper::Hiper,
+            Hopper: hopper::Hopper,
+            Dcc: dcc::Dcc,
+            Forwarding: trail::Trail<forwarding::Forwarding>,
+            Bypass: trail::Trail<bypass::Bypass>,
+            TwoPath: trail::Trail<two_path::TwoPath>,
+        )
+    };
+    ($name:expr, $scheme:ident => $body:expr, $($variant:ident: $type:ty,)+) => {
+        match $name {
+            $(SchemeName::$variant => {
+                type $scheme = $type;
+                $body
+            })+
+        }
+    };
+}
+
 impl SchemeName {
     pub(super) fn engine<'a>(self, setup: &'a Setup<'a>) -> Box<dyn Sink + 'a> {
-        match self {
-            Self::HlrVlr => Box::new(Engine::<hlr_vlr::HlrVlr>::new(setup)),
-            Self::Caching => Box::new(Engine::<caching::Caching>::new(setup)),
-            Self::Hierarchy => Box::new(Engine::<hierarchy::Hierarchy>::new(setup)),
-            Self::Hiper => Box::new(Engine::<hiper::Hiper>::new(setup)),
-            Self::Hopper => Box::new(Engine::<hopper::Hopper>::new(setup)),
-            Self::Dcc => Box::new(Engine::<dcc::Dcc>::new(setup)),
-            Self::Forwarding => {
-                Box::new(Engine::<trail::Trail<forwarding::Forwarding>>::new(setup))
-            }
-            Self::Bypass => Box::new(Engine::<trail::Trail<bypass::Bypass>>::new(setup)),
-            Self::TwoPath => Box::new(Engine::<trail::Trail<two_path::TwoPath>>::new(setup)),
-        }
+        with_type!(self, S => Box::new(Engine::<S>::new(setup)))
+    }
+
+    /// The bytes of one user's record, less what it keeps on the heap.
+    pub(super) fn record_size(self) -> usize {
+        with_type!(self, S => size_of::<Subscriber<S>>())
     }
 
     /// Whether the scheme is modelled with VLR tables that a failure can wipe.
