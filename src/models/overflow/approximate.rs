@@ -139,7 +139,9 @@ impl Overflow {
 /// Under `random` a held record is evicted at a steady rate, whatever the stays.
 fn random_visit(stay: &Transform, calls: f64, eviction_rate: f64) -> Visit {
     let turnover = calls + eviction_rate;
-    let time_held = (calls + eviction_rate * stay.one_event(turnover) / turnover) / turnover;
+    // Each ratio is of like sizes, so that none underflows when evictions are rare and calls none.
+    let time_held =
+        calls / turnover + eviction_rate / turnover * (stay.one_event(turnover) / turnover);
     // The part of a stay after its first call or eviction, 1 − (1 − f*(s))/s, without the
     // subtraction.
     let after_first = stay.two_events(1e-30, turnover) * 1e30;
