@@ -120,3 +120,20 @@ pub(crate) fn excerpt(text: &str) -> String {
         None => printable(text),
     }
 }
+
+/// Past this many, further warnings are only counted.
+const MAX_WARNINGS: usize = 30;
+
+/// The messages without repeats, and no more of them than anyone would read.
+pub(crate) fn distinct(messages: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut seen = foldhash::HashSet::default();
+    let mut kept: Vec<String> = messages
+        .into_iter()
+        .filter(|message| !seen.contains(message) && seen.insert(message.clone()))
+        .collect();
+    if kept.len() > MAX_WARNINGS {
+        let more = format!("and {} more like these", kept.len() - MAX_WARNINGS);
+        kept.splice(MAX_WARNINGS.., [more]);
+    }
+    kept
+}

@@ -1,19 +1,18 @@
 //! `roamcost fit`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::options::word;
 use super::trace_file::TraceFile;
 use super::{Outcome, terminal};
-use crate::error::{Error, Result};
-use crate::input::Node;
+use crate::error::Result;
+use crate::input::text::is_standard_stream;
 use crate::models;
 use crate::output::file::Destination;
 use crate::output::plot::{self, Picture};
 use crate::output::{Format, fit};
-use crate::spec::{Dimension, Quantity};
 use crate::study::fitted;
-use crate::trace::Summary;
+use crate::trace::{Summary, sources};
 
 /// Measure a trace, fit its stays, and write a model file from it
 #[derive(clap::Args)]
@@ -24,13 +23,10 @@ use crate::trace::Summary;
 pub(super) struct Fit {
     #[command(flatten)]
     trace: TraceFile,
-    /// Drop a stay that spans a longer gap in recording: 5min
-    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
-    max_gap: Option<String>,
     /// Draw the fits over the data, to a .svg or .png file [default: TRACE-fit.svg]
     #[arg(long, value_name = "FILE", num_args = 0..=1)]
     plot: Option<Option<PathBuf>>,
-    /// Write a model file
+    /// Write a model file; with `-`, print it in place of the measurements
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The model that the file is for
@@ -44,25 +40,24 @@ pub(super) struct Fit {
 
 impl Fit {
     pub fn run(self) -> Result<Outcome> {
-        let (model, input) = (models::find(&self.model)?, self.trace.path.as_path());
-        let max_gap = self.max_gap.as_ref().map(|text| duration("--max-gap", text)).transpose()?;
-        let named = |path: &Path, ending: &str| {
-            format!("{}-{ending}", path.file_stem().unwrap_or_default().to_string_lossy())
-        };
-        let plot = self.plot.map(|path| path.unwrap_or_else(|| named(input, "fit.svg").into()));
+        let (model, sources) = (models::find(&self.model)?, self.trace.sources()?);
+        let (inputs, trace_stem) = (&sources.files, sources::stem(&self.trace.paths[0]));
+        let plot =
+            self.plot.map(|path| path.unwrap_or_else(|| format!("{trace_stem}-fit.svg").into()));
         let plot =
             plot.map(|path| Picture::of_file(&path).map(|picture| (path, picture))).transpose()?;
-        let inputs = [input.to_path_buf()];
-        self.output.iter().try_for_each(|path| Destination::check_text(path, &inputs).map(drop))?;
-        plot.iter().try_for_each(|(path, _)| Destination::check(path, &inputs).map(drop))?;
+        self.output.iter().try_for_each(|path| Destination::check_text(path, inputs).map(drop))?;
+        plot.iter().try_for_each(|(path, _)| Destination::check(path, inputs).map(drop))?;
 
-        let mut summary = Summary::of(&self.trace.read()?, max_gap);
+        let mut summary = Summary::of(&self.trace.read(&sources)?);
         let mut files: Vec<(PathBuf, Vec<u8>)> = Vec::new();
         if let Some((path, picture)) = plot {
             files.push((path, plot::draw(fit::chart(&summary)?, picture, &mut summary.warnings)?));
         }
+        let is_piped = self.output.as_deref().is_some_and(is_standard_stream);
         if let Some(path) = self.output {
-            let samples_name = named(&path, "stays.txt");
+            let stem = if is_piped { trace_stem } else { sources::stem(&path) };
+            let samples_name = format!("{stem}-stays.txt");
             let file = fitted::model_file(&summary, model.name, &samples_name)?;
             files.extend(
                 file.samples.map(|samples| (path.with_file_name(samples_name), samples.into())),
@@ -70,20 +65,18 @@ impl Fit {
             files.push((path, file.text.into()));
             summary.warnings.extend(file.warnings);
         }
-        terminal::print(&fit::render(&summary, self.format))?;
+        let destinations: Vec<Destination> = files
+            .iter()
+            .map(|(path, _)| Destination::check(path, inputs))
+            .collect::<Result<_>>()?;
+        if !is_piped {
+            terminal::print(&fit::render(&summary, self.format))?;
+        }
         terminal::warn(&summary.warnings);
-        for (path, contents) in files {
-            Destination::check(&path, &inputs)?.write(&contents)?;
+        for (destination, (path, contents)) in destinations.iter().zip(files) {
+            destination.write(&contents)?;
             terminal::wrote(&path);
         }
         Ok(Outcome::Done)
     }
-}
-
-/// Reads a flag that is a length of time, in seconds if it has no unit.
-fn duration(flag: &str, text: &str) -> Result<f64> {
-    Node::flag(flag, text).read(|text| match Quantity::parse(text)? {
-        time if time.value > 0.0 && time.dimension != Dimension::Rate => Ok(time.value),
-        _ => Err(Error::new(format!("{flag} must be a time above 0, like 5min"))),
-    })
 }

@@ -39,8 +39,7 @@ impl Replay {
             return Err(Error::new("a network needs every zone of the trace")
                 .help("--zone goes with --model overflow"));
         }
-        self.report.run(study, std::slice::from_ref(&self.trace.path), |study| {
-            study.replay(&self.trace.read()?)
-        })
+        let sources = self.trace.sources()?;
+        self.report.run(study, &sources.files, |study| study.replay(&self.trace.read(&sources)?))
     }
 }

@@ -41,7 +41,7 @@ pub(super) fn warn(warnings: &[String]) {
 }
 
 pub(super) fn wrote(path: &std::path::Path) {
-    if !file::is_standard_stream(path) {
+    if !crate::input::text::is_standard_stream(path) {
         say("wrote", 32, &path.display().to_string());
     }
 }

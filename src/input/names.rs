@@ -41,7 +41,7 @@ pub(crate) fn unknown(what: &str, typed: &str, known: &[impl AsRef<str>]) -> Err
     }
 }
 
-fn nearest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
+pub(super) fn nearest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
     let typed: String = folded(typed).collect();
     let likeness = |name: &str| {
         let name: String = folded(name).collect();

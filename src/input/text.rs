@@ -1,27 +1,33 @@
-//! Decoding files: UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+//! Decoding files: plain or gzip; UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Result};
 
-/// Reads a whole text file of at most `limit_mib` MiB, with every line ending as `\n`.
+const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+
+/// Whether the path is `-`, which stands for standard input or output.
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Reads a whole text file of at most `limit_mib` MiB once unpacked, with every line ending as `\n`.
 pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
     let limit = limit_mib << 20;
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+        .and_then(|file| unpacked(file)?.take(limit + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::io("read", path, cause))?;
     if bytes.len() as u64 > limit {
-        return Err(Error::io(
-            "read",
-            path,
-            format!("it is over the size limit of {limit_mib} MiB"),
-        ));
+        let why = format!("it is over the size limit of {limit_mib} MiB");
+        return Err(Error::io("read", path, why));
     }
     let text = match marked_encoding(&bytes) {
         Some(encoding) => encoding.decode_with_bom_removal(&bytes).0,
@@ -33,8 +39,34 @@ pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// A file too large to hold, as UTF-8 or Windows-1252, with every line ending as `\n`.
+pub(crate) fn stream<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> {
+    let (start, bytes) = peek(unpacked(bytes)?)?;
+    let text = DecodeReaderBytesBuilder::new()
+        .encoding(marked_encoding(&start).filter(|&encoding| encoding != UTF_8))
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(bytes);
+    Ok(Newlines { text, after_return: false })
+}
+
+fn unpacked<'a>(bytes: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    let (start, bytes) = peek(bytes)?;
+    Ok(match start.starts_with(&GZIP_MARK) {
+        true => Box::new(MultiGzDecoder::new(bytes)),
+        false => Box::new(bytes),
+    })
+}
+
+/// The first four bytes, however slowly a pipe gives them, and the stream from its start.
+fn peek(mut bytes: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
+    let mut start = Vec::new();
+    bytes.by_ref().take(4).read_to_end(&mut start)?;
+    Ok((start.clone(), Cursor::new(start).chain(bytes)))
+}
+
 /// The encoding that a file's first bytes give away: by a mark, or by the zeros of UTF-16.
-pub(crate) fn marked_encoding(start: &[u8]) -> Option<&'static Encoding> {
+fn marked_encoding(start: &[u8]) -> Option<&'static Encoding> {
     match (Encoding::for_bom(start), start) {
         (Some((encoding, _)), _) => Some(encoding),
         (None, [1..=255, 0, _, 0, ..]) => Some(UTF_16LE),
@@ -48,5 +80,32 @@ pub(crate) fn unmarked(bytes: &[u8]) -> Cow<'_, str> {
     match std::str::from_utf8(bytes) {
         Ok(text) => Cow::Borrowed(text),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    }
+}
+
+struct Newlines<R> {
+    text: R,
+    after_return: bool,
+}
+
+impl<R: Read> Read for Newlines<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.text.read(buffer)?;
+            if !self.after_return && !buffer[..count].contains(&b'\r') {
+                return Ok(count);
+            }
+            let mut kept = 0;
+            for index in 0..count {
+                let byte = buffer[index];
+                let is_second_half =
+                    std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n';
+                buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                kept += usize::from(!is_second_half);
+            }
+            if kept > 0 || count == 0 {
+                return Ok(kept);
+            }
+        }
     }
 }

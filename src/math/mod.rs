@@ -3,6 +3,7 @@
 pub(crate) mod digits;
 pub(crate) mod erlang;
 pub(crate) mod markov;
+pub(crate) mod minimum;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod residence;

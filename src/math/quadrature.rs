@@ -61,6 +61,10 @@ impl Rule {
         Self(nodes)
     }
 
+    pub fn nodes(&self) -> &[(f64, f64)] {
+        &self.0
+    }
+
     /// E[g(T)] for a `g` that is never negative and rises with T.
     pub fn expect(&self, g: impl Fn(f64) -> f64) -> f64 {
         let mut sum = 0.0;

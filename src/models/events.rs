@@ -1,5 +1,7 @@
 //! Calls and moves, whether a workload made them or a trace recorded them.
 
+use crate::input::time::LocalClock;
+
 /// A zone's number, from 0.
 pub(crate) type Zone = u32;
 
@@ -41,6 +43,8 @@ pub(crate) trait Recording: Sync {
     fn zones(&self) -> &[String];
     /// The times of the first and the last observation.
     fn span(&self) -> (f64, f64);
+    /// The clock that tells the hours of the day.
+    fn clock(&self) -> &LocalClock;
     /// Passes on the events in order of time.
     fn play(&self, sink: &mut dyn FnMut(Event));
 

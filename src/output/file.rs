@@ -8,6 +8,7 @@ use same_file::Handle;
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+use crate::input::text::is_standard_stream;
 
 /// Endings that promise a kind of file which no text output is.
 const NOT_TEXT: &[&str] = &[
@@ -16,11 +17,6 @@ const NOT_TEXT: &[&str] = &[
     "xz", "zst", "zip", "tar", "svg", "png", "jpg", "jpeg", "gif", "webp", "bmp", "tif", "tiff",
     "html", "htm",
 ];
-
-/// Whether the path is `-`, which stands for standard input or output.
-pub(crate) fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
 
 /// A file that has been found writable, before the work that will fill it.
 pub(crate) struct Destination(PathBuf);

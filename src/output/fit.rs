@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json, json};
 use super::plot::{Axis, Chart, Mark, Point, Series};
 use super::spreadsheet::Line;
 use super::{Format, Page};
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result};
 use crate::math::digits::rounded;
 use crate::spec::Quantity;
 use crate::study::Scale;
@@ -26,7 +26,7 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
         ("cmr", summary.cmr(), false, "calls per move"),
         ("mean_users", summary.mean_users(), false, "users present on average"),
         ("span", Some(summary.span), true, "from the first row to the last"),
-        count("stays", summary.stays.len() as u64, "complete stays"),
+        count("stays", summary.stays.complete.len() as u64, "complete stays"),
         count("dropped_first_stays", summary.dropped_first, "dropped: their start was not seen"),
         count("dropped_last_stays", summary.dropped_last, "dropped: their end was not seen"),
         count("dropped_gap_stays", summary.dropped_for_gaps, "dropped by --max-gap"),
@@ -48,19 +48,11 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
 
 fn fit_numbers(fit: &Fit) -> [(&'static str, f64); 4] {
     [
-        ("mean", fit.mean),
-        ("cv", fit.cv),
+        ("mean", fit.law.mean()),
+        ("cv", fit.law.cv()),
         ("log_likelihood", fit.log_likelihood),
         ("ks_distance", fit.distance),
     ]
-}
-
-fn subject(summary: &Summary) -> String {
-    format!(
-        "{}{}",
-        summary.zone.as_ref().map(|zone| format!("zone {} of ", excerpt(zone))).unwrap_or_default(),
-        summary.name
-    )
 }
 
 pub(crate) fn render(summary: &Summary, format: Format) -> String {
@@ -73,7 +65,9 @@ pub(crate) fn render(summary: &Summary, format: Format) -> String {
 
 fn as_page(summary: &Summary) -> Page {
     let (mut page, fits) = (Page::default(), &summary.fits);
-    page.heading(format!("Measured from {}", subject(summary)));
+    page.heading(format!("Measured from {}", summary.subject()));
+    let columns = summary.columns.iter().map(|(role, header)| format!("{role} = {header}"));
+    page.lines([format!("Columns: {}.", columns.collect::<Vec<_>>().join(", "))]);
     let line = |(name, value, is_time, help): Measurement| {
         let shown = value.map(|value| {
             if is_time { format!("{:.4}", Quantity::seconds(value)) } else { rounded(value, 4) }
@@ -83,12 +77,12 @@ fn as_page(summary: &Summary) -> Page {
     page.table(["quantity", "value", "meaning"], measurements(summary).into_iter().map(line));
     let line = |fit: &Fit| {
         let numbers = [
-            format!("{:.4}", Quantity::seconds(fit.mean)),
-            rounded(fit.cv, 4),
+            format!("{:.4}", Quantity::seconds(fit.law.mean())),
+            rounded(fit.law.cv(), 4),
             format!("{:.1}", fit.log_likelihood),
             format!("{:.4}", fit.distance),
         ];
-        [fit.family.to_string()]
+        [fit.law.family.to_string()]
             .into_iter()
             .chain(numbers)
             .chain([if fit.distance <= fits.limit { "yes" } else { "no" }.into()])
@@ -99,7 +93,7 @@ fn as_page(summary: &Summary) -> Page {
         fits.all.iter().map(line),
     );
     let verdict = match fits.best {
-        Some(best) => format!("The best fit is {}.", best.family),
+        Some(best) => format!("The best fit is {}.", best.law.family),
         None => "None of the families fits: use `empirical` residence, as -o does.".into(),
     };
     page.lines((!fits.all.is_empty()).then(|| {
@@ -121,7 +115,7 @@ fn as_json(summary: &Summary) -> Json {
     };
     let fit = |fit: &Fit| {
         let numbers = fit_numbers(fit).map(|(name, value)| (name, json!(value)));
-        let fields = [("family", json!(fit.family.name()))]
+        let fields = [("family", json!(fit.law.family.name()))]
             .into_iter()
             .chain(numbers)
             .chain([("fits", json!(fit.distance <= summary.fits.limit))]);
@@ -129,15 +123,17 @@ fn as_json(summary: &Summary) -> Json {
     };
     let mut object: Map<String, Json> = measurements(summary).into_iter().map(number).collect();
     object.extend(summary.zone.iter().map(|zone| ("zone".to_string(), json!(zone))));
+    let columns = summary.columns.iter().map(|(role, header)| (role.name(), json!(header)));
+    object.insert("columns".into(), columns.collect());
     object.insert("fits".into(), summary.fits.all.iter().map(fit).collect());
-    object.insert("best_fit".into(), json!(summary.fits.best.map(|fit| fit.family.name())));
+    object.insert("best_fit".into(), json!(summary.fits.best.map(|fit| fit.law.family.name())));
     object.insert("warnings".into(), json!(summary.warnings));
     object.into()
 }
 
 fn as_csv(summary: &Summary) -> String {
     let fits = summary.fits.all.iter().flat_map(|fit| {
-        fit_numbers(fit).map(|(name, value)| (format!("{}_{name}", fit.family), Some(value)))
+        fit_numbers(fit).map(|(name, value)| (format!("{}_{name}", fit.law.family), Some(value)))
     });
     let numbers = measurements(summary)
         .into_iter()
@@ -156,13 +152,18 @@ fn as_csv(summary: &Summary) -> String {
         .into_iter()
         .chain(summary.zone.iter().map(|zone| Line::of(["zone", &guard(zone)])))
         .chain(lines)
+        .chain(
+            summary
+                .columns
+                .iter()
+                .map(|(role, header)| Line::of([&format!("{role}_column"), header])),
+        )
         .collect()
 }
 
 /// The share of stays longer than each length, on log axes, where the tail is plain to see.
 pub(crate) fn chart(summary: &Summary) -> Result<Chart> {
-    let (stays, count) =
-        (&summary.stays[summary.stays.partition_point(|&stay| stay == 0.0)..], 120);
+    let (stays, count) = (summary.stays.lasting(), 120);
     let (Some(&shortest), Some(&longest), Some((mean, _))) =
         (stays.first(), stays.last(), summary.residence)
     else {
@@ -175,21 +176,26 @@ pub(crate) fn chart(summary: &Summary) -> Result<Chart> {
             (from * (longest / from).powf(f64::from(step) / f64::from(count))).min(longest)
         })
     };
-    let observed = times().step_by(4).map(|time| {
-        Point::at(time * factor, 1.0 - stays.partition_point(|&stay| stay < time) as f64 / total)
-    });
+    let mut steps = summary.stays.steps(summary.stays.fitted()).peekable();
+    let mut observed: Vec<Point> = Vec::new();
+    for time in times().step_by(4) {
+        while steps.next_if(|step| step.length < time).is_some() {}
+        // Rounded stays take only some lengths, and are drawn at those.
+        let at = |length: f64| factor * if summary.stays.tick > 0.0 { length } else { time };
+        observed.extend(steps.peek().map(|step| Point::at(at(step.length), step.at_least)));
+    }
     let mut series = vec![Series {
         label: "the trace".into(),
         group: 0,
         variant: 0,
         mark: Mark::Dots,
-        points: observed.collect(),
+        points: observed,
     }];
     for (group, fit) in (1..).zip(&summary.fits.all) {
         let points = times()
-            .map(|time| Point::at(time * factor, fit.survival(time)))
+            .map(|time| Point::at(time * factor, fit.law.seen_at_least(time, summary.stays.tick)))
             .take_while(|point| point.y > 0.3 / total);
-        let label = format!("{} (KS distance {:.3})", fit.family, fit.distance);
+        let label = format!("{} (KS distance {:.3})", fit.law.family, fit.distance);
         series.push(Series {
             label,
             group,
@@ -199,7 +205,7 @@ pub(crate) fn chart(summary: &Summary) -> Result<Chart> {
         });
     }
     Ok(Chart {
-        title: format!("Stays in {}", subject(summary)),
+        title: format!("Stays in {}", summary.subject()),
         caption: None,
         x: Axis::new(format!("length of stay ({unit})"), Scale::Log),
         y: Axis::new("share of stays at least this long".into(), Scale::Log),

@@ -15,6 +15,7 @@ macro_rules! choice {
         }
 
         impl $name {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
             pub(crate) const WORDS: &[&str] = &[$($word),+];
 
             /// The word for it in files, flags and output.
@@ -33,7 +34,7 @@ macro_rules! choice {
             type Err = $crate::Error;
 
             fn from_str(typed: &str) -> std::result::Result<Self, Self::Err> {
-                $crate::input::names::pick($what, typed, [$(Self::$variant),+], Self::name)
+                $crate::input::names::pick($what, typed, Self::ALL.iter().copied(), Self::name)
             }
         }
     };

@@ -1,11 +1,13 @@
 //! What a model declares (parameters, metrics, methods), and the values that it is given.
 
 mod declare;
+pub(crate) mod lengths;
 mod method;
 mod metric;
 mod parameter;
-pub(crate) mod quantity;
+mod quantity;
 mod reader;
+mod stays_file;
 mod value;
 
 pub(crate) use declare::{choice, metrics, parameters};
@@ -14,4 +16,5 @@ pub(crate) use metric::{Metric, Scale};
 pub(crate) use parameter::{Fallback, Kind, Parameter, Range};
 pub(crate) use quantity::{Dimension, Quantity};
 pub(crate) use reader::Reader;
+pub(crate) use stays_file::StaysFile;
 pub(crate) use value::{Attachment, MAX_ATTACHMENT_MIB, Name, Settings, Value};

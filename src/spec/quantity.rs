@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::error::{Error, Result, excerpt};
 use crate::input::names;
+use crate::input::time::{DAY, HOUR, WEEK, YEAR};
 use crate::math::digits::rounded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,10 +21,6 @@ pub(crate) struct Quantity {
     pub dimension: Dimension,
 }
 
-pub(crate) const HOUR: f64 = 3600.0;
-pub(crate) const DAY: f64 = 24.0 * HOUR;
-pub(crate) const YEAR: f64 = 365.25 * DAY;
-
 /// Each unit's length in seconds and its spellings, the usual one first.
 const UNITS: [(f64, &[&str]); 7] = [
     (0.001, &["ms", "millisecond", "milliseconds"]),
@@ -31,7 +28,7 @@ const UNITS: [(f64, &[&str]); 7] = [
     (60.0, &["min", "mins", "minute", "minutes"]),
     (HOUR, &["h", "hr", "hrs", "hour", "hours"]),
     (DAY, &["day", "d", "days"]),
-    (7.0 * DAY, &["week", "w", "wk", "weeks"]),
+    (WEEK, &["week", "w", "wk", "weeks"]),
     (YEAR, &["year", "y", "yr", "years"]),
 ];
 

@@ -15,6 +15,8 @@ pub(crate) struct Reader<'a> {
     /// The first time or rate read without a unit, and the first with one.
     firsts: [Option<(Name, Quantity)>; 2],
     needs_units: bool,
+    /// What to know of the files that were read.
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -25,6 +27,7 @@ impl<'a> Reader<'a> {
             in_effect: Settings::with_capacity(declared.len()),
             firsts: [None, None],
             needs_units: false,
+            warnings: Vec::new(),
         }
     }
 
@@ -90,6 +93,17 @@ impl<'a> Reader<'a> {
         self.in_effect.set(name, value);
     }
 
+    /// Whether any time or rate that has been read, or is given, is a bare number.
+    pub fn has_bare_times(&self) -> bool {
+        let is_bare = |parameter: &Parameter| {
+            let given = self.given.get(parameter.name).and_then(Value::quantity);
+            parameter.range().is_some_and(|range| range.dimension != Dimension::Bare)
+                && given
+                    .is_some_and(|given| given.dimension == Dimension::Bare && given.value != 0.0)
+        };
+        self.firsts[0].is_some() || self.declared.iter().any(is_bare)
+    }
+
     /// Checks that a time or rate has a unit if the others do, and none if they do not.
     pub fn check_unit(&mut self, name: Name, quantity: Quantity) -> Result<()> {
         if quantity.value == 0.0 {
@@ -113,6 +127,6 @@ impl<'a> Reader<'a> {
     }
 
     pub fn into_settings(self) -> Settings {
-        self.in_effect
+        Settings { warnings: self.warnings, ..self.in_effect }
     }
 }

@@ -92,7 +92,11 @@ impl Attachment {
 
 /// Parameters and their values, in order.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Settings(Vec<(Name, Value)>);
+pub(crate) struct Settings {
+    pub(super) values: Vec<(Name, Value)>,
+    /// What to know of how they were read. Every row that has them passes it on.
+    pub warnings: Vec<String>,
+}
 
 impl Settings {
     /// Reads pairs of name and value. Of two for one name the later holds.
@@ -107,26 +111,26 @@ impl Settings {
     }
 
     pub fn with_capacity(capacity: usize) -> Self {
-        Self(Vec::with_capacity(capacity))
+        Self { values: Vec::with_capacity(capacity), warnings: Vec::new() }
     }
 
     pub fn get(&self, name: &str) -> Option<&Value> {
-        self.0.iter().find(|(key, _)| key == name).map(|(_, value)| value)
+        self.values.iter().find(|(key, _)| key == name).map(|(_, value)| value)
     }
 
     pub fn set(&mut self, name: Name, value: Value) {
-        match self.0.iter_mut().find(|(key, _)| *key == name) {
+        match self.values.iter_mut().find(|(key, _)| *key == name) {
             Some(entry) => entry.1 = value,
-            None => self.0.push((name, value)),
+            None => self.values.push((name, value)),
         }
     }
 
     pub fn remove(&mut self, unwanted: impl Fn(&str) -> bool) {
-        self.0.retain(|(name, _)| !unwanted(name));
+        self.values.retain(|(name, _)| !unwanted(name));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &(Name, Value)> {
-        self.0.iter()
+        self.values.iter()
     }
 
     /// Whether times and rates carry units, and so are held in seconds.

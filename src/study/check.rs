@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::results::distinct;
 use super::{Row, Study, lanes};
 use crate::error::Result;
+use crate::error::distinct;
 use crate::sim::Estimate;
 use crate::spec::{Method, Name, Settings};
 

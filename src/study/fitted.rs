@@ -1,8 +1,8 @@
 //! Writing a model file from what a trace measured.
 
 use crate::error::{Error, Result, excerpt};
+use crate::input::time::HOUR;
 use crate::math::digits::rounded;
-use crate::spec::quantity::HOUR;
 use crate::trace::Summary;
 
 /// More stays than this are written as the means of equal groups.
@@ -17,9 +17,7 @@ pub(crate) struct Fitted {
 
 /// The file for `model`. If no family fits the stays, it reads them from `samples_name`.
 pub(crate) fn model_file(summary: &Summary, model: &str, samples_name: &str) -> Result<Fitted> {
-    let place =
-        summary.zone.as_ref().map(|zone| format!("zone {} of ", excerpt(zone))).unwrap_or_default();
-    let title = quoted(&format!("Fitted to {place}{}", excerpt(&summary.name)));
+    let title = quoted(&format!("Fitted to {}", summary.subject()));
     let text = format!(
         "# Written by `roamcost fit`.\ntitle = {title}\nmodel = \"{model}\"\n\n[parameters]\n"
     );
@@ -113,16 +111,16 @@ impl Fitted {
             &(users + 2.0 * users.sqrt()).ceil().to_string(),
             "a first guess; `roamcost solve` sizes it",
         );
-        match summary.fits.best.filter(|fit| fit.cv <= 100.0) {
+        match summary.fits.best.filter(|fit| fit.law.cv() <= 100.0) {
             Some(fit) => {
-                self.line("residence", &quoted(fit.family.name()), "the best fit");
+                self.line("residence", &quoted(fit.law.family.name()), "the best fit");
                 self.measured(
                     "residence_mean",
-                    Some(fit.mean),
+                    Some(fit.law.mean()),
                     "s",
                     &format!("fitted; the stays' own mean is {}s", rounded(mean, 5)),
                 );
-                self.measured("residence_cv", Some(fit.cv), "", "fitted");
+                self.measured("residence_cv", Some(fit.law.cv()), "", "fitted");
             }
             None => {
                 self.line(
@@ -131,10 +129,10 @@ impl Fitted {
                     "no family fits, so these are the stays themselves",
                 );
                 self.line("residence_samples", &quoted(samples_name), "keep it beside this file");
-                let groups = summary.stays.len().min(MAX_SAMPLES);
+                let stays = summary.typical_stays();
+                let groups = stays.len().min(MAX_SAMPLES);
                 let group = |index: usize| {
-                    &summary.stays[index * summary.stays.len() / groups
-                        ..(index + 1) * summary.stays.len() / groups]
+                    &stays[index * stays.len() / groups..(index + 1) * stays.len() / groups]
                 };
                 let line = |stays: &[f64]| {
                     format!("{}s\n", rounded(stays.iter().sum::<f64>() / stays.len() as f64, 10))

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use super::{Question, Study};
+use crate::error::distinct;
 use crate::models::{Answer, Model};
 use crate::sim::{Estimate, Estimates};
 use crate::spec::{Method, Metric, Name, Scale, Settings, Value};
-
-/// Past this many, further warnings are only counted.
-const MAX_WARNINGS: usize = 30;
 
 /// Two methods part materially when they differ by more than this share.
 const MATERIAL: f64 = 0.01;
@@ -97,20 +95,6 @@ impl Results {
     }
 }
 
-/// The messages without repeats, and no more of them than anyone would read.
-pub(super) fn distinct(messages: impl IntoIterator<Item = String>) -> Vec<String> {
-    let mut seen = foldhash::HashSet::default();
-    let mut kept: Vec<String> = messages
-        .into_iter()
-        .filter(|message| !seen.contains(message) && seen.insert(message.clone()))
-        .collect();
-    if kept.len() > MAX_WARNINGS {
-        let more = format!("and {} more like these", kept.len() - MAX_WARNINGS);
-        kept.splice(MAX_WARNINGS.., [more]);
-    }
-    kept
-}
-
 impl Row {
     /// Moves the answer's warnings to `warnings`, and adds one for any value that cannot be right.
     pub(super) fn analytic(
@@ -121,7 +105,7 @@ impl Row {
         warnings: &mut Vec<String>,
     ) -> Self {
         let mut metrics = answer.metrics;
-        warnings.extend(answer.warnings);
+        warnings.extend(parameters.warnings.iter().cloned().chain(answer.warnings));
         metrics.retain(|&(name, value)| {
             if !value.is_finite() {
                 warnings.push(format!(
@@ -145,7 +129,7 @@ impl Row {
         estimates: Estimates,
         warnings: &mut Vec<String>,
     ) -> Self {
-        warnings.extend(estimates.warnings);
+        warnings.extend(parameters.warnings.iter().cloned().chain(estimates.warnings));
         if let Some(hour) = estimates.hour {
             Arc::make_mut(&mut parameters).set("hour".into(), Value::bare(hour.into()));
         }

@@ -219,7 +219,9 @@ impl Study {
         };
         let mut results = self.gather(lanes::each(count, trace.replay_size(), point)?);
         results.title = Some(format!("Replay of {}", trace.name));
-        results.warnings.splice(0..0, trace.warnings.iter().cloned().chain(trace.unrouted_calls()));
+        let hours = trace.shifted_hours().filter(|_| self.simulation.by_hour);
+        let remarks = trace.unrouted_calls().into_iter().chain(hours);
+        results.warnings.splice(0..0, trace.warnings.iter().cloned().chain(remarks));
         Ok(results)
     }
 }

@@ -1,32 +1,32 @@
 //! Maximum-likelihood fits of the stays, and how well each does.
 
-use std::f64::consts::{SQRT_2, TAU};
-
 use rayon::prelude::*;
-use statrs::function::erf::erfc;
-use statrs::function::gamma::{checked_gamma_ur, digamma, ln_gamma};
 
-use crate::math::residence::{weibull_cv, weibull_mean};
-use crate::math::roots;
+use super::family::Law;
+use super::stays::{Stays, Step};
+use crate::math::minimum;
+use crate::math::quadrature::Rule;
 use crate::models::overflow::Residence;
 
 /// However many stays there are, a family this close to them is close enough to plan with.
 const CLOSE_ENOUGH: f64 = 0.02;
 
-/// The distance is measured at no more stays than this, which moves it by 1/20,000 at most.
-const DISTANCE_POINTS: usize = 20_000;
+/// The 5% point of the Kolmogorov–Smirnov distance times √n. It is lenient toward parameters that
+/// were fitted to the same data.
+const CRITICAL: f64 = 1.36;
+
+/// The distance is measured at about this many stays, which moves it by 1/20,000 at most.
+const DISTANCE_POINTS: f64 = 20_000.0;
+
+/// From this many ticks on, a rounded stay's chance is its density over one tick.
+const MANY_TICKS: f64 = 50.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fit {
-    pub family: Residence,
-    pub mean: f64,
-    pub cv: f64,
+    pub law: Law,
     pub log_likelihood: f64,
     /// The Kolmogorov–Smirnov distance: the largest gap between the fitted and the observed CDF.
     pub distance: f64,
-    /// For the lognormal these are σ and e^μ.
-    pub shape: f64,
-    pub scale: f64,
 }
 
 #[derive(Default)]
@@ -36,137 +36,105 @@ pub(crate) struct Fits {
     pub limit: f64,
     /// Of those that fit, the one that the Bayesian information criterion prefers.
     pub best: Option<Fit>,
+    /// The one that it prefers of them all.
+    pub(super) likeliest: Option<Fit>,
 }
 
 impl Fits {
-    /// Fits the ascending stays that have any length.
-    pub fn of(sorted: &[f64]) -> Self {
-        let stays = &sorted[sorted.partition_point(|&stay| stay == 0.0)..];
-        if stays.len() < 2 {
+    pub fn of(stays: &Stays) -> Self {
+        if stays.lasting().len() < 2 {
             return Self::default();
         }
-        let count = stays.len() as f64;
-        let logs: Vec<f64> = stays.iter().map(|stay| stay.ln()).collect();
-        let (mean, mean_log) =
-            (stays.iter().sum::<f64>() / count, logs.iter().sum::<f64>() / count);
-        let sigma = (logs.iter().map(|log| (log - mean_log).powi(2)).sum::<f64>() / count).sqrt();
-        let mut all = vec![Fit { family: Residence::Exponential, ..gamma(1.0, mean, mean_log) }];
-        // Stays that are all but equal have no fit with a spread.
-        if sigma > 1e-3 {
-            let shape =
-                roots::find(|x| x - digamma(x.exp()) - (mean.ln() - mean_log), -10.0, 16.0).exp();
-            all.extend([
-                gamma(shape, mean, mean_log),
-                lognormal(mean_log, sigma),
-                weibull(&logs, mean_log, sigma),
-            ]);
-        }
-        all.retain(|fit| fit.mean.is_finite() && fit.cv.is_finite());
-        for fit in &mut all {
-            fit.log_likelihood *= count;
-            fit.distance = fit.distance_from(stays);
-        }
-        // The usual 5% point, which is lenient toward parameters that were fitted to the same data.
-        let limit = (1.36 / count.sqrt()).max(CLOSE_ENOUGH);
-        let penalised = |fit: &&Fit| {
-            fit.log_likelihood
-                - if fit.family == Residence::Exponential { 0.0 } else { count.ln() / 2.0 }
+        let (evidence, steps) = (Evidence::of(stays), thinned(stays));
+        let fit = |plain: Law| {
+            let is_plain = stays.tick == 0.0 && stays.unfinished.is_empty();
+            let law = if is_plain { plain } else { evidence.likeliest_near(plain) };
+            let gap = |step: &Step| {
+                let model = |length: f64| law.seen_at_least(length, stays.tick);
+                let (before, after) = (model(step.length), model(step.length + stays.tick));
+                step.weight * (before - step.at_least).abs().max((after - step.longer).abs())
+            };
+            let distance = steps.iter().map(gap).fold(0.0, f64::max);
+            Fit { law, log_likelihood: evidence.log_likelihood(&law), distance }
         };
-        let best = all
-            .iter()
-            .filter(|fit| fit.distance <= limit)
-            .max_by(|a, b| penalised(a).total_cmp(&penalised(b)))
-            .copied();
-        Self { all, limit, best }
-    }
-}
-
-// Each of these gives the log-likelihood per stay, and no distance yet.
-
-fn gamma(shape: f64, mean: f64, mean_log: f64) -> Fit {
-    let scale = mean / shape;
-    let log_likelihood = (shape - 1.0) * mean_log - shape - shape * scale.ln() - ln_gamma(shape);
-    Fit {
-        family: Residence::Gamma,
-        mean,
-        cv: shape.powf(-0.5),
-        log_likelihood,
-        distance: 0.0,
-        shape,
-        scale,
-    }
-}
-
-fn lognormal(mu: f64, sigma: f64) -> Fit {
-    let (mean, cv) = ((mu + sigma * sigma / 2.0).exp(), (sigma * sigma).exp_m1().sqrt());
-    let log_likelihood = -mu - sigma.ln() - (TAU.ln() + 1.0) / 2.0;
-    Fit {
-        family: Residence::Lognormal,
-        mean,
-        cv,
-        log_likelihood,
-        distance: 0.0,
-        shape: sigma,
-        scale: mu.exp(),
-    }
-}
-
-fn weibull(logs: &[f64], mean_log: f64, sigma: f64) -> Fit {
-    let longest = logs[logs.len() - 1];
-    // The sums of t^k and t^k·ln t, with t relative to the longest so that nothing overflows.
-    let sums = |shape: f64| {
-        let add = |a: (f64, f64), b: (f64, f64)| (a.0 + b.0, a.1 + b.1);
-        let term = |log: &f64| {
-            let power = (shape * (log - longest)).exp();
-            (power, power * log)
+        let mut all: Vec<Fit> = Law::likeliest(stays.lasting()).into_par_iter().map(fit).collect();
+        all.retain(|fit| {
+            [fit.law.mean(), fit.law.cv(), fit.log_likelihood].iter().all(|x| x.is_finite())
+        });
+        let limit = (CRITICAL / evidence.count.sqrt()).max(CLOSE_ENOUGH);
+        let penalised = |fit: &Fit| match fit.law.family {
+            Residence::Exponential => fit.log_likelihood,
+            _ => fit.log_likelihood - (stays.fitted().len() as f64).ln() / 2.0,
         };
-        // Chunks of a fixed size make the sums the same on any number of threads.
-        let parts =
-            logs.par_chunks(1 << 16).map(|logs| logs.iter().map(term).fold((0.0, 0.0), add));
-        parts.collect::<Vec<_>>().into_iter().fold((0.0, 0.0), add)
+        let preferred = |limit: f64| {
+            let fitting = all.iter().filter(|fit| fit.distance <= limit);
+            fitting.max_by(|a, b| penalised(a).total_cmp(&penalised(b))).copied()
+        };
+        Self { best: preferred(limit), likeliest: preferred(f64::INFINITY), all, limit }
+    }
+}
+
+/// The steps of the stays' distribution, less those that add little to the last one kept.
+fn thinned(stays: &Stays) -> Vec<Step> {
+    let mut last = f64::INFINITY;
+    let is_kept = |step: &Step| {
+        let is_far = last - step.longer >= 1.0 / DISTANCE_POINTS;
+        last = if is_far { step.longer } else { last };
+        is_far
     };
-    let score = |ln_shape: f64| {
-        let (powers, weighted) = sums(ln_shape.exp());
-        ((weighted / powers - mean_log) * ln_shape.exp()).ln()
-    };
-    // The weighted mean of the logs is at most the longest, which bounds the shape from below.
-    let shape = roots::find(score, -(longest - mean_log).ln() - 0.1, -sigma.ln() + 8.0).exp();
-    let ln_scale = longest + (sums(shape).0 / logs.len() as f64).ln() / shape;
-    let log_likelihood = shape.ln() - shape * ln_scale + (shape - 1.0) * mean_log - 1.0;
-    let scale = ln_scale.exp();
-    Fit {
-        family: Residence::Weibull,
-        mean: scale * weibull_mean(shape),
-        cv: weibull_cv(shape),
-        log_likelihood,
-        distance: 0.0,
-        shape,
-        scale,
-    }
+    stays.steps(stays.fitted()).filter(is_kept).collect()
 }
 
-impl Fit {
-    /// The fitted chance that a stay lasts longer than `time`.
-    pub fn survival(&self, time: f64) -> f64 {
-        let scaled = time / self.scale;
-        match self.family {
-            Residence::Gamma => checked_gamma_ur(self.shape, scaled).unwrap_or(1.0),
-            Residence::Lognormal => erfc(scaled.ln() / (self.shape * SQRT_2)) / 2.0,
-            _ => (-scaled.powf(self.shape)).exp(),
+/// The stays, condensed so that a likelihood costs the same however many there are.
+struct Evidence {
+    complete: Rule,
+    unfinished: Rule,
+    tick: f64,
+    count: f64,
+}
+
+impl Evidence {
+    fn of(stays: &Stays) -> Self {
+        let condensed = |lengths: &[f64]| {
+            let alike = lengths.chunk_by(|a, b| a == b);
+            Rule::condensed(&alike.map(|alike| (alike[0], alike.len() as f64)).collect::<Vec<_>>())
+        };
+        Self {
+            complete: condensed(stays.fitted()),
+            unfinished: condensed(&stays.unfinished),
+            tick: stays.tick,
+            count: (stays.fitted().len() + stays.unfinished.len()) as f64,
         }
     }
 
-    fn distance_from(&self, sorted: &[f64]) -> f64 {
-        let count = sorted.len() as f64;
-        let gap = |(rank, &stay): (usize, &f64)| {
-            let fitted = 1.0 - self.survival(stay);
-            (fitted - rank as f64 / count).max((rank + 1) as f64 / count - fitted)
+    /// A complete stay counts by its density, and an unfinished one by the chance of lasting so long.
+    fn log_likelihood(&self, law: &Law) -> f64 {
+        // Far out in a tail a chance rounds to 0, and one such stay must not end the search.
+        let ln = |chance: f64| chance.max(f64::MIN_POSITIVE).ln();
+        let at_least = |length: f64| law.seen_at_least(length, self.tick);
+        let complete = |length: f64| match length < MANY_TICKS * self.tick {
+            true => ln((at_least(length) - at_least(length + self.tick)) / self.tick),
+            false => law.ln_density(length),
         };
-        sorted
-            .iter()
-            .enumerate()
-            .step_by(sorted.len().div_ceil(DISTANCE_POINTS))
-            .map(gap)
-            .fold(0.0, f64::max)
+        let sum = |rule: &Rule, term: &dyn Fn(f64) -> f64| -> f64 {
+            rule.nodes().iter().map(|&(length, count)| count * term(length)).sum()
+        };
+        sum(&self.complete, &complete) + sum(&self.unfinished, &|age| ln(at_least(age)))
+    }
+
+    fn likeliest_near(&self, start: Law) -> Law {
+        const FIRST_STEP: f64 = 0.1;
+        let moved = |[scale, shape]: [f64; 2]| Law {
+            scale: start.scale * scale.exp(),
+            shape: start.shape * shape.exp(),
+            ..start
+        };
+        let cost = |by: [f64; 2]| -self.log_likelihood(&moved(by)) / self.count;
+        moved(match start.family {
+            Residence::Exponential => {
+                [minimum::find(|[scale]| cost([scale, 0.0]), [0.0], FIRST_STEP)[0], 0.0]
+            }
+            _ => minimum::find(cost, [0.0; 2], FIRST_STEP),
+        })
     }
 }

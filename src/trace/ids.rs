@@ -20,25 +20,22 @@ pub(super) struct Ids {
     last: Option<(Vec<u8>, u32)>,
     /// The first id that looks like an earlier one.
     twins: Option<String>,
+    /// How many numbers have gone to someone with no id.
+    strangers: usize,
 }
 
 impl Ids {
     pub fn number(&mut self, id: &[u8]) -> u32 {
-        // A column of whole numbers with gaps in it is often exported as 12.0.
-        let id = id
-            .strip_suffix(b".0")
-            .filter(|digits| !digits.is_empty() && digits.iter().all(u8::is_ascii_digit))
-            .unwrap_or(id);
         if let Some(&number) = self.numbers.get(id) {
             return number;
         }
         if self.rounded.is_none() && is_scientific(id) {
             self.rounded = Some(excerpt(&text::unmarked(id)));
         }
-        if self.twins.is_none() && !self.looks.insert(look_of(&text::unmarked(id))) {
+        if self.twins.is_none() && !self.looks.insert(look_of(id)) {
             self.twins = Some(excerpt(&text::unmarked(id)));
         }
-        let number = self.numbers.len() as u32;
+        let number = self.count() as u32;
         self.numbers.insert(id.into(), number);
         number
     }
@@ -55,8 +52,20 @@ impl Ids {
         number
     }
 
+    /// A number that no id has.
+    pub fn stranger(&mut self) -> u32 {
+        self.strangers += 1;
+        self.count() as u32 - 1
+    }
+
+    /// The number of an id, in whichever encoding it was read.
+    pub fn named(&self, id: &str) -> Option<u32> {
+        let legacy = || self.numbers.get(&*encoding_rs::WINDOWS_1252.encode(id).0);
+        self.numbers.get(id.as_bytes()).or_else(legacy).copied()
+    }
+
     pub fn count(&self) -> usize {
-        self.numbers.len()
+        self.numbers.len() + self.strangers
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -85,8 +94,11 @@ impl Ids {
     }
 }
 
-/// A hash of an id as a reader sees it.
-fn look_of(id: &str) -> u64 {
+/// A hash of an id as a reader sees it, even if only some of its letters are in UTF-8.
+fn look_of(id: &[u8]) -> u64 {
+    let chunks = id.utf8_chunks();
+    let id: String =
+        chunks.flat_map(|chunk| [chunk.valid().into(), text::unmarked(chunk.invalid())]).collect();
     let mut hasher = DefaultHasher::new();
     let letters = id.trim_end_matches('.').nfkc().flat_map(char::to_lowercase);
     letters.for_each(|letter| hasher.write_u32(letter.into()));

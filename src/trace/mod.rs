@@ -1,22 +1,39 @@
 //! Logs of who was where: reading them as they are really exported, and fitting their stays.
 
+mod clock_changes;
 mod columns;
-mod dialect;
+mod family;
 mod fit;
 mod ids;
+mod leaves;
+mod legs;
+mod numbering;
+mod ping_pong;
 mod read;
+mod records;
+mod roles;
+mod row;
+mod sessions;
+mod silences;
+pub(crate) mod sources;
+mod stays;
 mod summary;
-mod time;
+mod words;
 
 use std::hint::black_box;
 
 pub(crate) use columns::Mapping;
 pub(crate) use fit::{Fit, Fits};
 pub(crate) use read::Layout;
+use roles::Role;
+use row::{Kind, NONE, Row};
+pub(crate) use sources::Sources;
 pub(crate) use summary::Summary;
+pub(crate) use words::EventWords;
 
 use crate::error::Result;
 use crate::input::names;
+use crate::input::time::LocalClock;
 use crate::models::{Action, Event, Recording, Zone};
 
 /// A trace's rows, in order of time.
@@ -24,33 +41,22 @@ pub(crate) struct Trace {
     /// What messages and titles call it.
     pub name: String,
     pub warnings: Vec<String>,
+    /// The header that each role was read from.
+    columns: Vec<(Role, String)>,
     rows: Vec<Row>,
     users: usize,
     zones: Vec<String>,
     /// The one zone of interest, if the trace has been narrowed.
     only: Option<Zone>,
     rows_without_zone: u64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Row {
-    time: f64,
-    user: u32,
-    zone: Zone,
-    /// A user's number, or `NOBODY`.
-    callee: u32,
-    kind: Kind,
-}
-
-const NOBODY: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Kind {
-    Sighting,
-    /// A sighting that is known to be the moment of arrival.
-    Enter,
-    Call,
-    Leave,
+    span: (f64, f64),
+    /// Whether leaves are on record, so that whoever has none is still there at the end.
+    has_departures: bool,
+    /// If some leaves seem lost, the silence after which a visit is one of those.
+    overdue_after: Option<f64>,
+    clock: LocalClock,
+    /// Whether the hours of the day are not those that the times were written in.
+    are_hours_shifted: bool,
 }
 
 /// A row of a user who is or becomes present, with what the rows before it imply.
@@ -97,12 +103,38 @@ impl Trace {
         }
     }
 
+    /// The most whole seconds that all the times are multiples of apart, or 0 if they have
+    /// fractions.
+    fn tick(&self) -> f64 {
+        let mut tick = 0.0;
+        for row in &self.rows {
+            let mut rest = row.time - self.span.0;
+            if rest.fract() != 0.0 {
+                return 0.0;
+            }
+            // Euclid's algorithm, which has nothing left to find once it reaches 1.
+            while rest != 0.0 && tick != 1.0 {
+                (tick, rest) = (rest, tick % rest);
+            }
+        }
+        tick
+    }
+
+    /// The warning for results by hour, if those are not the hours that the trace shows.
+    pub fn shifted_hours(&self) -> Option<String> {
+        self.are_hours_shifted.then(|| {
+            "the times have offsets, and the hours of the day are those of UTC; for local ones, \
+             add --time-zone"
+                .into()
+        })
+    }
+
     /// The warning about calls that a replay cannot route, if there are any.
     pub fn unrouted_calls(&self) -> Option<String> {
         let (mut unseen, mut unnamed) = (0, 0);
         self.walk(&mut vec![(); self.users], |Sighting { row, callee_zone, .. }, ()| {
-            unseen += u64::from(row.callee != NOBODY && callee_zone.is_none());
-            unnamed += u64::from(row.callee == NOBODY && row.kind == Kind::Call);
+            unseen += u64::from(row.callee != NONE && callee_zone.is_none());
+            unnamed += u64::from(row.callee == NONE && row.kind == Kind::Call);
         });
         (unseen + unnamed > 0).then(|| {
             format!(
@@ -128,30 +160,43 @@ impl Recording for Trace {
     }
 
     fn span(&self) -> (f64, f64) {
-        let time = |row: Option<&Row>| row.map_or(0.0, |row| row.time);
-        (time(self.rows.first()), time(self.rows.last()))
+        self.span
+    }
+
+    fn clock(&self) -> &LocalClock {
+        &self.clock
     }
 
     fn play(&self, sink: &mut dyn FnMut(Event)) {
-        self.walk(&mut vec![(); self.users], |Sighting { row, before, zone, callee_zone }, ()| {
-            let number = if self.only.is_some() { 0 } else { zone };
-            let mut emit = |user: u32, action: Action| {
-                sink(Event { time: row.time, user, zone: number, action })
-            };
-            let (was_in, is_in) =
-                (before.is_some_and(|zone| self.includes(zone)), self.includes(zone));
-            if is_in && before != Some(zone) {
-                emit(row.user, if was_in { Action::Move } else { Action::Appear });
-            }
-            if is_in && (row.kind == Kind::Call || row.callee != NOBODY) {
-                emit(row.user, Action::Calling);
-            }
-            if callee_zone.is_some_and(|zone| self.includes(zone)) {
-                emit(row.callee, Action::Called);
-            }
-            if was_in && (!is_in || row.kind == Kind::Leave) {
-                emit(row.user, Action::Leave);
-            }
-        });
+        // Each user's state is whether they are out of the network for a gap in recording.
+        self.walk(
+            &mut vec![false; self.users],
+            |Sighting { row, before, zone, callee_zone }, is_out| {
+                let number = if self.only.is_some() { 0 } else { zone };
+                let mut emit = |user: u32, action: Action| {
+                    sink(Event { time: row.time, user, zone: number, action })
+                };
+                let was_out = std::mem::replace(is_out, row.is_before_gap);
+                if was_out && row.kind == Kind::Leave {
+                    return;
+                }
+                let before = before.filter(|_| !was_out);
+                let (was_in, is_in) =
+                    (before.is_some_and(|zone| self.includes(zone)), self.includes(zone));
+                if is_in && before != Some(zone) {
+                    emit(row.user, if was_in { Action::Move } else { Action::Appear });
+                }
+                if is_in && row.is_call() {
+                    emit(row.user, Action::Calling);
+                }
+                if callee_zone.is_some_and(|zone| self.includes(zone)) {
+                    emit(row.callee, Action::Called);
+                }
+                let is_gone = row.kind == Kind::Leave || row.is_before_gap;
+                if (was_in && !is_in) || (is_in && is_gone) {
+                    emit(row.user, Action::Leave);
+                }
+            },
+        );
     }
 }

@@ -1,201 +1,274 @@
-//! From the records of a file to the sorted rows of a [`Trace`].
+//! Reading a [`Trace`]: its files, then its times, then what each user's rows mean together.
 
-use std::path::Path;
-
-use foldhash::HashSet;
-use rayon::slice::ParallelSliceMut;
-
-use super::columns::Mapping;
-use super::dialect::Records;
+use super::columns::{Columns, Mapping};
 use super::ids::Ids;
-use super::time::Clock;
-use super::{Kind, NOBODY, Row, Trace};
-use crate::error::{Error, Result, excerpt};
-use crate::input::text;
+use super::numbering::{Feed, Numbered};
+use super::records::Parser;
+use super::roles::Role;
+use super::row::{self, Kind, NONE, Row};
+use super::silences::{self, Endings};
+use super::sources::{self, LineIndex, Sources};
+use super::words::EventWords;
+use super::{Trace, clock_changes, leaves, legs, ping_pong, sessions};
+use crate::error::{Error, Result};
+use crate::input::time::{Clock, LocalClock, YEAR};
 use crate::sim::Progress;
 use crate::spec::Quantity;
 
-const MAX_ROWS: usize = 200_000_000;
+/// No session lasts this many seconds.
+const LONGEST_SESSION: f64 = 200.0 * YEAR;
 
-/// What people, databases and spreadsheets write for no value.
-const MISSING: &[&[u8]] = &[
-    b"", b"-", b"NA", b"N/A", b"NULL", b"None", b"\\N", b"NaN", b"#N/A", b"#VALUE!", b"#REF!",
-    b"#DIV/0!", b"#NAME?", b"#NUM!",
-];
-
-const EVENTS: [(&[u8], Kind); 5] = [
-    (b"call", Kind::Call),
-    (b"leave", Kind::Leave),
-    (b"enter", Kind::Enter),
-    (b"arrive", Kind::Enter),
-    (b"move", Kind::Sighting),
-];
-
-/// What the user has said about how a trace is laid out.
-#[derive(Default)]
+/// What the user has said about how to read a trace. Times are in seconds.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Layout {
     pub columns: Mapping,
+    pub events: EventWords,
     pub time_format: Option<String>,
-}
-
-#[derive(Default)]
-struct Reading {
-    clock: Clock,
-    users: Ids,
-    zones: Ids,
-    rows_without_zone: u64,
-    unknown_event: Option<String>,
+    pub time_zone: Option<LocalClock>,
+    pub duration_unit: Option<f64>,
+    /// The ids that stand for no zone, in place of those that phones write.
+    pub no_zone: Option<Vec<String>>,
+    pub min_stay: Option<f64>,
+    pub max_gap: Option<f64>,
+    pub lost_after: Option<f64>,
 }
 
 impl Trace {
-    pub fn read(path: &Path, layout: &Layout, progress: Progress) -> Result<Self> {
-        let mut reading =
-            Reading { clock: Clock::new(layout.time_format.as_deref())?, ..Reading::default() };
-        let mut records = Records::open(path, &layout.columns, progress)?;
-        let mut rows = Vec::new();
-        while records.advance()? {
-            rows.extend(reading.row(&records)?);
-            if rows.len() > MAX_ROWS {
-                return Err(Error::io(
-                    "read",
-                    path,
-                    format!("it has more than the limit of {MAX_ROWS} rows"),
-                ));
-            }
-        }
-        if reading.zones.count() == 0 {
-            return Err(Error::new(format!("{} has no rows with a zone", path.display())));
-        }
-        if !rows.is_sorted_by(|a, b| a.time <= b.time) {
-            rows.par_sort_by(|a, b| a.time.total_cmp(&b.time));
-        }
-        let mut warnings =
-            [reading.zones.warnings("zone"), reading.users.warnings("user")].concat();
-        warnings.extend(reading.clock.warning());
-        let (times, per) = reading.clock.unit(rows[0].time, rows[rows.len() - 1].time)?;
-        rows.iter_mut().for_each(|row| row.time = row.time * times / per);
-        let repeated = drop_repeats(&mut rows);
-
-        let (columns, missing) = (&records.columns, reading.rows_without_zone);
-        let has_other_columns =
-            columns.headers.len() > 2 + columns.event.iter().chain(&columns.callee).count();
-        let lone_rows =
-            columns.user.filter(|_| rows.len() > 20 && reading.users.count() >= rows.len());
-        let remarks = [
-            stray_times(&rows),
-            lone_rows.map(|column| {
-                format!(
-                    "no user has two rows; if `{}` is a row number, name the users with --column \
-                     user=\"HEADER\"",
-                    excerpt(&columns.headers[column])
-                )
-            }),
-            (missing > 0).then(|| format!("rows skipped for having no zone: {missing}")),
-            (repeated > 0)
-                .then(|| format!("rows dropped for repeating an earlier one: {repeated}")),
-            reading.unknown_event.map(|word| {
-                format!(
-                    "events like `{word}` are read as plain sightings; only call, enter and \
-                     leave mean more"
-                )
-            }),
-            (columns.user.is_none() && has_other_columns).then(|| {
-                "no user column was found, so every row is one user's; name one with --column \
-                 user=\"HEADER\""
-                    .into()
-            }),
-        ];
-        warnings.extend(remarks.into_iter().flatten());
+    pub fn read(sources: &Sources, layout: &Layout, progress: Progress) -> Result<Self> {
+        let (mut reading, columns) = Reading::of(sources, layout, progress)?;
+        let has_sessions = columns.has(Role::Start);
+        let is_local = reading.settle_times(layout, has_sessions)?;
+        let span = match has_sessions {
+            true => reading.join_sessions(&columns)?,
+            false => reading.order_sightings(&columns),
+        };
+        let has_departures = has_sessions || reading.rows.iter().any(|row| row.kind == Kind::Leave);
+        let overdue_after = reading.follow_users(layout, has_departures, span.1);
+        reading.warnings.extend(stray_times(&reading.rows));
+        let named = |&role: &Role| columns.has(role).then(|| (role, columns.header(role)));
         Ok(Self {
-            name: path.file_name().unwrap_or_default().to_string_lossy().into(),
-            warnings,
-            rows,
+            name: sources.name.clone(),
+            columns: Role::ALL.iter().filter_map(named).collect(),
+            warnings: crate::error::distinct(reading.warnings),
+            rows: reading.rows,
             users: reading.users.count(),
             zones: reading.zones.names(),
             only: None,
-            rows_without_zone: missing,
+            rows_without_zone: reading.without_zone,
+            span,
+            has_departures,
+            overdue_after,
+            clock: layout.time_zone.clone().unwrap_or_default(),
+            are_hours_shifted: reading.clock.has_shifted_times
+                && !is_local
+                && layout.time_zone.is_none(),
         })
     }
 }
 
-impl Reading {
-    /// The current record as a row, unless it is one to skip.
-    fn row(&mut self, records: &Records) -> Result<Option<Row>> {
-        let columns = &records.columns;
-        let is_blank = |from: usize| {
-            (from..records.record.len()).all(|column| records.field(column).is_empty())
-        };
-        let is_header = || {
-            records
-                .field(columns.time)
-                .eq_ignore_ascii_case(columns.headers[columns.time].as_bytes())
-        };
-        if is_blank(0) || is_header() || (records.field(0).starts_with(b"#") && is_blank(1)) {
-            return Ok(None);
-        }
-        let needed = columns.time.max(columns.zone).max(columns.user.unwrap_or(0)) + 1;
-        if records.record.len() < needed || !is_blank(columns.headers.len()) {
-            let message = format!(
-                "the row has {} fields but the header has {}",
-                records.record.len(),
-                columns.headers.len()
-            );
-            let help = "every row needs the header's columns, and a field with the delimiter in \
-                        it needs quotes";
-            return Err(records.locate(Error::new(message).help(help), None));
-        }
-        let known = |column: Option<usize>| {
-            column
-                .map(|column| records.field(column))
-                .filter(|field| !MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(field)))
-        };
-        let kind = known(columns.event).map_or(Kind::Sighting, |word| self.kind(word));
-        let time = self.time(records)?;
-        // Whoever leaves does so from where they were.
-        let zone = match known(Some(columns.zone)) {
-            _ if kind == Kind::Leave => 0,
-            Some(zone) => self.zones.number(zone),
-            None => {
-                self.rows_without_zone += 1;
-                return Ok(None);
+/// The least and the greatest of some times.
+fn extent(times: impl Iterator<Item = f64>) -> (f64, f64) {
+    times.fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), time| {
+        (first.min(time), last.max(time))
+    })
+}
+
+fn has_time(row: &Row) -> bool {
+    !matches!(row.kind, Kind::Lasts | Kind::Unended)
+}
+
+impl Parser<'_> {
+    /// Reads every file, and returns the columns of the first.
+    fn add_files(
+        &mut self,
+        sources: &Sources,
+        progress: Progress,
+        feed: &mut Feed,
+    ) -> Result<Option<Columns>> {
+        let per_byte = progress.share(1.0 / sources.size().max(1.0));
+        let mut first: Option<Columns> = None;
+        for (path, owner) in sources.files.iter().zip(sources.owners()) {
+            let (name, preview) = sources::open(path, per_byte.clone())?;
+            if preview.is_empty() && sources.files.len() > 1 {
+                self.warnings.push(format!("{name} is empty"));
+                continue;
             }
-        };
-        let user = match columns.user {
-            None => self.users.number(b""),
-            column => self.users.number_of_run(
-                known(column)
-                    .ok_or_else(|| records.locate(Error::new("the user is missing"), column))?,
-            ),
-        };
-        let callee = known(columns.callee).map_or(NOBODY, |callee| self.users.number(callee));
-        Ok(Some(Row { time, user, zone, callee, kind }))
+            let (head, columns) = self.layout.columns.find(&preview)?;
+            let differs = |&role: &Role| {
+                first.as_ref().is_some_and(|first| first.has(role) != columns.has(role))
+            };
+            if let Some(role) = [Role::Start, Role::User, Role::Zone].into_iter().find(differs) {
+                let message = format!(
+                    "only some of the files have a `{role}` column, so they are not one trace"
+                );
+                return Err(preview.locate(Error::new(message), &head));
+            }
+            self.warnings.extend(columns.warnings.iter().cloned());
+            self.add_file(name, preview.into_table(head), &columns, &owner, feed)?;
+            first.get_or_insert(columns);
+        }
+        Ok(first)
+    }
+}
+
+/// A trace on its way from rows as they were written to rows that mean what they say.
+struct Reading {
+    rows: Vec<Row>,
+    users: Ids,
+    zones: Ids,
+    zones_left: Ids,
+    clock: Clock,
+    lines: LineIndex,
+    without_zone: u64,
+    warnings: Vec<String>,
+}
+
+impl Reading {
+    /// The rows in the order of the files, and the columns of the first.
+    fn of(sources: &Sources, layout: &Layout, progress: Progress) -> Result<(Self, Columns)> {
+        let mut parser = Parser::new(layout)?;
+        let (Numbered { rows, users, zones, zones_left }, columns) =
+            Numbered::from(|feed| parser.add_files(sources, progress, feed))?;
+        let no_rows = || Error::new(format!("{} has no rows with a zone", sources.name));
+        let columns = columns.filter(|_| zones.count() > 0).ok_or_else(no_rows)?;
+        let remarks = [
+            sources.warning(),
+            parser.clock.warning(),
+            parser.events.warning(),
+            parser.doubtful_zones(&zones),
+            parser.durations.finish("durations")?,
+            parser.lines.report(parser.without_start, "sessions skipped for having no start"),
+            parser
+                .lines
+                .report(parser.without_end, "sessions with no end, taken to be still running"),
+            (parser.without_zone > 0)
+                .then(|| format!("rows skipped for having no zone: {}", parser.without_zone)),
+        ];
+        let Parser { clock, lines, without_zone, mut warnings, .. } = parser;
+        warnings.extend(zones.warnings("zone").into_iter().chain(users.warnings("user")));
+        warnings.extend(remarks.into_iter().flatten());
+        Ok((Self { rows, users, zones, zones_left, clock, lines, without_zone, warnings }, columns))
     }
 
-    fn kind(&mut self, word: &[u8]) -> Kind {
-        let found = EVENTS.iter().find(|(known, _)| known.eq_ignore_ascii_case(word));
-        if found.is_none() {
-            self.unknown_event.get_or_insert_with(|| excerpt(&text::unmarked(word)));
+    /// Turns the times into seconds from 1970, and returns whether they were a local clock's.
+    fn settle_times(&mut self, layout: &Layout, has_sessions: bool) -> Result<bool> {
+        let (first, last) =
+            extent(self.rows.iter().filter(|row| has_time(row)).map(|row| row.time));
+        let unit = self.clock.unit(first, last)?;
+        self.rows
+            .iter_mut()
+            .filter(|row| has_time(row))
+            .for_each(|row| row.time = unit.seconds(row.time));
+        let (is_local, span) =
+            (self.clock.is_local(unit), (unit.seconds(first), unit.seconds(last)));
+        if self.clock.can_wrap() {
+            self.warnings.extend(clock_changes::wrapping(&self.rows, has_sessions, span));
         }
-        found.map_or(Kind::Sighting, |(_, kind)| *kind)
+        match &layout.time_zone {
+            _ if !is_local => {}
+            Some(clock) => self.warnings.extend(clock_changes::localize(
+                &mut self.rows,
+                has_sessions,
+                clock,
+                &self.lines,
+            )),
+            None => self.warnings.extend(clock_changes::suspicion(&self.rows, span)),
+        }
+        Ok(is_local)
     }
 
-    fn time(&mut self, records: &Records) -> Result<f64> {
-        let mut time = text::unmarked(records.field(records.columns.time));
-        if let Some(date) =
-            records.columns.date.filter(|_| time.find(':').is_some_and(|at| at <= 2))
-        {
-            time = format!("{} {time}", text::unmarked(records.field(date))).into();
+    /// Makes rows of the sessions, and returns the times of the first and the last.
+    fn join_sessions(&mut self, columns: &Columns) -> Result<(f64, f64)> {
+        if !columns.has(Role::User) {
+            self.warnings.extend(sessions::twins(&self.rows, &self.lines));
         }
-        // Adding zero keeps −0 from sorting apart from 0.
-        self.clock
-            .read(&time)
-            .map(|time| time + 0.0)
-            .map_err(|error| records.locate(error, Some(records.columns.time)))
+        let lacking =
+            [(Role::Zone, "all are in one zone"), (Role::User, "each is its own visitor")];
+        for (role, effect) in lacking.into_iter().filter(|(role, _)| !columns.has(*role)) {
+            self.warnings.extend((!columns.spare().is_empty()).then(|| {
+                format!("the sessions have no {role} column, so {effect}; --column {role}=\"HEADER\" names one")
+            }));
+        }
+        self.warnings.extend(sessions::join(&mut self.rows, &self.lines));
+        let span = extent(self.rows.iter().map(|row| row.time));
+        match span.1 - span.0 {
+            0.0..LONGEST_SESSION => Ok(span),
+            ..0.0 => Err(Error::new("every session ends before it starts")
+                .help("see that --column start and --column end are the right way round")),
+            _ => Err(Error::new("the sessions run over more than the limit of 200 years")
+                .help("look for a stray duration, or name their unit: --duration-unit ms")),
+        }
+    }
+
+    /// Sorts the rows and takes out those that say nothing new. Returns the first and last times.
+    fn order_sightings(&mut self, columns: &Columns) -> (f64, f64) {
+        let is_oldest_first = !clock_changes::is_newest_first(&self.rows, false);
+        let rows = &mut self.rows;
+        let left = self.zones_left.names();
+        let left: Vec<u32> =
+            left.iter().map(|name| self.zones.named(name).unwrap_or(NONE)).collect();
+        for row in rows.iter_mut().filter(|row| row.kind == Kind::Leave && row.zone != NONE) {
+            row.zone = left[row.zone as usize];
+        }
+        row::sort_by_time(rows);
+        let span = (rows[0].time, rows[rows.len() - 1].time);
+        let repeated = row::drop_repeats(rows);
+        let has_lone_rows =
+            columns.has(Role::User) && rows.len() > 20 && self.users.count() >= rows.len();
+        let remarks = [
+            (repeated > 0)
+                .then(|| format!("rows dropped for repeating an earlier one: {repeated}")),
+            has_lone_rows.then(|| {
+                format!(
+                    "no user has two rows; if `{}` is a row number, name the users with --column \
+                     user=\"HEADER\"",
+                    columns.header(Role::User)
+                )
+            }),
+            (!columns.has(Role::User) && !columns.spare().is_empty()).then(|| {
+                "no user column was found, so all the rows of a file are one user's; name one with \
+                 --column user=\"HEADER\""
+                    .into()
+            }),
+            if columns.has(Role::Callee) { legs::pair(rows) } else { None },
+        ];
+        self.warnings.extend(remarks.into_iter().flatten());
+        if rows.iter().any(|row| row.kind == Kind::Leave) {
+            row::sort_by_user(rows);
+            self.warnings.extend(leaves::mend(rows, is_oldest_first, &self.lines));
+        }
+        span
+    }
+
+    /// Does what needs each user's rows together, and leaves all in order of time. Returns the
+    /// silence after which a leave seems lost, if any do.
+    fn follow_users(&mut self, layout: &Layout, has_departures: bool, end: f64) -> Option<f64> {
+        if !has_departures && layout.min_stay.is_none() && layout.max_gap.is_none() {
+            return None;
+        }
+        let rows = &mut self.rows;
+        row::sort_by_user(rows);
+        let mut suspicion = None;
+        match (has_departures.then(|| Endings::of(rows, end)), layout.lost_after) {
+            (Some(endings), Some(limit)) => {
+                rows.extend(endings.guessed_leaves(limit));
+                row::sort_by_user(rows);
+            }
+            (Some(endings), None) if layout.max_gap.is_none() => suspicion = endings.suspicion(),
+            _ => {}
+        }
+        layout.min_stay.into_iter().for_each(|min_stay| ping_pong::fold(rows, min_stay));
+        layout.max_gap.into_iter().for_each(|max_gap| silences::mark_gaps(rows, max_gap, end));
+        row::sort_by_time(rows);
+        let (overdue_after, warning) = suspicion?;
+        self.warnings.push(warning);
+        Some(overdue_after)
     }
 }
 
 /// Warns if a few rows, such as those with a time of 0 for "unknown", make up most of the span.
 fn stray_times(rows: &[Row]) -> Option<String> {
+    rows.first()?;
     let span = |inset: usize| rows[rows.len() - 1 - inset].time - rows[inset].time;
     let (whole, usual) = (span(0), span(rows.len() / 20));
     (whole > 5.0 * usual).then(|| {
@@ -206,21 +279,4 @@ fn stray_times(rows: &[Row]) -> Option<String> {
             Quantity::seconds(usual)
         )
     })
-}
-
-/// Keeps the first of rows that are alike in everything, and returns how many others there were.
-fn drop_repeats(rows: &mut Vec<Row>) -> usize {
-    let (before, mut seen, mut first) = (rows.len(), HashSet::default(), None::<Row>);
-    let key = |row: &Row| (row.user, row.zone, row.callee, row.kind);
-    rows.retain(|row| match first {
-        Some(first) if first.time == row.time => key(&first) != key(row) && seen.insert(key(row)),
-        _ => {
-            if !seen.is_empty() {
-                seen = HashSet::default();
-            }
-            first = Some(*row);
-            true
-        }
-    });
-    before - rows.len()
 }

@@ -1,8 +1,8 @@
 //! What a trace measures: its counts, its rates and its stays.
 
-use rayon::slice::ParallelSliceMut;
-
-use super::{Fits, Kind, NOBODY, Sighting, Trace};
+use super::stays::{ENOUGH, Stays};
+use super::{Fits, Kind, NONE, Role, Sighting, Trace};
+use crate::error::excerpt;
 use crate::math::statistics::mean_and_cv;
 use crate::models::Recording;
 use crate::spec::Quantity;
@@ -10,11 +10,15 @@ use crate::spec::Quantity;
 /// A silence this many times a user's usual one counts as a gap in recording.
 const LONG_GAP: f64 = 100.0;
 
+/// Unfinished stays that raise the mean by less than this share are left out of it.
+const MATERIAL: f64 = 0.05;
+
 /// The measurements of a trace, or of its one zone if it was narrowed. Times are in seconds.
 #[derive(Default)]
 pub(crate) struct Summary {
     pub name: String,
     pub zone: Option<String>,
+    pub columns: Vec<(Role, String)>,
     pub users: u64,
     pub zones: usize,
     pub moves: u64,
@@ -28,8 +32,9 @@ pub(crate) struct Summary {
     pub call_ends: u64,
     /// The zone with the most users on average, and how many.
     pub busiest: (String, f64),
-    /// The complete stays, ascending.
-    pub stays: Vec<f64>,
+    pub stays: Stays,
+    /// What stands in for the stays, if so many are unfinished that the complete ones mislead.
+    stand_ins: Option<Vec<f64>>,
     pub dropped_first: u64,
     pub dropped_last: u64,
     pub dropped_for_gaps: u64,
@@ -46,18 +51,20 @@ struct User {
     /// When the current stay began, if that was seen.
     since: Option<f64>,
     last_seen: f64,
-    longest_gap: f64,
+    /// Whether a gap in recording follows the last row, and whether one has spoilt the stay.
+    is_in_gap: bool,
+    is_spoilt: bool,
     has_left: bool,
     is_counted: bool,
 }
 
 impl Summary {
-    /// A stay that spans a silence longer than `max_gap` is dropped.
-    pub fn of(trace: &Trace, max_gap: Option<f64>) -> Self {
+    pub fn of(trace: &Trace) -> Self {
         let (start, end) = trace.span();
         let mut summary = Self {
             name: trace.name.clone(),
             zone: trace.only.map(|zone| trace.zones[zone as usize].clone()),
+            columns: trace.columns.clone(),
             zones: trace.zones().len(),
             skipped_rows: trace.rows_without_zone,
             span: end - start,
@@ -66,38 +73,46 @@ impl Summary {
         };
         let mut users = vec![User::default(); trace.users];
         let (mut zone_times, mut gaps) = (vec![0.0; trace.zones.len()], Gaps::default());
-        let max_gap = max_gap.unwrap_or(f64::INFINITY);
         trace.walk(&mut users, |sighting, user| {
             let gap = sighting.row.time - std::mem::replace(&mut user.last_seen, sighting.row.time);
-            if let Some(before) = sighting.before.filter(|&zone| trace.includes(zone)) {
-                user.longest_gap = user.longest_gap.max(gap);
-                zone_times[before as usize] += if gap <= max_gap { gap } else { 0.0 };
-                if user.since.is_some() && gap <= max_gap {
+            if let Some(before) =
+                sighting.before.filter(|&zone| trace.includes(zone) && !user.is_in_gap)
+            {
+                zone_times[before as usize] += gap;
+                if user.since.is_some() {
                     gaps.add(gap);
                 }
             }
             summary.count(trace, &sighting, user);
-            summary.follow_stay(trace, &sighting, user, max_gap);
+            summary.follow_stay(trace, &sighting, user);
         });
-        // Where departures are recorded, whoever has not left is still there at the end.
-        let has_departures = users.iter().any(|user| user.has_left);
+        let mut unfinished = Vec::new();
         for (user, zone) in users
             .iter()
             .filter_map(|user| Some((user, user.zone.filter(|&zone| trace.includes(zone))?)))
         {
             summary.dropped_last += u64::from(user.since.is_some());
             summary.dropped_first += u64::from(user.since.is_none());
-            zone_times[zone as usize] += Some(end - user.last_seen)
-                .filter(|&gap| has_departures && gap <= max_gap)
-                .unwrap_or(0.0);
+            let silence =
+                if trace.has_departures && !user.is_in_gap { end - user.last_seen } else { 0.0 };
+            zone_times[zone as usize] += silence;
+            let is_real =
+                !user.is_spoilt && trace.overdue_after.is_none_or(|limit| silence <= limit);
+            unfinished.extend(
+                user.since.filter(|_| is_real).map(|since| user.last_seen + silence - since),
+            );
         }
+        summary.stays =
+            Stays::new(std::mem::take(&mut summary.stays.complete), unfinished, trace.tick());
         summary.user_time = zone_times.iter().sum();
         let included = (0..zone_times.len()).rev().filter(|&zone| trace.includes(zone as u32));
         let busiest =
             included.max_by(|&a, &b| zone_times[a].total_cmp(&zone_times[b])).unwrap_or(0);
         summary.busiest = (trace.zones[busiest].clone(), zone_times[busiest] / summary.span);
-        summary.warnings.extend(gaps.warning());
-        summary.fit_stays();
+        // A session has no rows between its two ends, so its silence is no gap.
+        let has_sessions = trace.columns.iter().any(|(role, _)| *role == Role::Start);
+        summary.warnings.extend(gaps.warning().filter(|_| !has_sessions));
+        summary.fit_stays(trace);
         summary
     }
 
@@ -109,8 +124,8 @@ impl Summary {
     ) {
         self.call_ends += u64::from(callee_zone.is_some_and(|zone| trace.includes(zone)));
         if trace.includes(zone) {
-            let is_call = row.kind == Kind::Call || row.callee != NOBODY;
-            let is_skipped = row.callee != NOBODY && callee_zone.is_none();
+            let is_call = row.is_call();
+            let is_skipped = row.callee != NONE && callee_zone.is_none();
             self.users += u64::from(!std::mem::replace(&mut user.is_counted, true));
             self.moves += u64::from(before.is_some_and(|before| before != zone));
             self.calls += u64::from(is_call && !is_skipped);
@@ -124,32 +139,46 @@ impl Summary {
         trace: &Trace,
         &Sighting { row, before, zone, .. }: &Sighting,
         user: &mut User,
-        max_gap: f64,
     ) {
+        let is_after_gap = std::mem::replace(&mut user.is_in_gap, row.is_before_gap);
+        user.is_spoilt |= is_after_gap;
         user.zone = (row.kind != Kind::Leave).then_some(zone);
-        if user.zone == before {
+        // After a gap, an enter starts a new stay even in the same zone.
+        if user.zone == before && !(is_after_gap && row.kind == Kind::Enter) {
             return;
         }
         if before.is_some_and(|zone| trace.includes(zone)) {
             match user.since {
                 None => self.dropped_first += 1,
-                Some(_) if user.longest_gap > max_gap => self.dropped_for_gaps += 1,
-                Some(since) => self.stays.push(row.time - since),
+                Some(_) if row.is_guessed => self.dropped_last += 1,
+                Some(_) if user.is_spoilt => self.dropped_for_gaps += 1,
+                Some(since) => self.stays.complete.push(row.time - since),
             }
         }
         user.has_left |= row.kind == Kind::Leave;
         user.since =
             (before.is_some() || user.has_left || row.kind == Kind::Enter).then_some(row.time);
-        user.longest_gap = 0.0;
+        // A move that is first seen after a gap was made at some time within it.
+        user.is_spoilt = is_after_gap && !matches!(row.kind, Kind::Enter | Kind::Leave);
     }
 
-    fn fit_stays(&mut self) {
-        self.stays.par_sort_unstable_by(f64::total_cmp);
-        self.residence =
-            Some(mean_and_cv(&self.stays)).filter(|(mean, _)| self.stays.len() > 1 && *mean > 1e-9);
+    fn fit_stays(&mut self, trace: &Trace) {
         self.fits = Fits::of(&self.stays);
-        let instant = self.stays.partition_point(|&stay| stay == 0.0);
-        let (complete, cut) = (self.stays.len(), self.dropped_last);
+        let Stays { complete, tick, .. } = &self.stays;
+        let plain_mean = mean_and_cv(complete).0;
+        // Only where departures are on record is an unfinished stay known to be running at the end.
+        let tail = self.fits.best.or(self.fits.likeliest).filter(|_| {
+            trace.has_departures && complete.len() >= ENOUGH && !self.stays.unfinished.is_empty()
+        });
+        let total = |lengths: &[f64]| lengths.iter().sum::<f64>();
+        self.stand_ins = tail
+            .filter(|_| total(&self.stays.unfinished) > MATERIAL / 2.0 * total(complete))
+            .map(|fit| self.stays.stand_ins(&fit.law))
+            .filter(|stays| mean_and_cv(stays).0 > (1.0 + MATERIAL) * plain_mean);
+        self.residence = Some(mean_and_cv(self.typical_stays()))
+            .filter(|(mean, _)| complete.len() > 1 && *mean > 1e-9);
+        let instant = complete.len() - self.stays.fitted().len();
+        let (complete, cut) = (complete.len(), self.dropped_last);
         let remarks = [
             (self.dropped_for_gaps as usize > complete).then(|| {
                 "--max-gap drops most of the stays, the long ones first, and their time from the \
@@ -168,16 +197,44 @@ impl Summary {
             self.residence
                 .is_none()
                 .then(|| "the trace has too few complete stays to measure".to_string()),
-            (self.residence.is_some() && complete < 30)
+            (self.residence.is_some() && complete < ENOUGH)
                 .then(|| format!("{complete} stays are too few to tell the families apart")),
-            (complete > 0 && cut as usize > complete / 10).then(|| {
+            (*tick > 0.0).then(|| {
                 format!(
-                    "the trace ends during {cut} stays against {complete} complete ones, so long \
-                     stays are under-counted"
+                    "the times are rounded to {}, which the fits allow for",
+                    Quantity::seconds(*tick)
                 )
             }),
+            match self.stand_ins {
+                Some(_) => Some(format!(
+                    "the trace ends during {cut} stays, and the stays' figures and fits allow for \
+                     those; the {complete} complete ones alone have a mean of {:.4}",
+                    Quantity::seconds(plain_mean)
+                )),
+                None => (complete > 0
+                    && self.stays.unfinished.len() > complete / 10
+                    && trace.overdue_after.is_none())
+                .then(|| {
+                    format!(
+                        "the trace ends during {cut} stays against {complete} complete ones; the \
+                         fits allow for that, but `residence_mean` and the quantiles under-count \
+                         long stays"
+                    )
+                }),
+            },
         ];
         self.warnings.extend(remarks.into_iter().flatten());
+    }
+
+    /// The stays that the mean, the CV and the quantiles are of, ascending.
+    pub fn typical_stays(&self) -> &[f64] {
+        self.stand_ins.as_ref().unwrap_or(&self.stays.complete)
+    }
+
+    /// "zone a of trace.csv".
+    pub fn subject(&self) -> String {
+        let zone = self.zone.as_ref().map(|zone| format!("zone {} of ", excerpt(zone)));
+        format!("{}{}", zone.unwrap_or_default(), excerpt(&self.name))
     }
 
     pub fn mean_users(&self) -> Option<f64> {
@@ -191,8 +248,9 @@ impl Summary {
 
     /// The stay that this share of the stays do not exceed.
     pub fn quantile(&self, share: f64) -> Option<f64> {
-        let rank = share * self.stays.len().checked_sub(1)? as f64;
-        let (below, above) = (self.stays[rank.floor() as usize], self.stays[rank.ceil() as usize]);
+        let stays = self.typical_stays();
+        let rank = share * stays.len().checked_sub(1)? as f64;
+        let (below, above) = (stays[rank.floor() as usize], stays[rank.ceil() as usize]);
         Some(below + (above - below) * rank.fract())
     }
 }

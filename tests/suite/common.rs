@@ -71,7 +71,12 @@ impl Folder {
     }
 
     pub fn run(&self, arguments: &str) -> Run {
+        self.pipe(b"", arguments)
+    }
+
+    pub fn pipe(&self, input: &[u8], arguments: &str) -> Run {
         let mut command = assert_cmd::cargo::cargo_bin_cmd!("roamcost");
+        command.write_stdin(input);
         let output =
             command.current_dir(&self.0).args(shlex::split(arguments).unwrap()).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();

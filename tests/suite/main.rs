@@ -5,6 +5,7 @@ mod check;
 mod commands;
 mod common;
 mod ends;
+mod exports;
 mod identities;
 mod manual;
 mod measurements;

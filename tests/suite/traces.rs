@@ -43,6 +43,7 @@ fn clock(second: u32) -> String {
 fn measure(contents: impl AsRef<[u8]>, flags: &str) -> Value {
     let mut json = Folder::with("t.csv", contents).json(&format!("fit t.csv {flags}"));
     json["warnings"].take();
+    json["columns"].take();
     json
 }
 

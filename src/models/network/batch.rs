@@ -19,7 +19,7 @@ pub(super) struct Batch<'a> {
 
 /// Runs the scheme of `setup` on the events that `source` emits, and meters them up to `end`.
 pub(super) fn run(setup: &Setup<'_>, end: f64, source: impl FnOnce(&mut Batch<'_>)) -> Vec<Meter> {
-    let size = (setup.users / 2).max(256);
+    let size = setup.batch;
     let mut batch = Batch { engine: setup.protocol.scheme.engine(setup), events: Vec::new(), size };
     source(&mut batch);
     batch.engine.play(&batch.events);

@@ -8,9 +8,9 @@ use super::meter::Meter;
 use super::parameters::Protocol;
 use super::schemes::{Found, Scheme, Signalling, Step};
 use super::topology::Topology;
+use crate::input::time::LocalClock;
 use crate::models::{Action, Event, Zone};
 use crate::sim::random::Random;
-use crate::spec::quantity::HOUR;
 
 /// Everything about a run but its events.
 pub(super) struct Setup<'a> {
@@ -22,6 +22,10 @@ pub(super) struct Setup<'a> {
     pub groups: usize,
     pub start: f64,
     pub measure_from: f64,
+    /// The clock by whose hours the sums are filed. Without one they all go under hour 0.
+    pub clock: Option<LocalClock>,
+    /// How many events are played at a time.
+    pub batch: usize,
     pub seed: u64,
 }
 
@@ -57,6 +61,8 @@ pub(super) struct Engine<'a, S> {
     failures: u64,
     /// For each zone, the number of its latest failure.
     wiped: Vec<u64>,
+    /// Room for regrouping a batch.
+    grouped: Vec<Event>,
 }
 
 impl<'a, S: Scheme> Engine<'a, S> {
@@ -83,6 +89,7 @@ impl<'a, S: Scheme> Engine<'a, S> {
             period: (setup.start, setup.start),
             failure_random: Random::new(setup.seed, 2),
             next_failure: setup.start,
+            grouped: Vec::new(),
             failures: 0,
             wiped: vec![0; setup.topology.zones.len()],
         };
@@ -106,10 +113,10 @@ impl<'a, S: Scheme> Engine<'a, S> {
 
     fn close_period(&mut self, time: f64) {
         let (since, measure_from) = (self.period.0, self.setup.measure_from);
-        let hour =
-            (since >= measure_from).then(|| (since / HOUR).floor().rem_euclid(24.0) as usize);
+        let clock = self.setup.clock.as_ref();
+        let hour = (since >= measure_from).then(|| clock.map_or(0, |clock| clock.hour(since)));
         self.meters.iter_mut().for_each(|meter| meter.close(time, hour));
-        let next_hour = ((time / HOUR).floor() + 1.0) * HOUR;
+        let next_hour = clock.map_or(f64::INFINITY, |clock| clock.next_hour(time));
         self.period = (time, if time < measure_from { measure_from } else { next_hour });
     }
 
@@ -232,11 +239,12 @@ impl<S: Scheme> Sink for Engine<'_, S> {
     /// Until something falls due for everyone, users do not affect each other, so their events can
     /// be taken in the order in which their records lie in memory.
     fn play(&mut self, mut events: &[Event]) {
-        let mut grouped = Vec::new();
+        let mut grouped = std::mem::take(&mut self.grouped);
         while let Some(first) = events.first() {
             self.pass_time(first.time);
-            let window_end = self.window_end.min(self.end_of_window(first.time));
-            let due = self.next_failure.min(self.period.1).min(window_end);
+            let window_end =
+                if S::HAS_WINDOWS { self.end_of_window(first.time) } else { f64::INFINITY };
+            let due = self.next_failure.min(self.period.1).min(self.window_end).min(window_end);
             let stretch;
             (stretch, events) =
                 events.split_at(events.partition_point(|event| event.time < due).max(1));
@@ -249,6 +257,7 @@ impl<S: Scheme> Sink for Engine<'_, S> {
                 few.iter().for_each(|&event| self.handle(event));
             }
         }
+        self.grouped = grouped;
     }
 
     fn finish(mut self: Box<Self>, end: f64) -> Vec<Meter> {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::schemes::SchemeName;
 use super::topology::Topology;
 use crate::error::{Error, Result};
+use crate::input::time::YEAR;
 use crate::models::replication::{
     DELETE_BELOW, LOOKUP_COST, MIN_EVENTS, REPLICATE_ABOVE, Thresholds, UPDATE_COST,
 };
-use crate::spec::quantity::YEAR;
 use crate::spec::{Fallback, Kind, Parameter, Range, Reader};
 
 const SPAN: Range = Range::real(1.0, 100.0 * YEAR).time();

@@ -12,6 +12,9 @@ use crate::models::{Action, Event, Recording, Zone};
 use crate::sim::{Estimates, Simulation, Tally};
 use crate::spec::Reader;
 
+/// So many events bring each user's records into the cache once for several of theirs.
+const BATCH: usize = 1 << 20;
+
 pub(super) fn replay(
     reader: &mut Reader<'_>,
     recording: &dyn Recording,
@@ -48,9 +51,18 @@ pub(super) fn replay(
         groups: 1,
         start,
         measure_from: start,
+        clock: settings.by_hour.then(|| recording.clock().clone()),
+        batch: BATCH,
         seed: settings.seed,
     };
-    let meters = batch::run(&setup, end, |batch| play(&mut |event| batch.push(event)));
+    let meters = batch::run(&setup, end, |batch| {
+        recording.play(&mut |event| {
+            // Making a call costs the caller's records nothing, but shows up those that have failed.
+            if event.action != Action::Calling || protocol.failure_rate > 0.0 {
+                batch.push(Event { zone: zones[event.zone as usize], ..event });
+            }
+        })
+    });
 
     let mut warnings: Vec<String> = protocol.ignored_failures().into_iter().collect();
     if meters[0].sums(None).calls == 0.0 {

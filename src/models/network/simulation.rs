@@ -10,6 +10,7 @@ use super::meter::{Meter, periods};
 use super::parameters::Network;
 use super::workload::Workload;
 use crate::error::{Error, Result};
+use crate::input::time::LocalClock;
 use crate::sim::random::mix;
 use crate::sim::{Estimates, Progress, Simulation, estimate_all};
 
@@ -110,6 +111,9 @@ impl Network {
             groups,
             start: 0.0,
             measure_from: traffic.warm_up,
+            clock: Some(LocalClock::default()),
+            // Enough to meet every block of users many times, at little memory for each user.
+            batch: (traffic.users as usize / 2).max(256),
             seed,
         };
         batch::run(&setup, end, |batch| {

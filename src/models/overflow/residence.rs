@@ -1,10 +1,10 @@
 //! Reading the distribution of stays from the parameters.
 
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::math::digits::rounded;
 use crate::math::residence::Stay;
 use crate::math::statistics::mean_and_cv;
-use crate::spec::{Dimension, Quantity, Reader, Value, choice};
+use crate::spec::{Quantity, Range, Reader, StaysFile, Value, choice};
 
 choice! {
     /// The family of the distribution of stays.
@@ -67,48 +67,30 @@ impl Stays {
             Error::new("`empirical` residence needs `residence_samples`, a file of times")
                 .about(&["residence"])
         };
-        let stays =
-            reader.file("residence_samples")?.ok_or_else(missing)?.parsed(Self::parse_samples)?;
-        reader.check_unit("residence_samples".into(), stays.mean)?;
-        implied(reader, Residence::Empirical, "residence_mean", stays.mean)?;
+        let file = reader.file("residence_samples")?.ok_or_else(missing)?;
+        let (stays, header_unit, warnings) = &*file.parsed(Self::parse_samples)?;
+        reader.warnings.extend(warnings.iter().cloned());
+        // Where the other times are bare numbers, the header's unit is the one they share.
+        let mean = match header_unit.filter(|_| !reader.has_bare_times()) {
+            Some(unit) => Quantity::seconds(stays.mean.value * unit),
+            None => stays.mean,
+        };
+        reader.check_unit("residence_samples".into(), mean)?;
+        implied(reader, Residence::Empirical, "residence_mean", mean)?;
         implied(reader, Residence::Empirical, "residence_cv", Quantity::bare(stays.cv))?;
-        Ok(Self::clone(&stays))
+        Ok(Self { mean, ..stays.clone() })
     }
 
-    /// One time a line, all with units or all bare, under an optional header. `#` starts a comment.
-    fn parse_samples(name: &str, text: &str) -> Result<Self> {
-        let mut times = Vec::new();
-        let (mut dimension, mut may_be_header) = (None, true);
-        for (number, line) in (1..).zip(text.lines()) {
-            let typed =
-                line.split('#').next().unwrap_or(line).trim_matches([' ', '\t', '"', ',', ';']);
-            if typed.is_empty()
-                || (std::mem::take(&mut may_be_header) && typed.starts_with(char::is_alphabetic))
-            {
-                continue;
-            }
-            let here = |error: Error| error.at(Place::new(name, Some(number), line, 0..line.len()));
-            let time = Quantity::parse(typed).map_err(here)?;
-            if time.dimension == Dimension::Rate || !(0.0..=1e12).contains(&time.value) {
-                return Err(here(Error::new("a stay must be a time from 0 to 1e12")));
-            }
-            if time.value > 0.0 && *dimension.get_or_insert(time.dimension) != time.dimension {
-                return Err(here(Error::new("some of the stays have a unit and some have none")));
-            }
-            times.push(time.value);
+    /// The stays, the unit that their header gives them, and any warnings.
+    fn parse_samples(name: &str, text: &str) -> Result<(Self, Option<f64>, Vec<String>)> {
+        let StaysFile { stays, dimension, header_unit, warnings } = StaysFile::parse(name, text)?;
+        let (mean, cv) = mean_and_cv(&stays);
+        if mean.is_nan() || mean < Range::POSITIVE.min {
+            let message = format!("{name} has no stays that last");
+            return Err(Error::new(message).about(&["residence_samples"]));
         }
-        let (mean, cv) = mean_and_cv(&times);
-        match dimension {
-            Some(dimension) if mean >= 1e-12 => Ok(Self {
-                mean: Quantity { value: mean, dimension },
-                cv,
-                shape: Stay::empirical(&times, mean),
-            }),
-            _ => {
-                Err(Error::new(format!("{name} has no stays that last"))
-                    .about(&["residence_samples"]))
-            }
-        }
+        let shape = Stay::empirical(&stays, mean);
+        Ok((Self { mean: Quantity { value: mean, dimension }, cv, shape }, header_unit, warnings))
     }
 }
 

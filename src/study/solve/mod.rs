@@ -14,8 +14,8 @@ pub(crate) use question::Question;
 use simulated::Simulated;
 
 use super::condition::Truth;
-use super::results::distinct;
 use super::{Results, Row, Study, lanes};
+use crate::error::distinct;
 use crate::error::{Error, Result};
 use crate::spec::Method;
 

@@ -39,6 +39,8 @@ fn setup<'a>(network: &'a Network, neighbors: &'a [Vec<Zone>]) -> Setup<'a> {
         users: 3,
         groups: 1,
         start: 0.0,
+        clock: Some(Default::default()),
+        batch: 1,
         measure_from: 0.0,
         seed: 1,
     }

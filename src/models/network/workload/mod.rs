@@ -12,9 +12,9 @@ use rhythm::Rhythm;
 
 use super::parameters::Traffic;
 use super::topology::Topology;
+use crate::input::time::{DAY, HOUR};
 use crate::models::{Action, Event, Zone};
 use crate::sim::random::Random;
-use crate::spec::quantity::{DAY, HOUR};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Pool {

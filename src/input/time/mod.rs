@@ -1,0 +1,203 @@
+//! A column of times: Unix numbers, ISO 8601, or a layout that the user names.
+
+mod compact;
+mod dates;
+mod zone;
+
+pub(crate) use zone::{Instants, LocalClock, date_time};
+
+use super::names;
+use super::table::cell::Commas;
+use crate::error::{Error, Result, excerpt};
+
+pub(crate) const HOUR: f64 = 3600.0;
+pub(crate) const DAY: f64 = 24.0 * HOUR;
+pub(crate) const WEEK: f64 = 7.0 * DAY;
+pub(crate) const YEAR: f64 = 365.25 * DAY;
+
+const MAX_YEARS: f64 = 200.0;
+
+/// As seconds from 1970 this is in the year 5000, so a larger number is in a finer unit.
+const LARGEST_SECONDS: f64 = 1e11;
+
+/// A spreadsheet's serial dates from 1968 to 2105, and that of the start of 1970.
+const SERIAL_DATES: std::ops::Range<f64> = 25_000.0..75_000.0;
+const SERIAL_1970: f64 = 25_569.0;
+
+/// The units that `--time-format` can name.
+const UNITS: [(&str, Unit); 5] = [
+    ("seconds", Unit::PerSecond(1.0)),
+    ("milliseconds", Unit::PerSecond(1e3)),
+    ("microseconds", Unit::PerSecond(1e6)),
+    ("nanoseconds", Unit::PerSecond(1e9)),
+    ("days", Unit::Days),
+];
+
+/// What the times that a [`Clock`] has read are counted in.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unit {
+    PerSecond(f64),
+    Days,
+    SerialDays,
+}
+
+impl Unit {
+    pub fn seconds(self, time: f64) -> f64 {
+        match self {
+            Self::PerSecond(count) => time / count,
+            Self::Days => time * DAY,
+            // A serial date holds a time to the millisecond, and rounding error beyond that.
+            Self::SerialDays => ((time - SERIAL_1970) * DAY * 1e3).round() / 1e3,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Number,
+    Local,
+    WithOffset,
+}
+
+/// Reads the times of one table, which must all be in one style.
+#[derive(Default)]
+pub(crate) struct Clock {
+    layout: Option<String>,
+    unit: Option<Unit>,
+    style: Option<Style>,
+    /// Whether any time was written with an offset from UTC other than 0.
+    pub has_shifted_times: bool,
+    shortened: Option<String>,
+    commas: Commas,
+    /// The first different numbers, as they were written.
+    numbers: Vec<String>,
+}
+
+impl Clock {
+    pub fn new(format: Option<&str>) -> Result<Self> {
+        Ok(match format {
+            None => Self::default(),
+            Some(layout) if layout.contains('%') => {
+                Self { layout: Some(layout.into()), ..Self::default() }
+            }
+            Some(unit) => {
+                let (_, unit) =
+                    names::pick("--time-format", unit, UNITS, |unit| unit.0).map_err(|error| {
+                        let units = names::listed(UNITS.map(|unit| unit.0));
+                        error.help(format!(
+                            "give a strftime layout like \"%d/%m/%Y %H:%M\", or one of {units}"
+                        ))
+                    })?;
+                Self { unit: Some(unit), ..Self::default() }
+            }
+        })
+    }
+
+    /// A date as seconds since 1970, or a number as it stands: see [`Clock::unit`].
+    pub fn read(&mut self, text: &str) -> Result<f64> {
+        let stamp = match &self.layout {
+            Some(layout) => dates::by_layout(layout, text).map_err(|cause| {
+                Error::new(format!(
+                    "the time `{}` does not fit --time-format \"{layout}\": {cause}",
+                    excerpt(text)
+                ))
+            })?,
+            None => {
+                // Trying the style of the rows so far first saves most of the work.
+                let has_dates = self.style.is_some_and(|style| style != Style::Number);
+                let date = if has_dates { dates::plain(text) } else { None };
+                let stamp = date.or_else(|| self.number(text)).or_else(|| dates::plain(text));
+                stamp.ok_or_else(|| dates::unreadable(text))?
+            }
+        };
+        if *self.style.get_or_insert(stamp.style) != stamp.style {
+            return Err(Error::new("this time is not in the style of the first").help(
+                "times must be all numbers, all dates with an offset from UTC, or all dates \
+                 without one",
+            ));
+        }
+        self.has_shifted_times |= stamp.is_shifted;
+        // Adding zero keeps −0 from sorting apart from 0.
+        Ok(stamp.seconds + 0.0)
+    }
+
+    fn number(&mut self, text: &str) -> Option<dates::Stamp> {
+        let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.,eE".contains(&byte));
+        let parsed = is_plain.then(|| self.commas.normalized(text).parse::<f64>().ok())?;
+        let seconds = parsed.filter(|number| number.is_finite())?;
+        let whole = text.split(['.', ',']).next().unwrap_or(text);
+        if self.numbers.len() < compact::SAMPLE
+            && self.numbers.iter().rev().all(|seen| seen != whole)
+        {
+            self.numbers.push(whole.into());
+        }
+        if self.shortened.is_none() && text.contains("E+") {
+            self.shortened = Some(excerpt(text));
+        }
+        Some(dates::Stamp { seconds, style: Style::Number, is_shifted: false })
+    }
+
+    /// The unit of times that run from `first` to `last`. Unless the user named one, it is the
+    /// largest in which the last falls before the year 5000; an error if that is in doubt.
+    pub fn unit(&self, first: f64, last: f64) -> Result<Unit> {
+        let is_serial = SERIAL_DATES.contains(&first) && SERIAL_DATES.contains(&last);
+        let unit = match self.unit {
+            _ if self.style != Some(Style::Number) => Unit::PerSecond(1.0),
+            Some(Unit::Days) if is_serial => Unit::SerialDays,
+            Some(unit) => unit,
+            None => self.guess_unit(last, is_serial && last - first < 4000.0)?,
+        };
+        let is_mixed = self.unit.is_none() && unit != Unit::PerSecond(1.0) && first < last / 100.0;
+        let (from, to) = (unit.seconds(first), unit.seconds(last));
+        if is_mixed || to - from > MAX_YEARS * YEAR || to.abs() > 10.0 * LARGEST_SECONDS {
+            return Err(Error::new(format!(
+                "the times run from {first} to {last}, in mixed units or over more than the \
+                 limit of {MAX_YEARS} years"
+            ))
+            .help("look for a stray time, or name the unit: --time-format milliseconds"));
+        }
+        Ok(unit)
+    }
+
+    fn guess_unit(&self, last: f64, could_be_serial: bool) -> Result<Unit> {
+        if let Some((layout, example)) = compact::layout_of(&self.numbers) {
+            let message = format!("the time `{example}` could be a date or a count of seconds");
+            return Err(Error::new(message)
+                .help(format!("say which, with --time-format {layout} or --time-format seconds")));
+        }
+        if could_be_serial && last.fract() != 0.0 {
+            return Err(Error::new("the times could be seconds, or a spreadsheet's serial dates")
+                .help("say which, with --time-format seconds or --time-format days"));
+        }
+        self.commas.check("times").map_err(|error| {
+            error.help(
+                "for decimals add --time-format seconds; for thousands export the column without \
+                 them",
+            )
+        })?;
+        let counts = [1.0, 1e3, 1e6, 1e9];
+        Ok(Unit::PerSecond(
+            counts.into_iter().find(|count| last.abs() / count < LARGEST_SECONDS).unwrap_or(1.0),
+        ))
+    }
+
+    /// Whether the times, in this unit, are what a local clock showed.
+    pub fn is_local(&self, unit: Unit) -> bool {
+        self.style == Some(Style::Local) || unit == Unit::SerialDays
+    }
+
+    /// Whether the layout has no year, so that the times start again at some midnight.
+    pub fn can_wrap(&self) -> bool {
+        let years = ["%Y", "%y", "%G", "%g", "%F", "%D", "%s"];
+        self.layout.as_ref().is_some_and(|layout| !years.iter().any(|year| layout.contains(year)))
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        self.shortened.as_ref().map(|example| {
+            format!(
+                "times like `{example}` have lost digits in a spreadsheet; export the column \
+                 again with all its digits"
+            )
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! Time zones: from a local clock to the instant, and from the instant to the hour of the day.
+
+use jiff::civil::DateTime;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::{SignedDuration, Timestamp};
+
+use super::HOUR;
+use crate::error::{Error, Result, excerpt};
+use crate::input::names;
+
+pub(super) const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+
+/// The seconds from the start of 1970 to a time on a clock that is `shift` seconds ahead.
+pub(super) fn seconds_of(time: DateTime, shift: i32) -> f64 {
+    let since = time.duration_since(EPOCH);
+    (since.as_secs() - i64::from(shift)) as f64 + f64::from(since.subsec_nanos()) / 1e9
+}
+
+/// What a clock shows so many seconds after the start of 1970, to the second.
+pub(crate) fn date_time(seconds: f64) -> DateTime {
+    EPOCH.saturating_add(SignedDuration::from_secs(seconds.floor() as i64))
+}
+
+/// The instants at which a local clock shows some time.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Instants {
+    One(f64),
+    /// The clock went back, and showed it twice.
+    Two(f64, f64),
+    /// The clock jumped over it. This is when it would have shown it.
+    Skipped(f64),
+}
+
+/// A place's clock. The default one is UTC.
+#[derive(Clone, Debug)]
+pub(crate) struct LocalClock(TimeZone);
+
+impl Default for LocalClock {
+    fn default() -> Self {
+        Self(TimeZone::UTC)
+    }
+}
+
+impl LocalClock {
+    /// A zone of the IANA database, like `Europe/Paris`, or an offset like `+09:00`.
+    pub fn named(name: &str) -> Result<Self> {
+        let name = name.trim();
+        let offset = name.strip_prefix("UTC").unwrap_or(name);
+        let by_offset = ["%:z", "%z", "%:::z"].into_iter().find_map(|layout| {
+            jiff::fmt::strtime::parse(layout, offset).ok()?.offset().map(Offset::to_time_zone)
+        });
+        by_offset.or_else(|| TimeZone::get(name).ok()).map(Self).ok_or_else(|| {
+            let known: Vec<String> =
+                jiff::tz::db().available().map(|name| name.to_string()).collect();
+            let known: Vec<&str> = known.iter().map(String::as_str).collect();
+            let nearest =
+                names::nearest(name, &known).map(|name| format!("did you mean `{name}`? "));
+            Error::new(format!("unknown time zone `{}`", excerpt(name))).help(format!(
+                "{}A zone is a name like Europe/Paris, or an offset like +09:00",
+                nearest.unwrap_or_default()
+            ))
+        })
+    }
+
+    /// What the clock shows at an instant, both in seconds from the start of 1970.
+    pub fn local(&self, instant: f64) -> f64 {
+        let stamp = Timestamp::from_second(instant.floor() as i64).unwrap_or(Timestamp::UNIX_EPOCH);
+        instant + f64::from(self.0.to_offset(stamp).seconds())
+    }
+
+    /// The hour of the day at an instant.
+    pub fn hour(&self, instant: f64) -> usize {
+        (self.local(instant) / HOUR).floor().rem_euclid(24.0) as usize
+    }
+
+    /// The first instant after this one at which the clock shows a full hour.
+    pub fn next_hour(&self, instant: f64) -> f64 {
+        let shift = (self.local(instant) - instant).round();
+        (((instant + shift) / HOUR).floor() + 1.0) * HOUR - shift
+    }
+
+    pub fn instants(&self, local: f64) -> Instants {
+        let under = |offset: Offset| local - f64::from(offset.seconds());
+        match self.0.to_ambiguous_timestamp(date_time(local)).offset() {
+            AmbiguousOffset::Unambiguous { offset } => Instants::One(under(offset)),
+            AmbiguousOffset::Fold { before, after } => Instants::Two(under(before), under(after)),
+            AmbiguousOffset::Gap { before, .. } => Instants::Skipped(under(before)),
+        }
+    }
+
+    /// Between two instants, the local times that the clock shows twice or skips: each stretch's
+    /// start, and its length, which is negative for one that is shown twice.
+    pub fn changes(&self, from: f64, to: f64) -> Vec<(f64, f64)> {
+        let Ok(start) = Timestamp::from_second(from as i64) else { return Vec::new() };
+        let instants = self.0.following(start).map(|change| change.timestamp().as_second() as f64);
+        let stretch = |instant: f64| {
+            let (before, after) = (self.local(instant - 1.0) + 1.0, self.local(instant));
+            (before.min(after), after - before)
+        };
+        instants.take_while(|&instant| instant < to).map(stretch).collect()
+    }
+}

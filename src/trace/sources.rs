@@ -1,0 +1,169 @@
+//! The files that make up a trace, and where each of its lines came from.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::input::table::Preview;
+use crate::input::{names, text};
+use crate::sim::Progress;
+
+/// In a folder, the files with these endings are taken, packed or not.
+const ENDINGS: [&str; 7] = ["csv", "tsv", "psv", "tab", "txt", "log", "dat"];
+
+/// The files of a trace. Paths that were named come as they are, and folders give theirs by name.
+pub(crate) struct Sources {
+    /// What titles call the trace.
+    pub name: String,
+    pub files: Vec<PathBuf>,
+    passed_over: Vec<String>,
+}
+
+impl Sources {
+    pub fn find(paths: &[PathBuf]) -> Result<Self> {
+        let name = match paths {
+            [] => return Err(Error::new("a trace needs at least one file")),
+            [only] => short_name(only),
+            [first, rest @ ..] => format!("{} and {} more", short_name(first), rest.len()),
+        };
+        let mut sources = Self { name, files: Vec::new(), passed_over: Vec::new() };
+        for path in paths {
+            let before = sources.files.len();
+            if path.is_dir() {
+                sources.add_folder(path).map_err(|cause| Error::io("read", path, cause))?;
+            } else {
+                sources.files.push(path.clone());
+            }
+            if sources.files.len() == before {
+                return Err(Error::new(format!("{} has no files of rows", path.display()))
+                    .help(format!("in a folder, those end in {}", names::listed(ENDINGS))));
+            }
+        }
+        let mut seen = foldhash::HashSet::default();
+        sources
+            .files
+            .retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
+        Ok(sources)
+    }
+
+    /// Hidden files, and links to folders, are left alone.
+    fn add_folder(&mut self, folder: &Path) -> io::Result<()> {
+        let mut paths =
+            folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        paths.sort();
+        for path in paths {
+            let name = short_name(&path).to_lowercase();
+            let ending = name.trim_end_matches(".gz").rsplit_once('.').map(|(_, ending)| ending);
+            if ["readme", "licen", "."].iter().any(|start| name.starts_with(start)) {
+                continue;
+            } else if path.is_dir() && !path.is_symlink() {
+                self.add_folder(&path)?;
+            } else if path.is_file()
+                && ending
+                    .is_none_or(|ending| ENDINGS.contains(&ending) || ending.parse::<u32>().is_ok())
+            {
+                self.files.push(path);
+            } else {
+                self.passed_over.push(short_name(&path));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn warning(&self) -> Option<String> {
+        (!self.passed_over.is_empty()).then(|| {
+            format!(
+                "files in the folder that were passed over for their names: {}, such as {}; name \
+                 one to have it read",
+                self.passed_over.len(),
+                names::listed(self.passed_over.iter().take(3))
+            )
+        })
+    }
+
+    /// The user whose file this is, where the rows name none: the file's name, if that is its own.
+    pub(super) fn owners(&self) -> Vec<String> {
+        let stems: Vec<String> = self.files.iter().map(|file| stem(file)).collect();
+        let distinct: foldhash::HashSet<&String> = stems.iter().collect();
+        match distinct.len() == stems.len() {
+            true => stems,
+            false => self.files.iter().map(|file| file.display().to_string()).collect(),
+        }
+    }
+
+    /// The bytes in all the files, as far as that is known.
+    pub(super) fn size(&self) -> f64 {
+        self.files
+            .iter()
+            .filter_map(|file| file.metadata().ok())
+            .map(|found| found.len() as f64)
+            .sum()
+    }
+}
+
+fn short_name(path: &Path) -> String {
+    match text::is_standard_stream(path) {
+        true => "standard input".into(),
+        false => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
+    }
+}
+
+/// A file's name without its folder and endings.
+pub(crate) fn stem(path: &Path) -> String {
+    let name = if text::is_standard_stream(path) { "trace".into() } else { short_name(path) };
+    Path::new(name.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into()
+}
+
+/// Opens one file, and says what messages call it. `progress` hears of each byte as one part.
+pub(super) fn open(path: &Path, progress: Progress) -> Result<(String, Preview<'static>)> {
+    let failed = |cause: io::Error| Error::io("read", path, cause);
+    let (name, bytes): (String, Box<dyn Read>) = match text::is_standard_stream(path) {
+        true => (short_name(path), Box::new(io::stdin())),
+        false => {
+            let file = File::open(path).map_err(failed)?;
+            (path.display().to_string(), Box::new(Watched { file, progress }))
+        }
+    };
+    let preview = Preview::new(&name, text::stream(bytes).map_err(failed)?)?;
+    Ok((name, preview))
+}
+
+struct Watched {
+    file: File,
+    progress: Progress,
+}
+
+impl Read for Watched {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.read(buffer).inspect(|&count| self.progress.advance(count as f64))
+    }
+}
+
+/// Each file's name, and the lines in the files before it.
+#[derive(Default)]
+pub(super) struct LineIndex(pub Vec<(String, u32)>);
+
+/// Rows that have one fault: how many, and the first of their lines.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Faults {
+    pub count: u64,
+    first: Option<u32>,
+}
+
+impl Faults {
+    pub fn add(&mut self, line: u32) {
+        self.count += 1;
+        self.first = Some(self.first.map_or(line, |first| first.min(line)));
+    }
+}
+
+impl LineIndex {
+    /// "`what`: 3, first at line 7 of a.csv", if there are any such rows.
+    pub fn report(&self, faults: Faults, what: &str) -> Option<String> {
+        let line = faults.first?;
+        let (name, before) = self.0.iter().rfind(|(_, before)| *before < line)?;
+        let first = if faults.count > 1 { "first " } else { "" };
+        Some(format!("{what}: {}, {first}at line {} of {name}", faults.count, line - before))
+    }
+}
