@@ -9,6 +9,7 @@ mod register;
 mod replay;
 mod residence;
 mod rules;
+mod script;
 mod simulation;
 
 pub use chances::OverflowChances;
