@@ -2,10 +2,11 @@
 //! terminal.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::Mutex;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use crate::error::Result;
 use crate::output::file;
@@ -46,24 +47,47 @@ pub(super) fn wrote(path: &std::path::Path) {
     }
 }
 
-/// Does `work` with a progress bar, which shows once it has run for half a second.
+/// Does `work` with a progress bar and a time estimate, which show once it has run for `DELAY`.
 pub(super) fn with_progress<T>(doing: &'static str, work: impl FnOnce(Progress) -> T) -> T {
-    const LENGTH: f64 = 1000.0;
+    const LENGTH: f64 = 1e6;
+    const DELAY: Duration = Duration::from_millis(500);
+    const TICK: Duration = Duration::from_millis(200);
     if !is_interactive() {
         return work(Progress::default());
     }
-    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}")
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}{prefix}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(LENGTH as u64).with_style(style).with_message(doing);
-    let (shown, start, done) = (bar.clone(), Instant::now(), Mutex::new(0.0));
-    let result = work(Progress::new(move |fraction| {
-        if let Ok(mut done) = done.lock() {
+    let bar = ProgressBar::new(LENGTH as u64).with_style(style);
+    let (start, done) = (Instant::now(), Arc::new(Mutex::new(0.0_f64)));
+    let (running, stopped) = mpsc::channel::<()>();
+    let heard = done.clone();
+    let progress = Progress::new(move |fraction| {
+        if let Ok(mut done) = heard.lock() {
             *done += fraction;
-            if start.elapsed() > Duration::from_millis(500) {
-                shown.set_position((*done * LENGTH) as u64);
-            }
         }
-    }));
-    bar.finish_and_clear();
-    result
+    });
+    // A thread of its own draws the bar, so that it moves even while nothing reports.
+    let draw = move || {
+        let mut wait = DELAY;
+        while stopped.recv_timeout(std::mem::replace(&mut wait, TICK))
+            == Err(RecvTimeoutError::Timeout)
+        {
+            let done = done.lock().map_or(0.0, |done| done.min(1.0));
+            let left =
+                Duration::try_from_secs_f64(start.elapsed().as_secs_f64() * (1.0 - done) / done);
+            bar.set_message(doing);
+            bar.set_prefix(
+                left.map(|left| format!(", about {:#} left", HumanDuration(left)))
+                    .unwrap_or_default(),
+            );
+            bar.set_position((done * LENGTH) as u64);
+        }
+        bar.finish_and_clear();
+    };
+    std::thread::scope(|scope| {
+        // Without that thread there is only no bar.
+        let _drawer = std::thread::Builder::new().spawn_scoped(scope, draw);
+        let _running = running;
+        work(progress)
+    })
 }
