@@ -55,9 +55,19 @@ impl<B: DrawingBackend> Canvas<B> {
     pub fn line(&self, spots: &[Spot], colour: RGBColor, width: f64) -> Result<()> {
         let mut path: Vec<(i32, i32)> = spots.iter().copied().map(zoomed).collect();
         path.dedup();
-        self.0
-            .draw(&PathElement::new(path, colour.stroke_width((width * f64::from(ZOOM)) as u32)))
-            .map_err(failed)
+        // A bitmap's corner grows a long spike where a line turns back, so the line ends there.
+        let turns_back = |at: &usize| {
+            let [(x0, y0), (x1, y1), (x2, y2)] =
+                [*at - 1, *at, *at + 1].map(|at| (f64::from(path[at].0), f64::from(path[at].1)));
+            (x1 - x0) * (x2 - x1) + (y1 - y0) * (y2 - y1) < 0.0
+        };
+        let last = path.len().saturating_sub(1);
+        let style = colour.stroke_width((width * f64::from(ZOOM)) as u32);
+        let mut from = 0;
+        (1..last).filter(turns_back).chain((last > 0).then_some(last)).try_for_each(|to| {
+            let piece = &path[std::mem::replace(&mut from, to)..=to];
+            self.0.draw(&PathElement::new(piece, style)).map_err(failed)
+        })
     }
 
     /// A line in dashes and gaps of these lengths, or a solid one if there are none.
