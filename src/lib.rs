@@ -44,9 +44,9 @@ pub use models::anchor::{Anchor, AnchorBuilder, AnchorCosts};
 pub use models::forwarding::{Forwarding, ForwardingBuilder, ForwardingCosts};
 pub use models::overflow::{
     ArrivalBit, OnArrival, OnDeparture, Overflow, OverflowBuilder, OverflowChances, Policy,
-    Residence,
 };
 pub use models::replication::{Replication, ReplicationBuilder, ReplicationCosts};
+pub use models::residence::Residence;
 pub use output::Format;
 pub use sim::{Estimate, Estimates, Simulation};
 pub use spec::Method;

@@ -7,12 +7,13 @@ use super::sink::Output;
 use super::{Outcome, terminal};
 use crate::error::{Error, Result};
 use crate::output::report;
+use crate::sim::Memo;
 use crate::study::Study;
 use crate::study::check::check;
 
 /// Hold the analytic methods against simulation, and test each file's `expect` lines
 #[derive(clap::Args)]
-#[command(after_help = "Exits 1 if exact disagrees, approximate is outside its documented error, \
+#[command(after_help = "Exits 1 if exact disagrees, approximate is outside its stated factor, \
 an expect line is false, or the run ended too imprecise to tell.
 
 Examples:
@@ -55,9 +56,11 @@ impl Check {
             .output
             .open(&studies.iter().flat_map(Study::files).cloned().collect::<Vec<_>>())?;
         let reports = terminal::with_progress("checking", |progress| {
-            studies
-                .iter_mut()
-                .for_each(|study| study.simulation.progress = progress.part(files.len()));
+            let memo = Memo::new();
+            for study in &mut studies {
+                study.simulation.progress = progress.part(files.len());
+                study.simulation.memo = memo.clone();
+            }
             check(&studies)
         })?;
         sink.write(&report::render(&reports, self.strict, sink.format))?;

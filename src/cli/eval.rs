@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::options::{Methods, Overrides, SimulationFlags};
+use super::options::{Hours, Methods, Overrides, SimulationFlags};
 use super::sink::Report;
 use crate::error::Result;
 
@@ -21,6 +21,8 @@ pub(super) struct Eval {
     #[command(flatten)]
     methods: Methods,
     #[command(flatten)]
+    hours: Hours,
+    #[command(flatten)]
     report: Report,
     #[command(flatten)]
     simulation: SimulationFlags,
@@ -28,8 +30,9 @@ pub(super) struct Eval {
 
 impl Eval {
     pub fn run(self) -> Result<Outcome> {
-        let (study, methods) =
+        let (mut study, methods) =
             (self.overrides.open(&self.file, &self.simulation)?, self.methods.method);
+        self.hours.apply(&mut study)?;
         self.report.run(study, &[], |study| {
             if methods.is_empty() { study.eval() } else { study.run(&methods) }
         })

@@ -10,6 +10,7 @@ use crate::input::names;
 use crate::output::file::{Destination, prepare_folder};
 use crate::output::gallery::{self, Exhibits, Output};
 use crate::output::plot::Picture;
+use crate::sim::Memo;
 use crate::study::bundled::{self, Bundled};
 
 /// Regenerate the papers' figures and tables, each with its data as CSV
@@ -42,10 +43,12 @@ impl Figures {
         if !self.check {
             prepare_folder(&self.output)?;
         }
+        let memo = Memo::new();
         let figures = terminal::with_progress("drawing", |progress| {
             let draw = |file: &Bundled| {
                 let mut study = file.study()?;
                 study.simulation.progress = progress.part(chosen.len());
+                study.simulation.memo = memo.clone();
                 Exhibits::of(&study, self.format).map(|exhibits| (study, exhibits))
             };
             chosen.iter().map(draw).collect::<Result<Vec<_>>>()

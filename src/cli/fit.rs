@@ -14,19 +14,19 @@ use crate::output::{Format, fit};
 use crate::study::fitted;
 use crate::trace::{Summary, sources};
 
-/// Measure a trace, fit its stays, and write a model file from it
+/// Measure a trace, fit its load and its stays, and write a model file from it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   roamcost fit trace.csv
-  roamcost fit trace.csv --zone station --plot stays.png -o station.toml
+  roamcost fit trace.csv --zone library --plot library.png -o library.toml
   roamcost fit export.csv --column zone=\"Cell Tower\" --time-format \"%d/%m/%Y %H:%M\"")]
 pub(super) struct Fit {
     #[command(flatten)]
     trace: TraceFile,
-    /// Draw the fits over the data, to a .svg or .png file [default: TRACE-fit.svg]
+    /// Draw the load, and the fits over the stays, to a .svg or .png file [default: TRACE-fit.svg]
     #[arg(long, value_name = "FILE", num_args = 0..=1)]
     plot: Option<Option<PathBuf>>,
-    /// Write a model file; with `-`, print it in place of the measurements
+    /// Write a model file, and backtest it; with `-`, print it in place of the measurements
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The model that the file is for
@@ -49,28 +49,41 @@ impl Fit {
         self.output.iter().try_for_each(|path| Destination::check_text(path, inputs).map(drop))?;
         plot.iter().try_for_each(|(path, _)| Destination::check(path, inputs).map(drop))?;
 
-        let mut summary = Summary::of(&self.trace.read(&sources)?);
+        let trace = self.trace.read(&sources)?;
+        let mut summary = Summary::of(&trace);
         let mut files: Vec<(PathBuf, Vec<u8>)> = Vec::new();
         if let Some((path, picture)) = plot {
-            files.push((path, plot::draw(fit::chart(&summary)?, picture, &mut summary.warnings)?));
+            files.push((path, plot::draw(fit::charts(&summary)?, picture, &mut summary.warnings)?));
         }
         let is_piped = self.output.as_deref().is_some_and(is_standard_stream);
+        let mut backtest = None;
         if let Some(path) = self.output {
             let stem = if is_piped { trace_stem } else { sources::stem(&path) };
-            let samples_name = format!("{stem}-stays.txt");
-            let file = fitted::model_file(&summary, model.name, &samples_name)?;
+
+            let file = terminal::with_progress("backtesting", |_| {
+                fitted::model_file(&summary, trace, model.name, &stem)
+            })?;
+            backtest = file.backtest;
             files.extend(
-                file.samples.map(|samples| (path.with_file_name(samples_name), samples.into())),
+                file.samples
+                    .into_iter()
+                    .map(|(name, stays)| (path.with_file_name(name), stays.into())),
             );
             files.push((path, file.text.into()));
             summary.warnings.extend(file.warnings);
+        } else if self.format == Format::Json {
+            // With no file asked for, a trace that is too thin for one is no error.
+            backtest = fitted::model_file(&summary, trace, model.name, &trace_stem)
+                .ok()
+                .and_then(|file| file.backtest);
+            summary.warnings.extend(backtest.as_ref().and_then(|backtest| backtest.warning()));
         }
         let destinations: Vec<Destination> = files
             .iter()
             .map(|(path, _)| Destination::check(path, inputs))
             .collect::<Result<_>>()?;
         if !is_piped {
-            terminal::print(&fit::render(&summary, self.format))?;
+            terminal::print(&fit::render(&summary, backtest.as_ref(), self.format))?;
         }
         terminal::warn(&summary.warnings);
         for (destination, (path, contents)) in destinations.iter().zip(files) {

@@ -7,6 +7,7 @@ mod figures;
 mod fit;
 mod options;
 mod plot;
+mod question;
 mod replay;
 mod simulate;
 mod sink;
@@ -48,7 +49,7 @@ enum Command {
     Plot(plot::Plot),
     Figures(figures::Figures),
     Fit(fit::Fit),
-    Replay(replay::Replay),
+    Replay(Box<replay::Replay>),
     List(catalog::List),
     Describe(catalog::Describe),
     New(catalog::New),

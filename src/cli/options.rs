@@ -58,6 +58,10 @@ pub(super) struct SimulationFlags {
     /// file's, or 0.005]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     precision: Option<String>,
+    /// Largest half-width as a share of the estimate, or of its distance from 1: 0.1 for a small
+    /// chance
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    relative_precision: Option<String>,
     /// Stop each point after this many events [default: the file's, or 2e9]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     max_events: Option<String>,
@@ -72,6 +76,7 @@ impl SimulationFlags {
         let nodes = [
             flag("--seed", &self.seed),
             flag("--precision", &self.precision),
+            flag("--relative-precision", &self.relative_precision),
             flag("--max-events", &self.max_events),
         ];
         study.tune_simulation(nodes.each_ref().map(Option::as_ref))?;
@@ -105,7 +110,7 @@ pub(super) struct Methods {
 
 #[derive(Args)]
 pub(super) struct Hours {
-    /// Give `network` a row for each hour of the day
+    /// Go by the hour of the day, or of a longer `period`; `solve` then holds in every hour
     #[arg(long, value_parser = ["hour"], ignore_case = true)]
     by: Option<String>,
 }

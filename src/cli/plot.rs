@@ -15,10 +15,14 @@ use crate::study::{self, Scale, Study};
 
 /// Draw a model file's [[plot]] tables, or any metric against a swept parameter
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
+#[command(
+    after_help = "A register with an arrival profile and no [[plot]] table is drawn through its period.
+
+Examples:
   roamcost plot lin-figure-11a -o alpha.png
   roamcost plot forwarding --sweep \"cmr=0.01..1 points 50 log\" -x cmr -y cost_ratio -o ratio.svg
-  roamcost plot network --sweep scheme=hlr-vlr,hopper -x hour -y local_lookup_share")]
+  roamcost plot network --sweep scheme=hlr-vlr,hopper -x hour -y local_lookup_share"
+)]
 pub(super) struct Plot {
     /// A model file, a bundled file's name, or a model's name
     file: PathBuf,
@@ -113,6 +117,12 @@ impl Plot {
             study.metrics.clear();
             (study.plots, study.tables) =
                 (vec![study::Plot { x, y, ..study::Plot::default() }], Vec::new());
+        }
+        if study.plots.is_empty()
+            && study.tables.is_empty()
+            && let Some(plot) = study.plot_by_hour()
+        {
+            (study.plots, study.metrics) = (vec![plot], Vec::new());
         }
         if study.plots.is_empty() && study.tables.is_empty() {
             return Err(Error::new(format!("{} has no [[plot]] table", study.name))

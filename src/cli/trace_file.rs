@@ -49,7 +49,10 @@ pub(super) struct TraceFile {
     lost_after: Option<String>,
     /// Look at this one zone
     #[arg(long, value_name = "ID", allow_hyphen_values = true, help_heading = HEADING)]
-    pub zone: Option<String>,
+    zone: Option<String>,
+    /// Take all the zones as one register, like a core network's pool of subscribers
+    #[arg(long, conflicts_with = "zone", help_heading = HEADING)]
+    pool: bool,
 }
 
 const HEADING: &str = "Reading the trace";
@@ -91,6 +94,9 @@ impl TraceFile {
         let mut trace =
             terminal::with_progress("reading", |progress| Trace::read(sources, &layout, progress))?;
         self.zone.iter().try_for_each(|zone| trace.narrow(zone))?;
+        if self.pool {
+            trace.pool();
+        }
         Ok(trace)
     }
 }

@@ -11,11 +11,6 @@ pub(crate) fn blocking(servers: u64, load: f64) -> f64 {
     }
 }
 
-/// B/(1−B), which keeps its digits when nearly everyone is blocked. Needs `servers` ≥ 1.
-pub(crate) fn blocking_odds(servers: u64, load: f64) -> f64 {
-    load * blocking(servers - 1, load) / servers as f64
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -31,12 +26,6 @@ mod tests {
                     blocking(servers, load),
                     b,
                     max_relative = 1e-11,
-                    epsilon = 1e-290
-                );
-                assert_relative_eq!(
-                    blocking_odds(servers, load),
-                    b / (1.0 - b),
-                    max_relative = 1e-10,
                     epsilon = 1e-290
                 );
             }

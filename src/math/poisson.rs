@@ -79,6 +79,60 @@ pub(crate) fn highest(mean: f64, from: u64, floor: f64) -> u64 {
     rising(mean, peak, floor).last().map_or(peak, |(n, _)| n)
 }
 
+/// How a Poisson count X passes a limit M. Each part keeps its digits, however small.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Excess {
+    /// P(X ≥ M).
+    pub reaching: f64,
+    /// The mean and the variance of max(X − M, 0).
+    pub mean: f64,
+    pub variance: f64,
+    /// E[max(M − X, 0)], and what E[M − X | X ≤ M] has more than that.
+    pub free: f64,
+    pub slack: f64,
+}
+
+impl Excess {
+    pub fn of(mean: f64, limit: u64) -> Self {
+        /// Below this P(X = M), the sums would lose their digits.
+        const RAREST: f64 = 1e-280;
+        let (at, gap) = (pmf(mean, limit), limit as f64 - mean);
+        // Over the side of the limit that is the less likely, in units of P(X = M).
+        let moments = |terms: &mut dyn Iterator<Item = (u64, f64)>| {
+            terms.fold([0.0; 3], |[mass, first, second], (n, weight)| {
+                let distance = n.abs_diff(limit) as f64;
+                [mass + weight, first + weight * distance, second + weight * distance * distance]
+            })
+        };
+        if gap <= 0.0 {
+            let [mass, first, second] = moments(&mut falling(mean, limit, NEGLIGIBLE));
+            let (free, excess) = (at * first, at * first - gap);
+            let variance = mean - at * second - free * (free - 2.0 * gap);
+            Self {
+                reaching: 1.0 - at * (mass - 1.0),
+                mean: excess,
+                variance,
+                free,
+                slack: first / mass - free,
+            }
+        } else if at > RAREST {
+            let [mass, first, second] =
+                moments(&mut rising(mean, limit, NEGLIGIBLE * (mean / limit as f64)))
+                    .map(|sum| at * sum);
+            let free = gap + first;
+            Self {
+                reaching: at + mass,
+                mean: first,
+                variance: second - first * first,
+                free,
+                slack: free * mass / (1.0 - mass),
+            }
+        } else {
+            Self { free: gap, ..Self::default() }
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -101,6 +155,26 @@ mod tests {
         for n in 0..120 {
             assert_relative_eq!(pmf(12.5, n), plain, max_relative = 1e-12, epsilon = 0.0);
             plain *= 12.5 / (n + 1) as f64;
+        }
+    }
+
+    #[test]
+    fn the_excess_matches_plain_sums() {
+        for (mean, limit) in [(0.2, 1), (30.0, 20), (30.0, 30), (30.0, 70), (400.0, 405)] {
+            let sum = |of: &dyn Fn(f64) -> f64| {
+                (0..1000).map(|n| pmf(mean, n) * of(n as f64 - limit as f64)).sum::<f64>()
+            };
+            let (found, excess) = (Excess::of(mean, limit), sum(&|over| over.max(0.0)));
+            let blocked = mean * crate::math::erlang::blocking(limit, mean);
+            for (found, expected) in [
+                (found.reaching, sum(&|over| f64::from(over >= 0.0))),
+                (found.mean, excess),
+                (found.variance, sum(&|over| (over.max(0.0) - excess).powi(2))),
+                (found.free, sum(&|over| (-over).max(0.0))),
+                (found.slack, blocked - excess),
+            ] {
+                assert_relative_eq!(found, expected, max_relative = 1e-10);
+            }
         }
     }
 

@@ -1,14 +1,17 @@
 //! Residence-time distributions, scaled to a mean of 1, and their Laplace transforms.
 
+use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
-use statrs::function::gamma::ln_gamma;
+use statrs::function::erf::erfc;
+use statrs::function::gamma::{checked_gamma_ur, ln_gamma};
 
 use super::quadrature::Rule;
 use super::roots;
+use super::statistics::running_totals;
 
 /// The distribution of a stay T, with time taken in mean stays.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Stay {
     Exponential,
     Deterministic,
@@ -22,8 +25,21 @@ pub(crate) enum Stay {
 #[derive(Debug)]
 pub(crate) struct Samples {
     pub sorted: Vec<f64>,
+    /// The sum of the stays up to and with each.
+    pub totals: Vec<f64>,
     rule: Rule,
 }
+
+/// One file of stays is read once, so its samples are the same only as themselves.
+impl PartialEq for Samples {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+/// The incomplete gamma function takes √shape steps. Past this shape a gamma stay's CV is under
+/// 0.003, and a lognormal one of that CV stands in for it.
+const LARGEST_SHAPE: f64 = 1e5;
 
 impl Stay {
     pub fn gamma(cv: f64) -> Self {
@@ -47,11 +63,48 @@ impl Stay {
         sorted.sort_by(f64::total_cmp);
         let weighted: Vec<_> =
             sorted.iter().map(|&stay| (stay, 1.0 / sorted.len() as f64)).collect();
-        Self::Empirical(Arc::new(Samples { rule: Rule::condensed(&weighted), sorted }))
+        Self::Empirical(Arc::new(Samples {
+            rule: Rule::condensed(&weighted),
+            totals: running_totals(sorted.iter().copied()),
+            sorted,
+        }))
     }
 
     pub fn is_exponential(&self) -> bool {
         matches!(self, Self::Exponential)
+    }
+
+    /// P(T > time), and E[max(T − time, 0)]: the share of the users present who have stayed longer.
+    pub fn beyond(&self, time: f64) -> (f64, f64) {
+        if time <= 0.0 {
+            return (1.0, 1.0);
+        }
+        let upper = |shape: f64, x: f64| checked_gamma_ur(shape, x).unwrap_or(f64::from(x < shape));
+        let normal_tail = |z: f64| erfc(z / SQRT_2) / 2.0;
+        // The chance of lasting longer, and the share of all time spent in the stays that do.
+        let (longer, their_time) = match *self {
+            Self::Exponential => return ((-time).exp(), (-time).exp()),
+            Self::Deterministic => (f64::from(time < 1.0), f64::from(time < 1.0)),
+            Self::Gamma { shape } if shape > LARGEST_SHAPE => {
+                return Self::lognormal(shape.powf(-0.5)).beyond(time);
+            }
+            Self::Gamma { shape } => (upper(shape, shape * time), upper(shape + 1.0, shape * time)),
+            Self::Lognormal { sigma } => {
+                let z = time.ln() / sigma;
+                (normal_tail(z + sigma / 2.0), normal_tail(z - sigma / 2.0))
+            }
+            Self::Weibull { shape, scale } => {
+                let x = (time / scale).powf(shape);
+                ((-x).exp(), upper(1.0 + 1.0 / shape, x))
+            }
+            Self::Empirical(ref samples) => {
+                let (count, ended) =
+                    (samples.sorted.len(), samples.sorted.partition_point(|&stay| stay <= time));
+                let before = ended.checked_sub(1).map_or(0.0, |last| samples.totals[last]);
+                (1.0 - ended as f64 / count as f64, 1.0 - before / samples.totals[count - 1])
+            }
+        };
+        (longer, (their_time - time * longer).max(0.0))
     }
 
     pub fn transform(&self) -> Transform {

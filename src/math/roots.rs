@@ -1,5 +1,11 @@
 //! Roots of a function of one variable.
 
+/// Halving a bracket this often leaves nothing of it.
+const MOST_STEPS: usize = 200;
+
+/// A bracket narrower than this share of its ends cannot be split.
+const RESOLUTION: f64 = 1e-15;
+
 /// A root of `f` between `a` and `b`, or the end where |f| is least if the sign never changes.
 ///
 /// Ridders' method: each step at least halves the bracket, so infinite values and kinks only slow
@@ -7,9 +13,9 @@
 pub(crate) fn find(f: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
     let mut ends = [(a, f(a)), (b, f(b))];
     let negative_first = ends[0].1 < 0.0;
-    for _ in 0..200 {
+    for _ in 0..MOST_STEPS {
         let [(a, fa), (b, fb)] = ends;
-        let resolution = 1e-15 * a.abs().max(b.abs()).max(1e-3);
+        let resolution = RESOLUTION * a.abs().max(b.abs()).max(1e-3);
         if (fb < 0.0) == negative_first || fa == 0.0 || fb == 0.0 || (b - a).abs() <= resolution {
             break;
         }
@@ -29,6 +35,38 @@ pub(crate) fn find(f: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
         }
     }
     if ends[0].1.abs() <= ends[1].1.abs() { ends[0].0 } else { ends[1].0 }
+}
+
+/// A root of a rising `f` that is likely near `guess`, or the end of `range` that comes nearest. It
+/// is the last point tried, and there |f| is at most `tolerance` unless `f` jumps.
+pub(crate) fn find_near(
+    mut f: impl FnMut(f64) -> f64,
+    guess: f64,
+    range: (f64, f64),
+    tolerance: f64,
+) -> f64 {
+    const FIRST_STEP: f64 = 1e-3;
+    let mut last = (guess, f(guess));
+    let (mut other, mut step) = (last, FIRST_STEP * (range.1 - range.0) * -last.1.signum());
+    while last.1.abs() > tolerance && (last.1 < 0.0) == (other.1 < 0.0) {
+        let x = (last.0 + step).clamp(range.0, range.1);
+        if x == last.0 {
+            return x;
+        }
+        (other, last, step) = (last, (x, f(x)), 4.0 * step);
+    }
+    // False position, halving the weight of an end that stays (the Illinois method).
+    for _ in 0..MOST_STEPS {
+        if last.1.abs() <= tolerance || (last.0 - other.0).abs() <= RESOLUTION * (range.1 - range.0)
+        {
+            break;
+        }
+        let x = last.0 + (other.0 - last.0) * last.1 / (last.1 - other.1);
+        let next = (x, f(x));
+        other = if (next.1 < 0.0) == (last.1 < 0.0) { (other.0, other.1 / 2.0) } else { last };
+        last = next;
+    }
+    last.0
 }
 
 #[cfg(test)]

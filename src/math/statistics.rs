@@ -12,6 +12,15 @@ pub(crate) fn mean_and_cv(samples: &[f64]) -> (f64, f64) {
     (mean, (squares / (count - 1.0).max(1.0)).sqrt())
 }
 
+/// The sums of the first one, two, … of the weights.
+pub(crate) fn running_totals(weights: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let add = |total: &mut f64, weight: f64| {
+        *total += weight;
+        Some(*total)
+    };
+    weights.into_iter().scan(0.0, add).collect()
+}
+
 /// The t for which P(|T| > t) = `risk`. Inverts the tail itself, since statrs's quantile is
 /// unreliable at many degrees of freedom; past 10,000 the answer hardly moves.
 pub(crate) fn student(degrees: usize, risk: f64) -> f64 {

@@ -36,15 +36,19 @@ pub(crate) enum Action {
 }
 
 /// Events that can be played any number of times.
-pub(crate) trait Recording: Sync {
+pub(crate) trait Recording: Send + Sync {
     fn users(&self) -> usize;
     /// About how many events there are.
     fn events(&self) -> usize;
     fn zones(&self) -> &[String];
     /// The times of the first and the last observation.
     fn span(&self) -> (f64, f64);
+    /// Whether these are all the zones, and not one picked out or all taken as one.
+    fn is_whole(&self) -> bool;
     /// The clock that tells the hours of the day.
     fn clock(&self) -> &LocalClock;
+    /// The warning about calls that have no callee to search for, if there are any.
+    fn unrouted_calls(&self) -> Option<String>;
     /// Passes on the events in order of time.
     fn play(&self, sink: &mut dyn FnMut(Event));
 

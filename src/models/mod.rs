@@ -10,9 +10,10 @@ mod model;
 mod network;
 pub(crate) mod overflow;
 pub(crate) mod replication;
+pub(crate) mod residence;
 
 pub(crate) use events::{Action, Event, Recording, Zone};
-pub(crate) use model::{Answer, Case, Model, Replay, SearchHint};
+pub(crate) use model::{Answer, Case, Model, Replay, Replayer, SearchHint};
 
 pub(crate) static CATALOG: &[&Model] =
     &[&anchor::MODEL, &forwarding::MODEL, &overflow::MODEL, &replication::MODEL, &network::MODEL];

@@ -1,5 +1,7 @@
 //! What the rest of the program knows of a model.
 
+use std::sync::Arc;
+
 use super::Recording;
 use crate::error::{Error, Result};
 use crate::input::names;
@@ -20,14 +22,36 @@ pub(crate) struct Model {
     pub methods: &'static [Method],
     /// A choice that is swept over all its words unless it is set.
     pub swept_by_default: Option<&'static str>,
-    /// Whether results can be split by hour of the day.
+    /// Whether results can be split by hour.
     pub has_hours: bool,
+    /// The metrics and the parameters that a plot through the period shows.
+    pub drawn_by_hour: &'static [&'static str],
+    /// Whether a simulation has the size that its parameters give it, unless a precision is asked for.
+    pub has_set_size: bool,
+    /// Whether a relative precision costs no more for a smaller chance.
+    pub samples_rare_events: bool,
     pub read: fn(&mut Reader<'_>) -> Result<Box<dyn Case>>,
     pub replay: Option<Replay>,
 }
 
-/// Runs recorded events through a model, reading only the parameters that the events leave open.
-pub(crate) type Replay = fn(&mut Reader<'_>, &dyn Recording, &Simulation) -> Result<Vec<Estimates>>;
+/// Makes a recording ready to be run through a model, with these settings.
+pub(crate) type Replay = fn(Arc<dyn Recording>, &Simulation) -> Result<Arc<dyn Replayer>>;
+
+/// A recording in the place of a model's own traffic.
+pub(crate) trait Replayer: Send + Sync {
+    /// The model at one point, reading only the parameters that the events leave open. Its
+    /// simulation counts what happens in the recording.
+    fn case(self: Arc<Self>, reader: &mut Reader<'_>) -> Result<Box<dyn Case>>;
+
+    /// Each zone on its own, with its name; an error if the zones affect each other.
+    fn zones(&self) -> Result<Vec<(String, Arc<dyn Replayer>)>>;
+}
+
+impl std::fmt::Debug for dyn Replayer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("a recording")
+    }
+}
 
 impl Model {
     /// Validates one point, and returns it with every parameter that is in effect.
@@ -47,6 +71,16 @@ pub(crate) trait Case: Send + Sync {
     /// may lack metrics that are not `wanted`, unless that is empty.
     fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer>;
 
+    /// The same for each hour, in order.
+    fn analytic_by_hour(&self, method: Method, _wanted: &[&str]) -> Result<Vec<Answer>> {
+        Err(lacks(method))
+    }
+
+    /// An error unless this point's results can be split by hour.
+    fn check_hours(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// One set of estimates, or one for each hour if the settings ask for that.
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>>;
 
@@ -62,9 +96,14 @@ pub(crate) trait Case: Send + Sync {
         Ok(0.0)
     }
 
-    /// The documented largest error of `approximate` here.
-    fn approximation_error(&self) -> f64 {
-        0.0
+    /// The most times that `approximate` is too large or too small here, in a chance of harm.
+    fn approximation_factor(&self) -> f64 {
+        1.0
+    }
+
+    /// The chance of harm that a metric's value stands for: itself, or its complement.
+    fn chance_of_harm(&self, _metric: &str, value: f64) -> f64 {
+        value
     }
 
     /// How a plan made with this method is known to promise too much of this metric.

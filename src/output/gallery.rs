@@ -39,8 +39,9 @@ impl Exhibits {
             exhibits.runs.push((data, results));
         }
         for (plot, &run) in study.plots.iter().zip(&runs) {
-            let chart = Chart::of(plot, &exhibits.runs[run].1, study.is_swept_by_log(&plot.x))?;
-            exhibits.pictures.push(plot::draw(chart, picture, &mut exhibits.warnings)?);
+            let charts =
+                Chart::all_of(plot, &exhibits.runs[run].1, study.is_swept_by_log(&plot.x))?;
+            exhibits.pictures.push(plot::draw(charts, picture, &mut exhibits.warnings)?);
         }
         for (table, &run) in study.tables.iter().zip(&runs[study.plots.len()..]) {
             exhibits.tables += &pivot::page(table, &exhibits.runs[run].1)?.render(Format::Markdown);

@@ -46,7 +46,10 @@ pub(super) fn parameters(settings: &Settings) -> Json {
     let plain = |value: &Value| match value.number() {
         Some(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(number as i64),
         Some(number) => json!(number),
-        None => json!(value.text()),
+        None => match value {
+            Value::List(numbers) => json!(numbers[..]),
+            other => json!(other.text()),
+        },
     };
     settings.iter().map(|(name, value)| (name.to_string(), plain(value))).collect()
 }

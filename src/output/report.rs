@@ -4,11 +4,13 @@ use serde_json::{Value as Json, json};
 
 use super::spreadsheet::Line;
 use super::{Format, Page, json};
-use crate::math::digits::readable;
-use crate::study::check::{Finding, Report, Verdict};
+use crate::math::digits::{readable, rounded};
+use crate::study::check::{Approximation, Finding, Report, Verdict};
 
 /// For a reader, a sweep of more points than this shows only each metric's worst.
 const MAX_POINTS_SHOWN: usize = 12;
+
+const NOTHING: &str = "nothing to compare";
 
 pub(crate) fn render(reports: &[Report], strict: bool, format: Format) -> String {
     match format {
@@ -21,11 +23,16 @@ pub(crate) fn render(reports: &[Report], strict: bool, format: Format) -> String
 fn as_page(reports: &[Report], strict: bool) -> Page {
     let mut page = Page::default();
     for report in reports {
-        page.heading(format!(
-            "{}: {}",
-            report.name,
-            if report.passes(strict) { "passed" } else { "FAILED" }
-        ));
+        let outcome = match (report.passes(strict), report.comparisons(), report.expectations.len())
+        {
+            (false, ..) => "FAILED",
+            (_, 0, 0) => NOTHING,
+            (_, 0, _) => "passed its expect lines, and has nothing to compare",
+            _ => "passed",
+        };
+        page.heading(format!("{}: {outcome}", report.name));
+        let has_approximation =
+            report.findings.iter().any(|finding| finding.approximation.is_some());
         let mut shown: Vec<&Finding> = Vec::new();
         for finding in &report.findings {
             match shown
@@ -61,7 +68,14 @@ fn as_page(reports: &[Report], strict: bool) -> Page {
                 if finding.verdict.fails(strict) { "FAIL: " } else { "" },
                 finding.verdict.words()
             );
-            keys.chain([finding.metric.into()]).chain(values).chain([simulated, verdict]).collect()
+            let error =
+                has_approximation.then(|| finding.approximation.map(error).unwrap_or_default());
+            keys.chain([finding.metric.into()])
+                .chain(values)
+                .chain([simulated])
+                .chain(error)
+                .chain([verdict])
+                .collect()
         };
         let header = report.keys.iter().map(AsRef::as_ref).chain([
             "metric",
@@ -69,22 +83,36 @@ fn as_page(reports: &[Report], strict: bool) -> Page {
             "exact",
             "approximate",
             "simulation",
-            "verdict",
         ]);
+        let header =
+            header.chain(has_approximation.then_some("approximate's error")).chain(["verdict"]);
         page.table(header, shown.into_iter().map(line));
         page.lines(report.expectations.iter().map(|(text, holds, evidence)| {
             format!("{}expect {text}: {evidence}", if *holds { "" } else { "FAIL: " })
         }));
     }
-    let passed = reports.iter().filter(|report| report.passes(strict)).count();
+    let is_idle = |report: &&Report| {
+        report.passes(strict) && report.comparisons() + report.expectations.len() == 0
+    };
+    let idle = reports.iter().filter(is_idle).count();
+    let passed = reports.iter().filter(|report| report.passes(strict)).count() - idle;
+    let idle = if idle > 0 { format!("; {idle} had {NOTHING}") } else { String::new() };
     let has_gap = reports
         .iter()
         .flat_map(|report| &report.findings)
         .any(|finding| finding.verdict == Verdict::PublishedGap);
     let gaps =
         (has_gap && !strict).then(|| "Where published differs, only --strict fails.".to_string());
-    page.lines([format!("{passed} of {} files passed.", reports.len())].into_iter().chain(gaps));
+    page.lines(
+        [format!("{passed} of {} files passed{idle}.", reports.len())].into_iter().chain(gaps),
+    );
     page
+}
+
+/// "×1.07, within ×1.5".
+fn error(Approximation { ratio, factor, verdict }: Approximation) -> String {
+    let ratio = ratio.map(|ratio| format!("×{}, ", rounded(ratio, 3))).unwrap_or_default();
+    format!("{ratio}{} ×{factor}", if verdict.fails(false) { "outside" } else { "within" })
 }
 
 fn as_csv(reports: &[Report]) -> String {
@@ -99,6 +127,8 @@ fn as_csv(reports: &[Report]) -> String {
         "simulation_low",
         "simulation_high",
         "verdict",
+        "approximate_ratio",
+        "approximate_factor",
     ]);
     for report in reports {
         for finding in &report.findings {
@@ -113,7 +143,9 @@ fn as_csv(reports: &[Report]) -> String {
             line.number(simulated.map(|e| e.value))
                 .number(simulated.map(|e| e.low))
                 .number(simulated.map(|e| e.high));
-            text += &line.text(finding.verdict.words()).end();
+            line.text(finding.verdict.words())
+                .number(finding.approximation.and_then(|own| own.ratio));
+            text += &line.number(finding.approximation.map(|own| own.factor)).end();
         }
         for (expectation, _, evidence) in &report.expectations {
             text += &Line::of([
@@ -127,6 +159,8 @@ fn as_csv(reports: &[Report]) -> String {
                 "",
                 "",
                 evidence,
+                "",
+                "",
             ]);
         }
     }
@@ -144,6 +178,9 @@ fn as_json(reports: &[Report], strict: bool) -> Json {
             "simulation": finding.simulated.map(|estimate| estimate.value),
             "interval": finding.simulated.map(|estimate| [estimate.low, estimate.high]),
             "verdict": finding.verdict.words(),
+            "approximate_ratio": finding.approximation.and_then(|own| own.ratio),
+            "approximate_factor": finding.approximation.map(|own| own.factor),
+            "approximate_verdict": finding.approximation.map(|own| own.verdict.words()),
             "passed": !finding.verdict.fails(strict),
         });
         object
@@ -163,6 +200,7 @@ fn as_json(reports: &[Report], strict: bool) -> Json {
         json!({
             "file": report.name,
             "passed": report.passes(strict),
+            "comparisons": report.comparisons(),
             "findings": report.findings.iter().map(finding).collect::<Json>(),
             "expectations": report.expectations.iter().map(expectation).collect::<Json>(),
             "warnings": report.warnings,

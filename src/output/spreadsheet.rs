@@ -35,6 +35,9 @@ impl Line {
     }
 
     pub fn value(&mut self, value: Option<&Value>) -> &mut Self {
+        if let Some(Value::List(numbers)) = value {
+            return self.text(&numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
+        }
         match value.and_then(Value::text) {
             Some(text) => self.text(text),
             None => self.number(value.and_then(Value::number)),

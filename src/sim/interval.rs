@@ -6,6 +6,9 @@ use super::Simulation;
 use crate::math::digits::{readable, rounded};
 use crate::math::statistics::student;
 
+/// The risk below which an interval allows for skew.
+const FAR_TAIL: f64 = 0.01;
+
 /// What one replication measured of one metric, which is the long-run value of `sum / over`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tally {
@@ -19,6 +22,7 @@ pub(crate) struct Tally {
 enum Kind {
     Share { trials: f64 },
     Mean { step: f64 },
+    Peak { slack: f64 },
 }
 
 impl Tally {
@@ -35,6 +39,12 @@ impl Tally {
     /// An amount per something. `step` is the most that one event, perhaps unseen, adds to it.
     pub fn mean(name: &'static str, sum: f64, over: f64, step: f64) -> Self {
         Self { name, sum, over, kind: Kind::Mean { step } }
+    }
+
+    /// The highest of some means that were sampled, which those between may pass by `slack`. More
+    /// events do not narrow that, so no run waits for it.
+    pub fn peak(name: &'static str, sum: f64, over: f64, slack: f64) -> Self {
+        Self { name, sum, over, kind: Kind::Peak { slack } }
     }
 }
 
@@ -109,6 +119,8 @@ pub struct Estimates {
     pub(crate) samples: u64,
     /// The widest watched interval, as a multiple of the precision asked for.
     pub(crate) excess: f64,
+    /// For each tally, the half-width that the spread of the replications alone gives.
+    pub(crate) spreads: Vec<f64>,
     /// The hour of the day that these cover, if not all of the run.
     pub(crate) hour: Option<u32>,
     pub(crate) warnings: Vec<String>,
@@ -125,6 +137,7 @@ impl Estimates {
             metrics: known.map(|(name, value)| (name, Estimate::certain(value))).collect(),
             samples,
             excess: 0.0,
+            spreads: Vec::new(),
             hour: None,
             warnings: Vec::new(),
         }
@@ -152,31 +165,55 @@ impl Estimates {
 }
 
 /// Estimates every metric from replications that each list the same tallies in the same order.
-/// A metric with nothing to divide by is left out, and counts as imprecise.
-pub(crate) fn estimate_all(replications: &[Vec<Tally>], settings: &Simulation) -> Estimates {
+/// A metric with nothing to divide by is left out, and counts as imprecise. No spread is taken to
+/// be less than was `foreseen`, if anything was.
+pub(crate) fn estimate_all(
+    replications: &[Vec<Tally>],
+    settings: &Simulation,
+    foreseen: &[f64],
+) -> Estimates {
     let t = student(replications.len().saturating_sub(1), settings.risk);
     let mut all = Estimates::counted([], 0);
     for (index, first) in replications.first().into_iter().flatten().enumerate() {
         let tallies: Vec<Tally> = replications.iter().map(|tallies| tallies[index]).collect();
-        let found = estimate(&tallies, t, settings.risk);
-        let width = found.map_or(f64::INFINITY, |Estimate { value, low, high }| {
-            let half = (high - low) / 2.0;
-            if half > 0.0 && matches!(first.kind, Kind::Mean { .. }) { half / value } else { half }
-        });
-        if settings.watches(first.name) {
-            all.excess = all.excess.max(width / settings.target());
+        let spread = t * standard_error(&tallies);
+        all.spreads.push(spread);
+        let found = estimate(
+            &tallies,
+            spread.max(foreseen.get(index).copied().unwrap_or(0.0)),
+            t,
+            settings.risk,
+        );
+        if settings.watches(first.name) && !matches!(first.kind, Kind::Peak { .. }) {
+            let excess = found.map_or(f64::INFINITY, |Estimate { value, low, high }| {
+                let (unit, size) = match first.kind {
+                    Kind::Share { .. } => (1.0, value.min(1.0 - value)),
+                    _ => (value, value),
+                };
+                let half = (high - low) / 2.0;
+                if half > 0.0 { half / settings.allowed(first.name, unit, size) } else { 0.0 }
+            });
+            all.excess = all.excess.max(excess);
         }
         all.metrics.extend(found.map(|estimate| (first.name, estimate)));
     }
     all
 }
 
-fn estimate(tallies: &[Tally], t: f64, risk: f64) -> Option<Estimate> {
+/// The standard error of the ratio of the sums.
+fn standard_error(tallies: &[Tally]) -> f64 {
     let total = |part: &dyn Fn(&Tally) -> f64| tallies.iter().map(part).sum::<f64>();
     let (count, over) = (tallies.len() as f64, total(&|tally| tally.over));
     let value = total(&|tally| tally.sum) / over;
     let squares = total(&|tally| ((tally.sum - value * tally.over) / over).powi(2));
-    let half = t * (squares * count / (count - 1.0)).sqrt();
+    (squares * count / (count - 1.0)).sqrt()
+}
+
+/// `half` is `t` standard errors.
+fn estimate(tallies: &[Tally], half: f64, t: f64, risk: f64) -> Option<Estimate> {
+    let total = |part: &dyn Fn(&Tally) -> f64| tallies.iter().map(part).sum::<f64>();
+    let over = total(&|tally| tally.over);
+    let value = total(&|tally| tally.sum) / over;
     // This many events of some kind could be due on average, and none be seen.
     let unseen = (2.0 / risk).ln();
     let estimate = match tallies.first()?.kind {
@@ -184,15 +221,24 @@ fn estimate(tallies: &[Tally], t: f64, risk: f64) -> Option<Estimate> {
             let half = half + unseen * step / over;
             Estimate { value, low: (value - half).max(0.0), high: value + half }
         }
+        Kind::Peak { slack } => {
+            Estimate { value, low: (value - half).max(0.0), high: value + half + slack }
+        }
         Kind::Share { .. } => {
             let value = value.clamp(0.0, 1.0);
             let trials = total(&|tally| match tally.kind {
                 Kind::Share { trials } => trials,
-                Kind::Mean { .. } => 0.0,
+                _ => 0.0,
             });
-            // The spread understates an outcome so rare that some replication missed it, and
-            // Student's t is not to be trusted far out in its tail.
-            let allow = |missed: bool| if missed || risk < 0.01 { unseen / trials } else { 0.0 };
+            // The spread understates an outcome so rare that some replication missed it. Nor is
+            // Student's t to be trusted far out in its tail, where a few more of the clusters in
+            // which the outcome comes would tell.
+            let cluster = ((half / t).powi(2) / value.min(1.0 - value)).min(1.0 / trials);
+            let allow = |missed: bool| match missed {
+                true => unseen / trials,
+                false if risk < FAR_TAIL => unseen * cluster,
+                false => 0.0,
+            };
             let (low, high) = wilson(value, half);
             let low = low - allow(tallies.iter().any(|tally| tally.sum >= tally.over));
             let high = high + allow(tallies.iter().any(|tally| tally.sum <= 0.0));

@@ -1,6 +1,7 @@
 //! What every simulator needs: random streams, an event queue, replications and intervals.
 
 mod interval;
+mod memo;
 mod progress;
 mod queue;
 pub(crate) mod random;
@@ -9,7 +10,9 @@ mod settings;
 
 pub use interval::{Estimate, Estimates};
 pub(crate) use interval::{Tally, estimate_all};
+pub(crate) use memo::Memo;
 pub(crate) use progress::Progress;
 pub(crate) use queue::EventQueue;
-pub(crate) use replications::{Process, REPLICATIONS, replicate};
+pub(crate) use replications::{Process, REPLICATIONS, replicate, replicate_parts};
 pub use settings::Simulation;
+pub(crate) use settings::{FINEST, SMALL_CHANCE};

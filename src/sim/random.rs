@@ -27,28 +27,38 @@ impl Random {
         Self(Xoshiro256PlusPlus::seed_from_u64(mix(seed, stream)))
     }
 
+    /// A stream of its own, seeded from this one.
+    pub fn branch(&mut self) -> Self {
+        Self::new(self.0.next_u64(), 0)
+    }
+
     /// Uniform on [0, 1).
+    #[inline]
     pub fn uniform(&mut self) -> f64 {
         self.0.random()
     }
 
     /// Uniform on 0..count.
+    #[inline]
     pub fn below(&mut self, count: usize) -> usize {
         ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
     }
 
     /// The wait for a Poisson event: for ever at rate 0.
+    #[inline]
     pub fn wait(&mut self, rate: f64) -> f64 {
         if rate > 0.0 { self.exponential() / rate } else { f64::INFINITY }
     }
 
     /// An index, drawn by weights given as running totals.
+    #[inline]
     pub fn weighted(&mut self, totals: &[f64]) -> usize {
         let drawn = self.uniform() * totals.last().unwrap_or(&0.0);
         totals.partition_point(|&total| total <= drawn).min(totals.len().saturating_sub(1))
     }
 
-    fn exponential(&mut self) -> f64 {
+    #[inline]
+    pub fn exponential(&mut self) -> f64 {
         Exp1.sample(&mut self.0)
     }
 
@@ -61,6 +71,7 @@ impl Random {
     }
 
     /// A whole stay.
+    #[inline]
     pub fn stay(&mut self, stay: &Stay) -> f64 {
         match *stay {
             Stay::Exponential => self.exponential(),
@@ -72,42 +83,24 @@ impl Random {
         }
     }
 
-    /// What is left of the stays of `count` users found present in the steady state: a uniform part
-    /// of a stay drawn in proportion to its length.
-    pub fn remaining_stays(&mut self, stay: &Stay, count: usize) -> Vec<f64> {
-        let totals = match stay {
-            Stay::Empirical(samples) => running_totals(samples.sorted.iter().copied()),
-            _ => Vec::new(),
-        };
-        let draw = |_: usize| {
-            let whole = match *stay {
-                Stay::Exponential => self.gamma(2.0),
-                Stay::Deterministic => 1.0,
-                Stay::Gamma { shape } => self.gamma(shape + 1.0) / shape,
-                Stay::Lognormal { sigma } => (sigma * (self.normal() + sigma / 2.0)).exp(),
-                Stay::Weibull { shape, scale } => {
-                    scale * self.gamma(1.0 + 1.0 / shape).powf(1.0 / shape)
-                }
-                Stay::Empirical(ref samples) => samples.sorted[self.weighted(&totals)],
-            };
-            whole * self.uniform()
-        };
-        (0..count).map(draw).collect()
+    /// The whole stay of a user who is found present: one drawn in proportion to its length.
+    pub fn stay_under_way(&mut self, stay: &Stay) -> f64 {
+        match *stay {
+            Stay::Exponential => self.gamma(2.0),
+            Stay::Deterministic => 1.0,
+            Stay::Gamma { shape } => self.gamma(shape + 1.0) / shape,
+            Stay::Lognormal { sigma } => (sigma * (self.normal() + sigma / 2.0)).exp(),
+            Stay::Weibull { shape, scale } => {
+                scale * self.gamma(1.0 + 1.0 / shape).powf(1.0 / shape)
+            }
+            Stay::Empirical(ref samples) => samples.sorted[self.weighted(&samples.totals)],
+        }
     }
 
     /// A Poisson count.
     pub fn count(&mut self, mean: f64) -> usize {
         rand_distr::Poisson::new(mean).map_or(0.0, |poisson| poisson.sample(&mut self.0)) as usize
     }
-}
-
-/// Weights in the form that [`Random::weighted`] takes.
-pub(crate) fn running_totals(weights: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let add = |total: &mut f64, weight: f64| {
-        *total += weight;
-        Some(*total)
-    };
-    weights.into_iter().scan(0.0, add).collect()
 }
 
 #[cfg(test)]
@@ -128,7 +121,8 @@ mod tests {
         for (stay, variance) in stays {
             let (mut random, count) = (Random::new(1, 0), 400_000);
             let whole = (0..count).map(|_| random.stay(&stay)).sum::<f64>() / count as f64;
-            let left = random.remaining_stays(&stay, count).iter().sum::<f64>() / count as f64;
+            let left =
+                (0..count).map(|_| random.stay_under_way(&stay) / 2.0).sum::<f64>() / count as f64;
             // Both are within five standard errors at 1.6%.
             assert!((whole - 1.0).abs() < 0.016, "{stay:?}: {whole}");
             assert!((left / ((1.0 + variance) / 2.0) - 1.0).abs() < 0.016, "{stay:?}: {left}");

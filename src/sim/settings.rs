@@ -1,8 +1,24 @@
 //! How long to simulate, and from which seed.
 
-use super::Progress;
+use super::{Memo, Progress};
 use crate::error::{Error, Result};
+use crate::input::time::DAY;
 use crate::math::digits::rounded;
+
+const DEFAULT_PRECISION: f64 = 0.005;
+
+/// Up to this, a chance that matters is measured to a relative precision.
+pub(crate) const SMALL_CHANCE: f64 = 0.02;
+
+/// The finest precision that may be asked for.
+pub(crate) const FINEST: f64 = 1e-9;
+
+fn within_range(name: &str, precision: f64) -> Result<f64> {
+    match precision {
+        FINEST..=1.0 => Ok(precision),
+        _ => Err(Error::new(format!("`{name}` must be from 1e-9 to 1, not {precision:?}"))),
+    }
+}
 
 /// The settings of a simulation. The same settings give the same numbers on any number of threads.
 ///
@@ -15,13 +31,19 @@ pub struct Simulation {
     pub(crate) seed: u64,
     /// `None` until someone asks for a precision.
     pub(crate) precision: Option<f64>,
+    pub(crate) relative_precision: Option<f64>,
+    /// For some metrics, a size under which their relative precision is counted in that size.
+    pub(crate) least_sizes: Vec<(&'static str, f64)>,
     pub(crate) max_events: u64,
     /// The chance that an interval may miss the truth.
     pub(crate) risk: f64,
     /// The metrics that must reach the precision; all of them if empty.
     pub(crate) watched: Vec<&'static str>,
     pub(crate) by_hour: bool,
+    /// The seconds after which a replay's hours are numbered afresh.
+    pub(crate) period: f64,
     pub(crate) progress: Progress,
+    pub(crate) memo: Memo,
 }
 
 impl Default for Simulation {
@@ -29,11 +51,15 @@ impl Default for Simulation {
         Self {
             seed: 1,
             precision: None,
+            relative_precision: None,
+            least_sizes: Vec::new(),
             max_events: 2_000_000_000,
             risk: 0.05,
             watched: Vec::new(),
             by_hour: false,
+            period: DAY,
             progress: Progress::default(),
+            memo: Memo::default(),
         }
     }
 }
@@ -52,12 +78,18 @@ impl Simulation {
     /// # Errors
     /// Unless it is from 1e-9 to 1.
     pub fn precision(mut self, precision: f64) -> Result<Self> {
-        if !(1e-9..=1.0).contains(&precision) {
-            return Err(Error::new(format!(
-                "`precision` must be from 1e-9 to 1, not {precision:?}"
-            )));
-        }
-        self.precision = Some(precision);
+        self.precision = Some(within_range("precision", precision)?);
+        Ok(self)
+    }
+
+    /// Sets the largest half-width of a 95% interval as a share of the estimate; for a probability
+    /// p, of the smaller of p and 1 − p. The default precision then does not apply, though one that
+    /// is set does. A register that is seldom full is then sampled only around such times.
+    ///
+    /// # Errors
+    /// Unless it is from 1e-9 to 1.
+    pub fn relative_precision(mut self, precision: f64) -> Result<Self> {
+        self.relative_precision = Some(within_range("relative_precision", precision)?);
         Ok(self)
     }
 
@@ -75,7 +107,20 @@ impl Simulation {
     }
 
     pub(crate) fn target(&self) -> f64 {
-        self.precision.unwrap_or(0.005)
+        self.precision.unwrap_or(DEFAULT_PRECISION)
+    }
+
+    /// The largest half-width for a metric whose precision is counted in `unit`s, and whose
+    /// relative precision in `size`s.
+    pub(crate) fn allowed(&self, metric: &str, unit: f64, size: f64) -> f64 {
+        let least = self.least_sizes.iter().filter(|(name, _)| *name == metric);
+        let size = least.map(|&(_, least)| least).fold(size, f64::max);
+        match self.relative_precision {
+            Some(relative) => {
+                (relative * size).min(self.precision.map_or(f64::INFINITY, |own| own * unit))
+            }
+            None => self.target() * unit,
+        }
     }
 
     pub(crate) fn watches(&self, metric: &str) -> bool {
@@ -90,10 +135,11 @@ impl Simulation {
     /// The warning for a run that `max_events` ended.
     pub(crate) fn stopped_early(&self) -> String {
         format!(
-            "the simulation stopped at --max-events {} before it reached the precision of {}; \
+            "the simulation stopped at --max-events {} before it reached the {}precision of {}; \
              its intervals are wider than asked for",
             self.max_events,
-            rounded(self.target(), 3)
+            if self.relative_precision.is_some() { "relative " } else { "" },
+            rounded(self.relative_precision.unwrap_or(self.target()), 3)
         )
     }
 }

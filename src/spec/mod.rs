@@ -1,5 +1,6 @@
 //! What a model declares (parameters, metrics, methods), and the values that it is given.
 
+mod counters;
 mod declare;
 pub(crate) mod lengths;
 mod method;
@@ -10,6 +11,7 @@ mod reader;
 mod stays_file;
 mod value;
 
+pub(crate) use counters::Counters;
 pub(crate) use declare::{choice, metrics, parameters};
 pub use method::Method;
 pub(crate) use metric::{Metric, Scale};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Attachment, Dimension, Name, Quantity, Value};
 use crate::error::{Error, Result, excerpt};
-use crate::input::names;
+use crate::input::{Node, Shape, names};
 use crate::math::digits::rounded;
 
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +28,8 @@ pub(crate) enum Kind {
     Text,
     /// The path of a file that the model reads.
     File,
+    /// A list of numbers of at least 0, or the path of a file of them.
+    Series,
 }
 
 /// What holds when a parameter is not given.
@@ -155,6 +157,7 @@ impl Parameter {
             Kind::Choice(words) => words.join(", "),
             Kind::Text => "text".into(),
             Kind::File => "a file".into(),
+            Kind::Series => "a list of numbers, or a file".into(),
         }
     }
 
@@ -171,7 +174,36 @@ impl Parameter {
                 names::pick(name, text, words.iter().copied(), |word| word).map(Value::Word)
             }
             Kind::Text => Ok(Value::Text(text.trim().into())),
-            Kind::File => Ok(Value::File(Attachment::read(text, folder)?.into())),
+            Kind::Series if is_list(text) && !folder.join(text).is_file() => {
+                let items = text.trim().trim_matches(['[', ']']).split(',');
+                items.map(|item| series_item(name, item)).collect::<Result<_>>().map(Value::List)
+            }
+            Kind::File | Kind::Series => Ok(Value::File(Attachment::read(text, folder)?.into())),
+        }
+    }
+
+    /// Reads one value from a file or a flag.
+    pub fn read(&self, name: &str, node: &Node, folder: &Path) -> Result<Value> {
+        match (&node.shape, self.kind) {
+            (Shape::List(items), Kind::Text) => Ok(Value::Text(
+                items.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join(",").into(),
+            )),
+            (Shape::List(items), Kind::Series) => {
+                let read = |item: &Node| item.read(|text| series_item(name, text));
+                items.iter().map(read).collect::<Result<_>>().map(Value::List)
+            }
+            (Shape::List(_), _) => Err(node
+                .error(format!("`{name}` takes one value here"))
+                .help("a list belongs under [sweep]")),
+            _ => node.read(|text| self.parse(name, text, folder)),
+        }
+    }
+
+    /// Whether this declares the parameter that is properly spelt `name`.
+    pub fn declares(&self, name: &str) -> bool {
+        match self.name.split_once("NAME") {
+            Some((start, end)) => name.starts_with(start) && name.ends_with(end),
+            None => self.name == name,
         }
     }
 
@@ -206,5 +238,22 @@ impl Parameter {
             _ => return error.help(format!("`{name}`: {}", self.help)),
         };
         error.help(units)
+    }
+}
+
+/// Whether text is numbers and not a path.
+fn is_list(text: &str) -> bool {
+    text.contains([',', '[']) || text.trim().is_empty() || Quantity::parse(text).is_ok()
+}
+
+fn series_item(name: &str, text: &str) -> Result<f64> {
+    match Quantity::parse_bare(text) {
+        Ok(number) if (Range::AMOUNT.min..=Range::AMOUNT.max).contains(&number) => Ok(number),
+        _ if text.trim().is_empty() => Err(Error::new(format!("`{name}` is empty, or has a gap"))),
+        _ => Err(Error::new(format!(
+            "each value of `{name}` must be {}, not {}",
+            Range::AMOUNT.describe(),
+            excerpt(text.trim())
+        ))),
     }
 }

@@ -35,30 +35,35 @@ impl<'a> Reader<'a> {
         self.given
     }
 
+    pub fn declares(&self, name: &str) -> bool {
+        self.declared.iter().any(|parameter| parameter.declares(name))
+    }
+
     /// Refuses any time or rate without a unit from here on.
     pub fn require_units(&mut self) {
         self.needs_units = true;
     }
 
     /// The value given, or else the declared default, if there is one.
-    pub fn optional(&mut self, name: &'static str) -> Result<Option<Value>> {
-        let declared = self.declared.iter().find(|parameter| parameter.name == name);
+    pub fn optional(&mut self, name: impl Into<Name>) -> Result<Option<Value>> {
+        let name = name.into();
+        let declared = self.declared.iter().find(|parameter| parameter.declares(&name));
         let Some(parameter) = declared else { return Ok(None) };
-        let value = match (self.given.get(name), parameter.fallback) {
+        let value = match (self.given.get(&name), parameter.fallback) {
             (Some(value), _) => value.clone(),
-            (None, Fallback::Value(text)) => parameter.parse(name, text, Path::new(""))?,
+            (None, Fallback::Value(text)) => parameter.parse(&name, text, Path::new(""))?,
             (None, Fallback::Derived(_)) => return Ok(None),
         };
         if let (Some(quantity), Some(range)) = (value.quantity(), parameter.range())
             && range.dimension != Dimension::Bare
         {
-            self.check_unit(name.into(), quantity)?;
+            self.check_unit(name.clone(), quantity)?;
         }
-        self.record(name.into(), value.clone());
+        self.record(name, value.clone());
         Ok(Some(value))
     }
 
-    pub fn optional_number(&mut self, name: &'static str) -> Result<Option<f64>> {
+    pub fn optional_number(&mut self, name: impl Into<Name>) -> Result<Option<f64>> {
         Ok(self.optional(name)?.and_then(|value| value.number()))
     }
 
@@ -77,11 +82,11 @@ impl<'a> Reader<'a> {
         Ok(value)
     }
 
-    pub fn choice<T: FromStr<Err = Error>>(&mut self, name: &'static str) -> Result<T> {
+    pub fn choice<T: FromStr<Err = Error>>(&mut self, name: impl Into<Name>) -> Result<T> {
         self.optional(name)?.as_ref().and_then(Value::text).unwrap_or_default().parse()
     }
 
-    pub fn file(&mut self, name: &'static str) -> Result<Option<Arc<Attachment>>> {
+    pub fn file(&mut self, name: impl Into<Name>) -> Result<Option<Arc<Attachment>>> {
         Ok(match self.optional(name)? {
             Some(Value::File(file)) => Some(file),
             _ => None,
@@ -102,6 +107,11 @@ impl<'a> Reader<'a> {
                     .is_some_and(|given| given.dimension == Dimension::Bare && given.value != 0.0)
         };
         self.firsts[0].is_some() || self.declared.iter().any(is_bare)
+    }
+
+    /// Whether any time or rate that has been read has a unit.
+    pub fn has_units(&self) -> bool {
+        self.firsts[1].is_some()
     }
 
     /// Checks that a time or rate has a unit if the others do, and none if they do not.

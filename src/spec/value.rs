@@ -9,9 +9,13 @@ use std::sync::{Arc, OnceLock};
 use super::{Parameter, Quantity};
 use crate::error::{Error, Result};
 use crate::input::text;
+use crate::math::digits::rounded;
 
 /// The largest file that a parameter may name, in MiB.
 pub(crate) const MAX_ATTACHMENT_MIB: u64 = 64;
+
+/// A longer list is only summed up for a reader.
+const LONGEST_SHOWN: usize = 12;
 
 pub(crate) type Name = Cow<'static, str>;
 
@@ -21,6 +25,7 @@ pub(crate) enum Value {
     Word(&'static str),
     Text(Arc<str>),
     File(Arc<Attachment>),
+    List(Arc<[f64]>),
 }
 
 impl Value {
@@ -41,7 +46,7 @@ impl Value {
 
     pub fn text(&self) -> Option<&str> {
         match self {
-            Self::Number(_) => None,
+            Self::Number(_) | Self::List(_) => None,
             Self::Word(word) => Some(word),
             Self::Text(text) => Some(text),
             Self::File(file) => Some(&file.name),
@@ -53,6 +58,13 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(quantity) => quantity.fmt(f),
+            Self::List(numbers) if numbers.len() > LONGEST_SHOWN => {
+                let most = numbers.iter().copied().fold(0.0, f64::max);
+                write!(f, "{} values up to {}", numbers.len(), rounded(most, 4))
+            }
+            Self::List(numbers) => f.write_str(
+                &numbers.iter().map(|&number| rounded(number, 4)).collect::<Vec<_>>().join(","),
+            ),
             other => f.write_str(other.text().unwrap_or_default()),
         }
     }

@@ -4,6 +4,7 @@ use super::Study;
 use crate::error::{Error, Result};
 use crate::input::{Node, names};
 use crate::spec::{Name, Quantity, choice};
+use crate::study::keys;
 
 /// The run that a plot or a table draws on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,44 +72,55 @@ impl Study {
     /// What can tell rows apart: a parameter, the hour, or the question.
     pub(crate) fn key_named(&self, typed: &str) -> Result<Name> {
         match typed {
-            _ if self.model.has_hours && names::same(typed, "hour") => Ok("hour".into()),
-            _ if !self.questions.is_empty() && names::same(typed, "question") => {
-                Ok("question".into())
+            _ if self.model.has_hours && names::same(typed, keys::HOUR) => Ok(keys::HOUR.into()),
+            _ if !self.questions.is_empty() && names::same(typed, keys::QUESTION) => {
+                Ok(keys::QUESTION.into())
             }
             _ => Ok(self.grid.parameter(typed)?.1),
         }
     }
 
-    /// What can be shown: a metric, or a parameter that is solved for.
+    /// What can be shown: a metric, a parameter that is solved for, or one that the model draws
+    /// through its period.
     pub(crate) fn value_named(&self, typed: &str) -> Result<Name> {
         match self.questions.iter().find(|question| names::same(&question.name, typed)) {
             Some(question) => Ok(question.name.clone()),
-            None => Ok(self.model.metric(typed)?.name.into()),
+            None => match self.model.drawn_by_hour.iter().find(|name| names::same(name, typed)) {
+                Some(&name) => Ok(name.into()),
+                None => Ok(self.model.metric(typed)?.name.into()),
+            },
         }
     }
 
     /// The run that shows these values against these keys; an error if a key does not vary.
     pub(crate) fn data_for(&self, keys: &[Name], values: &[Name]) -> Result<Data> {
         let swept = self.grid.swept();
-        if let Some(fixed) = keys
-            .iter()
-            .find(|key| !swept.contains(key) && !["hour", "question"].contains(&key.as_ref()))
-        {
+        if let Some(fixed) = keys.iter().find(|key| {
+            !swept.contains(key) && ![keys::HOUR, keys::QUESTION].contains(&key.as_ref())
+        }) {
             return Err(Error::new(format!(
                 "`{fixed}` is not swept, so there is nothing to show against it"
             ))
             .help(format!("add it to [sweep], or pass --sweep \"{fixed}=A..B points 50\"")));
         }
         let is_solved = |name: &Name| {
-            name == "question" || self.questions.iter().any(|question| question.name == *name)
+            name == keys::QUESTION || self.questions.iter().any(|question| question.name == *name)
         };
-        Ok(if keys.iter().any(|key| key == "question") || values.iter().any(is_solved) {
+        let has = |name: &str| keys.iter().any(|key| key == name);
+        Ok(if has(keys::QUESTION) || (values.iter().any(is_solved) && !has(keys::HOUR)) {
             Data::Answers
-        } else if keys.iter().any(|key| key == "hour") {
+        } else if has(keys::HOUR) {
             Data::Hours
         } else {
             Data::Points
         })
+    }
+
+    /// The model's own plot through the period, if it has one and its load varies.
+    pub(crate) fn plot_by_hour(&self) -> Option<Plot> {
+        self.grid.case(0).ok()?.0.check_hours().ok()?;
+        let y: Vec<Name> = self.model.drawn_by_hour.iter().map(|&name| name.into()).collect();
+        (!y.is_empty()).then(|| Plot { x: keys::HOUR.into(), y, ..Plot::default() })
     }
 
     /// The parameter that varies fastest, which is the natural x axis.

@@ -42,8 +42,11 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         study.grid.sweep(&name, key, values, folder)?;
     }
     if let Some(table) = fields.get("simulation") {
-        let settings = table.fields(&["seed", "precision", "max_events", "every"])?;
-        study.tune_simulation(["seed", "precision", "max_events"].map(|key| settings.get(key)))?;
+        let settings =
+            table.fields(&["seed", "precision", "relative_precision", "max_events", "every"])?;
+        study.tune_simulation(
+            ["seed", "precision", "relative_precision", "max_events"].map(|key| settings.get(key)),
+        )?;
         let stride = |text: &str| match Quantity::parse_count(text)? {
             0 => Err(Error::new("`every` must be at least 1")),
             every => Ok(every),
@@ -86,7 +89,7 @@ impl Study {
     /// Overrides the seed, the precision and the limit on events, where they are given.
     pub(crate) fn tune_simulation(
         &mut self,
-        [seed, precision, max_events]: [Option<&Node>; 3],
+        [seed, precision, relative, max_events]: [Option<&Node>; 4],
     ) -> Result<()> {
         let settings = &mut self.simulation;
         if let Some(node) = seed {
@@ -95,6 +98,10 @@ impl Study {
         if let Some(node) = precision {
             *settings =
                 node.read(|text| settings.clone().precision(Quantity::parse_bare(text)?))?;
+        }
+        if let Some(node) = relative {
+            *settings =
+                node.read(|text| settings.clone().relative_precision(Quantity::parse_bare(text)?))?;
         }
         if let Some(node) = max_events {
             *settings =

@@ -1,12 +1,15 @@
 //! The points of a study: fixed parameters, and the cross product of the swept ones.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::sweep::{Axis, MAX_POINTS};
-use crate::error::{Error, Result};
-use crate::input::{Node, Shape, names};
-use crate::models::{Case, Model};
-use crate::spec::{Kind, Name, Parameter, Settings, Value};
+use crate::error::{Error, Result, excerpt};
+use crate::input::{Node, names};
+use crate::models::{Case, Model, Replayer};
+use crate::spec::{Kind, Name, Parameter, Reader, Settings, Value};
+
+use super::keys::{PERIOD, ZONE};
 
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
@@ -20,6 +23,9 @@ pub(super) struct Grid {
     pub simulated_every: u64,
     /// Every file that has been read, even if its value was overridden since.
     pub files: Vec<PathBuf>,
+    /// A recording in the place of the model's own traffic, and its zone if it is one of several.
+    pub replay: Option<Arc<dyn Replayer>>,
+    pub zone: Option<Arc<str>>,
 }
 
 impl Grid {
@@ -43,6 +49,8 @@ impl Grid {
             origins: Vec::new(),
             simulated_every: 1,
             files: Vec::new(),
+            replay: None,
+            zone: None,
         }
     }
 
@@ -84,17 +92,7 @@ impl Grid {
 
     pub fn set(&mut self, typed: &str, key: &Node, node: &Node, folder: &Path) -> Result<()> {
         let (parameter, name) = self.declare(typed, key, node)?;
-        let value = match (&node.shape, parameter.kind) {
-            (Shape::List(items), Kind::Text) => Value::Text(
-                items.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join(",").into(),
-            ),
-            (Shape::List(_), _) => {
-                return Err(node
-                    .error(format!("`{name}` takes one value here"))
-                    .help("a list belongs under [sweep]"));
-            }
-            _ => node.read(|text| parameter.parse(&name, text, folder))?,
-        };
+        let value = parameter.read(&name, node, folder)?;
         self.note_files([&value]);
         self.axes.retain(|axis| axis.name != name);
         self.fixed.set(name, value);
@@ -130,7 +128,15 @@ impl Grid {
     /// Lets a flag override a file that gives the same thing in another way. Two flags still clash.
     pub fn remove_rival(&mut self, typed: &str) -> Result<Name> {
         let (parameter, name) = self.parameter(typed)?;
-        if !self.origins.iter().any(|(name, node)| parameter.displaces(name) && node.is_flag()) {
+        let is_rival_flag =
+            |(other, node): &(Name, Node)| parameter.displaces(other) && node.is_flag();
+        // A group of dotted names that says more than its rival does is no other way to say it.
+        let group = name.split_once('.').map(|(group, _)| group).or(parameter.rival);
+        let says_more = |(other, _): &(Name, Node)| {
+            other.split_once('.').is_some_and(|(own, _)| Some(own) == group)
+                && self.parameter(other).is_ok_and(|(declared, _)| declared.rival.is_none())
+        };
+        if !self.origins.iter().any(|origin| is_rival_flag(origin) || says_more(origin)) {
             self.remove(parameter, "");
         }
         Ok(name)
@@ -176,7 +182,33 @@ impl Grid {
 
     /// The model at a point, and every parameter in effect there.
     pub fn case(&self, index: usize) -> Result<(Box<dyn Case>, Settings)> {
-        self.model.case(&self.point(index)).map_err(|error| self.locate(error))
+        self.case_at(&self.point(index))
+    }
+
+    /// The same for any parameters.
+    pub fn case_at(&self, given: &Settings) -> Result<(Box<dyn Case>, Settings)> {
+        let Some(replayer) = &self.replay else {
+            return self.model.case(given).map_err(|error| self.locate(error));
+        };
+        let mut reader = Reader::new(self.model.parameters, given);
+        let case = replayer.clone().case(&mut reader).map_err(|error| self.locate(error))?;
+        let mut in_effect = reader.into_settings();
+        let unused: Vec<&Name> = given
+            .iter()
+            .map(|(name, _)| name)
+            .filter(|name| in_effect.get(name).is_none())
+            .collect();
+        if let Some(swept) = self.swept().iter().find(|name| unused.contains(name)) {
+            let message = format!("a replay cannot sweep `{swept}`: the trace settles it");
+            return Err(self.locate(Error::new(message).about(&[swept])));
+        }
+        let unused: Vec<&Name> = unused.into_iter().filter(|name| *name != PERIOD).collect();
+        in_effect.warnings.extend(
+            (!unused.is_empty())
+                .then(|| format!("the trace takes the place of {}", names::listed(unused))),
+        );
+        self.zone.iter().for_each(|zone| in_effect.set(ZONE.into(), Value::Text(zone.clone())));
+        Ok((case, in_effect))
     }
 
     /// Points an error at where the parameters that it is about were typed.
@@ -190,11 +222,12 @@ impl Grid {
 
     /// " at cmr = 0.1, chain_limit = 6", or nothing if there is no sweep.
     pub fn describe(&self, settings: &Settings) -> String {
-        let values: Vec<String> = self
+        let zone = self.zone.iter().map(|zone| format!("{ZONE} = {}", excerpt(zone)));
+        let swept = self
             .axes
             .iter()
-            .filter_map(|axis| Some(format!("{} = {}", axis.name, settings.get(&axis.name)?)))
-            .collect();
+            .filter_map(|axis| Some(format!("{} = {}", axis.name, settings.get(&axis.name)?)));
+        let values: Vec<String> = zone.chain(swept).collect();
         if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) }
     }
 }

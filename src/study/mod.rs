@@ -8,7 +8,9 @@ mod expect;
 mod file;
 pub(crate) mod fitted;
 mod grid;
+pub(crate) mod keys;
 mod lanes;
+mod replay;
 mod results;
 mod run;
 mod solve;
@@ -17,6 +19,7 @@ mod sweep;
 use std::path::{Path, PathBuf};
 
 pub(crate) use exhibits::{Data, Derived, Formula, Plot, Scale, Table};
+pub(crate) use replay::Replaying;
 pub use results::{Results, Row};
 pub(crate) use solve::Question;
 

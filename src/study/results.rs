@@ -7,6 +7,7 @@ use crate::error::distinct;
 use crate::models::{Answer, Model};
 use crate::sim::{Estimate, Estimates};
 use crate::spec::{Method, Metric, Name, Scale, Settings, Value};
+use crate::study::keys;
 
 /// Two methods part materially when they differ by more than this share.
 const MATERIAL: f64 = 0.01;
@@ -125,15 +126,12 @@ impl Row {
 
     /// Moves the simulation's warnings to `warnings`.
     pub(super) fn simulated(
-        mut parameters: Arc<Settings>,
+        parameters: Arc<Settings>,
         estimates: Estimates,
         warnings: &mut Vec<String>,
     ) -> Self {
         warnings.extend(parameters.warnings.iter().cloned().chain(estimates.warnings));
-        if let Some(hour) = estimates.hour {
-            Arc::make_mut(&mut parameters).set("hour".into(), Value::bare(hour.into()));
-        }
-        Self {
+        let row = Self {
             method: Method::Simulation,
             parameters,
             metrics: estimates
@@ -148,7 +146,13 @@ impl Row {
                 .collect(),
             samples: Some(estimates.samples),
             question: None,
-        }
+        };
+        estimates.hour.into_iter().fold(row, Self::in_hour)
+    }
+
+    pub(super) fn in_hour(mut self, hour: u32) -> Self {
+        Arc::make_mut(&mut self.parameters).set(keys::HOUR.into(), Value::bare(hour.into()));
+        self
     }
 
     /// The method.

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::{Data, Results, Row, Study, lanes};
 use crate::error::{Error, Result};
 use crate::input::names;
-use crate::models::{CATALOG, Recording, Replay};
+use crate::models::Case;
 use crate::sim::Simulation;
-use crate::spec::{Method, Reader};
-use crate::trace::Trace;
+use crate::spec::{Method, Settings};
+use crate::study::keys;
 
 /// What one point gave.
 #[derive(Default)]
@@ -115,33 +115,65 @@ impl Study {
 
     fn run_point(&self, index: usize, methods: &[Method], count: usize) -> Result<Outcome> {
         let (case, parameters) = self.grid.case(index)?;
+        self.check_hours(&*case)?;
         let (parameters, mut outcome) = (Arc::new(parameters), Outcome::default());
         let is_sampled = methods.len() == 1 || self.grid.is_simulated(index);
         let is_run = |method: &Method| *method != Method::Simulation || is_sampled;
+        let settings = self.point_settings(count);
         for method in methods.iter().copied().filter(is_run) {
-            if method == Method::Simulation {
-                for estimates in case.simulation(&self.point_settings(count))? {
-                    outcome.rows.push(Row::simulated(
-                        parameters.clone(),
-                        estimates,
-                        &mut outcome.warnings,
-                    ));
-                }
-                return Ok(outcome);
-            }
-            match case.analytic(method, &self.metrics) {
-                Ok(answer) => outcome.rows.push(Row::analytic(
-                    self.model,
-                    method,
-                    parameters.clone(),
-                    answer,
-                    &mut outcome.warnings,
-                )),
+            match self.rows_by(method, &*case, &parameters, &settings, &mut outcome.warnings) {
+                Ok(rows) => outcome.rows.extend(rows),
+                Err(why) if method == Method::Simulation => return Err(self.grid.locate(why)),
                 Err(why) => outcome.refusals.push((method, why)),
+            }
+            if method == Method::Simulation {
+                return Ok(outcome);
             }
         }
         self.simulation.progress.advance(1.0 / count as f64);
         Ok(outcome)
+    }
+
+    /// An error if results are to be split by hour, and this point's cannot be.
+    pub(super) fn check_hours(&self, case: &dyn Case) -> Result<()> {
+        if self.simulation.by_hour {
+            case.check_hours().map_err(|error| self.grid.locate(error))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// One point's row by one method, or its row for each hour. They have the metrics that the
+    /// settings watch, and perhaps more.
+    pub(super) fn rows_by(
+        &self,
+        method: Method,
+        case: &dyn Case,
+        parameters: &Arc<Settings>,
+        settings: &Simulation,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Row>> {
+        if method == Method::Simulation {
+            let mut rows: Vec<Row> = case
+                .simulation(settings)?
+                .into_iter()
+                .map(|found| Row::simulated(parameters.clone(), found, warnings))
+                .collect();
+            // A replay counts what happened, so it has no intervals.
+            rows.iter_mut().filter(|_| self.is_replay()).for_each(|row| row.intervals.clear());
+            return Ok(rows);
+        }
+        let mut row =
+            |answer| Row::analytic(self.model, method, parameters.clone(), answer, warnings);
+        Ok(match settings.by_hour {
+            true => case
+                .analytic_by_hour(method, &settings.watched)?
+                .into_iter()
+                .zip(0..)
+                .map(|(answer, hour)| row(answer).in_hour(hour))
+                .collect(),
+            false => vec![row(case.analytic(method, &settings.watched)?)],
+        })
     }
 
     /// The error for a method that applies at no point.
@@ -167,61 +199,7 @@ impl Study {
             warnings.extend(outcome.warnings);
         }
         let mut results = Results::new(self, rows, warnings);
-        results.keys.extend(self.simulation.by_hour.then(|| "hour".into()));
+        results.keys.extend(self.simulation.by_hour.then(|| keys::HOUR.into()));
         results
-    }
-
-    /// An error unless the model can replay a trace, and the sweep is of a size to run.
-    pub(crate) fn replayable(&self) -> Result<Replay> {
-        self.grid.points()?;
-        self.model.replay.ok_or_else(|| {
-            let able = names::listed(
-                CATALOG.iter().filter(|model| model.replay.is_some()).map(|model| model.name),
-            );
-            Error::new(format!("`{}` cannot replay a trace", self.model.name))
-                .help(format!("these models can: {able}"))
-        })
-    }
-
-    /// Runs a trace's events, in place of the model's own, at every point.
-    pub(crate) fn replay(&self, trace: &Trace) -> Result<Results> {
-        let (replay, count) = (self.replayable()?, self.grid.points()?);
-        let point = |index: usize| {
-            let (given, mut outcome) = (self.grid.point(index), Outcome::default());
-            let mut reader = Reader::new(self.model.parameters, &given);
-            let found = replay(&mut reader, trace, &self.simulation)
-                .map_err(|error| self.grid.locate(error))?;
-            let parameters = Arc::new(reader.into_settings());
-            let unused: Vec<_> = given
-                .iter()
-                .map(|(name, _)| name)
-                .filter(|name| parameters.get(name).is_none())
-                .collect();
-            if let Some(swept) = self.grid.swept().iter().find(|name| unused.contains(name)) {
-                return Err(self.grid.locate(
-                    Error::new(format!("a replay cannot sweep `{swept}`: the trace settles it"))
-                        .about(&[swept]),
-                ));
-            }
-            outcome.warnings.extend(
-                (!unused.is_empty())
-                    .then(|| format!("the trace takes the place of {}", names::listed(unused))),
-            );
-            for estimates in found {
-                // A replay counts what happened, so it has no intervals.
-                outcome.rows.push(Row {
-                    intervals: Vec::new(),
-                    ..Row::simulated(parameters.clone(), estimates, &mut outcome.warnings)
-                });
-            }
-            self.simulation.progress.advance(1.0 / count as f64);
-            Ok(outcome)
-        };
-        let mut results = self.gather(lanes::each(count, trace.replay_size(), point)?);
-        results.title = Some(format!("Replay of {}", trace.name));
-        let hours = trace.shifted_hours().filter(|_| self.simulation.by_hour);
-        let remarks = trace.unrouted_calls().into_iter().chain(hours);
-        results.warnings.splice(0..0, trace.warnings.iter().cloned().chain(remarks));
-        Ok(results)
     }
 }

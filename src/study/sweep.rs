@@ -47,9 +47,10 @@ impl Axis {
             (Some(range), _) => {
                 range.values(parameter, &name).map_err(|error| error.at(node.place()))?
             }
-            (_, Shape::List(items)) => {
-                items.iter().map(|item| item.read(value)).collect::<Result<_>>()?
-            }
+            (_, Shape::List(items)) => items
+                .iter()
+                .map(|item| parameter.read(&name, item, folder))
+                .collect::<Result<_>>()?,
             _ => node.read(|text| text.trim_matches(['[', ']']).split(',').map(value).collect())?,
         };
         if values.is_empty() {

@@ -8,7 +8,7 @@ use statrs::function::gamma::{checked_gamma_ur, digamma, ln_gamma};
 
 use crate::math::residence::{weibull_cv, weibull_mean};
 use crate::math::roots;
-use crate::models::overflow::Residence;
+use crate::models::residence::Residence;
 
 /// Stays whose logarithms spread less than this have no fit with a spread.
 const LEAST_SPREAD: f64 = 1e-3;

@@ -6,7 +6,7 @@ use super::family::Law;
 use super::stays::{Stays, Step};
 use crate::math::minimum;
 use crate::math::quadrature::Rule;
-use crate::models::overflow::Residence;
+use crate::models::residence::Residence;
 
 /// However many stays there are, a family this close to them is close enough to plan with.
 const CLOSE_ENOUGH: f64 = 0.02;

@@ -7,10 +7,12 @@ mod fit;
 mod ids;
 mod leaves;
 mod legs;
+mod load;
 mod numbering;
 mod ping_pong;
 mod read;
 mod records;
+mod rhythm;
 mod roles;
 mod row;
 mod sessions;
@@ -21,10 +23,13 @@ mod summary;
 mod words;
 
 use std::hint::black_box;
+use std::sync::OnceLock;
 
 pub(crate) use columns::Mapping;
 pub(crate) use fit::{Fit, Fits};
+pub(crate) use load::Visit;
 pub(crate) use read::Layout;
+pub(crate) use rhythm::{Profile, Rhythm};
 use roles::Role;
 use row::{Kind, NONE, Row};
 pub(crate) use sources::Sources;
@@ -48,10 +53,13 @@ pub(crate) struct Trace {
     zones: Vec<String>,
     /// The one zone of interest, if the trace has been narrowed.
     only: Option<Zone>,
+    /// Whether all the zones have been taken as one.
+    is_pool: bool,
+    unrouted: OnceLock<Option<String>>,
     rows_without_zone: u64,
     span: (f64, f64),
     /// Whether leaves are on record, so that whoever has none is still there at the end.
-    has_departures: bool,
+    pub has_departures: bool,
     /// If some leaves seem lost, the silence after which a visit is one of those.
     overdue_after: Option<f64>,
     clock: LocalClock,
@@ -75,6 +83,12 @@ impl Trace {
         let found = self.zones.iter().position(|name| name == zone.trim());
         self.only = Some(found.ok_or_else(|| names::unknown("zone", zone, &self.zones))? as Zone);
         Ok(())
+    }
+
+    /// Takes all the zones as one, so that a visit lasts from appearing to leaving.
+    pub fn pool(&mut self) {
+        self.rows.iter_mut().for_each(|row| row.zone = 0);
+        (self.zones, self.is_pool) = (vec![records::ONLY_ZONE.into()], true);
     }
 
     fn includes(&self, zone: Zone) -> bool {
@@ -120,17 +134,8 @@ impl Trace {
         tick
     }
 
-    /// The warning for results by hour, if those are not the hours that the trace shows.
-    pub fn shifted_hours(&self) -> Option<String> {
-        self.are_hours_shifted.then(|| {
-            "the times have offsets, and the hours of the day are those of UTC; for local ones, \
-             add --time-zone"
-                .into()
-        })
-    }
-
     /// The warning about calls that a replay cannot route, if there are any.
-    pub fn unrouted_calls(&self) -> Option<String> {
+    fn count_unrouted_calls(&self) -> Option<String> {
         let (mut unseen, mut unnamed) = (0, 0);
         self.walk(&mut vec![(); self.users], |Sighting { row, callee_zone, .. }, ()| {
             unseen += u64::from(row.callee != NONE && callee_zone.is_none());
@@ -141,6 +146,15 @@ impl Trace {
                 "calls whose callee is not searched for: {unseen} to someone not yet seen or \
                  gone, and {unnamed} that name nobody"
             )
+        })
+    }
+
+    /// The warning for results by hour, if those are not the hours that the trace shows.
+    pub fn shifted_hours(&self) -> Option<String> {
+        self.are_hours_shifted.then(|| {
+            "the times have offsets, and the hours of the day are those of UTC; for local ones, \
+             add --time-zone"
+                .into()
         })
     }
 }
@@ -165,6 +179,14 @@ impl Recording for Trace {
 
     fn clock(&self) -> &LocalClock {
         &self.clock
+    }
+
+    fn is_whole(&self) -> bool {
+        self.only.is_none() && !self.is_pool
+    }
+
+    fn unrouted_calls(&self) -> Option<String> {
+        self.unrouted.get_or_init(|| self.count_unrouted_calls()).clone()
     }
 
     fn play(&self, sink: &mut dyn FnMut(Event)) {

@@ -54,6 +54,8 @@ impl Trace {
             users: reading.users.count(),
             zones: reading.zones.names(),
             only: None,
+            is_pool: false,
+            unrouted: Default::default(),
             rows_without_zone: reading.without_zone,
             span,
             has_departures,

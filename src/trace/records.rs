@@ -24,7 +24,7 @@ use crate::spec::lengths::{self, Lengths};
 pub(super) const NO_CELL: [&str; 3] = ["-1", "2147483647", "9223372036854775807"];
 
 /// The name of the one zone of sessions that name none.
-const ONLY_ZONE: &str = "all";
+pub(super) const ONLY_ZONE: &str = "all";
 
 /// Parses records, and notes what it meets. A session becomes two rows: its start, and its end.
 pub(super) struct Parser<'a> {

@@ -1,8 +1,10 @@
 //! What a trace measures: its counts, its rates and its stays.
 
+use super::load::Load;
 use super::stays::{ENOUGH, Stays};
 use super::{Fits, Kind, NONE, Role, Sighting, Trace};
 use crate::error::excerpt;
+use crate::input::time::HOUR;
 use crate::math::statistics::mean_and_cv;
 use crate::models::Recording;
 use crate::spec::Quantity;
@@ -32,6 +34,7 @@ pub(crate) struct Summary {
     pub call_ends: u64,
     /// The zone with the most users on average, and how many.
     pub busiest: (String, f64),
+    pub load: Load,
     pub stays: Stays,
     /// What stands in for the stays, if so many are unfinished that the complete ones mislead.
     stand_ins: Option<Vec<f64>>,
@@ -60,6 +63,11 @@ struct User {
 
 impl Summary {
     pub fn of(trace: &Trace) -> Self {
+        let (summary, load) = rayon::join(|| Self::of_stays(trace), || trace.load());
+        Self { load, ..summary }
+    }
+
+    fn of_stays(trace: &Trace) -> Self {
         let (start, end) = trace.span();
         let mut summary = Self {
             name: trace.name.clone(),
@@ -239,6 +247,11 @@ impl Summary {
 
     pub fn mean_users(&self) -> Option<f64> {
         (self.span > 0.0).then(|| self.user_time / self.span)
+    }
+
+    /// So many events as a rate for one user in an hour, if that is a plausible one.
+    pub fn hourly(&self, count: u64) -> Option<f64> {
+        Some(count as f64 / self.user_time * HOUR).filter(|rate| (1e-8..1e6).contains(rate))
     }
 
     /// Calls per move.

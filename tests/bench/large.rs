@@ -9,11 +9,13 @@ use std::time::{Duration, Instant};
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
-pub const NAMES: [&str; 3] = ["peers", "network", "traces"];
+pub const NAMES: [&str; 4] = ["peers", "jobs", "network", "traces"];
 
 pub fn run(name: &str) {
     match name {
         "peers" => peers(),
+        "jobs" => jobs(),
+        "plain_simulator" => plain_simulator(),
         "network" => network(),
         "traces" => traces(),
         _ => {}
@@ -61,21 +63,29 @@ fn roamcost(arguments: &str) -> (Timed, Value) {
     (run, json)
 }
 
+/// Builds the plain C simulator.
+fn plain_c() -> Option<String> {
+    let program = format!("{}/register_sim", env!("CARGO_TARGET_TMPDIR"));
+    let source = format!("{}/tests/bench/register_sim.c", env!("CARGO_MANIFEST_DIR"));
+    timed("cc", &format!("-O2 -o '{program}' '{source}' -lm")).map(|_| program)
+}
+
 /// Visits a second on Sue and Lo's workload. Ours counts only the visits that it measures, and a
-/// peer counts its warm-up too. `REGISTER_SIM` may name a second peer that takes these arguments.
+/// peer counts its warm-up too.
 fn peers() {
     println!("\nregister simulation, one thread");
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/bench/register_simpy.py");
-    for policy in ["random", "second-chance"] {
+    for (policy, cv) in [("random", 1), ("second-chance", 1), ("random", 2)] {
+        let stays = if cv == 1 { "exponential" } else { "gamma" };
         let (run, json) = roamcost(&format!(
-            "simulate sue-lo-register --set policy={policy} --threads 1 --precision 1e-9 \
-             --max-events 6e7"
+            "simulate sue-lo-register --set policy={policy} --set residence={stays} --set \
+             residence_cv={cv} --threads 1 --precision 1e-9 --max-events 1e8"
         ));
         let (ours, alpha) = (
             json["rows"][0]["samples"].as_f64().unwrap() / run.seconds,
             &json["rows"][0]["metrics"]["alpha"],
         );
-        println!("  {policy}: {ours:.0} visits/s, alpha {:.4}", alpha.as_f64().unwrap());
+        println!("  {policy}, {stays}: {ours:.0} visits/s, alpha {:.4}", alpha.as_f64().unwrap());
         let report = |peer: &str, visits: f64, run: Option<Timed>| match run {
             Some(Timed { seconds, stdout, .. }) => {
                 let (rate, alpha) = (
@@ -89,21 +99,54 @@ fn peers() {
             }
             None => println!("    {peer} did not run"),
         };
-        report(
-            "SimPy (pip install simpy)",
-            3e5,
-            timed("python3", &format!("'{}' {policy} 300000", script.display())),
-        );
-        if let Ok(program) = std::env::var("REGISTER_SIM") {
-            report(
-                &program,
-                5e6,
-                timed(
-                    &program,
-                    &format!("{policy} release replace 2000 1795 1 1 0.5 0.1 10 5000000 1"),
-                ),
-            );
+        let arguments = format!("{policy} release replace 2000 1795 1 {cv} 0.5 0.1 10 5000000 1");
+        report("plain C", 5e6, plain_c().and_then(|program| timed(&program, &arguments)));
+        if cv == 1 {
+            let arguments = format!("'{}' {policy} 300000", script.display());
+            report("SimPy (pip install simpy)", 3e5, timed("python3", &arguments));
         }
+    }
+}
+
+/// Runs the plain C simulator on each case of `tests/data/plain_simulator.txt`, and rewrites it.
+fn plain_simulator() {
+    let (path, program) = (
+        concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/plain_simulator.txt"),
+        plain_c().unwrap(),
+    );
+    let rerun = |line: &str| {
+        let set = line.split(" : ").next().unwrap();
+        let values: Vec<&str> =
+            set.split(' ').map(|pair| pair.split_once('=').unwrap().1).collect();
+        let [policy, departure, arrival, bit, _, cv] = values[..] else { panic!("{line}") };
+        let bit = if bit == "clear" { bit } else { "" };
+        let arguments =
+            format!("{policy} {departure} {arrival} 50 42 1 {cv} 0.5 0.1 10 20000000 1 {bit}");
+        let printed = timed(&program, &arguments).unwrap().stdout;
+        let numbers: Vec<&str> = printed.split_whitespace().collect();
+        format!("{set} : {} {} {}\n", numbers[0], numbers[1], numbers[3])
+    };
+    std::fs::write(
+        path,
+        std::fs::read_to_string(path).unwrap().lines().map(rerun).collect::<String>(),
+    )
+    .unwrap();
+}
+
+/// Whole commands, on all cores.
+fn jobs() {
+    let folder = tempfile::tempdir().unwrap();
+    let (root, scratch) = (env!("CARGO_MANIFEST_DIR"), folder.path().display());
+    let rare = "simulate overflow --set users=200 --set capacity=288 --set residence=lognormal --set \
+                residence_cv=3 --metrics p_affected --relative-precision 0.1 --set policy";
+    let policies = ["random", "fifo", "lru", "second-chance", "reject"]
+        .map(|policy| format!("{rare}={policy}"));
+    println!();
+    for job in policies
+        .into_iter()
+        .chain([format!("figures -o '{scratch}'"), format!("check '{root}/models'")])
+    {
+        println!("{:.1} s: {job}", timed(env!("CARGO_BIN_EXE_roamcost"), &job).unwrap().seconds);
     }
 }
 
@@ -157,7 +200,10 @@ fn traces() {
             }
         }
         file.flush().unwrap();
-        for (command, flags) in [("fit", ""), ("replay", "--model overflow"), ("replay", "")] {
+        let sizing = "--model overflow --for capacity --where alpha>=99% --by zone";
+        for (command, flags) in
+            [("fit", ""), ("replay", "--model overflow"), ("replay", sizing), ("replay", "")]
+        {
             let (Timed { seconds, peak_mib, .. }, _) =
                 roamcost(&format!("{command} '{}' {flags}", path.display()));
             println!(

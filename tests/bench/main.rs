@@ -1,5 +1,5 @@
 //! `cargo bench` runs everything in `docs/performance.md`. `cargo bench -- NAME` runs one of the
-//! functions below, or one of the large runs: `peers`, `network` or `traces`.
+//! functions below, or one of the large runs: `peers`, `jobs`, `network` or `traces`.
 
 mod large;
 
@@ -84,13 +84,30 @@ fn sweep_to_csv(points: u32) -> String {
     study.eval().unwrap().render(Format::Csv)
 }
 
-#[divan::bench(args = ["release", "refill"])]
-fn sizing_for_a_million_users(on_departure: &str) {
-    let parameters = format!("parameters = {{ users = 1e6, on_departure = '{on_departure}' }}");
-    let file = format!(
-        "model = 'overflow'\n{parameters}\nsolve = {{ for = 'capacity', where = 'beta >= 99.99%' }}"
-    );
+fn size(parameters: &str) {
+    let question = "solve = { for = 'capacity', where = 'beta >= 99.99%' }";
+    let file = format!("model = 'overflow'\nparameters = {{ {parameters} }}\n{question}");
     assert_eq!(file.parse::<Study>().unwrap().solve().unwrap().rows().len(), 1);
+}
+
+#[divan::bench(args = [
+    "users = 150000",
+    "users = 1e6, on_departure = 'refill'",
+    "users = 2e6, policy = 'lru', residence = 'lognormal', residence_cv = 2",
+])]
+fn sizing(parameters: &str) {
+    size(parameters);
+}
+
+/// 168 hourly rates, with stays of two hours.
+#[divan::bench(args = ["100", "1e7"])]
+fn sizing_for_a_week(users: &str) {
+    let week: Vec<u32> =
+        (0..168).map(|hour| (1 + hour % 24) * if hour < 120 { 4 } else { 1 }).collect();
+    size(&format!(
+        "users = {users}, policy = 'second-chance', residence = 'lognormal', residence_cv = 2, \
+         residence_mean = 2, period = 168, arrival_profile = {week:?}"
+    ));
 }
 
 /// Events a second on one thread.

@@ -79,3 +79,21 @@ fn a_file_can_limit_the_metrics_and_the_points_simulated() {
     );
     assert_eq!(json["files"][0]["expectations"][0]["evidence"], "holds in 15 comparisons");
 }
+
+#[test]
+fn check_says_only_what_it_has_shown() {
+    let folder = Folder::new();
+    let said = folder.expect(
+        "check network --set users=300 --set scheme=hopper",
+        0,
+        "network: nothing to compare",
+    );
+    assert!(said.stdout.contains("0 of 1 files passed"));
+    assert_eq!(folder.json("check network-counts")["files"][0]["comparisons"], 10);
+    let json = folder.json("check overflow --set policy=lru --metrics alpha");
+    let finding = &json["files"][0]["findings"][0];
+    assert_eq!(finding["verdict"], "approximate is within its error");
+    let harm = |method: &str| 1.0 - finding[method].as_f64().unwrap();
+    assert_eq!(finding["approximate_ratio"], harm("approximate") / harm("simulation"));
+    assert_eq!(finding["approximate_factor"], 1.5);
+}

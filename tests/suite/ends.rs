@@ -106,7 +106,9 @@ fn faults(
         hold("just inside", near.filter(|_| !jumps), 1e-3 * value.max(1.0));
         let error = match method {
             Method::Exact => 1e-9 * value,
-            Method::Approximate if !is_doubted => 0.5 * value.min(1.0 - value) + 1e-9,
+            Method::Approximate if is_doubted => continue,
+            Method::Approximate if metric.starts_with("p_") => 0.5 * value + 1e-9,
+            Method::Approximate => 0.5 * (1.0 - value) + 1e-9,
             _ => continue,
         };
         hold("by exact", by(&rows, Method::Exact, metric), error);

@@ -1,9 +1,14 @@
 //! The figures in `docs/validation.md`, which take minutes:
 //! `cargo test --release --test suite -- --ignored --nocapture`.
 
-use roamcost::Simulation;
+use std::collections::BTreeMap;
 
-use crate::common::{Folder, SUE_LO, study};
+use rand::SeedableRng;
+use rand::seq::IteratorRandom;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use roamcost::{Estimate, Method, Simulation};
+
+use crate::common::{rows, study, with};
 use crate::simulation::coverage;
 
 #[test]
@@ -17,6 +22,7 @@ fn coverage_of_the_intervals() {
         ("overflow", "", "alpha"),
         ("overflow", "capacity=100 residence_mean=10 on_departure=refill", "beta"),
         ("overflow", "capacity=130", "p_affected"),
+        ("overflow", "users=30 capacity=45 arrival_profile=[1,4] period=6", "p_overflow"),
         ("overflow", "capacity=140", "p_affected"),
         (
             "overflow",
@@ -24,7 +30,7 @@ fn coverage_of_the_intervals() {
             "alpha",
         ),
     ] {
-        let share = coverage(model, set, metric, 0.005, 400);
+        let share = coverage(model, set, metric, &Simulation::default(), 400);
         println!("| `{model}` | {set} | `{metric}` | {:.1}% |", 100.0 * share);
         // Three standard errors under 95%.
         assert!(share > 0.917);
@@ -51,36 +57,122 @@ fn coverage_of_the_networks_intervals() {
     }
 }
 
-/// The worst error over capacities for each workload. `check` holds every point to the documented
-/// bound, whose constants were measured on other, random points.
+/// The sampling of rare events, against exact values.
+#[test]
+#[ignore = "takes minutes"]
+fn coverage_of_small_chances() {
+    for (set, metric) in [
+        ("users=30 capacity=69", "p_affected"),
+        ("users=30 capacity=55 on_departure=refill call_rate=10", "p_displaced"),
+        ("users=30 capacity=69 policy=reject residence=lognormal residence_cv=2", "p_displaced"),
+        ("users=30 capacity=69 arrival_profile=[4,5] period=6", "p_overflow"),
+    ] {
+        let share = coverage(
+            "overflow",
+            set,
+            metric,
+            &Simulation::default().relative_precision(0.1).unwrap(),
+            400,
+        );
+        println!("| `overflow` | {set} | `{metric}` | {:.1}% |", 100.0 * share);
+        assert!(share > 0.917);
+    }
+}
+
+/// A random register within the approximation's range, from overloaded to about one in a billion.
+fn random_register(random: &mut Xoshiro256PlusPlus) -> String {
+    let mut pick = |options: &str| options.split('|').choose(random).unwrap().to_string();
+    let profile =
+        pick("||[1,1,1,1,1,2,4,9,14,12,9,8,9,9,8,9,12,15,13,9,6,4,3,2]|[1,1,1,1,1,1,1,30]");
+    let load = match profile.as_str() {
+        "" => format!(
+            "users={} policy={}",
+            pick("30|100|300|1000"),
+            pick("random|fifo|lru|second-chance")
+        ),
+        _ => format!(
+            "users={} policy={} arrival_profile={profile} period={}",
+            pick("30|100"),
+            pick("random|fifo|lru|second-chance|reject"),
+            pick("0.3|2|10|100")
+        ),
+    };
+    let stays = format!(
+        "residence={} residence_cv={}",
+        pick("gamma|lognormal|weibull"),
+        pick("0|0.4|0.7|1|1|1.5|2|3")
+    );
+    let calls = match pick("0|0.3|1|3|10|30|100||").as_str() {
+        "" => format!(
+            "classes.a.share={} classes.a.call_rate={} classes.b.call_rate={}",
+            pick("0.2|0.5|0.8"),
+            pick("0|0.1|1"),
+            pick("3|10|50")
+        ),
+        rate => format!("call_rate={rate}"),
+    };
+    let rules = if load.contains("reject") {
+        String::new()
+    } else {
+        pick("|||on_departure=refill|on_arrival=defer|arrival_bit=clear")
+    };
+    let (set, z) = (
+        format!("{load} {stays} {calls} {rules}"),
+        pick("-3|-1|0|1|2|3|4.5|6").parse::<f64>().unwrap(),
+    );
+    let exact = &rows(&study("overflow", &set).eval().unwrap(), Method::Exact)[0];
+    let peak = exact.metric("peak_users").or(exact.parameter("users")).unwrap();
+    format!("{set} capacity={:.0}", peak + z * peak.sqrt() + z.max(0.0).powi(2) / 6.0)
+}
+
+/// The approximation over the simulation, in 1 − α and 1 − β, by policy and by the stated factor.
+/// A chance counts if it is under 0.5 and the simulation has it to 15%.
 #[test]
 #[ignore = "takes minutes"]
 fn error_of_the_approximation() {
-    for rules in [
-        "policy=random",
-        "residence=deterministic",
-        "residence=gamma residence_cv=3",
-        "policy=fifo",
-        "policy=lru",
-        "policy=second-chance",
-        "policy=second-chance arrival_bit=clear",
-    ] {
-        let worst = |(workload, users): (&str, u32)| {
-            let set = format!("{rules} {workload} users={users}").replace(' ', " --set ");
-            let flags = "--metrics alpha,beta --precision 0.01";
-            let ratios = "capacity_ratio=0.6,0.7,0.8,0.9,0.95,1,1.05,1.1,1.2";
-            let report =
-                Folder::new().json(&format!("check overflow --set {set} --sweep {ratios} {flags}"));
-            let findings = report["files"][0]["findings"].as_array().unwrap().iter();
-            let errors = findings.map(|finding| {
-                finding["approximate"].as_f64().unwrap() - finding["simulation"].as_f64().unwrap()
-            });
-            format!("{:+.3}", errors.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap())
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut ratios: BTreeMap<(String, String), Vec<f64>> = BTreeMap::new();
+    for set in (0..400).map(|_| random_register(&mut random)) {
+        let metrics = if set.contains(" call_rate=0 ") {
+            "'p_displaced'"
+        } else {
+            "['p_displaced', 'p_affected']"
         };
-        let columns = ["call_rate=1", SUE_LO, "call_rate=10"]
-            .into_iter()
-            .flat_map(|workload| [100, 500, 2000].map(|users| (workload, users)));
-        let columns = columns.filter(|&column| column != ("call_rate=10", 2000));
-        println!("| {rules} | {} |", columns.map(worst).collect::<Vec<_>>().join(" | "));
+        let mut study =
+            with(format!("model = 'overflow'\nmetrics = {metrics}").parse().unwrap(), &set);
+        *study.simulation_mut() =
+            Simulation::default().relative_precision(0.1).unwrap().max_events(20_000_000).unwrap();
+        let (analytic, simulated) = (study.eval().unwrap(), study.simulate().unwrap());
+        let (own, truth) = (&rows(&analytic, Method::Approximate)[0], &simulated.rows()[0]);
+        let stated = analytic
+            .warnings()
+            .iter()
+            .find_map(|text| text.split_once("a factor of ")?.1.split(' ').next());
+        let group = stated.map_or(("1.5", own.choice("policy").unwrap()), |factor| (factor, "any"));
+        for metric in ["p_displaced", "p_affected"] {
+            let is_sharp = |found: &Estimate| {
+                found.value() < 0.5 && found.high() - found.low() < 0.3 * found.value()
+            };
+            let ratio = truth
+                .estimate(metric)
+                .filter(is_sharp)
+                .map(|found| own.metric(metric).unwrap() / found.value());
+            if ratio.is_some_and(|ratio| ratio.max(1.0 / ratio) > group.0.parse().unwrap()) {
+                println!("{ratio:.2?} in {metric} at {set}");
+            }
+            ratios.entry((group.0.into(), group.1.into())).or_default().extend(ratio);
+        }
+    }
+    for ((factor, policy), mut ratios) in ratios {
+        ratios.sort_by(f64::total_cmp);
+        let at = |share: f64| ratios[(share * (ratios.len() - 1) as f64) as usize];
+        let inside = ratios
+            .iter()
+            .filter(|&&ratio| ratio.max(1.0 / ratio) <= factor.parse().unwrap())
+            .count();
+        let spread =
+            [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| format!("{:.2}", at(share))).join(" | ");
+        println!("| {factor} | {policy} | {inside} of {} | {spread} |", ratios.len());
+        assert!(inside as f64 >= 0.95 * ratios.len() as f64);
     }
 }

@@ -22,16 +22,29 @@ fn set_all(study: &mut Study, prefix: &str, parameters: &Value) {
 /// tolerance.
 #[test]
 fn independent_values() {
-    for line in include_str!("../data/reference.jsonl").lines() {
+    let files = [include_str!("../data/reference.jsonl"), include_str!("../data/register.jsonl")];
+    for line in files.into_iter().flat_map(str::lines) {
         let case: Value = serde_json::from_str(line).unwrap();
-        let mut study = Study::open(case["model"].as_str().unwrap()).unwrap();
+        let metrics: Vec<&String> = case["expected"].as_object().unwrap().keys().collect();
+        let mut study: Study =
+            format!("model = {}\nmetrics = {metrics:?}", case["model"]).parse().unwrap();
         set_all(&mut study, "", &case["parameters"]);
-        *study.simulation_mut() = Simulation::default().precision(0.002).unwrap();
+        *study.simulation_mut() = match case["flags"][0].as_str() {
+            Some("--relative-precision") => Simulation::default().relative_precision(0.1).unwrap(),
+            _ => Simulation::default().precision(0.002).unwrap(),
+        };
         let method: Method = case["method"].as_str().unwrap().parse().unwrap();
         let results = if method == Method::Simulation { study.simulate() } else { study.eval() };
         let row = &rows(&results.unwrap(), method)[0];
         for (metric, expected) in case["expected"].as_object().unwrap() {
             let (expected, found) = (expected.as_f64().unwrap(), row.metric(metric).unwrap());
+            if let Some(factor) = case["factor"].as_f64() {
+                assert!(
+                    (found / expected).ln().abs() <= factor.ln(),
+                    "{metric} = {found} in {line}"
+                );
+                continue;
+            }
             let allowed = case["abs"].as_f64().unwrap_or(0.0)
                 + case["rel"].as_f64().unwrap_or(0.0) * expected.abs();
             assert!((found - expected).abs() <= allowed, "{metric} = {found} in {line}");

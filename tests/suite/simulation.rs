@@ -5,11 +5,11 @@ use roamcost::{Method, Overflow, Simulation};
 use crate::common::{Folder, SUE_LO, study, value, with};
 
 /// The share of seeds whose interval holds the exact value.
-pub fn coverage(model: &str, set: &str, metric: &str, precision: f64, seeds: u64) -> f64 {
+pub fn coverage(model: &str, set: &str, metric: &str, settings: &Simulation, seeds: u64) -> f64 {
     let exact = value(model, set, Method::Exact, metric);
     let mut study = with(format!("model = '{model}'\nmetrics = '{metric}'").parse().unwrap(), set);
     let covers = |seed: &u64| {
-        *study.simulation_mut() = Simulation::default().seed(*seed).precision(precision).unwrap();
+        *study.simulation_mut() = settings.clone().seed(*seed);
         study.simulate().unwrap().rows()[0].estimate(metric).unwrap().contains(exact)
     };
     (1..=seeds).filter(covers).count() as f64 / seeds as f64
@@ -27,7 +27,8 @@ fn intervals_cover_the_exact_value() {
             "alpha",
         ),
     ] {
-        let share = coverage(model, set, metric, 0.02, 200);
+        let share =
+            coverage(model, set, metric, &Simulation::default().precision(0.02).unwrap(), 200);
         assert!((0.87..1.0).contains(&share), "{model} {set}: {share}");
     }
 }
@@ -86,8 +87,8 @@ fn no_events_seen_still_gives_an_upper_bound() {
     assert!(rare.value() == 0.0 && rare.high() > 0.0 && sure.value() == 1.0 && sure.low() < 1.0);
 }
 
-/// A second simulator, in which every call is an event and visits are counted as they arrive, gave
-/// these from 20 million visits each, which leaves them about 0.001 uncertain.
+/// `tests/bench/register_sim.c`, in which every call is an event, gave these from 20 million visits
+/// each, which leaves them about 0.001 uncertain. `cargo bench -- plain_simulator` writes them anew.
 #[test]
 fn every_policy_and_rule_matches_a_plain_simulator() {
     let folder = Folder::new();

@@ -40,7 +40,7 @@ fn a_boundary_is_right_to_the_unit() {
         assert!(beta(found[0]) >= 0.9999 && beta(found[0] - 1.0) < 0.9999);
         assert_eq!(json["rows"][0]["method"], method.name());
         assert_eq!(
-            json["warnings"].to_string().contains("optimistic"),
+            json["notes"].to_string().contains("a factor of 1.5"),
             method == Method::Approximate
         );
     }
@@ -194,8 +194,7 @@ fn edges_and_failures_are_reported() {
         );
     }
     folder.expect(
-        "solve overflow --for capacity --where 'beta >= 99%' --set policy=lru --set \
-         on_departure=refill",
+        "solve overflow --for capacity --where 'beta >= 99%' --set policy=lru --method exact",
         2,
         "--method simulation",
     );
@@ -211,7 +210,7 @@ fn edges_and_failures_are_reported() {
 fn verify_says_whether_the_target_is_met() {
     let folder = Folder::new();
     folder.expect(
-        "solve overflow --for capacity --where 'beta >= 90%' --verify",
+        "solve overflow --for capacity --where 'beta >= 90%' --verify --set users=5",
         0,
         "the target is met",
     );
@@ -251,7 +250,7 @@ fn a_method_must_hold_inside_the_range_too() {
     let classes = "--set classes.a.call_rate=10 --set classes.b.call_rate=0.1";
     let (found, json) =
         answers(&format!("overflow {classes} --where 'beta >= 98%'"), "classes.a.share");
-    assert!((0.5..0.7).contains(&found[0]) && json["rows"][0]["method"] == "approximate");
+    assert!((0.4..0.6).contains(&found[0]) && json["rows"][0]["method"] == "approximate");
 }
 
 #[test]

@@ -44,6 +44,7 @@ fn measure(contents: impl AsRef<[u8]>, flags: &str) -> Value {
     let mut json = Folder::with("t.csv", contents).json(&format!("fit t.csv {flags}"));
     json["warnings"].take();
     json["columns"].take();
+    json["busy_hour"].take();
     json
 }
 
@@ -268,7 +269,7 @@ fn where_no_family_fits_the_file_has_the_stays_and_runs_as_it_stands() {
     let run = folder.expect("fit t.csv -o out/m.toml", 0, "None of the families fits");
     assert!(
         run.stderr.contains("cannot tell `call_rate`")
-            && folder.read("out/m.toml").contains("call_rate = \"1/h\"")
+            && folder.read("out/m.toml").contains("call_rate = \"0/h\"")
     );
     for command in ["eval", "simulate", "solve"] {
         assert_eq!(

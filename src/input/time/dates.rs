@@ -26,8 +26,8 @@ pub(super) struct Stamp {
     /// From the start of 1970: in UTC, or on the local clock if no offset is known.
     pub seconds: f64,
     pub style: Style,
-    /// Whether the hour written is not the hour in UTC.
-    pub is_shifted: bool,
+    /// The seconds by which the time written is ahead of UTC.
+    pub shift: i32,
 }
 
 type Parsed = Result<Stamp, jiff::Error>;
@@ -40,7 +40,7 @@ impl Stamp {
         };
         let shift = offset.map_or(0, Offset::seconds);
         let style = if offset.is_some() { Style::WithOffset } else { Style::Local };
-        Ok(Self { seconds: seconds_of(time, shift), style, is_shifted: shift != 0 })
+        Ok(Self { seconds: seconds_of(time, shift), style, shift })
     }
 }
 

@@ -15,6 +15,11 @@ pub(crate) const DAY: f64 = 24.0 * HOUR;
 pub(crate) const WEEK: f64 = 7.0 * DAY;
 pub(crate) const YEAR: f64 = 365.25 * DAY;
 
+/// The start of the week that holds a time, both in seconds from 1970, which began on a Thursday.
+pub(crate) fn monday_before(time: f64) -> f64 {
+    time - (time + 3.0 * DAY).rem_euclid(WEEK)
+}
+
 const MAX_YEARS: f64 = 200.0;
 
 /// As seconds from 1970 this is in the year 5000, so a larger number is in a finer unit.
@@ -95,6 +100,16 @@ impl Clock {
 
     /// A date as seconds since 1970, or a number as it stands: see [`Clock::unit`].
     pub fn read(&mut self, text: &str) -> Result<f64> {
+        // Adding zero keeps −0 from sorting apart from 0.
+        Ok(self.stamp(text)?.seconds + 0.0)
+    }
+
+    /// The same, but a date is what its own clock showed, whatever its offset.
+    pub fn read_wall(&mut self, text: &str) -> Result<f64> {
+        self.stamp(text).map(|stamp| stamp.seconds + f64::from(stamp.shift))
+    }
+
+    fn stamp(&mut self, text: &str) -> Result<dates::Stamp> {
         let stamp = match &self.layout {
             Some(layout) => dates::by_layout(layout, text).map_err(|cause| {
                 Error::new(format!(
@@ -116,9 +131,8 @@ impl Clock {
                  without one",
             ));
         }
-        self.has_shifted_times |= stamp.is_shifted;
-        // Adding zero keeps −0 from sorting apart from 0.
-        Ok(stamp.seconds + 0.0)
+        self.has_shifted_times |= stamp.shift != 0;
+        Ok(stamp)
     }
 
     fn number(&mut self, text: &str) -> Option<dates::Stamp> {
@@ -134,7 +148,7 @@ impl Clock {
         if self.shortened.is_none() && text.contains("E+") {
             self.shortened = Some(excerpt(text));
         }
-        Some(dates::Stamp { seconds, style: Style::Number, is_shifted: false })
+        Some(dates::Stamp { seconds, style: Style::Number, shift: 0 })
     }
 
     /// The unit of times that run from `first` to `last`. Unless the user named one, it is the

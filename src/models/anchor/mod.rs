@@ -25,6 +25,9 @@ pub(super) static MODEL: Model = Model {
     methods: &[Method::Published, Method::Exact, Method::Simulation],
     swept_by_default: None,
     has_hours: false,
+    drawn_by_hour: &[],
+    has_set_size: false,
+    samples_rare_events: false,
     read: |reader| Ok(Box::new(Anchor::read(reader)?)),
     replay: None,
 };

@@ -88,16 +88,17 @@ impl Process for User<'_> {
         }
     }
 
-    fn is_warm(&self) -> bool {
+    fn warmth(&self) -> f64 {
         let makes_links = self.model.move_remote > 0.0 || self.model.hlr_share > 0.0;
-        self.has_moved && (!makes_links || self.links_made > 2 * self.chain.len() as u64)
+        let renewed = self.links_made as f64 / (2 * self.chain.len() + 1) as f64;
+        f64::from(self.has_moved) * if makes_links { renewed } else { 1.0 }
     }
 
     fn clear(&mut self) {
         self.sums = Sums::default();
     }
 
-    fn tallies(&self) -> Vec<Tally> {
+    fn tallies(&self, _: usize) -> Vec<Tally> {
         let (model, Sums { moves, calls, move_cost, call_cost }) = (self.model, &self.sums);
         let is41 = (2.0 * moves + 4.0 * calls) * model.cost_remote;
         let message = model.cost_remote.max(model.cost_regional).max(model.cost_local);
@@ -111,7 +112,7 @@ impl Process for User<'_> {
         ]
     }
 
-    fn samples(&self) -> u64 {
+    fn samples(&self, _: usize) -> u64 {
         self.sums.calls as u64
     }
 }

@@ -24,6 +24,9 @@ pub(super) static MODEL: Model = Model {
     methods: &[Method::Published, Method::Exact, Method::Simulation],
     swept_by_default: None,
     has_hours: false,
+    drawn_by_hour: &[],
+    has_set_size: false,
+    samples_rare_events: false,
     read: |reader| Ok(Box::new(Forwarding::read(reader)?)),
     replay: None,
 };

@@ -4,6 +4,9 @@ use super::Forwarding;
 use crate::sim::random::Random;
 use crate::sim::{Estimates, Process, REPLICATIONS, Simulation, Tally, replicate};
 
+/// Every call starts the chains afresh, so a few are enough.
+const WARM_UP_CALLS: f64 = 10.0;
+
 impl Forwarding {
     /// Simulates the process, event by event.
     pub fn simulate(&self, settings: &Simulation) -> Estimates {
@@ -97,8 +100,8 @@ impl Process for User<'_> {
         }
     }
 
-    fn is_warm(&self) -> bool {
-        self.calls >= 10.0
+    fn warmth(&self) -> f64 {
+        self.calls / WARM_UP_CALLS
     }
 
     fn clear(&mut self) {
@@ -106,7 +109,7 @@ impl Process for User<'_> {
         self.schemes.iter_mut().for_each(|scheme| scheme.sums = Sums::default());
     }
 
-    fn tallies(&self) -> Vec<Tally> {
+    fn tallies(&self, _: usize) -> Vec<Tally> {
         let (model, calls) = (self.model, self.calls);
         let [one, two] = self.schemes.each_ref().map(|scheme| &scheme.sums);
         let find = |sums: &Sums| sums.first_try_cost + sums.recovery_cost;
@@ -133,7 +136,7 @@ impl Process for User<'_> {
         ]
     }
 
-    fn samples(&self) -> u64 {
+    fn samples(&self, _: usize) -> u64 {
         self.calls as u64
     }
 }

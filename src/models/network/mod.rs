@@ -2,6 +2,7 @@
 
 mod batch;
 mod engine;
+mod expected;
 mod footprint;
 mod meter;
 mod parameters;
@@ -13,8 +14,8 @@ mod workload;
 
 use parameters::Network;
 
-use super::{Answer, Case, Model};
-use crate::error::{Error, Result};
+use super::{Answer, Case, Model, model::lacks};
+use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
@@ -29,13 +30,16 @@ pub(super) static MODEL: Model = Model {
     methods: &[Method::Simulation],
     swept_by_default: Some("scheme"),
     has_hours: true,
+    drawn_by_hour: &[],
+    has_set_size: true,
+    samples_rare_events: false,
     read: |reader| Ok(Box::new(Network::read(reader)?)),
-    replay: Some(replay::replay),
+    replay: Some(replay::prepare),
 };
 
 impl Case for Network {
-    fn analytic(&self, _: Method, _: &[&str]) -> Result<Answer> {
-        Err(Error::new("`network` can only be simulated"))
+    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+        if method == Method::Exact { self.expected() } else { Err(lacks(method)) }
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {

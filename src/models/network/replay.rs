@@ -1,5 +1,7 @@
 //! Recorded events through the same schemes as the synthetic ones.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
 use super::batch;
@@ -8,23 +10,65 @@ use super::meter::periods;
 use super::parameters::{Protocol, read_topology};
 use super::topology::Topology;
 use crate::error::{Error, Result, excerpt};
-use crate::models::{Action, Event, Recording, Zone};
+use crate::models::{Action, Answer, Case, Event, Recording, Replayer, Zone};
 use crate::sim::{Estimates, Simulation, Tally};
-use crate::spec::Reader;
+use crate::spec::{Method, Reader};
 
 /// So many events bring each user's records into the cache once for several of theirs.
 const BATCH: usize = 1 << 20;
 
-pub(super) fn replay(
-    reader: &mut Reader<'_>,
+struct Prepared(Arc<dyn Recording>);
+
+struct Replay {
+    recording: Arc<dyn Recording>,
+    topology: Arc<Topology>,
+    protocol: Protocol,
+}
+
+fn needs_every_zone() -> Error {
+    Error::new("a network needs every zone of the trace")
+        .help("--zone, --pool and --by zone go with --model overflow")
+}
+
+pub(super) fn prepare(recording: Arc<dyn Recording>, _: &Simulation) -> Result<Arc<dyn Replayer>> {
+    if recording.is_whole() { Ok(Arc::new(Prepared(recording))) } else { Err(needs_every_zone()) }
+}
+
+impl Replayer for Prepared {
+    fn case(self: Arc<Self>, reader: &mut Reader<'_>) -> Result<Box<dyn Case>> {
+        reader.require_units();
+        let scheme = reader.choice("scheme")?;
+        let topology =
+            read_topology(reader)?.unwrap_or_else(|| Topology::flat(self.0.zones()).into());
+        let protocol = Protocol::read(reader, scheme, &topology)?;
+        Ok(Box::new(Replay { recording: self.0.clone(), topology, protocol }))
+    }
+
+    fn zones(&self) -> Result<Vec<(String, Arc<dyn Replayer>)>> {
+        Err(needs_every_zone())
+    }
+}
+
+impl Case for Replay {
+    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+        Err(crate::models::model::lacks(method))
+    }
+
+    fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
+        replay(&*self.recording, &self.topology, &self.protocol, settings)
+    }
+
+    fn simulation_size(&self, _: &Simulation) -> Result<f64> {
+        Ok(self.recording.replay_size())
+    }
+}
+
+fn replay(
     recording: &dyn Recording,
+    topology: &Topology,
+    protocol: &Protocol,
     settings: &Simulation,
 ) -> Result<Vec<Estimates>> {
-    reader.require_units();
-    let scheme = reader.choice("scheme")?;
-    let topology =
-        read_topology(reader)?.unwrap_or_else(|| Topology::flat(recording.zones()).into());
-    let protocol = Protocol::read(reader, scheme, &topology)?;
     let (start, end) = recording.span();
     if protocol.failures(topology.zones.len(), end - start) > settings.max_events as f64 {
         let message = format!(
@@ -33,7 +77,7 @@ pub(super) fn replay(
         );
         return Err(Error::new(message).about(&["failure_rate"]));
     }
-    let zones = match_zones(recording.zones(), &topology)?;
+    let zones = match_zones(recording.zones(), topology)?;
     let play = |sink: &mut dyn FnMut(Event)| {
         recording.play(&mut |event| sink(Event { zone: zones[event.zone as usize], ..event }))
     };
@@ -44,9 +88,9 @@ pub(super) fn replay(
         add_crossings(&mut neighbors, recording.users(), play);
     }
     let setup = Setup {
-        topology: &topology,
+        topology,
         neighbors: &neighbors,
-        protocol: &protocol,
+        protocol,
         users: recording.users(),
         groups: 1,
         start,
@@ -71,6 +115,8 @@ pub(super) fn replay(
                 .into(),
         );
     }
+    warnings.extend(recording.unrouted_calls());
+    settings.progress.advance(1.0);
     let count = |hour: Option<u32>| {
         let sums = meters[0].sums(hour);
         Estimates {

@@ -4,6 +4,8 @@
 //! hardly affect each other, so groups of them within one run serve as replications. Failures
 //! strike all groups at once; with failures, or few users, whole runs do instead.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use super::batch;
 use super::engine::Setup;
 use super::meter::{Meter, periods};
@@ -56,18 +58,27 @@ impl Network {
             Estimates {
                 hour,
                 samples: sums().map(|sums| sums.calls as u64).sum(),
-                ..estimate_all(&tallies, settings)
+                ..estimate_all(&tallies, settings, &[])
             }
         };
         let mut progress = settings.progress.clone();
         let is_precise = loop {
             progress = progress.part(if settings.precision.is_some() { 2 } else { 1 });
             for run in runs..wanted {
-                meters.extend(self.run(
-                    mix(settings.seed, run as u64),
-                    groups,
-                    &progress.part(wanted - runs),
-                ));
+                let (seed, progress) =
+                    (mix(settings.seed, run as u64), progress.part(wanted - runs));
+                let mut unreported = 1.0;
+                let mut play = || {
+                    unreported = 0.0;
+                    self.run(seed, groups, &progress)
+                };
+                // Only a first run is kept, so that a long simulation does not fill the memory.
+                meters.extend(if run == 0 {
+                    settings.memo.get(|| self.fingerprint(seed), play)
+                } else {
+                    play()
+                });
+                progress.advance(unreported);
             }
             runs = wanted;
             let overall = estimate(&meters, None);
@@ -98,6 +109,13 @@ impl Network {
             ..estimate(&meters, hour)
         };
         Ok(periods(&meters, settings.by_hour).into_iter().map(finish).collect())
+    }
+
+    /// Stands for all that a run depends on.
+    fn fingerprint(&self, seed: u64) -> String {
+        let topology =
+            BuildHasherDefault::<DefaultHasher>::default().hash_one(format!("{:?}", self.topology));
+        format!("{seed} {topology} {:?} {:?}", self.traffic, self.protocol)
     }
 
     fn run(&self, seed: u64, groups: usize, progress: &Progress) -> Vec<Meter> {

@@ -3,19 +3,20 @@
 mod approximate;
 mod chances;
 mod exact;
+mod load;
 mod parameters;
+mod population;
 mod published;
+mod recency;
 mod register;
 mod replay;
-mod residence;
 mod rules;
-mod script;
 mod simulation;
 
 pub use chances::OverflowChances;
 use exact::MAX_RELEASE_USERS;
 pub use parameters::{Overflow, OverflowBuilder};
-pub use residence::Residence;
+use population::Population;
 pub use rules::{ArrivalBit, OnArrival, OnDeparture, Policy};
 
 use super::{Answer, Case, Model, SearchHint, model::lacks};
@@ -34,37 +35,65 @@ pub(super) static MODEL: Model = Model {
     metrics: chances::METRICS,
     methods: &[Method::Published, Method::Exact, Method::Approximate, Method::Simulation],
     swept_by_default: None,
-    has_hours: false,
+    has_hours: true,
+    drawn_by_hour: &["peak_users", "capacity", "p_displaced"],
+    has_set_size: false,
+    samples_rare_events: true,
     read: |reader| Ok(Box::new(Overflow::read(reader)?)),
-    replay: Some(replay::replay),
+    replay: Some(replay::prepare),
 };
+
+impl Overflow {
+    /// The largest mean population.
+    fn peak_users(&self) -> f64 {
+        let curve = self.load.period.zip(Population::of(&self.load));
+        self.users
+            * curve.map_or(1.0, |(period, population)| population.peak((0.0, period.length)).1)
+    }
+
+    /// The chances in each of so many parts of the period.
+    fn by_parts(&self, method: Method, wanted: &[&str], parts: usize) -> Result<Vec<Answer>> {
+        let of_visits = |name: &&str| !["p_overflow", "peak_users"].contains(name);
+        let has_visits = wanted.is_empty() || wanted.iter().any(of_visits);
+        let chances = match method {
+            Method::Published => vec![self.published()?],
+            Method::Exact => (0..parts)
+                .map(|part| self.exact_part(part, parts, has_visits && parts == 1))
+                .collect(),
+            Method::Approximate => self.approximate_parts(parts)?,
+            other => return Err(lacks(other)),
+        };
+        Ok(chances.into_iter().map(OverflowChances::into_answer).collect())
+    }
+}
 
 impl Case for Overflow {
     fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer> {
-        let chances = match method {
-            Method::Published => self.published()?,
-            Method::Exact
-                if !wanted.is_empty() && wanted.iter().all(|name| *name == "p_overflow") =>
-            {
-                self.population_only()
-            }
-            Method::Exact => self.exact(),
-            Method::Approximate => self.approximate()?,
-            other => return Err(lacks(other)),
-        };
-        Ok(chances.into_answer())
+        self.by_parts(method, wanted, 1)?.pop().ok_or_else(|| lacks(method))
+    }
+
+    fn analytic_by_hour(&self, method: Method, wanted: &[&str]) -> Result<Vec<Answer>> {
+        self.by_parts(method, wanted, self.load.parts(true)?)
+    }
+
+    fn check_hours(&self) -> Result<()> {
+        self.load.parts(true).map(drop)
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
-        Ok(vec![self.simulate(settings)?])
+        self.simulate_parts(settings)
     }
 
     fn simulation_size(&self, _: &Simulation) -> Result<f64> {
-        Ok(self.replications()? as f64 * self.users * 100.0)
+        self.footprint()
     }
 
-    fn approximation_error(&self) -> f64 {
-        self.error_bound()
+    fn approximation_factor(&self) -> f64 {
+        self.approximate_factor()
+    }
+
+    fn chance_of_harm(&self, metric: &str, value: f64) -> f64 {
+        if ["alpha", "beta"].contains(&metric) { 1.0 - value } else { value }
     }
 
     fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {
@@ -73,22 +102,18 @@ impl Case for Overflow {
             Method::Published => Some(
                 "Lin's equations are optimistic: they leave out the evictions that newcomers cause",
             ),
-            Method::Approximate => Some(
-                "the approximation is optimistic, most of all for few users, many calls a stay, \
-                 and rare events",
-            ),
             _ => None,
         }
     }
 
     fn search_hint(&self, parameter: &str) -> Option<SearchHint> {
         let roomy = |count: f64| 4.0 * count + 200.0;
-        let records = self.capacity as f64;
+        let (records, peak) = (self.capacity as f64, self.peak_users());
         let hint = match parameter {
-            "capacity" => SearchHint::within(1.0, roomy(self.users).ceil()),
+            "capacity" => SearchHint::within(1.0, roomy(peak).ceil()),
             "capacity_ratio" => SearchHint {
                 steps_per_unit: Some(self.users),
-                ..SearchHint::within(1.0 / self.users, roomy(self.users) / self.users)
+                ..SearchHint::within(1.0 / self.users, roomy(peak) / self.users)
             },
             "users" if self.is_sized_by_ratio => SearchHint {
                 caveat: Some(
@@ -99,7 +124,8 @@ impl Case for Overflow {
             },
             // Stopping at the limit of `exact` keeps that method for all but the largest registers.
             "users" => {
-                SearchHint::within(1e-3, roomy(records).min(MAX_RELEASE_USERS.max(2.0 * records)))
+                let most = roomy(records).min(MAX_RELEASE_USERS.max(2.0 * records));
+                SearchHint::within(1e-3 * self.users / peak, most)
             }
             _ => return None,
         };

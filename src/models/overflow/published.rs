@@ -10,14 +10,18 @@ impl Overflow {
     /// (7) as printed, and the first term of (12), which is what his table I holds.
     ///
     /// # Errors
-    /// Unless the policy is `random` and all users call at one rate.
+    /// Unless the policy is `random` and all users are alike and arrive steadily.
     pub fn published(&self) -> Result<OverflowChances> {
-        let (Policy::Random, Some(calls)) = (self.rules.policy, self.common_calls()) else {
+        if self.load.period.is_some() {
+            return Err(Error::new("Lin analyses only steady load, with no `arrival_profile`"));
+        }
+        let (Policy::Random, Some(class)) = (self.rules.policy, self.load.only_class()) else {
             return Err(Error::new(
                 "Lin analyses only the `random` policy with one class of users",
             ));
         };
-        let (stay, records) = (self.stays.shape.transform(), self.capacity as f64);
+        let (calls, stay, records) =
+            (class.call_rate, class.shape.transform(), self.capacity as f64);
         // Equation (3): each call of a user without a record evicts one of the M.
         let rate = |(users, chance): (u64, f64)| ((users - self.capacity) as f64 * calls, chance);
         let mut rates: Vec<_> = poisson::terms(self.users, self.capacity + 1).map(rate).collect();
@@ -28,7 +32,7 @@ impl Overflow {
         let affected = evictions.expect(|rate| stay.two_events(rate / records, calls));
         let mut chances = OverflowChances::of_visits(displaced, affected);
         chances.p_overflow = Some(poisson::tail(self.users, self.capacity));
-        if self.stays.shape.is_exponential() {
+        if class.shape.is_exponential() {
             let first = poisson::pmf(self.users, self.capacity + 1)
                 * stay.two_events(calls / records, calls);
             chances.alpha_eq7 =

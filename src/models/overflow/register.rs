@@ -1,5 +1,6 @@
 //! The register itself: who holds a record, who waits for one, and the order of eviction.
 
+use super::recency::Recency;
 use super::rules::Rules;
 use super::{ArrivalBit, OnArrival, OnDeparture, Policy};
 use crate::sim::random::Random;
@@ -10,10 +11,12 @@ pub(super) type Id = u32;
 /// What a register needs to know of the world, and tells it.
 pub(super) trait Surroundings {
     fn random(&mut self) -> &mut Random;
-    /// Whether the user has had a call, since last asked, that was not passed to
+    /// The time, which is never negative and never goes back.
+    fn now(&mut self) -> f64;
+    /// The time of the user's latest call, since last asked, that was not passed to
     /// [`Register::call`].
-    fn had_unreported_call(&mut self, _user: Id) -> bool {
-        false
+    fn unreported_call(&mut self, _user: Id) -> Option<f64> {
+        None
     }
     fn gained_record(&mut self, _user: Id) {}
     fn lacks_record(&mut self, _user: Id) {}
@@ -38,8 +41,11 @@ pub(super) struct Register {
     spare: Vec<Id>,
     holders: Vec<Id>,
     waiting: Vec<Id>,
-    /// Holders also form a circle, from the next to be considered for eviction to the newest.
+    /// Under `fifo` and `second-chance` holders also form a circle, from the next to be considered
+    /// for eviction to the newest.
     head: Id,
+    /// Under `lru`.
+    recency: Recency,
 }
 
 impl Register {
@@ -53,11 +59,18 @@ impl Register {
             holders: Vec::new(),
             waiting: Vec::new(),
             head: 0,
+            recency: Recency::default(),
         }
     }
 
-    pub fn is_overflowing(&self) -> bool {
-        self.holders.len() + self.waiting.len() > self.capacity
+    pub fn users(&self) -> usize {
+        self.holders.len() + self.waiting.len()
+    }
+
+    /// One of the users present, by an index below their number.
+    #[inline]
+    pub fn user(&self, index: usize) -> Id {
+        *self.holders.get(index).unwrap_or_else(|| &self.waiting[index - self.holders.len()])
     }
 
     pub fn is_anyone_waiting(&self) -> bool {
@@ -69,6 +82,7 @@ impl Register {
         self.spare.last().copied().unwrap_or(self.visits.len() as Id)
     }
 
+    #[inline]
     pub fn arrive(&mut self, world: &mut impl Surroundings) -> Id {
         let user = self.next_id();
         match self.spare.pop() {
@@ -94,8 +108,7 @@ impl Register {
                 self.restore(user, world);
             }
         } else if self.rules.policy == Policy::Lru {
-            self.release(user);
-            self.admit(user, true, world);
+            self.recency.touch(user, world.now());
         } else {
             self.visit(user).referenced = true;
         }
@@ -103,6 +116,7 @@ impl Register {
     }
 
     /// Ends a visit, and returns how it went.
+    #[inline]
     pub fn depart(&mut self, user: Id, world: &mut impl Surroundings) -> Visit {
         let visit = *self.visit(user);
         if !visit.has_record {
@@ -118,11 +132,6 @@ impl Register {
         visit
     }
 
-    /// The visits that have not ended.
-    pub fn present(&self) -> impl Iterator<Item = Visit> {
-        self.holders.iter().chain(&self.waiting).map(|&user| self.visits[user as usize])
-    }
-
     fn visit(&mut self, user: Id) -> &mut Visit {
         &mut self.visits[user as usize]
     }
@@ -133,45 +142,64 @@ impl Register {
         world.gained_record(user);
     }
 
-    /// Makes a record at the tail of the circle, evicting another if the register is full.
+    /// Makes a record, evicting another if the register is full.
     fn admit(&mut self, user: Id, referenced: bool, world: &mut impl Surroundings) {
         if self.holders.len() == self.capacity {
             let victim = self.victim(world);
             self.release(victim);
             self.displace(victim, world);
         }
+        let position = self.holders.len() as u32;
+        *self.visit(user) = Visit { position, referenced, has_record: true, ..*self.visit(user) };
+        match self.rules.policy {
+            Policy::Fifo | Policy::SecondChance => self.join_circle(user),
+            Policy::Lru => self.recency.insert(user, world.now()),
+            _ => {}
+        }
+        self.holders.push(user);
+    }
+
+    /// Puts a user at the tail of the circle.
+    fn join_circle(&mut self, user: Id) {
         if self.holders.is_empty() {
             self.head = user;
             self.visit(user).previous = user;
         }
-        let (next, position) = (self.head, self.holders.len() as u32);
+        let next = self.head;
         let previous = std::mem::replace(&mut self.visit(next).previous, user);
         self.visit(previous).next = user;
-        *self.visit(user) =
-            Visit { position, previous, next, referenced, has_record: true, ..*self.visit(user) };
-        self.holders.push(user);
+        (self.visit(user).previous, self.visit(user).next) = (previous, next);
     }
 
     fn victim(&mut self, world: &mut impl Surroundings) -> Id {
-        if self.rules.policy == Policy::Random {
-            return self.holders[world.random().below(self.holders.len())];
+        match self.rules.policy {
+            Policy::Fifo => self.head,
+            Policy::Lru => self.recency.stalest(|user| world.unreported_call(user)),
+            Policy::SecondChance => {
+                while world.unreported_call(self.head).is_some()
+                    | std::mem::take(&mut self.visit(self.head).referenced)
+                {
+                    self.head = self.visit(self.head).next;
+                }
+                self.head
+            }
+            _ => self.holders[world.random().below(self.holders.len())],
         }
-        while self.rules.policy == Policy::SecondChance
-            && (world.had_unreported_call(self.head)
-                | std::mem::take(&mut self.visit(self.head).referenced))
-        {
-            self.head = self.visit(self.head).next;
-        }
-        self.head
     }
 
     fn release(&mut self, user: Id) {
         take(&mut self.holders, &mut self.visits, user);
-        let Visit { previous, next, .. } = *self.visit(user);
-        self.visit(previous).next = next;
-        self.visit(next).previous = previous;
-        if self.head == user {
-            self.head = next;
+        match self.rules.policy {
+            Policy::Fifo | Policy::SecondChance => {
+                let Visit { previous, next, .. } = *self.visit(user);
+                self.visit(previous).next = next;
+                self.visit(next).previous = previous;
+                if self.head == user {
+                    self.head = next;
+                }
+            }
+            Policy::Lru => self.recency.remove(user),
+            _ => {}
         }
     }
 
@@ -193,10 +221,26 @@ fn take(set: &mut Vec<Id>, visits: &mut [Visit], user: Id) {
     }
 }
 
-/// A world in which every call is reported.
-impl Surroundings for Random {
+/// A world in which every call is reported, and time is the count of events.
+pub(super) struct Reported {
+    random: Random,
+    events: u64,
+}
+
+impl Reported {
+    pub fn new(random: Random) -> Self {
+        Self { random, events: 0 }
+    }
+}
+
+impl Surroundings for Reported {
     fn random(&mut self) -> &mut Random {
-        self
+        &mut self.random
+    }
+
+    fn now(&mut self) -> f64 {
+        self.events += 1;
+        self.events as f64
     }
 }
 
@@ -204,14 +248,14 @@ impl Surroundings for Random {
 mod tests {
     use super::*;
 
-    fn register(policy: Policy, arrival_bit: ArrivalBit) -> (Register, Random) {
+    fn register(policy: Policy, arrival_bit: ArrivalBit) -> (Register, Reported) {
         let rules = Rules {
             policy,
             arrival_bit,
             on_departure: OnDeparture::Release,
             on_arrival: OnArrival::Replace,
         };
-        let (mut register, mut world) = (Register::new(rules, 3), Random::new(1, 0));
+        let (mut register, mut world) = (Register::new(rules, 3), Reported::new(Random::new(1, 0)));
         for _ in 0..3 {
             register.arrive(&mut world);
         }
@@ -261,13 +305,11 @@ mod tests {
 
     #[test]
     fn a_call_saves_a_record_under_lru_but_not_fifo() {
-        for (policy, left) in
-            [(Policy::Lru, "2* 0* 3*"), (Policy::Fifo, "1* 2* 3*"), (Policy::Reject, "0* 1* 2*")]
-        {
+        for (policy, loser) in [(Policy::Lru, 1), (Policy::Fifo, 0), (Policy::Reject, 3)] {
             let (mut register, mut world) = register(policy, ArrivalBit::Set);
             register.call(0, &mut world);
             register.arrive(&mut world);
-            assert_eq!(circle(&register), left);
+            assert_eq!(register.waiting, [loser]);
         }
     }
 }

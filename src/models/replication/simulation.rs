@@ -4,6 +4,8 @@ use super::Replication;
 use crate::sim::random::Random;
 use crate::sim::{Estimates, Process, REPLICATIONS, Simulation, Tally, replicate};
 
+const WARM_UP_WINDOWS: f64 = 30.0;
+
 impl Replication {
     /// Simulates the process, event by event.
     pub fn simulate(&self, settings: &Simulation) -> Estimates {
@@ -74,15 +76,15 @@ impl Process for Zone<'_> {
         }
     }
 
-    fn is_warm(&self) -> bool {
-        self.sums.windows >= 30.0
+    fn warmth(&self) -> f64 {
+        self.sums.windows / WARM_UP_WINDOWS
     }
 
     fn clear(&mut self) {
         self.sums = Sums::default();
     }
 
-    fn tallies(&self) -> Vec<Tally> {
+    fn tallies(&self, _: usize) -> Vec<Tally> {
         let (model, sums) = (self.model, &self.sums);
         let (lookup, update) = (model.lookup_cost, model.update_cost);
         let far_lookup = lookup * (model.distance + 1.0);
@@ -110,7 +112,7 @@ impl Process for Zone<'_> {
         tallies
     }
 
-    fn samples(&self) -> u64 {
+    fn samples(&self, _: usize) -> u64 {
         self.sums.calls as u64
     }
 }

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::input::names;
 use crate::output::pivot::{index_of, key_text};
 use crate::spec::{self, Method, Name, Parameter};
+use crate::study::keys;
 use crate::study::{Plot, Results, Row, Scale};
 
 const MAX_SERIES: usize = 40;
@@ -71,12 +72,30 @@ impl Axis {
         }
     }
 
+    /// The hours of a day, or of a longer period, with a tick for each day of a week.
+    fn of_hours(results: &Results) -> Self {
+        let last =
+            results.rows.iter().filter_map(|row| row.parameter(keys::HOUR)).fold(0.0, f64::max);
+        let (title, labels) = match last as u32 {
+            0..24 => (
+                "time of day",
+                (0..=24).step_by(3).map(|hour| (hour, format!("{hour:02}:00"))).collect(),
+            ),
+            last @ 48..168 => (
+                "hour of the period",
+                (0..=last + 1).step_by(24).map(|hour| (hour, hour.to_string())).collect(),
+            ),
+            _ => ("hour of the period", Vec::new()),
+        };
+        let labels = labels.into_iter().map(|(hour, label)| (f64::from(hour), label)).collect();
+        Self { labels, ..Self::new(title.into(), Scale::Linear) }
+    }
+
     /// The axis of a parameter, and what to multiply its values by for the unit in the title.
     fn of_parameter(results: &Results, name: &str) -> (Self, f64) {
         let Ok((parameter, _)) = Parameter::find(results.model.parameters, name) else {
-            let hours = (0..=24).step_by(3).map(|hour| (f64::from(hour), format!("{hour:02}:00")));
-            let axis = if name == "hour" {
-                Self { labels: hours.collect(), ..Self::new("time of day".into(), Scale::Linear) }
+            let axis = if name == keys::HOUR {
+                Self::of_hours(results)
             } else {
                 Self::new(name.into(), Scale::Linear)
             };
@@ -127,8 +146,32 @@ fn title(help: &str, symbol: &str, unit: &str) -> String {
 }
 
 impl Chart {
+    /// One chart; or for a parameter beside shares, one for the sizes over one for the shares.
+    pub fn all_of(plot: &Plot, results: &Results, is_x_log: bool) -> Result<Vec<Self>> {
+        let scale = |name: &Name| results.model.metric(name).ok().map(|metric| metric.scale);
+        let (shares, sizes): (Vec<Name>, Vec<Name>) =
+            plot.y.iter().cloned().partition(|name| scale(name) == Some(spec::Scale::Share));
+        if shares.is_empty()
+            || plot.x != keys::HOUR
+            || sizes.iter().all(|name| scale(name).is_some())
+        {
+            return Ok(vec![Self::of(plot, results, is_x_log)?]);
+        }
+        let linear = Some(Scale::Linear);
+        let upper =
+            Plot { y: sizes, y_scale: linear, caption: None, reference: Some(0.0), ..plot.clone() };
+        let lower = Plot {
+            y: shares,
+            y_scale: plot.y_scale.or(linear),
+            title: Some(String::new()),
+            y_title: None,
+            ..plot.clone()
+        };
+        [upper, lower].iter().map(|plot| Self::of(plot, results, is_x_log)).collect()
+    }
+
     /// A series for each y, each method, and each value of the other swept parameters.
-    pub fn of(plot: &Plot, results: &Results, is_x_log: bool) -> Result<Self> {
+    fn of(plot: &Plot, results: &Results, is_x_log: bool) -> Result<Self> {
         let (mut x, x_factor) = Axis::of_parameter(results, &plot.x);
         let (mut y, y_factor) = Axis::of_values(results, &plot.y);
         let is_share = |name: &Name| {
@@ -139,7 +182,7 @@ impl Chart {
         }
         let mut words = Vec::new();
         let mut place = |row: &Row| match row.parameter(&plot.x) {
-            Some(hour) if plot.x == "hour" => hour + 0.5,
+            Some(hour) if plot.x == keys::HOUR => hour + 0.5,
             Some(value) => value * x_factor,
             None => index_of(&mut words, key_text(row, &plot.x)) as f64,
         };
@@ -192,7 +235,7 @@ fn collect_series(
             && rows.iter().any(|row| key_text(row, key) != key_text(&rows[0], key))
     };
     let others: Vec<&str> =
-        results.keys.iter().map(AsRef::as_ref).chain(["question"]).filter(varies).collect();
+        results.keys.iter().map(AsRef::as_ref).chain([keys::QUESTION]).filter(varies).collect();
     let describe = |row: &Row, key: &str| {
         let symbol = Parameter::find(results.model.parameters, key)
             .map(|(found, _)| found.symbol)
@@ -209,7 +252,11 @@ fn collect_series(
         for (row, &x) in
             rows.iter().zip(places).filter(|(row, _)| row.question.is_none() || row.answers(name))
         {
-            let Some(found) = row.reading(name) else { continue };
+            // A given parameter is the same by every method.
+            let is_repeat = row.question.is_none()
+                && row.parameter(name).is_some()
+                && row.method != rows[0].method;
+            let Some(found) = row.reading(name).filter(|_| !is_repeat) else { continue };
             let parts = (plot.y.len() > 1)
                 .then(|| name.to_string())
                 .into_iter()
@@ -254,10 +301,13 @@ fn collect_series(
             .collect();
         points.extend(gaps);
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
-        let parts = groups[group]
-            .iter()
-            .cloned()
-            .chain((!one_method || groups[group].is_empty()).then(|| method.to_string()));
+        let is_given = results.solved.is_empty()
+            && groups[group]
+                .first()
+                .is_some_and(|name| plot.y.len() > 1 && rows[0].parameter(name).is_some());
+        let parts = groups[group].iter().cloned().chain(
+            (!is_given && (!one_method || groups[group].is_empty())).then(|| method.to_string()),
+        );
         let variant = Method::BEST_FIRST
             .iter()
             .position(|&other| other == method)

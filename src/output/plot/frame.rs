@@ -12,7 +12,8 @@ use crate::study::Scale;
 
 const WIDTH: f64 = 800.0;
 const RIGHT: f64 = WIDTH - 28.0;
-const DATA_HEIGHT: f64 = 400.0;
+/// The height of the data in a chart that stands alone, and in one of several.
+const DATA_HEIGHTS: (f64, f64) = (400.0, 260.0);
 const TEXT: f64 = 13.0;
 const LINE: f64 = 20.0;
 /// The length of the sample in a legend entry.
@@ -30,6 +31,7 @@ pub(super) struct Frame {
     caption: Vec<String>,
     left: f64,
     top: f64,
+    height: f64,
     legend_columns: usize,
     legend_pitch: f64,
 }
@@ -44,7 +46,22 @@ fn fitted(text: &str, width: usize, most: usize) -> Vec<String> {
 }
 
 impl Frame {
-    pub fn new(mut chart: Chart, warnings: &mut Vec<String>) -> Result<Self> {
+    /// The charts' frames, one under another, with their left edges in line.
+    pub fn stack(charts: Vec<Chart>, warnings: &mut Vec<String>) -> Result<Vec<Self>> {
+        let mut frames: Vec<Self> =
+            charts.into_iter().map(|chart| Self::new(chart, warnings)).collect::<Result<_>>()?;
+        if frames.len() > 1 {
+            let (left, mut above) =
+                (frames.iter().map(|frame| frame.left).fold(0.0, f64::max), 0.0);
+            for frame in &mut frames {
+                (frame.left, frame.top, frame.height) = (left, frame.top + above, DATA_HEIGHTS.1);
+                above = f64::from(frame.size().1);
+            }
+        }
+        Ok(frames)
+    }
+
+    fn new(mut chart: Chart, warnings: &mut Vec<String>) -> Result<Self> {
         let fits = |value: f64, scale: Scale| {
             value.abs() < 1e300 && (scale == Scale::Linear || value > 1e-300)
         };
@@ -106,12 +123,13 @@ impl Frame {
             y,
             title,
             left,
+            height: DATA_HEIGHTS.0,
             legend_pitch,
         })
     }
 
     fn bottom(&self) -> f64 {
-        self.top + DATA_HEIGHT
+        self.top + self.height
     }
 
     /// The middle of a line of text under the x axis's title.
@@ -123,6 +141,7 @@ impl Frame {
         self.chart.series.len().div_ceil(self.legend_columns)
     }
 
+    /// The size of the picture down to the end of this frame.
     pub fn size(&self) -> (u32, u32) {
         (WIDTH as u32, self.line_below(self.legend_rows() + self.caption.len()) as u32 + 4)
     }
@@ -133,15 +152,14 @@ impl Frame {
 
     /// An error bar that reaches 0 on a log axis runs to the frame.
     fn down(&self, y: f64) -> f64 {
-        self.bottom() - self.y.fraction(y).clamp(0.0, 1.0) * DATA_HEIGHT
+        self.bottom() - self.y.fraction(y).clamp(0.0, 1.0) * self.height
     }
 
     pub fn paint<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Result<()> {
-        canvas.clear()?;
         for (line, text) in (0..).zip(&self.title) {
             canvas.text(
                 text,
-                (WIDTH / 2.0, 20.0 + LINE * f64::from(line)),
+                (WIDTH / 2.0, self.top - 2.0 - LINE * (self.title.len() - line) as f64),
                 15.0,
                 Anchor::Middle,
             )?;
@@ -170,7 +188,7 @@ impl Frame {
         for (line, text) in (self.legend_rows()..).zip(&self.caption) {
             canvas.text(text, (self.left, self.line_below(line) + 6.0), 11.5, Anchor::Start)?;
         }
-        canvas.finish()
+        Ok(())
     }
 
     fn paint_axes<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Result<()> {
@@ -224,7 +242,7 @@ impl Frame {
         canvas.text(
             y_title,
             (18.0, top.midpoint(bottom)),
-            size(y_title, DATA_HEIGHT + 40.0),
+            size(y_title, self.height + 40.0),
             Anchor::Upright,
         )
     }

@@ -7,7 +7,7 @@ mod frame;
 mod style;
 mod ticks;
 
-use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
+use plotters::prelude::{BitMapBackend, DrawingBackend, IntoDrawingArea, SVGBackend};
 
 use canvas::{Canvas, ZOOM};
 pub(crate) use chart::{Axis, Chart, Mark, Point, Series};
@@ -30,22 +30,33 @@ impl Picture {
     }
 }
 
-/// The bytes of the picture's file. Points that cannot be drawn are left out, with a warning.
-pub(crate) fn draw(chart: Chart, picture: Picture, warnings: &mut Vec<String>) -> Result<Vec<u8>> {
+/// The bytes of the file of a picture with these charts, one under another. Points that cannot be
+/// drawn are left out, with a warning.
+pub(crate) fn draw(
+    charts: Vec<Chart>,
+    picture: Picture,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<u8>> {
     canvas::register_font()?;
-    let frame = Frame::new(chart, warnings)?;
-    let (width, height) = frame.size();
+    let frames = Frame::stack(charts, warnings)?;
+    let (width, height) = frames.last().map_or((0, 0), Frame::size);
     let size = (width * ZOOM, height * ZOOM);
     if picture == Picture::Svg {
         let mut svg = String::new();
-        frame.paint(&Canvas(SVGBackend::with_string(&mut svg, size).into_drawing_area()))?;
+        paint(&frames, &Canvas(SVGBackend::with_string(&mut svg, size).into_drawing_area()))?;
         let sized = |(width, height): (u32, u32)| format!("width=\"{width}\" height=\"{height}\"");
         return Ok(svg.replacen(&sized(size), &sized((width, height)), 1).into());
     }
     let mut pixels = vec![0; size.0 as usize * size.1 as usize * 3];
-    frame.paint(&Canvas(BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area()))?;
+    paint(&frames, &Canvas(BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area()))?;
     encode_halved(&pixels, size)
         .map_err(|cause| Error::new(format!("cannot encode the PNG: {cause}")))
+}
+
+fn paint<B: DrawingBackend>(frames: &[Frame], canvas: &Canvas<B>) -> Result<()> {
+    canvas.clear()?;
+    frames.iter().try_for_each(|frame| frame.paint(canvas))?;
+    canvas.finish()
 }
 
 /// Averages each square of four pixels, which smooths the lines.

@@ -1,4 +1,4 @@
-//! Answering a question with the analytic methods.
+//! Answering a question with methods that give plain numbers: the analytic ones, or a replay.
 
 use super::problem::{Problem, Solution};
 use super::scan::{Reading, SAME, Scan};
@@ -12,6 +12,9 @@ const MAX_ANSWERS: usize = 50;
 /// A condition that misses by less than this share of its sides may miss by rounding alone.
 const NOISE: f64 = 100.0 * SAME;
 
+/// In a range that reaches past this, a guess is worth making.
+const COSTLY: f64 = 10_000.0;
+
 /// A problem, and the method that gives each of its metrics.
 pub(super) struct Analytic<'a> {
     problem: &'a Problem<'a>,
@@ -19,6 +22,11 @@ pub(super) struct Analytic<'a> {
 }
 
 impl<'a> Analytic<'a> {
+    pub fn of_replay(problem: &'a Problem<'a>) -> Self {
+        let metrics = problem.question.metric_names().into_iter();
+        Self { problem, sources: metrics.map(|metric| (metric, Method::Simulation)).collect() }
+    }
+
     /// Picks, for each metric, the best of `allowed` that gives it at the range's ends and middle;
     /// or, if none does, the best that gives it anywhere.
     pub fn new(problem: &'a Problem<'a>, allowed: &[Method]) -> Result<Self> {
@@ -82,39 +90,40 @@ impl<'a> Analytic<'a> {
 
     /// The row at `value`. It bears the least trusted method used, and the better ones' metrics.
     fn row(&self, value: f64, wanted: &[&str], warnings: &mut Vec<String>) -> Option<Row> {
-        let (case, parameters) = self.problem.case(value).ok()?;
-        let mut row: Option<Row> = None;
-        for method in Method::BEST_FIRST
-            .into_iter()
-            .rev()
-            .filter(|method| self.sources.iter().any(|(_, used)| used == method))
-        {
-            let own: Vec<&str> = self
-                .sources
-                .iter()
-                .filter(|(_, used)| *used == method)
-                .map(|(name, _)| *name)
-                .collect();
-            let answer = case
-                .analytic(method, if row.is_none() && wanted.is_empty() { &[] } else { &own })
+        let mut rows: Vec<Row> = Vec::new();
+        for method in Method::BEST_FIRST.into_iter().chain([Method::Simulation]).rev() {
+            let sources = self.sources.iter().filter(|(_, used)| *used == method);
+            let own: Vec<&'static str> = sources.map(|(name, _)| *name).collect();
+            if own.is_empty() {
+                continue;
+            }
+            // A replay gives every metric anyway, and warns of those that are asked for.
+            let is_whole = rows.is_empty() && wanted.is_empty() && method != Method::Simulation;
+            let found = self
+                .problem
+                .rows(method, value, if is_whole { &[] } else { &own }, warnings)
                 .ok()?;
-            let found = Row::analytic(
-                self.problem.study.model,
-                method,
-                parameters.clone(),
-                answer,
-                warnings,
-            );
-            match &mut row {
-                None => row = Some(found),
-                Some(row) => {
-                    row.metrics.retain(|(name, _)| !own.contains(name));
-                    row.metrics
-                        .extend(found.metrics.into_iter().filter(|(name, _)| own.contains(name)));
-                }
+            if rows.is_empty() {
+                rows = found;
+                continue;
+            }
+            for (row, found) in rows.iter_mut().zip(found) {
+                row.metrics.retain(|(name, _)| !own.contains(name));
+                row.metrics
+                    .extend(found.metrics.into_iter().filter(|(name, _)| own.contains(name)));
             }
         }
-        row
+        self.problem.worst(rows)
+    }
+
+    /// Where `approximate` puts the answer, if that spares a costly method most of its search.
+    fn guess(&self) -> Option<f64> {
+        let problem = self.problem;
+        let is_exact = self.sources.iter().all(|(_, method)| *method == Method::Exact);
+        let is_costly = problem.is_monotone && problem.is_whole && problem.range.1 > COSTLY;
+        let quick =
+            (is_exact && is_costly).then(|| Self::new(problem, &[Method::Approximate]))?.ok()?;
+        problem.position(quick.solve().rows.first()?)
     }
 
     fn read(&self, value: f64) -> Option<Reading> {
@@ -143,7 +152,7 @@ impl<'a> Analytic<'a> {
     pub fn solve(&self) -> Solution {
         let (problem, mut solution) = (self.problem, Solution::default());
         let values = Scan::starting_values(problem.range, problem.is_whole, problem.is_monotone);
-        let scan = Scan::new(values, problem.is_whole, |value| self.read(value));
+        let scan = Scan::new(values, self.guess(), problem.is_whole, |value| self.read(value));
         let feasible = self.feasible(&scan, &mut solution.warnings);
         let mut answers = if feasible.is_empty() {
             Vec::new()
@@ -163,7 +172,9 @@ impl<'a> Analytic<'a> {
             solution
                 .warnings
                 .extend(self.optimism(value).into_iter().chain(problem.caveat.map(String::from)));
-            solution.warnings.extend(solution.rows.last().and_then(|row| self.rounding(row)));
+            let computed = solution.rows.last().filter(|_| !problem.study.is_replay());
+            solution.warnings.extend(computed.and_then(|row| self.rounding(row)));
+            solution.notes.extend(self.leeway(value));
         }
         if feasible.is_empty() {
             solution.failures.push(self.explain_failure(&scan));
@@ -274,8 +285,12 @@ impl<'a> Analytic<'a> {
         }
         answers.dedup_by_key(|(index, _)| *index);
         if answers.is_empty() {
-            warnings.push(problem.on_edge());
             let (first, last) = (feasible[0], feasible[feasible.len() - 1]);
+            if problem.study.is_replay() && problem.is_monotone && question.between.is_none() {
+                // A replay's range holds every size, so there is nothing beyond its edge.
+                return vec![(first, "the smallest that holds")];
+            }
+            warnings.push(problem.on_edge());
             answers.push((
                 if self.slack(scan, last) < self.slack(scan, first) { last } else { first },
                 "it holds over the whole range",
@@ -331,7 +346,7 @@ impl<'a> Analytic<'a> {
     fn credit(&self) -> String {
         match self.sources.as_slice() {
             [(_, method), rest @ ..] if rest.iter().all(|(_, other)| other == method) => {
-                format!("by {method}")
+                format!("by {}", self.problem.source(*method))
             }
             all => all
                 .iter()
@@ -353,6 +368,15 @@ impl<'a> Analytic<'a> {
             "`{}` is within rounding of 0 or 1 at the answer, so rounding may have decided it",
             metric.name
         ))
+    }
+
+    /// How far off an answer by `approximate` may be.
+    fn leeway(&self, value: f64) -> Option<String> {
+        self.sources.iter().find(|(_, method)| *method == Method::Approximate)?;
+        let factor = self.problem.case(value).ok()?.0.approximation_factor();
+        (!self.problem.question.verify).then(|| {
+            format!("approximate holds a small chance to a factor of {factor}; --verify simulates the answer")
+        })
     }
 
     fn optimism(&self, value: f64) -> Option<String> {

@@ -14,10 +14,14 @@ pub(crate) use question::Question;
 use simulated::Simulated;
 
 use super::condition::Truth;
+use super::keys::HOUR;
 use super::{Results, Row, Study, lanes};
 use crate::error::distinct;
 use crate::error::{Error, Result};
 use crate::spec::Method;
+
+/// Simulations of fewer bytes than this may all run at once.
+const SMALL_SIMULATION: f64 = 1e7;
 
 impl Study {
     /// Answers each of the file's `[[solve]]` tables at each point of the sweep. A question with no
@@ -73,6 +77,7 @@ impl Study {
         let mut results = Results::new(&shown, all.rows, all.warnings);
         results.solved = self.questions.iter().map(|question| question.name.clone()).collect();
         keys.extend(results.solved.clone());
+        keys.extend(self.simulation.by_hour.then(|| HOUR.into()));
         results.keys = keys
             .iter()
             .enumerate()
@@ -94,34 +99,65 @@ impl Problem<'_> {
         })
     }
 
+    /// The model's analytic methods, from the best.
+    fn analytic_methods(&self) -> Vec<Method> {
+        let has = |method: &Method| self.study.model.methods.contains(method);
+        Method::BEST_FIRST.into_iter().filter(has).collect()
+    }
+
+    fn allows(&self, method: Method) -> bool {
+        let listed = &self.study.methods;
+        self.question
+            .method
+            .map_or(listed.is_empty() || listed.contains(&method), |own| own == method)
+    }
+
+    fn analytic(&self) -> Result<Analytic<'_>> {
+        let mut allowed =
+            self.question.method.map_or_else(|| self.analytic_methods(), |own| vec![own]);
+        allowed.retain(|&method| self.allows(method));
+        Analytic::new(self, &allowed)
+    }
+
     fn simulation_size(&self) -> f64 {
-        let case = self
-            .case(self.snap(self.typical))
-            .ok()
-            .filter(|_| self.simulates() || self.question.verify);
-        case.and_then(|(case, _)| case.simulation_size(&self.study.simulation).ok()).unwrap_or(0.0)
+        let case = self.case(self.snap(self.typical)).ok();
+        let size = case.and_then(|(case, _)| case.simulation_size(&self.study.simulation).ok());
+        let is_simulated = || {
+            self.simulates()
+                || self.question.verify
+                || self.study.is_replay()
+                || self.analytic().is_err()
+        };
+        size.filter(|&size| size > SMALL_SIMULATION && is_simulated()).unwrap_or(0.0)
+    }
+
+    fn by_simulation(&self) -> Result<Solution> {
+        let analytic =
+            Analytic::new(self, &self.analytic_methods()).map(|analytic| analytic.solve());
+        Simulated::solve(
+            self,
+            analytic.ok().and_then(|solution| self.position(solution.rows.first()?)),
+        )
     }
 
     fn solve(&self) -> Result<Solution> {
-        let listed = &self.study.methods;
-        let of_model = Method::BEST_FIRST
-            .into_iter()
-            .filter(|method| self.study.model.methods.contains(method));
-        if self.simulates() {
-            let analytic =
-                Analytic::new(self, &of_model.collect::<Vec<_>>()).map(|analytic| analytic.solve());
-            return Simulated::solve(
-                self,
-                analytic.ok().and_then(|solution| self.position(solution.rows.first()?)),
-            );
+        if self.study.is_replay() {
+            return Ok(Analytic::of_replay(self).solve());
         }
-        let allowed: Vec<Method> = match self.question.method {
-            Some(method) => vec![method],
-            None => {
-                of_model.filter(|method| listed.is_empty() || listed.contains(method)).collect()
+        if self.simulates() {
+            return self.by_simulation();
+        }
+        let mut solution = match self.analytic() {
+            Ok(analytic) => analytic.solve(),
+            Err(why) if self.allows(Method::Simulation) => {
+                let mut solution = self.by_simulation()?;
+                solution
+                    .warnings
+                    .insert(0, format!("{}, so the search is by simulation", why.message()));
+                return Ok(solution);
             }
+            Err(why) => return Err(why),
         };
-        let mut solution = Analytic::new(self, &allowed)?.solve();
         if self.question.verify {
             for row in std::mem::take(&mut solution.rows) {
                 let value = self.position(&row).unwrap_or(self.typical);
@@ -130,6 +166,11 @@ impl Problem<'_> {
                 self.verify(value, &simulated, &mut solution);
                 solution.rows.extend([row, simulated]);
             }
+            let replay = self.study.model.replay.map(|_| ": `roamcost replay` runs a trace itself");
+            solution.notes.push(format!(
+                "--verify tests the model, not the traffic{}",
+                replay.unwrap_or_default()
+            ));
         }
         Ok(solution)
     }

@@ -7,8 +7,8 @@ use super::Question;
 use crate::error::{Error, Result};
 use crate::math::digits::round_to;
 use crate::models::Case;
-use crate::sim::{Progress, Simulation};
-use crate::spec::{Dimension, Quantity, Settings, Value};
+use crate::sim::{Estimates, FINEST, Progress, SMALL_CHANCE, Simulation};
+use crate::spec::{Dimension, Method, Metric, Quantity, Scale, Settings, Value};
 use crate::study::{Row, Study};
 
 /// About how many simulations a search takes.
@@ -63,13 +63,17 @@ impl<'a> Problem<'a> {
             .map(|value| {
                 let mut given = given.clone();
                 value.into_iter().for_each(|value| given.set(question.name.clone(), value));
-                study.model.case(&given)
+                study.grid.case_at(&given)
             });
-        let first = tries.next().unwrap_or_else(|| study.model.case(&given));
-        let (case, in_effect) = first
-            .or_else(|error| tries.find_map(Result::ok).ok_or(error))
-            .map_err(|error| study.grid.locate(error))?;
+        let first = tries.next().unwrap_or_else(|| study.grid.case_at(&given));
+        let (case, in_effect) = first.or_else(|error| tries.find_map(Result::ok).ok_or(error))?;
 
+        study.check_hours(&*case)?;
+        if study.simulation.by_hour && question.has_equality() {
+            return Err(
+                Error::new("an `=` condition cannot hold in every hour").help("use `>=` or `<=`")
+            );
+        }
         for condition in &question.conditions {
             condition.check_units(&in_effect)?;
             if let Some(name) =
@@ -127,13 +131,48 @@ impl<'a> Problem<'a> {
     pub fn case(&self, value: f64) -> Result<(Box<dyn Case>, Arc<Settings>)> {
         let mut given = self.given.clone();
         given.set(self.question.name.clone(), Value::Number(self.quantity(value)));
-        let (case, in_effect) =
-            self.study.model.case(&given).map_err(|error| self.study.grid.locate(error))?;
+        let (case, in_effect) = self.study.grid.case_at(&given)?;
         Ok((case, Arc::new(in_effect)))
     }
 
-    /// Simulates at `value` until the question's metrics reach `precision`. The flag says whether
-    /// they did.
+    /// The rows at `value` by one method, one for each hour if those are asked for, with at least
+    /// the metrics that are `wanted`, or all.
+    pub fn rows(
+        &self,
+        method: Method,
+        value: f64,
+        wanted: &[&'static str],
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Row>> {
+        let (case, parameters) = self.case(value)?;
+        let progress = self.take_progress(usize::from(self.study.is_replay()));
+        let settings =
+            Simulation { watched: wanted.into(), progress, ..self.study.simulation.clone() };
+        self.study.rows_by(method, &*case, &parameters, &settings, warnings)
+    }
+
+    /// Of the hours' rows, the one that is furthest from meeting the conditions; or if all do and
+    /// there is a metric to optimise, the one where that is worst.
+    pub fn worst(&self, rows: Vec<Row>) -> Option<Row> {
+        let rank = |row: &Row| {
+            let (mut holds, mut slack) = (true, f64::INFINITY);
+            for condition in &self.question.conditions {
+                let (margin, size) = condition.margin(row)?;
+                holds &= condition.accepts(margin.value, size);
+                slack = slack.min(margin.value);
+            }
+            Some(match self.question.objective.filter(|_| holds) {
+                Some((metric, sign)) => (holds, -sign * row.metric(metric.name)?),
+                None => (holds, slack),
+            })
+        };
+        // An hour in which nobody arrives has no such metrics, and so is never the worst.
+        let ranked = rows.into_iter().map(|row| (rank(&row).unwrap_or((true, f64::INFINITY)), row));
+        ranked.min_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))).map(|(_, row)| row)
+    }
+
+    /// Simulates at `value` until the question's metrics reach `precision`, and gives the row of
+    /// the worst hour. The flag says whether they did.
     pub fn simulate(
         &self,
         value: f64,
@@ -141,19 +180,35 @@ impl<'a> Problem<'a> {
         warnings: &mut Vec<String>,
     ) -> Result<(Row, bool)> {
         let (case, parameters) = self.case(value)?;
-        let settings = Simulation {
+        let own = &self.study.simulation;
+        let mut settings = Simulation {
             // A model whose runs have a set size keeps it.
-            precision: Some(precision.clamp(1e-9, 1.0)).filter(|_| {
-                self.study.simulation.precision.is_some() || !self.study.model.has_hours
-            }),
+            precision: Some(precision.clamp(FINEST, 1.0))
+                .filter(|_| own.precision.is_some() || !self.study.model.has_set_size),
             watched: self.question.metric_names(),
-            progress: self.take_progress(if self.simulates() { 1 } else { PROGRESS_PARTS }),
-            ..self.study.simulation.clone()
+            progress: self.take_progress(if self.question.verify && !self.simulates() {
+                PROGRESS_PARTS
+            } else {
+                1
+            }),
+            ..own.clone()
         };
+        let tail = self.tail();
+        if tail <= SMALL_CHANCE && self.study.model.samples_rare_events {
+            // A chance far above the target is seen to miss it long before it is known so finely.
+            let least =
+                |metric: &Metric| if metric.scale == Scale::Share { tail } else { f64::INFINITY };
+            settings.least_sizes =
+                self.question.metrics().iter().map(|metric| (metric.name, least(metric))).collect();
+            (settings.precision, settings.relative_precision) =
+                (Some(own.target()), Some(precision / tail));
+        }
         case.simulation_size(&settings)?;
-        let estimates = case.overall_simulation(&settings)?;
-        let is_precise = estimates.is_precise();
-        Ok((Row::simulated(parameters, estimates, warnings), is_precise))
+        let hours = case.simulation(&settings)?;
+        let is_precise = hours.iter().all(Estimates::is_precise);
+        let rows = hours.into_iter().map(|hour| Row::simulated(parameters.clone(), hour, warnings));
+        let worst = self.worst(rows.collect());
+        Ok((worst.ok_or_else(|| Error::new("the simulation measured nothing"))?, is_precise))
     }
 
     /// The next so many parts of this problem's progress, or what is left of them.
@@ -168,10 +223,16 @@ impl<'a> Problem<'a> {
         self.take_progress(PROGRESS_PARTS).advance(1.0);
     }
 
+    /// How near 0 or 1 the nearest target for a share is.
+    fn tail(&self) -> f64 {
+        let tails = self.question.conditions.iter().filter_map(|condition| condition.tail());
+        tails.fold(f64::INFINITY, f64::min)
+    }
+
     /// The study's precision, or finer if a target is so near 0 or 1 that it would be lost in it.
     pub fn precision(&self, share_of_tail: f64) -> f64 {
-        let tails = self.question.conditions.iter().filter_map(|condition| condition.tail());
-        tails.map(|tail| tail * share_of_tail).fold(self.study.simulation.target(), f64::min)
+        let own = &self.study.simulation;
+        own.target().min(self.tail() * share_of_tail.min(own.relative_precision.unwrap_or(1.0)))
     }
 
     pub fn quantity(&self, value: f64) -> Quantity {
@@ -203,6 +264,11 @@ impl<'a> Problem<'a> {
         )
     }
 
+    /// What to call the method behind an answer.
+    pub fn source(&self, method: Method) -> &'static str {
+        if self.study.is_replay() { "replay" } else { method.name() }
+    }
+
     /// Where in the sweep this is.
     pub fn place(&self) -> String {
         self.study.grid.describe(&self.given)
@@ -217,7 +283,7 @@ impl<'a> Problem<'a> {
             self.place(),
             self.searched(),
             self.question.label,
-            nearest.method,
+            self.source(nearest.method),
             evidence.join(", "),
             self.assignment(value)
         )
@@ -225,11 +291,12 @@ impl<'a> Problem<'a> {
 
     /// The answer in a sentence. A sweep has none, since its table says it all.
     pub fn sentence(&self, value: f64, how: &str) -> Option<String> {
+        let when = if self.study.simulation.by_hour { " in every hour" } else { "" };
         self.study
             .grid
             .axes()
             .is_empty()
-            .then(|| format!("{}: {} ({how})", self.question.label, self.assignment(value)))
+            .then(|| format!("{}{when}: {} ({how})", self.question.label, self.assignment(value)))
     }
 
     /// Warns that the answer is only as far as the search went.

@@ -15,6 +15,9 @@ const DIPS: usize = 8;
 /// The most samples that one round of refinement adds.
 const ROUND: usize = 128;
 
+/// The most rounds in which a slope is followed.
+const SLOPE_ROUNDS: usize = 5;
+
 /// What is known at one value of the unknown.
 #[derive(Clone, Debug)]
 pub(super) struct Reading {
@@ -53,29 +56,52 @@ impl Scan {
             .collect()
     }
 
-    /// Reads at `values`, then halves every gap that hides a boundary, a crossing or a dip.
+    /// Reads at `values`, then halves every gap that hides a boundary, a crossing or a dip. Given a
+    /// `guess` at the whole number where a smooth margin changes sign, it first follows its slope.
     pub fn new(
         mut values: Vec<f64>,
+        mut guess: Option<f64>,
         is_whole: bool,
         read: impl Fn(f64) -> Option<Reading> + Sync,
     ) -> Self {
         let mut scan = Self { samples: Vec::new(), is_whole };
-        for _ in 0..120 {
+        let range = values.iter().fold(f64::MAX, |a, &b| a.min(b))
+            ..values.iter().fold(0.0, |a: f64, &b| a.max(b));
+        for round in 0..120 {
+            values.extend(
+                guess.iter().flat_map(|&at| [at - 1.0, at]).filter(|at| range.contains(at)),
+            );
             values.sort_by(f64::total_cmp);
             values.dedup();
-            scan.samples.par_extend(values.par_iter().map(|&value| (value, read(value))));
+            values.retain(|&value| scan.index(value).is_none());
+            scan.samples
+                .par_extend(values.par_iter().with_max_len(1).map(|&value| (value, read(value))));
             scan.samples.sort_by(|a, b| a.0.total_cmp(&b.0));
-            values = scan
-                .telling_gaps()
-                .into_iter()
-                .filter_map(|gap| scan.middle(gap))
-                .take(ROUND)
-                .collect();
+            let middles = scan.telling_gaps().into_iter().filter_map(|gap| scan.middle(gap));
+            values = middles.take(ROUND).collect();
             if values.is_empty() {
                 break;
             }
+            guess = guess.filter(|_| round < SLOPE_ROUNDS).and_then(|at| scan.along_slope(at));
+            if guess.is_some() {
+                values.clear();
+            }
         }
         scan
+    }
+
+    fn index(&self, value: f64) -> Option<usize> {
+        self.samples.binary_search_by(|sample| sample.0.total_cmp(&value)).ok()
+    }
+
+    /// The first whole number past the point where the least margin would be 0, going by its
+    /// slope up to `value`.
+    fn along_slope(&self, value: f64) -> Option<f64> {
+        let margin =
+            |value: f64| self.reading(self.index(value)?)?.margins.iter().copied().reduce(f64::min);
+        let (before, here) = (margin(value - 1.0)?, margin(value)?);
+        Some((value - here / (here - before)).ceil())
+            .filter(|next| next.is_finite() && *next != value)
     }
 
     /// The middle of the gap after a sample, unless it is too narrow to split.

@@ -6,6 +6,7 @@ mod generate;
 
 use std::ops::Range;
 
+use crate::math::statistics::running_totals;
 use crate::models::Zone;
 
 /// A database's number. The zones come first, so a zone's database has the zone's number, and the
@@ -67,6 +68,14 @@ impl Topology {
     /// D_min and D_max: the least and greatest distance between two zones.
     pub fn distance_bounds(&self) -> (u32, u32) {
         self.distance_bounds
+    }
+
+    /// Users are numbered by home zone: each zone's first, and then the number of users.
+    pub fn first_users(&self, users: u32) -> Vec<u32> {
+        let weights =
+            running_totals([0.0].into_iter().chain(self.zones.iter().map(|zone| zone.weight)));
+        let total = weights[weights.len() - 1];
+        weights.iter().map(|weight| (weight / total * f64::from(users)).round() as u32).collect()
     }
 
     pub fn city(&self, zone: Zone) -> Range<Zone> {

@@ -2,33 +2,27 @@
 
 use std::ops::Range;
 
+use crate::math::statistics::running_totals;
 use crate::models::Zone;
 use crate::models::network::parameters::Traffic;
 use crate::models::network::topology::Topology;
-use crate::sim::random::{Random, mix, running_totals};
+use crate::sim::random::{Random, mix};
 
 pub(super) struct Directory<'a> {
     topology: &'a Topology,
     traffic: &'a Traffic,
     seed: u64,
-    /// Users are numbered by home zone: each zone's first, and then the number of users.
     first_users: Vec<u32>,
     rank_totals: Vec<f64>,
 }
 
 impl<'a> Directory<'a> {
     pub fn new(topology: &'a Topology, traffic: &'a Traffic, seed: u64) -> Self {
-        let weights =
-            running_totals([0.0].into_iter().chain(topology.zones.iter().map(|zone| zone.weight)));
-        let total = weights[weights.len() - 1];
         Self {
             topology,
             traffic,
             seed,
-            first_users: weights
-                .iter()
-                .map(|weight| (weight / total * f64::from(traffic.users)).round() as u32)
-                .collect(),
+            first_users: topology.first_users(traffic.users),
             rank_totals: running_totals(
                 (1..=traffic.callees).map(|rank| f64::from(rank).powf(-traffic.zipf_exponent)),
             ),

@@ -3,6 +3,8 @@
 mod refill;
 mod release;
 
+use super::load::Class;
+use super::population::Population;
 use super::{OnArrival, OnDeparture, Overflow, OverflowChances, Policy};
 use crate::math::{erlang, poisson};
 
@@ -29,46 +31,57 @@ struct Solution {
 }
 
 impl Overflow {
-    /// The true chances. `p_overflow` is always there. The rest are there for `reject`, and for
-    /// `random` with one class and exponential stays (under `release`, up to 200,000 users); where
-    /// they are not, a warning says why.
+    /// The true chances. `p_overflow` is always there, and with a profile `peak_users`. For steady
+    /// load the rest are there for `reject`, and for `random` with one class and exponential stays
+    /// (under `release`, up to 200,000 users); where they are not, a warning says why.
     pub fn exact(&self) -> OverflowChances {
-        let mut chances = self.population_only();
-        match self.solve() {
-            Ok(Solution { displaced, affected, without_record }) => {
-                let has_calls = self.classes.iter().any(|class| class.calls > 0.0);
-                chances = OverflowChances {
-                    p_overflow: chances.p_overflow,
-                    affected_call_share: has_calls.then_some(without_record.min(1.0)),
-                    ..OverflowChances::of_visits(displaced, affected)
-                };
+        self.exact_part(0, 1, true)
+    }
+
+    /// The same for one of `parts` of the period. Without `has_visits` it gives only the metrics of
+    /// the population, which is Poisson whatever the stays and the policy.
+    pub(super) fn exact_part(
+        &self,
+        part: usize,
+        parts: usize,
+        has_visits: bool,
+    ) -> OverflowChances {
+        let mut chances = match has_visits.then(|| self.solve()) {
+            Some(Ok(Solution { displaced, affected, without_record })) => OverflowChances {
+                affected_call_share: self.load.has_calls().then_some(without_record.min(1.0)),
+                ..OverflowChances::of_visits(displaced, affected)
+            },
+            Some(Err(why)) => {
+                let warning =
+                    format!("exact gives only `p_overflow` {why}: `simulate` gives the rest");
+                OverflowChances { warnings: vec![warning], ..OverflowChances::empty() }
             }
-            Err(why) => chances
-                .warnings
-                .push(format!("exact gives only `p_overflow` {why}: `simulate` gives the rest")),
+            None => OverflowChances::empty(),
+        };
+        match self.load.period.zip(Population::of(&self.load)) {
+            Some((period, population)) => {
+                let span = period.part(part, parts);
+                chances.p_overflow = Some(population.share_above(span, self.users, self.capacity));
+                chances.peak_users = Some(self.users * population.peak(span).1);
+            }
+            None => chances.p_overflow = Some(poisson::tail(self.users, self.capacity)),
         }
         chances
     }
 
-    /// The population is Poisson whatever the stays and the policy.
-    pub(super) fn population_only(&self) -> OverflowChances {
-        OverflowChances {
-            p_overflow: Some(poisson::tail(self.users, self.capacity)),
-            ..OverflowChances::empty()
-        }
-    }
-
     fn solve(&self) -> Result<Solution, &'static str> {
-        let calls = match self.rules.policy {
+        let class = match self.rules.policy {
+            _ if self.load.period.is_some() => return Err("and `peak_users` for load that varies"),
             Policy::Reject => return Ok(self.loss_system()),
-            Policy::Random => self.common_calls().ok_or("for several classes")?,
+            Policy::Random => self.load.only_class().ok_or("for several classes")?,
             _ => return Err("for policies other than `random` and `reject`"),
         };
-        if !self.stays.shape.is_exponential() {
+        if !class.shape.is_exponential() {
             return Err("for stays that are not exponential");
         }
         let defers = self.rules.on_arrival == OnArrival::Defer;
-        let chain = Chain { users: self.users, capacity: self.capacity, calls, defers };
+        let chain =
+            Chain { users: self.users, capacity: self.capacity, calls: class.call_rate, defers };
         let never_fills =
             self.capacity as f64 > self.users && poisson::pmf(self.users, self.capacity) < 1e-290;
         match self.rules.on_departure {
@@ -83,10 +96,12 @@ impl Overflow {
 
     /// Erlang's formula holds for any stays. A refused visit is affected if it has a call at all.
     fn loss_system(&self) -> Solution {
-        let (refused, stay) =
-            (erlang::blocking(self.capacity, self.users), self.stays.shape.transform());
-        let calling: f64 =
-            self.classes.iter().map(|class| class.share * stay.one_event(class.calls)).sum();
+        let refused = erlang::blocking(self.capacity, self.users);
+        let calling = |class: &Class| {
+            class.arrival_rate()
+                * class.shape.transform().one_event(class.call_rate * class.mean_stay)
+        };
+        let calling: f64 = self.load.classes.iter().map(calling).sum();
         Solution { displaced: refused, affected: refused * calling, without_record: refused }
     }
 }

@@ -1,20 +1,34 @@
 //! Holding the analytic methods against simulation, and a file against its `expect` lines.
 
+mod finding;
+
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub(crate) use finding::{Approximation, Finding, Verdict};
+
 use super::{Row, Study, lanes};
 use crate::error::Result;
 use crate::error::distinct;
-use crate::sim::Estimate;
-use crate::spec::{Method, Name, Settings};
+use crate::sim::{SMALL_CHANCE, Simulation};
+use crate::spec::{Method, Metric, Name, Scale};
 
 /// The chance that a whole run fails although every method is right.
 const FALSE_ALARM: f64 = 0.001;
 
 /// The loosest precision of a check, whatever a file asks for: any wider could not see a 2% error.
 const LOOSEST: f64 = 0.01;
+
+/// The relative precision for a small chance, where the model can sample those.
+const RELATIVE: f64 = 0.25;
+
+/// A chance under this is not sought out: it is as good as none.
+const RAREST: f64 = 1e-30;
+
+/// Sampling makes a full register common, but not what is rare in a full one. So a chance under this
+/// share of a point's largest is measured only as finely as if it were that share.
+const LEAST_SHARE: f64 = 0.02;
 
 /// What `check` found in one file.
 pub(crate) struct Report {
@@ -28,50 +42,12 @@ pub(crate) struct Report {
     pub warnings: Vec<String>,
 }
 
-/// One metric at one point.
-pub(crate) struct Finding {
-    pub parameters: Arc<Settings>,
-    pub metric: &'static str,
-    pub published: Option<f64>,
-    pub exact: Option<f64>,
-    pub approximate: Option<f64>,
-    pub simulated: Option<Estimate>,
-    pub verdict: Verdict,
-    /// The best method's distance from the estimate, in half-widths of the interval.
-    pub strain: f64,
-}
-
-/// From best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Verdict {
-    NotSimulated,
-    OnlySimulated,
-    Agrees,
-    PublishedGap,
-    TooImprecise,
-    ApproximateOff,
-    ExactDisagrees,
-}
-
-impl Verdict {
-    pub fn fails(self, strict: bool) -> bool {
-        self >= if strict { Self::PublishedGap } else { Self::TooImprecise }
-    }
-
-    pub fn words(self) -> &'static str {
-        match self {
-            Self::NotSimulated => "not simulated",
-            Self::OnlySimulated => "simulated only",
-            Self::Agrees => "agrees",
-            Self::PublishedGap => "published differs",
-            Self::TooImprecise => "too imprecise to tell",
-            Self::ApproximateOff => "approximate is outside its error",
-            Self::ExactDisagrees => "exact disagrees",
-        }
-    }
-}
-
 impl Report {
+    /// How many times a method was held against the simulation.
+    pub fn comparisons(&self) -> usize {
+        self.findings.iter().filter(|finding| finding.is_comparison()).count()
+    }
+
     pub fn passes(&self, strict: bool) -> bool {
         self.findings.iter().all(|finding| !finding.verdict.fails(strict))
             && self.expectations.iter().all(|(_, holds, _)| *holds)
@@ -131,15 +107,39 @@ impl Study {
         (0..self.grid.points()?).into_par_iter().map(point).collect()
     }
 
-    fn report(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<Report> {
-        let mut settings = self.point_settings(analytic.len());
+    /// The settings for simulating a point that has these analytic rows, from the best.
+    fn sharpened(&self, mut settings: Simulation, rows: &[Row], risk: f64) -> Simulation {
         // With nothing to compare, a simulation only serves the `expect` lines, as `simulate` would
         // run it.
-        if self.model.methods != [Method::Simulation] {
-            (settings.risk, settings.precision) = (risk, Some(settings.target().min(LOOSEST)));
+        if rows.is_empty() {
+            return settings;
         }
+        (settings.risk, settings.precision) = (risk, Some(settings.target().min(LOOSEST)));
+        let size = |metric: &Metric| {
+            let mut trusted = rows.iter().filter(|row| row.method != Method::Published);
+            let value = trusted
+                .find_map(|row| row.metric(metric.name))
+                .filter(|_| metric.scale == Scale::Share);
+            value.map(|value| value.min(1.0 - value))
+        };
+        let least = LEAST_SHARE * self.model.metrics.iter().filter_map(size).fold(0.0, f64::max);
+        let watched = self.model.metrics.iter().filter(|metric| settings.watches(metric.name));
+        let small = |metric: &Metric| {
+            size(metric).filter(|&size| size <= SMALL_CHANCE).map(|size| size.max(least))
+        };
+        let sizes: Vec<(&'static str, f64)> =
+            watched.map(|metric| (metric.name, small(metric).unwrap_or(f64::INFINITY))).collect();
+        let has_small = least > RAREST && sizes.iter().any(|(_, size)| size.is_finite());
+        if self.model.samples_rare_events && has_small && settings.relative_precision.is_none() {
+            (settings.relative_precision, settings.least_sizes) = (Some(RELATIVE), sizes);
+        }
+        settings
+    }
+
+    fn report(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<Report> {
         let point = |index: usize| {
             let (mut rows, mut warnings) = (analytic[index].0.clone(), Vec::new());
+            let settings = self.sharpened(self.point_settings(analytic.len()), &rows, risk);
             if !self.grid.is_simulated(index) {
                 settings.progress.advance(1.0);
                 return Ok((Vec::new(), (rows, warnings)));
@@ -148,14 +148,12 @@ impl Study {
             let estimates = case.overall_simulation(&settings)?;
             let is_precise = estimates.is_precise();
             rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
-            let has_approximation = rows.iter().any(|row| row.method == Method::Approximate);
-            let allowed = if has_approximation { case.approximation_error() } else { 0.0 };
             let findings = self
                 .model
                 .metrics
                 .iter()
                 .filter(|metric| settings.watches(metric.name))
-                .filter_map(|metric| find(metric.name, &rows, allowed, is_precise));
+                .filter_map(|metric| Finding::of(&*case, metric.name, &rows, is_precise));
             Ok((findings.collect::<Vec<_>>(), (rows, warnings)))
         };
         let (findings, (points, warnings)): (Vec<_>, (Vec<_>, Vec<_>)) =
@@ -175,55 +173,11 @@ impl Study {
     }
 }
 
-/// Judges one metric on a point's rows, which are in order of trust with the simulation last.
-fn find(
-    metric: &'static str,
-    rows: &[Row],
-    approximation_error: f64,
-    is_precise: bool,
-) -> Option<Finding> {
-    let row = |method: Method| rows.iter().find(|row| row.method == method);
-    let [exact, approximate, published] =
-        Method::BEST_FIRST.map(|method| row(method)?.metric(metric));
-    let (best, simulated) = (exact.or(approximate).or(published), rows.last()?.estimate(metric));
-    if best.is_none() && simulated.is_none() {
-        return None;
-    }
-    let is_off = |value: Option<f64>, allowed: f64| {
-        simulated.zip(value).is_some_and(|(estimate, value)| estimate.miss(value) > allowed)
-    };
-    let parts_from_exact = row(Method::Published)
-        .zip(row(Method::Exact))
-        .is_some_and(|(published, exact)| published.parts_from(exact, metric));
-    let verdict = match (best, simulated) {
-        _ if is_precise && is_off(exact, 0.0) => Verdict::ExactDisagrees,
-        _ if is_precise && is_off(approximate, approximation_error) => Verdict::ApproximateOff,
-        _ if !is_precise => Verdict::TooImprecise,
-        _ if parts_from_exact || is_off(published, 0.0) => Verdict::PublishedGap,
-        (Some(_), Some(_)) => Verdict::Agrees,
-        (Some(_), None) => Verdict::NotSimulated,
-        (None, _) => Verdict::OnlySimulated,
-    };
-    let strain = simulated.zip(best).map_or(0.0, |(estimate, best)| {
-        (best - estimate.value).abs() / (estimate.high - estimate.low).max(1e-300) * 2.0
-    });
-    Some(Finding {
-        parameters: rows.last()?.parameters.clone(),
-        metric,
-        published,
-        exact,
-        approximate,
-        simulated,
-        verdict,
-        strain,
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::models::{self, Answer, Case, Model};
-    use crate::sim::{Estimates, Simulation};
+    use crate::sim::Estimates;
     use crate::spec::Reader;
 
     /// A model in which one metric of one method is off by a factor.
@@ -244,8 +198,8 @@ mod tests {
             self.0.simulation(settings)
         }
 
-        fn approximation_error(&self) -> f64 {
-            self.0.approximation_error()
+        fn approximation_factor(&self) -> f64 {
+            self.0.approximation_factor()
         }
     }
 
@@ -289,13 +243,26 @@ mod tests {
         assert_caught!("overflow", &[], Exact, "beta", 0.98, ExactDisagrees);
         assert_caught!("overflow", &["capacity=80"], Exact, "alpha", 1.02, ExactDisagrees);
         assert_caught!("replication", &[], Exact, "local_lookup_share", 1.02, ExactDisagrees);
-        assert_caught!(
-            "overflow",
-            &["users=2000", "capacity=1795"],
-            Approximate,
-            "alpha",
-            1.02,
-            ApproximateOff
-        );
+    }
+
+    #[test]
+    fn a_small_chance_that_is_twice_too_large_or_small_is_caught() {
+        let (rare, lru) = (["capacity=160"], ["capacity=160", "policy=lru"]);
+        assert_caught!("overflow", &rare, Exact, "p_overflow", 2.0, ExactDisagrees);
+        assert_caught!("overflow", &rare, Approximate, "p_affected", 0.5, ApproximateOff);
+        assert_caught!("overflow", &lru, Approximate, "p_displaced", 2.2, ApproximateOff);
+    }
+
+    #[test]
+    fn a_networks_count_that_is_three_percent_off_is_caught() {
+        let simple = [
+            "commuter_share=0",
+            "flight_rate=0",
+            "listed_call_share=0",
+            "rhythm=0",
+            "warm_up=2day",
+            "scheme=hlr-vlr",
+        ];
+        assert_caught!("network", &simple, Exact, "message_hops", 1.03, ExactDisagrees);
     }
 }

@@ -1,14 +1,17 @@
 //! What `fit` measured.
 
+mod charts;
+
+pub(crate) use charts::charts;
 use serde_json::{Map, Value as Json, json};
 
-use super::plot::{Axis, Chart, Mark, Point, Series};
 use super::spreadsheet::Line;
 use super::{Format, Page};
-use crate::error::{Error, Result};
+use crate::error::excerpt;
+use crate::input::time::date_time;
 use crate::math::digits::rounded;
 use crate::spec::Quantity;
-use crate::study::Scale;
+use crate::study::fitted::Backtest;
 use crate::trace::{Fit, Summary};
 
 /// A measurement: its name, its value, whether that is in seconds, and what it is.
@@ -18,6 +21,7 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
     let count = |name: &'static str, count: u64, help: &'static str| {
         (name, Some(count as f64), false, help)
     };
+    let busy_hour = summary.load.busy_hour;
     vec![
         count("users", summary.users, "users seen"),
         count("zones", summary.zones as u64, "zones seen"),
@@ -25,6 +29,19 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
         count("calls", summary.calls, "calls made"),
         ("cmr", summary.cmr(), false, "calls per move"),
         ("mean_users", summary.mean_users(), false, "users present on average"),
+        count("peak_users", summary.load.peak.0, "the most at once"),
+        (
+            "busy_hour",
+            busy_hour.map(|(hour, _)| hour as f64),
+            false,
+            "the hour of the day with the most",
+        ),
+        (
+            "busy_hour_users",
+            busy_hour.map(|(_, users)| users),
+            false,
+            "users present on average in it",
+        ),
         ("span", Some(summary.span), true, "from the first row to the last"),
         count("stays", summary.stays.complete.len() as u64, "complete stays"),
         count("dropped_first_stays", summary.dropped_first, "dropped: their start was not seen"),
@@ -55,15 +72,19 @@ fn fit_numbers(fit: &Fit) -> [(&'static str, f64); 4] {
     ]
 }
 
-pub(crate) fn render(summary: &Summary, format: Format) -> String {
+pub(crate) fn render(summary: &Summary, backtest: Option<&Backtest>, format: Format) -> String {
     match format {
-        Format::Json => format!("{:#}\n", as_json(summary)),
-        Format::Csv => as_csv(summary),
-        _ => as_page(summary).render(format),
+        Format::Json => format!("{:#}\n", as_json(summary, backtest)),
+        Format::Csv => as_csv(summary, backtest),
+        _ => as_page(summary, backtest).render(format),
     }
 }
 
-fn as_page(summary: &Summary) -> Page {
+fn capacities(backtest: &Backtest) -> [(&'static str, u64); 2] {
+    [("model_capacity", backtest.model_capacity), ("trace_capacity", backtest.trace_capacity)]
+}
+
+fn as_page(summary: &Summary, backtest: Option<&Backtest>) -> Page {
     let (mut page, fits) = (Page::default(), &summary.fits);
     page.heading(format!("Measured from {}", summary.subject()));
     let columns = summary.columns.iter().map(|(role, header)| format!("{role} = {header}"));
@@ -102,10 +123,22 @@ fn as_page(summary: &Summary) -> Page {
             fits.limit
         )
     }));
+    page.lines([format!(
+        "The peak was first reached at {}.",
+        date_time(summary.load.peak.1).strftime("%F %R")
+    )]);
+    if let Some(backtest) = backtest {
+        let zone = if summary.zones > 1 {
+            format!(" in zone {}", excerpt(&backtest.zone))
+        } else {
+            String::new()
+        };
+        page.lines([format!("The model's load{zone}: {}.", backtest.load), backtest.sentence()]);
+    }
     page
 }
 
-fn as_json(summary: &Summary) -> Json {
+fn as_json(summary: &Summary, backtest: Option<&Backtest>) -> Json {
     let number = |(name, value, is_time, _): Measurement| {
         let is_count = !is_time && value.is_some_and(|value| value.fract() == 0.0);
         (
@@ -127,18 +160,33 @@ fn as_json(summary: &Summary) -> Json {
     object.insert("columns".into(), columns.collect());
     object.insert("fits".into(), summary.fits.all.iter().map(fit).collect());
     object.insert("best_fit".into(), json!(summary.fits.best.map(|fit| fit.law.family.name())));
+    let fields = |backtest: &Backtest| -> Json {
+        let words = [("zone", json!(backtest.zone)), ("load", json!(backtest.load))];
+        capacities(backtest)
+            .map(|(name, size)| (name, json!(size)))
+            .into_iter()
+            .chain(words)
+            .collect()
+    };
+    object.insert("backtest".into(), json!(backtest.map(fields)));
     object.insert("warnings".into(), json!(summary.warnings));
     object.into()
 }
 
-fn as_csv(summary: &Summary) -> String {
+fn as_csv(summary: &Summary, backtest: Option<&Backtest>) -> String {
     let fits = summary.fits.all.iter().flat_map(|fit| {
         fit_numbers(fit).map(|(name, value)| (format!("{}_{name}", fit.law.family), Some(value)))
     });
     let numbers = measurements(summary)
         .into_iter()
         .map(|(name, value, ..)| (name.to_string(), value))
-        .chain(fits);
+        .chain(fits)
+        .chain(
+            backtest
+                .into_iter()
+                .flat_map(capacities)
+                .map(|(name, size)| (name.to_string(), Some(size as f64))),
+        );
     let lines = numbers.map(|(name, value)| Line::default().text(&name).number(value).end());
     // The apostrophe keeps an id like 007 or 4E11 from being read as a number.
     let guard = |zone: &String| {
@@ -159,57 +207,4 @@ fn as_csv(summary: &Summary) -> String {
                 .map(|(role, header)| Line::of([&format!("{role}_column"), header])),
         )
         .collect()
-}
-
-/// The share of stays longer than each length, on log axes, where the tail is plain to see.
-pub(crate) fn chart(summary: &Summary) -> Result<Chart> {
-    let (stays, count) = (summary.stays.lasting(), 120);
-    let (Some(&shortest), Some(&longest), Some((mean, _))) =
-        (stays.first(), stays.last(), summary.residence)
-    else {
-        return Err(Error::new("the trace has too few complete stays to plot"));
-    };
-    let (unit, factor) = Quantity::seconds(mean).unit();
-    let (from, total) = (stays[stays.len() / 200].max(shortest), stays.len() as f64);
-    let times = || {
-        (0..=count).map(|step| {
-            (from * (longest / from).powf(f64::from(step) / f64::from(count))).min(longest)
-        })
-    };
-    let mut steps = summary.stays.steps(summary.stays.fitted()).peekable();
-    let mut observed: Vec<Point> = Vec::new();
-    for time in times().step_by(4) {
-        while steps.next_if(|step| step.length < time).is_some() {}
-        // Rounded stays take only some lengths, and are drawn at those.
-        let at = |length: f64| factor * if summary.stays.tick > 0.0 { length } else { time };
-        observed.extend(steps.peek().map(|step| Point::at(at(step.length), step.at_least)));
-    }
-    let mut series = vec![Series {
-        label: "the trace".into(),
-        group: 0,
-        variant: 0,
-        mark: Mark::Dots,
-        points: observed,
-    }];
-    for (group, fit) in (1..).zip(&summary.fits.all) {
-        let points = times()
-            .map(|time| Point::at(time * factor, fit.law.seen_at_least(time, summary.stays.tick)))
-            .take_while(|point| point.y > 0.3 / total);
-        let label = format!("{} (KS distance {:.3})", fit.law.family, fit.distance);
-        series.push(Series {
-            label,
-            group,
-            variant: 0,
-            mark: Mark::Line,
-            points: points.collect(),
-        });
-    }
-    Ok(Chart {
-        title: format!("Stays in {}", summary.subject()),
-        caption: None,
-        x: Axis::new(format!("length of stay ({unit})"), Scale::Log),
-        y: Axis::new("share of stays at least this long".into(), Scale::Log),
-        series,
-        reference: None,
-    })
 }

@@ -1,0 +1,155 @@
+//! An approximation of α and β, which neither paper has. Time is in mean stays.
+//!
+//! The law of the population says how often a record must be taken away (`pressure`). The mean
+//! users in each state of a visit say whose it is (`states`, `hand`, `balance`). The same chain,
+//! run backward, then gives the chance that a newcomer comes to harm. A profile is stepped through
+//! (`timeline`), and steady load is one endless step.
+
+mod balance;
+mod hand;
+mod leeway;
+mod phases;
+mod pressure;
+mod states;
+mod timeline;
+
+use balance::{Balance, Care};
+use hand::Hand;
+use leeway::Corner;
+use phases::Chain;
+use states::{Harm, Step};
+use timeline::{Stretch, Turnover};
+
+use super::load::Class;
+use super::population::Population;
+use super::rules::Rules;
+use super::{Overflow, OverflowChances, Policy};
+use crate::error::{Error, Result};
+
+/// A steady answer is smooth enough to search along. In a profile each step's error is made good by
+/// the next.
+const STEADY: Care = Care { tolerance: 1e-10, rounds: 60 };
+const PASSING: Care = Care { tolerance: 0.02, rounds: 5 };
+
+/// The period is led into for this many times the area's memory, but for no more steps than this.
+const LEAD_IN: f64 = 8.0;
+const MOST_LEAD_STEPS: usize = 6000;
+
+/// In a corner, the odds of harm are raised this many times.
+const LEAN: f64 = 1.2;
+
+impl Overflow {
+    /// A fast estimate of α and β for any rules, classes, stays and profile. Their complements are
+    /// within a factor of 1.5 of the truth unless a warning gives another; see `docs/validation.md`.
+    ///
+    /// # Errors
+    /// Under `reject` with steady load, which [`Overflow::exact`] solves.
+    pub fn approximate(&self) -> Result<OverflowChances> {
+        Ok(self.approximate_parts(1)?.pop().unwrap_or_else(OverflowChances::empty))
+    }
+
+    /// The same for the visits that start in each of so many parts of the period.
+    pub(super) fn approximate_parts(&self, parts: usize) -> Result<Vec<OverflowChances>> {
+        if self.rules.policy == Policy::Reject && self.load.period.is_none() {
+            return Err(Error::new("`reject` needs no approximation"));
+        }
+        let (corner, [mut displaced, mut affected]) =
+            (self.corner(), self.harms(self.rules, parts));
+        // A chance grows as its odds do, so that it stays under 1.
+        let lean = |chance: &mut f64| *chance *= LEAN / (1.0 + (LEAN - 1.0) * *chance);
+        match corner {
+            // Such records go nearly in order of arrival, which the chain blurs.
+            Some(Corner::EvenStays) => {
+                let [in_order, _] = self.harms(Rules { policy: Policy::Fifo, ..self.rules }, parts);
+                displaced.iter_mut().zip(in_order).for_each(|(own, other)| *own = own.max(other));
+            }
+            Some(Corner::UnlikeClasses) => affected.iter_mut().for_each(lean),
+            Some(Corner::OutOfRange) => displaced.iter_mut().chain(&mut affected).for_each(lean),
+            None => {}
+        }
+        let chances = |(displaced, affected): (f64, f64)| match displaced.is_nan() {
+            true => OverflowChances::empty(),
+            false => OverflowChances {
+                warnings: corner.iter().map(|corner| corner.warning()).collect(),
+                ..OverflowChances::of_visits(displaced, affected)
+            },
+        };
+        Ok(displaced.into_iter().zip(affected).map(chances).collect())
+    }
+
+    /// For each part, the chances that a visit is displaced, and that it is affected.
+    fn harms(&self, rules: Rules, parts: usize) -> [Vec<f64>; 2] {
+        let load = &self.load;
+        let chains: Vec<Chain> = load
+            .classes
+            .iter()
+            .map(|class| Chain::new(class, &load.classes, rules.policy))
+            .collect();
+        let (turnover, mut balance) = (Turnover::of(load), Balance::new(load, &chains, rules));
+        let mean_rates: Vec<f64> =
+            load.classes.iter().map(|class| self.users * class.arrival_rate()).collect();
+        let demand = self.steady_demand(&turnover);
+        let steady = balance.step(&demand, &mean_rates, STEADY);
+        let steps = match load.period.zip(Population::of(load)) {
+            None => vec![(Stretch { length: 1.0, slice: 0, part: 0, demand }, steady)],
+            Some((period, population)) => {
+                let timeline = self.timeline(period, &population, &turnover, parts);
+                let mut step = |stretch: &Stretch| {
+                    let rate = |(rate, class): (&f64, &Class)| rate * class.profile[stretch.slice];
+                    let rates: Vec<f64> = mean_rates.iter().zip(&load.classes).map(rate).collect();
+                    balance.step(&stretch.demand, &rates, PASSING)
+                };
+                let lead = self.lead(timeline.iter().rev().cycle());
+                let skipped = timeline.len() - lead % timeline.len();
+                let hands: Vec<Hand> = timeline
+                    .iter()
+                    .cycle()
+                    .skip(skipped)
+                    .take(lead + timeline.len())
+                    .map(&mut step)
+                    .collect();
+                timeline.into_iter().zip(hands.into_iter().skip(lead)).collect()
+            }
+        };
+        [Harm::Displacement, Harm::MissedCall]
+            .map(|harm| self.chances_of(harm, rules, &chains, &steps, parts))
+    }
+
+    /// How many of these steps it takes to forget how they began.
+    fn lead<'a>(&self, steps: impl Iterator<Item = &'a Stretch>) -> usize {
+        let needed = if self.load.period.is_some() { LEAD_IN * self.load.memory() } else { 0.0 };
+        let passed =
+            steps.scan(0.0, |time, stretch| Some(std::mem::replace(time, *time + stretch.length)));
+        passed.take(MOST_LEAD_STEPS).take_while(|&time| time < needed).count()
+    }
+
+    /// For each part, the chance of a harm to the visits that start in it: NaN if none does.
+    fn chances_of(
+        &self,
+        harm: Harm,
+        rules: Rules,
+        chains: &[Chain],
+        steps: &[(Stretch, Hand)],
+        parts: usize,
+    ) -> Vec<f64> {
+        let mut sums = vec![(0.0, 0.0); parts];
+        let usual = Hand::mean(steps.iter().map(|(stretch, hand)| (stretch.length, *hand)));
+        let lead = self.lead(steps.iter().map(|step| &step.0).cycle());
+        for (class, chain) in self.load.classes.iter().zip(chains) {
+            let mut chances = states::empty(chain);
+            Step { chain, rules, hand: &usual, pace: 0.0 }.backward(harm, &mut chances);
+            for index in (0..steps.len() + lead).rev() {
+                let (stretch, hand) = &steps[index % steps.len()];
+                let chance = Step { chain, rules, hand, pace: stretch.demand.pace }
+                    .backward(harm, &mut chances);
+                if index < steps.len() {
+                    let visits =
+                        stretch.length * class.arrival_rate() * class.profile[stretch.slice];
+                    sums[stretch.part] =
+                        (sums[stretch.part].0 + visits * chance, sums[stretch.part].1 + visits);
+                }
+            }
+        }
+        sums.into_iter().map(|(harmed, visits)| harmed / visits).collect()
+    }
+}

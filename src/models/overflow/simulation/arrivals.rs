@@ -1,0 +1,127 @@
+//! The visits that come to an area: Poisson arrivals at the rates of the profile.
+
+use super::super::load::{Class, Load};
+use crate::math::statistics::running_totals;
+use crate::sim::random::Random;
+
+#[derive(Clone, Copy)]
+pub(super) struct Visitor {
+    pub arrival: f64,
+    pub departure: f64,
+    pub call_rate: f64,
+}
+
+/// The arrival rates of an area, which all its replications share.
+pub(super) struct Arrivals<'a> {
+    classes: &'a [Class],
+    users: f64,
+    /// Infinite for steady load.
+    slice: f64,
+    /// For each slice, the running totals of the classes' rates.
+    rates: Vec<Vec<f64>>,
+    /// The running totals of the classes' mean users, had each its highest rate throughout.
+    most_users: Vec<f64>,
+    highest: Vec<f64>,
+}
+
+impl<'a> Arrivals<'a> {
+    pub fn new(load: &'a Load, users: f64) -> Self {
+        let classes = &load.classes[..];
+        let rates = |slice: usize| {
+            running_totals(
+                classes.iter().map(|class| users * class.arrival_rate() * class.profile[slice]),
+            )
+        };
+        let highest: Vec<f64> =
+            classes.iter().map(|class| class.profile.iter().copied().fold(0.0, f64::max)).collect();
+        Self {
+            classes,
+            users,
+            slice: load.period.map_or(f64::INFINITY, |period| period.slice()),
+            rates: (0..load.period.map_or(1, |period| period.slices)).map(rates).collect(),
+            most_users: running_totals(
+                classes.iter().zip(&highest).map(|(class, high)| users * class.share * high),
+            ),
+            highest,
+        }
+    }
+
+    /// The slice that a time is in, counted on through the periods.
+    fn slice_at(&self, time: f64) -> (f64, usize) {
+        let count = (time / self.slice).floor();
+        (count, count.rem_euclid(self.rates.len() as f64) as usize)
+    }
+
+    /// The first visitor to arrive after `time`.
+    #[inline]
+    pub fn after(&self, time: f64, random: &mut Random) -> Visitor {
+        let (arrival, slice) = match self.slice.is_finite() {
+            true => self.next_in_profile(time, random.exponential()),
+            false => (time + random.exponential() / self.users, 0),
+        };
+        let class = &self.classes
+            [if self.classes.len() > 1 { random.weighted(&self.rates[slice]) } else { 0 }];
+        Visitor {
+            arrival,
+            departure: arrival + class.mean_stay * random.stay(&class.shape),
+            call_rate: class.call_rate,
+        }
+    }
+
+    /// Whether the load is steady and all stays are exponential alike.
+    pub fn is_memoryless(&self) -> bool {
+        let is_alike = |class: &Class| class.shape.is_exponential() && class.mean_stay == 1.0;
+        self.slice.is_infinite() && self.classes.iter().all(is_alike)
+    }
+
+    /// For such a load, a visitor whose departure is left open. `drawn` is uniform up to the rate of
+    /// arrivals.
+    #[inline]
+    pub fn open_ended(&self, arrival: f64, drawn: f64) -> Visitor {
+        let class =
+            self.rates[0].partition_point(|&total| total <= drawn).min(self.classes.len() - 1);
+        Visitor { arrival, departure: f64::INFINITY, call_rate: self.classes[class].call_rate }
+    }
+
+    /// The time and the slice by which so many arrivals are due after `time`.
+    fn next_in_profile(&self, mut time: f64, mut due: f64) -> (f64, usize) {
+        let per_period = self.users * self.slice * self.rates.len() as f64;
+        if due > per_period {
+            time += (due / per_period).floor() * self.slice * self.rates.len() as f64;
+            due %= per_period;
+        }
+        let (count, mut slice) = self.slice_at(time);
+        let mut left = ((count + 1.0) * self.slice - time).clamp(0.0, self.slice);
+        loop {
+            let rate = self.rates[slice][self.classes.len() - 1];
+            if due < rate * left {
+                return (time + due / rate, slice);
+            }
+            (time, due, left) = (time + left, due - rate * left, self.slice);
+            slice = (slice + 1) % self.rates.len();
+        }
+    }
+
+    /// One of those who would be present at `time` if every class always had its highest rate, if
+    /// the profile lets them arrive.
+    fn candidate(&self, time: f64, random: &mut Random) -> Option<Visitor> {
+        let index = random.weighted(&self.most_users);
+        let class = &self.classes[index];
+        let stay = class.mean_stay * random.stay_under_way(&class.shape);
+        let age = stay * random.uniform();
+        let (arrival, departure) = (time - age, time + (stay - age));
+        (random.uniform() * self.highest[index] < class.profile[self.slice_at(arrival).1])
+            .then_some(Visitor { arrival, departure, call_rate: class.call_rate })
+    }
+
+    /// Those present at `time`, after the load has run for ever.
+    pub fn present(&self, time: f64, random: &mut Random) -> Vec<Visitor> {
+        let candidates = random.count(self.most_users[self.classes.len() - 1]);
+        (0..candidates).filter_map(|_| self.candidate(time, random)).collect()
+    }
+
+    /// The same, given that they are `count`.
+    pub fn crowd(&self, time: f64, count: usize, random: &mut Random) -> Vec<Visitor> {
+        std::iter::repeat_with(|| self.candidate(time, random)).flatten().take(count).collect()
+    }
+}

@@ -1,0 +1,162 @@
+//! Reading the distribution of stays from the parameters.
+
+use crate::error::{Error, Result};
+use crate::math::digits::rounded;
+use crate::math::residence::Stay;
+use crate::math::statistics::mean_and_cv;
+use crate::spec::{Name, Quantity, Range, Reader, Settings, StaysFile, Value, choice};
+
+choice! {
+    /// The family of the distribution of stays.
+    Residence, "residence" {
+        /// Memoryless, as in the papers' results; its CV is 1.
+        Exponential = "exponential",
+        /// Gamma, of any CV.
+        Gamma = "gamma",
+        /// Lognormal, of any CV.
+        Lognormal = "lognormal",
+        /// Weibull, of any CV.
+        Weibull = "weibull",
+        /// Every stay the same; its CV is 0.
+        Deterministic = "deterministic",
+        /// The times in the file `residence_samples`.
+        Empirical = "empirical",
+    }
+}
+
+/// The stays: their mean, their coefficient of variation, and their distribution in mean stays.
+#[derive(Clone, Debug)]
+pub(super) struct Stays {
+    pub mean: Quantity,
+    pub cv: f64,
+    pub shape: Stay,
+}
+
+/// The parameters that say how long users stay.
+pub(super) struct Keys {
+    family: Name,
+    mean: Name,
+    cv: Name,
+    samples: Name,
+}
+
+impl Keys {
+    pub const COMMON: Self = Self {
+        family: Name::Borrowed("residence"),
+        mean: Name::Borrowed("residence_mean"),
+        cv: Name::Borrowed("residence_cv"),
+        samples: Name::Borrowed("residence_samples"),
+    };
+
+    /// Those that are given under `prefix`, and the common ones for the rest; `None` if none is.
+    pub fn under(prefix: &str, given: &Settings) -> Option<Self> {
+        let own = |common: &Name| Name::from(format!("{prefix}{common}"));
+        let has = |common: &Name| given.get(&own(common)).is_some();
+        let Self { family, mean, cv, samples } = Self::COMMON;
+        // A family of its own brings its own samples, and whatever else it fixes.
+        let word =
+            given.get(&own(&family)).and_then(Value::text).and_then(|word| word.parse().ok());
+        let fixes_cv = matches!(
+            word,
+            Some(Residence::Exponential | Residence::Deterministic | Residence::Empirical)
+        );
+        let pick =
+            |common: Name, is_own: bool| if is_own || has(&common) { own(&common) } else { common };
+        let has_any = [&family, &mean, &cv, &samples].into_iter().any(has);
+        has_any.then(|| Self {
+            mean: pick(mean, word == Some(Residence::Empirical)),
+            cv: pick(cv, fixes_cv),
+            samples: pick(samples, word.is_some()),
+            family: pick(family, false),
+        })
+    }
+}
+
+/// Below this CV a family is taken for the fixed stay that it tends to.
+const LEAST_CV: f64 = 1e-5;
+
+/// A given mean or CV may be this share off the one that the family fixes.
+const ROUNDING: f64 = 1e-3;
+
+impl Stays {
+    pub fn read(reader: &mut Reader<'_>, keys: &Keys) -> Result<Self> {
+        let family: Residence = reader.choice(keys.family.clone())?;
+        let mut fixed_cv = |cv: f64| implied(reader, keys, family, &keys.cv, Quantity::bare(cv));
+        let (shape, cv) = match family {
+            Residence::Empirical => return Self::read_empirical(reader, keys),
+            Residence::Exponential => (Stay::Exponential, fixed_cv(1.0)?),
+            Residence::Deterministic => (Stay::Deterministic, fixed_cv(0.0)?),
+            _ => match (family, reader.optional_number(keys.cv.clone())?.unwrap_or(1.0)) {
+                (_, cv) if cv < LEAST_CV => (Stay::Deterministic, cv),
+                (Residence::Gamma, cv) => (Stay::gamma(cv), cv),
+                (Residence::Lognormal, cv) => (Stay::lognormal(cv), cv),
+                (_, cv) => (Stay::weibull(cv), cv),
+            },
+        };
+        let Keys { family: key, samples, .. } = keys;
+        if reader.given().get(samples).is_some() {
+            return Err(Error::new(format!("`{samples}` has no use when `{key}` is `{family}`"))
+                .help(format!("set `{key}` to `empirical`, or remove the samples"))
+                .about(&[samples, key]));
+        }
+        let mean = reader.optional(keys.mean.clone())?.and_then(|value| value.quantity());
+        Ok(Self { mean: mean.unwrap_or(Quantity::bare(1.0)), cv, shape })
+    }
+
+    fn read_empirical(reader: &mut Reader<'_>, keys: &Keys) -> Result<Self> {
+        let missing = || {
+            Error::new(format!("`empirical` residence needs `{}`, a file of times", keys.samples))
+                .about(&[&keys.family])
+        };
+        let file = reader.file(keys.samples.clone())?.ok_or_else(missing)?;
+        let parsed =
+            file.parsed(Self::parse_samples).map_err(|error| error.about(&[&keys.samples]))?;
+        let (stays, header_unit, warnings) = &*parsed;
+        reader.warnings.extend(warnings.iter().cloned());
+        // Where the other times are bare numbers, the header's unit is the one they share.
+        let mean = match header_unit.filter(|_| !reader.has_bare_times()) {
+            Some(unit) => Quantity::seconds(stays.mean.value * unit),
+            None => stays.mean,
+        };
+        if reader.declares(&keys.mean) {
+            reader.check_unit(keys.samples.clone(), mean)?;
+            implied(reader, keys, Residence::Empirical, &keys.mean, mean)?;
+        }
+        implied(reader, keys, Residence::Empirical, &keys.cv, Quantity::bare(stays.cv))?;
+        Ok(Self { mean, ..stays.clone() })
+    }
+
+    /// The stays, the unit that their header gives them, and any warnings.
+    fn parse_samples(name: &str, text: &str) -> Result<(Self, Option<f64>, Vec<String>)> {
+        let StaysFile { stays, dimension, header_unit, warnings } = StaysFile::parse(name, text)?;
+        let (mean, cv) = mean_and_cv(&stays);
+        if mean.is_nan() || mean < Range::POSITIVE.min {
+            return Err(Error::new(format!("{name} has no stays that last")));
+        }
+        let shape = Stay::empirical(&stays, mean);
+        Ok((Self { mean: Quantity { value: mean, dimension }, cv, shape }, header_unit, warnings))
+    }
+}
+
+/// Records a value that the family fixes, and refuses a given one that is another.
+fn implied(
+    reader: &mut Reader<'_>,
+    keys: &Keys,
+    family: Residence,
+    name: &Name,
+    fixed: Quantity,
+) -> Result<f64> {
+    if let Some(given) = reader.given().get(name).and_then(Value::quantity)
+        && ((given.value - fixed.value).abs() > ROUNDING * fixed.value
+            || given.dimension != fixed.dimension)
+    {
+        return Err(Error::new(format!(
+            "`{name}` is {fixed} for this `{family}` residence, not {}",
+            rounded(given.value, 7)
+        ))
+        .help(format!("remove `{name}`, or set `{}` to gamma, lognormal or weibull", keys.family))
+        .about(&[name, &keys.family]));
+    }
+    reader.record(name.clone(), Value::Number(fixed));
+    Ok(fixed.value)
+}

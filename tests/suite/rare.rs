@@ -1,0 +1,58 @@
+//! Small chances by simulation.
+
+use roamcost::{Method, Simulation};
+
+use crate::common::{Folder, value, with};
+
+#[test]
+fn a_chance_of_one_in_a_billion_is_measured_in_few_events() {
+    for (set, metric) in [
+        ("", "p_affected"),
+        ("on_departure=refill call_rate=10", "p_affected"),
+        ("policy=reject residence=lognormal residence_cv=2", "p_displaced"),
+        ("policy=lru residence=gamma residence_cv=2", "p_overflow"),
+        ("arrival_profile=[4,5] period=6", "p_overflow"),
+    ] {
+        let set = format!("users=30 capacity=69 {set}");
+        let mut study =
+            with(format!("model = 'overflow'\nmetrics = '{metric}'").parse().unwrap(), &set);
+        *study.simulation_mut() =
+            Simulation::default().relative_precision(0.1).unwrap().max_events(50_000_000).unwrap();
+        let found = study.simulate().unwrap().rows()[0].estimate(metric).unwrap();
+        let (exact, half) =
+            (value("overflow", &set, Method::Exact, metric), (found.high() - found.low()) / 2.0);
+        assert!(exact < 1e-8 && half <= 0.1 * found.value(), "{set}: {found}");
+        // Twice the half-width is four standard errors.
+        assert!((found.value() - exact).abs() < 2.0 * half, "{set}: {found} against {exact}");
+    }
+}
+
+#[test]
+fn a_search_by_simulation_reaches_far_into_the_tail() {
+    let folder = Folder::new();
+    let capacity = |flags: &str| {
+        let json = folder.json(&format!(
+            "solve overflow --set users=30 --for capacity --where p_affected<=1e-10 {flags}"
+        ));
+        json["rows"][0]["parameters"]["capacity"].as_f64().unwrap()
+    };
+    assert!((capacity("--method simulation") - capacity("--verify")).abs() <= 1.0);
+}
+
+#[test]
+fn solve_goes_on_by_simulation_where_nothing_else_applies() {
+    let command = "solve overflow --set users=30 --set policy=lru --for capacity --where affected_call_share<=1%";
+    Folder::new().expect(command, 0, "so the search is by simulation");
+}
+
+#[test]
+fn the_approximation_says_where_it_is_less_sure() {
+    let folder = Folder::new();
+    folder.expect("eval overflow --set users=10 --set capacity=12", 0, "a factor of 3");
+    folder.expect(
+        "eval overflow --set policy=lru --set residence=deterministic",
+        0,
+        "a factor of 5",
+    );
+    assert_eq!(folder.expect("eval sue-lo-register --method approximate", 0, "").stderr, "");
+}
