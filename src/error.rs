@@ -52,6 +52,11 @@ impl Error {
         self
     }
 
+    /// Whether it points at a line or a flag, and so is a fault of the input.
+    pub(crate) fn is_placed(&self) -> bool {
+        !self.0.places.is_empty()
+    }
+
     pub(crate) fn parameters(&self) -> &[String] {
         &self.0.parameters
     }

@@ -29,6 +29,7 @@
 
 mod cli;
 mod error;
+mod formula;
 mod input;
 mod math;
 mod models;

@@ -41,7 +41,7 @@ impl Describe {
     pub fn run(self) -> Result<Outcome> {
         let study = Study::open(&self.model)?;
         let sink = self.output.open(study.files())?;
-        sink.write(&reference::describe(study.model, sink.format))
+        sink.write(&reference::describe(&study.model, sink.format))
     }
 }
 
@@ -62,7 +62,7 @@ impl New {
     pub fn run(self) -> Result<Outcome> {
         let text = match bundled::find(&self.model) {
             Some(file) => file.text.into(),
-            None => reference::starter(models::find(&self.model)?),
+            None => reference::starter(&models::find(&self.model)?),
         };
         match self.output {
             Some(path) if path.is_file() => {

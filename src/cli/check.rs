@@ -17,8 +17,8 @@ use crate::study::check::check;
 an expect line is false, or the run ended too imprecise to tell.
 
 Examples:
-  roamcost check lin-register sue-lo-register
-  roamcost check overflow --sweep policy=random,fifo,lru")]
+  roamcost check hwang-anchors custom-erlang
+  roamcost check overflow --sweep policy=random,fifo,lru --metrics alpha")]
 pub(super) struct Check {
     /// Model files, folders of them, bundled files' names, or models' names
     #[arg(required = true, value_name = "FILE")]

@@ -17,7 +17,7 @@ use crate::study::bundled::{self, Bundled};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   roamcost figures hwang
-  roamcost figures lin-figure-11 --format png -o pictures")]
+  roamcost figures biaz-vaidya-figure-9 --format png -o pictures")]
 pub(super) struct Figures {
     /// Papers (hwang, biaz-vaidya, lin, sue-lo, hopper) or figures (lin-figure-10) [default: all]
     #[arg(value_name = "NAME")]

@@ -28,11 +28,18 @@ pub(super) struct Overrides {
     /// log"
     #[arg(long, value_name = "NAME=VALUES")]
     sweep: Vec<String>,
+    /// Add a metric of your own: "saving=1 - scheme1_cost / is41_cost"
+    #[arg(long, value_name = "NAME=FORMULA")]
+    formula: Vec<String>,
 }
 
 impl Overrides {
     pub fn open(&self, file: &Path, simulation: &SimulationFlags) -> Result<Study> {
         let mut study = Study::open(file)?;
+        for flag in &self.formula {
+            let (name, formula) = Node::assignment("--formula", flag)?;
+            formula.read(|text| study.formula(name.text()?.trim(), text))?;
+        }
         let mut swept = Vec::new();
         for (index, flag) in self.sweep.iter().chain(&self.set).enumerate() {
             let is_sweep = index < self.sweep.len();

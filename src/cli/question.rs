@@ -34,12 +34,10 @@ impl QuestionFlags {
                 self.conditions.iter().map(|text| Node::flag("--where", text)).collect();
             let (minimize, maximize) =
                 (flag("--minimize", &self.minimize), flag("--maximize", &self.maximize));
-            study.questions = vec![Question::new(
-                study.model,
-                &unknown,
-                &conditions,
-                [minimize.as_ref(), maximize.as_ref()],
-            )?];
+            let goals = [minimize.as_ref(), maximize.as_ref()];
+            study.questions = vec![
+                study.change_model(|model| Question::new(model, &unknown, &conditions, goals))?,
+            ];
         }
         if let Some(range) = flag("--between", &self.between) {
             study.questions.iter_mut().try_for_each(|question| question.limit_to(&range))?;

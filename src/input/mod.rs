@@ -7,4 +7,4 @@ pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod time;
 
-pub(crate) use document::{Node, Shape};
+pub(crate) use document::{Fields, Node, Shape};

@@ -8,4 +8,5 @@ pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod residence;
 pub(crate) mod roots;
+pub(crate) mod stationary;
 pub(crate) mod statistics;

@@ -4,7 +4,9 @@
 //! that agreement between them is evidence.
 
 pub(crate) mod anchor;
+pub(crate) mod custom;
 mod events;
+mod formulas;
 pub(crate) mod forwarding;
 mod model;
 mod network;
@@ -12,12 +14,22 @@ pub(crate) mod overflow;
 pub(crate) mod replication;
 pub(crate) mod residence;
 
+use std::sync::LazyLock;
+
 pub(crate) use events::{Action, Event, Recording, Zone};
 pub(crate) use model::{Answer, Case, Model, Replay, Replayer, SearchHint};
 
-pub(crate) static CATALOG: &[&Model] =
-    &[&anchor::MODEL, &forwarding::MODEL, &overflow::MODEL, &replication::MODEL, &network::MODEL];
+/// The built-in models.
+pub(crate) static CATALOG: LazyLock<[Model; 5]> = LazyLock::new(|| {
+    [
+        anchor::model(),
+        forwarding::model(),
+        overflow::model(),
+        replication::model(),
+        network::model(),
+    ]
+});
 
-pub(crate) fn find(name: &str) -> crate::error::Result<&'static Model> {
-    crate::input::names::pick("model", name, CATALOG.iter().copied(), |model| model.name)
+pub(crate) fn find(name: &str) -> crate::error::Result<Model> {
+    crate::input::names::pick("model", name, CATALOG.iter(), |model| model.name).cloned()
 }

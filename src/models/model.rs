@@ -1,24 +1,28 @@
 //! What the rest of the program knows of a model.
 
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use super::Recording;
+use super::formulas::Formulas;
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::sim::{Estimates, Simulation};
-use crate::spec::{Method, Metric, Parameter, Reader, Settings};
+use crate::spec::{Method, Metric, Parameter, Reader};
 
 /// A model's declaration. Sweeps, `solve`, `check`, plots and its reference page all come from
 /// this.
-#[derive(Debug)]
+#[derive(Clone)]
 pub(crate) struct Model {
     pub name: &'static str,
     pub title: &'static str,
     pub source: &'static str,
     /// Why `published` differs from the truth, for when it does.
     pub erratum: &'static str,
-    pub parameters: &'static [Parameter],
-    pub metrics: &'static [Metric],
+    pub parameters: Vec<Parameter>,
+    /// Its own, and then its formulas.
+    pub metrics: Vec<Metric>,
+    pub formulas: Arc<Formulas>,
     pub methods: &'static [Method],
     /// A choice that is swept over all its words unless it is set.
     pub swept_by_default: Option<&'static str>,
@@ -30,9 +34,12 @@ pub(crate) struct Model {
     pub has_set_size: bool,
     /// Whether a relative precision costs no more for a smaller chance.
     pub samples_rare_events: bool,
-    pub read: fn(&mut Reader<'_>) -> Result<Box<dyn Case>>,
+    pub read: Arc<Read>,
     pub replay: Option<Replay>,
 }
+
+/// Validates the parameters of one point.
+type Read = dyn Fn(&mut Reader<'_>) -> Result<Box<dyn Case>> + Send + Sync + RefUnwindSafe;
 
 /// Makes a recording ready to be run through a model, with these settings.
 pub(crate) type Replay = fn(Arc<dyn Recording>, &Simulation) -> Result<Arc<dyn Replayer>>;
@@ -53,15 +60,59 @@ impl std::fmt::Debug for dyn Replayer {
     }
 }
 
+impl std::fmt::Debug for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name)
+    }
+}
+
 impl Model {
-    /// Validates one point, and returns it with every parameter that is in effect.
-    pub fn case(&self, given: &Settings) -> Result<(Box<dyn Case>, Settings)> {
-        let mut reader = Reader::new(self.parameters, given);
-        Ok(((self.read)(&mut reader)?, reader.into_settings()))
+    /// A declaration with nothing else, to be filled in.
+    pub fn new(parameters: &[Parameter], metrics: &[Metric]) -> Self {
+        Self {
+            name: "",
+            title: "",
+            source: "",
+            erratum: "",
+            parameters: parameters.into(),
+            metrics: metrics.into(),
+            formulas: Arc::default(),
+            methods: &[],
+            swept_by_default: None,
+            has_hours: false,
+            drawn_by_hour: &[],
+            has_set_size: false,
+            samples_rare_events: false,
+            read: Arc::new(|_| Err(Error::new("the model has no points"))),
+            replay: None,
+        }
     }
 
-    pub fn metric(&self, typed: &str) -> Result<&'static Metric> {
-        names::pick("metric", typed, self.metrics, |metric| metric.name)
+    pub fn reading<C: Case + 'static>(
+        self,
+        read: impl Fn(&mut Reader<'_>) -> Result<C> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { read: Arc::new(move |reader| Ok(Box::new(read(reader)?))), ..self }
+    }
+
+    pub fn named_metrics(&self) -> impl Iterator<Item = &Metric> + Clone {
+        self.metrics.iter().filter(|metric| metric.is_named)
+    }
+
+    pub fn metric(&self, typed: &str) -> Result<Metric> {
+        names::pick("metric", typed, self.named_metrics(), |metric| metric.name).copied()
+    }
+
+    /// An error if a new metric of this name could be mistaken for something else.
+    pub fn check_free(&self, name: &str) -> Result<()> {
+        let metrics = self.metrics.iter().map(|metric| ("a metric", metric.name));
+        let parameters = self.parameters.iter().map(|parameter| ("a parameter", parameter.name));
+        let columns = ["method", "question", "hour", "zone"]
+            .map(|column| ("a column of the results", column));
+        let taken =
+            metrics.chain(parameters).chain(columns).find(|(_, known)| names::same(known, name));
+        taken
+            .map_or(Ok(()), |(what, known)| Err(Error::new(format!("`{known}` is already {what}"))))
     }
 }
 
@@ -102,8 +153,8 @@ pub(crate) trait Case: Send + Sync {
     }
 
     /// The chance of harm that a metric's value stands for: itself, or its complement.
-    fn chance_of_harm(&self, _metric: &str, value: f64) -> f64 {
-        value
+    fn chance_of_harm(&self, _metric: &str, value: f64) -> Option<f64> {
+        Some(value)
     }
 
     /// How a plan made with this method is known to promise too much of this metric.

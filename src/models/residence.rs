@@ -4,7 +4,9 @@ use crate::error::{Error, Result};
 use crate::math::digits::rounded;
 use crate::math::residence::Stay;
 use crate::math::statistics::mean_and_cv;
-use crate::spec::{Name, Quantity, Range, Reader, Settings, StaysFile, Value, choice};
+use crate::spec::{
+    Fallback, Kind, Name, Parameter, Quantity, Range, Reader, Settings, StaysFile, Value, choice,
+};
 
 choice! {
     /// The family of the distribution of stays.
@@ -30,6 +32,21 @@ pub(super) struct Stays {
     pub mean: Quantity,
     pub cv: f64,
     pub shape: Stay,
+}
+
+pub(super) const FAMILY: Parameter = Parameter::choice(Residence::WORDS);
+pub(super) const CV: Parameter = Parameter::number("", Range::real(0.0, 100.0), "1");
+pub(super) const SAMPLES: Parameter = Parameter::new(Kind::File, "", Fallback::Derived("none"));
+
+/// The shape of the time between moves, in a model whose other parameters set its mean.
+pub(super) fn shape(reader: &mut Reader<'_>) -> Result<Stay> {
+    Ok(Stays::read(reader, &Keys::COMMON)?.shape)
+}
+
+/// The warning for a paper's equations, if the stays are not the ones that they assume.
+pub(super) fn unlike_the_papers(stays: &Stay) -> Option<String> {
+    (!stays.is_exponential())
+        .then(|| "published assumes exponential stays, whatever the `residence`".into())
 }
 
 /// The parameters that say how long users stay.

@@ -52,7 +52,7 @@ fn cell(row: &Row, name: &str) -> String {
 /// The metrics down and the methods across, under the parameters in effect.
 fn one_point(results: &Results, first: &Row, page: &mut Page) {
     let parameter = |(name, value): &(Name, _)| {
-        let (symbol, help) = Parameter::find(results.model.parameters, name)
+        let (symbol, help) = Parameter::find(&results.model.parameters, name)
             .map_or(("", ""), |(found, _)| (found.symbol, found.help));
         vec![name.to_string(), format!("{value}"), symbol.into(), help.into()]
     };
@@ -74,7 +74,7 @@ fn one_point(results: &Results, first: &Row, page: &mut Page) {
             ),
         })
     };
-    let line = |metric: &&Metric| {
+    let line = |metric: &Metric| {
         let values = results.rows.iter().map(|row| cell(row, metric.name));
         [metric.name.to_string()]
             .into_iter()

@@ -6,7 +6,7 @@ use super::spreadsheet::Line;
 use super::{Format, Page};
 use crate::error::Result;
 use crate::input::names;
-use crate::models::{CATALOG, Model};
+use crate::models::{CATALOG, Model, custom};
 use crate::spec::{Fallback, Kind, Method, Parameter};
 use crate::study::bundled;
 
@@ -42,7 +42,8 @@ fn methods(model: &Model) -> Vec<&'static str> {
 pub(crate) fn catalog(format: Format) -> Result<String> {
     let models = CATALOG
         .iter()
-        .map(|model| vec![model.name.into(), methods(model).join(", "), model.title.into()]);
+        .map(|model| vec![model.name.into(), methods(model).join(", "), model.title.into()])
+        .chain([[custom::NAME, "exact, simulation", custom::TITLE].map(String::from).into()]);
     let file = |file: &bundled::Bundled| {
         file.study().map(|study| {
             vec![file.name.into(), study.model.name.into(), study.title.unwrap_or_default()]
@@ -63,10 +64,8 @@ pub(crate) fn catalog(format: Format) -> Result<String> {
 pub(crate) fn describe(model: &Model, format: Format) -> String {
     let mut page = Page::default();
     page.heading(format!("{} ({})", model.title, model.name));
-    page.lines([
-        format!("After {}.", model.source),
-        format!("Methods: {}.", methods(model).join(", ")),
-    ]);
+    let source = (!model.source.is_empty()).then(|| format!("After {}.", model.source));
+    page.lines(source.into_iter().chain([format!("Methods: {}.", methods(model).join(", "))]));
     let parameter = |parameter: &Parameter| {
         let (Fallback::Value(default) | Fallback::Derived(default)) = parameter.fallback;
         [parameter.name, parameter.symbol, default, &parameter.allowed(), parameter.help]
@@ -74,8 +73,7 @@ pub(crate) fn describe(model: &Model, format: Format) -> String {
             .into()
     };
     let metrics = model
-        .metrics
-        .iter()
+        .named_metrics()
         .map(|metric| [metric.name, metric.symbol, metric.help].map(String::from).into());
     let listings = vec![
         Listing {
@@ -106,7 +104,7 @@ pub(crate) fn starter(model: &Model) -> String {
         model.title,
         name = model.name
     );
-    for parameter in model.parameters {
+    for parameter in &model.parameters {
         let (line, default) = match parameter.fallback {
             Fallback::Value(value) if value.parse::<f64>().is_ok() => {
                 (format!("{} = {value}", parameter.name), String::new())

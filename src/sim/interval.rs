@@ -3,11 +3,16 @@
 use std::fmt;
 
 use super::Simulation;
+use super::derived::Influence;
 use crate::math::digits::{readable, rounded};
 use crate::math::statistics::student;
 
 /// The risk below which an interval allows for skew.
 const FAR_TAIL: f64 = 0.01;
+
+/// An amount of the user's own that is under this share of the most that it could be is measured only
+/// as finely as one of that size, since it may well be 0.
+const LEAST_SHARE: f64 = 0.1;
 
 /// What one replication measured of one metric, which is the long-run value of `sum / over`.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +28,7 @@ enum Kind {
     Share { trials: f64 },
     Mean { step: f64 },
     Peak { slack: f64 },
+    Own { step: f64, events: f64, is_signed: bool },
 }
 
 impl Tally {
@@ -39,6 +45,18 @@ impl Tally {
     /// An amount per something. `step` is the most that one event, perhaps unseen, adds to it.
     pub fn mean(name: &'static str, sum: f64, over: f64, step: f64) -> Self {
         Self { name, sum, over, kind: Kind::Mean { step } }
+    }
+
+    /// An amount per time of which little is known. Each of its `events` could have added `step`.
+    pub fn own(
+        name: &'static str,
+        sum: f64,
+        over: f64,
+        step: f64,
+        events: f64,
+        is_signed: bool,
+    ) -> Self {
+        Self { name, sum, over, kind: Kind::Own { step, events, is_signed } }
     }
 
     /// The highest of some means that were sampled, which those between may pass by `slack`. More
@@ -121,6 +139,7 @@ pub struct Estimates {
     pub(crate) excess: f64,
     /// For each tally, the half-width that the spread of the replications alone gives.
     pub(crate) spreads: Vec<f64>,
+    pub(crate) influences: Vec<Influence>,
     /// The hour of the day that these cover, if not all of the run.
     pub(crate) hour: Option<u32>,
     pub(crate) warnings: Vec<String>,
@@ -138,6 +157,7 @@ impl Estimates {
             samples,
             excess: 0.0,
             spreads: Vec::new(),
+            influences: Vec::new(),
             hour: None,
             warnings: Vec::new(),
         }
@@ -178,16 +198,21 @@ pub(crate) fn estimate_all(
         let tallies: Vec<Tally> = replications.iter().map(|tallies| tallies[index]).collect();
         let spread = t * standard_error(&tallies);
         all.spreads.push(spread);
-        let found = estimate(
-            &tallies,
-            spread.max(foreseen.get(index).copied().unwrap_or(0.0)),
-            t,
-            settings.risk,
-        );
+        let half = spread.max(foreseen.get(index).copied().unwrap_or(0.0));
+        let found = estimate(&tallies, half, t, settings.risk);
+        let (sum, over) = tallies
+            .iter()
+            .fold((0.0, 0.0), |(sum, over), tally| (sum + tally.sum, over + tally.over));
+        let without = tallies.iter().map(|tally| (sum - tally.sum) / (over - tally.over)).collect();
+        let errors = if spread > 1e-9 * (sum / over).abs() { t * half / spread } else { t };
+        all.influences.push(Influence { name: first.name, without, half, errors });
         if settings.watches(first.name) && !matches!(first.kind, Kind::Peak { .. }) {
             let excess = found.map_or(f64::INFINITY, |Estimate { value, low, high }| {
                 let (unit, size) = match first.kind {
                     Kind::Share { .. } => (1.0, value.min(1.0 - value)),
+                    Kind::Own { step, events, .. } => {
+                        (value.abs().max(LEAST_SHARE * step * events / first.over), value.abs())
+                    }
                     _ => (value, value),
                 };
                 let half = (high - low) / 2.0;
@@ -220,6 +245,11 @@ fn estimate(tallies: &[Tally], half: f64, t: f64, risk: f64) -> Option<Estimate>
         Kind::Mean { step } => {
             let half = half + unseen * step / over;
             Estimate { value, low: (value - half).max(0.0), high: value + half }
+        }
+        Kind::Own { step, is_signed, .. } => {
+            let half = half + unseen * step / over;
+            let low = if is_signed || value < 0.0 { value - half } else { (value - half).max(0.0) };
+            Estimate { value, low, high: value + half }
         }
         Kind::Peak { slack } => {
             Estimate { value, low: (value - half).max(0.0), high: value + half + slack }

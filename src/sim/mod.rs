@@ -1,7 +1,9 @@
 //! What every simulator needs: random streams, an event queue, replications and intervals.
 
+mod derived;
 mod interval;
 mod memo;
+mod moves;
 mod progress;
 mod queue;
 pub(crate) mod random;
@@ -11,6 +13,7 @@ mod settings;
 pub use interval::{Estimate, Estimates};
 pub(crate) use interval::{Tally, estimate_all};
 pub(crate) use memo::Memo;
+pub(crate) use moves::Moves;
 pub(crate) use progress::Progress;
 pub(crate) use queue::EventQueue;
 pub(crate) use replications::{Process, REPLICATIONS, replicate, replicate_parts};

@@ -1,12 +1,14 @@
 //! A number that a model computes.
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Metric {
     pub name: &'static str,
     /// The paper's symbol, if it has one.
     pub symbol: &'static str,
     pub help: &'static str,
     pub scale: Scale,
+    /// False for a formula that is written out in a condition, and is called by its text.
+    pub is_named: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +18,8 @@ pub(crate) enum Scale {
     Amount,
     /// An amount per unit of time, which is the second once parameters carry units.
     PerTime,
+    /// Any number.
+    Signed,
 }
 
 impl Metric {
@@ -25,6 +29,6 @@ impl Metric {
         symbol: &'static str,
         help: &'static str,
     ) -> Self {
-        Self { name, symbol, help, scale }
+        Self { name, symbol, help, scale, is_named: true }
     }
 }

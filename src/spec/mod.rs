@@ -2,6 +2,7 @@
 
 mod counters;
 mod declare;
+mod interned;
 pub(crate) mod lengths;
 mod method;
 mod metric;
@@ -13,6 +14,7 @@ mod value;
 
 pub(crate) use counters::Counters;
 pub(crate) use declare::{choice, metrics, parameters};
+pub(crate) use interned::interned;
 pub use method::Method;
 pub(crate) use metric::{Metric, Scale};
 pub(crate) use parameter::{Fallback, Kind, Parameter, Range};

@@ -111,7 +111,7 @@ impl Parameter {
     }
 
     /// The declaration that `typed` names, and the name in its proper spelling.
-    pub fn find(all: &'static [Self], typed: &str) -> Result<(&'static Self, Name)> {
+    pub fn find(all: &[Self], typed: &str) -> Result<(Self, Name)> {
         let chosen = typed.split('.').nth(1).map_or("NAME", str::trim);
         let spelt = |parameter: &Self| -> Name {
             if parameter.name.contains("NAME") {
@@ -129,7 +129,7 @@ impl Parameter {
         }
         let by_symbol = all.iter().find(|p| !p.symbol.is_empty() && p.symbol == typed.trim());
         match (names::pick("parameter", typed, all, spelt), by_symbol) {
-            (Ok(parameter), _) => Ok((parameter, spelt(parameter))),
+            (Ok(parameter), _) => Ok((*parameter, spelt(parameter))),
             (Err(error), Some(meant)) => {
                 Err(error
                     .help(format!("that is the paper's symbol: did you mean `{}`?", meant.name)))
@@ -235,6 +235,7 @@ impl Parameter {
             Some(Dimension::Rate) => {
                 "a rate is a bare number or is written like 4/h, and its limits are then per second"
             }
+            _ if self.help.is_empty() => return error,
             _ => return error.help(format!("`{name}`: {}", self.help)),
         };
         error.help(units)

@@ -9,7 +9,7 @@ use super::{Attachment, Dimension, Fallback, Name, Parameter, Quantity, Settings
 use crate::error::{Error, Result};
 
 pub(crate) struct Reader<'a> {
-    declared: &'static [Parameter],
+    declared: &'a [Parameter],
     given: &'a Settings,
     in_effect: Settings,
     /// The first time or rate read without a unit, and the first with one.
@@ -20,7 +20,7 @@ pub(crate) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(declared: &'static [Parameter], given: &'a Settings) -> Self {
+    pub fn new(declared: &'a [Parameter], given: &'a Settings) -> Self {
         Self {
             declared,
             given,

@@ -112,7 +112,7 @@ pub(crate) struct Settings {
 
 impl Settings {
     /// Reads pairs of name and value. Of two for one name the later holds.
-    pub fn parse(declared: &'static [Parameter], typed: &[(String, String)]) -> Result<Self> {
+    pub fn parse(declared: &[Parameter], typed: &[(String, String)]) -> Result<Self> {
         let mut settings = Self::default();
         for (name, text) in typed {
             let (parameter, name) = Parameter::find(declared, name)?;

@@ -2,38 +2,16 @@
 
 use super::Row;
 use crate::error::{Error, Result, excerpt};
+use crate::formula::{MAX_LENGTH, RELATIONS, Relation as Operator};
 use crate::input::names;
 use crate::models::Model;
 use crate::sim::Estimate;
 use crate::spec::{Dimension, Kind, Method, Metric, Name, Parameter, Quantity, Scale, Settings};
 
-/// Longer spellings first, so that `<=` is not read as `<`.
-const OPERATORS: [(&str, Operator); 10] = [
-    ("<=", Operator::AtMost),
-    ("=<", Operator::AtMost),
-    ("≤", Operator::AtMost),
-    (">=", Operator::AtLeast),
-    ("=>", Operator::AtLeast),
-    ("≥", Operator::AtLeast),
-    ("==", Operator::Equal),
-    ("<", Operator::Below),
-    (">", Operator::Above),
-    ("=", Operator::Equal),
-];
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Operator {
-    Below,
-    AtMost,
-    Equal,
-    AtLeast,
-    Above,
-}
-
 #[derive(Clone, Debug)]
 enum Side {
     Number(Quantity),
-    Metric(&'static Metric),
+    Metric(Metric),
     Parameter(Name),
 }
 
@@ -45,28 +23,65 @@ pub(super) struct Comparison {
     operator: Operator,
 }
 
-/// Splits text at a word such as `and`.
+/// How many brackets this opens, less those that it closes.
+fn opened(text: &str) -> isize {
+    text.matches('(').count() as isize - text.matches(')').count() as isize
+}
+
+/// Splits text at a word such as `and`, where that follows a value outside all brackets.
 pub(super) fn split_at_word(text: &str, word: &str) -> Vec<String> {
     let words: Vec<&str> = text.split_whitespace().collect();
-    words.split(|other| other.eq_ignore_ascii_case(word)).map(|part| part.join(" ")).collect()
+    let (mut depth, mut follows_value) = (0, false);
+    let is_joint = |other: &&str| {
+        let is_joint = depth == 0 && follows_value && other.eq_ignore_ascii_case(word);
+        depth += opened(other);
+        follows_value = other.ends_with(|c: char| c.is_alphanumeric() || ")%.'\"".contains(c))
+            && !["and", "or", "not", "if"].iter().any(|joint| other.eq_ignore_ascii_case(joint));
+        is_joint
+    };
+    words.split(is_joint).map(|part| part.join(" ")).collect()
+}
+
+/// The parts of a condition that must each hold.
+pub(super) fn conjuncts(text: &str) -> Vec<String> {
+    if split_at_word(text, "or").len() > 1 { vec![text.into()] } else { split_at_word(text, "and") }
+}
+
+/// The two sides of a plain comparison.
+fn sides(text: &str) -> Option<([&str; 2], Operator)> {
+    let starts = text.char_indices().map(|(at, _)| text.split_at(at)).take(MAX_LENGTH);
+    let mut relations = starts.filter_map(|(left, rest)| {
+        RELATIONS.iter().find_map(|(sign, operator)| {
+            Some(([left, rest.strip_prefix(sign)?].map(str::trim), *operator))
+        })
+    });
+    let (sides, operator) = relations.find(|([left, _], _)| opened(left) == 0)?;
+    let is_negated =
+        text.split([' ', '(']).next().is_some_and(|word| word.eq_ignore_ascii_case("not"));
+    let is_plain =
+        operator != Operator::Unequal && !is_negated && split_at_word(text, "or").len() == 1;
+    let is_last = relations.all(|([left, right], _)| opened(left) != 0 || right == sides[1]);
+    (is_plain && is_last && !sides.contains(&"")).then_some((sides, operator))
 }
 
 impl Comparison {
-    pub fn parse(model: &'static Model, text: &str) -> Result<Self> {
-        let split = OPERATORS
-            .iter()
-            .find_map(|(symbol, operator)| Some((text.split_once(symbol)?, *operator)));
-        let is_single =
-            |side: &str| !side.trim().is_empty() && !side.contains(['<', '>', '=', '≤', '≥', '!']);
-        let Some(((left, right), operator)) =
-            split.filter(|((left, right), _)| is_single(left) && is_single(right))
-        else {
-            return Err(Error::new(format!("`{}` is not a comparison", excerpt(text))).help(
-                "compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs \
-                 the quotes",
-            ));
+    pub fn parse(model: &mut Model, text: &str) -> Result<Self> {
+        let Some(([left, right], operator)) = sides(text.trim()) else {
+            // Any other test is a formula that is worth 1 where it holds.
+            return match model.unnamed(text.trim()) {
+                Ok((metric, true)) => Ok(Self {
+                    text: text.trim().into(),
+                    sides: [Side::Metric(metric), Side::Number(Quantity::bare(0.5))],
+                    operator: Operator::Above,
+                }),
+                Err(error) if text.contains('(') => Err(error),
+                _ => Err(Error::new(format!("`{}` is not a comparison", excerpt(text))).help(
+                    "compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs \
+                     the quotes",
+                )),
+            };
         };
-        let sides = [Side::parse(model, left.trim())?, Side::parse(model, right.trim())?];
+        let sides = [Side::parse(model, left)?, Side::parse(model, right)?];
         let is_share = sides
             .iter()
             .any(|side| matches!(side, Side::Metric(metric) if metric.scale == Scale::Share));
@@ -88,7 +103,7 @@ impl Comparison {
         self.operator == Operator::Equal
     }
 
-    pub fn metrics(&self) -> impl Iterator<Item = &'static Metric> {
+    pub fn metrics(&self) -> impl Iterator<Item = Metric> {
         self.sides.iter().filter_map(|side| match side {
             Side::Metric(metric) => Some(*metric),
             _ => None,
@@ -119,6 +134,8 @@ impl Comparison {
                 .and_then(|value| value.quantity())
                 .filter(|own| own.value != 0.0)
                 .map(|own| own.dimension),
+            // A formula's units are the user's to keep.
+            Side::Metric(metric) if metric.scale == Scale::Signed => None,
             // Such a cost is per second, so a bare number may be too.
             Side::Metric(metric)
                 if metric.scale == Scale::PerTime
@@ -171,7 +188,15 @@ impl Comparison {
             low: great.low - small.high,
             high: great.high - small.low,
         };
-        Some((margin, left.value.abs().max(right.value.abs())))
+        // A formula that is held against 0 has no size of its own to go by.
+        let least = match &self.sides {
+            [Side::Metric(metric), Side::Number(zero)]
+            | [Side::Number(zero), Side::Metric(metric)] => {
+                f64::from(metric.scale == Scale::Signed && zero.value == 0.0)
+            }
+            _ => 0.0,
+        };
+        Some((margin, left.value.abs().max(right.value.abs()).max(least)))
     }
 
     /// Whether a margin satisfies the comparison. Equality allows for rounding.
@@ -179,7 +204,7 @@ impl Comparison {
         match self.operator {
             Operator::Equal => margin.abs() <= 1e-9 * size,
             Operator::AtMost | Operator::AtLeast => margin >= 0.0,
-            Operator::Below | Operator::Above => margin > 0.0,
+            _ => margin > 0.0,
         }
     }
 
@@ -222,14 +247,16 @@ pub(super) enum Truth {
 }
 
 impl Side {
-    fn parse(model: &'static Model, text: &str) -> Result<Self> {
-        if !text.starts_with(char::is_alphabetic) {
-            return Quantity::parse(text).map(Self::Number);
-        }
-        match (model.metric(text), Parameter::find(model.parameters, text)) {
-            (Ok(metric), _) => Ok(Self::Metric(metric)),
-            (_, Ok((parameter, name))) if parameter.range().is_some() => Ok(Self::Parameter(name)),
-            (Err(unknown), _) => Err(unknown),
+    fn parse(model: &mut Model, text: &str) -> Result<Self> {
+        let is_formula = text.contains(['+', '-', '*', '/', '^', '(', '×', '−']);
+        match (Quantity::parse(text), model.metric(text), Parameter::find(&model.parameters, text))
+        {
+            (_, Ok(metric), _) => Ok(Self::Metric(metric)),
+            (.., Ok((parameter, name))) if parameter.range().is_some() => Ok(Self::Parameter(name)),
+            (Ok(number), ..) => Ok(Self::Number(number)),
+            _ if is_formula => model.unnamed(text).map(|(metric, _)| Self::Metric(metric)),
+            (_, Err(unknown), _) if text.starts_with(char::is_alphabetic) => Err(unknown),
+            (Err(why), ..) => Err(why),
         }
     }
 }
@@ -243,13 +270,13 @@ pub(super) enum Filter {
 }
 
 impl Filter {
-    pub fn parse(model: &'static Model, text: &str) -> Result<Self> {
+    pub fn parse(model: &mut Model, text: &str) -> Result<Self> {
         let (name, word) = text
             .split_once('=')
             .map_or(("", ""), |(name, word)| (name, word.trim_matches(['=', ' ', '\'', '"'])));
-        match Parameter::find(model.parameters, name) {
+        match Parameter::find(&model.parameters, name) {
             _ if names::same(name, "method") => word.parse().map(Self::Method),
-            Ok((&Parameter { name, kind: Kind::Choice(words), .. }, _)) => {
+            Ok((Parameter { name, kind: Kind::Choice(words), .. }, _)) => {
                 Ok(Self::Choice(name, names::pick(name, word, words.iter().copied(), |word| word)?))
             }
             _ => Comparison::parse(model, text).map(Self::Compare),

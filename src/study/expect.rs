@@ -1,7 +1,7 @@
 //! A file's `expect` lines.
 
 use super::Row;
-use super::condition::{Comparison, Filter, Truth, split_at_word};
+use super::condition::{Comparison, Filter, Truth, conjuncts, split_at_word};
 use super::grid::Grid;
 use crate::error::{Error, Result};
 use crate::models::Model;
@@ -16,11 +16,11 @@ pub(super) struct Expectation {
 }
 
 impl Expectation {
-    pub fn parse(model: &'static Model, text: &str) -> Result<Self> {
+    pub fn parse(model: &mut Model, text: &str) -> Result<Self> {
         let parts = split_at_word(text, "if");
         let (claims, filters) = match parts.as_slice() {
             [claims] => (claims, Vec::new()),
-            [claims, filters] => (claims, split_at_word(filters, "and")),
+            [claims, filters] => (claims, conjuncts(filters)),
             _ => {
                 return Err(Error::new(
                     "an `expect` line may have one `if`; join its conditions with `and`",
@@ -29,7 +29,7 @@ impl Expectation {
         };
         Ok(Self {
             text: text.trim().into(),
-            claims: split_at_word(claims, "and")
+            claims: conjuncts(claims)
                 .iter()
                 .map(|claim| Comparison::parse(model, claim))
                 .collect::<Result<_>>()?,

@@ -5,17 +5,18 @@ use std::path::Path;
 use super::expect::Expectation;
 use super::{Plot, Question, Study, Table, sweep};
 use crate::error::{Error, Result};
-use crate::input::{Node, Shape, names};
-use crate::models::{self, CATALOG};
+use crate::input::{Fields, Node, Shape, names};
+use crate::models::{self, CATALOG, Model, custom};
 use crate::spec::{Method, Parameter, Quantity};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "title",
     "model",
     "methods",
     "metrics",
     "expect",
     "parameters",
+    "formulas",
     "sweep",
     "simulation",
     "plot",
@@ -26,15 +27,30 @@ const KEYS: [&str; 11] = [
 /// Reads a model file that errors call `name`, and whose paths are relative to `folder`.
 pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     let document = Node::parse(name, text)?;
-    let fields = document.fields(&KEYS).map_err(|error| explain_stray_key(&document, error))?;
-    let model = fields.read("model", models::find)?.ok_or_else(|| {
-        let known = names::listed(CATALOG.iter().map(|model| model.name));
-        Error::new(format!("{name} does not say which `model` it is for"))
-            .help(format!("start it with model = \"…\", one of {known}"))
-    })?;
-    let mut study = Study { name: name.into(), title: fields.text("title")?, ..Study::of(model) };
+    let fields = document
+        .fields(&[&KEYS[..], &custom::KEYS].concat())
+        .map_err(|error| explain_stray_key(&document, error))?;
+    let mut model = declared(name, &fields)?;
+    for (key, formula) in fields.get("formulas").map_or(Ok(&[][..]), Node::entries)? {
+        formula.read(|text| model.define(key.text()?, text))?;
+    }
+    let metrics = fields.read_each("metrics", |name| Ok(model.metric(name)?.name))?;
+    let expect = |node: &Node| node.read(|text| Expectation::parse(&mut model, text));
+    let expectations = fields.items("expect").iter().map(expect).collect::<Result<_>>()?;
+    let questions = fields
+        .items("solve")
+        .iter()
+        .map(|table| Question::read(&mut model, table))
+        .collect::<Result<_>>()?;
+    let mut study = Study {
+        name: name.into(),
+        title: fields.text("title")?,
+        metrics,
+        expectations,
+        questions,
+        ..Study::of(model)
+    };
     study.methods = fields.read_each("methods", str::parse::<Method>)?;
-    study.metrics = fields.read_each("metrics", |name| Ok(model.metric(name)?.name))?;
     for (name, key, value) in leaves(fields.get("parameters"), |_| false)? {
         study.grid.set(&name, key, value, folder)?;
     }
@@ -53,12 +69,6 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         };
         study.grid.simulated_every = settings.read("every", stride)?.unwrap_or(1);
     }
-    study.expectations = fields.read_each("expect", |text| Expectation::parse(model, text))?;
-    study.questions = fields
-        .items("solve")
-        .iter()
-        .map(|table| Question::read(model, table))
-        .collect::<Result<_>>()?;
     study.plots = fields
         .items("plot")
         .iter()
@@ -72,11 +82,26 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     Ok(study)
 }
 
+/// The model that a file names, or that it declares itself.
+fn declared(name: &str, fields: &Fields<'_>) -> Result<Model> {
+    let known: Vec<&str> = CATALOG.iter().map(|model| model.name).chain([custom::NAME]).collect();
+    let named = fields
+        .read("model", |typed| names::pick("model", typed, known.iter().copied(), |name| name))?;
+    let stray = custom::KEYS.into_iter().find_map(|key| Some((key, fields.get(key)?)));
+    match (named, stray) {
+        (None, _) => Err(Error::new(format!("{name} does not say which `model` it is for"))
+            .help(format!("start it with model = \"…\", one of {}", names::listed(known)))),
+        (Some(custom::NAME), _) => custom::declare(fields),
+        (_, Some((key, node))) => Err(node.error(format!("only model = \"custom\" has `{key}`"))),
+        (Some(built_in), _) => models::find(built_in),
+    }
+}
+
 /// A parameter above the `[parameters]` line is the likeliest unknown key.
 fn explain_stray_key(document: &Node, error: Error) -> Error {
     let keys = document.entries().into_iter().flatten().filter_map(|(key, _)| key.text().ok());
     let is_parameter =
-        |key: &&str| CATALOG.iter().any(|model| Parameter::find(model.parameters, key).is_ok());
+        |key: &&str| CATALOG.iter().any(|model| Parameter::find(&model.parameters, key).is_ok());
     match keys.filter(is_parameter).find(|key| error.message().contains(&format!("`{key}`"))) {
         Some(key) => {
             error.help(format!("`{key}` is a parameter: put it under a [parameters] line"))

@@ -13,7 +13,7 @@ use super::keys::{PERIOD, ZONE};
 
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
-    model: &'static Model,
+    pub model: Arc<Model>,
     fixed: Settings,
     /// The first varies slowest.
     axes: Vec<Axis>,
@@ -29,7 +29,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub fn new(model: &'static Model) -> Self {
+    pub fn new(model: Arc<Model>) -> Self {
         let swept = model
             .parameters
             .iter()
@@ -43,9 +43,9 @@ impl Grid {
             _ => None,
         };
         Self {
+            axes: swept.filter_map(every_word).collect(),
             model,
             fixed: Settings::default(),
-            axes: swept.filter_map(every_word).collect(),
             origins: Vec::new(),
             simulated_every: 1,
             files: Vec::new(),
@@ -56,7 +56,7 @@ impl Grid {
 
     /// The parameter that `typed` names, spelt as it was the first time if its class has come
     /// before.
-    pub fn parameter(&self, typed: &str) -> Result<(&'static Parameter, Name)> {
+    pub fn parameter(&self, typed: &str) -> Result<(Parameter, Name)> {
         let class = |name: &str| name.split('.').nth(1).map(str::to_string);
         let earlier = class(typed).and_then(|own| {
             let first = self
@@ -66,16 +66,11 @@ impl Grid {
                 .find(|other| names::same(other, &own))?;
             Some(typed.replacen(&format!(".{own}."), &format!(".{first}."), 1))
         });
-        Parameter::find(self.model.parameters, earlier.as_deref().unwrap_or(typed))
+        Parameter::find(&self.model.parameters, earlier.as_deref().unwrap_or(typed))
     }
 
     /// Finds a parameter, and notes where its value was typed.
-    fn declare(
-        &mut self,
-        typed: &str,
-        key: &Node,
-        value: &Node,
-    ) -> Result<(&'static Parameter, Name)> {
+    fn declare(&mut self, typed: &str, key: &Node, value: &Node) -> Result<(Parameter, Name)> {
         let (parameter, name) = self.parameter(typed).map_err(|error| error.at(key.place()))?;
         self.origins.retain(|(other, _)| *other != name);
         self.origins.push((name.clone(), value.clone()));
@@ -103,7 +98,7 @@ impl Grid {
         let is_default = Some(typed) == self.model.swept_by_default
             && self.origins.iter().all(|(name, _)| name != typed);
         let (parameter, name) = self.declare(typed, key, node)?;
-        let axis = Axis::read(parameter, name, node, folder)?;
+        let axis = Axis::read(&parameter, name, node, folder)?;
         self.note_files(&axis.values);
         self.fixed.remove(|name| name == axis.name);
         self.axes.retain(|other| !is_default || other.name != axis.name);
@@ -137,7 +132,7 @@ impl Grid {
                 && self.parameter(other).is_ok_and(|(declared, _)| declared.rival.is_none())
         };
         if !self.origins.iter().any(|origin| is_rival_flag(origin) || says_more(origin)) {
-            self.remove(parameter, "");
+            self.remove(&parameter, "");
         }
         Ok(name)
     }
@@ -187,12 +182,21 @@ impl Grid {
 
     /// The same for any parameters.
     pub fn case_at(&self, given: &Settings) -> Result<(Box<dyn Case>, Settings)> {
-        let Some(replayer) = &self.replay else {
-            return self.model.case(given).map_err(|error| self.locate(error));
+        let mut reader = Reader::new(&self.model.parameters, given);
+        let case = match &self.replay {
+            Some(replayer) => replayer.clone().case(&mut reader),
+            None => (self.model.read)(&mut reader),
         };
-        let mut reader = Reader::new(self.model.parameters, given);
-        let case = replayer.clone().case(&mut reader).map_err(|error| self.locate(error))?;
-        let mut in_effect = reader.into_settings();
+        let (case, mut in_effect) =
+            (case.map_err(|error| self.locate(error))?, reader.into_settings());
+        if self.replay.is_some() {
+            self.note_unused(given, &mut in_effect)?;
+        }
+        Ok((self.model.formulas.over(case, &in_effect), in_effect))
+    }
+
+    /// Says which of the given parameters a replay has no use for, and adds its zone.
+    fn note_unused(&self, given: &Settings, in_effect: &mut Settings) -> Result<()> {
         let unused: Vec<&Name> = given
             .iter()
             .map(|(name, _)| name)
@@ -208,7 +212,7 @@ impl Grid {
                 .then(|| format!("the trace takes the place of {}", names::listed(unused))),
         );
         self.zone.iter().for_each(|zone| in_effect.set(ZONE.into(), Value::Text(zone.clone())));
-        Ok((case, in_effect))
+        Ok(())
     }
 
     /// Points an error at where the parameters that it is about were typed.

@@ -17,6 +17,7 @@ mod solve;
 mod sweep;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) use exhibits::{Data, Derived, Formula, Plot, Scale, Table};
 pub(crate) use replay::Replaying;
@@ -49,7 +50,7 @@ pub struct Study {
     /// What messages call it: its path, or the name of a bundled file or a model.
     pub(crate) name: String,
     pub(crate) title: Option<String>,
-    pub(crate) model: &'static Model,
+    pub(crate) model: Arc<Model>,
     /// The methods to use; if empty, whichever apply.
     pub(crate) methods: Vec<Method>,
     /// The metrics to report; if empty, all.
@@ -97,11 +98,12 @@ impl Study {
     }
 
     /// A model with its defaults.
-    fn of(model: &'static Model) -> Self {
+    fn of(model: Model) -> Self {
+        let model = Arc::new(model);
         Self {
             name: model.name.into(),
             title: None,
-            model,
+            model: model.clone(),
             methods: Vec::new(),
             metrics: Vec::new(),
             simulation: Simulation::default(),
@@ -129,6 +131,33 @@ impl Study {
     /// If the model has no such parameter, or it does not take those values.
     pub fn sweep(&mut self, parameter: &str, values: &str) -> Result<()> {
         self.sweep_flag(&format!("{parameter}={values}")).map(drop)
+    }
+
+    /// Adds a metric that is worked out from the parameters and the metrics so far.
+    ///
+    /// # Errors
+    /// If the name is taken, or the formula is not valid.
+    pub fn formula(&mut self, name: &str, formula: &str) -> Result<()> {
+        self.change_model(|model| model.define(name, formula))?;
+        self.metrics.extend(
+            self.model
+                .metrics
+                .last()
+                .filter(|_| !self.metrics.is_empty())
+                .map(|metric| metric.name),
+        );
+        self.tables.clear();
+        Ok(())
+    }
+
+    /// Reads something that may add formulas to the model.
+    pub(crate) fn change_model<T>(
+        &mut self,
+        change: impl FnOnce(&mut Model) -> Result<T>,
+    ) -> Result<T> {
+        let result = change(Arc::make_mut(&mut self.model));
+        self.grid.model = self.model.clone();
+        result
     }
 
     /// The settings for simulations, which start as the file's `[simulation]` table.

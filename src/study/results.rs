@@ -15,14 +15,14 @@ const MATERIAL: f64 = 0.01;
 /// One row for each point and method, in the order of the sweep.
 #[derive(Clone, Debug)]
 pub struct Results {
-    pub(crate) model: &'static Model,
+    pub(crate) model: Arc<Model>,
     pub(crate) title: Option<String>,
     /// The parameters that tell the points apart.
     pub(crate) keys: Vec<Name>,
     /// Those of them that were solved for.
     pub(crate) solved: Vec<Name>,
     /// The metrics that any row has, in the order to show them.
-    pub(crate) metrics: Vec<&'static Metric>,
+    pub(crate) metrics: Vec<Metric>,
     /// The metrics to show a reader, if not all.
     pub(crate) highlighted: Vec<&'static str>,
     pub(crate) rows: Vec<Row>,
@@ -47,17 +47,25 @@ pub struct Row {
 impl Results {
     /// Keeps the metrics that the study asks for, and each warning once.
     pub(super) fn new(study: &Study, mut rows: Vec<Row>, warnings: Vec<String>) -> Self {
-        let mut metrics: Vec<&'static Metric> = study.model.metrics.iter().collect();
+        let mut metrics: Vec<Metric> = study.model.metrics.clone();
+        // A formula in a condition is shown only beside the answer that it is about.
+        let is_shown = |metric: &Metric| {
+            metric.is_named
+                || rows
+                    .iter()
+                    .filter_map(|row| row.question.as_ref())
+                    .any(|question| question.metric_names().contains(&metric.name))
+        };
+        metrics.retain(is_shown);
+        if metrics.len() < study.model.metrics.len() {
+            rows.iter_mut()
+                .for_each(|row| row.keep(|name| metrics.iter().any(|metric| metric.name == name)));
+        }
         if !study.metrics.is_empty() {
             metrics.retain(|metric| study.metrics.contains(&metric.name));
             metrics
                 .sort_by_key(|metric| study.metrics.iter().position(|name| *name == metric.name));
-            for row in &mut rows {
-                row.metrics.retain(|(name, _)| study.metrics.contains(name));
-                row.intervals.retain(|(name, _)| {
-                    study.metrics.contains(&name.as_ref()) || row.parameters.get(name).is_some()
-                });
-            }
+            rows.iter_mut().for_each(|row| row.keep(|name| study.metrics.contains(&name)));
         }
         let (metrics, absent): (Vec<_>, Vec<_>) = metrics
             .into_iter()
@@ -66,7 +74,7 @@ impl Results {
         let absent =
             absent.map(|metric| format!("none of the methods used gives `{}` here", metric.name));
         Self {
-            model: study.model,
+            model: study.model.clone(),
             title: study.title.clone(),
             keys: study.grid.swept(),
             solved: Vec::new(),
@@ -107,14 +115,16 @@ impl Row {
     ) -> Self {
         let mut metrics = answer.metrics;
         warnings.extend(parameters.warnings.iter().cloned().chain(answer.warnings));
+        let has_scale = |name: &str, scale: Scale| {
+            model.metrics.iter().any(|metric| metric.scale == scale && metric.name == name)
+        };
         metrics.retain(|&(name, value)| {
             if !value.is_finite() {
                 warnings.push(format!(
                     "{method} has no finite `{name}` at some points, and leaves it out there"
                 ));
-            } else if value < 0.0
-                || (value > 1.0
-                    && model.metrics.iter().any(|m| m.scale == Scale::Share && m.name == name))
+            } else if (value < 0.0 && !has_scale(name, Scale::Signed))
+                || (value > 1.0 && has_scale(name, Scale::Share))
             {
                 warnings
                     .push(format!("{method} gives `{name}` a value outside its possible range"));
@@ -148,6 +158,12 @@ impl Row {
             question: None,
         };
         estimates.hour.into_iter().fold(row, Self::in_hour)
+    }
+
+    /// Drops the metrics that are not wanted.
+    fn keep(&mut self, is_wanted: impl Fn(&str) -> bool) {
+        self.metrics.retain(|(name, _)| is_wanted(name));
+        self.intervals.retain(|(name, _)| is_wanted(name) || self.parameters.get(name).is_some());
     }
 
     pub(super) fn in_hour(mut self, hour: u32) -> Self {

@@ -65,6 +65,10 @@ impl Study {
             return Err(Error::new(format!("`{}` has no analytic method", self.model.name))
                 .help("use `roamcost simulate`"));
         }
+        if self.model.named_metrics().next().is_none() {
+            return Err(Error::new(format!("{} has no metrics", self.name))
+                .help("add [formulas] or [averages], or give a transition a `name` or `costs`"));
+        }
         let count = self.grid.points()?;
         let point = |index: usize| self.run_point(index, &methods, count);
         let outcomes = if methods.contains(&Method::Simulation) {
@@ -87,7 +91,7 @@ impl Study {
         let mut results = self.gather(outcomes);
         for (method, why) in refusals {
             let is_used = results.rows.iter().any(|row| row.method == method);
-            if !is_used && !asked.is_empty() {
+            if !is_used && (!asked.is_empty() || results.rows.is_empty()) {
                 return Err(self.refusal(method, &why));
             }
             let (list, extent) = if is_used {
@@ -123,6 +127,11 @@ impl Study {
         for method in methods.iter().copied().filter(is_run) {
             match self.rows_by(method, &*case, &parameters, &settings, &mut outcome.warnings) {
                 Ok(rows) => outcome.rows.extend(rows),
+                Err(why) if why.is_placed() => {
+                    return Err(
+                        why.reworded(|why| format!("{why}{}", self.grid.describe(&parameters)))
+                    );
+                }
                 Err(why) if method == Method::Simulation => return Err(self.grid.locate(why)),
                 Err(why) => outcome.refusals.push((method, why)),
             }
@@ -164,7 +173,7 @@ impl Study {
             return Ok(rows);
         }
         let mut row =
-            |answer| Row::analytic(self.model, method, parameters.clone(), answer, warnings);
+            |answer| Row::analytic(&self.model, method, parameters.clone(), answer, warnings);
         Ok(match settings.by_hour {
             true => case
                 .analytic_by_hour(method, &settings.watched)?
@@ -181,9 +190,10 @@ impl Study {
         let case = self.grid.case(0).ok().map(|(case, _)| case);
         let applies = |other: &&Method| {
             **other == Method::Simulation
-                || case.as_ref().is_some_and(|case| {
-                    case.analytic(**other, &[self.model.metrics[0].name]).is_ok()
-                })
+                || case
+                    .as_ref()
+                    .zip(self.model.metrics.first())
+                    .is_some_and(|(case, first)| case.analytic(**other, &[first.name]).is_ok())
         };
         let others = names::listed(
             self.model.methods.iter().filter(|&&other| other != method).filter(applies),

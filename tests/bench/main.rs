@@ -110,6 +110,28 @@ fn sizing_for_a_week(users: &str) {
     ));
 }
 
+/// Two queues in tandem with room for so many each, or one alone if the second has none.
+#[divan::bench(args = ["89, 89", "999999, 0"], sample_count = 3)]
+fn custom_exact(room: &str) {
+    let (first, second) = room.split_once(", ").unwrap();
+    let file = format!(
+        "model = 'custom'\nstates = {{ a = '0..{first}', b = '0..{second}' }}\naverages = {{ length = 'a + b' }}\n\
+         transitions = [\n\
+         {{ when = 'a < {first}', rate = 1, next = {{ a = 'a + 1' }} }},\n\
+         {{ when = 'a > 0', rate = 1.1, next = {{ a = 'a - 1', b = 'min(b + 1, {second})' }} }},\n\
+         {{ when = 'b > 0', rate = 1.2, next = {{ b = 'b - 1' }} }}]"
+    );
+    assert_eq!(file.parse::<Study>().unwrap().eval().unwrap().rows().len(), 1);
+}
+
+#[divan::bench]
+fn custom_sweep() -> String {
+    let mut study = Study::open("custom").unwrap();
+    study.set("limit", "10").unwrap();
+    study.sweep("cmr", "0.001..1 points 10000").unwrap();
+    study.eval().unwrap().render(Format::Csv)
+}
+
 /// Events a second on one thread.
 #[divan::bench(args = ["anchor", "forwarding", "overflow", "replication"])]
 fn simulator(bencher: Bencher, model: &str) {

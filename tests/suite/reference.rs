@@ -22,7 +22,11 @@ fn set_all(study: &mut Study, prefix: &str, parameters: &Value) {
 /// tolerance.
 #[test]
 fn independent_values() {
-    let files = [include_str!("../data/reference.jsonl"), include_str!("../data/register.jsonl")];
+    let files = [
+        include_str!("../data/reference.jsonl"),
+        include_str!("../data/register.jsonl"),
+        include_str!("../data/stays.jsonl"),
+    ];
     for line in files.into_iter().flat_map(str::lines) {
         let case: Value = serde_json::from_str(line).unwrap();
         let metrics: Vec<&String> = case["expected"].as_object().unwrap().keys().collect();

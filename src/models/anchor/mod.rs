@@ -14,23 +14,18 @@ use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
-pub(super) static MODEL: Model = Model {
-    name: "anchor",
-    title: "IS-41 against Dynamic Cache & Carry",
-    source: "Hwang et al., New Mobility Scheme for Reducing Location Traffic in Mobile Networks",
-    erratum: "the paper's move cost leaves out one kind of move, and its call cost divides K+1 \
+pub(super) fn model() -> Model {
+    let model = Model {
+        name: "anchor",
+        title: "IS-41 against Dynamic Cache & Carry",
+        source: "Hwang et al., New Mobility Scheme for Reducing Location Traffic in Mobile Networks",
+        erratum: "the paper's move cost leaves out one kind of move, and its call cost divides K+1 \
               terms by K and takes too few links to be remote",
-    parameters: parameters::PARAMETERS,
-    metrics: costs::METRICS,
-    methods: &[Method::Published, Method::Exact, Method::Simulation],
-    swept_by_default: None,
-    has_hours: false,
-    drawn_by_hour: &[],
-    has_set_size: false,
-    samples_rare_events: false,
-    read: |reader| Ok(Box::new(Anchor::read(reader)?)),
-    replay: None,
-};
+        methods: &[Method::Published, Method::Exact, Method::Simulation],
+        ..Model::new(parameters::PARAMETERS, costs::METRICS)
+    };
+    model.reading(Anchor::read)
+}
 
 impl Case for Anchor {
     fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {

@@ -2,6 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::math::digits::rounded;
+use crate::math::residence::Stay;
+use crate::models::residence::{self, Residence};
 use crate::spec::{Parameter, Range, Reader, parameters};
 
 parameters! {
@@ -24,6 +26,9 @@ parameters! {
         Parameter::number("P_i", Range::SHARE, "0.05");
     hlr_locate_cost: f64 = "cost of a call through the HLR, for published only",
         Parameter::derived("C_DLA", Range::AMOUNT, "4·h1 + (h2+h3)/2");
+    residence: Residence = "distribution of the time between moves", residence::FAMILY;
+    residence_cv: f64 = "its coefficient of variation", residence::CV;
+    residence_samples: &str = "file of stays, for empirical residence", residence::SAMPLES;
 }
 
 /// IS-41 against Dynamic Cache & Carry, in which a nearby anchor stands in for the HLR.
@@ -48,6 +53,7 @@ pub struct Anchor {
     /// 1 − K·P_i.
     pub(super) hlr_share: f64,
     pub(super) hlr_locate_cost: f64,
+    pub(super) stays: Stay,
 }
 
 impl Anchor {
@@ -72,6 +78,7 @@ impl Anchor {
             anchors,
             hlr_share: rest(f64::from(anchors) * anchor_hit, "anchors", '×', "anchor_hit")?,
             hlr_locate_cost: reader.number_or("hlr_locate_cost", by_steps)?,
+            stays: residence::shape(reader)?,
         })
     }
 

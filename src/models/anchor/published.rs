@@ -2,6 +2,7 @@
 
 use super::{Anchor, AnchorCosts};
 use crate::error::{Error, Result};
+use crate::models::residence::unlike_the_papers;
 
 impl Anchor {
     /// The paper's cost functions (§4.2 and §4.3).
@@ -40,6 +41,7 @@ impl Anchor {
                  above 1{past}"
             ));
         }
+        costs.warnings.extend(unlike_the_papers(&self.stays));
         Ok(costs)
     }
 }

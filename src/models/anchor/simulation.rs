@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 
 use super::Anchor;
 use crate::sim::random::Random;
-use crate::sim::{Estimates, Process, REPLICATIONS, Simulation, Tally, replicate};
+use crate::sim::{Estimates, Moves, Process, REPLICATIONS, Simulation, Tally, replicate};
 
 impl Anchor {
     /// Simulates the protocol, event by event.
     pub fn simulate(&self, settings: &Simulation) -> Estimates {
-        replicate(settings, REPLICATIONS, |_, random| User {
+        replicate(settings, REPLICATIONS, |_, mut random| User {
             model: self,
+            mover: Moves::new(&self.stays, 1.0, &mut random),
             random,
             is_away: false,
             chain: (0..=self.anchors).map(|_| 0).collect(),
@@ -24,6 +25,7 @@ impl Anchor {
 struct User<'a> {
     model: &'a Anchor,
     random: Random,
+    mover: Moves<'a>,
     is_away: bool,
     /// For the latest anchor and the K before it, the remote links made up to that anchor.
     chain: VecDeque<u64>,
@@ -79,7 +81,7 @@ impl User<'_> {
 
 impl Process for User<'_> {
     fn step(&mut self) {
-        if self.random.uniform() * (1.0 + self.model.cmr) < 1.0 {
+        if self.mover.race(self.model.cmr, &mut self.random).1 {
             self.sums.moves += 1.0;
             self.sums.move_cost += self.move_cost();
         } else {

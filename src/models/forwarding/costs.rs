@@ -20,6 +20,8 @@ crate::spec::metrics! {
 
 /// What a call finds of a scheme's chain.
 pub(super) struct Chain {
+    /// The moves that update the HLR, for each call.
+    pub hlr_updates: f64,
     pub fault_probability: f64,
     /// The chain's mean length if it is healthy, and if it is faulty.
     pub healthy_length: f64,
@@ -67,10 +69,14 @@ impl Forwarding {
         })
     }
 
+    /// The moves that update the HLR for each call, if stays are exponential.
+    pub(super) fn hlr_updates(&self, paths: u32) -> f64 {
+        1.0 / (f64::from(paths * self.chain_limit) * self.cmr.ln_1p()).exp_m1()
+    }
+
     /// M1 or M2 (§5.1.1, §5.2.1).
-    fn move_cost(&self, paths: u32) -> f64 {
+    fn move_cost(&self, paths: u32, hlr_updates: f64) -> f64 {
         let period = paths * self.chain_limit;
-        let hlr_updates = 1.0 / (f64::from(period) * self.cmr.ln_1p()).exp_m1();
         let pointer_moves = if period == 1 { 0.0 } else { 1.0 / self.cmr - hlr_updates };
         f64::from(paths) * self.pointer_cost * pointer_moves + self.is41_move_cost * hlr_updates
     }
@@ -86,7 +92,8 @@ impl Forwarding {
             let faulty = chain.fault_probability;
             self.walk((1.0 - faulty) * chain.healthy_length + faulty * chain.faulty_length)
         };
-        let (scheme1_move_cost, scheme2_move_cost) = (self.move_cost(1), self.move_cost(2));
+        let (scheme1_move_cost, scheme2_move_cost) =
+            (self.move_cost(1, one.hlr_updates), self.move_cost(2, two.hlr_updates));
         let scheme1_find_cost = first_try(one) + one.fault_probability * self.bypass_cost;
         let scheme2_find_cost = first_try(two) + two.fault_probability * self.walk(retry_length);
         let scheme1_cost = scheme1_move_cost + scheme1_find_cost;

@@ -11,6 +11,9 @@ impl Forwarding {
     }
 
     fn exact_chain(&self, paths: u32) -> Chain {
+        if !self.stays.is_exponential() {
+            return self.renewal_chain(paths);
+        }
         let moves = 1.0 / self.cmr;
         let (mut healthy, mut faulty) = (Lengths::default(), Lengths::default());
         let mut weight = 0.0;
@@ -21,6 +24,7 @@ impl Forwarding {
             faulty.add(weight, state.length);
         }
         Chain {
+            hlr_updates: self.hlr_updates(paths),
             // Poisson calls see time averages.
             fault_probability: faulty.weight / (faulty.weight + healthy.weight),
             healthy_length: healthy.mean(),

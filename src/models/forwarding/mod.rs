@@ -4,6 +4,7 @@ mod costs;
 mod exact;
 mod parameters;
 mod published;
+mod renewal;
 mod simulation;
 
 pub use costs::ForwardingCosts;
@@ -14,22 +15,17 @@ use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
-pub(super) static MODEL: Model = Model {
-    name: "forwarding",
-    title: "Pointer forwarding under VLR failures",
-    source: "Biaz and Vaidya, Tolerating Location Register Failures in Mobile Environments",
-    erratum: "the paper's equation (3) forgets that a chain stays faulty when the user moves",
-    parameters: parameters::PARAMETERS,
-    metrics: costs::METRICS,
-    methods: &[Method::Published, Method::Exact, Method::Simulation],
-    swept_by_default: None,
-    has_hours: false,
-    drawn_by_hour: &[],
-    has_set_size: false,
-    samples_rare_events: false,
-    read: |reader| Ok(Box::new(Forwarding::read(reader)?)),
-    replay: None,
-};
+pub(super) fn model() -> Model {
+    let model = Model {
+        name: "forwarding",
+        title: "Pointer forwarding under VLR failures",
+        source: "Biaz and Vaidya, Tolerating Location Register Failures in Mobile Environments",
+        erratum: "the paper's equation (3) forgets that a chain stays faulty when the user moves",
+        methods: &[Method::Published, Method::Exact, Method::Simulation],
+        ..Model::new(parameters::PARAMETERS, costs::METRICS)
+    };
+    model.reading(Forwarding::read)
+}
 
 impl Case for Forwarding {
     fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {

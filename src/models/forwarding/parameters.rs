@@ -1,6 +1,8 @@
 //! The parameters of the forwarding model.
 
 use crate::error::Result;
+use crate::math::residence::Stay;
+use crate::models::residence::{self, Residence};
 use crate::spec::{Parameter, Range, Reader, parameters};
 
 parameters! {
@@ -23,6 +25,9 @@ parameters! {
         Parameter::number("F_IS41", Range::AMOUNT, "1");
     neighbors: u32 = "neighbours of a VLR; a bypass asks all but one",
         Parameter::number("", Range::whole(1.0, 1e6), "6");
+    residence: Residence = "distribution of the time between moves", residence::FAMILY;
+    residence_cv: f64 = "its coefficient of variation", residence::CV;
+    residence_samples: &str = "file of stays, for empirical residence", residence::SAMPLES;
 }
 
 /// Forwarding pointers between VLRs, with two ways to survive a failed one: scheme 1 bypasses it
@@ -45,6 +50,7 @@ pub struct Forwarding {
     pub(super) is41_move_cost: f64,
     pub(super) is41_find_cost: f64,
     pub(super) bypass_cost: f64,
+    pub(super) stays: Stay,
 }
 
 impl Forwarding {
@@ -64,6 +70,7 @@ impl Forwarding {
             is41_move_cost: reader.number("is41_move_cost")?,
             is41_find_cost: reader.number("is41_find_cost")?,
             bypass_cost: (reader.number("neighbors")? - 1.0) * traverse_cost,
+            stays: residence::shape(reader)?,
         })
     }
 }

@@ -2,13 +2,16 @@
 
 use super::costs::{Chain, Lengths};
 use super::{Forwarding, ForwardingCosts};
+use crate::models::residence::unlike_the_papers;
 
 impl Forwarding {
     /// The paper's equations. Scheme 2 follows the recurrences (5) to (7), since the closed form
     /// printed under them does not solve them.
     pub fn published(&self) -> ForwardingCosts {
         let two = self.published_chain(2);
-        self.costs(&self.published_chain(1), &two, two.healthy_length)
+        let mut costs = self.costs(&self.published_chain(1), &two, two.healthy_length);
+        costs.warnings.extend(unlike_the_papers(&self.stays));
+        costs
     }
 
     fn published_chain(&self, paths: u32) -> Chain {
@@ -23,6 +26,7 @@ impl Forwarding {
         }
         let faulty_calls = faulty.weight / leaving;
         Chain {
+            hlr_updates: self.hlr_updates(paths),
             // §5.1.2
             fault_probability: faulty_calls / (faulty_calls + healthy_calls),
             healthy_length: healthy.mean(),

@@ -2,7 +2,7 @@
 
 use super::Forwarding;
 use crate::sim::random::Random;
-use crate::sim::{Estimates, Process, REPLICATIONS, Simulation, Tally, replicate};
+use crate::sim::{Estimates, Moves, Process, REPLICATIONS, Simulation, Tally, replicate};
 
 /// Every call starts the chains afresh, so a few are enough.
 const WARM_UP_CALLS: f64 = 10.0;
@@ -10,8 +10,9 @@ const WARM_UP_CALLS: f64 = 10.0;
 impl Forwarding {
     /// Simulates the process, event by event.
     pub fn simulate(&self, settings: &Simulation) -> Estimates {
-        replicate(settings, REPLICATIONS, |_, random| User {
+        replicate(settings, REPLICATIONS, |_, mut random| User {
             model: self,
+            mover: Moves::new(&self.stays, 1.0 / self.cmr, &mut random),
             random,
             schemes: [1, 2].map(|paths| Scheme {
                 paths,
@@ -28,6 +29,7 @@ impl Forwarding {
 struct User<'a> {
     model: &'a Forwarding,
     random: Random,
+    mover: Moves<'a>,
     schemes: [Scheme; 2],
     moves: f64,
     calls: f64,
@@ -88,10 +90,12 @@ impl Process for User<'_> {
     fn step(&mut self) {
         let model = self.model;
         let [first, second] = self.schemes.each_ref().map(|scheme| scheme.failure_rate(model));
-        let drawn = self.random.uniform() * (first + second + 1.0 + 1.0 / model.cmr);
+        let (_, is_move) = self.mover.race(first + second + 1.0, &mut self.random);
+        let drawn =
+            if is_move { f64::INFINITY } else { self.random.uniform() * (first + second + 1.0) };
         if drawn < first + second {
             self.schemes[usize::from(drawn >= first)].is_faulty = true;
-        } else if drawn < first + second + 1.0 {
+        } else if !is_move {
             self.calls += 1.0;
             self.schemes.iter_mut().for_each(|scheme| scheme.on_call(model));
         } else {

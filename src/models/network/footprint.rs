@@ -77,9 +77,9 @@ impl Network {
 
 #[cfg(test)]
 mod tests {
-    use crate::models::network::{MODEL, schemes::SchemeName};
+    use crate::models::network::{model, schemes::SchemeName};
     use crate::sim::Simulation;
-    use crate::spec::Settings;
+    use crate::spec::{Reader, Settings};
 
     #[test]
     fn the_estimate_holds_for_every_scheme_and_is_not_wild() {
@@ -94,8 +94,9 @@ mod tests {
                 let pairs = typed.split(' ').filter_map(|pair| pair.split_once('='));
                 let pairs: Vec<_> =
                     pairs.map(|(name, value)| (name.into(), value.into())).collect();
-                let case =
-                    MODEL.case(&Settings::parse(MODEL.parameters, &pairs).unwrap()).unwrap().0;
+                let model = model();
+                let given = Settings::parse(&model.parameters, &pairs).unwrap();
+                let case = (model.read)(&mut Reader::new(&model.parameters, &given)).unwrap();
                 let settings = Simulation::default();
                 let held =
                     allocation_counter::measure(|| drop(case.simulation(&settings))).bytes_max;

@@ -19,23 +19,21 @@ use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
-pub(super) static MODEL: Model = Model {
-    name: "network",
-    title: "Nine location schemes on one network",
-    source: "the HOPPER paper, §3 and §4, with the protocols of Hwang et al. and of Biaz and \
+pub(super) fn model() -> Model {
+    let model = Model {
+        name: "network",
+        title: "Nine location schemes on one network",
+        source: "the HOPPER paper, §3 and §4, with the protocols of Hwang et al. and of Biaz and \
              Vaidya",
-    erratum: "",
-    parameters: parameters::PARAMETERS,
-    metrics: meter::METRICS,
-    methods: &[Method::Simulation],
-    swept_by_default: Some("scheme"),
-    has_hours: true,
-    drawn_by_hour: &[],
-    has_set_size: true,
-    samples_rare_events: false,
-    read: |reader| Ok(Box::new(Network::read(reader)?)),
-    replay: Some(replay::prepare),
-};
+        methods: &[Method::Simulation],
+        swept_by_default: Some("scheme"),
+        has_hours: true,
+        has_set_size: true,
+        replay: Some(replay::prepare),
+        ..Model::new(parameters::PARAMETERS, meter::METRICS)
+    };
+    model.reading(Network::read)
+}
 
 impl Case for Network {
     fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {

@@ -24,24 +24,23 @@ use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
-pub(super) static MODEL: Model = Model {
-    name: "overflow",
-    title: "A visitor register of finite size",
-    source: "Lin, Overflow Control for Cellular Mobility Database; Sue and Lo, Reducing Capacity \
+pub(super) fn model() -> Model {
+    let model = Model {
+        name: "overflow",
+        title: "A visitor register of finite size",
+        source: "Lin, Overflow Control for Cellular Mobility Database; Sue and Lo, Reducing Capacity \
              Requirement for Mobility Database in Wireless ATM",
-    erratum: "Lin leaves out the evictions that newcomers cause, and holds the population still \
+        erratum: "Lin leaves out the evictions that newcomers cause, and holds the population still \
               during a visit",
-    parameters: parameters::PARAMETERS,
-    metrics: chances::METRICS,
-    methods: &[Method::Published, Method::Exact, Method::Approximate, Method::Simulation],
-    swept_by_default: None,
-    has_hours: true,
-    drawn_by_hour: &["peak_users", "capacity", "p_displaced"],
-    has_set_size: false,
-    samples_rare_events: true,
-    read: |reader| Ok(Box::new(Overflow::read(reader)?)),
-    replay: Some(replay::prepare),
-};
+        methods: &[Method::Published, Method::Exact, Method::Approximate, Method::Simulation],
+        has_hours: true,
+        drawn_by_hour: &["peak_users", "capacity", "p_displaced"],
+        samples_rare_events: true,
+        replay: Some(replay::prepare),
+        ..Model::new(parameters::PARAMETERS, chances::METRICS)
+    };
+    model.reading(Overflow::read)
+}
 
 impl Overflow {
     /// The largest mean population.
@@ -92,8 +91,8 @@ impl Case for Overflow {
         self.approximate_factor()
     }
 
-    fn chance_of_harm(&self, metric: &str, value: f64) -> f64 {
-        if ["alpha", "beta"].contains(&metric) { 1.0 - value } else { value }
+    fn chance_of_harm(&self, metric: &str, value: f64) -> Option<f64> {
+        Some(if ["alpha", "beta"].contains(&metric) { 1.0 - value } else { value })
     }
 
     fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {

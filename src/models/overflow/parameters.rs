@@ -5,7 +5,7 @@ use super::rules::Rules;
 use super::{ArrivalBit, OnArrival, OnDeparture, Policy};
 use crate::error::{Error, Result};
 use crate::math::digits::{round_to, rounded};
-use crate::models::residence::Residence;
+use crate::models::residence::{self, Residence};
 use crate::spec::{Fallback, Kind, Parameter, Range, Reader, parameters};
 
 const MAX_CAPACITY: f64 = 1e10;
@@ -23,14 +23,13 @@ parameters! {
         Parameter::derived("M/N", Range::POSITIVE, "none").instead_of("capacity");
     call_rate: f64 = "rate of one user's calls",
         Parameter::number("λ", Range::AMOUNT.rate(), "1").instead_of("classes");
-    residence: Residence = "distribution of stays",
-        Parameter::choice(Residence::WORDS);
+    residence: Residence = "distribution of stays", residence::FAMILY;
     residence_mean: f64 = "mean stay",
         Parameter::number("1/η", Range::POSITIVE.time(), "1");
     residence_cv: f64 = "coefficient of variation of stays",
-        Parameter::number("", Range::real(0.0, 100.0), "1");
+        residence::CV;
     residence_samples: &str = "file of stays, for empirical residence",
-        Parameter::new(Kind::File, "", Fallback::Derived("none"));
+        residence::SAMPLES;
     policy: Policy = "which record a full register gives up",
         Parameter::choice(Policy::WORDS);
     on_departure: OnDeparture = "what becomes of a leaver's slot",

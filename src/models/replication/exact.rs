@@ -16,9 +16,14 @@ type Chances = [[f64; 2]; 2];
 
 impl Replication {
     /// The paper's figures, with the share of local lookups and the cost of the process itself.
-    /// Those two are left out above 50,000 events in a mean window.
+    /// Those two are left out above 50,000 events in a mean window, and unless stays are exponential.
     pub fn exact(&self) -> ReplicationCosts {
         let mut costs = self.published();
+        if !self.stays.is_exponential() {
+            let warning = "exact has `local_lookup_share` and `hopper_cost` only for exponential stays: `simulate` gives them";
+            costs.warnings.push(warning.into());
+            return costs;
+        }
         let events = (self.call_rate + self.move_rate) * self.window;
         if events > MAX_EVENTS {
             costs.warnings.push(format!(

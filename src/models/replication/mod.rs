@@ -17,22 +17,16 @@ use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
-pub(super) static MODEL: Model = Model {
-    name: "replication",
-    title: "HOPPER's thresholds for one user and one calling zone",
-    source: "the HOPPER paper (Hierarchical Online Parametric Profile Replication), §3.4",
-    erratum: "",
-    parameters: parameters::PARAMETERS,
-    metrics: costs::METRICS,
-    methods: &[Method::Published, Method::Exact, Method::Simulation],
-    swept_by_default: None,
-    has_hours: false,
-    drawn_by_hour: &[],
-    has_set_size: false,
-    samples_rare_events: false,
-    read: |reader| Ok(Box::new(Replication::read(reader)?)),
-    replay: None,
-};
+pub(super) fn model() -> Model {
+    let model = Model {
+        name: "replication",
+        title: "HOPPER's thresholds for one user and one calling zone",
+        source: "the HOPPER paper (Hierarchical Online Parametric Profile Replication), §3.4",
+        methods: &[Method::Published, Method::Exact, Method::Simulation],
+        ..Model::new(parameters::PARAMETERS, costs::METRICS)
+    };
+    model.reading(Replication::read)
+}
 
 impl Case for Replication {
     fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer> {

@@ -1,6 +1,8 @@
 //! The parameters of the replication model, some of which `network` shares.
 
 use crate::error::{Error, Result};
+use crate::math::residence::Stay;
+use crate::models::residence::{self, Residence};
 use crate::spec::{Parameter, Range, Reader, parameters};
 
 const HOPS: Range = Range::whole(1.0, 1e6);
@@ -33,6 +35,9 @@ parameters! {
     window: f64 = "time after which the counts restart",
         Parameter::number("T_m", Range::POSITIVE.time(), "1");
     min_events: u32 = "events to exceed before the counts are trusted", MIN_EVENTS;
+    residence: Residence = "distribution of the time between moves", residence::FAMILY;
+    residence_cv: f64 = "its coefficient of variation", residence::CV;
+    residence_samples: &str = "file of stays, for empirical residence", residence::SAMPLES;
 }
 
 /// Whether HOPPER keeps a replica of one user's profile in one calling zone, and what that costs.
@@ -53,6 +58,7 @@ pub struct Replication {
     pub(super) update_cost: f64,
     pub(super) thresholds: Thresholds,
     pub(super) window: f64,
+    pub(super) stays: Stay,
 }
 
 /// When a replica is placed and deleted (§3.4.2, §3.4.3).
@@ -99,6 +105,7 @@ impl Replication {
             update_cost,
             thresholds: Thresholds { replicate_above, delete_below, min_events },
             window,
+            stays: residence::shape(reader)?,
         })
     }
 }

@@ -2,15 +2,16 @@
 
 use super::Replication;
 use crate::sim::random::Random;
-use crate::sim::{Estimates, Process, REPLICATIONS, Simulation, Tally, replicate};
+use crate::sim::{Estimates, Moves, Process, REPLICATIONS, Simulation, Tally, replicate};
 
 const WARM_UP_WINDOWS: f64 = 30.0;
 
 impl Replication {
     /// Simulates the process, event by event.
     pub fn simulate(&self, settings: &Simulation) -> Estimates {
-        replicate(settings, REPLICATIONS, |index, random| Zone {
+        replicate(settings, REPLICATIONS, |index, mut random| Zone {
             model: self,
+            mover: Moves::new(&self.stays, self.move_rate, &mut random),
             random,
             // Copies that start apart show a replica that is slow to settle as a wide interval.
             // Without calls none is ever placed.
@@ -26,6 +27,7 @@ impl Replication {
 struct Zone<'a> {
     model: &'a Replication,
     random: Random,
+    mover: Moves<'a>,
     has_replica: bool,
     calls: u64,
     moves: u64,
@@ -54,8 +56,7 @@ impl Zone<'_> {
 impl Process for Zone<'_> {
     fn step(&mut self) {
         let (model, rule) = (self.model, self.model.thresholds);
-        let rate = model.call_rate + model.move_rate;
-        let wait = self.random.wait(rate);
+        let (wait, is_move) = self.mover.race(model.call_rate, &mut self.random);
         self.sums.time += wait;
         self.into_window += wait;
         if self.into_window >= model.window {
@@ -63,7 +64,7 @@ impl Process for Zone<'_> {
             self.sums.windows += 1.0;
             (self.calls, self.moves) = (0, 0);
         }
-        if self.random.uniform() * rate < model.call_rate {
+        if !is_move {
             self.sums.calls += 1.0;
             self.sums.local_calls += f64::from(self.has_replica);
             self.calls += 1;

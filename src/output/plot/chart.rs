@@ -93,7 +93,7 @@ impl Axis {
 
     /// The axis of a parameter, and what to multiply its values by for the unit in the title.
     fn of_parameter(results: &Results, name: &str) -> (Self, f64) {
-        let Ok((parameter, _)) = Parameter::find(results.model.parameters, name) else {
+        let Ok((parameter, _)) = Parameter::find(&results.model.parameters, name) else {
             let axis = if name == keys::HOUR {
                 Self::of_hours(results)
             } else {
@@ -141,7 +141,8 @@ impl Axis {
 
 /// "calls per move, p (per h)".
 fn title(help: &str, symbol: &str, unit: &str) -> String {
-    let symbol = if symbol.is_empty() { String::new() } else { format!(", {symbol}") };
+    let symbol =
+        if symbol.is_empty() || help.is_empty() { symbol.into() } else { format!(", {symbol}") };
     format!("{help}{symbol}{}", if unit.is_empty() { String::new() } else { format!(" ({unit})") })
 }
 
@@ -237,7 +238,7 @@ fn collect_series(
     let others: Vec<&str> =
         results.keys.iter().map(AsRef::as_ref).chain([keys::QUESTION]).filter(varies).collect();
     let describe = |row: &Row, key: &str| {
-        let symbol = Parameter::find(results.model.parameters, key)
+        let symbol = Parameter::find(&results.model.parameters, key)
             .map(|(found, _)| found.symbol)
             .ok()
             .filter(|symbol| !symbol.is_empty());

@@ -67,10 +67,11 @@ impl Verdict {
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 impl Approximation {
-    fn of(case: &dyn Case, metric: &str, value: f64, truth: Estimate) -> Self {
+    fn of(case: &dyn Case, metric: &str, value: f64, truth: Estimate) -> Option<Self> {
         let (harm, factor) =
             (|value: f64| case.chance_of_harm(metric, value), case.approximation_factor());
-        let (own, ends) = (harm(value), [truth.low, truth.high].map(harm));
+        let (own, true_harm, ends) =
+            (harm(value)?, harm(truth.value)?, [harm(truth.low)?, harm(truth.high)?]);
         let slack = if own == value { f64::MIN_POSITIVE } else { ROUNDING };
         let allowed = ends[0].min(ends[1]) / factor - slack..=ends[0].max(ends[1]) * factor + slack;
         let verdict = if allowed.contains(&own) {
@@ -78,8 +79,8 @@ impl Approximation {
         } else {
             Verdict::ApproximateOff
         };
-        let ratio = (harm(truth.value) > slack).then(|| own / harm(truth.value));
-        Self { ratio, factor, verdict }
+        let ratio = (true_harm > slack).then(|| own / true_harm);
+        Some(Self { ratio, factor, verdict })
     }
 }
 
@@ -111,7 +112,7 @@ impl Finding {
             .or(simulated.filter(|_| is_precise));
         let approximation = approximate
             .zip(truth)
-            .map(|(value, truth)| Approximation::of(case, metric, value, truth));
+            .and_then(|(value, truth)| Approximation::of(case, metric, value, truth));
         let verdict = match (best, simulated) {
             _ if is_precise && is_off(exact) => Verdict::ExactDisagrees,
             _ if approximation.is_some_and(|own| own.verdict.fails(false)) => {
@@ -119,9 +120,10 @@ impl Finding {
             }
             _ if !is_precise => Verdict::TooImprecise,
             _ if parts_from_exact || is_off(published) => Verdict::PublishedGap,
-            (Some(_), Some(_)) if exact.is_none() && approximate.is_some() => {
+            (Some(_), Some(_)) if exact.is_none() && approximation.is_some() => {
                 Verdict::ApproximateWithin
             }
+            (Some(_), Some(_)) if exact.or(published).is_none() => Verdict::OnlySimulated,
             (Some(_), Some(_)) => Verdict::Agrees,
             (Some(_), None) => Verdict::NotSimulated,
             (None, _) => Verdict::OnlySimulated,
@@ -150,6 +152,7 @@ impl Finding {
 
     /// Whether a method was held against the simulation.
     pub fn is_comparison(&self) -> bool {
-        self.simulated.is_some() && self.exact.or(self.approximate).or(self.published).is_some()
+        self.simulated.is_some()
+            && (self.exact.or(self.published).is_some() || self.approximation.is_some())
     }
 }

@@ -82,6 +82,10 @@ pub(crate) fn check(studies: &[Study]) -> Result<Vec<Report>> {
 }
 
 impl Study {
+    fn is_simulated(&self, index: usize) -> bool {
+        self.grid.is_simulated(index) && self.model.methods.contains(&Method::Simulation)
+    }
+
     fn analytic_rows(&self) -> Result<Vec<Analytic>> {
         let point = |index: usize| {
             let (case, parameters) = self.grid.case(index)?;
@@ -93,15 +97,20 @@ impl Study {
                 self.methods.iter().all(|&listed| listed == Method::Simulation)
                     || self.methods.contains(method)
             };
-            let answers = Method::BEST_FIRST
-                .into_iter()
-                .filter(is_used)
-                .filter_map(|method| Some((method, case.analytic(method, &[]).ok()?)));
-            let rows = answers
-                .map(|(method, answer)| {
-                    Row::analytic(self.model, method, parameters.clone(), answer, &mut warnings)
-                })
-                .collect();
+            let mut rows = Vec::new();
+            for method in Method::BEST_FIRST.into_iter().filter(is_used) {
+                match case.analytic(method, &[]) {
+                    Ok(answer) => rows.push(Row::analytic(
+                        &self.model,
+                        method,
+                        parameters.clone(),
+                        answer,
+                        &mut warnings,
+                    )),
+                    Err(fault) if fault.is_placed() => return Err(fault),
+                    Err(_) => {}
+                }
+            }
             Ok((rows, warnings))
         };
         (0..self.grid.points()?).into_par_iter().map(point).collect()
@@ -140,7 +149,7 @@ impl Study {
         let point = |index: usize| {
             let (mut rows, mut warnings) = (analytic[index].0.clone(), Vec::new());
             let settings = self.sharpened(self.point_settings(analytic.len()), &rows, risk);
-            if !self.grid.is_simulated(index) {
+            if !self.is_simulated(index) {
                 settings.progress.advance(1.0);
                 return Ok((Vec::new(), (rows, warnings)));
             }
@@ -150,8 +159,7 @@ impl Study {
             rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
             let findings = self
                 .model
-                .metrics
-                .iter()
+                .named_metrics()
                 .filter(|metric| settings.watches(metric.name))
                 .filter_map(|metric| Finding::of(&*case, metric.name, &rows, is_precise));
             Ok((findings.collect::<Vec<_>>(), (rows, warnings)))
@@ -165,7 +173,7 @@ impl Study {
         Ok(Report {
             name: self.name.clone(),
             keys: self.grid.swept(),
-            points: (0..points.len()).filter(|&index| self.grid.is_simulated(index)).count(),
+            points: (0..points.len()).filter(|&index| self.is_simulated(index)).count(),
             findings: findings.into_iter().flatten().collect(),
             expectations: self.expectations.iter().map(judge).collect(),
             warnings: distinct(self.warnings.iter().cloned().chain(warnings.into_iter().flatten())),
@@ -208,8 +216,7 @@ mod tests {
         set: &[&str],
         read: fn(&mut Reader<'_>) -> Result<Box<dyn Case>>,
     ) -> Vec<(&'static str, Verdict)> {
-        let mut study =
-            Study::of(Box::leak(Box::new(Model { read, ..*models::find(model).unwrap() })));
+        let mut study = Study::of(Model { read: Arc::new(read), ..models::find(model).unwrap() });
         set.iter().for_each(|flag| drop(study.set_flag(flag).unwrap()));
         let report = check(&[study]).unwrap().remove(0);
         let failed: Vec<_> = report

@@ -2,6 +2,7 @@
 
 mod backtest;
 mod register;
+mod stays;
 
 pub(crate) use backtest::Backtest;
 
@@ -51,6 +52,9 @@ pub(crate) fn model_file(
                 .help("`roamcost replay` runs the trace itself through the network's schemes"));
         }
     };
+    if summary.residence.is_some() {
+        file.stays(summary, stem, None);
+    }
     Ok(file.asking(question))
 }
 

@@ -1,5 +1,6 @@
 //! The parameters of an `overflow` file.
 
+use super::stays::MAX_CLASS_SAMPLES;
 use super::{Fitted, quoted};
 use crate::error::{Error, Result, excerpt};
 use crate::input::time::{DAY, WEEK, date_time};
@@ -7,11 +8,6 @@ use crate::math::digits::rounded;
 use crate::spec::Quantity;
 use crate::trace::{Profile, Summary};
 
-/// The most lines in a file of the trace's stays, and of one class's.
-const MAX_SAMPLES: usize = 200_000;
-const MAX_CLASS_SAMPLES: usize = 1000;
-
-const MOST_CV: f64 = 100.0;
 const RATES_PER_LINE: usize = 12;
 
 /// What an `overflow` file is written from.
@@ -64,7 +60,7 @@ impl Register<'_> {
             ),
         }
         if classes.len() <= 1 {
-            self.write_stays(&mut file, mean_stay);
+            file.stays(self.zone, self.stem, Some(mean_stay));
         }
         self.write_calls(&mut file);
         if let Some(profile) = profile {
@@ -112,35 +108,6 @@ impl Register<'_> {
             // Calls bring evicted users back, so any other rate would not be the trace's register.
             None => file.placeholder("call_rate", "\"0/h\""),
         }
-    }
-
-    fn write_stays(&self, file: &mut Fitted, mean: f64) {
-        let Some(fit) = self.zone.fits.best.filter(|fit| fit.law.cv() <= MOST_CV) else {
-            let (name, why) = (
-                format!("{}-stays.txt", self.stem),
-                "no family fits, so these are the stays themselves",
-            );
-            return file.empirical(name, self.zone.typical_stays(), MAX_SAMPLES, why);
-        };
-        file.line("residence", &quoted(fit.law.family.name()), "the best fit");
-        let remark = format!("fitted; the stays' own mean is {}s", rounded(mean, 5));
-        file.measured("residence_mean", Some(fit.law.mean()), "s", &remark);
-        file.measured("residence_cv", Some(fit.law.cv()), "", "fitted");
-    }
-}
-
-impl Fitted {
-    /// Names a file of these ascending stays, or of the means of `most` equal groups of them.
-    fn empirical(&mut self, name: String, stays: &[f64], most: usize, why: &str) {
-        self.line("residence", "\"empirical\"", why);
-        self.line("residence_samples", &quoted(&name), "keep it beside this file");
-        let groups = stays.len().min(most);
-        let group =
-            |index: usize| &stays[index * stays.len() / groups..(index + 1) * stays.len() / groups];
-        let line = |stays: &[f64]| {
-            format!("{}s\n", rounded(stays.iter().sum::<f64>() / stays.len() as f64, 10))
-        };
-        self.samples.push((name, (0..groups).map(group).map(line).collect()));
     }
 }
 

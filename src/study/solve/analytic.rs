@@ -59,6 +59,7 @@ impl<'a> Analytic<'a> {
                     given if given == cases.len() => return Ok((metric, method)),
                     1.. => partial = partial.or(Some((metric, method))),
                     _ => reasons.push(match &answers[0] {
+                        Err(fault) if fault.is_placed() => return Err(fault.clone()),
                         Err(why) => format!("{method} does not apply: {}", why.message()),
                         Ok(answer) => answer
                             .warnings

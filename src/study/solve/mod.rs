@@ -43,7 +43,7 @@ impl Study {
                 all.warnings
                     .push(format!("`{}` is solved for, so its sweep is not used", question.name));
             }
-            study.grid.remove(question.parameter, &question.name);
+            study.grid.remove(&question.parameter, &question.name);
             let (count, current) =
                 (study.grid.points()?, self.grid.point(0).get(&question.name).cloned());
             let problem = |index: usize| {
@@ -149,7 +149,7 @@ impl Problem<'_> {
         }
         let mut solution = match self.analytic() {
             Ok(analytic) => analytic.solve(),
-            Err(why) if self.allows(Method::Simulation) => {
+            Err(why) if self.allows(Method::Simulation) && !why.is_placed() => {
                 let mut solution = self.by_simulation()?;
                 solution
                     .warnings

@@ -119,6 +119,7 @@ impl<'a> Problem<'a> {
             parts_used: AtomicUsize::new(0),
             // Two monotone metrics can cross any number of times.
             is_monotone: is_monotone
+                && !question.metric_names().iter().any(|name| study.model.formulas.has(name))
                 && question.conditions.iter().all(|condition| condition.metrics().count() < 2),
             typical: hint
                 .filter(|_| is_monotone)

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::input::{Node, names};
 use crate::models::Model;
 use crate::spec::{Method, Metric, Name, Parameter, Quantity};
-use crate::study::condition::{Comparison, split_at_word};
+use crate::study::condition::{Comparison, conjuncts};
 use crate::study::sweep;
 
 const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
@@ -15,16 +15,16 @@ pub(crate) struct Question {
     /// `None` picks the best analytic method.
     pub method: Option<Method>,
     pub verify: bool,
-    pub(super) parameter: &'static Parameter,
+    pub(super) parameter: Parameter,
     pub(super) conditions: Vec<Comparison>,
     /// The metric to optimise, and 1 to minimise it or −1 to maximise it.
-    pub(super) objective: Option<(&'static Metric, f64)>,
+    pub(super) objective: Option<(Metric, f64)>,
     pub(super) between: Option<(Quantity, Quantity)>,
     pub label: String,
 }
 
 impl Question {
-    pub(in crate::study) fn read(model: &'static Model, table: &Node) -> Result<Self> {
+    pub(in crate::study) fn read(model: &mut Model, table: &Node) -> Result<Self> {
         let fields = table.fields(&KEYS)?;
         let optional = ["minimize", "maximize"].map(|key| fields.get(key));
         let mut question =
@@ -37,12 +37,12 @@ impl Question {
 
     /// From the values of `for`, `where`, `minimize` and `maximize`.
     pub fn new(
-        model: &'static Model,
+        model: &mut Model,
         unknown: &Node,
         wheres: &[Node],
         [minimize, maximize]: [Option<&Node>; 2],
     ) -> Result<Self> {
-        let (parameter, name) = unknown.read(|typed| Parameter::find(model.parameters, typed))?;
+        let (parameter, name) = unknown.read(|typed| Parameter::find(&model.parameters, typed))?;
         if parameter.range().is_none() {
             return Err(unknown
                 .error(format!("`{name}` is not a number, so it cannot be solved for"))
@@ -51,17 +51,18 @@ impl Question {
         let mut conditions = Vec::new();
         for node in wheres {
             let parse = |text: &str| {
-                split_at_word(text, "and")
+                conjuncts(text)
                     .iter()
                     .map(|part| Comparison::parse(model, part))
                     .collect::<Result<Vec<_>>>()
             };
             conditions.extend(node.read(parse)?);
         }
-        let goal = |typed: &str| match model.metric(typed) {
+        let mut goal = |typed: &str| match model.metric(typed) {
             Err(error) if names::same(typed, &name) => {
                 Err(error.help("a `where` condition alone finds the boundary value"))
             }
+            Err(_) => model.unnamed(typed.trim()).map(|(metric, _)| metric),
             found => found,
         };
         let objective = match (minimize, maximize) {
@@ -69,7 +70,7 @@ impl Question {
                 return Err(both.error("give `minimize` or `maximize`, not both"));
             }
             (Some(node), None) | (None, Some(node)) => {
-                Some((node.read(goal)?, if minimize.is_some() { 1.0 } else { -1.0 }))
+                Some((node.read(&mut goal)?, if minimize.is_some() { 1.0 } else { -1.0 }))
             }
             (None, None) => None,
         };
@@ -120,8 +121,8 @@ impl Question {
     }
 
     /// The metrics that the question is about.
-    pub(super) fn metrics(&self) -> Vec<&'static Metric> {
-        let mut metrics: Vec<&'static Metric> = Vec::new();
+    pub(super) fn metrics(&self) -> Vec<Metric> {
+        let mut metrics: Vec<Metric> = Vec::new();
         for metric in self
             .objective
             .map(|(metric, _)| metric)
@@ -139,7 +140,7 @@ impl Question {
         self.conditions.iter().any(Comparison::is_equality)
     }
 
-    pub(super) fn metric_names(&self) -> Vec<&'static str> {
+    pub(in crate::study) fn metric_names(&self) -> Vec<&'static str> {
         self.metrics().iter().map(|metric| metric.name).collect()
     }
 }

@@ -1,0 +1,34 @@
+//! A user's moves, with stays of any distribution, in a race with Poisson events.
+
+use super::random::Random;
+use crate::math::residence::Stay;
+
+pub(crate) struct Moves<'a> {
+    shape: &'a Stay,
+    mean_stay: f64,
+    /// The time to the next move.
+    left: f64,
+}
+
+impl<'a> Moves<'a> {
+    /// Starts in the middle of a stay, as after running for ever.
+    pub fn new(shape: &'a Stay, rate: f64, random: &mut Random) -> Self {
+        let left = if rate > 0.0 {
+            random.stay_under_way(shape) * random.uniform() / rate
+        } else {
+            f64::INFINITY
+        };
+        Self { shape, mean_stay: 1.0 / rate, left }
+    }
+
+    /// The wait for a move or an event of this rate, and whether it is the move that comes first.
+    #[inline]
+    pub fn race(&mut self, rate: f64, random: &mut Random) -> (f64, bool) {
+        let wait = random.wait(rate);
+        if wait < self.left {
+            self.left -= wait;
+            return (wait, false);
+        }
+        (std::mem::replace(&mut self.left, self.mean_stay * random.stay(self.shape)), true)
+    }
+}

@@ -1,0 +1,136 @@
+//! Markov chains in a model file.
+
+use approx::assert_relative_eq;
+use nalgebra::{DMatrix, DVector};
+use proptest::prelude::*;
+use roamcost::{Method, Simulation, Study};
+
+use crate::common::{Folder, seeded, value};
+
+/// A chain of one state `n`, whose `transitions` are each a test, a rate and the next value.
+fn chain(range: &str, transitions: &[[&str; 3]], averages: &str) -> String {
+    let table = |[when, rate, next]: &[&str; 3]| {
+        format!("[[transitions]]\nwhen = '{when}'\nrate = '{rate}'\nnext.n = '{next}'\n")
+    };
+    format!(
+        "model = 'custom'\n[states]\nn = '{range}'\n{}[averages]\n{averages}",
+        transitions.iter().map(table).collect::<String>()
+    )
+}
+
+fn exact(file: &str, metric: &str) -> f64 {
+    file.parse::<Study>().unwrap().eval().unwrap().rows()[0].metric(metric).unwrap()
+}
+
+#[test]
+fn the_bundled_files_equal_what_is_known() {
+    let own = |file: &str, set: &str, metric: &str| value(file, set, Method::Exact, metric);
+    for (cmr, limit) in [(0.5, 4), (0.01, 30), (3.0, 1)] {
+        let built_in = own(
+            "forwarding",
+            &format!("cmr={cmr} chain_limit={limit} failure_rate=0"),
+            "plain_cost",
+        );
+        assert_relative_eq!(
+            own("custom", &format!("cmr={cmr} limit={limit}"), "cost_per_call"),
+            built_in,
+            max_relative = 1e-12
+        );
+    }
+    // The second is about 1e-30, and the third spans more than a float.
+    for (load, records) in [(10, 15), (10, 65), (5000, 5100)] {
+        let erlang = own(
+            "overflow",
+            &format!("policy=reject users={load} capacity={records}"),
+            "p_displaced",
+        );
+        assert_relative_eq!(
+            own("custom-erlang", &format!("load={load} records={records}"), "blocking"),
+            erlang,
+            max_relative = 1e-10,
+            epsilon = 0.0
+        );
+    }
+    assert_relative_eq!(own("custom-caching", "lcmr=3", "hit_share"), 0.75, max_relative = 1e-12);
+    let even = Folder::new().json("solve custom-caching")["rows"][0]["parameters"]["lcmr"]
+        .as_f64()
+        .unwrap();
+    assert_relative_eq!(even, 2.0 / 3.0, max_relative = 1e-9);
+    // With a threshold of 1, every move is an update and one cell is paged.
+    for file in ["custom-distance", "custom-moves"] {
+        assert_relative_eq!(own(file, "threshold=1", "cost_per_call"), 201.0, max_relative = 1e-12);
+    }
+}
+
+#[test]
+fn a_stiff_chain_keeps_its_digits_and_a_start_that_is_left_counts_for_nothing() {
+    let stiff = chain(
+        "0..2",
+        &[["n < 2", "1e-10", "n + 1"], ["n > 0", "if(n = 1, 1e10, 1e-10)", "n - 1"]],
+        "top = 'n = 2'",
+    );
+    assert_relative_eq!(exact(&stiff, "top"), 1e-20, max_relative = 1e-12, epsilon = 0.0);
+    let passing = chain("0..3", &[["n < 3", "1", "n + 1"], ["n = 3", "3", "2"]], "mean = 'n'");
+    assert_relative_eq!(exact(&passing, "mean"), 2.25, max_relative = 1e-12);
+    assert_eq!(
+        exact(
+            "model = 'custom'\nparameters = { t = '2h' }\nformulas = { calls = 't * 4/h' }",
+            "calls"
+        ),
+        8.0
+    );
+}
+
+#[test]
+fn a_faulty_chain_is_refused_with_its_line_and_its_state() {
+    for (transitions, words) in [
+        (&[["1", "1", "n + 1"]][..], "makes it 4 in the state n = 3"),
+        (&[["n < 3", "1.5 - n", "n + 1"]], "this is -0.5 in the state n = 2"),
+        (&[["n < 3", "1 / n", "n + 1"]], "not finite in the state n = 0"),
+        (&[["n = 0", "1", "1"], ["n = 0", "1", "2"]], "several closed classes"),
+        (&[["nn = 0", "1", "1"]], "did you mean `n`"),
+    ] {
+        let folder = Folder::with("m.toml", chain("0..3", transitions, "mean = 'n'"));
+        for command in ["eval", "simulate", "check"] {
+            assert!(
+                folder
+                    .expect(&format!("{command} m.toml"), 2, words)
+                    .stderr
+                    .contains("m.toml, line")
+            );
+        }
+    }
+    Folder::with("m.toml", chain("0..1e9", &[["1", "1", "n + 1"]], "mean = 'n'")).expect(
+        "eval m.toml",
+        2,
+        "limit of 2000000 states",
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn a_random_chain_matches_lu_and_simulation(count in 2..12usize, steps in prop::collection::vec((0..12usize, 0..12usize, 0.1..10.0f64), 0..30)) {
+        // A ring keeps it irreducible.
+        let ring = (0..count).map(|from| (from, from + 1, 1.0));
+        let steps: Vec<_> = ring.chain(steps).map(|(from, to, rate)| (from % count, to % count, rate)).collect();
+        let mut balance = DMatrix::<f64>::zeros(count, count);
+        for &(from, to, rate) in &steps {
+            balance[(to, from)] += rate;
+            balance[(from, from)] -= rate;
+        }
+        balance.row_mut(0).fill(1.0);
+        let chances = balance.lu().solve(&DVector::from_fn(count, |row, _| f64::from(row == 0))).unwrap();
+        let mean: f64 = chances.iter().zip(0..).map(|(chance, state)| chance * f64::from(state - 3)).sum();
+        let texts: Vec<[String; 3]> = steps.iter().map(|(from, to, rate)| [format!("n = {from}"), rate.to_string(), to.to_string()]).collect();
+        let tables: Vec<[&str; 3]> = texts.iter().map(|texts| texts.each_ref().map(String::as_str)).collect();
+        let file = chain(&format!("0..{}", count - 1), &tables, "mean = 'n - 3'");
+        prop_assert!((exact(&file, "mean") - mean).abs() < 1e-11);
+        let mut study: Study = file.parse().unwrap();
+        *study.simulation_mut() = Simulation::default().precision(0.5).unwrap();
+        let found = study.simulate().unwrap().rows()[0].estimate("mean").unwrap();
+        // One and a half widths are six standard errors.
+        prop_assert!((found.value() - mean).abs() < 1.5 * (found.high() - found.low()));
+    }
+}
