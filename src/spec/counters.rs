@@ -49,10 +49,17 @@ impl Counters {
             labels.push(parts.join(" "));
         }
         commas.check("counts")?;
-        let times = if time_columns.is_empty() { None } else { times(&labels) };
+        // Among rows with times, one at either end with none holds totals or units.
+        let has_digit = |label: &String| label.contains(|c: char| c.is_ascii_digit());
+        let (first, last) = (labels.iter().position(has_digit), labels.iter().rposition(has_digit));
+        let kept = first.zip(last).map_or(0..labels.len(), |(first, last)| first..last + 1);
+        let skipped = labels.len() - kept.len();
+        let (counts, labels) = (counts[kept.clone()].to_vec(), &labels[kept]);
+        let times = if time_columns.is_empty() { None } else { times(labels) };
         let known: Vec<f64> = counts.iter().flatten().copied().collect();
         let remarks = [
-            (!time_columns.is_empty() && times.is_none() && !are_even(&labels)).then(|| {
+(skipped > 0).then(|| format!("rows with no time at the start or the end of {name}, which are skipped: {skipped}")),
+            (!time_columns.is_empty() && times.is_none() && !are_even(labels)).then(|| {
                 format!(
                     "the times in {name}, like `{}`, are not ISO 8601 or Unix times, so its rows are \
                      taken as they stand, for equal slices of the `period`",

@@ -39,7 +39,7 @@ fn a_profile_is_the_same_as_a_list_a_column_or_an_export() {
             })
             .concat()
     };
-    folder.write("export.csv", format!("Timestamp;Attaches\n{}{}", day(2), day(3)));
+    folder.write("export.csv", format!("Timestamp;Attaches\n{}{}Total;240\n", day(2), day(3)));
     let peak = |profile: &str| {
         let set =
             format!("--set residence_mean=2h --set call_rate=1/h --set arrival_profile={profile}");

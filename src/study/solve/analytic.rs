@@ -1,5 +1,7 @@
 //! Answering a question with methods that give plain numbers: the analytic ones, or a replay.
 
+use std::sync::Mutex;
+
 use super::problem::{Problem, Solution};
 use super::scan::{Reading, SAME, Scan};
 use crate::error::{Error, Result};
@@ -127,12 +129,11 @@ impl<'a> Analytic<'a> {
         problem.position(quick.solve().rows.first()?)
     }
 
-    fn read(&self, value: f64) -> Option<Reading> {
+    fn read(&self, row: &Row) -> Option<Reading> {
         let question = self.problem.question;
-        let row = self.row(value, &question.metric_names(), &mut Vec::new())?;
         let (mut margins, mut signs, mut is_allowed) = (Vec::new(), Vec::new(), true);
         for condition in &question.conditions {
-            let (margin, size) = condition.margin(&row)?;
+            let (margin, size) = condition.margin(row)?;
             let relative = margin.value / size.max(f64::MIN_POSITIVE);
             let holds = condition.accepts(margin.value, size);
             is_allowed &= holds || condition.is_equality();
@@ -153,7 +154,19 @@ impl<'a> Analytic<'a> {
     pub fn solve(&self) -> Solution {
         let (problem, mut solution) = (self.problem, Solution::default());
         let values = Scan::starting_values(problem.range, problem.is_whole, problem.is_monotone);
-        let scan = Scan::new(values, self.guess(), problem.is_whole, |value| self.read(value));
+        // A costly row is worked out whole and kept, so that the answer's is not worked out twice.
+        let (guess, names, kept) =
+            (self.guess(), problem.question.metric_names(), Mutex::new(Vec::new()));
+        let scan = Scan::new(values, guess, problem.is_whole, |value| {
+            let mut warnings = Vec::new();
+            let row = self.row(value, if guess.is_some() { &[] } else { &names }, &mut warnings)?;
+            let reading = self.read(&row);
+            if let (Some(_), Ok(mut kept)) = (guess, kept.lock()) {
+                kept.push((value, row, warnings));
+            }
+            reading
+        });
+        let kept = kept.into_inner().unwrap_or_default();
         let feasible = self.feasible(&scan, &mut solution.warnings);
         let mut answers = if feasible.is_empty() {
             Vec::new()
@@ -168,7 +181,13 @@ impl<'a> Analytic<'a> {
         }
         for (value, role) in answers.into_iter().map(|(index, role)| (scan.samples[index].0, role))
         {
-            solution.rows.extend(self.row(value, &[], &mut solution.warnings));
+            match kept.iter().find(|(at, ..)| *at == value) {
+                Some((_, row, warnings)) => {
+                    solution.rows.push(row.clone());
+                    solution.warnings.extend_from_slice(warnings);
+                }
+                None => solution.rows.extend(self.row(value, &[], &mut solution.warnings)),
+            }
             solution.notes.extend(problem.sentence(value, &format!("{role}, {}", self.credit())));
             solution
                 .warnings
