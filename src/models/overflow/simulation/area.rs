@@ -149,7 +149,7 @@ impl Area {
     }
 
     /// Lets a visitor in. No event may be due before them.
-    #[inline]
+    #[inline(always)]
     pub fn arrive(&mut self, visitor: Visitor) {
         let (crowd, id) = (&mut self.crowd, self.register.next_id());
         crowd.now = crowd.now.max(visitor.arrival);
@@ -192,17 +192,17 @@ impl Area {
     }
 
     /// Ends the visit of the user with this index among those present, whose departure was left open.
-    #[inline]
+    #[inline(always)]
     pub fn dismiss(&mut self, index: usize, time: f64) -> Outcome {
         self.crowd.now = time;
         self.depart(self.register.user(index))
     }
 
-    #[inline]
+    #[inline(always)]
     fn depart(&mut self, id: Id) -> Outcome {
-        let (now, user) = (self.crowd.now, &mut self.crowd.users[id as usize]);
+        self.crowd.users[id as usize].has_queued_call = false;
+        let (now, mut user) = (self.crowd.now, self.crowd.users[id as usize]);
         user.note_wait(now);
-        user.has_queued_call = false;
         let visitor = Visitor { departure: now, ..user.visitor };
         let outcome = Outcome { visitor, was_affected: user.has_missed, waits: user.waits };
         self.register.depart(id, &mut self.crowd);

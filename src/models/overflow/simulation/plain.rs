@@ -17,6 +17,8 @@ pub(super) struct Run<'a> {
     /// or departure.
     next: Visitor,
     is_memoryless: bool,
+    /// Then also which it is: an arrival if this is under their rate, and past that a user's index.
+    drawn: f64,
     overflow: Stopwatch,
     ledger: Ledger<'a>,
     /// With a profile, the census, and the time of its next count.
@@ -43,6 +45,7 @@ impl<'a> Run<'a> {
             present.iter_mut().for_each(|visitor| visitor.departure = f64::INFINITY);
             next.arrival = random.wait(model.users + present.len() as f64);
         }
+        let drawn = random.uniform() * (model.users + present.len() as f64);
         let census =
             model.load.period.map(|period| Census::new(period, model.users, ledger.parts.len()));
         Self {
@@ -51,6 +54,7 @@ impl<'a> Run<'a> {
             area: Area::new(model, random, present, (0.0, f64::INFINITY)),
             next,
             is_memoryless,
+            drawn,
             overflow: Stopwatch::default(),
             ledger,
             next_count: census.as_ref().map_or(f64::INFINITY, Census::next_instant),
@@ -71,20 +75,22 @@ impl<'a> Run<'a> {
         self.area.users() as u64 > self.model.capacity
     }
 
-    /// Plays an arrival or a departure, drawn by their rates.
+    /// Plays an arrival or a departure. The next is drawn first, by their rates, so that the processor
+    /// knows which it is without waiting for this one's records.
     #[inline]
     fn come_or_go(&mut self) {
-        let (time, coming, present) = (self.next.arrival, self.model.users, self.area.users());
-        let drawn = self.area.crowd.random.uniform() * (coming + present as f64);
-        if drawn < coming || present == 0 {
+        let (time, drawn, coming) = (self.next.arrival, self.drawn, self.model.users);
+        let (present, random) = (self.area.users(), &mut self.area.crowd.random);
+        let comes = drawn < coming || present == 0;
+        let rate = coming + f64::from((present + 2 * usize::from(comes) - 1) as u32);
+        self.drawn = random.uniform() * rate;
+        self.next.arrival += random.exponential() / rate;
+        if comes {
             self.area.arrive(self.arrivals.open_ended(time, drawn));
         } else {
-            self.ledger.add_visit(
-                self.area.dismiss(((drawn - coming) as u32 as usize).min(present - 1), time),
-            );
+            let index = ((drawn - coming) as u32 as usize).min(present - 1);
+            self.ledger.add_visit(self.area.dismiss(index, time));
         }
-        self.next.arrival +=
-            self.area.crowd.random.exponential() / (coming + self.area.users() as f64);
     }
 
     /// Brings the ledger's times up to now.
@@ -103,7 +109,8 @@ impl Process for Run<'_> {
     #[inline]
     fn step(&mut self) {
         self.is_between_periods = self.census.is_none();
-        let deadline = self.next.arrival.min(self.next_count);
+        let deadline =
+            if self.next.arrival < self.next_count { self.next.arrival } else { self.next_count };
         let was_queued = self.area.play_until(deadline, |outcome| self.ledger.add_visit(outcome));
         if !was_queued && self.is_memoryless {
             self.come_or_go();
