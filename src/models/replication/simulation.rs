@@ -1,10 +1,15 @@
 //! Calls and moves played out on the two counters and the replica.
 
 use super::Replication;
+use crate::math::residence::Stay;
 use crate::sim::random::Random;
 use crate::sim::{Estimates, Moves, Process, REPLICATIONS, Simulation, Tally, replicate};
 
 const WARM_UP_WINDOWS: f64 = 30.0;
+
+/// Stays of set lengths can keep in step with the windows for ever, so that a run would see only one
+/// of the ways in which the two can lie. After about this many windows the moves start afresh.
+const WINDOWS_IN_STEP: usize = 1000;
 
 impl Replication {
     /// Simulates the process, event by event.
@@ -63,6 +68,10 @@ impl Process for Zone<'_> {
             self.into_window %= model.window;
             self.sums.windows += 1.0;
             (self.calls, self.moves) = (0, 0);
+            let can_lock = matches!(model.stays, Stay::Deterministic | Stay::Empirical(_));
+            if can_lock && self.random.below(WINDOWS_IN_STEP) == 0 {
+                self.mover = Moves::new(&model.stays, model.move_rate, &mut self.random);
+            }
         }
         if !is_move {
             self.sums.calls += 1.0;
