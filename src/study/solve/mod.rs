@@ -1,6 +1,7 @@
 //! The planner's question: which value of a parameter meets a target, breaks even, or is best.
 
 mod analytic;
+mod answers;
 mod problem;
 mod question;
 mod scan;

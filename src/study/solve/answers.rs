@@ -1,0 +1,125 @@
+//! Picking the answers out of a scan.
+
+use super::analytic::Analytic;
+use super::scan::{SAME, Scan};
+
+/// A condition that misses by less than this share of its sides may miss by rounding alone.
+const NOISE: f64 = 100.0 * SAME;
+
+impl Analytic<'_> {
+    /// The samples at which every condition holds.
+    pub(super) fn feasible(&self, scan: &Scan, warnings: &mut Vec<String>) -> Vec<usize> {
+        let mut feasible: Vec<usize> =
+            (0..scan.samples.len()).filter(|&index| scan.reading(index).is_some()).collect();
+        for (number, condition) in self.problem.question.conditions.iter().enumerate() {
+            if !condition.is_equality() {
+                feasible.retain(|&index| {
+                    scan.reading(index).is_some_and(|reading| reading.signs[number] > 0)
+                });
+                continue;
+            }
+            let (roots, jumps) = scan.crossings(number);
+            feasible.retain(|index| roots.contains(index));
+            warnings.extend(jumps.into_iter().map(|index| {
+                format!(
+                    "the two sides of {} jump past each other at {}, without being equal",
+                    condition.text,
+                    self.problem.assignment(scan.samples[index].0)
+                )
+            }));
+        }
+        feasible
+    }
+
+    /// The answers among the feasible samples, each with what kind of answer it is.
+    pub(super) fn choose(
+        &self,
+        scan: &Scan,
+        feasible: &[usize],
+        warnings: &mut Vec<String>,
+    ) -> Vec<(usize, &'static str)> {
+        let (problem, question) = (self.problem, self.problem.question);
+        // Near a boundary, rounding makes a condition hold and fail by turns. That is one boundary.
+        let is_one_run = |a: &usize, b: &usize| {
+            (a + 1..*b).all(|between| (-NOISE..=0.0).contains(&self.slack(scan, between)))
+        };
+        let runs = |indices: &[usize]| -> Vec<(usize, usize)> {
+            indices.chunk_by(is_one_run).map(|run| (run[0], run[run.len() - 1])).collect()
+        };
+        if question.objective.is_some() {
+            let height = |index: usize| {
+                scan.reading(index).and_then(|reading| reading.objective).unwrap_or(f64::INFINITY)
+            };
+            let least = feasible.iter().map(|&index| height(index)).fold(f64::INFINITY, f64::min);
+            let best: Vec<usize> = feasible
+                .iter()
+                .copied()
+                .filter(|&index| height(index) <= least + SAME * least.abs())
+                .collect();
+            let (first, last) = runs(&best)[0];
+            let chosen = if problem.is_whole { first } else { self.plainest(scan, first, last) };
+            if best.iter().any(|&index| scan.is_edge(index)) {
+                warnings.push(problem.on_edge());
+            }
+            let is_flat = first != last && scan.samples[last].0 > 1.001 * scan.samples[first].0;
+            return vec![(
+                chosen,
+                if is_flat { "the best; others near it cost the same" } else { "the best" },
+            )];
+        }
+        let is_equality = question.has_equality();
+        let mut answers = Vec::new();
+        for (first, last) in runs(feasible) {
+            if is_equality
+                && (problem.is_whole && first == last
+                    || scan.samples[last].0 <= 1.000_001 * scan.samples[first].0)
+            {
+                answers.push((
+                    self.plainest(scan, first, last),
+                    if problem.is_whole {
+                        "the whole number nearest to equality"
+                    } else {
+                        "break-even"
+                    },
+                ));
+            } else {
+                answers.extend(
+                    scan.reading(first.wrapping_sub(1)).map(|_| (first, "the smallest that holds")),
+                );
+                answers.extend(scan.reading(last + 1).map(|_| (last, "the largest that holds")));
+            }
+        }
+        answers.dedup_by_key(|(index, _)| *index);
+        if answers.is_empty() {
+            let (first, last) = (feasible[0], feasible[feasible.len() - 1]);
+            if problem.study.is_replay() && problem.is_monotone && question.between.is_none() {
+                // A replay's range holds every size, so there is nothing beyond its edge.
+                return vec![(first, "the smallest that holds")];
+            }
+            warnings.push(problem.on_edge());
+            answers.push((
+                if self.slack(scan, last) < self.slack(scan, first) { last } else { first },
+                "it holds over the whole range",
+            ));
+        }
+        answers
+    }
+
+    /// Of equally good samples, the one with the fewest digits.
+    fn plainest(&self, scan: &Scan, first: usize, last: usize) -> usize {
+        (first..=last)
+            .min_by_key(|&index| format!("{:e}", scan.samples[index].0).len())
+            .unwrap_or(first)
+    }
+
+    /// The margin of the condition that is nearest to failing, or furthest from holding.
+    pub(super) fn slack(&self, scan: &Scan, index: usize) -> f64 {
+        let Some(reading) = scan.reading(index) else { return f64::NEG_INFINITY };
+        let conditions = self.problem.question.conditions.iter().zip(&reading.margins);
+        conditions
+            .map(
+                |(condition, &margin)| if condition.is_equality() { -margin.abs() } else { margin },
+            )
+            .fold(f64::INFINITY, f64::min)
+    }
+}
