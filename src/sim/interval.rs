@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::Simulation;
 use super::derived::Influence;
+use super::{Simulation, control};
 use crate::math::digits::{readable, rounded};
 use crate::math::statistics::student;
 
@@ -14,12 +14,16 @@ const FAR_TAIL: f64 = 0.01;
 /// as finely as one of that size, since it may well be 0.
 const LEAST_SHARE: f64 = 0.1;
 
+/// A replication is typical if its share is this near the mean one, for its distance from 0 or 1.
+const TYPICAL: f64 = 0.9;
+
 /// What one replication measured of one metric, which is the long-run value of `sum / over`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tally {
     name: &'static str,
     sum: f64,
     over: f64,
+    control: f64,
     kind: Kind,
 }
 
@@ -37,14 +41,19 @@ impl Tally {
         (self.name, self.sum / self.over)
     }
 
+    /// With a sum from the same replication whose mean is known to be 0.
+    pub fn with_control(self, control: f64) -> Self {
+        Self { control, ..self }
+    }
+
     /// A part of a whole. `trials` counts the chances for it that were as good as independent.
     pub fn share(name: &'static str, part: f64, whole: f64, trials: f64) -> Self {
-        Self { name, sum: part, over: whole, kind: Kind::Share { trials } }
+        Self { name, sum: part, over: whole, control: 0.0, kind: Kind::Share { trials } }
     }
 
     /// An amount per something. `step` is the most that one event, perhaps unseen, adds to it.
     pub fn mean(name: &'static str, sum: f64, over: f64, step: f64) -> Self {
-        Self { name, sum, over, kind: Kind::Mean { step } }
+        Self { name, sum, over, control: 0.0, kind: Kind::Mean { step } }
     }
 
     /// An amount per time of which little is known. Each of its `events` could have added `step`.
@@ -56,13 +65,13 @@ impl Tally {
         events: f64,
         is_signed: bool,
     ) -> Self {
-        Self { name, sum, over, kind: Kind::Own { step, events, is_signed } }
+        Self { name, sum, over, control: 0.0, kind: Kind::Own { step, events, is_signed } }
     }
 
     /// The highest of some means that were sampled, which those between may pass by `slack`. More
     /// events do not narrow that, so no run waits for it.
     pub fn peak(name: &'static str, sum: f64, over: f64, slack: f64) -> Self {
-        Self { name, sum, over, kind: Kind::Peak { slack } }
+        Self { name, sum, over, control: 0.0, kind: Kind::Peak { slack } }
     }
 }
 
@@ -195,7 +204,7 @@ pub(crate) fn estimate_all(
     let t = student(replications.len().saturating_sub(1), settings.risk);
     let mut all = Estimates::counted([], 0);
     for (index, first) in replications.first().into_iter().flatten().enumerate() {
-        let tallies: Vec<Tally> = replications.iter().map(|tallies| tallies[index]).collect();
+        let tallies = controlled(replications.iter().map(|tallies| tallies[index]).collect());
         let spread = t * standard_error(&tallies);
         all.spreads.push(spread);
         let half = spread.max(foreseen.get(index).copied().unwrap_or(0.0));
@@ -223,6 +232,24 @@ pub(crate) fn estimate_all(
         all.metrics.extend(found.map(|estimate| (first.name, estimate)));
     }
     all
+}
+
+/// The tallies less what their controls explain. A share that is near 0 or 1 in any of them is left
+/// as it is, since no straight line describes it.
+fn controlled(mut tallies: Vec<Tally>) -> Vec<Tally> {
+    let value = tallies.iter().map(|tally| tally.sum).sum::<f64>()
+        / tallies.iter().map(|tally| tally.over).sum::<f64>();
+    let is_typical =
+        |tally: &Tally| (tally.value().1 - value).abs() < TYPICAL * value.min(1.0 - value);
+    if tallies.iter().all(|tally| tally.control != 0.0 && is_typical(tally)) {
+        let (residuals, controls): (Vec<f64>, Vec<f64>) =
+            tallies.iter().map(|tally| (tally.sum - value * tally.over, tally.control)).unzip();
+        tallies
+            .iter_mut()
+            .zip(control::explained(&residuals, &controls))
+            .for_each(|(tally, part)| tally.sum -= part);
+    }
+    tallies
 }
 
 /// The standard error of the ratio of the sums.

@@ -1,5 +1,6 @@
 //! What every simulator needs: random streams, an event queue, replications and intervals.
 
+mod control;
 mod derived;
 mod interval;
 mod memo;

@@ -1,7 +1,7 @@
 //! Runs of whole commands that are too long to repeat, with their time and peak memory.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -30,11 +30,13 @@ struct Timed {
 }
 
 fn timed(program: &str, arguments: &str) -> Option<Timed> {
+    // A pipe would fill, and stop the program.
+    let mut stdout = tempfile::tempfile().ok()?;
     let start = Instant::now();
     let mut command = Command::new(program);
     let mut child = command
         .args(shlex::split(arguments)?)
-        .stdout(Stdio::piped())
+        .stdout(stdout.try_clone().ok()?)
         .stderr(Stdio::null())
         .spawn()
         .ok()?;
@@ -49,11 +51,12 @@ fn timed(program: &str, arguments: &str) -> Option<Timed> {
         peak_mib = kib.map_or(peak_mib, |kib| kib / 1024.0);
         std::thread::sleep(Duration::from_millis(5));
     }
-    let (seconds, output) = (start.elapsed().as_secs_f64(), child.wait_with_output().ok()?);
-    output.status.success().then(|| Timed {
+    let (seconds, status) = (start.elapsed().as_secs_f64(), child.wait().ok()?);
+    stdout.rewind().ok()?;
+    status.success().then_some(Timed {
         seconds,
         peak_mib,
-        stdout: String::from_utf8_lossy(&output.stdout).into(),
+        stdout: std::io::read_to_string(stdout).ok()?,
     })
 }
 

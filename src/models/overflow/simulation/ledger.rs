@@ -9,6 +9,8 @@ pub(super) struct Sums {
     pub time: f64,
     pub time_overflowing: f64,
     pub visits: f64,
+    /// Their total length.
+    pub user_time: f64,
     pub displaced: f64,
     pub affected: f64,
     /// The calls due, by rate and time: in all, and while without a record.
@@ -50,6 +52,7 @@ impl<'a> Ledger<'a> {
         };
         let sums = self.at(visitor.arrival);
         sums.visits += 1.0;
+        sums.user_time += visitor.departure - visitor.arrival;
         sums.displaced += f64::from(waits.was_displaced);
         sums.affected += affected;
         sums.calls += rate * (visitor.departure - visitor.arrival);
@@ -80,8 +83,9 @@ impl<'a> Ledger<'a> {
 
     /// The metrics of one part, from so many chances for each that were as good as independent.
     pub fn tallies(&self, part: usize, trials: f64) -> Vec<Tally> {
-        let Sums { time, time_overflowing, visits, displaced, affected, calls, missed_calls } =
-            self.parts[part];
+        let Sums {
+            time, time_overflowing, visits, displaced, affected, calls, missed_calls, ..
+        } = self.parts[part];
         let mut tallies = vec![Tally::share("p_overflow", time_overflowing, time, trials)];
         if self
             .split()
