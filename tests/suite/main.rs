@@ -7,6 +7,7 @@ mod common;
 mod custom;
 mod ends;
 mod exports;
+mod first_release;
 mod fitting;
 mod formulas;
 mod identities;
