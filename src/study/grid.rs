@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::sweep::{Axis, MAX_POINTS};
+use super::file::sweep::{Axis, MAX_POINTS};
 use crate::error::{Error, Result, excerpt};
 use crate::input::{Node, names};
 use crate::models::{Case, Model, Replayer};

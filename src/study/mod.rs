@@ -1,27 +1,22 @@
-//! A model file with its sweep, and what is done with one: run, check, solve and replay.
+//! A model with its parameters and their sweep. Each folder is one job: reading the `file`, the
+//! `run` of its points, `check`, `solve`, and the file that is `fitted` to a trace.
 
-pub(crate) mod bundled;
 pub(crate) mod check;
 mod condition;
-mod exhibits;
-mod expect;
 mod file;
 pub(crate) mod fitted;
 mod grid;
 pub(crate) mod keys;
-mod lanes;
-mod replay;
-mod results;
 mod run;
 mod solve;
-mod sweep;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use exhibits::{Data, Derived, Formula, Plot, Scale, Table};
-pub(crate) use replay::Replaying;
-pub use results::{Results, Row};
+pub(crate) use file::bundled;
+pub(crate) use file::exhibits::{Data, Derived, Formula, Plot, Scale, Table};
+pub(crate) use run::replay::Replaying;
+pub use run::results::{Results, Row};
 pub(crate) use solve::Question;
 
 use crate::error::{Error, Result};
@@ -62,7 +57,7 @@ pub struct Study {
     /// What to know of how the study was set up. Every result repeats it.
     pub(crate) warnings: Vec<String>,
     grid: grid::Grid,
-    expectations: Vec<expect::Expectation>,
+    expectations: Vec<check::expect::Expectation>,
 }
 
 impl Study {

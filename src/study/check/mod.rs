@@ -1,5 +1,6 @@
 //! Holding the analytic methods against simulation, and a file against its `expect` lines.
 
+pub(super) mod expect;
 mod finding;
 
 use std::sync::Arc;
@@ -8,7 +9,8 @@ use rayon::prelude::*;
 
 pub(crate) use finding::{Approximation, Finding, Verdict};
 
-use super::{Row, Study, lanes};
+use super::run::lanes;
+use super::{Row, Study};
 use crate::error::Result;
 use crate::error::distinct;
 use crate::sim::{SMALL_CHANCE, Simulation};
@@ -166,7 +168,7 @@ impl Study {
         };
         let (findings, (points, warnings)): (Vec<_>, (Vec<_>, Vec<_>)) =
             lanes::each(analytic.len(), size, point)?.into_iter().unzip();
-        let judge = |expectation: &super::expect::Expectation| {
+        let judge = |expectation: &expect::Expectation| {
             let (holds, evidence) = expectation.judge(&points, &self.grid);
             (expectation.text.clone(), holds, evidence)
         };

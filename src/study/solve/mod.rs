@@ -16,7 +16,8 @@ use simulated::Simulated;
 
 use super::condition::Truth;
 use super::keys::HOUR;
-use super::{Results, Row, Study, lanes};
+use super::run::lanes;
+use super::{Results, Row, Study};
 use crate::error::distinct;
 use crate::error::{Error, Result};
 use crate::spec::Method;

@@ -5,7 +5,7 @@ use crate::input::{Node, names};
 use crate::models::Model;
 use crate::spec::{Method, Metric, Name, Parameter, Quantity};
 use crate::study::condition::{Comparison, conjuncts};
-use crate::study::sweep;
+use crate::study::file::sweep;
 
 const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
 

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Question, Study};
 use crate::error::distinct;
 use crate::models::{Answer, Model};
 use crate::sim::{Estimate, Estimates};
 use crate::spec::{Method, Metric, Name, Scale, Settings, Value};
 use crate::study::keys;
+use crate::study::{Question, Study};
 
 /// Two methods part materially when they differ by more than this share.
 const MATERIAL: f64 = 0.01;
@@ -46,7 +46,7 @@ pub struct Row {
 
 impl Results {
     /// Keeps the metrics that the study asks for, and each warning once.
-    pub(super) fn new(study: &Study, mut rows: Vec<Row>, warnings: Vec<String>) -> Self {
+    pub(in crate::study) fn new(study: &Study, mut rows: Vec<Row>, warnings: Vec<String>) -> Self {
         let mut metrics: Vec<Metric> = study.model.metrics.clone();
         // A formula in a condition is shown only beside the answer that it is about.
         let is_shown = |metric: &Metric| {
@@ -106,7 +106,7 @@ impl Results {
 
 impl Row {
     /// Moves the answer's warnings to `warnings`, and adds one for any value that cannot be right.
-    pub(super) fn analytic(
+    pub(in crate::study) fn analytic(
         model: &Model,
         method: Method,
         parameters: Arc<Settings>,
@@ -135,7 +135,7 @@ impl Row {
     }
 
     /// Moves the simulation's warnings to `warnings`.
-    pub(super) fn simulated(
+    pub(in crate::study) fn simulated(
         parameters: Arc<Settings>,
         estimates: Estimates,
         warnings: &mut Vec<String>,
@@ -166,7 +166,7 @@ impl Row {
         self.intervals.retain(|(name, _)| is_wanted(name) || self.parameters.get(name).is_some());
     }
 
-    pub(super) fn in_hour(mut self, hour: u32) -> Self {
+    pub(in crate::study) fn in_hour(mut self, hour: u32) -> Self {
         Arc::make_mut(&mut self.parameters).set(keys::HOUR.into(), Value::bare(hour.into()));
         self
     }

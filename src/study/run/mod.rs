@@ -1,10 +1,14 @@
 //! Evaluating, simulating or replaying every point of a study.
 
+pub(super) mod lanes;
+pub(super) mod replay;
+pub(super) mod results;
+
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Data, Results, Row, Study, lanes};
+use super::{Data, Results, Row, Study};
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::models::Case;

@@ -1,9 +1,9 @@
 //! A file's `[[plot]]` and `[[table]]` tables: what to show of the results.
 
-use super::Study;
 use crate::error::{Error, Result};
 use crate::input::{Node, names};
 use crate::spec::{Name, Quantity, choice};
+use crate::study::Study;
 use crate::study::keys;
 
 /// The run that a plot or a table draws on.
@@ -141,7 +141,7 @@ fn values(study: &Study, node: &Node) -> Result<Vec<Name>> {
 }
 
 impl Plot {
-    pub(super) fn read(study: &Study, table: &Node) -> Result<Self> {
+    pub(in crate::study) fn read(study: &Study, table: &Node) -> Result<Self> {
         let fields = table.fields(&[
             "x",
             "y",
@@ -168,7 +168,7 @@ impl Plot {
 }
 
 impl Table {
-    pub(super) fn read(study: &Study, table: &Node) -> Result<Self> {
+    pub(in crate::study) fn read(study: &Study, table: &Node) -> Result<Self> {
         let fields = table.fields(&[
             "rows", "columns", "value", "caption", "percent", "decimals", "printed", "derived",
             "verdict",

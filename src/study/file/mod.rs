@@ -1,9 +1,13 @@
 //! The model-file format.
 
+pub(crate) mod bundled;
+pub(super) mod exhibits;
+pub(super) mod sweep;
+
 use std::path::Path;
 
-use super::expect::Expectation;
-use super::{Plot, Question, Study, Table, sweep};
+use super::check::expect::Expectation;
+use super::{Plot, Question, Study, Table};
 use crate::error::{Error, Result};
 use crate::input::{Fields, Node, Shape, names};
 use crate::models::{self, CATALOG, Model, custom};

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::keys::{PERIOD, ZONE};
-use super::{Results, Study};
 use crate::error::{Error, Result, distinct};
 use crate::input::names;
 use crate::input::time::{DAY, HOUR};
 use crate::models::{CATALOG, Replay, Replayer};
 use crate::spec::{Dimension, Value};
+use crate::study::keys::{PERIOD, ZONE};
+use crate::study::{Results, Study};
 use crate::trace::Trace;
 
 /// What a replay is asked for.
@@ -33,7 +33,7 @@ impl Study {
         })
     }
 
-    pub(super) fn is_replay(&self) -> bool {
+    pub(in crate::study) fn is_replay(&self) -> bool {
         self.grid.replay.is_some()
     }
 

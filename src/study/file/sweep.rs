@@ -7,12 +7,12 @@ use crate::input::{Node, Shape, names};
 use crate::math::digits::round_to;
 use crate::spec::{Dimension, Name, Parameter, Quantity, Value};
 
-pub(super) const MAX_POINTS: usize = 1_000_000;
+pub(in crate::study) const MAX_POINTS: usize = 1_000_000;
 
 const RANGE_KEYS: [&str; 5] = ["from", "to", "step", "points", "scale"];
 
 #[derive(Clone, Debug)]
-pub(super) struct Axis {
+pub(in crate::study) struct Axis {
     pub name: Name,
     pub values: Vec<Value>,
     pub is_log: bool,
@@ -28,7 +28,7 @@ struct Range {
 }
 
 /// Whether a table under `[sweep]` is a range, and not a dotted name's first part.
-pub(super) fn is_range(table: &Node) -> bool {
+pub(in crate::study) fn is_range(table: &Node) -> bool {
     let mut keys = table.entries().into_iter().flatten().filter_map(|(key, _)| key.text().ok());
     keys.any(|key| RANGE_KEYS.iter().any(|known| names::same(known, key)))
 }
@@ -61,7 +61,7 @@ impl Axis {
 }
 
 /// The two ends of `A..B`.
-pub(super) fn ends(text: &str) -> Result<(Quantity, Quantity)> {
+pub(in crate::study) fn ends(text: &str) -> Result<(Quantity, Quantity)> {
     let (from, to) = text
         .split_once("..")
         .ok_or_else(|| Error::new(format!("`{}` is not a range like 1..100", excerpt(text))))?;
@@ -72,7 +72,7 @@ pub(super) fn ends(text: &str) -> Result<(Quantity, Quantity)> {
 }
 
 /// The dimension that the quantities share. Zero goes with any.
-pub(super) fn common_dimension(
+pub(in crate::study) fn common_dimension(
     quantities: impl IntoIterator<Item = Quantity>,
 ) -> Result<Dimension> {
     let mut dimensions = quantities

@@ -16,7 +16,7 @@ const ASSUMED_FREE: f64 = 4e9;
 ///
 /// These are threads of their own, not rayon's: one of those that waits for a simulation's
 /// replications would start further points meanwhile, and hold them all in memory.
-pub(super) fn each<T: Send>(
+pub(in crate::study) fn each<T: Send>(
     count: usize,
     bytes: f64,
     work: impl Fn(usize) -> Result<T> + Sync,

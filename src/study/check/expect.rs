@@ -1,15 +1,15 @@
 //! A file's `expect` lines.
 
-use super::Row;
-use super::condition::{Comparison, Filter, Truth, conjuncts, split_at_word};
-use super::grid::Grid;
 use crate::error::{Error, Result};
 use crate::models::Model;
 use crate::spec::{Method, Settings};
+use crate::study::Row;
+use crate::study::condition::{Comparison, Filter, Truth, conjuncts, split_at_word};
+use crate::study::grid::Grid;
 
 /// `CLAIM [and CLAIM…] [if FILTER [and FILTER…]]`.
 #[derive(Clone, Debug)]
-pub(super) struct Expectation {
+pub(in crate::study) struct Expectation {
     pub text: String,
     claims: Vec<Comparison>,
     filters: Vec<Filter>,

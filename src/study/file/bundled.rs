@@ -4,9 +4,9 @@ use std::path::Path;
 
 use include_dir::{Dir, File, include_dir};
 
-use super::Study;
 use crate::error::Result;
 use crate::input::names;
+use crate::study::Study;
 
 static MODELS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/models");
 
@@ -20,7 +20,7 @@ pub(crate) struct Bundled {
 
 impl Bundled {
     pub fn study(&self) -> Result<Study> {
-        super::file::read(self.name, self.text, Path::new(""))
+        super::read(self.name, self.text, Path::new(""))
     }
 }
 
