@@ -5,7 +5,7 @@
 //! neighbouring zone, whatever the others do, and calls anyone else alike.
 
 use super::parameters::Network;
-use super::schemes::SchemeName;
+use super::protocol::SchemeName;
 use super::topology::Topology;
 use crate::error::{Error, Result};
 use crate::models::{Answer, Zone};

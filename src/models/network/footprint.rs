@@ -1,7 +1,9 @@
 //! How much memory a run takes, so that one too large is refused and not killed.
 
+use super::engine::Subscriber;
 use super::parameters::Network;
-use super::schemes::SchemeName;
+use super::protocol::SchemeName;
+use super::schemes::{self, with_scheme};
 
 /// A user's place in the workload's pools, which each keep the room of their fullest moment, and
 /// their share of the batch of events and of its regrouped copy.
@@ -27,7 +29,8 @@ fn spill(mean: f64, most: f64, inline: f64, size: f64) -> f64 {
 impl Network {
     /// An upper estimate of the bytes that one run holds.
     pub fn footprint(&self) -> f64 {
-        let per_user = WORKLOAD_BYTES + self.protocol.scheme.record_size() as f64 + self.lists();
+        let record = with_scheme!(self.protocol.scheme, S => size_of::<Subscriber<S>>());
+        let per_user = WORKLOAD_BYTES + record as f64 + self.lists();
         per_user * f64::from(self.traffic.users) + ZONE_BYTES * self.topology.zones.len() as f64
     }
 
@@ -77,7 +80,7 @@ impl Network {
 
 #[cfg(test)]
 mod tests {
-    use crate::models::network::{model, schemes::SchemeName};
+    use crate::models::network::{model, protocol::SchemeName};
     use crate::sim::Simulation;
     use crate::spec::{Reader, Settings};
 

@@ -1,13 +1,16 @@
 //! Nine location schemes on one hierarchy of databases and one stream of calls and moves.
 
 mod batch;
+mod clocks;
 mod engine;
 mod expected;
 mod footprint;
 mod meter;
 mod parameters;
+mod protocol;
 mod replay;
 mod schemes;
+mod setup;
 mod simulation;
 mod topology;
 mod workload;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::batch;
-use super::engine::Setup;
 use super::meter::periods;
-use super::parameters::{Protocol, read_topology};
+use super::parameters::read_topology;
+use super::protocol::Protocol;
+use super::setup::Setup;
 use super::topology::Topology;
 use crate::error::{Error, Result, excerpt};
 use crate::models::{Action, Answer, Case, Event, Recording, Replayer, Zone};

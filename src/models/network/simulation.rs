@@ -7,9 +7,9 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use super::batch;
-use super::engine::Setup;
 use super::meter::{Meter, periods};
 use super::parameters::Network;
+use super::setup::Setup;
 use super::workload::Workload;
 use crate::error::{Error, Result};
 use crate::input::time::LocalClock;

@@ -4,7 +4,7 @@ use super::Signalling;
 use super::trail::{Pointers, Route};
 use crate::models::Zone;
 
-pub(super) struct Bypass;
+pub(in crate::models::network) struct Bypass;
 
 impl Route for Bypass {
     fn start(_: Zone) -> Self {

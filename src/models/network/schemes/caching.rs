@@ -5,7 +5,7 @@ use super::hlr_vlr::HlrVlr;
 use super::{Found, Protocol, Scheme, Signalling, Step};
 use crate::models::Zone;
 
-pub(super) struct Caching {
+pub(in crate::models::network) struct Caching {
     base: HlrVlr,
     counts: Counts,
     /// Moves do not update these.
@@ -52,10 +52,6 @@ impl Scheme for Caching {
         }
         net.updates += u32::from(is_worth_it || cached.is_some());
         self.base.through_hlr(from, net)
-    }
-
-    fn touch(&self) -> usize {
-        self.records() ^ self.counts.touch()
     }
 
     fn records(&self) -> usize {

@@ -34,11 +34,6 @@ impl Counts {
             .then(|| f64::from(calls) / f64::from(self.moves))
     }
 
-    /// See [`super::Scheme::touch`].
-    pub fn touch(&self) -> usize {
-        (self.moves ^ self.calls.first().map_or(0, |first| first.0)) as usize
-    }
-
     pub fn clear(&mut self) {
         self.moves = 0;
         self.calls.clear();
@@ -47,7 +42,7 @@ impl Counts {
 
 /// A copy of a user's location, in the database `at`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Replica {
+pub(in crate::models::network) struct Replica {
     pub at: u32,
     pub location: Zone,
 }

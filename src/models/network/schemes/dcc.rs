@@ -4,7 +4,7 @@ use super::table::Table;
 use super::{Found, Protocol, Scheme, Signalling, Step};
 use crate::models::Zone;
 
-pub(super) struct Dcc {
+pub(in crate::models::network) struct Dcc {
     home: Zone,
     /// The latest anchor, which the HLR and the terminal both know.
     anchor: Zone,

@@ -4,7 +4,7 @@ use super::Signalling;
 use super::trail::{Pointers, Route};
 use crate::models::Zone;
 
-pub(super) struct Forwarding;
+pub(in crate::models::network) struct Forwarding;
 
 impl Route for Forwarding {
     fn start(_: Zone) -> Self {

@@ -3,7 +3,7 @@
 use super::{Found, Protocol, Scheme, Signalling, Step};
 use crate::models::Zone;
 
-pub(super) struct Hierarchy {
+pub(in crate::models::network) struct Hierarchy {
     /// The zone to which the pointers lead.
     pub leaf: Zone,
 }

@@ -8,7 +8,7 @@ use super::{Found, Protocol, Scheme, Signalling, Step};
 use crate::models::Zone;
 use crate::models::network::topology::Database;
 
-pub(super) struct Hiper {
+pub(in crate::models::network) struct Hiper {
     base: Hierarchy,
     pub copies: Replicas,
     moves: f64,

@@ -3,7 +3,7 @@
 use super::{Found, Protocol, Scheme, Signalling, Step};
 use crate::models::Zone;
 
-pub(super) struct HlrVlr {
+pub(in crate::models::network) struct HlrVlr {
     home: Zone,
     pub serving: Zone,
 }

@@ -5,7 +5,7 @@ use super::hierarchy::Hierarchy;
 use super::{Found, Protocol, Scheme, Signalling, Step};
 use crate::models::Zone;
 
-pub(super) struct Hopper {
+pub(in crate::models::network) struct Hopper {
     base: Hierarchy,
     pub tokens: u32,
     pub replicas: Replicas,
@@ -97,10 +97,6 @@ impl Scheme for Hopper {
             self.exchange(from, net);
         }
         found
-    }
-
-    fn touch(&self) -> usize {
-        self.records() ^ self.counts.touch()
     }
 
     fn records(&self) -> usize {

@@ -1,55 +1,41 @@
 //! The schemes, one file each. A value of a scheme's type is all that the network's databases hold
 //! about one user; `docs/models/network.md` says what each counts as a lookup, an update and a hop.
 
-mod bypass;
-mod caching;
+pub(super) mod bypass;
+pub(super) mod caching;
 mod counts;
-mod dcc;
-mod forwarding;
-mod hierarchy;
-mod hiper;
-mod hlr_vlr;
-mod hopper;
+pub(super) mod dcc;
+pub(super) mod forwarding;
+pub(super) mod hierarchy;
+pub(super) mod hiper;
+pub(super) mod hlr_vlr;
+pub(super) mod hopper;
 mod signalling;
 mod table;
 #[cfg(test)]
 mod tests;
-mod trail;
-mod two_path;
+pub(super) mod trail;
+pub(super) mod two_path;
 
 pub(super) use signalling::Signalling;
 
-use super::engine::{Engine, Setup, Sink, Subscriber};
-use super::parameters::Protocol;
+use super::protocol::Protocol;
 use crate::models::Zone;
 
-crate::spec::choice! {
-    SchemeName, "scheme" {
-        HlrVlr = "hlr-vlr",
-        Caching = "caching",
-        Hierarchy = "hierarchy",
-        Hiper = "hiper",
-        Hopper = "hopper",
-        Dcc = "dcc",
-        Forwarding = "forwarding",
-        Bypass = "bypass",
-        TwoPath = "two-path",
-    }
-}
-
 /// Evaluates an expression with `$scheme` standing for the type of the scheme that `$name` names.
-macro_rules! with_type {
+/// `schemes` and `SchemeName` must be in scope.
+macro_rules! with_scheme {
     ($name:expr, $scheme:ident => $body:expr) => {
-        with_type!($name, $scheme => $body,
-            HlrVlr: hlr_vlr::HlrVlr,
-            Caching: caching::Caching,
-            Hierarchy: hierarchy::Hierarchy,
-            Hiper: hiper::Hiper,
-            Hopper: hopper::Hopper,
-            Dcc: dcc::Dcc,
-            Forwarding: trail::Trail<forwarding::Forwarding>,
-            Bypass: trail::Trail<bypass::Bypass>,
-            TwoPath: trail::Trail<two_path::TwoPath>,
+        with_scheme!($name, $scheme => $body,
+            HlrVlr: schemes::hlr_vlr::HlrVlr,
+            Caching: schemes::caching::Caching,
+            Hierarchy: schemes::hierarchy::Hierarchy,
+            Hiper: schemes::hiper::Hiper,
+            Hopper: schemes::hopper::Hopper,
+            Dcc: schemes::dcc::Dcc,
+            Forwarding: schemes::trail::Trail<schemes::forwarding::Forwarding>,
+            Bypass: schemes::trail::Trail<schemes::bypass::Bypass>,
+            TwoPath: schemes::trail::Trail<schemes::two_path::TwoPath>,
         )
     };
     ($name:expr, $scheme:ident => $body:expr, $($variant:ident: $type:ty,)+) => {
@@ -62,21 +48,7 @@ macro_rules! with_type {
     };
 }
 
-impl SchemeName {
-    pub(super) fn engine<'a>(self, setup: &'a Setup<'a>) -> Box<dyn Sink + 'a> {
-        with_type!(self, S => Box::new(Engine::<S>::new(setup)))
-    }
-
-    /// The bytes of one user's record, less what it keeps on the heap.
-    pub(super) fn record_size(self) -> usize {
-        with_type!(self, S => size_of::<Subscriber<S>>())
-    }
-
-    /// Whether the scheme is modelled with VLR tables that a failure can wipe.
-    pub(super) fn can_fail(self) -> bool {
-        matches!(self, Self::Dcc | Self::Forwarding | Self::Bypass | Self::TwoPath)
-    }
-}
+pub(super) use with_scheme;
 
 pub(super) trait Scheme {
     /// Whether [`Scheme::end_window`] does anything.
@@ -92,11 +64,6 @@ pub(super) trait Scheme {
 
     /// The records beyond the one in the user's current zone.
     fn records(&self) -> usize;
-
-    /// Reads a little of each part of the state, to bring it into the processor's cache.
-    fn touch(&self) -> usize {
-        self.records()
-    }
 
     /// Ends a window of counts. Returns whether the next one's end matters even with no event in
     /// it.

@@ -2,7 +2,7 @@
 
 use crate::models::Zone;
 use crate::models::network::meter::Sums;
-use crate::models::network::parameters::Protocol;
+use crate::models::network::protocol::Protocol;
 use crate::models::network::topology::{Database, Topology};
 use crate::sim::random::Random;
 

@@ -8,11 +8,11 @@ use crate::models::Zone;
 /// A VLR has one entry for a user at most, so a second visit overwrites what the first left. An
 /// entry that points at its own zone says that the user is there.
 #[derive(Default)]
-pub(super) struct Table<Tag: Copy = ()>(SmallVec<[(Zone, Zone, Tag); 4]>);
+pub(in crate::models::network) struct Table<Tag: Copy = ()>(SmallVec<[(Zone, Zone, Tag); 4]>);
 
 /// Where following pointers ended.
 #[derive(Clone, Copy)]
-pub(super) struct End {
+pub(in crate::models::network) struct End {
     pub zone: Zone,
     /// The zone whose pointer led here, if one did.
     pub previous: Option<Zone>,

@@ -1,5 +1,6 @@
 //! Worked traces with every count given, and properties over seeded random traces.
 
+use super::Scheme;
 use super::bypass::Bypass;
 use super::caching::Caching;
 use super::dcc::Dcc;
@@ -10,10 +11,11 @@ use super::hlr_vlr::HlrVlr;
 use super::hopper::Hopper;
 use super::trail::Trail;
 use super::two_path::TwoPath;
-use super::{Scheme, SchemeName};
 use crate::models::network::batch;
-use crate::models::network::engine::{Engine, Setup, Sink};
+use crate::models::network::engine::Engine;
 use crate::models::network::parameters::{Network, PARAMETERS};
+use crate::models::network::protocol::SchemeName;
+use crate::models::network::setup::Setup;
 use crate::models::{Action, Event, Zone};
 use crate::sim::Tally;
 use crate::sim::random::Random;
@@ -46,6 +48,10 @@ fn setup<'a>(network: &'a Network, neighbors: &'a [Vec<Zone>]) -> Setup<'a> {
     }
 }
 
+fn state<'a, S>(engine: &'a Engine<'_, S>, user: u32) -> &'a S {
+    engine.subscribers[user as usize].state.as_ref().unwrap()
+}
+
 /// Plays a script for one user who starts in zone 0. Each line is an event, then the lookups,
 /// updates, hops and extra records that it must give, then `local` or `lost` if the call is.
 fn worked<S: Scheme>(set: &str, script: &str) {
@@ -63,18 +69,21 @@ fn worked<S: Scheme>(set: &str, script: &str) {
             Some("call") => Action::Called,
             other => {
                 time += if other == Some("window") { 100.0 } else { 0.0 };
-                other.filter(|&word| word == "fail").into_iter().for_each(|_| engine.fail(zone()));
+                other
+                    .filter(|&word| word == "fail")
+                    .into_iter()
+                    .for_each(|_| engine.failures.wipe(zone()));
                 continue;
             }
         };
         engine.handle(Event { time, user: 0, zone: zone(), action });
-        let sums = engine.take_sums();
+        let sums = std::mem::take(&mut engine.meters[0].open);
         let outcome = match (sums.local_calls, sums.lost_calls) {
             (1.0, _) => " local",
             (_, 1.0) => " lost",
             _ => "",
         };
-        let records = engine.state(0).records();
+        let records = state(&engine, 0).records();
         let found = format!("{} {} {} {records}{outcome}", sums.lookups, sums.updates, sums.hops);
         assert_eq!(found, words[2..].join(" "), "at `{line}`");
     }
@@ -292,10 +301,13 @@ fn single_failures<S: Scheme>() -> [(u32, u32); 2] {
                 let action = if step == 0 { Action::Appear } else { Action::Move };
                 engine.handle(Event { time: 0.0, user: 0, zone, action });
             }
-            engine.fail(failed);
+            engine.failures.wipe(failed);
             engine.handle(Event { time: 0.0, user: 0, zone: caller, action: Action::Called });
             let total = &mut totals[usize::from(visited.len() < walk.len())];
-            *total = (total.0 + engine.take_sums().lost_calls as u32, total.1 + 1);
+            *total = (
+                total.0 + std::mem::take(&mut engine.meters[0].open).lost_calls as u32,
+                total.1 + 1,
+            );
         }
         let onward = neighbors[walk[walk.len() - 1] as usize].iter().filter(|_| walk.len() <= 5);
         walks.extend(onward.map(|&zone| [walk.as_slice(), &[zone]].concat()));
@@ -390,7 +402,7 @@ fn replicas_and_tokens_add_up_and_replicas_are_never_stale() {
                 Action::Called => {}
                 _ => places[event.user as usize] = event.zone,
             }
-            let (on_line, off_line) = (hopper.state(event.user), hiper.state(event.user));
+            let (on_line, off_line) = (state(&hopper, event.user), state(&hiper, event.user));
             assert_eq!(on_line.replicas.len() + on_line.tokens as usize, most);
             for (seen, replicas) in most_seen.iter_mut().zip([&on_line.replicas, &off_line.copies])
             {
@@ -416,7 +428,7 @@ fn regrouping_a_large_populations_events_changes_no_result() {
     let mut events: Vec<Event> = (0..100).flat_map(spread).collect();
     events.sort_by(|a, b| a.time.total_cmp(&b.time));
     let (setup, end) = (Setup { users: 300_000, ..setup(&network, &[]) }, 5000.0);
-    let mut in_order = Box::new(Engine::<Hiper>::new(&setup));
+    let mut in_order = Engine::<Hiper>::new(&setup);
     events.iter().for_each(|&event| in_order.handle(event));
     let grouped =
         batch::run(&setup, end, |batch| events.iter().for_each(|&event| batch.push(event)));

@@ -5,7 +5,7 @@ use super::{Found, Protocol, Scheme, Signalling, Step};
 use crate::models::Zone;
 
 /// How one of them lays its pointers and searches along them.
-pub(super) trait Route {
+pub(in crate::models::network) trait Route {
     /// The HLR is updated every `PATHS`·K moves.
     const PATHS: u32 = 1;
 
@@ -19,7 +19,7 @@ pub(super) trait Route {
     fn search(&self, pointers: &Pointers, net: &mut Signalling<'_>) -> Option<Zone>;
 }
 
-pub(super) struct Pointers {
+pub(in crate::models::network) struct Pointers {
     pub home: Zone,
     /// The VLR that the HLR points at.
     pub head: Zone,
@@ -35,7 +35,7 @@ impl Pointers {
     }
 }
 
-pub(super) struct Trail<R> {
+pub(in crate::models::network) struct Trail<R> {
     pointers: Pointers,
     route: R,
     /// Moves since the HLR was updated. The terminal counts them.

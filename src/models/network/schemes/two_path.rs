@@ -5,7 +5,7 @@ use super::trail::{Pointers, Route};
 use super::{Signalling, Step};
 use crate::models::Zone;
 
-pub(super) struct TwoPath {
+pub(in crate::models::network) struct TwoPath {
     /// The HLR's other pointer. Without revisits its path is never the longer, so it is tried
     /// first.
     other_head: Zone,
