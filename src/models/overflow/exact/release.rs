@@ -4,57 +4,44 @@
 //! level is from its top rung, h = M. So one pass from the highest level down solves each ladder
 //! once, and keeps no more than one level in memory.
 
+use std::ops::RangeInclusive;
+
 use super::{Chain, NEGLIGIBLE, Solution};
 use crate::math::markov::Ladder;
 use crate::math::poisson;
 
+/// The least chance that the highest level starts from. All chances are up to a common factor, so
+/// this only keeps that factor from being 0.
+const LEAST_START: f64 = 1e-305;
+
 impl Chain {
     pub(super) fn release(&self) -> Solution {
-        let (users, records) = (self.users, self.capacity as f64);
+        let (users, capacity) = (self.users, self.capacity);
         // There are never fewer holders than in a register that refuses newcomers.
-        let fewest_holders =
-            poisson::lowest(users, self.capacity, NEGLIGIBLE).min(self.capacity - 1);
-        let rungs = (self.capacity - fewest_holders + 1) as usize;
-        let most_users = poisson::highest(users, self.capacity, NEGLIGIBLE) + 2;
-        let lowest_level =
-            poisson::lowest(users, u64::MAX, NEGLIGIBLE).saturating_sub(self.capacity);
-        let holders = || (fewest_holders + 1..=self.capacity).map(|holders| holders as f64);
+        let fewest_holders = poisson::lowest(users, capacity, NEGLIGIBLE).min(capacity - 1);
+        // Two levels more, so that there is one to come down from however seldom it overflows.
+        let most_users = poisson::highest(users, capacity, NEGLIGIBLE) + 2;
+        let lowest_level = poisson::lowest(users, u64::MAX, NEGLIGIBLE).saturating_sub(capacity);
 
-        // The stationary chances of the current level, up to a common factor.
-        let (mut ladder, mut level) = (Ladder::default(), vec![0.0; rungs]);
-        let mut when_full = poisson::pmf(users, most_users).max(1e-305);
-        let (mut total, mut waiting_sum, mut full_sum) = (0.0, 0.0, 0.0);
+        let holders = fewest_holders + 1..=capacity;
+        let rungs = (capacity - fewest_holders + 1) as usize;
+        let mut steady = SteadyState::new(rungs, poisson::pmf(users, most_users).max(LEAST_START));
         let mut visit = TaggedVisit::new(rungs);
-
-        for waiting in
-            (lowest_level..=most_users - self.capacity).rev().map(|waiting| waiting as f64)
-        {
-            let exit = waiting * (1.0 + self.calls);
-            ladder.set(users, exit, holders());
-            ladder.gather(&mut level);
-            ladder.spread(&mut level, when_full);
-            let mass: f64 = level.iter().sum();
-            (total, waiting_sum, full_sum) =
-                (total + mass, waiting_sum + waiting * mass, full_sum + when_full);
-
-            // A newcomer who finds room starts one rung higher.
-            visit.fixed[1..].iter_mut().zip(&level).for_each(|(inflow, chance)| *inflow += chance);
-            // What flows down from this level is what arrivals bring up from the top of the next.
-            when_full = self.descend(&mut level, waiting, 1.0) / users;
-            let by_newcomer = if self.defers { 0.0 } else { users / records };
-            if !self.defers {
-                visit.fixed[rungs - 1] += when_full;
-            }
-            ladder.set(users, exit + 1.0, holders().map(|holders| holders - 1.0));
-            visit.solve_level(self, &ladder, waiting, by_newcomer);
+        for waiting in (lowest_level..=most_users - capacity).rev() {
+            let level = Level { waiting: waiting as f64, holders: holders.clone() };
+            steady.solve_level(self, &level);
+            visit.admit(&steady.chances);
+            steady.go_down(self, &level);
+            visit.solve_level(self, &level, steady.when_full);
         }
-        let deferred = if self.defers { full_sum } else { 0.0 };
-        let displaced = (visit.evicted.0 + deferred) / total;
+
+        let deferred = if self.defers { steady.full } else { 0.0 };
+        let displaced = (visit.evicted + deferred) / steady.total;
         Solution {
             displaced,
             // Only a call brings a record back, and it comes before the departure with this chance.
             affected: displaced * self.calls / (1.0 + self.calls),
-            without_record: waiting_sum / total / users,
+            without_record: steady.waiting / steady.total / users,
         }
     }
 
@@ -70,22 +57,91 @@ impl Chain {
     }
 }
 
+/// The states with one number of users without a record.
+struct Level {
+    waiting: f64,
+    /// The holders on each rung but the lowest.
+    holders: RangeInclusive<u64>,
+}
+
+impl Level {
+    /// The rate at which a user without a record leaves or calls.
+    fn exit(&self, chain: &Chain) -> f64 {
+        self.waiting * (1.0 + chain.calls)
+    }
+
+    fn holders(&self) -> impl Iterator<Item = f64> {
+        self.holders.clone().map(|holders| holders as f64)
+    }
+}
+
+/// The stationary chances, up to a common factor, and their sums over the levels so far.
+#[derive(Default)]
+struct SteadyState {
+    ladder: Ladder,
+    /// Those of the level's rungs; between levels, the flow into the next.
+    chances: Vec<f64>,
+    /// That of the level's top rung, where the register is full.
+    when_full: f64,
+    total: f64,
+    waiting: f64,
+    full: f64,
+}
+
+impl SteadyState {
+    fn new(rungs: usize, when_full: f64) -> Self {
+        Self { chances: vec![0.0; rungs], when_full, ..Self::default() }
+    }
+
+    fn solve_level(&mut self, chain: &Chain, level: &Level) {
+        self.ladder.set(chain.users, level.exit(chain), level.holders());
+        self.ladder.gather(&mut self.chances);
+        self.ladder.spread(&mut self.chances, self.when_full);
+        let mass: f64 = self.chances.iter().sum();
+        self.total += mass;
+        self.waiting += level.waiting * mass;
+        self.full += self.when_full;
+    }
+
+    /// What flows down from this level is what arrivals bring up from the top of the next.
+    fn go_down(&mut self, chain: &Chain, level: &Level) {
+        self.when_full = chain.descend(&mut self.chances, level.waiting, 1.0) / chain.users;
+    }
+}
+
 /// The time that a newcomer spends in each state while still holding the first record. Until the
 /// level below is solved, everything is linear in z, the time spent on that level's top rung.
+#[derive(Default)]
 struct TaggedVisit {
     /// The flow into the next level is `fixed` + z·`scaled`.
     fixed: Vec<f64>,
     scaled: Vec<f64>,
-    /// The chance of eviction in the levels so far is .0 + z·.1.
-    evicted: (f64, f64),
+    /// The chance of eviction in the levels so far is `evicted` + z·`evicted_per_time`.
+    evicted: f64,
+    evicted_per_time: f64,
+    ladder: Ladder,
 }
 
 impl TaggedVisit {
     fn new(rungs: usize) -> Self {
-        Self { fixed: vec![0.0; rungs], scaled: vec![0.0; rungs], evicted: (0.0, 0.0) }
+        Self { fixed: vec![0.0; rungs], scaled: vec![0.0; rungs], ..Self::default() }
     }
 
-    fn solve_level(&mut self, chain: &Chain, ladder: &Ladder, waiting: f64, by_newcomer: f64) {
+    /// A newcomer who finds room starts one rung higher.
+    fn admit(&mut self, chances: &[f64]) {
+        self.fixed[1..].iter_mut().zip(chances).for_each(|(inflow, chance)| *inflow += chance);
+    }
+
+    /// `full_below` is the chance of the top rung of the level below, from which a newcomer who
+    /// evicts someone comes to the top of this one.
+    fn solve_level(&mut self, chain: &Chain, level: &Level, full_below: f64) {
+        let (waiting, ladder) = (level.waiting, &mut self.ladder);
+        let by_newcomer = if chain.defers { 0.0 } else { chain.users / chain.capacity as f64 };
+        if let Some(top) = self.fixed.last_mut().filter(|_| !chain.defers) {
+            *top += full_below;
+        }
+        // The tagged user's own departure ends the visit, and is no step down.
+        ladder.set(chain.users, level.exit(chain) + 1.0, level.holders().map(|all| all - 1.0));
         let eviction = by_newcomer + waiting * chain.calls / chain.capacity as f64;
         let upward = chain.users - by_newcomer;
         // The balance of the top rung gives its time as `base` + z·`slope`.
@@ -93,8 +149,9 @@ impl TaggedVisit {
         let pivot = ladder.leak + 1.0 + waiting + eviction + (upward - returning).max(0.0);
         let (base, slope) = (inflow / pivot, upward / pivot);
 
-        let per_time = self.evicted.1 + eviction;
-        self.evicted = (self.evicted.0 + per_time * base, per_time * slope);
+        let per_time = self.evicted_per_time + eviction;
+        self.evicted += per_time * base;
+        self.evicted_per_time = per_time * slope;
         self.fixed.iter_mut().zip(&self.scaled).for_each(|(fixed, scaled)| *fixed += scaled * base);
         ladder.spread(&mut self.fixed, base);
         ladder.spread(&mut self.scaled, 1.0);
