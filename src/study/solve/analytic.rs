@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::problem::{Problem, Solution};
-use super::scan::{Reading, SAME, Scan};
+use super::scan::{Reading, SAME, Scan, Sign};
 use crate::error::{Error, Result};
 use crate::spec::{Method, Scale};
 use crate::study::Row;
@@ -13,6 +13,17 @@ const MAX_ANSWERS: usize = 50;
 
 /// In a range that reaches past this, a guess is worth making.
 const COSTLY: f64 = 10_000.0;
+
+/// A probability outside this range may have been rounded to 0 or to 1.
+const UNROUNDED: std::ops::Range<f64> = 1e-290..1.0 - 1e-15;
+
+/// Which metrics a row is to have.
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    /// Those that the question is about.
+    Asked,
+    All,
+}
 
 /// A problem, and the method that gives each of its metrics.
 pub(super) struct Analytic<'a> {
@@ -89,7 +100,7 @@ impl<'a> Analytic<'a> {
     }
 
     /// The row at `value`. It bears the least trusted method used, and the better ones' metrics.
-    fn row(&self, value: f64, wanted: &[&str], warnings: &mut Vec<String>) -> Option<Row> {
+    fn row(&self, value: f64, wanted: Wanted, warnings: &mut Vec<String>) -> Option<Row> {
         let mut rows: Vec<Row> = Vec::new();
         for method in Method::BEST_FIRST.into_iter().chain([Method::Simulation]).rev() {
             let sources = self.sources.iter().filter(|(_, used)| *used == method);
@@ -98,7 +109,7 @@ impl<'a> Analytic<'a> {
                 continue;
             }
             // A replay gives every metric anyway, and warns of those that are asked for.
-            let is_whole = rows.is_empty() && wanted.is_empty() && method != Method::Simulation;
+            let is_whole = rows.is_empty() && wanted == Wanted::All && method != Method::Simulation;
             let found = self
                 .problem
                 .rows(method, value, if is_whole { &[] } else { &own }, warnings)
@@ -136,13 +147,14 @@ impl<'a> Analytic<'a> {
             is_allowed &= holds || condition.is_equality();
             margins.push(relative);
             signs.push(match condition.is_equality() {
-                true if relative.abs() <= SAME => 0,
-                true => relative.signum() as i8,
-                false => 2 * i8::from(holds) - 1,
+                true if relative.abs() <= SAME => Sign::Level,
+                true if relative > 0.0 => Sign::Above,
+                false if holds => Sign::Above,
+                _ => Sign::Below,
             });
         }
         let objective = match question.objective {
-            Some((metric, sign)) => Some(sign * row.metric(metric.name)?),
+            Some((metric, aim)) => Some(aim.cost(row.metric(metric.name)?)),
             None => None,
         };
         Some(Reading { margins, signs, objective: objective.filter(|_| is_allowed) })
@@ -152,11 +164,11 @@ impl<'a> Analytic<'a> {
         let (problem, mut solution) = (self.problem, Solution::default());
         let values = Scan::starting_values(problem.range, problem.is_whole, problem.is_monotone);
         // A costly row is worked out whole and kept, so that the answer's is not worked out twice.
-        let (guess, names, kept) =
-            (self.guess(), problem.question.metric_names(), Mutex::new(Vec::new()));
+        let (guess, kept) = (self.guess(), Mutex::new(Vec::new()));
+        let wanted = if guess.is_some() { Wanted::All } else { Wanted::Asked };
         let scan = Scan::new(values, guess, problem.is_whole, |value| {
             let mut warnings = Vec::new();
-            let row = self.row(value, if guess.is_some() { &[] } else { &names }, &mut warnings)?;
+            let row = self.row(value, wanted, &mut warnings)?;
             let reading = self.read(&row);
             if let (Some(_), Ok(mut kept)) = (guess, kept.lock()) {
                 kept.push((value, row, warnings));
@@ -183,9 +195,11 @@ impl<'a> Analytic<'a> {
                     solution.rows.push(row.clone());
                     solution.warnings.extend_from_slice(warnings);
                 }
-                None => solution.rows.extend(self.row(value, &[], &mut solution.warnings)),
+                None => solution.rows.extend(self.row(value, Wanted::All, &mut solution.warnings)),
             }
-            solution.notes.extend(problem.sentence(value, &format!("{role}, {}", self.credit())));
+            solution
+                .notes
+                .extend(problem.sentence(value, &format!("{}, {}", role.words(), self.credit())));
             solution
                 .warnings
                 .extend(self.optimism(value).into_iter().chain(problem.caveat.map(String::from)));
@@ -222,8 +236,7 @@ impl<'a> Analytic<'a> {
         let problem = self.problem;
         // Margins too small to tell apart leave the ends to be compared by their values.
         let gap = |index: usize| {
-            let row =
-                self.row(scan.samples[index].0, &problem.question.metric_names(), &mut Vec::new());
+            let row = self.row(scan.samples[index].0, Wanted::Asked, &mut Vec::new());
             row.iter()
                 .flat_map(|row| problem.question.conditions.iter().filter_map(|c| c.margin(row)))
                 .map(|(m, _)| m.value.abs())
@@ -236,7 +249,7 @@ impl<'a> Analytic<'a> {
         });
         let found = nearest
             .map(|index| scan.samples[index].0)
-            .and_then(|value| Some((value, self.row(value, &[], &mut Vec::new())?)));
+            .and_then(|value| Some((value, self.row(value, Wanted::All, &mut Vec::new())?)));
         found.map_or_else(
             || format!("no solution{}: no {} has a value", problem.place(), problem.searched()),
             |(value, row)| problem.unsolved(value, &row),
@@ -261,7 +274,7 @@ impl<'a> Analytic<'a> {
     fn rounding(&self, row: &Row) -> Option<String> {
         let unbounded =
             self.problem.question.conditions.iter().filter(|condition| condition.tail().is_none());
-        let is_rounded = |value: f64| !(1e-290..1.0 - 1e-15).contains(&value);
+        let is_rounded = |value: f64| !UNROUNDED.contains(&value);
         let metric = unbounded.flat_map(|condition| condition.metrics()).find(|metric| {
             metric.scale == Scale::Share && row.metric(metric.name).is_some_and(is_rounded)
         })?;

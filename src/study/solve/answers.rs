@@ -1,10 +1,41 @@
 //! Picking the answers out of a scan.
 
 use super::analytic::Analytic;
-use super::scan::{SAME, Scan};
+use super::scan::{SAME, Scan, Sign};
 
 /// A condition that misses by less than this share of its sides may miss by rounding alone.
 const NOISE: f64 = 100.0 * SAME;
+
+/// Optima that stretch over more than this ratio are a level stretch, and roots within this one are
+/// one root.
+const LEVEL: f64 = 1.001;
+const ONE_ROOT: f64 = 1.000_001;
+
+/// What kind of answer a value is.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    Best,
+    BestOfEquals,
+    BreakEven,
+    NearestWhole,
+    Smallest,
+    Largest,
+    Everywhere,
+}
+
+impl Role {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Best => "the best",
+            Self::BestOfEquals => "the best; others near it cost the same",
+            Self::BreakEven => "break-even",
+            Self::NearestWhole => "the whole number nearest to equality",
+            Self::Smallest => "the smallest that holds",
+            Self::Largest => "the largest that holds",
+            Self::Everywhere => "it holds over the whole range",
+        }
+    }
+}
 
 impl Analytic<'_> {
     /// The samples at which every condition holds.
@@ -14,7 +45,7 @@ impl Analytic<'_> {
         for (number, condition) in self.problem.question.conditions.iter().enumerate() {
             if !condition.is_equality() {
                 feasible.retain(|&index| {
-                    scan.reading(index).is_some_and(|reading| reading.signs[number] > 0)
+                    scan.reading(index).is_some_and(|reading| reading.signs[number] == Sign::Above)
                 });
                 continue;
             }
@@ -37,7 +68,7 @@ impl Analytic<'_> {
         scan: &Scan,
         feasible: &[usize],
         warnings: &mut Vec<String>,
-    ) -> Vec<(usize, &'static str)> {
+    ) -> Vec<(usize, Role)> {
         let (problem, question) = (self.problem, self.problem.question);
         // Near a boundary, rounding makes a condition hold and fail by turns. That is one boundary.
         let is_one_run = |a: &usize, b: &usize| {
@@ -61,32 +92,24 @@ impl Analytic<'_> {
             if best.iter().any(|&index| scan.is_edge(index)) {
                 warnings.push(problem.on_edge());
             }
-            let is_flat = first != last && scan.samples[last].0 > 1.001 * scan.samples[first].0;
-            return vec![(
-                chosen,
-                if is_flat { "the best; others near it cost the same" } else { "the best" },
-            )];
+            let is_flat = first != last && scan.samples[last].0 > LEVEL * scan.samples[first].0;
+            return vec![(chosen, if is_flat { Role::BestOfEquals } else { Role::Best })];
         }
         let is_equality = question.has_equality();
         let mut answers = Vec::new();
         for (first, last) in runs(feasible) {
             if is_equality
                 && (problem.is_whole && first == last
-                    || scan.samples[last].0 <= 1.000_001 * scan.samples[first].0)
+                    || scan.samples[last].0 <= ONE_ROOT * scan.samples[first].0)
             {
                 answers.push((
                     self.plainest(scan, first, last),
-                    if problem.is_whole {
-                        "the whole number nearest to equality"
-                    } else {
-                        "break-even"
-                    },
+                    if problem.is_whole { Role::NearestWhole } else { Role::BreakEven },
                 ));
             } else {
-                answers.extend(
-                    scan.reading(first.wrapping_sub(1)).map(|_| (first, "the smallest that holds")),
-                );
-                answers.extend(scan.reading(last + 1).map(|_| (last, "the largest that holds")));
+                answers
+                    .extend(scan.reading(first.wrapping_sub(1)).map(|_| (first, Role::Smallest)));
+                answers.extend(scan.reading(last + 1).map(|_| (last, Role::Largest)));
             }
         }
         answers.dedup_by_key(|(index, _)| *index);
@@ -94,12 +117,12 @@ impl Analytic<'_> {
             let (first, last) = (feasible[0], feasible[feasible.len() - 1]);
             if problem.study.is_replay() && problem.is_monotone && question.between.is_none() {
                 // A replay's range holds every size, so there is nothing beyond its edge.
-                return vec![(first, "the smallest that holds")];
+                return vec![(first, Role::Smallest)];
             }
             warnings.push(problem.on_edge());
             answers.push((
                 if self.slack(scan, last) < self.slack(scan, first) { last } else { first },
-                "it holds over the whole range",
+                Role::Everywhere,
             ));
         }
         answers

@@ -25,6 +25,9 @@ use crate::spec::Method;
 /// Simulations of fewer bytes than this may all run at once.
 const SMALL_SIMULATION: f64 = 1e7;
 
+/// A verifying run measures a share to this part of its target's distance from 0 or 1, or better.
+const VERIFIED_OF_TAIL: f64 = 0.2;
+
 impl Study {
     /// Answers each of the file's `[[solve]]` tables at each point of the sweep. A question with no
     /// solution gives no row, and is listed in [`Results::failures`].
@@ -164,7 +167,7 @@ impl Problem<'_> {
             for row in std::mem::take(&mut solution.rows) {
                 let value = self.position(&row).unwrap_or(self.typical);
                 let (simulated, _) =
-                    self.simulate(value, self.precision(0.2), &mut solution.warnings)?;
+                    self.simulate(value, self.precision(VERIFIED_OF_TAIL), &mut solution.warnings)?;
                 self.verify(value, &simulated, &mut solution);
                 solution.rows.extend([row, simulated]);
             }

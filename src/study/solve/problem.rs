@@ -14,6 +14,13 @@ use crate::study::{Row, Study};
 /// About how many simulations a search takes.
 const PROGRESS_PARTS: usize = 12;
 
+/// Without a hint from the model, a range that ends by this is searched whole. Otherwise a whole
+/// number is searched up to so many times its value, and at least up to so much; and any other from
+/// so many times under its value to so many times over.
+const NARROW: f64 = 100.0;
+const WHOLE_REACH: (f64, f64) = (10.0, 1000.0);
+const REACH: f64 = 1e6;
+
 pub(super) struct Problem<'a> {
     pub study: &'a Study,
     pub question: &'a Question,
@@ -94,9 +101,9 @@ impl<'a> Problem<'a> {
         let (from, to) = match (question.between, hint) {
             (Some((from, to)), _) => (from.value, to.value),
             (None, Some(hint)) => hint.range,
-            _ if declared.max <= 100.0 => (declared.min, declared.max),
-            _ if declared.is_whole => (declared.min, (10.0 * value).max(1000.0)),
-            _ => (if declared.min > 0.0 { value / 1e6 } else { 0.0 }, value * 1e6),
+            _ if declared.max <= NARROW => (declared.min, declared.max),
+            _ if declared.is_whole => (declared.min, (WHOLE_REACH.0 * value).max(WHOLE_REACH.1)),
+            _ => (if declared.min > 0.0 { value / REACH } else { 0.0 }, value * REACH),
         };
         let range = (from.clamp(declared.min, declared.max), to.clamp(declared.min, declared.max));
         let steps = hint
@@ -163,7 +170,7 @@ impl<'a> Problem<'a> {
                 slack = slack.min(margin.value);
             }
             Some(match self.question.objective.filter(|_| holds) {
-                Some((metric, sign)) => (holds, -sign * row.metric(metric.name)?),
+                Some((metric, aim)) => (holds, -aim.cost(row.metric(metric.name)?)),
                 None => (holds, slack),
             })
         };

@@ -9,6 +9,30 @@ use crate::study::file::sweep;
 
 const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
 
+/// Which way a metric is optimised.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Aim {
+    Minimize,
+    Maximize,
+}
+
+impl Aim {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Minimize => "minimize",
+            Self::Maximize => "maximize",
+        }
+    }
+
+    /// The metric's value as something to make least.
+    pub fn cost(self, value: f64) -> f64 {
+        match self {
+            Self::Minimize => value,
+            Self::Maximize => -value,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Question {
     pub name: Name,
@@ -17,8 +41,7 @@ pub(crate) struct Question {
     pub verify: bool,
     pub(super) parameter: Parameter,
     pub(super) conditions: Vec<Comparison>,
-    /// The metric to optimise, and 1 to minimise it or −1 to maximise it.
-    pub(super) objective: Option<(Metric, f64)>,
+    pub(super) objective: Option<(Metric, Aim)>,
     pub(super) between: Option<(Quantity, Quantity)>,
     pub label: String,
 }
@@ -69,14 +92,11 @@ impl Question {
             (Some(_), Some(both)) => {
                 return Err(both.error("give `minimize` or `maximize`, not both"));
             }
-            (Some(node), None) | (None, Some(node)) => {
-                Some((node.read(&mut goal)?, if minimize.is_some() { 1.0 } else { -1.0 }))
-            }
+            (Some(node), None) => Some((node.read(&mut goal)?, Aim::Minimize)),
+            (None, Some(node)) => Some((node.read(&mut goal)?, Aim::Maximize)),
             (None, None) => None,
         };
-        let aim = objective.map(|(metric, sign)| {
-            format!("{} {}", if sign > 0.0 { "minimize" } else { "maximize" }, metric.name)
-        });
+        let aim = objective.map(|(metric, aim)| format!("{} {}", aim.word(), metric.name));
         let label = aim
             .into_iter()
             .chain(conditions.iter().map(|condition| condition.text.clone()))

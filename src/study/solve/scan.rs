@@ -18,14 +18,33 @@ const ROUND: usize = 128;
 /// The most rounds in which a slope is followed.
 const SLOPE_ROUNDS: usize = 5;
 
+/// The steps into which a range is first cut, and the most rounds in which those are then halved.
+const STEPS: u32 = 256;
+const MOST_ROUNDS: usize = 120;
+
+/// Values that are spaced by their logarithm start at this share of the top, if the range starts at 0.
+const LOWEST: f64 = 1e-12;
+
+/// A gap under this share of its values has no number in it that rounding could tell from its ends.
+const NARROWEST: f64 = 1e-14;
+
+/// Where a margin changes sign, it must be under this share on both sides, or else it has jumped.
+const CONTINUOUS: f64 = 1e-6;
+
+/// The side of 0 that a margin lies on. An inequality is `Above` where it holds, and never `Level`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Sign {
+    Below,
+    Level,
+    Above,
+}
+
 /// What is known at one value of the unknown.
 #[derive(Clone, Debug)]
 pub(super) struct Reading {
     /// For each condition, its margin relative to the size of what it compares.
     pub margins: Vec<f64>,
-    /// For each condition: for an inequality, 1 if it holds and −1 if not; for an equality, the
-    /// sign of its margin, which may be 0.
-    pub signs: Vec<i8>,
+    pub signs: Vec<Sign>,
     /// The value to minimise, where the inequalities hold.
     pub objective: Option<f64>,
 }
@@ -42,8 +61,10 @@ impl Scan {
         if is_whole && !is_monotone && to - from <= EXHAUSTIVE {
             return (0..=(to - from) as u32).map(|step| from + f64::from(step)).collect();
         }
-        let (steps, floor) =
-            (if is_monotone { 1 } else { 256 }, from.max(if is_whole { 1.0 } else { to * 1e-12 }));
+        let (steps, floor) = (
+            if is_monotone { 1 } else { STEPS },
+            from.max(if is_whole { 1.0 } else { to * LOWEST }),
+        );
         let inner = (1..steps).map(|step| f64::from(step) / f64::from(steps));
         let spread =
             inner.flat_map(|part| [from + (to - from) * part, floor * (to / floor).powf(part)]);
@@ -67,7 +88,7 @@ impl Scan {
         let mut scan = Self { samples: Vec::new(), is_whole };
         let range = values.iter().fold(f64::MAX, |a, &b| a.min(b))
             ..values.iter().fold(0.0, |a: f64, &b| a.max(b));
-        for round in 0..120 {
+        for round in 0..MOST_ROUNDS {
             values.extend(
                 guess.iter().flat_map(|&at| [at - 1.0, at]).filter(|at| range.contains(at)),
             );
@@ -108,7 +129,7 @@ impl Scan {
     fn middle(&self, gap: usize) -> Option<f64> {
         let (from, to) = (self.samples.get(gap)?.0, self.samples.get(gap + 1)?.0);
         let middle = if self.is_whole { from.midpoint(to).floor() } else { from.midpoint(to) };
-        (middle > from && to - from > 1e-14 * to).then_some(middle)
+        (middle > from && to - from > NARROWEST * to).then_some(middle)
     }
 
     fn telling_gaps(&self) -> Vec<usize> {
@@ -167,10 +188,12 @@ impl Scan {
         };
         for index in 0..self.samples.len() {
             match (at(index), at(index + 1)) {
-                (Some((0, _)), _) => roots.push(index),
-                (Some((sign, here)), Some((other, next))) if sign == -other => {
+                (Some((Sign::Level, _)), _) => roots.push(index),
+                (Some((sign, here)), Some((other, next)))
+                    if sign != other && other != Sign::Level =>
+                {
                     let nearer = index + usize::from(next < here);
-                    if self.is_whole || here.max(next) < 1e-6 {
+                    if self.is_whole || here.max(next) < CONTINUOUS {
                         roots.push(nearer)
                     } else {
                         jumps.push(nearer)

@@ -1,13 +1,53 @@
 //! Answering a question by simulation, starting from a guess.
 //!
+//! The search for a boundary keeps a bracket: one trial whose whole interval fails the conditions,
+//! and one whose whole interval meets them. A trial in doubt never becomes an end, so the boundary
+//! always lies between the two, and they are the answer's uncertainty.
+//!
 //! The study's precision is applied to the answer: each simulation runs only as long as it takes to
-//! place the boundary within that share of its value.
+//! place the boundary within that share of its value, which is called the goal here.
 
 use super::problem::{Problem, Solution};
+use super::question::Aim;
 use crate::error::{Error, Result};
 use crate::sim::Estimate;
 use crate::spec::Scale;
 use crate::study::Row;
+
+/// A trial measures a share to this part of its target's distance from 0 or 1, or better.
+const OF_TAIL: f64 = 0.25;
+
+/// The first step from the start, as a share of it: small after an analytic guess, which is near.
+const STEP_FROM_GUESS: f64 = 0.01;
+const STEP_FROM_TYPICAL: f64 = 0.1;
+
+/// Steps double, and grow this much faster once they are larger than the start itself.
+const FAR_GROWTH: f64 = 8.0;
+
+/// Enough halvings for a bracket of ten million goals.
+const MOST_NARROWINGS: usize = 24;
+
+/// A bracket of more goals than this is halved, since the margin may not be straight across it. If
+/// its middle is in doubt, the trials go so many goals to each side.
+const WIDE: f64 = 16.0;
+const SIDESTEP: f64 = 4.0;
+
+/// In a narrower one they go just under a goal to each side of the root, so that two verdicts end
+/// the search.
+const STRADDLE: f64 = 0.9;
+
+/// A trial first resolves this share of the margin's change over one goal. Each round that gains
+/// nothing halves that, at four times the cost, and the search gives up under the second.
+const FIRST_CARE: f64 = 0.5;
+const LEAST_CARE: f64 = 0.1;
+
+/// Added before rounding, this takes a root to the next whole number, but leaves a whole one.
+const JUST_UNDER_HALF: f64 = 0.499;
+
+/// The most rounds of the search for an optimum, and the least step from it, as a share of it. An
+/// optimum is flat, so noise hides any smaller one.
+const OPTIMUM_ROUNDS: usize = 10;
+const LEAST_STEP: f64 = 0.02;
 
 #[derive(Clone)]
 struct Trial {
@@ -53,10 +93,13 @@ impl<'a> Simulated<'a> {
             finest: 1.0,
         };
         let start = problem.snap(guess.unwrap_or(problem.typical));
-        search.run(start, problem.precision(0.25))?;
+        search.run(start, problem.precision(OF_TAIL))?;
         let answer = match question.objective {
-            Some((metric, sign)) => search.optimum(metric.name, sign)?,
-            None => search.boundary(start, if guess.is_some() { 0.01 } else { 0.1 })?,
+            Some((metric, aim)) => search.optimum(metric.name, aim)?,
+            None => search.boundary(
+                start,
+                if guess.is_some() { STEP_FROM_GUESS } else { STEP_FROM_TYPICAL },
+            )?,
         };
         let Some(answer) = answer else {
             let nearest =
@@ -152,11 +195,11 @@ impl<'a> Simulated<'a> {
         let size = if start > 0.0 { start } else { (to - from).min(1.0) };
         let mut step = (first_step * size).max(if problem.is_whole { 1.0 } else { 0.0 });
         while self.bracket().is_none() && !self.is_spent {
-            self.explore([start - step, start + step], problem.precision(0.25))?;
+            self.explore([start - step, start + step], problem.precision(OF_TAIL))?;
             if start - step <= from && start + step >= to {
                 break;
             }
-            step *= if step > size { 8.0 } else { 2.0 };
+            step *= if step > size { FAR_GROWTH } else { 2.0 };
         }
         let Some((mut fails, mut holds)) = self.bracket() else {
             return Ok(self.without_bracket());
@@ -166,15 +209,15 @@ impl<'a> Simulated<'a> {
                 + (fails.value - holds.value) * holds.margin.value
                     / (holds.margin.value - fails.margin.value)
         };
-        let mut care = 0.5;
-        for _ in 0..24 {
+        let mut care = FIRST_CARE;
+        for _ in 0..MOST_NARROWINGS {
             let (estimate, width) = (root(&fails, &holds), (holds.value - fails.value).abs());
             let goal = (problem.study.simulation.target() * estimate).max(if problem.is_whole {
                 0.5
             } else {
                 0.0
             });
-            if width <= 2.0 * goal || care < 0.1 || self.is_spent {
+            if width <= 2.0 * goal || care < LEAST_CARE || self.is_spent {
                 break;
             }
             let scale = problem
@@ -186,23 +229,23 @@ impl<'a> Simulated<'a> {
                 .fold(0.0, f64::max);
             let resolution = (holds.margin.value - fails.margin.value) / width * goal * care
                 / if scale > 0.0 { scale } else { 1.0 };
-            let probes = if width > 16.0 * goal {
+            let probes = if width > WIDE * goal {
                 [fails.value.midpoint(holds.value); 2]
             } else {
-                [estimate - 0.9 * goal, estimate + 0.9 * goal]
+                [estimate - STRADDLE * goal, estimate + STRADDLE * goal]
             };
             let mut probes = probes.map(|value| problem.snap(value)).to_vec();
             probes.dedup();
             for value in probes {
                 if (value - fails.value) * (holds.value - value) > 0.0 {
-                    let trial = self.run(value, resolution.min(problem.precision(0.25)))?;
+                    let trial = self.run(value, resolution.min(problem.precision(OF_TAIL)))?;
                     match trial.verdict() {
                         Some(true) => holds = trial,
                         Some(false) => fails = trial,
-                        None if width > 16.0 * goal => {
+                        None if width > WIDE * goal => {
                             self.explore(
-                                [value - 4.0 * goal, value + 4.0 * goal],
-                                resolution.min(problem.precision(0.25)),
+                                [value - SIDESTEP * goal, value + SIDESTEP * goal],
+                                resolution.min(problem.precision(OF_TAIL)),
                             )?;
                             (fails, holds) = self.bracket().unwrap_or((fails, holds));
                         }
@@ -222,7 +265,7 @@ impl<'a> Simulated<'a> {
         };
         let (end, value) = (
             fails.value + toward_holding,
-            problem.snap(root(&fails, &holds) + 0.499 * toward_holding),
+            problem.snap(root(&fails, &holds) + JUST_UNDER_HALF * toward_holding),
         );
         let (low, high) = (end.min(holds.value), end.max(holds.value));
         Ok(Some(Estimate { value: value.clamp(low, high), low, high }))
@@ -254,13 +297,13 @@ impl<'a> Simulated<'a> {
     }
 
     /// Closes in on the best trial. The answer's range covers every trial that might be as good.
-    fn optimum(&mut self, metric: &str, sign: f64) -> Result<Option<Estimate>> {
+    fn optimum(&mut self, metric: &str, aim: Aim) -> Result<Option<Estimate>> {
         let problem = self.problem;
         let height =
             |trial: &Trial| trial.row.reading(metric).unwrap_or(Estimate::certain(f64::NAN));
         let rank = |trial: &Trial| {
             if trial.margin.value >= 0.0 {
-                (0.0, sign * height(trial).value)
+                (0.0, aim.cost(height(trial).value))
             } else {
                 (-trial.margin.value, 0.0)
             }
@@ -284,7 +327,7 @@ impl<'a> Simulated<'a> {
                 })
                 .collect()
         };
-        for _ in 0..10 {
+        for _ in 0..OPTIMUM_ROUNDS {
             let (at, rivals, last) =
                 (best(&self.trials), rivals(&self.trials), self.trials.len() - 1);
             let value = |index: usize| self.trials[index].value;
@@ -292,7 +335,7 @@ impl<'a> Simulated<'a> {
                 value(at).midpoint(value(at.saturating_sub(1))),
                 value(at).midpoint(value(last.min(at + 1))),
             ];
-            values.retain(|middle| (middle - value(at)).abs() > 0.02 * value(at));
+            values.retain(|middle| (middle - value(at)).abs() > LEAST_STEP * value(at));
             values.extend(
                 (at == 0 || rivals.contains(&0))
                     .then(|| (value(0) / 2.0).min(value(0) - f64::from(problem.is_whole))),
@@ -301,7 +344,7 @@ impl<'a> Simulated<'a> {
                 (at == last || rivals.contains(&last))
                     .then(|| if value(last) > 0.0 { 2.0 * value(last) } else { 1.0 }),
             );
-            if !self.explore(values, problem.precision(0.25))? {
+            if !self.explore(values, problem.precision(OF_TAIL))? {
                 break;
             }
         }
