@@ -1,5 +1,15 @@
 //! Rounding numbers to significant digits.
 
+/// Sizes between these keep all their digits, with room left to multiply them.
+pub(crate) const TINY: f64 = 1e-300;
+pub(crate) const HUGE: f64 = 1e300;
+
+/// Two results that are this near, for their size, differ only by rounding on the way.
+pub(crate) const ROUNDING: f64 = 1e-9;
+
+/// Shares that were typed as decimals sum to within this of what was meant.
+pub(crate) const SUM_ROUNDING: f64 = 1e-14;
+
 /// The nearest number with this many significant digits.
 pub(crate) fn round_to(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)

@@ -2,10 +2,13 @@
 
 use super::poisson;
 
+/// Terms this much under the first add nothing to the sum.
+const NEGLIGIBLE: f64 = 1e-20;
+
 /// B(servers, load): the share of arrivals that find every server busy.
 pub(crate) fn blocking(servers: u64, load: f64) -> f64 {
     if load >= servers as f64 {
-        1.0 / poisson::falling(load, servers, 1e-20).map(|(_, weight)| weight).sum::<f64>()
+        1.0 / poisson::falling(load, servers, NEGLIGIBLE).map(|(_, weight)| weight).sum::<f64>()
     } else {
         poisson::pmf(load, servers) / (1.0 - poisson::tail(load, servers))
     }

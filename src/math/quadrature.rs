@@ -1,5 +1,10 @@
 //! Expectations over a positive random quantity, as weighted sums.
 
+/// Nodes this much lighter than the heaviest are left out, and so are the terms of a sum from the
+/// first that is this small a share of it.
+const LIGHTEST: f64 = 1e-20;
+const LAST_TERM: f64 = 1e-15;
+
 /// Values and their weights, largest first.
 #[derive(Clone, Debug)]
 pub(crate) struct Rule(Vec<(f64, f64)>);
@@ -19,11 +24,11 @@ impl Rule {
             ((mode + offset).exp(), ln_density(offset).exp())
         };
         // Integrands grow as t² at most.
-        let longer = (1..).map(node).take_while(|&(t, w)| w * t.max(1.0).powi(2) > 1e-20);
+        let longer = (1..).map(node).take_while(|&(t, w)| w * t.max(1.0).powi(2) > LIGHTEST);
         let mut nodes: Vec<(f64, f64)> = longer.collect();
         nodes.reverse();
         let shorter = (0..).map(|i| node(-i));
-        nodes.extend(shorter.take_while(|&(t, w)| w > 1e-20 && t.ln() > SHORTEST));
+        nodes.extend(shorter.take_while(|&(t, w)| w > LIGHTEST && t.ln() > SHORTEST));
         // The weights left out fall geometrically; the last node takes their sum.
         if let [.., (_, before), (_, last)] = nodes.as_mut_slice() {
             *last /= 1.0 - *last / *before;
@@ -47,7 +52,7 @@ impl Rule {
             let mean = moment(0.0, 1);
             let spread = moment(mean, 2).sqrt();
             let skew = moment(mean, 3) / spread.powi(3) / 2.0;
-            if !(spread > 1e-9 * mean && skew.is_finite()) {
+            if !(spread > super::digits::ROUNDING * mean && skew.is_finite()) {
                 nodes.push((first, total));
                 continue;
             }
@@ -71,7 +76,7 @@ impl Rule {
         for &(time, weight) in &self.0 {
             let value = g(time);
             sum += weight * value;
-            if value < 1e-15 * sum {
+            if value < LAST_TERM * sum {
                 break;
             }
         }

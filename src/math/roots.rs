@@ -1,5 +1,10 @@
 //! Roots of a function of one variable.
 
+/// Near 0 a bracket is split only as finely as one at this distance, and a value this small is a
+/// root.
+const NEAR_ZERO: f64 = 1e-3;
+const VANISHED: f64 = 1e-14;
+
 /// Halving a bracket this often leaves nothing of it.
 const MOST_STEPS: usize = 200;
 
@@ -15,7 +20,7 @@ pub(crate) fn find(f: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
     let negative_first = ends[0].1 < 0.0;
     for _ in 0..MOST_STEPS {
         let [(a, fa), (b, fb)] = ends;
-        let resolution = RESOLUTION * a.abs().max(b.abs()).max(1e-3);
+        let resolution = RESOLUTION * a.abs().max(b.abs()).max(NEAR_ZERO);
         if (fb < 0.0) == negative_first || fa == 0.0 || fb == 0.0 || (b - a).abs() <= resolution {
             break;
         }
@@ -29,7 +34,7 @@ pub(crate) fn find(f: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
         let guess = middle + (middle - a) * (fa - fb).signum() * fm / (fm * fm - fa * fb).sqrt();
         if guess.is_finite() && guess != middle {
             probe(guess);
-            if ends.iter().any(|end| end.1.abs() < 1e-14) {
+            if ends.iter().any(|end| end.1.abs() < VANISHED) {
                 break;
             }
         }

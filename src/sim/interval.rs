@@ -4,8 +4,11 @@ use std::fmt;
 
 use super::derived::Influence;
 use super::{Simulation, control};
-use crate::math::digits::{readable, rounded};
+use crate::math::digits::{ROUNDING, readable, rounded};
 use crate::math::statistics::student;
+
+/// An interval narrower than this share of its value is shown as the value alone.
+const NO_WIDTH: f64 = 1e-12;
 
 /// The risk below which an interval allows for skew.
 const FAR_TAIL: f64 = 0.01;
@@ -111,7 +114,7 @@ impl Estimate {
 
     /// How far outside the interval `value` lies, rounding error apart.
     pub(crate) fn miss(&self, value: f64) -> f64 {
-        ((self.low - value).max(value - self.high) - 1e-9 * value.abs()).max(0.0)
+        ((self.low - value).max(value - self.high) - ROUNDING * value.abs()).max(0.0)
     }
 }
 
@@ -120,7 +123,7 @@ impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (below, above) = (self.value - self.low, self.high - self.value);
         let half = below.max(above);
-        if half <= 1e-12 * self.value.abs() {
+        if half <= NO_WIDTH * self.value.abs() {
             return f.write_str(&readable(self.value));
         }
         let decimals = 1 - half.log10().floor() as i32;
@@ -213,7 +216,7 @@ pub(crate) fn estimate_all(
             .iter()
             .fold((0.0, 0.0), |(sum, over), tally| (sum + tally.sum, over + tally.over));
         let without = tallies.iter().map(|tally| (sum - tally.sum) / (over - tally.over)).collect();
-        let errors = if spread > 1e-9 * (sum / over).abs() { t * half / spread } else { t };
+        let errors = if spread > ROUNDING * (sum / over).abs() { t * half / spread } else { t };
         all.influences.push(Influence { name: first.name, without, half, errors });
         if settings.watches(first.name) && !matches!(first.kind, Kind::Peak { .. }) {
             let excess = found.map_or(f64::INFINITY, |Estimate { value, low, high }| {

@@ -169,7 +169,7 @@ fn count(table: &Table<'_>, column: usize, commas: &mut Commas) -> Result<Option
         return Ok(None);
     }
     match Quantity::parse_bare(&commas.normalized(&text::unmarked(cell))) {
-        Ok(count @ 0.0..=1e12) => Ok(Some(count)),
+        Ok(count) if super::Range::AMOUNT.holds(count) => Ok(Some(count)),
         _ => Err(table.locate(Error::new("a count must be a number from 0 to 1e12"), Some(column))),
     }
 }

@@ -72,6 +72,10 @@ impl Range {
         Self { dimension: Dimension::Rate, ..self }
     }
 
+    pub fn holds(&self, value: f64) -> bool {
+        (self.min..=self.max).contains(&value)
+    }
+
     fn describe(&self) -> String {
         let what = match self.dimension {
             Dimension::Time => "a time",
@@ -210,7 +214,7 @@ impl Parameter {
     /// The value for a number, if it is in range and has the right kind of unit.
     pub fn accept(&self, name: &str, quantity: Quantity) -> Result<Value> {
         let fits = self.range().is_some_and(|range| {
-            (range.min..=range.max).contains(&quantity.value)
+            range.holds(quantity.value)
                 && (!range.is_whole || quantity.value.fract() == 0.0)
                 && [Dimension::Bare, range.dimension].contains(&quantity.dimension)
         });
@@ -249,7 +253,7 @@ fn is_list(text: &str) -> bool {
 
 fn series_item(name: &str, text: &str) -> Result<f64> {
     match Quantity::parse_bare(text) {
-        Ok(number) if (Range::AMOUNT.min..=Range::AMOUNT.max).contains(&number) => Ok(number),
+        Ok(number) if Range::AMOUNT.holds(number) => Ok(number),
         _ if text.trim().is_empty() => Err(Error::new(format!("`{name}` is empty, or has a gap"))),
         _ => Err(Error::new(format!(
             "each value of `{name}` must be {}, not {}",

@@ -5,7 +5,10 @@ use std::fmt;
 use crate::error::{Error, Result, excerpt};
 use crate::input::names;
 use crate::input::time::{DAY, HOUR, WEEK, YEAR};
-use crate::math::digits::rounded;
+use crate::math::digits::{HUGE, TINY, rounded};
+
+/// A count fits 64 bits.
+const LARGEST_COUNT: f64 = 1.8e19;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Dimension {
@@ -44,7 +47,7 @@ impl Quantity {
     pub fn parse(typed: &str) -> Result<Self> {
         let text = typed.trim();
         // A sweep reads every default at every point, and most are plain.
-        if let Some(value) = text.parse().ok().filter(|value| (1e-300..=1e300).contains(value)) {
+        if let Some(value) = text.parse().ok().filter(|value| (TINY..=HUGE).contains(value)) {
             return Ok(Self::bare(value));
         }
         let quantity = match text.split_once('/').or_else(|| text.split_once(" per ")) {
@@ -81,7 +84,9 @@ impl Quantity {
     /// Parses a whole number of at least 0, such as `7` or `1e9`.
     pub fn parse_count(typed: &str) -> Result<u64> {
         typed.trim().parse().or_else(|_| match Self::parse_bare(typed)? {
-            value if value.fract() == 0.0 && (0.0..1.8e19).contains(&value) => Ok(value as u64),
+            value if value.fract() == 0.0 && (0.0..LARGEST_COUNT).contains(&value) => {
+                Ok(value as u64)
+            }
             _ => Err(Error::new(format!(
                 "`{}` is not a whole number from 0 to 1.8e19",
                 excerpt(typed)
@@ -157,7 +162,7 @@ fn number(text: &str, whole: &str) -> Result<f64> {
     let has_digits =
         || text.split(['e', 'E']).next().is_some_and(|d| d.contains(|c| matches!(c, '1'..='9')));
     match parsed {
-        Ok(value) if value.abs() < 1e-300 && has_digits() => {
+        Ok(value) if value.abs() < TINY && has_digits() => {
             Err(refusal("too close to 0 to compute with"))
         }
         Ok(value) if value.is_finite() => Ok(value),

@@ -4,6 +4,7 @@ use super::Row;
 use crate::error::{Error, Result, excerpt};
 use crate::formula::{MAX_LENGTH, RELATIONS, Relation as Operator};
 use crate::input::names;
+use crate::math::digits::ROUNDING;
 use crate::models::Model;
 use crate::sim::Estimate;
 use crate::spec::{Dimension, Kind, Method, Metric, Name, Parameter, Quantity, Scale, Settings};
@@ -202,7 +203,7 @@ impl Comparison {
     /// Whether a margin satisfies the comparison. Equality allows for rounding.
     pub fn accepts(&self, margin: f64, size: f64) -> bool {
         match self.operator {
-            Operator::Equal => margin.abs() <= 1e-9 * size,
+            Operator::Equal => margin.abs() <= ROUNDING * size,
             Operator::AtMost | Operator::AtLeast => margin >= 0.0,
             _ => margin > 0.0,
         }

@@ -9,6 +9,18 @@ use crate::math::statistics::mean_and_cv;
 use crate::models::Recording;
 use crate::spec::Quantity;
 
+/// Silences are counted in so many bins, so many to a doubling, from 2 to this power of a second.
+const BINS: usize = 256;
+const BINS_PER_DOUBLING: f64 = 4.0;
+const SHORTEST_POWER: f64 = -20.0;
+
+/// Hourly rates outside this come from a trace with hardly any time or events in it, and no model
+/// takes them.
+const PLAUSIBLE: std::ops::Range<f64> = 1e-8..1e6;
+
+/// Stays of a shorter mean, in seconds, do not last.
+const NO_TIME: f64 = 1e-9;
+
 /// A silence this many times a user's usual one counts as a gap in recording.
 const LONG_GAP: f64 = 100.0;
 
@@ -184,7 +196,7 @@ impl Summary {
             .map(|fit| self.stays.stand_ins(&fit.law))
             .filter(|stays| mean_and_cv(stays).0 > (1.0 + MATERIAL) * plain_mean);
         self.residence = Some(mean_and_cv(self.typical_stays()))
-            .filter(|(mean, _)| complete.len() > 1 && *mean > 1e-9);
+            .filter(|(mean, _)| complete.len() > 1 && *mean > NO_TIME);
         let instant = complete.len() - self.stays.fitted().len();
         let (complete, cut) = (complete.len(), self.dropped_last);
         let remarks = [
@@ -251,7 +263,7 @@ impl Summary {
 
     /// So many events as a rate for one user in an hour, if that is a plausible one.
     pub fn hourly(&self, count: u64) -> Option<f64> {
-        Some(count as f64 / self.user_time * HOUR).filter(|rate| (1e-8..1e6).contains(rate))
+        Some(count as f64 / self.user_time * HOUR).filter(|rate| PLAUSIBLE.contains(rate))
     }
 
     /// Calls per move.
@@ -269,18 +281,19 @@ impl Summary {
 }
 
 /// The silences between a user's rows: their number and their total time, in quarters of an octave.
-struct Gaps([(u64, f64); 256]);
+struct Gaps([(u64, f64); BINS]);
 
 impl Default for Gaps {
     fn default() -> Self {
-        Self([(0, 0.0); 256])
+        Self([(0, 0.0); BINS])
     }
 }
 
 impl Gaps {
     fn add(&mut self, gap: f64) {
         if gap > 0.0 {
-            let bin = &mut self.0[((gap.log2() + 20.0) * 4.0).clamp(0.0, 255.0) as usize];
+            let bin = &mut self.0
+                [(((gap.log2() - SHORTEST_POWER) * BINS_PER_DOUBLING) as usize).min(BINS - 1)];
             *bin = (bin.0 + 1, bin.1 + gap);
         }
     }

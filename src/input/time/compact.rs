@@ -2,6 +2,9 @@
 
 use super::dates;
 
+/// About the years 1900 to 2100, in seconds from 1970.
+const PLAUSIBLE: std::ops::Range<f64> = -2.3e9..4.2e9;
+
 /// Layouts, their digits, and whether their year comes first and in full. Such a stamp would be an
 /// odd count of seconds; the others pass for an ordinary one, so they need more evidence.
 const LAYOUTS: [(&str, usize, bool); 13] = [
@@ -34,8 +37,7 @@ pub(super) fn layout_of(numbers: &[String]) -> Option<(&'static str, &str)> {
     LAYOUTS.into_iter().find_map(|(layout, digits, is_plain)| {
         let fits = |text: &&String| {
             let stamp = dates::by_layout(layout, text).ok().filter(|_| text.len() == digits);
-            // From 1900 to 2100.
-            stamp.is_some_and(|stamp| (-2.3e9..4.2e9).contains(&stamp.seconds))
+            stamp.is_some_and(|stamp| PLAUSIBLE.contains(&stamp.seconds))
         };
         let fitting: Vec<&String> = numbers.iter().filter(fits).collect();
         let is_odd = |text: &&String| {

@@ -1,7 +1,7 @@
 //! The parameters of the anchor model.
 
 use crate::error::{Error, Result};
-use crate::math::digits::rounded;
+use crate::math::digits::{SUM_ROUNDING, rounded};
 use crate::math::residence::Stay;
 use crate::models::residence::{self, Residence};
 use crate::spec::{Parameter, Range, Reader, parameters};
@@ -96,7 +96,7 @@ impl Anchor {
 /// What is left of 1 after `used`. A remainder that is only rounding error is none.
 fn rest(used: f64, a: &str, operator: char, b: &str) -> Result<f64> {
     match 1.0 - used {
-        left if left.abs() < 1e-14 => Ok(0.0),
+        left if left.abs() < SUM_ROUNDING => Ok(0.0),
         left if left > 0.0 => Ok(left),
         _ => {
             let message =

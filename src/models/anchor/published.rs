@@ -4,6 +4,9 @@ use super::{Anchor, AnchorCosts};
 use crate::error::{Error, Result};
 use crate::models::residence::unlike_the_papers;
 
+/// Keeps (1 − 0.8 − 0.1)/0.1 from falling under 1 by rounding.
+const MARGIN: f64 = 1e-11;
+
 impl Anchor {
     /// The paper's cost functions (§4.2 and §4.3).
     ///
@@ -13,8 +16,7 @@ impl Anchor {
     pub fn published(&self) -> Result<AnchorCosts> {
         let (near, links) = (self.near(), f64::from(self.anchors));
         let exits_per_call = self.move_remote / self.cmr;
-        // The margin keeps (1 − 0.8 − 0.1)/0.1 from falling under 1 by rounding.
-        let move_cost = if exits_per_call < 1.0 - 1e-11 {
+        let move_cost = if exits_per_call < 1.0 - MARGIN {
             self.move_regional * self.cost_regional + self.move_local * self.cost_local + near
         } else {
             2.0 * self.cost_remote

@@ -6,6 +6,7 @@ use super::Chain;
 use crate::error::{Error, Result};
 use crate::formula::{self, Expression, Scope};
 use crate::input::{Fields, Node, names};
+use crate::math::digits::HUGE;
 use crate::models::Model;
 use crate::spec::{Method, Metric, Parameter, Quantity, Range, Scale, interned};
 
@@ -18,7 +19,6 @@ pub(crate) const KEYS: [&str; 3] = ["states", "transitions", "averages"];
 /// The most parameters, states, transitions, and metrics, of each.
 const MAX_ITEMS: usize = 1000;
 
-const LARGEST: f64 = 1e300;
 pub(super) const LARGEST_WHOLE: f64 = 1e9;
 
 /// A formula, and where it stands. Its slots are the parameters and then the states.
@@ -124,7 +124,7 @@ pub(crate) fn declare(fields: &Fields<'_>) -> Result<Model> {
             true => Range::whole(-LARGEST_WHOLE, LARGEST_WHOLE),
             false => Range {
                 dimension: value.read(Quantity::parse)?.dimension,
-                ..Range::real(-LARGEST, LARGEST)
+                ..Range::real(-HUGE, HUGE)
             },
         };
         Ok(Parameter::derived("", range, "the file's").named(interned(key.text()?), ""))

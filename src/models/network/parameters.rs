@@ -11,6 +11,9 @@ use crate::models::replication::{
 };
 use crate::spec::{Fallback, Kind, Parameter, Range, Reader};
 
+/// Two shares may pass 1 by this much, as typed decimals do.
+const OVERSHOOT: f64 = 1e-12;
+
 const SPAN: Range = Range::real(1.0, 100.0 * YEAR).time();
 const RATE: Range = Range::real(0.0, 1000.0).rate();
 
@@ -214,7 +217,7 @@ impl Traffic {
             flight_duration: reader.number("flight_duration")?,
             rhythm: reader.number("rhythm")?,
         };
-        if traffic.same_zone_share + traffic.same_city_share > 1.0 + 1e-12 {
+        if traffic.same_zone_share + traffic.same_city_share > 1.0 + OVERSHOOT {
             let message = "`same_zone_share` + `same_city_share` must be at most 1";
             return Err(Error::new(message).about(&["same_zone_share", "same_city_share"]));
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::input::time::{DAY, HOUR};
-use crate::math::digits::{round_to, rounded};
+use crate::math::digits::{ROUNDING, SUM_ROUNDING, round_to, rounded};
 use crate::math::residence::Stay;
 use crate::models::residence::{Keys, Stays};
 use crate::spec::{Counters, Dimension, Name, Quantity, Reader, Value};
@@ -239,7 +239,7 @@ fn read_shares(reader: &Reader<'_>, prefixes: &[String]) -> Result<Vec<f64>> {
     if open > 1 {
         return Err(Error::new("only one of the `classes` may leave out its `share`"));
     }
-    if used > 1.0 + 1e-9 || (open == 0 && used < 1.0 - 1e-9) {
+    if used > 1.0 + ROUNDING || (open == 0 && used < 1.0 - ROUNDING) {
         return Err(Error::new(format!(
             "the shares of the `classes` must sum to 1, not {}",
             rounded(used, 10)
@@ -247,7 +247,7 @@ fn read_shares(reader: &Reader<'_>, prefixes: &[String]) -> Result<Vec<f64>> {
         .help("one class may leave out its `share` and take the rest")
         .about(&keys.iter().map(String::as_str).take(4).collect::<Vec<_>>()));
     }
-    let rest = if used < 1.0 - 1e-14 { round_to(1.0 - used, 14) } else { 0.0 };
+    let rest = if used < 1.0 - SUM_ROUNDING { round_to(1.0 - used, 14) } else { 0.0 };
     Ok(shares.into_iter().map(|share| share.unwrap_or(rest)).collect())
 }
 

@@ -24,6 +24,9 @@ use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
+/// A search for `users` starts where the peak has this many.
+const FEWEST_USERS: f64 = 1e-3;
+
 pub(super) fn model() -> Model {
     let model = Model {
         name: "overflow",
@@ -124,7 +127,7 @@ impl Case for Overflow {
             // Stopping at the limit of `exact` keeps that method for all but the largest registers.
             "users" => {
                 let most = roomy(records).min(MAX_RELEASE_USERS.max(2.0 * records));
-                SearchHint::within(1e-3 * self.users / peak, most)
+                SearchHint::within(FEWEST_USERS * self.users / peak, most)
             }
             _ => return None,
         };

@@ -12,6 +12,7 @@ const TOLERANCE: f64 = 1e-8;
 /// The most values that are worked out, though never fewer panels to a slice than `FEWEST_PANELS`.
 const BUDGET: usize = 50_000;
 const FEWEST_PANELS: usize = 4;
+const MOST_PANELS: usize = 200;
 
 /// Past so many periods a stay's tail is smooth enough to sum in closed form.
 const MOST_PERIODS: usize = 32;
@@ -158,7 +159,7 @@ impl Population {
         };
         let mut panels: Vec<(f64, Panel)> = edges.windows(2).map(whole).flat_map(halved).collect();
         while panels.len()
-            < (BUDGET / (2 * period.slices * load.classes.len())).clamp(FEWEST_PANELS, 200)
+            < (BUDGET / (2 * period.slices * load.classes.len())).clamp(FEWEST_PANELS, MOST_PANELS)
             && let Some(worst) =
                 (0..panels.len()).max_by(|&a, &b| panels[a].0.total_cmp(&panels[b].0))
             && panels[worst].0 > TOLERANCE

@@ -3,7 +3,11 @@
 use std::collections::VecDeque;
 
 use super::{Replication, ReplicationCosts};
+use crate::math::digits::TINY;
 use crate::math::poisson;
+
+/// Counts this much less likely than the first that decides add nothing to a sum.
+const UNLIKELIEST: f64 = 1e-18;
 
 /// The most events in a mean window that are worth following.
 const MAX_EVENTS: f64 = 50_000.0;
@@ -47,8 +51,8 @@ impl Replication {
     /// The events of a window that find each state, and the chance of ending in each.
     fn one_window(&self, events: f64) -> (Chances, Chances) {
         let mut after = self.after_each_event();
-        let decisive = (self.thresholds.min_events + 1).min(poisson::highest(events, 0, 1e-300));
-        let last = poisson::highest(events, decisive, 1e-18);
+        let decisive = (self.thresholds.min_events + 1).min(poisson::highest(events, 0, TINY));
+        let last = poisson::highest(events, decisive, UNLIKELIEST);
         let (mut seen, mut held, mut ends) =
             (Chances::default(), Chances::default(), Chances::default());
         for count in 0..=last {

@@ -73,7 +73,7 @@ impl Replication {
     pub(super) fn read(reader: &mut Reader<'_>) -> Result<Self> {
         let call_rate = reader.number("call_rate")?;
         let move_rate = reader.number("move_rate")?;
-        if call_rate + move_rate < 1e-12 {
+        if call_rate + move_rate < Range::POSITIVE.min {
             let message = "`call_rate` and `move_rate` must sum to at least 1e-12";
             return Err(Error::new(message).about(&["call_rate", "move_rate"]));
         }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::math::digits::TINY;
 use crate::models::Case;
 use crate::sim::Estimate;
 use crate::spec::{Method, Settings};
@@ -133,7 +134,7 @@ impl Finding {
                 ratio.map_or(0.0, |ratio| ratio.ln().abs() / factor.ln())
             }
             None => simulated.zip(best).map_or(0.0, |(estimate, best)| {
-                (best - estimate.value).abs() / (estimate.high - estimate.low).max(1e-300) * 2.0
+                (best - estimate.value).abs() / (estimate.high - estimate.low).max(TINY) * 2.0
             }),
         };
         let parameters = rows.last()?.parameters.clone();

@@ -7,6 +7,12 @@ use crate::input::{Node, Shape, names};
 use crate::math::digits::round_to;
 use crate::spec::{Dimension, Name, Parameter, Quantity, Value};
 
+/// The rounding error of a step, as a share of the values.
+const STEP_ROUNDING: f64 = 1e-15;
+
+/// A range that is longer than its steps by no more than this share has no short last step.
+const OVERHANG: f64 = 1e-12;
+
 pub(in crate::study) const MAX_POINTS: usize = 1_000_000;
 
 const RANGE_KEYS: [&str; 5] = ["from", "to", "step", "points", "scale"];
@@ -152,7 +158,7 @@ impl Range {
             (Some(0.0), None) => return Err(Error::new("`step` must not be 0")),
             (Some(step), None) if !self.is_log => {
                 // The last step is a short one if the range is no multiple of it.
-                let steps = ((to - from).abs() / step * (1.0 - 1e-12)).ceil();
+                let steps = ((to - from).abs() / step * (1.0 - OVERHANG)).ceil();
                 if steps >= MAX_POINTS as f64 {
                     return Err(too_many());
                 }
@@ -189,7 +195,7 @@ impl Range {
             // Takes out the rounding error of 0.1 + 2 × 0.1, but leaves 1/3 its digits.
             let (short, size) =
                 (round_to(*value, 12), if self.is_log { *value } else { from.max(*value) });
-            *value = if (short - *value).abs() <= 1e-15 * size { short } else { *value };
+            *value = if (short - *value).abs() <= STEP_ROUNDING * size { short } else { *value };
         }
         values.push(to);
         values.dedup();

@@ -8,6 +8,9 @@ use crate::math::digits::rounded;
 use crate::spec::Quantity;
 use crate::trace::{Profile, Summary};
 
+/// A zone with fewer users on average is as good as empty.
+const NOBODY: f64 = 1e-9;
+
 const RATES_PER_LINE: usize = 12;
 
 /// What an `overflow` file is written from.
@@ -25,7 +28,7 @@ impl Register<'_> {
     /// The file for steady load or for a profile, at a first guess of the capacity unless given one.
     pub fn file(&self, profile: Option<&Profile>, capacity: Option<u64>) -> Result<Fitted> {
         let (zone, mean_users) = &self.summary.busiest;
-        let Some((mean_stay, _)) = self.zone.residence.filter(|_| *mean_users > 1e-9) else {
+        let Some((mean_stay, _)) = self.zone.residence.filter(|_| *mean_users > NOBODY) else {
             return Err(Error::new(
                 "the trace has too few complete stays to write an `overflow` file from",
             ));

@@ -42,7 +42,7 @@ impl Topology {
             let index = tree.find(zone, "zone")?;
             tree.draft.databases[index].weight =
                 weight.read(|text| match Quantity::parse_bare(text)? {
-                    weight @ 1e-12..=1e12 => Ok(weight),
+                    weight if crate::spec::Range::POSITIVE.holds(weight) => Ok(weight),
                     _ => Err(Error::new("a zone's weight must be a number from 1e-12 to 1e12")),
                 })?;
         }

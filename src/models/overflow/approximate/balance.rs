@@ -11,6 +11,9 @@ use super::pressure::{Demand, Pressure, Waiting};
 use super::states::{self, Level, Step};
 use crate::math::roots;
 
+/// The least and the most of its miss that one step toward the fixed point makes up.
+const BOLDNESS: (f64, f64) = (0.2, 4.0);
+
 /// How closely a step is solved, and in how many rounds at most.
 #[derive(Clone, Copy)]
 pub(super) struct Care {
@@ -178,7 +181,7 @@ impl<'a> Balance<'a> {
             let exit = (guess
                 + slope
                     .filter(|slope| slope.is_finite())
-                    .map_or(1.0, |slope| slope.clamp(0.2, 4.0))
+                    .map_or(1.0, |slope| slope.clamp(BOLDNESS.0, BOLDNESS.1))
                     * miss)
                 .exp();
             self.waiting = Waiting {

@@ -2,6 +2,7 @@
 
 use super::super::load::Class;
 use super::super::{Overflow, Policy};
+use crate::math::digits::ROUNDING;
 
 /// The most times that 1 − α and 1 − β are too large or too small, outside the corners.
 const USUAL: f64 = 1.5;
@@ -56,7 +57,7 @@ impl Overflow {
         let rates = || classes.iter().map(|class| class.call_rate);
         let (least, most) = (rates().fold(f64::MAX, f64::min), rates().fold(0.0, f64::max));
         // Rounding must not put a case that is on the edge over it.
-        let is_over = |value: f64, limit: f64| value > limit * (1.0 + 1e-9);
+        let is_over = |value: f64, limit: f64| value > limit * (1.0 + ROUNDING);
         let is_extreme = |class: &Class| {
             is_over(class.call_rate * class.mean_stay, MOST_CALLS) || is_over(class.cv, MOST_CV)
         };

@@ -4,7 +4,11 @@ use super::super::Overflow;
 use super::super::load::{Load, Period};
 use super::super::population::Population;
 use super::pressure::Demand;
+use crate::math::digits::ROUNDING;
 use crate::math::poisson::Excess;
+
+/// No time shorter than this many mean stays is told apart.
+const INSTANT: f64 = 1e-4;
 
 /// About how many steps a period has before any is halved.
 const STEPS: usize = 500;
@@ -30,7 +34,7 @@ impl Turnover {
     pub fn of(load: &Load) -> Self {
         const GROWTH: f64 = 1.4;
         let shortest = load.classes.iter().map(|class| class.mean_stay).fold(f64::MAX, f64::min);
-        let times = std::iter::successors(Some(1e-4 * shortest), |time| Some(time * GROWTH));
+        let times = std::iter::successors(Some(INSTANT * shortest), |time| Some(time * GROWTH));
         let staying = |time: f64| {
             (
                 time * GROWTH.ln(),
@@ -89,7 +93,7 @@ impl Overflow {
             even.chain((0..parts).map(|part| period.part(part, parts).0)).collect();
         times.push(population.peak((0.0, period.length)).0);
         times.sort_by(f64::total_cmp);
-        times.dedup_by(|later, earlier| *later - *earlier < 1e-9 * period.slice());
+        times.dedup_by(|later, earlier| *later - *earlier < ROUNDING * period.slice());
         let at = |time: f64| {
             let users = self.users * population.at(time);
             (time, users, Excess::of(users, self.capacity))
@@ -101,7 +105,7 @@ impl Overflow {
                 let (low, high) =
                     (pair[0].2.mean.min(pair[1].2.mean), pair[0].2.mean.max(pair[1].2.mean));
                 // Stays much shorter than a slice make the population jump, which no halving mends.
-                pair[1].0 - pair[0].0 > 1e-4
+                pair[1].0 - pair[0].0 > INSTANT
                     && (high - low > CHANGE * highest || high > (FACTOR * low).max(MINOR * highest))
             };
             let middles: Vec<_> = points

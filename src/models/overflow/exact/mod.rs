@@ -8,6 +8,9 @@ use super::population::Population;
 use super::{OnArrival, OnDeparture, Overflow, OverflowChances, Policy};
 use crate::math::{erlang, poisson};
 
+/// A register that is full with less than this chance never fills: the sums would underflow.
+const NEVER: f64 = 1e-290;
+
 /// The chain for `release` has about 75 states a user.
 pub(super) const MAX_RELEASE_USERS: f64 = 200_000.0;
 
@@ -83,7 +86,7 @@ impl Overflow {
         let chain =
             Chain { users: self.users, capacity: self.capacity, calls: class.call_rate, defers };
         let never_fills =
-            self.capacity as f64 > self.users && poisson::pmf(self.users, self.capacity) < 1e-290;
+            self.capacity as f64 > self.users && poisson::pmf(self.users, self.capacity) < NEVER;
         match self.rules.on_departure {
             OnDeparture::Release if self.users > MAX_RELEASE_USERS => {
                 Err("under `release` above the limit of 200000 `users`")
