@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use unicode_width::UnicodeWidthStr;
 
@@ -14,8 +15,26 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 #[derive(Clone, Debug)]
 pub struct Error(Box<Details>);
 
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A name, a value, a file's contents or a request is not valid.
+    #[default]
+    Input,
+    /// A file could not be read.
+    Io,
+    /// The work is over a stated limit, or would not fit in memory.
+    TooLarge,
+    /// The method does not apply to the model, or to these parameters.
+    NotApplicable,
+    /// The work was cancelled.
+    Cancelled,
+}
+
 #[derive(Clone, Debug, Default)]
 struct Details {
+    kind: ErrorKind,
     message: String,
     help: Option<String>,
     places: Vec<Place>,
@@ -28,7 +47,20 @@ impl Error {
     }
 
     pub(crate) fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
-        Self::new(format!("cannot {action} {}: {cause}", path.display()))
+        Self::new(format!("cannot {action} {}: {cause}", path.display())).of_kind(ErrorKind::Io)
+    }
+
+    pub(crate) fn too_large(message: impl Into<String>) -> Self {
+        Self::new(message).of_kind(ErrorKind::TooLarge)
+    }
+
+    pub(crate) fn not_applicable(message: impl Into<String>) -> Self {
+        Self::new(message).of_kind(ErrorKind::NotApplicable)
+    }
+
+    pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
@@ -52,7 +84,7 @@ impl Error {
         self
     }
 
-    /// Whether it points at a line or a flag, and so is a fault of the input.
+    /// Whether it points at a line or an option, and so is a fault of the input.
     pub(crate) fn is_placed(&self) -> bool {
         !self.0.places.is_empty()
     }
@@ -61,10 +93,39 @@ impl Error {
         &self.0.parameters
     }
 
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
     /// What went wrong, without the quoted line and the hint.
     pub fn message(&self) -> &str {
         &self.0.message
     }
+
+    /// What might mend it.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The name of the file at fault and the line in it, from 1.
+    pub fn line(&self) -> Option<(&str, u64)> {
+        self.0.places.iter().find_map(|place| Some((place.origin.as_str(), place.line?)))
+    }
+}
+
+static SPELLING: OnceLock<fn(&str) -> String> = OnceLock::new();
+
+/// Sets how errors and warnings spell an option, for a program that offers the options under other
+/// names. By default `time_zone` is spelt as here, and the command makes it `--time-zone`. The
+/// first call holds for the whole process.
+pub fn spell_options(spelling: fn(&str) -> String) {
+    SPELLING.get_or_init(|| spelling);
+}
+
+/// An option's name in a message. Its value, if one is shown, follows after a space.
+pub(crate) fn option(name: &str) -> String {
+    SPELLING.get().map_or_else(|| format!("`{name}`"), |spelling| spelling(name))
 }
 
 impl fmt::Display for Error {
@@ -89,7 +150,7 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    /// Marks the bytes `span` of `text`. A flag has no line number.
+    /// Marks the bytes `span` of `text`. An option has no line number.
     pub(crate) fn new(origin: &str, line: Option<u64>, text: &str, span: Range<usize>) -> Self {
         let start = text.floor_char_boundary(span.start);
         let end = text.ceil_char_boundary(span.end).max(start);

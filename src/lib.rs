@@ -40,7 +40,7 @@ mod study;
 mod trace;
 
 pub use cli::run_command;
-pub use error::Error;
+pub use error::{Error, ErrorKind, spell_options};
 pub use models::anchor::{Anchor, AnchorBuilder, AnchorCosts};
 pub use models::forwarding::{Forwarding, ForwardingBuilder, ForwardingCosts};
 pub use models::overflow::{

@@ -90,6 +90,7 @@ impl Command {
 
 /// Runs the `roamcost` command on the process's arguments.
 pub fn run_command() -> ExitCode {
+    crate::spell_options(|name| format!("--{}", name.replace('_', "-")));
     match Cli::parse().command.run() {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Failed) => ExitCode::from(1),

@@ -37,13 +37,19 @@ impl Overrides {
     pub fn open(&self, file: &Path, simulation: &SimulationFlags) -> Result<Study> {
         let mut study = Study::open(file)?;
         for flag in &self.formula {
-            let (name, formula) = Node::assignment("--formula", flag)?;
-            formula.read(|text| study.formula(name.text()?.trim(), text))?;
+            let (name, formula) = sides("formula", flag)?;
+            study.formula(name, formula)?;
         }
         let mut swept = Vec::new();
         for (index, flag) in self.sweep.iter().chain(&self.set).enumerate() {
             let is_sweep = index < self.sweep.len();
-            let name = if is_sweep { study.sweep_flag(flag)? } else { study.set_flag(flag)? };
+            let (name, value) = sides(if is_sweep { "sweep" } else { "set" }, flag)?;
+            if is_sweep {
+                study.sweep(name, value)?
+            } else {
+                study.set(name, value)?
+            };
+            let name = name.trim().to_lowercase().replace('-', "_");
             if swept.contains(&name) {
                 let winner = if is_sweep { "a later --sweep" } else { "--set" };
                 study.warnings.push(format!("the --sweep of `{name}` is dropped for {winner}"));
@@ -79,12 +85,12 @@ pub(super) struct SimulationFlags {
 impl SimulationFlags {
     fn apply(&self, study: &mut Study) -> Result<()> {
         let flag =
-            |name: &str, text: &Option<String>| text.as_ref().map(|text| Node::flag(name, text));
+            |name: &str, text: &Option<String>| text.as_ref().map(|text| Node::option(name, text));
         let nodes = [
-            flag("--seed", &self.seed),
-            flag("--precision", &self.precision),
-            flag("--relative-precision", &self.relative_precision),
-            flag("--max-events", &self.max_events),
+            flag("seed", &self.seed),
+            flag("precision", &self.precision),
+            flag("relative_precision", &self.relative_precision),
+            flag("max_events", &self.max_events),
         ];
         study.tune_simulation(nodes.each_ref().map(Option::as_ref))?;
         self.threads.apply();
@@ -126,4 +132,10 @@ impl Hours {
     pub fn apply(&self, study: &mut Study) -> Result<()> {
         self.by.iter().try_for_each(|_| study.split_by_hour())
     }
+}
+
+/// The two sides of a flag's `NAME=VALUE`.
+pub(super) fn sides<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
+    text.split_once('=')
+        .ok_or_else(|| Error::new(format!("--{flag} takes NAME=VALUE, not `{text}`")))
 }

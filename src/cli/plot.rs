@@ -131,7 +131,7 @@ impl Plot {
         let reference = self
             .reference
             .as_ref()
-            .map(|text| Node::flag("--reference", text).read(Quantity::parse))
+            .map(|text| Node::option("reference", text).read(Quantity::parse))
             .transpose()?;
         for plot in &mut study.plots {
             plot.title = self.title.clone().or(plot.title.take());

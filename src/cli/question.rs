@@ -28,18 +28,18 @@ impl QuestionFlags {
     /// Puts the question in the place of the study's own, and returns whether there is one.
     pub fn apply(&self, study: &mut Study) -> Result<bool> {
         let flag =
-            |name: &str, text: &Option<String>| text.as_ref().map(|text| Node::flag(name, text));
-        if let Some(unknown) = flag("--for", &self.unknown) {
+            |name: &str, text: &Option<String>| text.as_ref().map(|text| Node::option(name, text));
+        if let Some(unknown) = flag("for", &self.unknown) {
             let conditions: Vec<Node> =
-                self.conditions.iter().map(|text| Node::flag("--where", text)).collect();
+                self.conditions.iter().map(|text| Node::option("where", text)).collect();
             let (minimize, maximize) =
-                (flag("--minimize", &self.minimize), flag("--maximize", &self.maximize));
+                (flag("minimize", &self.minimize), flag("maximize", &self.maximize));
             let goals = [minimize.as_ref(), maximize.as_ref()];
             study.questions = vec![
                 study.change_model(|model| Question::new(model, &unknown, &conditions, goals))?,
             ];
         }
-        if let Some(range) = flag("--between", &self.between) {
+        if let Some(range) = flag("between", &self.between) {
             study.questions.iter_mut().try_for_each(|question| question.limit_to(&range))?;
         }
         Ok(self.unknown.is_some())

@@ -63,7 +63,7 @@ fn flag<T>(
     text: &Option<String>,
     parse: impl FnOnce(&str) -> Result<T>,
 ) -> Result<Option<T>> {
-    text.as_ref().map(|text| Node::flag(name, text).read(parse)).transpose()
+    text.as_ref().map(|text| Node::option(name, text).read(parse)).transpose()
 }
 
 /// Reads a length of time, in seconds if it has no unit.
@@ -81,15 +81,15 @@ impl TraceFile {
 
     pub fn read(&self, sources: &Sources) -> Result<Trace> {
         let layout = Layout {
-            columns: Mapping::parse(&self.column)?,
-            events: EventWords::parse(&self.event)?,
+            columns: Mapping::parse(&pairs("column", &self.column)?)?,
+            events: EventWords::parse(&pairs("event", &self.event)?)?,
             time_format: self.time_format.clone(),
-            time_zone: flag("--time-zone", &self.time_zone, LocalClock::named)?,
-            duration_unit: flag("--duration-unit", &self.duration_unit, lengths::unit_named)?,
+            time_zone: flag("time_zone", &self.time_zone, LocalClock::named)?,
+            duration_unit: flag("duration_unit", &self.duration_unit, lengths::unit_named)?,
             no_zone: self.no_zone.clone(),
-            min_stay: flag("--min-stay", &self.min_stay, length)?,
-            lost_after: flag("--lost-after", &self.lost_after, length)?,
-            max_gap: flag("--max-gap", &self.max_gap, length)?,
+            min_stay: flag("min_stay", &self.min_stay, length)?,
+            lost_after: flag("lost_after", &self.lost_after, length)?,
+            max_gap: flag("max_gap", &self.max_gap, length)?,
         };
         let mut trace =
             terminal::with_progress("reading", |progress| Trace::read(sources, &layout, progress))?;
@@ -99,4 +99,11 @@ impl TraceFile {
         }
         Ok(trace)
     }
+}
+
+fn pairs(flag: &str, texts: &[String]) -> Result<Vec<(String, String)>> {
+    texts
+        .iter()
+        .map(|text| super::options::sides(flag, text).map(|(a, b)| (a.into(), b.into())))
+        .collect()
 }

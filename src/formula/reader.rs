@@ -67,7 +67,7 @@ impl Reader<'_> {
     /// Reads on while the operators bind at least so tightly.
     fn expression(&mut self, least: u8, depth: usize) -> Result<Expression> {
         if depth > MAX_DEPTH {
-            return Err(Error::new(format!(
+            return Err(Error::too_large(format!(
                 "the formula is nested deeper than the limit of {MAX_DEPTH}"
             )));
         }

@@ -45,7 +45,7 @@ pub(super) fn keyword(word: &str) -> Option<Token<'static>> {
 /// The tokens, each with the text that starts at it.
 pub(super) fn split<'a>(text: &'a str, scope: &mut dyn Scope) -> Result<Vec<(Token<'a>, &'a str)>> {
     if text.chars().count() > MAX_LENGTH {
-        return Err(Error::new(format!(
+        return Err(Error::too_large(format!(
             "the formula is longer than the limit of {MAX_LENGTH} characters"
         )));
     }

@@ -1,4 +1,4 @@
-//! TOML files and flag values as one kind of tree, whose nodes know where they were typed.
+//! TOML files and the values of options as one kind of tree, whose nodes know where they were typed.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::names;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Place, Result, option};
 
 const MAX_DEPTH: usize = 16;
 
@@ -33,7 +33,7 @@ impl Source {
     }
 }
 
-/// A value and where it stands. Numbers stay text, so that files and flags share one parser.
+/// A value and where it stands. Numbers stay text, so that files and options share one parser.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub shape: Shape,
@@ -58,22 +58,21 @@ impl Node {
         Self::convert(&source, &Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)
     }
 
-    /// The value of a command-line flag.
-    pub fn flag(flag: &str, text: &str) -> Self {
-        let source = Arc::new(Source { name: flag.into(), text: text.into(), is_file: false });
+    /// The value that a caller gave for an option.
+    pub fn option(name: &str, text: &str) -> Self {
+        let source = Arc::new(Source { name: option(name), text: text.into(), is_file: false });
         Self { shape: Shape::Text(text.into()), span: 0..text.len(), source }
     }
 
-    /// The two sides of a flag's `NAME=VALUE`.
-    pub fn assignment(flag: &str, text: &str) -> Result<(Self, Self)> {
-        let whole = Self::flag(flag, text);
-        let at = text.find('=').ok_or_else(|| whole.error(format!("{flag} takes NAME=VALUE")))?;
-        let part = |span: Range<usize>| Self {
-            shape: Shape::Text(text[span.clone()].trim().trim_matches('"').into()),
-            span,
+    /// The two sides of an option's `NAME=VALUE`.
+    pub fn assignment(option: &str, name: &str, value: &str) -> (Self, Self) {
+        let whole = Self::option(option, &format!("{name}={value}"));
+        let part = |text: &str, start: usize| Self {
+            shape: Shape::Text(text.trim().trim_matches('"').into()),
+            span: start..start + text.len(),
             source: whole.source.clone(),
         };
-        Ok((part(0..at), part(at + 1..text.len())))
+        (part(name, 0), part(value, name.len() + 1))
     }
 
     fn convert(source: &Arc<Source>, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<Self> {
@@ -106,7 +105,7 @@ impl Node {
         self.source.place(&self.span)
     }
 
-    pub fn is_flag(&self) -> bool {
+    pub fn is_option(&self) -> bool {
         !self.source.is_file
     }
 
@@ -194,7 +193,7 @@ impl<'a> Fields<'a> {
 }
 
 fn too_deep(source: &Source, span: &Range<usize>) -> Error {
-    Error::new(format!("nesting is deeper than the limit of {MAX_DEPTH} levels"))
+    Error::too_large(format!("nesting is deeper than the limit of {MAX_DEPTH} levels"))
         .at(source.place(span))
 }
 

@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
@@ -27,7 +27,7 @@ pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
         .map_err(|cause| Error::io("read", path, cause))?;
     if bytes.len() as u64 > limit {
         let why = format!("it is over the size limit of {limit_mib} MiB");
-        return Err(Error::io("read", path, why));
+        return Err(Error::io("read", path, why).of_kind(ErrorKind::TooLarge));
     }
     let text = match marked_encoding(&bytes) {
         Some(encoding) => encoding.decode_with_bom_removal(&bytes).0,

@@ -90,7 +90,7 @@ impl Model {
 
     fn add_formula(&mut self, metric: Metric, text: &str) -> Result<bool> {
         if self.formulas.names().count() >= MAX_FORMULAS {
-            return Err(Error::new(format!(
+            return Err(Error::too_large(format!(
                 "there are more than the limit of {MAX_FORMULAS} formulas"
             )));
         }

@@ -195,5 +195,5 @@ impl SearchHint {
 
 /// The refusal of a method that a model does not have.
 pub(super) fn lacks(method: Method) -> Error {
-    Error::new(format!("this model has no `{method}` form"))
+    Error::not_applicable(format!("this model has no `{method}` form"))
 }

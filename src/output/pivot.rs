@@ -35,7 +35,7 @@ pub(crate) fn page(table: &Table, results: &Results) -> Result<Page> {
             index_of(&mut columns, key_text(row, &table.columns)),
         ));
         if lines.len() * columns.len() > MAX_CELLS {
-            return Err(Error::new(format!(
+            return Err(Error::too_large(format!(
                 "the table has more than the limit of {MAX_CELLS} cells"
             )));
         }

@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::spreadsheet::Line;
 use super::{Format, Page, json};
+use crate::error::option;
 use crate::math::digits::{readable, rounded};
 use crate::study::check::{Approximation, Finding, Report, Verdict};
 
@@ -51,7 +52,7 @@ fn as_page(reports: &[Report], strict: bool) -> Page {
         }
         page.lines((report.points > MAX_POINTS_SHOWN).then(|| {
             format!(
-                "Each metric at the worst of {} points; --format csv lists them all.",
+                "Each metric at the worst of {} points; CSV and JSON list them all.",
                 report.points
             )
         }));
@@ -101,8 +102,10 @@ fn as_page(reports: &[Report], strict: bool) -> Page {
         .iter()
         .flat_map(|report| &report.findings)
         .any(|finding| finding.verdict == Verdict::PublishedGap);
-    let gaps =
-        (has_gap && !strict).then(|| "Where published differs, only --strict fails.".to_string());
+    let gaps = (has_gap && !strict).then(|| {
+        format!("Where published differs, only {option} fails.", option = option("strict"))
+            .to_string()
+    });
     page.lines(
         [format!("{passed} of {} files passed{idle}.", reports.len())].into_iter().chain(gaps),
     );

@@ -1,5 +1,6 @@
 //! Runs independent copies of a process until their estimates are precise enough.
 
+use crate::error::option;
 use rayon::prelude::*;
 
 use super::random::Random;
@@ -158,8 +159,9 @@ pub(crate) fn replicate_parts<P: Process>(
     let is_precise = estimates.iter().all(Estimates::is_precise);
     let cut_short = |what: &str| {
         format!(
-            "--max-events {} cut {what} short, so the estimates may be biased",
-            settings.max_events
+            "{option} {} cut {what} short, so the estimates may be biased",
+            settings.max_events,
+            option = option("max_events")
         )
     };
     let remarks = [

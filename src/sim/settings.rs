@@ -1,7 +1,7 @@
 //! How long to simulate, and from which seed.
 
 use super::{Memo, Progress};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 use crate::input::time::DAY;
 use crate::math::digits::rounded;
 
@@ -135,11 +135,12 @@ impl Simulation {
     /// The warning for a run that `max_events` ended.
     pub(crate) fn stopped_early(&self) -> String {
         format!(
-            "the simulation stopped at --max-events {} before it reached the {}precision of {}; \
-             its intervals are wider than asked for",
+            "the simulation stopped at {option} {} before it reached the {}precision of \
+                 {}; its intervals are wider than asked for",
             self.max_events,
             if self.relative_precision.is_some() { "relative " } else { "" },
-            rounded(self.relative_precision.unwrap_or(self.target()), 3)
+            rounded(self.relative_precision.unwrap_or(self.target()), 3),
+            option = option("max_events")
         )
     }
 }

@@ -125,7 +125,7 @@ impl Counters {
         let step = steps.get(steps.len() / 2).copied().unwrap_or(period);
         let count = (period / step).round();
         if !(1.0..=most as f64).contains(&count) || (count * step / period - 1.0).abs() > 0.01 {
-            return Err(Error::new(format!(
+            return Err(Error::too_large(format!(
                 "the rows of {} are {} apart, which must divide the `period` of {} into at most the \
                  limit of {most} slices",
                 self.name,

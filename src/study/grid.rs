@@ -124,7 +124,7 @@ impl Grid {
     pub fn remove_rival(&mut self, typed: &str) -> Result<Name> {
         let (parameter, name) = self.parameter(typed)?;
         let is_rival_flag =
-            |(other, node): &(Name, Node)| parameter.displaces(other) && node.is_flag();
+            |(other, node): &(Name, Node)| parameter.displaces(other) && node.is_option();
         // A group of dotted names that says more than its rival does is no other way to say it.
         let group = name.split_once('.').map(|(group, _)| group).or(parameter.rival);
         let says_more = |(other, _): &(Name, Node)| {
@@ -154,7 +154,7 @@ impl Grid {
                 "the sweep of {} has more than the limit of {MAX_POINTS} points",
                 names::listed(self.swept())
             );
-            return Err(Error::new(message));
+            return Err(Error::too_large(message));
         }
         Ok(count)
     }

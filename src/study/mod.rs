@@ -117,7 +117,9 @@ impl Study {
     /// # Errors
     /// If the model has no such parameter, or it does not take that value.
     pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
-        self.set_flag(&format!("{parameter}={value}")).map(drop)
+        let (key, value) = Node::assignment("set", parameter, value);
+        self.override_with(&key)?;
+        self.grid.set(key.text()?, &key, &value, Path::new(""))
     }
 
     /// Sweeps a parameter over `2,4,8`, `0.1..0.7 step 0.1` or `0.01..1 points 50 log`.
@@ -125,7 +127,9 @@ impl Study {
     /// # Errors
     /// If the model has no such parameter, or it does not take those values.
     pub fn sweep(&mut self, parameter: &str, values: &str) -> Result<()> {
-        self.sweep_flag(&format!("{parameter}={values}")).map(drop)
+        let (key, values) = Node::assignment("sweep", parameter, values);
+        self.override_with(&key)?;
+        self.grid.sweep(key.text()?, &key, &values, Path::new(""))
     }
 
     /// Adds a metric that is worked out from the parameters and the metrics so far.
@@ -133,7 +137,8 @@ impl Study {
     /// # Errors
     /// If the name is taken, or the formula is not valid.
     pub fn formula(&mut self, name: &str, formula: &str) -> Result<()> {
-        self.change_model(|model| model.define(name, formula))?;
+        let (name, formula) = Node::assignment("formula", name, formula);
+        formula.read(|text| self.change_model(|model| model.define(name.text()?, text)))?;
         self.metrics.extend(
             self.model
                 .metrics
@@ -158,18 +163,6 @@ impl Study {
     /// The settings for simulations, which start as the file's `[simulation]` table.
     pub fn simulation_mut(&mut self) -> &mut Simulation {
         &mut self.simulation
-    }
-
-    pub(crate) fn set_flag(&mut self, flag: &str) -> Result<Name> {
-        let (key, value) = Node::assignment("--set", flag)?;
-        let name = self.override_with(&key)?;
-        self.grid.set(key.text()?, &key, &value, Path::new("")).map(|()| name)
-    }
-
-    pub(crate) fn sweep_flag(&mut self, flag: &str) -> Result<Name> {
-        let (key, values) = Node::assignment("--sweep", flag)?;
-        let name = self.override_with(&key)?;
-        self.grid.sweep(key.text()?, &key, &values, Path::new("")).map(|()| name)
     }
 
     /// Makes way for a parameter, and returns its name.

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::row::{Kind, Row};
 use super::sources::{Faults, LineIndex};
+use crate::error::option;
 use crate::input::time::{DAY, HOUR, Instants, LocalClock, date_time};
 
 /// Between them, these zones change their clocks when most that do so do.
@@ -79,8 +80,11 @@ pub(super) fn localize(
     unsettled.flat_map(|sequence| sequence.1).for_each(|line| doubtful.add(line));
     let twice = "times that the clock showed twice, which the order of the rows does not settle, so \
                  the first is taken";
-    let never = "times that the clock skipped, so --time-zone may be wrong";
-    [lines.report(doubtful, twice), lines.report(skipped, never)].into_iter().flatten().collect()
+    let never = format!(
+        "times that the clock skipped, so {option} may be wrong",
+        option = option("time_zone")
+    );
+    [lines.report(doubtful, twice), lines.report(skipped, &never)].into_iter().flatten().collect()
 }
 
 /// Gives each time of a record its first instant that is not before the last one, if it has such.
@@ -144,10 +148,11 @@ pub(super) fn suspicion(rows: &[Row], (first, last): (f64, f64)) -> Option<Strin
     };
     let (&(from, length, zone), _) = changes.iter().zip(evidence).find(shows)?;
     Some(format!(
-        "the times {} on {}, as the clocks did in {zone}; if they are local times, name their zone \
-         as in --time-zone {zone}, and otherwise add --time-zone UTC",
+        "the times {} on {}, as the clocks did in {zone}; if they are local times, name \
+             their zone as in {option} {zone}, and otherwise add {option} UTC",
         if length < 0.0 { "step back" } else { "skip an hour" },
-        date_time(from).date()
+        date_time(from).date(),
+        option = option("time_zone")
     ))
 }
 
@@ -160,8 +165,12 @@ pub(super) fn wrapping(
     let times = observed(rows, has_sessions).map(|row| row.time);
     let cycle = if last - first <= DAY { DAY } else { 366.0 * DAY };
     times.clone().zip(times.skip(1)).any(|(a, b)| (a - b).abs() > cycle / 2.0).then(|| {
-        "the times jump as if they started again at a midnight or a new year, which --time-format \
-         cannot place; join the date to them, as in --column time=DATE+CLOCK"
-            .into()
+        format!(
+            "the times jump as if they started again at a midnight or a new year, which \
+             {time_format} cannot place; join the date to them, as in {column} \
+             time=DATE+CLOCK",
+            time_format = option("time_format"),
+            column = option("column")
+        )
     })
 }

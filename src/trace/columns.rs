@@ -2,7 +2,7 @@
 
 use super::roles::{self, Fit, Role};
 use super::words;
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result, excerpt, option};
 use crate::input::table::cell::is_numeric;
 use crate::input::table::{Head, Preview};
 use crate::input::{Node, names};
@@ -22,11 +22,11 @@ pub(super) struct Columns {
 }
 
 impl Mapping {
-    /// Reads `--column ROLE=HEADER` flags.
-    pub fn parse(flags: &[String]) -> Result<Self> {
+    /// Reads pairs of a role and a header.
+    pub fn parse(pairs: &[(String, String)]) -> Result<Self> {
         let mut mapping = Self::default();
-        for flag in flags {
-            let (role, header) = Node::assignment("--column", flag)?;
+        for (role, header) in pairs {
+            let (role, header) = Node::assignment("column", role, header);
             mapping.0[role.read(str::parse::<Role>)? as usize].push(header.text()?.into());
         }
         Ok(mapping)
@@ -150,8 +150,9 @@ impl Choice<'_> {
         {
             let cell = self.columns.header(Role::Zone);
             self.columns.warnings.push(format!(
-                "`{cell}` alone is taken for the zone, but cells in different `{area}`s can share \
-                 a number; to tell them apart, add --column zone={area}+{cell}"
+                "`{cell}` alone is taken for the zone, but cells in different `{area}`s \
+                     can share a number; to tell them apart, add {option} zone={area}+{cell}",
+                option = option("column")
             ));
         }
         let date = self.columns.spare().into_iter().find(|&at| {
@@ -195,9 +196,10 @@ impl Choice<'_> {
         self.columns.by_role[role as usize] = vec![column];
         if best != Fit::Own && !rivals.is_empty() {
             self.columns.warnings.push(format!(
-                "`{}` is taken for the {role}, but it could as well be {rivals}; say which with \
-                 --column {role}=\"HEADER\"",
-                self.columns.header(role)
+                "`{}` is taken for the {role}, but it could as well be {rivals}; say \
+                     which with {option} {role}=\"HEADER\"",
+                self.columns.header(role),
+                option = option("column")
             ));
         }
         Ok(())
@@ -225,8 +227,10 @@ impl Choice<'_> {
             }
         }
         if self.columns.has(Role::Event) {
-            return Err(Error::new("a row is a session or an event, not both")
-                .help("leave out --column event, or the columns of a session"));
+            return Err(Error::new("a row is a session or an event, not both").help(format!(
+                "leave out {option} event, or the columns of a session",
+                option = option("column")
+            )));
         }
         if !self.columns.has(Role::Time) {
             self.guess(Role::Start)?;
@@ -255,9 +259,11 @@ impl Choice<'_> {
             self.columns.by_role.swap(Role::Time as usize, Role::Start as usize);
             if !self.columns.has(Role::Callee) {
                 self.columns.warnings.push(format!(
-                    "`{}` has no end beside it, so each row is read as a sighting; if each is a \
-                     session, add --column end=\"HEADER\" or --column duration=\"HEADER\"",
-                    self.columns.header(Role::Time)
+                    "`{}` has no end beside it, so each row is read as a sighting; if \
+                         each is a session, add {option} end=\"HEADER\" or {option} \
+                         duration=\"HEADER\"",
+                    self.columns.header(Role::Time),
+                    option = option("column")
                 ));
             }
         }
@@ -287,17 +293,19 @@ impl Choice<'_> {
         let by_session = [Role::End, Role::Duration].into_iter().find_map(|role| {
             let name = header(self.candidates(role).first()?.1);
             Some(format!(
-                "each row is read as a sighting, and `{name}` is not used; if each is a session, \
-                 add --column {role}=\"{name}\""
+                "each row is read as a sighting, and `{name}` is not used; if each is a \
+                     session, add {option} {role}=\"{name}\"",
+                option = option("column")
             ))
         });
         let has_both =
             |&at: &usize| words::has_enter_and_leave(rows.iter().filter_map(|row| row.get(at)));
         let by_event = self.columns.spare().into_iter().find(has_both).map(|at| {
             format!(
-                "`{name}` is not used, but seems to say who enters and who leaves; if so, add \
-                 --column event=\"{name}\"",
-                name = header(at)
+                "`{name}` is not used, but seems to say who enters and who leaves; if so, \
+                     add {option} event=\"{name}\"",
+                name = header(at),
+                option = option("column")
             )
         });
         self.columns.warnings.extend(by_event.or(by_session));
@@ -314,18 +322,24 @@ impl Choice<'_> {
     fn settle(&self, role: Role, problem: String) -> Error {
         let headers = &self.columns.headers;
         let sessions = match role {
-            Role::Time => ", or for sessions with --column start=… --column end=…",
-            _ => "",
+            Role::Time => format!(
+                ", or for sessions with {option} start=… {option} end=…",
+                option = option("column")
+            ),
+            _ => String::new(),
         };
         Error::new(problem).help(match self.has_header {
             true => format!(
-                "say which it is with --column {role}=\"HEADER\"{sessions}; the headers are {}",
-                names::listed(headers.iter().take(20).map(|header| excerpt(header)))
+                "say which it is with {option} {role}=\"HEADER\"{sessions}; the headers \
+                     are {}",
+                names::listed(headers.iter().take(20).map(|header| excerpt(header))),
+                option = option("column")
             ),
             false => format!(
-                "the file has no header: give each column's position, from 1 to {}, as in --column \
-                 {role}=1",
-                headers.len()
+                "the file has no header: give each column's position, from 1 to {}, as in \
+                     {option} {role}=1",
+                headers.len(),
+                option = option("column")
             ),
         })
     }

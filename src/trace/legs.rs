@@ -1,5 +1,6 @@
 //! Calls that were logged once at each end.
 
+use crate::error::option;
 use foldhash::HashMap;
 
 use super::row::{Kind, Leg, NONE, Row};
@@ -56,9 +57,10 @@ pub(super) fn pair(rows: &mut [Row]) -> Option<String> {
     }
     (guessed > 0).then(|| {
         format!(
-            "calls that seem to be logged at both ends, and count once with the first row as the \
-             caller's: {guessed}; name the column that tells the ends apart with --column \
-             direction=\"HEADER\""
+            "calls that seem to be logged at both ends, and count once with the first row \
+                 as the caller's: {guessed}; name the column that tells the ends apart with \
+                 {option} direction=\"HEADER\"",
+            option = option("column")
         )
     })
 }

@@ -36,7 +36,7 @@ pub(crate) use sources::Sources;
 pub(crate) use summary::Summary;
 pub(crate) use words::EventWords;
 
-use crate::error::Result;
+use crate::error::{Result, option};
 use crate::input::names;
 use crate::input::time::LocalClock;
 use crate::models::{Action, Event, Recording, Zone};
@@ -152,9 +152,11 @@ impl Trace {
     /// The warning for results by hour, if those are not the hours that the trace shows.
     pub fn shifted_hours(&self) -> Option<String> {
         self.are_hours_shifted.then(|| {
-            "the times have offsets, and the hours of the day are those of UTC; for local ones, \
-             add --time-zone"
-                .into()
+            format!(
+                "the times have offsets, and the hours of the day are those of UTC; for local \
+                 ones, add {option}",
+                option = option("time_zone")
+            )
         })
     }
 }

@@ -10,7 +10,7 @@ use super::silences::{self, Endings};
 use super::sources::{self, LineIndex, Sources};
 use super::words::EventWords;
 use super::{Trace, clock_changes, leaves, legs, ping_pong, sessions};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 use crate::input::time::{Clock, LocalClock, YEAR};
 use crate::sim::Progress;
 use crate::spec::Quantity;
@@ -188,17 +188,26 @@ impl Reading {
             [(Role::Zone, "all are in one zone"), (Role::User, "each is its own visitor")];
         for (role, effect) in lacking.into_iter().filter(|(role, _)| !columns.has(*role)) {
             self.warnings.extend((!columns.spare().is_empty()).then(|| {
-                format!("the sessions have no {role} column, so {effect}; --column {role}=\"HEADER\" names one")
+                format!(
+                    "the sessions have no {role} column, so {effect}; {option} \
+                     {role}=\"HEADER\" names one",
+                    option = option("column")
+                )
             }));
         }
         self.warnings.extend(sessions::join(&mut self.rows, &self.lines));
         let span = extent(self.rows.iter().map(|row| row.time));
         match span.1 - span.0 {
             0.0..LONGEST_SESSION => Ok(span),
-            ..0.0 => Err(Error::new("every session ends before it starts")
-                .help("see that --column start and --column end are the right way round")),
-            _ => Err(Error::new("the sessions run over more than the limit of 200 years")
-                .help("look for a stray duration, or name their unit: --duration-unit ms")),
+            ..0.0 => Err(Error::new("every session ends before it starts").help(format!(
+                "see that {option} start and {option} end are the right way round",
+                option = option("column")
+            ))),
+            _ => Err(Error::too_large("the sessions run over more than the limit of 200 years")
+                .help(format!(
+                    "look for a stray duration, or name their unit: {option} ms",
+                    option = option("duration_unit")
+                ))),
         }
     }
 
@@ -222,15 +231,18 @@ impl Reading {
                 .then(|| format!("rows dropped for repeating an earlier one: {repeated}")),
             has_lone_rows.then(|| {
                 format!(
-                    "no user has two rows; if `{}` is a row number, name the users with --column \
-                     user=\"HEADER\"",
-                    columns.header(Role::User)
+                    "no user has two rows; if `{}` is a row number, name the users with \
+                         {option} user=\"HEADER\"",
+                    columns.header(Role::User),
+                    option = option("column")
                 )
             }),
             (!columns.has(Role::User) && !columns.spare().is_empty()).then(|| {
-                "no user column was found, so all the rows of a file are one user's; name one with \
-                 --column user=\"HEADER\""
-                    .into()
+                format!(
+                    "no user column was found, so all the rows of a file are one user's; name \
+                     one with {option} user=\"HEADER\"",
+                    option = option("column")
+                )
             }),
             if columns.has(Role::Callee) { legs::pair(rows) } else { None },
         ];

@@ -12,7 +12,7 @@ use super::roles::{self, Role};
 use super::row::{Kind, Leg, NONE, Row};
 use super::sources::{Faults, LineIndex};
 use super::words::{self, EventWords};
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result, excerpt, option};
 use crate::input::table::cell::is_missing;
 use crate::input::table::{MAX_LINES, Table};
 use crate::input::time::Clock;
@@ -159,7 +159,7 @@ impl<'a> Parser<'a> {
         while record.table.advance(needed)? {
             let line = u64::from(before) + record.table.line;
             if line > MAX_LINES {
-                return Err(Error::new(format!(
+                return Err(Error::too_large(format!(
                     "the trace has more than the limit of {MAX_LINES} rows"
                 )));
             }
@@ -251,7 +251,8 @@ impl<'a> Parser<'a> {
             self.warnings.extend(unit.is_none().then(|| {
                 format!(
                     "`{header}` names no unit, so it is read as seconds; settle it with \
-                     --duration-unit s, or ms, min or h"
+                         {option} s, or ms, min or h",
+                    option = option("duration_unit")
                 )
             }));
             unit.unwrap_or(1.0)
@@ -264,10 +265,11 @@ impl<'a> Parser<'a> {
         let found: Vec<&str> = NO_CELL.into_iter().filter(|id| zones.named(id).is_some()).collect();
         (!found.is_empty() && self.layout.no_zone.is_none()).then(|| {
             format!(
-                "phones write {} for no cell, but here it counts as a zone; to skip those rows, add \
-                 --no-zone={}",
+                "phones write {} for no cell, but here it counts as a zone; to skip those \
+                     rows, add {option} {}",
                 names::listed(&found),
-                excerpt(&found.join(","))
+                excerpt(&found.join(",")),
+                option = option("no_zone")
             )
         })
     }

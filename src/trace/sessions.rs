@@ -1,5 +1,6 @@
 //! From sessions, each a start and an end, to the rows of users who enter, move and leave.
 
+use crate::error::option;
 use rayon::slice::ParallelSliceMut;
 
 use super::row::{Kind, NONE, Row};
@@ -109,5 +110,8 @@ pub(super) fn twins(rows: &[Row], lines: &LineIndex) -> Option<String> {
     keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).for_each(|pair| twins.add(pair[1].1));
     let report = lines
         .report(twins, "sessions that are alike in everything, and count as different visitors")?;
-    Some(report + "; --column user=\"HEADER\" would join those of one user")
+    Some(format!(
+        "{report}; {option} user=\"HEADER\" would join those of one user",
+        option = option("column")
+    ))
 }

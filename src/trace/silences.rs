@@ -2,6 +2,7 @@
 //! user's rows together.
 
 use super::row::{Kind, NONE, Row, each_user};
+use crate::error::option;
 use crate::math::digits::round_to;
 use crate::spec::Quantity;
 
@@ -96,12 +97,13 @@ impl Endings {
         let longest = Quantity::seconds(self.ended.iter().copied().fold(0.0, f64::max));
         let (unit, factor) = longest.unit();
         let warning = format!(
-            "{} of {} visits never end, and count as present until the user is next seen or the \
-             trace ends; the longest that does end lasts {longest:.3}. If their leaves were lost, \
-             add --lost-after {}{unit}",
+            "{} of {} visits never end, and count as present until the user is next seen \
+                 or the trace ends; the longest that does end lasts {longest:.3}. If their \
+                 leaves were lost, add {option} {}{unit}",
             self.unended.len() + overdue(&self.moved),
             self.ended.len() + self.unended.len() + self.moved.len(),
-            round_to(longest.value * factor, 2).max(1.0)
+            round_to(longest.value * factor, 2).max(1.0),
+            option = option("lost_after")
         );
         Some((limit, warning))
     }

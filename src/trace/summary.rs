@@ -3,7 +3,7 @@
 use super::load::Load;
 use super::stays::{ENOUGH, Stays};
 use super::{Fits, Kind, NONE, Role, Sighting, Trace};
-use crate::error::excerpt;
+use crate::error::{excerpt, option};
 use crate::input::time::HOUR;
 use crate::math::statistics::mean_and_cv;
 use crate::models::Recording;
@@ -201,9 +201,11 @@ impl Summary {
         let (complete, cut) = (complete.len(), self.dropped_last);
         let remarks = [
             (self.dropped_for_gaps as usize > complete).then(|| {
-                "--max-gap drops most of the stays, the long ones first, and their time from the \
-                 mean users"
-                    .into()
+                format!(
+                    "{option} drops most of the stays, the long ones first, and their time \
+                     from the mean users",
+                    option = option("max_gap")
+                )
             }),
             (self.skipped_calls > 0).then(|| {
                 format!("calls skipped, to someone not yet seen or gone: {}", self.skipped_calls)
@@ -311,12 +313,13 @@ impl Gaps {
         let share = time_above(LONG_GAP * usual) / time_above(0.0);
         (share > 0.5).then(|| {
             format!(
-                "gaps in recording dominate the stays: {:.0}% of their time lies in silences of \
-                 over {:.2}, where the usual one is {:.2}. Unless users were really still \
-                 there, drop those stays with --max-gap",
+                "gaps in recording dominate the stays: {:.0}% of their time lies in \
+                     silences of over {:.2}, where the usual one is {:.2}. Unless users were \
+                     really still there, drop those stays with {option}",
                 100.0 * share,
                 Quantity::seconds(LONG_GAP * usual),
-                Quantity::seconds(usual)
+                Quantity::seconds(usual),
+                option = option("max_gap")
             )
         })
     }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::row::{Kind, Leg};
-use crate::error::{Result, excerpt};
+use crate::error::{Result, excerpt, option};
 use crate::input::{Node, names, text};
 
 /// Each kind of event, its name, and its other words without their separators.
@@ -69,15 +69,15 @@ pub(crate) struct EventWords {
 }
 
 impl EventWords {
-    /// Reads `--event WORD=MEANING` flags.
-    pub fn parse(flags: &[String]) -> Result<Self> {
-        let read = |flag: &String| {
-            let (word, meaning) = Node::assignment("--event", flag)?;
+    /// Reads pairs of a word and its meaning.
+    pub fn parse(pairs: &[(String, String)]) -> Result<Self> {
+        let read = |(word, meaning): &(String, String)| {
+            let (word, meaning) = Node::assignment("event", word, meaning);
             let event =
                 meaning.read(|typed| names::pick("event", typed, EVENTS, |event| event.1))?;
             Ok((key(word.text()?), event.0))
         };
-        Ok(Self { own: flags.iter().map(read).collect::<Result<_>>()?, ..Self::default() })
+        Ok(Self { own: pairs.iter().map(read).collect::<Result<_>>()?, ..Self::default() })
     }
 
     pub(super) fn kind(&mut self, word: &[u8]) -> Kind {
@@ -97,9 +97,10 @@ impl EventWords {
     pub(super) fn warning(&self) -> Option<String> {
         let example = self.unknown.first()?;
         Some(format!(
-            "events like {} are read as plain sightings; if one means enter, leave or call, say so \
-             as in --event \"{example}=leave\"",
-            names::listed(self.unknown.iter().take(5))
+            "events like {} are read as plain sightings; if one means enter, leave or \
+                 call, say so as in {option} \"{example}=leave\"",
+            names::listed(self.unknown.iter().take(5)),
+            option = option("event")
         ))
     }
 }

@@ -9,7 +9,7 @@ use jiff::tz::{Offset, TimeZone};
 
 use super::zone::{EPOCH, seconds_of};
 use super::{DAY, Style};
-use crate::error::{Error, excerpt};
+use crate::error::{Error, excerpt, option};
 
 /// Year-first layouts that are not quite ISO 8601, but leave no doubt.
 const YEAR_FIRST: [&str; 5] = [
@@ -160,8 +160,9 @@ pub(super) fn unreadable(text: &str) -> Error {
         excerpt(text)
     ))
     .help(format!(
-        "add --time-format \"%d{mark}%m{mark}{year}{clock}\" for day first, or --time-format \
-         \"%m{mark}%d{mark}{year}{clock}\" for month first"
+        "add {option} \"%d{mark}%m{mark}{year}{clock}\" for day first, or {option} \
+             \"%m{mark}%d{mark}{year}{clock}\" for month first",
+        option = option("time_format")
     ))
 }
 
@@ -171,8 +172,9 @@ fn no_time(text: &str) -> Error {
     } else {
         format!("`{}` is not a time", excerpt(text))
     })
-    .help(
+    .help(format!(
         "times are Unix seconds or milliseconds, or ISO 8601; give any other layout as \
-         --time-format \"%d %b %Y %H:%M\"",
-    )
+             {option} \"%d %b %Y %H:%M\"",
+        option = option("time_format")
+    ))
 }

@@ -8,7 +8,7 @@ pub(crate) use zone::{Instants, LocalClock, date_time};
 
 use super::names;
 use super::table::cell::Commas;
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result, excerpt, option};
 
 pub(crate) const HOUR: f64 = 3600.0;
 pub(crate) const DAY: f64 = 24.0 * HOUR;
@@ -87,7 +87,7 @@ impl Clock {
             }
             Some(unit) => {
                 let (_, unit) =
-                    names::pick("--time-format", unit, UNITS, |unit| unit.0).map_err(|error| {
+                    names::pick("time format", unit, UNITS, |unit| unit.0).map_err(|error| {
                         let units = names::listed(UNITS.map(|unit| unit.0));
                         error.help(format!(
                             "give a strftime layout like \"%d/%m/%Y %H:%M\", or one of {units}"
@@ -113,8 +113,9 @@ impl Clock {
         let stamp = match &self.layout {
             Some(layout) => dates::by_layout(layout, text).map_err(|cause| {
                 Error::new(format!(
-                    "the time `{}` does not fit --time-format \"{layout}\": {cause}",
-                    excerpt(text)
+                    "the time `{}` does not fit {option} \"{layout}\": {cause}",
+                    excerpt(text),
+                    option = option("time_format")
                 ))
             })?,
             None => {
@@ -164,11 +165,14 @@ impl Clock {
         let is_mixed = self.unit.is_none() && unit != Unit::PerSecond(1.0) && first < last / 100.0;
         let (from, to) = (unit.seconds(first), unit.seconds(last));
         if is_mixed || to - from > MAX_YEARS * YEAR || to.abs() > 10.0 * LARGEST_SECONDS {
-            return Err(Error::new(format!(
+            return Err(Error::too_large(format!(
                 "the times run from {first} to {last}, in mixed units or over more than the \
                  limit of {MAX_YEARS} years"
             ))
-            .help("look for a stray time, or name the unit: --time-format milliseconds"));
+            .help(format!(
+                "look for a stray time, or name the unit: {option} milliseconds",
+                option = option("time_format")
+            )));
         }
         Ok(unit)
     }
@@ -176,18 +180,24 @@ impl Clock {
     fn guess_unit(&self, last: f64, could_be_serial: bool) -> Result<Unit> {
         if let Some((layout, example)) = compact::layout_of(&self.numbers) {
             let message = format!("the time `{example}` could be a date or a count of seconds");
-            return Err(Error::new(message)
-                .help(format!("say which, with --time-format {layout} or --time-format seconds")));
+            return Err(Error::new(message).help(format!(
+                "say which, with {option} {layout} or {option} seconds",
+                option = option("time_format")
+            )));
         }
         if could_be_serial && last.fract() != 0.0 {
             return Err(Error::new("the times could be seconds, or a spreadsheet's serial dates")
-                .help("say which, with --time-format seconds or --time-format days"));
+                .help(format!(
+                    "say which, with {option} seconds or {option} days",
+                    option = option("time_format")
+                )));
         }
         self.commas.check("times").map_err(|error| {
-            error.help(
-                "for decimals add --time-format seconds; for thousands export the column without \
-                 them",
-            )
+            error.help(format!(
+                "for decimals add {option} seconds; for thousands export the column \
+                     without them",
+                option = option("time_format")
+            ))
         })?;
         let counts = [1.0, 1e3, 1e6, 1e9];
         Ok(Unit::PerSecond(

@@ -24,7 +24,7 @@ impl Anchor {
         let stays = (self.move_local + self.move_regional).min(1.0);
         let remote = stays.powf(1.0 / self.cmr - 1.0) * exits_per_call;
         if !remote.is_finite() {
-            return Err(Error::new(
+            return Err(Error::not_applicable(
                 "the paper's chance of a remote link has no value when no move stays in the \
                  region and `cmr` is above 1",
             ));

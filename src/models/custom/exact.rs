@@ -8,8 +8,9 @@ use crate::models::Answer;
 
 impl Chain {
     pub fn exact(&self) -> Result<Answer> {
-        let too_large =
-            |limit: String| Error::new(format!("the chain {limit}; `simulate` has no such limit"));
+        let too_large = |limit: String| {
+            Error::too_large(format!("the chain {limit}; `simulate` has no such limit"))
+        };
         let graph = self.recurrent(MAX_STATES)?.ok_or_else(|| {
             too_large(format!("reaches more than the limit of {MAX_STATES} states, or of 3e7 states times transitions"))
         })?;

@@ -20,7 +20,7 @@ impl Chain {
     pub fn simulate(&self, settings: &Simulation) -> Result<Estimates> {
         if self.declaration.transitions.is_empty() {
             return Err(Error::new("with no `[[transitions]]` there is nothing to simulate")
-                .help("use `roamcost eval`"));
+                .help("use `eval`"));
         }
         self.recurrent(SEARCHED_STATES)?;
         let fault = OnceLock::new();

@@ -10,7 +10,7 @@ use super::parameters::read_topology;
 use super::protocol::Protocol;
 use super::setup::Setup;
 use super::topology::Topology;
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result, excerpt, option};
 use crate::models::{Action, Answer, Case, Event, Recording, Replayer, Zone};
 use crate::sim::{Estimates, Simulation, Tally};
 use crate::spec::{Method, Reader};
@@ -27,8 +27,13 @@ struct Replay {
 }
 
 fn needs_every_zone() -> Error {
-    Error::new("a network needs every zone of the trace")
-        .help("--zone, --pool and --by zone go with --model overflow")
+    Error::new("a network needs every zone of the trace").help(format!(
+        "{zone_}, {pool} and {by} zone go with {model} overflow",
+        zone_ = option("zone"),
+        pool = option("pool"),
+        by = option("by"),
+        model = option("model")
+    ))
 }
 
 pub(super) fn prepare(recording: Arc<dyn Recording>, _: &Simulation) -> Result<Arc<dyn Replayer>> {
@@ -73,10 +78,11 @@ fn replay(
     let (start, end) = recording.span();
     if protocol.failures(topology.zones.len(), end - start) > settings.max_events as f64 {
         let message = format!(
-            "`failure_rate` makes more failures than the limit of --max-events {}",
-            settings.max_events
+            "`failure_rate` makes more failures than the limit of {option} {}",
+            settings.max_events,
+            option = option("max_events")
         );
-        return Err(Error::new(message).about(&["failure_rate"]));
+        return Err(Error::too_large(message).about(&["failure_rate"]));
     }
     let zones = match_zones(recording.zones(), topology)?;
     let play = |sink: &mut dyn FnMut(Event)| {

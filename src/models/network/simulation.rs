@@ -11,7 +11,7 @@ use super::meter::{Meter, periods};
 use super::parameters::Network;
 use super::setup::Setup;
 use super::workload::Workload;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 use crate::input::time::LocalClock;
 use crate::sim::random::mix;
 use crate::sim::{Estimates, Progress, Simulation, estimate_all};
@@ -38,11 +38,16 @@ impl Network {
         let (runs, fewest) = ((settings.max_events as f64 / events) as usize, self.layout().1);
         if runs < fewest {
             let needed = events * fewest as f64;
-            return Err(Error::new(format!(
-                "this network needs about {needed:.1e} events, over the limit of --max-events {}",
-                settings.max_events
+            return Err(Error::too_large(format!(
+                "this network needs about {needed:.1e} events, over the limit of {option} \
+                     {}",
+                settings.max_events,
+                option = option("max_events")
             ))
-            .help("lower `users`, `duration`, `warm_up` or the rates, or raise --max-events"));
+            .help(format!(
+                "lower `users`, `duration`, `warm_up` or the rates, or raise {option}",
+                option = option("max_events")
+            )));
         }
         Ok(runs.min(MOST_RUNS))
     }

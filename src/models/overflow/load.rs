@@ -62,7 +62,7 @@ impl Period {
     pub fn hours(&self) -> Result<usize> {
         match round_to(self.length / self.hour, 12).ceil() {
             hours @ ..=MAX_HOURS => Ok(hours as usize),
-            _ => Err(Error::new(format!(
+            _ => Err(Error::too_large(format!(
                 "the `period` has more than the limit of {MAX_HOURS} hours to split it by"
             ))
             .about(&["period"])),
@@ -193,7 +193,7 @@ fn class_names<'a>(reader: &Reader<'a>) -> Result<Vec<&'a str>> {
         }
     }
     if names.len() > MAX_CLASSES {
-        return Err(Error::new(format!(
+        return Err(Error::too_large(format!(
             "there are more `classes` than the limit of {MAX_CLASSES}"
         )));
     }
@@ -284,7 +284,7 @@ fn read_profiles(
     let longest = profiles.iter().map(Vec::len).max().unwrap_or(1);
     let mut multiples = (longest..=MAX_SLICES.min(MAX_RATES / keys.len())).step_by(longest);
     let slices = multiples.find(|slices| profiles.iter().all(|own| slices % own.len() == 0)).ok_or_else(|| {
-        Error::new(format!(
+        Error::too_large(format!(
             "the classes' profiles together need more than the limit of {MAX_SLICES} slices, or of \
              {MAX_RATES} slices times classes"
         ))

@@ -13,10 +13,12 @@ impl Overflow {
     /// Unless the policy is `random` and all users are alike and arrive steadily.
     pub fn published(&self) -> Result<OverflowChances> {
         if self.load.period.is_some() {
-            return Err(Error::new("Lin analyses only steady load, with no `arrival_profile`"));
+            return Err(Error::not_applicable(
+                "Lin analyses only steady load, with no `arrival_profile`",
+            ));
         }
         let (Policy::Random, Some(class)) = (self.rules.policy, self.load.only_class()) else {
-            return Err(Error::new(
+            return Err(Error::not_applicable(
                 "Lin analyses only the `random` policy with one class of users",
             ));
         };

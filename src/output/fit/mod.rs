@@ -46,7 +46,7 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
         count("stays", summary.stays.complete.len() as u64, "complete stays"),
         count("dropped_first_stays", summary.dropped_first, "dropped: their start was not seen"),
         count("dropped_last_stays", summary.dropped_last, "dropped: their end was not seen"),
-        count("dropped_gap_stays", summary.dropped_for_gaps, "dropped by --max-gap"),
+        count("dropped_gap_stays", summary.dropped_for_gaps, "dropped: a gap in recording"),
         count("skipped_rows", summary.skipped_rows, "rows with no zone"),
         count("skipped_calls", summary.skipped_calls, "calls to someone not present"),
         ("residence_mean", summary.residence.map(|stays| stays.0), true, "mean stay"),
@@ -115,7 +115,9 @@ fn as_page(summary: &Summary, backtest: Option<&Backtest>) -> Page {
     );
     let verdict = match fits.best {
         Some(best) => format!("The best fit is {}.", best.law.family),
-        None => "None of the families fits: use `empirical` residence, as -o does.".into(),
+        None => {
+            "None of the families fits: use `empirical` residence, as the model file does.".into()
+        }
     };
     page.lines((!fits.all.is_empty()).then(|| {
         format!(

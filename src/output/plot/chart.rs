@@ -1,6 +1,6 @@
 //! From results to series of points, with titled axes.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 use crate::input::names;
 use crate::output::pivot::{index_of, key_text};
 use crate::spec::{self, Method, Name, Parameter};
@@ -189,7 +189,7 @@ impl Chart {
         };
         let places: Vec<f64> = results.rows.iter().map(&mut place).collect();
         if words.len() > MAX_CATEGORIES {
-            return Err(Error::new(format!(
+            return Err(Error::too_large(format!(
                 "`{}` has more than the limit of {MAX_CATEGORIES} values for an axis",
                 plot.x
             )));
@@ -265,10 +265,10 @@ fn collect_series(
             let index =
                 index_of(&mut keys, (index_of(&mut groups, parts.collect::<Vec<_>>()), row.method));
             if index >= MAX_SERIES {
-                return Err(Error::new(format!(
+                return Err(Error::too_large(format!(
                     "the plot would have more than the limit of {MAX_SERIES} lines"
                 ))
-                .help("pin a swept parameter with --set"));
+                .help(format!("pin a swept parameter with {option}", option = option("set"))));
             }
             points.resize_with(keys.len(), Vec::new);
             points[index].push(Point {
@@ -284,7 +284,7 @@ fn collect_series(
             "there is nothing to plot: no method used gives {}",
             names::listed(&plot.y)
         ))
-        .help("--method simulation may"));
+        .help(format!("{option} simulation may", option = option("method"))));
     }
     let mut all_places = places.to_vec();
     all_places.sort_by(f64::total_cmp);

@@ -219,7 +219,9 @@ mod tests {
         read: fn(&mut Reader<'_>) -> Result<Box<dyn Case>>,
     ) -> Vec<(&'static str, Verdict)> {
         let mut study = Study::of(Model { read: Arc::new(read), ..models::find(model).unwrap() });
-        set.iter().for_each(|flag| drop(study.set_flag(flag).unwrap()));
+        for (name, value) in set.iter().filter_map(|pair| pair.split_once('=')) {
+            study.set(name, value).unwrap();
+        }
         let report = check(&[study]).unwrap().remove(0);
         let failed: Vec<_> = report
             .findings

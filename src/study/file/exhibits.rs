@@ -1,6 +1,6 @@
 //! A file's `[[plot]]` and `[[table]]` tables: what to show of the results.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 use crate::input::{Node, names};
 use crate::spec::{Name, Quantity, choice};
 use crate::study::Study;
@@ -101,7 +101,10 @@ impl Study {
             return Err(Error::new(format!(
                 "`{fixed}` is not swept, so there is nothing to show against it"
             ))
-            .help(format!("add it to [sweep], or pass --sweep \"{fixed}=A..B points 50\"")));
+            .help(format!(
+                "add it to [sweep], or pass {option} \"{fixed}=A..B points 50\"",
+                option = option("sweep")
+            )));
         }
         let is_solved = |name: &Name| {
             name == keys::QUESTION || self.questions.iter().any(|question| question.name == *name)

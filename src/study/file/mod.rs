@@ -161,7 +161,7 @@ fn leaves(
         }
     }
     if found.len() > 5000 {
-        return Err(Error::new("the file sets more than the limit of 5000 parameters"));
+        return Err(Error::too_large("the file sets more than the limit of 5000 parameters"));
     }
     found.sort_by_key(|(_, key, _)| key.offset());
     for (index, (name, key, _)) in found.iter().enumerate() {

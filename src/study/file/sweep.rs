@@ -150,7 +150,7 @@ impl Range {
             .map(|step| step.value.abs())
             .or((is_whole && self.points.is_none()).then_some(1.0));
         let too_many = || {
-            Error::new(format!(
+            Error::too_large(format!(
                 "the sweep of `{name}` has more than the limit of {MAX_POINTS} points"
             ))
         };

@@ -49,7 +49,7 @@ pub(crate) fn model_file(
         }
         _ => {
             return Err(Error::new(format!("a trace does not fix the parameters of `{model}`"))
-                .help("`roamcost replay` runs the trace itself through the network's schemes"));
+                .help("`replay` runs the trace itself through the network's schemes"));
         }
     };
     if summary.residence.is_some() {

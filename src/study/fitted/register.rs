@@ -45,7 +45,7 @@ impl Register<'_> {
         // A log of sessions fills at its start and drains at its end, which lowers its own mean.
         let steady = mean_users.max(self.arrival_rate.unwrap_or(0.0) * mean_stay);
         let users = profile.map_or(steady, |profile| user_time / profile.cycle.period());
-        let which = if self.summary.zones > 1 { ", the busiest; --zone picks another" } else { "" };
+        let which = if self.summary.zones > 1 { ", the busiest" } else { "" };
         file.measured(
             "users",
             Some(users),

@@ -28,7 +28,7 @@ pub(in crate::study) fn each<T: Send>(
             bytes / 1e9,
             room / 1e9
         );
-        return Err(Error::new(message).help("lower `users`"));
+        return Err(Error::too_large(message).help("lower `users`"));
     }
     let lanes = ((USABLE * room.unwrap_or(ASSUMED_FREE) / bytes) as usize)
         .min(rayon::current_num_threads())

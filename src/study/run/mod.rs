@@ -66,8 +66,11 @@ impl Study {
         methods.sort_by_key(|&method| method as usize);
         methods.dedup();
         if methods.is_empty() {
-            return Err(Error::new(format!("`{}` has no analytic method", self.model.name))
-                .help("use `roamcost simulate`"));
+            return Err(Error::not_applicable(format!(
+                "`{}` has no analytic method",
+                self.model.name
+            ))
+            .help("use `simulate`"));
         }
         if self.model.named_metrics().next().is_none() {
             return Err(Error::new(format!("{} has no metrics", self.name))
@@ -202,7 +205,7 @@ impl Study {
         let others = names::listed(
             self.model.methods.iter().filter(|&&other| other != method).filter(applies),
         );
-        Error::new(format!("the method `{method}` does not apply: {}", why.message()))
+        Error::not_applicable(format!("the method `{method}` does not apply: {}", why.message()))
             .help(format!("these do: {others}"))
     }
 

@@ -28,7 +28,7 @@ impl Study {
         self.model.replay.ok_or_else(|| {
             let able =
                 CATALOG.iter().filter(|model| model.replay.is_some()).map(|model| model.name);
-            Error::new(format!("`{}` cannot replay a trace", self.model.name))
+            Error::not_applicable(format!("`{}` cannot replay a trace", self.model.name))
                 .help(format!("these models can: {}", names::listed(able)))
         })
     }

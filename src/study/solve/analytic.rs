@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::problem::{Problem, Solution};
 use super::scan::{Reading, SAME, Scan, Sign};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 use crate::spec::{Method, Scale};
 use crate::study::Row;
 
@@ -81,10 +81,13 @@ impl<'a> Analytic<'a> {
             }
             let help = reasons
                 .into_iter()
-                .chain(["--method simulation searches by simulation".into()])
+                .chain([format!(
+                    "{option} simulation searches by simulation",
+                    option = option("method")
+                )])
                 .collect::<Vec<_>>();
             partial.ok_or_else(|| {
-                Error::new(format!("no analytic method allowed here gives `{metric}`"))
+                Error::not_applicable(format!("no analytic method allowed here gives `{metric}`"))
                     .help(help.join("\n      "))
             })
         };
@@ -289,7 +292,11 @@ impl<'a> Analytic<'a> {
         self.sources.iter().find(|(_, method)| *method == Method::Approximate)?;
         let factor = self.problem.case(value).ok()?.0.approximation_factor();
         (!self.problem.question.verify).then(|| {
-            format!("approximate holds a small chance to a factor of {factor}; --verify simulates the answer")
+            format!(
+                "approximate holds a small chance to a factor of {factor}; {option} simulates \
+                 the answer",
+                option = option("verify")
+            )
         })
     }
 
@@ -300,8 +307,10 @@ impl<'a> Analytic<'a> {
             .iter()
             .find_map(|&(metric, method)| Some((method, case.optimism(method, metric)?)))?;
         Some(format!(
-            "this answer is by {method}, and {why}; --verify simulates it, and --method \
-             simulation searches by simulation"
+            "this answer is by {method}, and {why}; {verify} simulates it, and {method_} \
+                 simulation searches by simulation",
+            verify = option("verify"),
+            method_ = option("method")
         ))
     }
 }

@@ -18,8 +18,8 @@ use super::condition::Truth;
 use super::keys::HOUR;
 use super::run::lanes;
 use super::{Results, Row, Study};
-use crate::error::distinct;
 use crate::error::{Error, Result};
+use crate::error::{distinct, option};
 use crate::spec::Method;
 
 /// Simulations of fewer bytes than this may all run at once.
@@ -36,10 +36,11 @@ impl Study {
     /// If there is no `[[solve]]` table, the parameters are not valid, or no method gives a metric.
     pub fn solve(&self) -> Result<Results> {
         if self.questions.is_empty() {
-            return Err(Error::new(format!("{} has no [[solve]] table", self.name)).help(
-                "ask with flags, like --for capacity --where \"beta >= 99%\", or --for \
-                 chain_limit --minimize scheme1_cost",
-            ));
+            return Err(Error::new(format!("{} has no [[solve]] table", self.name)).help(format!(
+                "ask a question, like {} capacity {} \"beta >= 99%\"",
+                option("for"),
+                option("where")
+            )));
         }
         let (mut all, mut keys) = (Solution::default(), Vec::new());
         for question in &self.questions {
@@ -171,10 +172,11 @@ impl Problem<'_> {
                 self.verify(value, &simulated, &mut solution);
                 solution.rows.extend([row, simulated]);
             }
-            let replay = self.study.model.replay.map(|_| ": `roamcost replay` runs a trace itself");
+            let replay = self.study.model.replay.map(|_| ": `replay` runs a trace itself");
             solution.notes.push(format!(
-                "--verify tests the model, not the traffic{}",
-                replay.unwrap_or_default()
+                "{option} tests the model, not the traffic{}",
+                replay.unwrap_or_default(),
+                option = option("verify")
             ));
         }
         Ok(solution)

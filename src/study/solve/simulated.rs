@@ -9,7 +9,7 @@
 
 use super::problem::{Problem, Solution};
 use super::question::Aim;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 use crate::sim::Estimate;
 use crate::spec::Scale;
 use crate::study::Row;
@@ -112,12 +112,15 @@ impl<'a> Simulated<'a> {
             } else {
                 nearest
             };
-            let stopped =
-                if search.is_spent { " (--max-events ended the search early)" } else { "" };
+            let stopped = if search.is_spent {
+                format!(" ({option} ended the search early)", option = option("max_events"))
+            } else {
+                String::new()
+            };
             search
                 .solution
                 .failures
-                .extend(nearest.map(|trial| problem.unsolved(trial.value, &trial.row) + stopped));
+                .extend(nearest.map(|trial| problem.unsolved(trial.value, &trial.row) + &stopped));
             return Ok(search.solution);
         };
         let known = search
@@ -285,11 +288,12 @@ impl<'a> Simulated<'a> {
             .min_by(|a, b| a.margin.value.abs().total_cmp(&b.margin.value.abs()))?;
         let (from, to) = self.problem.range;
         if self.is_spent || self.trials.iter().any(|trial| trial.verdict() != Some(true)) {
-            self.solution.warnings.push(
-                "the simulation could not place the boundary: lower --precision or raise \
-                 --max-events"
-                    .into(),
-            );
+            self.solution.warnings.push(format!(
+                "the simulation could not place the boundary: lower {precision} or raise \
+                     {max_events}",
+                precision = option("precision"),
+                max_events = option("max_events")
+            ));
             return Some(Estimate { value: best.value, low: from, high: to });
         }
         self.solution.warnings.push(self.problem.on_edge());

@@ -37,7 +37,7 @@ impl Topology {
             || zones > MAX_ZONES
             || zones * levels.len() > 4 * MAX_ZONES
         {
-            return Err(Error::new(format!(
+            return Err(Error::too_large(format!(
                 "`fan_out` is over the limit of {MAX_ROOTS} roots, {MAX_DEPTH} levels, \
                  {MAX_ZONES} zones or {} zones × levels",
                 4 * MAX_ZONES

@@ -51,7 +51,7 @@ impl Overflow {
     /// The same for the visits that start in each of so many parts of the period.
     pub(super) fn approximate_parts(&self, parts: usize) -> Result<Vec<OverflowChances>> {
         if self.rules.policy == Policy::Reject && self.load.period.is_none() {
-            return Err(Error::new("`reject` needs no approximation"));
+            return Err(Error::not_applicable("`reject` needs no approximation"));
         }
         let (corner, [mut displaced, mut affected]) =
             (self.corner(), self.harms(self.rules, parts));

@@ -9,7 +9,7 @@ use script::{Cue, Hours, Script};
 use super::parameters::{capacity_for, read_ratio};
 use super::register::{Register, Reported};
 use super::rules::Rules;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 use crate::models::model::lacks;
 use crate::models::{Answer, Case, Recording, Replayer, SearchHint};
 use crate::sim::random::Random;
@@ -32,10 +32,10 @@ pub(super) fn prepare(
         .as_ref()
         .map_or(0, |hours| hours.count.max(((end - start) / crate::input::time::HOUR) as usize));
     if followed.saturating_mul(recording.zones().len()) > MAX_HOURS {
-        return Err(Error::new(format!(
+        return Err(Error::too_large(format!(
             "the trace has more than the limit of {MAX_HOURS} hours times zones to split by hour"
         ))
-        .help("pick a zone with --zone"));
+        .help(format!("pick a zone with {option}", option = option("zone"))));
     }
     let scripts = Script::of_each_zone(&*recording, hours.as_ref());
     Ok(Arc::new(Zones(

@@ -65,7 +65,9 @@ impl Overflow {
                 "`users` is {}, over the limit of {MAX_USERS} for a simulation",
                 self.users
             );
-            return Err(Error::new(message).help("`eval` has no such limit").about(&["users"]));
+            return Err(Error::too_large(message)
+                .help("`eval` has no such limit")
+                .about(&["users"]));
         }
         let highest =
             |class: &Class| class.share * class.profile.iter().copied().fold(0.0, f64::max);
@@ -74,7 +76,7 @@ impl Overflow {
                 "`users` times the highest rate of the profile over its mean is over the limit of \
                  {MAX_RUSH} for a simulation"
             );
-            return Err(Error::new(message).about(&["users"]));
+            return Err(Error::too_large(message).about(&["users"]));
         }
         Ok(if self.users > MANY_USERS { FEW_REPLICATIONS } else { REPLICATIONS })
     }
