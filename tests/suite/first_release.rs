@@ -39,8 +39,8 @@ fn its_types_keep_their_traits_and_their_words() {
     let _ = [comparable::<AnchorCosts>, comparable::<ForwardingCosts>];
     let _ = [comparable::<OverflowChances>, comparable::<ReplicationCosts>];
 
-    use {Format::*, Method::*, Policy::*, Residence::*};
-    let methods = [Published, Exact, Approximate, Method::Simulation];
+    use {Format::*, Policy::*, Residence::*};
+    let methods = [Method::Published, Method::Exact, Method::Approximate, Method::Simulation];
     words(&methods, "published exact approximate simulation", Method::name);
     words(&[Table, Csv, Json, Markdown], "table csv json markdown", Format::name);
     let policies = [Random, SecondChance, Fifo, Lru, Reject];
