@@ -50,5 +50,5 @@ pub use models::replication::{Replication, ReplicationBuilder, ReplicationCosts}
 pub use models::residence::Residence;
 pub use output::Format;
 pub use sim::{Estimate, Estimates, Simulation};
-pub use spec::Method;
+pub use spec::{Input, Method};
 pub use study::{Results, Row, Study};

@@ -6,7 +6,6 @@ use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
 
 use crate::error::{Error, Result};
-use crate::input::Node;
 use crate::spec::Method;
 use crate::study::Study;
 
@@ -52,7 +51,7 @@ impl Overrides {
             let name = name.trim().to_lowercase().replace('-', "_");
             if swept.contains(&name) {
                 let winner = if is_sweep { "a later --sweep" } else { "--set" };
-                study.warnings.push(format!("the --sweep of `{name}` is dropped for {winner}"));
+                study.warn(format!("the --sweep of `{name}` is dropped for {winner}"));
             }
             swept.extend(is_sweep.then_some(name));
         }
@@ -84,15 +83,15 @@ pub(super) struct SimulationFlags {
 
 impl SimulationFlags {
     fn apply(&self, study: &mut Study) -> Result<()> {
-        let flag =
-            |name: &str, text: &Option<String>| text.as_ref().map(|text| Node::option(name, text));
-        let nodes = [
-            flag("seed", &self.seed),
-            flag("precision", &self.precision),
-            flag("relative_precision", &self.relative_precision),
-            flag("max_events", &self.max_events),
+        let settings = [
+            ("seed", &self.seed),
+            ("precision", &self.precision),
+            ("relative_precision", &self.relative_precision),
+            ("max_events", &self.max_events),
         ];
-        study.tune_simulation(nodes.each_ref().map(Option::as_ref))?;
+        for (name, value) in settings {
+            value.iter().try_for_each(|value| study.set_simulation(name, value.as_str()))?;
+        }
         self.threads.apply();
         Ok(())
     }

@@ -4,6 +4,7 @@ use super::{Memo, Progress};
 use crate::error::{Error, Result, option};
 use crate::input::time::DAY;
 use crate::math::digits::rounded;
+use crate::spec::Input;
 
 const DEFAULT_PRECISION: f64 = 0.005;
 
@@ -104,6 +105,20 @@ impl Simulation {
         }
         self.max_events = events;
         Ok(self)
+    }
+
+    pub(crate) const KEYS: [&str; 4] = ["seed", "precision", "relative_precision", "max_events"];
+
+    /// Sets one of the `KEYS`.
+    pub(crate) fn set(&mut self, key: &str, value: &Input) -> Result<()> {
+        let own = self.clone();
+        *self = match key {
+            "seed" => own.seed(value.count()?),
+            "precision" => own.precision(value.bare()?)?,
+            "relative_precision" => own.relative_precision(value.bare()?)?,
+            _ => own.max_events(value.count()?)?,
+        };
+        Ok(())
     }
 
     pub(crate) fn target(&self) -> f64 {

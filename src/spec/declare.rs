@@ -30,6 +30,12 @@ macro_rules! choice {
             }
         }
 
+        impl From<$name> for $crate::spec::Input {
+            fn from(word: $name) -> Self {
+                word.name().into()
+            }
+        }
+
         impl std::str::FromStr for $name {
             type Err = $crate::Error;
 
@@ -55,13 +61,13 @@ macro_rules! parameters {
         /// The rest keep their defaults. Times and rates are bare numbers in one common unit.
         #[derive(Clone, Debug, Default)]
         #[must_use]
-        pub struct $builder(Vec<(String, String)>);
+        pub struct $builder(Vec<(String, $crate::spec::Input)>);
 
         impl $builder {
             $(
                 #[doc = concat!("Sets `", stringify!($name), "`: ", $help, ".")]
                 pub fn $name(mut self, value: $type) -> Self {
-                    self.0.push((stringify!($name).into(), value.to_string()));
+                    self.0.push((stringify!($name).into(), value.into()));
                     self
                 }
             )+

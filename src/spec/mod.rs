@@ -2,6 +2,7 @@
 
 mod counters;
 mod declare;
+mod input;
 mod interned;
 pub(crate) mod lengths;
 mod method;
@@ -14,6 +15,7 @@ mod value;
 
 pub(crate) use counters::Counters;
 pub(crate) use declare::{choice, metrics, parameters};
+pub use input::Input;
 pub(crate) use interned::interned;
 pub use method::Method;
 pub(crate) use metric::{Metric, Scale};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Attachment, Dimension, Name, Quantity, Value};
+use super::{Attachment, Dimension, Input, Name, Quantity, Value};
 use crate::error::{Error, Result, excerpt};
 use crate::input::{Node, Shape, names};
 use crate::math::digits::rounded;
@@ -168,32 +168,62 @@ impl Parameter {
     /// Reads a value for the parameter called `name`. A path is relative to `folder`.
     pub fn parse(&self, name: &str, text: &str, folder: &Path) -> Result<Value> {
         match self.kind {
-            Kind::Number(_) => {
-                let quantity = Quantity::parse(text).map_err(|error| {
-                    error.reworded(|why| format!("`{name}` must be {}: {why}", self.allowed()))
-                })?;
-                self.accept(name, quantity).map_err(|_| self.refusal(name, text))
-            }
+            Kind::Number(_) => self.number_from(name, Quantity::parse(text), || text.into()),
             Kind::Choice(words) => {
                 names::pick(name, text, words.iter().copied(), |word| word).map(Value::Word)
             }
             Kind::Text => Ok(Value::Text(text.trim().into())),
             Kind::Series if is_list(text) && !folder.join(text).is_file() => {
                 let items = text.trim().trim_matches(['[', ']']).split(',');
-                items.map(|item| series_item(name, item)).collect::<Result<_>>().map(Value::List)
+                items
+                    .map(|item| series_item(name, &item.into()))
+                    .collect::<Result<_>>()
+                    .map(Value::List)
             }
             Kind::File | Kind::Series => Ok(Value::File(Attachment::read(text, folder)?.into())),
         }
     }
 
-    /// Reads one value from a file or a flag.
+    /// Takes a caller's value. A path is relative to the current folder.
+    pub fn take(&self, name: &str, input: &Input) -> Result<Value> {
+        let series = |numbers: &[f64]| {
+            let item = |&number: &f64| series_item(name, &Input::Number(number));
+            numbers.iter().map(item).collect::<Result<_>>().map(Value::List)
+        };
+        match (input, self.kind) {
+            (Input::Number(_), Kind::Number(_)) => {
+                self.number_from(name, input.quantity(), || input.to_string())
+            }
+            (Input::List(numbers), Kind::Series) if !numbers.is_empty() => series(numbers),
+            (Input::List(_), Kind::Number(_) | Kind::Choice(_) | Kind::File) => {
+                Err(Error::new(format!("`{name}` takes one value here"))
+                    .help("sweep it over a list"))
+            }
+            _ => self.parse(name, input.to_string().trim().trim_matches('"'), Path::new("")),
+        }
+    }
+
+    /// The value for a number that was read from what `typed` gives.
+    fn number_from(
+        &self,
+        name: &str,
+        read: Result<Quantity>,
+        typed: impl FnOnce() -> String,
+    ) -> Result<Value> {
+        let quantity = read.map_err(|error| {
+            error.reworded(|why| format!("`{name}` must be {}: {why}", self.allowed()))
+        })?;
+        self.accept(name, quantity).map_err(|_| self.refusal(name, &typed()))
+    }
+
+    /// Reads one value from a file.
     pub fn read(&self, name: &str, node: &Node, folder: &Path) -> Result<Value> {
         match (&node.shape, self.kind) {
             (Shape::List(items), Kind::Text) => Ok(Value::Text(
                 items.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join(",").into(),
             )),
             (Shape::List(items), Kind::Series) => {
-                let read = |item: &Node| item.read(|text| series_item(name, text));
+                let read = |item: &Node| item.read(|text| series_item(name, &text.into()));
                 items.iter().map(read).collect::<Result<_>>().map(Value::List)
             }
             (Shape::List(_), _) => Err(node
@@ -251,14 +281,18 @@ fn is_list(text: &str) -> bool {
     text.contains([',', '[']) || text.trim().is_empty() || Quantity::parse(text).is_ok()
 }
 
-fn series_item(name: &str, text: &str) -> Result<f64> {
-    match Quantity::parse_bare(text) {
-        Ok(number) if Range::AMOUNT.holds(number) => Ok(number),
-        _ if text.trim().is_empty() => Err(Error::new(format!("`{name}` is empty, or has a gap"))),
+fn series_item(name: &str, item: &Input) -> Result<f64> {
+    match (item.quantity(), item) {
+        (Ok(Quantity { value, dimension: Dimension::Bare }), _) if Range::AMOUNT.holds(value) => {
+            Ok(value)
+        }
+        (_, Input::Text(text)) if text.trim().is_empty() => {
+            Err(Error::new(format!("`{name}` is empty, or has a gap")))
+        }
         _ => Err(Error::new(format!(
             "each value of `{name}` must be {}, not {}",
             Range::AMOUNT.describe(),
-            excerpt(text.trim())
+            excerpt(item.to_string().trim())
         ))),
     }
 }

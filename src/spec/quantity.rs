@@ -44,6 +44,16 @@ impl Quantity {
         Self { value, dimension: Dimension::Time }
     }
 
+    /// A bare number, if it is one to compute with.
+    pub fn checked(value: f64) -> Result<Self> {
+        match value.abs() {
+            0.0 => Ok(Self::bare(0.0)),
+            TINY..=f64::MAX => Ok(Self::bare(value)),
+            ..TINY => Err(Error::new(format!("`{value:e}` is too close to 0 to compute with"))),
+            _ => Err(Error::new(format!("`{value}` is not a finite number"))),
+        }
+    }
+
     pub fn parse(typed: &str) -> Result<Self> {
         let text = typed.trim();
         // A sweep reads every default at every point, and most are plain.
@@ -75,23 +85,33 @@ impl Quantity {
 
     /// Parses a number that takes no unit.
     pub fn parse_bare(typed: &str) -> Result<f64> {
-        match Self::parse(typed)? {
-            Self { value, dimension: Dimension::Bare } => Ok(value),
-            _ => Err(Error::new(format!("`{}` must have no unit here", excerpt(typed)))),
-        }
+        Self::parse(typed)?.without_unit(typed)
     }
 
     /// Parses a whole number of at least 0, such as `7` or `1e9`.
     pub fn parse_count(typed: &str) -> Result<u64> {
-        typed.trim().parse().or_else(|_| match Self::parse_bare(typed)? {
+        typed.trim().parse().or_else(|_| Self::parse(typed)?.as_count(typed))
+    }
+
+    pub(super) fn without_unit(self, typed: impl fmt::Display) -> Result<f64> {
+        match self.dimension {
+            Dimension::Bare => Ok(self.value),
+            _ => {
+                Err(Error::new(format!("`{}` must have no unit here", excerpt(&typed.to_string()))))
+            }
+        }
+    }
+
+    pub(super) fn as_count(self, typed: impl fmt::Display) -> Result<u64> {
+        match self.without_unit(&typed)? {
             value if value.fract() == 0.0 && (0.0..LARGEST_COUNT).contains(&value) => {
                 Ok(value as u64)
             }
             _ => Err(Error::new(format!(
                 "`{}` is not a whole number from 0 to 1.8e19",
-                excerpt(typed)
+                excerpt(&typed.to_string())
             ))),
-        })
+        }
     }
 
     /// The unit that reads best for this quantity, and what to multiply its value by.

@@ -6,7 +6,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::{Parameter, Quantity};
+use super::{Input, Parameter, Quantity};
 use crate::error::{Error, Result};
 use crate::input::text;
 use crate::math::digits::rounded;
@@ -112,11 +112,11 @@ pub(crate) struct Settings {
 
 impl Settings {
     /// Reads pairs of name and value. Of two for one name the later holds.
-    pub fn parse(declared: &[Parameter], typed: &[(String, String)]) -> Result<Self> {
+    pub fn parse(declared: &[Parameter], given: &[(String, Input)]) -> Result<Self> {
         let mut settings = Self::default();
-        for (name, text) in typed {
+        for (name, input) in given {
             let (parameter, name) = Parameter::find(declared, name)?;
-            let value = parameter.parse(&name, text, Path::new(""))?;
+            let value = parameter.take(&name, input)?;
             settings.set(name, value);
         }
         Ok(settings)

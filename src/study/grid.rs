@@ -1,6 +1,6 @@
 //! The points of a study: fixed parameters, and the cross product of the swept ones.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::file::sweep::{Axis, MAX_POINTS};
@@ -69,12 +69,14 @@ impl Grid {
         Parameter::find(&self.model.parameters, earlier.as_deref().unwrap_or(typed))
     }
 
-    /// Finds a parameter, and notes where its value was typed.
-    fn declare(&mut self, typed: &str, key: &Node, value: &Node) -> Result<(Parameter, Name)> {
-        let (parameter, name) = self.parameter(typed).map_err(|error| error.at(key.place()))?;
-        self.origins.retain(|(other, _)| *other != name);
-        self.origins.push((name.clone(), value.clone()));
-        Ok((parameter, name))
+    /// The same for a key that was typed somewhere.
+    pub fn named(&self, typed: &str, key: &Node) -> Result<(Parameter, Name)> {
+        self.parameter(typed).map_err(|error| error.at(key.place()))
+    }
+
+    fn note_origin(&mut self, name: &Name, origin: &Node) {
+        self.origins.retain(|(other, _)| other != name);
+        self.origins.push((name.clone(), origin.clone()));
     }
 
     fn note_files<'a>(&mut self, values: impl IntoIterator<Item = &'a Value>) {
@@ -85,20 +87,17 @@ impl Grid {
         }
     }
 
-    pub fn set(&mut self, typed: &str, key: &Node, node: &Node, folder: &Path) -> Result<()> {
-        let (parameter, name) = self.declare(typed, key, node)?;
-        let value = parameter.read(&name, node, folder)?;
+    pub fn set(&mut self, name: Name, value: Value, origin: &Node) {
+        self.note_origin(&name, origin);
         self.note_files([&value]);
         self.axes.retain(|axis| axis.name != name);
         self.fixed.set(name, value);
-        Ok(())
     }
 
-    pub fn sweep(&mut self, typed: &str, key: &Node, node: &Node, folder: &Path) -> Result<()> {
-        let is_default = Some(typed) == self.model.swept_by_default
-            && self.origins.iter().all(|(name, _)| name != typed);
-        let (parameter, name) = self.declare(typed, key, node)?;
-        let axis = Axis::read(&parameter, name, node, folder)?;
+    pub fn sweep(&mut self, axis: Axis, origin: &Node) -> Result<()> {
+        let is_default = Some(&*axis.name) == self.model.swept_by_default
+            && self.origins.iter().all(|(name, _)| *name != axis.name);
+        self.note_origin(&axis.name, origin);
         self.note_files(&axis.values);
         self.fixed.remove(|name| name == axis.name);
         self.axes.retain(|other| !is_default || other.name != axis.name);
@@ -120,10 +119,10 @@ impl Grid {
         self.axes.retain(|axis| axis.name != name && !parameter.displaces(&axis.name));
     }
 
-    /// Lets a flag override a file that gives the same thing in another way. Two flags still clash.
-    pub fn remove_rival(&mut self, typed: &str) -> Result<Name> {
-        let (parameter, name) = self.parameter(typed)?;
-        let is_rival_flag =
+    /// Lets a caller override a file that gives the same thing in another way. Two of the caller's
+    /// own still clash.
+    pub fn remove_rival(&mut self, parameter: &Parameter, name: &str) {
+        let is_rival_option =
             |(other, node): &(Name, Node)| parameter.displaces(other) && node.is_option();
         // A group of dotted names that says more than its rival does is no other way to say it.
         let group = name.split_once('.').map(|(group, _)| group).or(parameter.rival);
@@ -131,10 +130,9 @@ impl Grid {
             other.split_once('.').is_some_and(|(own, _)| Some(own) == group)
                 && self.parameter(other).is_ok_and(|(declared, _)| declared.rival.is_none())
         };
-        if !self.origins.iter().any(|origin| is_rival_flag(origin) || says_more(origin)) {
-            self.remove(&parameter, "");
+        if !self.origins.iter().any(|origin| is_rival_option(origin) || says_more(origin)) {
+            self.remove(parameter, "");
         }
-        Ok(name)
     }
 
     pub fn axes(&self) -> &[Axis] {

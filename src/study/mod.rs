@@ -7,6 +7,7 @@ mod file;
 pub(crate) mod fitted;
 mod grid;
 pub(crate) mod keys;
+mod overrides;
 mod run;
 mod solve;
 
@@ -20,10 +21,10 @@ pub use run::results::{Results, Row};
 pub(crate) use solve::Question;
 
 use crate::error::{Error, Result};
-use crate::input::{Node, names, text};
+use crate::input::{names, text};
 use crate::models::{self, CATALOG, Model};
 use crate::sim::Simulation;
-use crate::spec::{Method, Name};
+use crate::spec::Method;
 
 const MAX_FILE_MIB: u64 = 1;
 
@@ -111,45 +112,6 @@ impl Study {
         }
     }
 
-    /// Sets a parameter to a value as it would be typed: `0.2`, `1/32`, `4/h`. A swept one is
-    /// pinned.
-    ///
-    /// # Errors
-    /// If the model has no such parameter, or it does not take that value.
-    pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
-        let (key, value) = Node::assignment("set", parameter, value);
-        self.override_with(&key)?;
-        self.grid.set(key.text()?, &key, &value, Path::new(""))
-    }
-
-    /// Sweeps a parameter over `2,4,8`, `0.1..0.7 step 0.1` or `0.01..1 points 50 log`.
-    ///
-    /// # Errors
-    /// If the model has no such parameter, or it does not take those values.
-    pub fn sweep(&mut self, parameter: &str, values: &str) -> Result<()> {
-        let (key, values) = Node::assignment("sweep", parameter, values);
-        self.override_with(&key)?;
-        self.grid.sweep(key.text()?, &key, &values, Path::new(""))
-    }
-
-    /// Adds a metric that is worked out from the parameters and the metrics so far.
-    ///
-    /// # Errors
-    /// If the name is taken, or the formula is not valid.
-    pub fn formula(&mut self, name: &str, formula: &str) -> Result<()> {
-        let (name, formula) = Node::assignment("formula", name, formula);
-        formula.read(|text| self.change_model(|model| model.define(name.text()?, text)))?;
-        self.metrics.extend(
-            self.model
-                .metrics
-                .last()
-                .filter(|_| !self.metrics.is_empty())
-                .map(|metric| metric.name),
-        );
-        self.tables.clear();
-        Ok(())
-    }
-
     /// Reads something that may add formulas to the model.
     pub(crate) fn change_model<T>(
         &mut self,
@@ -158,41 +120,6 @@ impl Study {
         let result = change(Arc::make_mut(&mut self.model));
         self.grid.model = self.model.clone();
         result
-    }
-
-    /// The settings for simulations, which start as the file's `[simulation]` table.
-    pub fn simulation_mut(&mut self) -> &mut Simulation {
-        &mut self.simulation
-    }
-
-    /// Makes way for a parameter, and returns its name.
-    fn override_with(&mut self, key: &Node) -> Result<Name> {
-        // A paper's printed values belong to the file's own parameters.
-        self.tables.clear();
-        // And its stride belongs to its own sweep.
-        self.grid.simulated_every = 1;
-        key.read(|name| self.grid.remove_rival(name))
-    }
-
-    pub(crate) fn choose_metrics(&mut self, typed: &[String]) -> Result<()> {
-        if !typed.is_empty() {
-            self.metrics = typed
-                .iter()
-                .map(|name| Ok(self.model.metric(name)?.name))
-                .collect::<Result<_>>()?;
-            self.tables.clear();
-        }
-        Ok(())
-    }
-
-    /// Asks for a row for each hour of the day.
-    pub(crate) fn split_by_hour(&mut self) -> Result<()> {
-        if !self.model.has_hours {
-            return Err(Error::new(format!("`{}` has no hours of the day", self.model.name)));
-        }
-        self.simulation.by_hour = true;
-        self.tables.clear();
-        Ok(())
     }
 
     /// A copy that reports its progress as one of `count` equal parts.

@@ -58,14 +58,14 @@ parameters! {
 impl OverflowBuilder {
     /// Adds a class of users, in place of one `call_rate` for all. The shares must sum to 1.
     pub fn class(mut self, name: &str, share: f64, call_rate: f64) -> Self {
-        self.0.push((format!("classes.{name}.share"), share.to_string()));
-        self.0.push((format!("classes.{name}.call_rate"), call_rate.to_string()));
+        self.0.push((format!("classes.{name}.share"), share.into()));
+        self.0.push((format!("classes.{name}.call_rate"), call_rate.into()));
         self
     }
 
     /// Sets `arrival_profile`: relative arrival rates over equal slices of the `period`.
     pub fn arrival_profile(mut self, rates: &[f64]) -> Self {
-        self.0.push(("arrival_profile".into(), format!("{rates:?}")));
+        self.0.push(("arrival_profile".into(), rates.into()));
         self
     }
 }

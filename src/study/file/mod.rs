@@ -11,6 +11,7 @@ use super::{Plot, Question, Study, Table};
 use crate::error::{Error, Result};
 use crate::input::{Fields, Node, Shape, names};
 use crate::models::{self, CATALOG, Model, custom};
+use crate::sim::Simulation;
 use crate::spec::{Method, Parameter, Quantity};
 
 const KEYS: [&str; 12] = [
@@ -56,17 +57,18 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     };
     study.methods = fields.read_each("methods", str::parse::<Method>)?;
     for (name, key, value) in leaves(fields.get("parameters"), |_| false)? {
-        study.grid.set(&name, key, value, folder)?;
+        let (parameter, name) = study.grid.named(&name, key)?;
+        study.grid.set(name.clone(), parameter.read(&name, value, folder)?, value);
     }
     for (name, key, values) in leaves(fields.get("sweep"), sweep::is_range)? {
-        study.grid.sweep(&name, key, values, folder)?;
+        let (parameter, name) = study.grid.named(&name, key)?;
+        study.grid.sweep(sweep::Axis::read(&parameter, name, values, folder)?, values)?;
     }
     if let Some(table) = fields.get("simulation") {
-        let settings =
-            table.fields(&["seed", "precision", "relative_precision", "max_events", "every"])?;
-        study.tune_simulation(
-            ["seed", "precision", "relative_precision", "max_events"].map(|key| settings.get(key)),
-        )?;
+        let settings = table.fields(&[&Simulation::KEYS[..], &["every"]].concat())?;
+        for key in Simulation::KEYS {
+            settings.read(key, |text| study.simulation.set(key, &text.into()))?;
+        }
         let stride = |text: &str| match Quantity::parse_count(text)? {
             0 => Err(Error::new("`every` must be at least 1")),
             every => Ok(every),
@@ -111,32 +113,6 @@ fn explain_stray_key(document: &Node, error: Error) -> Error {
             error.help(format!("`{key}` is a parameter: put it under a [parameters] line"))
         }
         None => error,
-    }
-}
-
-impl Study {
-    /// Overrides the seed, the precision and the limit on events, where they are given.
-    pub(crate) fn tune_simulation(
-        &mut self,
-        [seed, precision, relative, max_events]: [Option<&Node>; 4],
-    ) -> Result<()> {
-        let settings = &mut self.simulation;
-        if let Some(node) = seed {
-            settings.seed = node.read(Quantity::parse_count)?;
-        }
-        if let Some(node) = precision {
-            *settings =
-                node.read(|text| settings.clone().precision(Quantity::parse_bare(text)?))?;
-        }
-        if let Some(node) = relative {
-            *settings =
-                node.read(|text| settings.clone().relative_precision(Quantity::parse_bare(text)?))?;
-        }
-        if let Some(node) = max_events {
-            *settings =
-                node.read(|text| settings.clone().max_events(Quantity::parse_count(text)?))?;
-        }
-        Ok(())
     }
 }
 

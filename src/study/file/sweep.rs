@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::{Error, Result, excerpt};
 use crate::input::{Node, Shape, names};
 use crate::math::digits::round_to;
-use crate::spec::{Dimension, Name, Parameter, Quantity, Value};
+use crate::spec::{Dimension, Input, Name, Parameter, Quantity, Value};
 
 /// The rounding error of a step, as a share of the values.
 const STEP_ROUNDING: f64 = 1e-15;
@@ -59,10 +59,21 @@ impl Axis {
                 .collect::<Result<_>>()?,
             _ => node.read(|text| text.trim_matches(['[', ']']).split(',').map(value).collect())?,
         };
+        Self::new(name, values, range.is_some_and(|range| range.is_log))
+            .map_err(|error| error.at(node.place()))
+    }
+
+    pub fn listed(parameter: &Parameter, name: Name, inputs: &[Input]) -> Result<Self> {
+        let values =
+            inputs.iter().map(|input| parameter.take(&name, input)).collect::<Result<_>>()?;
+        Self::new(name, values, false)
+    }
+
+    fn new(name: Name, values: Vec<Value>, is_log: bool) -> Result<Self> {
         if values.is_empty() {
-            return Err(node.error(format!("the sweep of `{name}` has no values")));
+            return Err(Error::new(format!("the sweep of `{name}` has no values")));
         }
-        Ok(Self { name, values, is_log: range.is_some_and(|range| range.is_log) })
+        Ok(Self { name, values, is_log })
     }
 }
 

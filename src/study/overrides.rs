@@ -1,0 +1,141 @@
+//! Changing a study after it has been opened. A change that is refused leaves it as it was.
+
+use std::path::Path;
+
+use super::Study;
+use super::file::sweep::Axis;
+use crate::error::{Error, Result};
+use crate::input::{Node, names};
+use crate::sim::Simulation;
+use crate::spec::{Input, Parameter};
+
+impl Study {
+    /// Sets a parameter to a value as it would be typed: `0.2`, `1/32`, `4/h`. A swept one is
+    /// pinned.
+    ///
+    /// # Errors
+    /// If the model has no such parameter, or it does not take that value.
+    pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
+        self.set_value(parameter, value)
+    }
+
+    /// The same for a number, a list of numbers, or a word such as a [`Policy`](crate::Policy).
+    ///
+    /// # Errors
+    /// If the model has no such parameter, or it does not take that value.
+    pub fn set_value(&mut self, parameter: &str, value: impl Into<Input>) -> Result<()> {
+        let input = value.into();
+        let (key, origin) = Node::assignment("set", parameter, &input.to_string());
+        let (parameter, name) = self.grid.named(key.text()?, &key)?;
+        let value = parameter.take(&name, &input).map_err(|error| error.at(origin.place()))?;
+        self.make_way(&parameter, &name);
+        self.grid.set(name, value, &origin);
+        Ok(())
+    }
+
+    /// Sweeps a parameter over `2,4,8`, `0.1..0.7 step 0.1` or `0.01..1 points 50 log`.
+    ///
+    /// # Errors
+    /// If the model has no such parameter, or it does not take those values.
+    pub fn sweep(&mut self, parameter: &str, values: &str) -> Result<()> {
+        let (key, origin) = Node::assignment("sweep", parameter, values);
+        let (parameter, name) = self.grid.named(key.text()?, &key)?;
+        let axis = Axis::read(&parameter, name, &origin, Path::new(""))?;
+        self.make_way(&parameter, &axis.name);
+        self.grid.sweep(axis, &origin)
+    }
+
+    /// Sweeps a parameter over these values.
+    ///
+    /// # Errors
+    /// If the model has no such parameter, or it does not take one of the values.
+    pub fn sweep_values(
+        &mut self,
+        parameter: &str,
+        values: impl IntoIterator<Item = impl Into<Input>>,
+    ) -> Result<()> {
+        /// An error quotes no more values than this.
+        const QUOTED: usize = 12;
+        let inputs: Vec<Input> = values.into_iter().map(Into::into).collect();
+        let quoted: Vec<String> = inputs.iter().take(QUOTED).map(Input::to_string).collect();
+        let more = if inputs.len() > QUOTED { ",…" } else { "" };
+        let (key, origin) = Node::assignment("sweep", parameter, &(quoted.join(",") + more));
+        let (parameter, name) = self.grid.named(key.text()?, &key)?;
+        let axis =
+            Axis::listed(&parameter, name, &inputs).map_err(|error| error.at(origin.place()))?;
+        self.make_way(&parameter, &axis.name);
+        self.grid.sweep(axis, &origin)
+    }
+
+    fn make_way(&mut self, parameter: &Parameter, name: &str) {
+        // A paper's printed values belong to the file's own parameters.
+        self.tables.clear();
+        // And its stride belongs to its own sweep.
+        self.grid.simulated_every = 1;
+        self.grid.remove_rival(parameter, name);
+    }
+
+    /// Adds a metric that is worked out from the parameters and the metrics so far.
+    ///
+    /// # Errors
+    /// If the name is taken, or the formula is not valid.
+    pub fn formula(&mut self, name: &str, formula: &str) -> Result<()> {
+        let (name, formula) = Node::assignment("formula", name, formula);
+        formula.read(|text| self.change_model(|model| model.define(name.text()?, text)))?;
+        if !self.metrics.is_empty() {
+            self.metrics.extend(self.model.metrics.last().map(|metric| metric.name));
+        }
+        self.tables.clear();
+        Ok(())
+    }
+
+    /// Reports only these metrics, and lets a simulation wait only for them. An empty list changes
+    /// nothing.
+    ///
+    /// # Errors
+    /// If the model has no such metric.
+    pub fn choose_metrics(&mut self, metrics: &[impl AsRef<str>]) -> Result<()> {
+        if !metrics.is_empty() {
+            let named = metrics.iter().map(|name| Ok(self.model.metric(name.as_ref())?.name));
+            self.metrics = named.collect::<Result<_>>()?;
+            self.tables.clear();
+        }
+        Ok(())
+    }
+
+    /// Asks for a row for each hour of the day, or of a longer `period`. An answer to a question must
+    /// then hold in every hour.
+    ///
+    /// # Errors
+    /// If the model has no hours.
+    pub fn split_by_hour(&mut self) -> Result<()> {
+        if !self.model.has_hours {
+            return Err(Error::new(format!("`{}` has no hours of the day", self.model.name)));
+        }
+        self.simulation.by_hour = true;
+        self.tables.clear();
+        Ok(())
+    }
+
+    /// The settings for simulations, which start as the file's `[simulation]` table.
+    pub fn simulation_mut(&mut self) -> &mut Simulation {
+        &mut self.simulation
+    }
+
+    /// Sets `seed`, `precision`, `relative_precision` or `max_events` by its name.
+    ///
+    /// # Errors
+    /// If there is no such setting, or it does not take that value.
+    pub fn set_simulation(&mut self, setting: &str, value: impl Into<Input>) -> Result<()> {
+        let (key, input) =
+            (names::pick("setting", setting, Simulation::KEYS, |key| key)?, value.into());
+        self.simulation
+            .set(key, &input)
+            .map_err(|error| error.at(Node::option(key, &input.to_string()).place()))
+    }
+
+    /// Adds a warning that every result will repeat.
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+}
