@@ -49,6 +49,6 @@ pub use models::overflow::{
 pub use models::replication::{Replication, ReplicationBuilder, ReplicationCosts};
 pub use models::residence::Residence;
 pub use output::Format;
-pub use sim::{Estimate, Estimates, Simulation};
+pub use sim::{Estimate, Estimates, Progress, Simulation};
 pub use spec::{Input, Method};
 pub use study::{Results, Row, Study};

@@ -3,7 +3,6 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
@@ -58,21 +57,15 @@ pub(super) fn with_progress<T>(doing: &'static str, work: impl FnOnce(Progress) 
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}{prefix}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(LENGTH as u64).with_style(style);
-    let (start, done) = (Instant::now(), Arc::new(Mutex::new(0.0_f64)));
-    let (running, stopped) = mpsc::channel::<()>();
-    let heard = done.clone();
-    let progress = Progress::new(move |fraction| {
-        if let Ok(mut done) = heard.lock() {
-            *done += fraction;
-        }
-    });
+    let (start, progress) = (Instant::now(), Progress::default());
+    let ((running, stopped), job) = (mpsc::channel::<()>(), progress.clone());
     // A thread of its own draws the bar, so that it moves even while nothing reports.
     let draw = move || {
         let mut wait = DELAY;
         while stopped.recv_timeout(std::mem::replace(&mut wait, TICK))
             == Err(RecvTimeoutError::Timeout)
         {
-            let done = done.lock().map_or(0.0, |done| done.min(1.0));
+            let done = job.done();
             let left =
                 Duration::try_from_secs_f64(start.elapsed().as_secs_f64() * (1.0 - done) / done);
             bar.set_message(doing);

@@ -15,7 +15,7 @@ pub use interval::{Estimate, Estimates};
 pub(crate) use interval::{Tally, estimate_all};
 pub(crate) use memo::Memo;
 pub(crate) use moves::Moves;
-pub(crate) use progress::Progress;
+pub use progress::Progress;
 pub(crate) use queue::EventQueue;
 pub(crate) use replications::{Process, REPLICATIONS, replicate, replicate_parts};
 pub use settings::Simulation;

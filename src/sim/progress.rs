@@ -1,39 +1,87 @@
-//! Telling whoever is waiting how much of the work is done.
+//! Telling whoever is waiting how much of the work is done, and letting them call it off.
 
-use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-/// A share of the whole job. The default one reports to nobody.
-#[derive(Clone, Default)]
-pub(crate) struct Progress {
-    listener: Option<Arc<dyn Fn(f64) + Send + Sync>>,
+use crate::error::{Error, ErrorKind, Result};
+
+/// A whole job is counted in this many units, so that one byte of a large trace is at least one.
+const WHOLE: f64 = (1u64 << 48) as f64;
+
+/// A handle on one job, through which another thread can follow it and cancel it. Its clones are
+/// handles on the same job.
+///
+/// ```
+/// use roamcost::{ErrorKind, Progress, Study};
+///
+/// let (mut study, progress) = (Study::open("overflow")?, Progress::default());
+/// study.set_simulation("precision", 1e-6)?;
+/// study.watch(&progress);
+/// let job = std::thread::spawn(move || study.simulate());
+/// while progress.done() == 0.0 {
+///     std::thread::yield_now();
+/// }
+/// progress.cancel();
+/// assert_eq!(job.join().unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
+/// # Ok::<(), roamcost::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Progress {
+    job: Arc<Job>,
+    /// The share of the job that this handle reports on.
     weight: f64,
 }
 
-impl Progress {
-    /// `listener` hears each newly finished fraction of the job.
-    pub fn new(listener: impl Fn(f64) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Arc::new(listener)), weight: 1.0 }
-    }
+#[derive(Debug, Default)]
+struct Job {
+    done: AtomicU64,
+    is_cancelled: AtomicBool,
+}
 
-    /// One of `count` equal parts of this share.
-    pub fn part(&self, count: usize) -> Self {
-        self.share(1.0 / count.max(1) as f64)
-    }
-
-    pub fn share(&self, fraction: f64) -> Self {
-        Self { listener: self.listener.clone(), weight: self.weight * fraction }
-    }
-
-    pub fn advance(&self, fraction: f64) {
-        if let Some(listener) = &self.listener {
-            listener(fraction * self.weight);
-        }
+impl Default for Progress {
+    fn default() -> Self {
+        Self { job: Arc::default(), weight: 1.0 }
     }
 }
 
-impl fmt::Debug for Progress {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Progress").field("weight", &self.weight).finish_non_exhaustive()
+impl Progress {
+    /// About how much of the job is done, from 0 to 1.
+    pub fn done(&self) -> f64 {
+        (self.job.done.load(Ordering::Relaxed) as f64 / WHOLE).min(1.0)
+    }
+
+    /// Makes the job end soon, with an error of the kind [`ErrorKind::Cancelled`].
+    pub fn cancel(&self) {
+        self.job.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.job.is_cancelled.load(Ordering::Relaxed)
+    }
+
+    /// An error if the job has been cancelled.
+    pub(crate) fn go_on(&self) -> Result<()> {
+        match self.is_cancelled() {
+            true => Err(Error::new("the work was cancelled").of_kind(ErrorKind::Cancelled)),
+            false => Ok(()),
+        }
+    }
+
+    /// What some work gave, unless the job was cancelled, when that may be anything.
+    pub(crate) fn vouch<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.go_on().and(outcome)
+    }
+
+    /// One of `count` equal parts of this share.
+    pub(crate) fn part(&self, count: usize) -> Self {
+        self.share(1.0 / count.max(1) as f64)
+    }
+
+    pub(crate) fn share(&self, fraction: f64) -> Self {
+        Self { job: self.job.clone(), weight: self.weight * fraction }
+    }
+
+    pub(crate) fn advance(&self, fraction: f64) {
+        self.job.done.fetch_add((fraction * self.weight * WHOLE) as u64, Ordering::Relaxed);
     }
 }

@@ -68,6 +68,9 @@ impl<P: Process> Replica<P> {
             (0..stride).for_each(|_| self.process.step());
             self.left -= stride;
             progress.advance(stride as f64 / events as f64);
+            if progress.is_cancelled() {
+                return before - std::mem::take(&mut self.left);
+            }
         }
         while !self.process.is_between_cycles() && self.left > 0 {
             self.process.step();
@@ -80,7 +83,7 @@ impl<P: Process> Replica<P> {
     fn warm_up(&mut self, progress: &Progress) -> u64 {
         let (budget, mut reported) = (self.left / 2, 0.0);
         let mut events = 0;
-        while self.process.warmth() < 1.0 && events < budget {
+        while self.process.warmth() < 1.0 && events < budget && !progress.is_cancelled() {
             let stride = WARM_UP_STRIDE.min(budget - events);
             (0..stride).for_each(|_| self.process.step());
             events += stride;

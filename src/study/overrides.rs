@@ -6,7 +6,7 @@ use super::Study;
 use super::file::sweep::Axis;
 use crate::error::{Error, Result};
 use crate::input::{Node, names};
-use crate::sim::Simulation;
+use crate::sim::{Progress, Simulation};
 use crate::spec::{Input, Parameter};
 
 impl Study {
@@ -132,6 +132,11 @@ impl Study {
         self.simulation
             .set(key, &input)
             .map_err(|error| error.at(Node::option(key, &input.to_string()).place()))
+    }
+
+    /// Reports the study's runs to `progress`, which can also cancel them.
+    pub fn watch(&mut self, progress: &Progress) {
+        self.simulation.progress = progress.clone();
     }
 
     /// Adds a warning that every result will repeat.

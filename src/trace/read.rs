@@ -35,7 +35,8 @@ pub(crate) struct Layout {
 
 impl Trace {
     pub fn read(sources: &Sources, layout: &Layout, progress: Progress) -> Result<Self> {
-        let (mut reading, columns) = Reading::of(sources, layout, progress)?;
+        let (mut reading, columns) =
+            progress.vouch(Reading::of(sources, layout, progress.clone()))?;
         let has_sessions = columns.has(Role::Start);
         let is_local = reading.settle_times(layout, has_sessions)?;
         let span = match has_sessions {

@@ -136,6 +136,7 @@ struct Watched {
 
 impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.progress.go_on().map_err(io::Error::other)?;
         self.file.read(buffer).inspect(|&count| self.progress.advance(count as f64))
     }
 }

@@ -84,6 +84,7 @@ impl Network {
                     play()
                 });
                 progress.advance(unreported);
+                progress.go_on()?;
             }
             runs = wanted;
             let overall = estimate(&meters, None);
@@ -142,7 +143,7 @@ impl Network {
         batch::run(&setup, end, |batch| {
             let sink = &mut |event| batch.push(event);
             let (mut workload, mut now) = (Workload::start(topology, traffic, seed, sink), 0.0);
-            while now < end {
+            while now < end && !progress.is_cancelled() {
                 let reached = workload.play_hour(end, sink);
                 progress.advance((reached - std::mem::replace(&mut now, reached)) / end);
             }

@@ -90,6 +90,7 @@ impl Study {
 
     fn analytic_rows(&self) -> Result<Vec<Analytic>> {
         let point = |index: usize| {
+            self.simulation.progress.go_on()?;
             let (case, parameters) = self.grid.case(index)?;
             for expectation in &self.expectations {
                 expectation.check_units(&parameters)?;
@@ -156,7 +157,7 @@ impl Study {
                 return Ok((Vec::new(), (rows, warnings)));
             }
             let (case, parameters) = self.grid.case(index)?;
-            let estimates = case.overall_simulation(&settings)?;
+            let estimates = settings.progress.vouch(case.overall_simulation(&settings))?;
             let is_precise = estimates.is_precise();
             rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
             let findings = self

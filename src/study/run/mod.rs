@@ -89,6 +89,7 @@ impl Study {
                 .into_iter()
                 .collect::<Result<_>>()?
         };
+        self.simulation.progress.go_on()?;
         let mut refusals: Vec<(Method, Error)> = Vec::new();
         for (method, why) in outcomes.iter().flat_map(|outcome| &outcome.refusals) {
             if refusals.iter().all(|(other, _)| other != method) {
@@ -125,6 +126,7 @@ impl Study {
     }
 
     fn run_point(&self, index: usize, methods: &[Method], count: usize) -> Result<Outcome> {
+        self.simulation.progress.go_on()?;
         let (case, parameters) = self.grid.case(index)?;
         self.check_hours(&*case)?;
         let (parameters, mut outcome) = (Arc::new(parameters), Outcome::default());

@@ -60,7 +60,11 @@ impl Study {
             })?;
             let solve = |index: usize| {
                 let problem = problem(index)?;
-                problem.solve().inspect(|_| problem.finish_progress())
+                study
+                    .simulation
+                    .progress
+                    .vouch(problem.solve())
+                    .inspect(|_| problem.finish_progress())
             };
             let shared = Arc::new(question.clone());
             for solution in lanes::each(count, size, solve)? {

@@ -137,6 +137,7 @@ impl<'a> Problem<'a> {
 
     /// The model with the unknown at `value`.
     pub fn case(&self, value: f64) -> Result<(Box<dyn Case>, Arc<Settings>)> {
+        self.study.simulation.progress.go_on()?;
         let mut given = self.given.clone();
         given.set(self.question.name.clone(), Value::Number(self.quantity(value)));
         let (case, in_effect) = self.study.grid.case_at(&given)?;
