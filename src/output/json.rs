@@ -36,7 +36,7 @@ fn row(row: &Row) -> Json {
     if let Some(samples) = row.samples {
         object["samples"] = json!(samples);
     }
-    if let Some(question) = row.label() {
+    if let Some(question) = row.question() {
         object["question"] = json!(question);
     }
     object

@@ -14,7 +14,7 @@ type Span = Option<(f64, f64)>;
 
 /// What a row has for a key: a parameter's value, or its question.
 pub(super) fn key_text(row: &Row, key: &str) -> String {
-    let question = || row.label().filter(|_| key == keys::QUESTION).map(str::to_string);
+    let question = || row.question().filter(|_| key == keys::QUESTION).map(str::to_string);
     row.parameters.get(key).map(ToString::to_string).or_else(question).unwrap_or_default()
 }
 

@@ -117,7 +117,7 @@ fn many_points(results: &Results, first: &Row, page: &mut Page) {
     let line = |row: &Row| {
         let keys = results.keys.iter().map(|key| cell(row, key));
         let values = metrics.iter().map(|metric| cell(row, metric));
-        [row.label().unwrap_or_default().to_string()]
+        [row.question().unwrap_or_default().to_string()]
             .into_iter()
             .chain(keys)
             .chain([row.method.to_string()])

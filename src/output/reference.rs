@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::spreadsheet::Line;
+use super::spreadsheet::Sheet;
 use super::{Format, Page};
 use crate::error::Result;
 use crate::input::names;
@@ -18,18 +18,19 @@ struct Listing {
 }
 
 fn render(mut page: Page, mut object: Json, listings: Vec<Listing>, format: Format) -> String {
-    let mut csv = Line::of(["kind", "name", "meaning"]);
+    let mut sheet = Sheet::new();
+    sheet.line(["kind", "name", "meaning"]);
     for Listing { name, header, rows } in listings {
         let record = |row: &Vec<String>| {
             ["name"].iter().chain(&header[1..]).copied().zip(row.iter().cloned()).collect::<Json>()
         };
         object[name] = rows.iter().map(record).collect();
-        csv.extend(rows.iter().map(|row| Line::of([header[0], &row[0], &row[row.len() - 1]])));
+        rows.iter().for_each(|row| sheet.line([header[0], &row[0], &row[row.len() - 1]]));
         page.table(header, rows);
     }
     match format {
         Format::Json => format!("{object:#}\n"),
-        Format::Csv => csv,
+        Format::Csv => sheet.finish(),
         _ => page.render(format),
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::spreadsheet::Line;
+use super::spreadsheet::Sheet;
 use super::{Format, Page, json};
 use crate::error::option;
 use crate::math::digits::{readable, rounded};
@@ -119,7 +119,8 @@ fn error(Approximation { ratio, factor, verdict }: Approximation) -> String {
 }
 
 fn as_csv(reports: &[Report]) -> String {
-    let mut text = Line::of([
+    let mut sheet = Sheet::new();
+    sheet.line([
         "file",
         "point",
         "metric",
@@ -139,19 +140,23 @@ fn as_csv(reports: &[Report]) -> String {
                 .keys
                 .iter()
                 .filter_map(|key| Some(format!("{key}={}", finding.parameters.get(key)?)));
-            let mut line = Line::default();
-            line.text(&report.name).text(&point.collect::<Vec<_>>().join(" ")).text(finding.metric);
-            line.number(finding.published).number(finding.exact).number(finding.approximate);
+            sheet
+                .text(&report.name)
+                .text(&point.collect::<Vec<_>>().join(" "))
+                .text(finding.metric);
+            sheet.number(finding.published).number(finding.exact).number(finding.approximate);
             let simulated = finding.simulated;
-            line.number(simulated.map(|e| e.value))
+            sheet
+                .number(simulated.map(|e| e.value))
                 .number(simulated.map(|e| e.low))
                 .number(simulated.map(|e| e.high));
-            line.text(finding.verdict.words())
+            sheet
+                .text(finding.verdict.words())
                 .number(finding.approximation.and_then(|own| own.ratio));
-            text += &line.number(finding.approximation.map(|own| own.factor)).end();
+            sheet.number(finding.approximation.map(|own| own.factor)).end_line();
         }
         for (expectation, _, evidence) in &report.expectations {
-            text += &Line::of([
+            sheet.line([
                 &report.name,
                 "",
                 &format!("expect {expectation}"),
@@ -167,7 +172,7 @@ fn as_csv(reports: &[Report]) -> String {
             ]);
         }
     }
-    text
+    sheet.finish()
 }
 
 fn as_json(reports: &[Report], strict: bool) -> Json {

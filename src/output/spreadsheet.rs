@@ -6,35 +6,37 @@ use crate::error::printable;
 use crate::spec::Value;
 use crate::study::{Results, Row};
 
-/// One line of CSV in the making.
-#[derive(Default)]
-pub(super) struct Line(String);
+/// CSV in the making. It is written to memory, which cannot fail.
+pub(super) struct Sheet(csv::Writer<Vec<u8>>);
 
-impl Line {
+impl Sheet {
+    pub fn new() -> Self {
+        // Where the semicolon is the separator, a field that has one must be quoted too.
+        Self(csv::WriterBuilder::new().comment(Some(b';')).flexible(true).from_writer(Vec::new()))
+    }
+
+    fn field(&mut self, field: &str) -> &mut Self {
+        self.0.write_field(field).ok();
+        self
+    }
+
     /// A number at full precision, or an empty field.
     pub fn number(&mut self, number: Option<f64>) -> &mut Self {
-        if let Some(number) = number {
-            let mut buffer = zmij::Buffer::new();
-            let digits = buffer.format(number);
-            self.0 += digits.strip_suffix(".0").unwrap_or(digits);
-        }
-        self.0.push(',');
-        self
+        let mut buffer = zmij::Buffer::new();
+        let digits = number.map_or("", |number| buffer.format(number));
+        self.field(digits.strip_suffix(".0").unwrap_or(digits))
     }
 
     /// Text, which a spreadsheet will not take for a formula.
     pub fn text(&mut self, text: &str) -> &mut Self {
         let text = printable(text);
-        let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-        if text.contains([',', ';', '"']) {
-            self.0 += &format!("\"{guard}{}\",", text.replace('"', "\"\""));
-        } else {
-            self.0.extend([guard, &text, ","]);
+        match text.trim_start().starts_with(['=', '+', '-', '@']) {
+            true => self.field(&format!("'{text}")),
+            false => self.field(&text),
         }
-        self
     }
 
-    pub fn value(&mut self, value: Option<&Value>) -> &mut Self {
+    fn value(&mut self, value: Option<&Value>) -> &mut Self {
         if let Some(Value::List(numbers)) = value {
             return self.text(&numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
         }
@@ -44,19 +46,24 @@ impl Line {
         }
     }
 
-    pub fn end(&mut self) -> String {
-        self.0.pop();
-        std::mem::take(&mut self.0) + "\n"
+    pub fn end_line(&mut self) {
+        self.0.write_record(None::<&[u8]>).ok();
     }
 
-    pub fn of<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> String {
-        let mut line = Self::default();
+    pub fn line(&mut self, texts: impl IntoIterator<Item = impl AsRef<str>>) {
         for text in texts {
-            line.text(text.as_ref());
+            self.text(text.as_ref());
         }
-        line.end()
+        self.end_line();
+    }
+
+    pub fn finish(self) -> String {
+        self.0.into_inner().ok().and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_default()
     }
 }
+
+/// The rows that one thread writes at a time.
+const CHUNK: usize = 256;
 
 /// The swept parameters, `method`, then the metrics; each estimate with its `_low` and `_high`.
 pub(super) fn results(results: &Results) -> String {
@@ -66,7 +73,7 @@ pub(super) fn results(results: &Results) -> String {
     let keys: Vec<(String, bool)> = results.keys.iter().map(|key| column(key)).collect();
     let metrics: Vec<(String, bool)> =
         results.metrics.iter().map(|metric| column(metric.name)).collect();
-    let has_questions = results.rows.iter().any(|row| row.label() != results.rows[0].label());
+    let has_questions = results.rows.iter().any(|row| row.question() != results.rows[0].question());
 
     let titles = |columns: &[(String, bool)]| -> Vec<String> {
         let title = |(name, has_interval): &(String, bool)| {
@@ -84,25 +91,29 @@ pub(super) fn results(results: &Results) -> String {
         Vec::from_iter(has_questions.then(|| "question".into())),
     ]
     .concat();
-    let line = |row: &Row| {
-        let mut line = Line(String::with_capacity(24 * header.len()));
-        let interval = |line: &mut Line, (name, has_interval): &(String, bool)| {
+    let line = |sheet: &mut Sheet, row: &Row| {
+        let interval = |sheet: &mut Sheet, (name, has_interval): &(String, bool)| {
             if *has_interval {
                 let estimate = row.estimate(name);
-                line.number(estimate.map(|e| e.low)).number(estimate.map(|e| e.high));
+                sheet.number(estimate.map(|e| e.low)).number(estimate.map(|e| e.high));
             }
         };
-        keys.iter().for_each(|key| interval(line.value(row.parameters.get(&key.0)), key));
-        line.text(row.method.name());
-        metrics.iter().for_each(|metric| interval(line.number(row.metric(&metric.0)), metric));
+        keys.iter().for_each(|key| interval(sheet.value(row.parameters.get(&key.0)), key));
+        sheet.text(row.method.name());
+        metrics.iter().for_each(|metric| interval(sheet.number(row.metric(&metric.0)), metric));
         if has_questions {
-            line.text(row.label().unwrap_or_default());
+            sheet.text(row.question().unwrap_or_default());
         }
-        line.end()
+        sheet.end_line();
     };
-    let mut parts = vec![Line::of(&header)];
-    parts.par_extend(
-        results.rows.par_chunks(256).map(|rows| rows.iter().map(line).collect::<String>()),
-    );
+    let lines = |rows: &[Row]| {
+        let mut sheet = Sheet::new();
+        rows.iter().for_each(|row| line(&mut sheet, row));
+        sheet.finish()
+    };
+    let mut top = Sheet::new();
+    top.line(&header);
+    let mut parts = vec![top.finish()];
+    parts.par_extend(results.rows.par_chunks(CHUNK).map(lines));
     parts.concat()
 }

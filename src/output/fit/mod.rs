@@ -5,7 +5,7 @@ mod charts;
 pub(crate) use charts::charts;
 use serde_json::{Map, Value as Json, json};
 
-use super::spreadsheet::Line;
+use super::spreadsheet::Sheet;
 use super::{Format, Page};
 use crate::error::excerpt;
 use crate::input::time::date_time;
@@ -189,24 +189,17 @@ fn as_csv(summary: &Summary, backtest: Option<&Backtest>) -> String {
                 .flat_map(capacities)
                 .map(|(name, size)| (name.to_string(), Some(size as f64))),
         );
-    let lines = numbers.map(|(name, value)| Line::default().text(&name).number(value).end());
-    // The apostrophe keeps an id like 007 or 4E11 from being read as a number.
-    let guard = |zone: &String| {
-        if zone.starts_with(|c: char| c.is_ascii_digit()) {
-            format!("'{zone}")
-        } else {
-            zone.clone()
-        }
-    };
-    [Line::of(["quantity", "value"])]
-        .into_iter()
-        .chain(summary.zone.iter().map(|zone| Line::of(["zone", &guard(zone)])))
-        .chain(lines)
-        .chain(
-            summary
-                .columns
-                .iter()
-                .map(|(role, header)| Line::of([&format!("{role}_column"), header])),
-        )
-        .collect()
+    let mut sheet = Sheet::new();
+    sheet.line(["quantity", "value"]);
+    if let Some(zone) = &summary.zone {
+        // The apostrophe keeps an id like 007 or 4E11 from being read as a number.
+        let guard = if zone.starts_with(|c: char| c.is_ascii_digit()) { "'" } else { "" };
+        sheet.line(["zone", &format!("{guard}{zone}")]);
+    }
+    numbers.for_each(|(name, value)| sheet.text(&name).number(value).end_line());
+    summary
+        .columns
+        .iter()
+        .for_each(|(role, header)| sheet.line([&format!("{role}_column"), header]));
+    sheet.finish()
 }

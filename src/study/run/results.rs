@@ -209,7 +209,7 @@ impl Row {
     }
 
     /// The question that the row answers, in words.
-    pub(crate) fn label(&self) -> Option<&str> {
+    pub fn question(&self) -> Option<&str> {
         self.question.as_ref().map(|question| question.label.as_str())
     }
 
