@@ -51,4 +51,5 @@ pub use models::residence::Residence;
 pub use output::Format;
 pub use sim::{Estimate, Estimates, Progress, Simulation};
 pub use spec::{Input, Method};
+pub use study::check::{Check, CheckedFile, Expectation, Finding, Verdict};
 pub use study::{Results, Row, Study};

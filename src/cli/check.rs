@@ -6,10 +6,7 @@ use super::options::{Overrides, SimulationFlags};
 use super::sink::Output;
 use super::{Outcome, terminal};
 use crate::error::{Error, Result};
-use crate::output::report;
-use crate::sim::Memo;
 use crate::study::Study;
-use crate::study::check::check;
 
 /// Hold the analytic methods against simulation, and test each file's `expect` lines
 #[derive(clap::Args)]
@@ -55,25 +52,18 @@ impl Check {
         let sink = self
             .output
             .open(&studies.iter().flat_map(Study::files).cloned().collect::<Vec<_>>())?;
-        let reports = terminal::with_progress("checking", |progress| {
-            let memo = Memo::new();
-            for study in &mut studies {
-                study.simulation.progress = progress.part(files.len());
-                study.simulation.memo = memo.clone();
-            }
-            check(&studies)
-        })?;
-        sink.write(&report::render(&reports, self.strict, sink.format))?;
-        for report in &reports {
+        let check = terminal::with_progress("checking", |progress| {
+            studies.iter_mut().for_each(|study| study.watch(&progress));
+            crate::Check::of(&studies)
+        })?
+        .strict(self.strict);
+        sink.write(&check.render(sink.format))?;
+        for file in check.files() {
             terminal::warn(
-                &report
-                    .warnings
-                    .iter()
-                    .map(|warning| format!("{}: {warning}", report.name))
-                    .collect::<Vec<_>>(),
+                file.warnings().iter().map(|warning| format!("{}: {warning}", file.name())),
             );
         }
-        Ok(Outcome::done_if(reports.iter().all(|report| report.passes(self.strict))))
+        Ok(Outcome::done_if(check.passed()))
     }
 }
 

@@ -36,8 +36,8 @@ pub(super) fn failure(message: &str) {
     say("failed:", 31, message);
 }
 
-pub(super) fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| say("warning:", 33, warning));
+pub(super) fn warn(warnings: impl IntoIterator<Item = impl AsRef<str>>) {
+    warnings.into_iter().for_each(|warning| say("warning:", 33, warning.as_ref()));
 }
 
 pub(super) fn wrote(path: &std::path::Path) {

@@ -1,55 +1,140 @@
-//! JSON.
+//! The serialised form of results, and its layout as JSON.
 
-use rayon::prelude::*;
-use serde_json::{Value as Json, json};
+use std::io;
 
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::ser::Formatter;
+
+use crate::sim::Estimates;
 use crate::spec::{Settings, Value};
 use crate::study::{Results, Row};
 
-/// Each row is on a line of its own, so a large sweep is never one tree in memory.
-pub(super) fn results(results: &Results) -> String {
-    let mut text = format!("{{\"model\": {},\n \"rows\": [", json!(results.model.name));
-    let line = |(index, each): (usize, &Row)| {
-        format!("{}\n  {}", if index > 0 { "," } else { "" }, row(each))
-    };
-    text.par_extend(results.rows.par_iter().enumerate().map(line));
-    text += &format!("],\n \"warnings\": {}", json!(results.warnings));
-    for (key, list) in [("notes", &results.notes), ("failures", &results.failures)] {
-        if !list.is_empty() {
-            text += &format!(",\n \"{key}\": {}", json!(list));
+/// Whole numbers under this are written with no decimal point.
+const LARGEST_WHOLE: f64 = 1e15;
+
+/// Names and values, as a map in their order.
+pub(super) struct Pairs<I>(pub I);
+
+impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for Pairs<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.clone())
+    }
+}
+
+impl Serialize for Results {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("model", self.model.name)?;
+        map.serialize_entry("rows", &self.rows)?;
+        map.serialize_entry("warnings", &self.warnings)?;
+        for (key, list) in [("notes", &self.notes), ("failures", &self.failures)] {
+            if !list.is_empty() {
+                map.serialize_entry(key, list)?;
+            }
+        }
+        map.end()
+    }
+}
+
+impl Serialize for Row {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("method", &self.method)?;
+        map.serialize_entry("parameters", &*self.parameters)?;
+        map.serialize_entry("metrics", &Pairs(self.metrics.iter().copied()))?;
+        if !self.intervals.is_empty() {
+            map.serialize_entry("intervals", &Pairs(self.intervals.iter().cloned()))?;
+        }
+        if let Some(samples) = self.samples {
+            map.serialize_entry("samples", &samples)?;
+        }
+        if let Some(question) = self.question() {
+            map.serialize_entry("question", question)?;
+        }
+        map.end()
+    }
+}
+
+/// As the same fields of a [`Row`], and its warnings.
+impl Serialize for Estimates {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (mut map, all) = (serializer.serialize_map(None)?, self.metrics.iter());
+        map.serialize_entry(
+            "metrics",
+            &Pairs(all.clone().map(|(name, found)| (name, found.value))),
+        )?;
+        map.serialize_entry(
+            "intervals",
+            &Pairs(all.map(|(name, found)| (name, [found.low, found.high]))),
+        )?;
+        map.serialize_entry("samples", &self.samples)?;
+        map.serialize_entry("warnings", &self.warnings)?;
+        map.end()
+    }
+}
+
+impl Serialize for Settings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+impl Serialize for Value {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match (self, self.number()) {
+            (_, Some(number)) if number.fract() == 0.0 && number.abs() < LARGEST_WHOLE => {
+                serializer.serialize_i64(number as i64)
+            }
+            (_, Some(number)) => serializer.serialize_f64(number),
+            (Self::List(numbers), _) => numbers[..].serialize(serializer),
+            (other, _) => other.text().serialize(serializer),
         }
     }
-    text + "}\n"
 }
 
-fn row(row: &Row) -> Json {
-    let metrics: Json = row.metrics.iter().copied().collect();
-    let mut object = json!({
-        "method": row.method.name(),
-        "parameters": parameters(&row.parameters),
-        "metrics": metrics,
-    });
-    if !row.intervals.is_empty() {
-        object["intervals"] =
-            row.intervals.iter().map(|(name, ends)| (name.to_string(), json!(ends))).collect();
-    }
-    if let Some(samples) = row.samples {
-        object["samples"] = json!(samples);
-    }
-    if let Some(question) = row.question() {
-        object["question"] = json!(question);
-    }
-    object
+/// Puts each field of the results, and each row, on a line of its own.
+#[derive(Default)]
+struct RowPerLine {
+    /// The objects that are open.
+    depth: usize,
 }
 
-pub(super) fn parameters(settings: &Settings) -> Json {
-    let plain = |value: &Value| match value.number() {
-        Some(number) if number.fract() == 0.0 && number.abs() < 1e15 => json!(number as i64),
-        Some(number) => json!(number),
-        None => match value {
-            Value::List(numbers) => json!(numbers[..]),
-            other => json!(other.text()),
-        },
-    };
-    settings.iter().map(|(name, value)| (name.to_string(), plain(value))).collect()
+impl Formatter for RowPerLine {
+    fn begin_object<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth += 1;
+        writer.write_all(if self.depth == 2 { b"\n  {" } else { b"{" })
+    }
+
+    fn end_object<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth -= 1;
+        writer.write_all(if self.depth == 0 { b"}\n" } else { b"}" })
+    }
+
+    fn begin_object_key<W: ?Sized + io::Write>(
+        &mut self,
+        writer: &mut W,
+        first: bool,
+    ) -> io::Result<()> {
+        writer.write_all(match (first, self.depth) {
+            (true, _) => b"",
+            (_, 1) => b",\n ",
+            _ => b",",
+        })
+    }
+
+    fn begin_object_value<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        writer.write_all(if self.depth == 1 { b": " } else { b":" })
+    }
+}
+
+// Every key is text and the output goes to memory, so neither of these can fail.
+
+pub(super) fn results(results: &Results) -> String {
+    let mut writer = serde_json::Serializer::with_formatter(Vec::new(), RowPerLine::default());
+    results.serialize(&mut writer).ok();
+    String::from_utf8(writer.into_inner()).unwrap_or_default()
+}
+
+pub(super) fn indented(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).unwrap_or_default() + "\n"
 }

@@ -1,5 +1,6 @@
 //! Turning results into text, Markdown, CSV, JSON and plots, and writing them safely.
 
+mod check;
 pub(crate) mod file;
 pub(crate) mod fit;
 pub(crate) mod gallery;
@@ -9,7 +10,6 @@ pub(crate) mod pivot;
 pub(crate) mod plot;
 mod reading;
 pub(crate) mod reference;
-pub(crate) mod report;
 mod spreadsheet;
 
 pub(crate) use page::Page;

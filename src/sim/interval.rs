@@ -79,7 +79,7 @@ impl Tally {
 }
 
 /// A simulated value with its confidence interval.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Estimate {
     pub(crate) value: f64,
     pub(crate) low: f64,
@@ -175,9 +175,14 @@ impl Estimates {
         }
     }
 
-    /// The estimate of a metric, by the name that `roamcost describe` gives it.
+    /// The estimate of a metric, by its name.
     pub fn get(&self, metric: &str) -> Option<Estimate> {
         self.metrics.iter().find(|(name, _)| *name == metric).map(|(_, estimate)| *estimate)
+    }
+
+    /// Each metric that was measured, with its estimate.
+    pub fn metrics(&self) -> impl Iterator<Item = (&str, Estimate)> {
+        self.metrics.iter().copied()
     }
 
     /// The visits or calls measured.

@@ -15,7 +15,8 @@ macro_rules! choice {
         }
 
         impl $name {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
+            /// All of them.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
             pub(crate) const WORDS: &[&str] = &[$($word),+];
 
             /// The word for it in files, flags and output.
@@ -27,6 +28,12 @@ macro_rules! choice {
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.pad(self.name())
+            }
+        }
+
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+                to.serialize_str(self.name())
             }
         }
 
@@ -102,7 +109,7 @@ macro_rules! metrics {
         ),+];
 
         $(#[$doc])*
-        #[derive(Clone, Debug, PartialEq)]
+        #[derive(Clone, Debug, PartialEq, serde::Serialize)]
         pub struct $result {
             $(pub(super) $name: $type,)+
             pub(super) warnings: Vec<String>,

@@ -152,3 +152,13 @@ impl Settings {
             .any(|q| q.dimension != super::Dimension::Bare)
     }
 }
+
+impl From<&Value> for Input {
+    fn from(value: &Value) -> Self {
+        match value {
+            Value::Number(quantity) => quantity.value.into(),
+            Value::List(numbers) => numbers[..].into(),
+            other => other.text().unwrap_or_default().into(),
+        }
+    }
+}

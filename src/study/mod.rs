@@ -23,7 +23,7 @@ pub(crate) use solve::Question;
 use crate::error::{Error, Result};
 use crate::input::{names, text};
 use crate::models::{self, CATALOG, Model};
-use crate::sim::Simulation;
+use crate::sim::{Memo, Simulation};
 use crate::spec::Method;
 
 const MAX_FILE_MIB: u64 = 1;
@@ -58,7 +58,7 @@ pub struct Study {
     /// What to know of how the study was set up. Every result repeats it.
     pub(crate) warnings: Vec<String>,
     grid: grid::Grid,
-    expectations: Vec<check::expect::Expectation>,
+    expectations: Vec<check::expect::ExpectLine>,
 }
 
 impl Study {
@@ -125,6 +125,13 @@ impl Study {
     /// A copy that reports its progress as one of `count` equal parts.
     pub(crate) fn part(&self, count: usize) -> Self {
         Self { simulation: self.simulation.part(count), ..self.clone() }
+    }
+
+    /// The same, and it keeps in `memo` the runs that the other parts may need too.
+    pub(crate) fn sharing(&self, count: usize, memo: &Memo) -> Self {
+        let mut part = self.part(count);
+        part.simulation.memo = memo.clone();
+        part
     }
 
     /// The name of the file without its folder and extension.

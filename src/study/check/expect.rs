@@ -9,13 +9,13 @@ use crate::study::grid::Grid;
 
 /// `CLAIM [and CLAIM…] [if FILTER [and FILTER…]]`.
 #[derive(Clone, Debug)]
-pub(in crate::study) struct Expectation {
+pub(in crate::study) struct ExpectLine {
     pub text: String,
     claims: Vec<Comparison>,
     filters: Vec<Filter>,
 }
 
-impl Expectation {
+impl ExpectLine {
     pub fn parse(model: &mut Model, text: &str) -> Result<Self> {
         let parts = split_at_word(text, "if");
         let (claims, filters) = match parts.as_slice() {

@@ -5,25 +5,27 @@ use std::sync::Arc;
 use crate::math::digits::TINY;
 use crate::models::Case;
 use crate::sim::Estimate;
-use crate::spec::{Method, Settings};
+use crate::spec::{Input, Method, Settings, choice};
 use crate::study::Row;
 
-/// One metric at one point.
-pub(crate) struct Finding {
-    pub parameters: Arc<Settings>,
-    pub metric: &'static str,
-    pub published: Option<f64>,
-    pub exact: Option<f64>,
-    pub approximate: Option<f64>,
-    pub simulated: Option<Estimate>,
-    pub approximation: Option<Approximation>,
-    pub verdict: Verdict,
+/// One metric at one point, by every method.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub(crate) parameters: Arc<Settings>,
+    pub(crate) metric: &'static str,
+    pub(crate) published: Option<f64>,
+    pub(crate) exact: Option<f64>,
+    pub(crate) approximate: Option<f64>,
+    pub(crate) simulated: Option<Estimate>,
+    pub(crate) approximation: Option<Approximation>,
+    pub(crate) verdict: Verdict,
     /// How near the best method comes to failing, which it does at about 1.
-    pub strain: f64,
+    pub(crate) strain: f64,
+    pub(crate) is_strict: bool,
 }
 
 /// How `approximate` fares. It is judged by the chance of harm, since that is what it promises.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Approximation {
     /// Its chance over the exact or the simulated one, unless that is 0.
     pub ratio: Option<f64>,
@@ -32,35 +34,36 @@ pub(crate) struct Approximation {
     pub verdict: Verdict,
 }
 
-/// From best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Verdict {
-    NotSimulated,
-    OnlySimulated,
-    Agrees,
-    ApproximateWithin,
-    PublishedGap,
-    TooImprecise,
-    ApproximateOff,
-    ExactDisagrees,
+choice! {
+    /// What a finding shows.
+    Verdict, "verdict" {
+        /// The simulation does not measure the metric.
+        NotSimulated = "not simulated",
+        /// No analytic method with a stated error gives it.
+        OnlySimulated = "simulated only",
+        /// The methods lie within the simulation's interval.
+        Agrees = "agrees",
+        /// `approximate` is within its stated factor, and there is no exact value.
+        ApproximateWithin = "approximate is within its error",
+        /// The paper's equation differs from the truth. That fails only a strict check.
+        PublishedGap = "published differs",
+        /// The simulation ended before it was precise enough.
+        TooImprecise = "too imprecise to tell",
+        /// `approximate` is outside its stated factor.
+        ApproximateOff = "approximate is outside its error",
+        /// `exact` lies outside the simulation's interval.
+        ExactDisagrees = "exact disagrees",
+    }
 }
 
 impl Verdict {
-    pub fn fails(self, strict: bool) -> bool {
-        self >= if strict { Self::PublishedGap } else { Self::TooImprecise }
+    /// They are listed from the best to the worst.
+    pub(crate) fn badness(self) -> usize {
+        self as usize
     }
 
-    pub fn words(self) -> &'static str {
-        match self {
-            Self::NotSimulated => "not simulated",
-            Self::OnlySimulated => "simulated only",
-            Self::Agrees => "agrees",
-            Self::ApproximateWithin => "approximate is within its error",
-            Self::PublishedGap => "published differs",
-            Self::TooImprecise => "too imprecise to tell",
-            Self::ApproximateOff => "approximate is outside its error",
-            Self::ExactDisagrees => "exact disagrees",
-        }
+    pub(crate) fn fails(self, strict: bool) -> bool {
+        self.badness() >= if strict { Self::PublishedGap } else { Self::TooImprecise }.badness()
     }
 }
 
@@ -148,11 +151,47 @@ impl Finding {
             approximation,
             verdict,
             strain,
+            is_strict: false,
         })
     }
 
+    /// The metric's name.
+    pub fn metric(&self) -> &str {
+        self.metric
+    }
+
+    /// The parameters in effect, with their values. Units are held in seconds.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, Input)> {
+        self.parameters.iter().map(|(name, value)| (name.as_ref(), value.into()))
+    }
+
+    /// The value by a method, if that gives one.
+    pub fn value(&self, method: Method) -> Option<f64> {
+        match method {
+            Method::Published => self.published,
+            Method::Exact => self.exact,
+            Method::Approximate => self.approximate,
+            Method::Simulation => self.simulated.map(|estimate| estimate.value),
+        }
+    }
+
+    /// The simulated value. Its interval is wider than a 95% one, to allow for the other comparisons.
+    pub fn estimate(&self) -> Option<Estimate> {
+        self.simulated
+    }
+
+    /// What the values show.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Whether the verdict is no failure.
+    pub fn passed(&self) -> bool {
+        !self.verdict.fails(self.is_strict)
+    }
+
     /// Whether a method was held against the simulation.
-    pub fn is_comparison(&self) -> bool {
+    pub(crate) fn is_comparison(&self) -> bool {
         self.simulated.is_some()
             && (self.exact.or(self.published).is_some() || self.approximation.is_some())
     }

@@ -2,19 +2,22 @@
 
 pub(super) mod expect;
 mod finding;
+mod outcome;
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-pub(crate) use finding::{Approximation, Finding, Verdict};
+pub(crate) use finding::Approximation;
+pub use finding::{Finding, Verdict};
+pub use outcome::{Check, CheckedFile, Expectation};
 
 use super::run::lanes;
 use super::{Row, Study};
 use crate::error::Result;
 use crate::error::distinct;
-use crate::sim::{SMALL_CHANCE, Simulation};
-use crate::spec::{Method, Metric, Name, Scale};
+use crate::sim::{Memo, SMALL_CHANCE, Simulation};
+use crate::spec::{Method, Metric, Scale};
 
 /// The chance that a whole run fails although every method is right.
 const FALSE_ALARM: f64 = 0.001;
@@ -32,58 +35,50 @@ const RAREST: f64 = 1e-30;
 /// share of a point's largest is measured only as finely as if it were that share.
 const LEAST_SHARE: f64 = 0.02;
 
-/// What `check` found in one file.
-pub(crate) struct Report {
-    pub name: String,
-    pub keys: Vec<Name>,
-    /// The points simulated.
-    pub points: usize,
-    pub findings: Vec<Finding>,
-    /// Each `expect` line, whether it holds, and the evidence.
-    pub expectations: Vec<(String, bool, String)>,
-    pub warnings: Vec<String>,
-}
-
-impl Report {
-    /// How many times a method was held against the simulation.
-    pub fn comparisons(&self) -> usize {
-        self.findings.iter().filter(|finding| finding.is_comparison()).count()
-    }
-
-    pub fn passes(&self, strict: bool) -> bool {
-        self.findings.iter().all(|finding| !finding.verdict.fails(strict))
-            && self.expectations.iter().all(|(_, holds, _)| *holds)
-    }
-}
-
 /// A point's analytic rows, and the warnings that came with them.
 type Analytic = (Vec<Row>, Vec<String>);
 
-/// Checks the studies as one run. The intervals are widened for the number of comparisons in all of
-/// them (Bonferroni), and it is the widened intervals that must reach the precision.
-pub(crate) fn check(studies: &[Study]) -> Result<Vec<Report>> {
-    let sizes: Vec<f64> = studies.iter().map(Study::simulation_size).collect::<Result<_>>()?;
-    let analytic: Vec<Vec<Analytic>> =
-        studies.iter().map(Study::analytic_rows).collect::<Result<_>>()?;
-    let comparisons = |(study, points): (&Study, &Vec<Analytic>)| -> usize {
-        let simulated = (0..points.len()).filter(|&index| study.grid.is_simulated(index));
-        let rows = simulated
-            .flat_map(|index| &points[index].0)
-            .filter(|row| row.method != Method::Published);
-        let settings = study.point_settings(points.len());
-        rows.flat_map(|row| &row.metrics).filter(|(name, _)| settings.watches(name)).count()
-    };
-    let risk =
-        FALSE_ALARM / studies.iter().zip(&analytic).map(comparisons).sum::<usize>().max(1) as f64;
-    studies
-        .iter()
-        .zip(analytic)
-        .zip(sizes)
-        .map(|((study, analytic), size)| study.report(analytic, size, risk))
-        .collect()
+impl Check {
+    /// Checks the studies as one run. The intervals are widened for the number of comparisons in all
+    /// of them (Bonferroni), and it is the widened intervals that must reach the precision.
+    ///
+    /// # Errors
+    /// If the parameters of a point contradict each other, or it is too large to simulate.
+    pub fn of(studies: &[Study]) -> Result<Self> {
+        let memo = Memo::new();
+        let studies: Vec<Study> =
+            studies.iter().map(|study| study.sharing(studies.len(), &memo)).collect();
+        let sizes: Vec<f64> = studies.iter().map(Study::simulation_size).collect::<Result<_>>()?;
+        let analytic: Vec<Vec<Analytic>> =
+            studies.iter().map(Study::analytic_rows).collect::<Result<_>>()?;
+        let comparisons = |(study, points): (&Study, &Vec<Analytic>)| -> usize {
+            let simulated = (0..points.len()).filter(|&index| study.grid.is_simulated(index));
+            let rows = simulated
+                .flat_map(|index| &points[index].0)
+                .filter(|row| row.method != Method::Published);
+            let settings = study.point_settings(points.len());
+            rows.flat_map(|row| &row.metrics).filter(|(name, _)| settings.watches(name)).count()
+        };
+        let risk = FALSE_ALARM
+            / studies.iter().zip(&analytic).map(comparisons).sum::<usize>().max(1) as f64;
+        let reports = studies
+            .iter()
+            .zip(analytic)
+            .zip(sizes)
+            .map(|((study, analytic), size)| study.report(analytic, size, risk));
+        Ok(Self { files: reports.collect::<Result<_>>()? })
+    }
 }
 
 impl Study {
+    /// Holds the analytic methods against simulation, and tests the `expect` lines.
+    ///
+    /// # Errors
+    /// If the parameters of a point contradict each other, or it is too large to simulate.
+    pub fn check(&self) -> Result<Check> {
+        Check::of(std::slice::from_ref(self))
+    }
+
     fn is_simulated(&self, index: usize) -> bool {
         self.grid.is_simulated(index) && self.model.methods.contains(&Method::Simulation)
     }
@@ -148,7 +143,7 @@ impl Study {
         settings
     }
 
-    fn report(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<Report> {
+    fn report(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<CheckedFile> {
         let point = |index: usize| {
             let (mut rows, mut warnings) = (analytic[index].0.clone(), Vec::new());
             let settings = self.sharpened(self.point_settings(analytic.len()), &rows, risk);
@@ -169,11 +164,11 @@ impl Study {
         };
         let (findings, (points, warnings)): (Vec<_>, (Vec<_>, Vec<_>)) =
             lanes::each(analytic.len(), size, point)?.into_iter().unzip();
-        let judge = |expectation: &expect::Expectation| {
-            let (holds, evidence) = expectation.judge(&points, &self.grid);
-            (expectation.text.clone(), holds, evidence)
+        let judge = |expectation: &expect::ExpectLine| {
+            let (passed, evidence) = expectation.judge(&points, &self.grid);
+            Expectation { text: expectation.text.clone(), passed, evidence }
         };
-        Ok(Report {
+        Ok(CheckedFile {
             name: self.name.clone(),
             keys: self.grid.swept(),
             points: (0..points.len()).filter(|&index| self.is_simulated(index)).count(),
@@ -223,14 +218,14 @@ mod tests {
         for (name, value) in set.iter().filter_map(|pair| pair.split_once('=')) {
             study.set(name, value).unwrap();
         }
-        let report = check(&[study]).unwrap().remove(0);
+        let report = study.check().unwrap().files.remove(0);
         let failed: Vec<_> = report
             .findings
             .iter()
             .filter(|f| f.verdict.fails(false))
             .map(|f| (f.metric, f.verdict))
             .collect();
-        assert_eq!(report.passes(false), failed.is_empty());
+        assert_eq!(report.passed(), failed.is_empty());
         failed
     }
 

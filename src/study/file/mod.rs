@@ -6,7 +6,7 @@ pub(super) mod sweep;
 
 use std::path::Path;
 
-use super::check::expect::Expectation;
+use super::check::expect::ExpectLine;
 use super::{Plot, Question, Study, Table};
 use crate::error::{Error, Result};
 use crate::input::{Fields, Node, Shape, names};
@@ -40,7 +40,7 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         formula.read(|text| model.define(key.text()?, text))?;
     }
     let metrics = fields.read_each("metrics", |name| Ok(model.metric(name)?.name))?;
-    let expect = |node: &Node| node.read(|text| Expectation::parse(&mut model, text));
+    let expect = |node: &Node| node.read(|text| ExpectLine::parse(&mut model, text));
     let expectations = fields.items("expect").iter().map(expect).collect::<Result<_>>()?;
     let questions = fields
         .items("solve")

@@ -59,7 +59,10 @@ impl Study {
 
     /// Runs these methods, each of which must apply somewhere; or, if none are given, the analytic
     /// ones that do.
-    pub(crate) fn run(&self, asked: &[Method]) -> Result<Results> {
+    ///
+    /// # Errors
+    /// If the parameters of a point contradict each other, or a method applies nowhere.
+    pub fn run(&self, asked: &[Method]) -> Result<Results> {
         let analytic =
             self.model.methods.iter().copied().filter(|&method| method != Method::Simulation);
         let mut methods = if asked.is_empty() { analytic.collect() } else { asked.to_vec() };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::error::distinct;
 use crate::models::{Answer, Model};
 use crate::sim::{Estimate, Estimates};
-use crate::spec::{Method, Metric, Name, Scale, Settings, Value};
+use crate::spec::{Input, Method, Metric, Name, Scale, Settings, Value};
 use crate::study::keys;
 use crate::study::{Question, Study};
 
@@ -97,6 +97,11 @@ impl Results {
         &self.warnings
     }
 
+    /// Findings in words: each answer as a sentence, and why a method is missing.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
     /// For [`Study::solve`]: the questions that have no solution, or whose answer a simulation
     /// refuted.
     pub fn failures(&self) -> &[String] {
@@ -174,6 +179,16 @@ impl Row {
     /// The method.
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// The metrics that this method gives, with their values.
+    pub fn metrics(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.metrics.iter().copied()
+    }
+
+    /// The parameters in effect, with their values. Units are held in seconds.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, Input)> {
+        self.parameters.iter().map(|(name, value)| (name.as_ref(), value.into()))
     }
 
     /// A metric's value, if this method gives it.

@@ -1,31 +1,34 @@
 //! What `check` found.
 
+use serde::{Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
 use super::spreadsheet::Sheet;
 use super::{Format, Page, json};
 use crate::error::option;
 use crate::math::digits::{readable, rounded};
-use crate::study::check::{Approximation, Finding, Report, Verdict};
+use crate::study::check::{Approximation, Check, CheckedFile, Expectation, Finding, Verdict};
 
 /// For a reader, a sweep of more points than this shows only each metric's worst.
 const MAX_POINTS_SHOWN: usize = 12;
 
 const NOTHING: &str = "nothing to compare";
 
-pub(crate) fn render(reports: &[Report], strict: bool, format: Format) -> String {
-    match format {
-        Format::Json => format!("{:#}\n", as_json(reports, strict)),
-        Format::Csv => as_csv(reports),
-        _ => as_page(reports, strict).render(format),
+impl Check {
+    /// The findings as the command prints them.
+    pub fn render(&self, format: Format) -> String {
+        match format {
+            Format::Json => json::indented(self),
+            Format::Csv => as_csv(&self.files),
+            _ => as_page(&self.files).render(format),
+        }
     }
 }
 
-fn as_page(reports: &[Report], strict: bool) -> Page {
+fn as_page(reports: &[CheckedFile]) -> Page {
     let mut page = Page::default();
     for report in reports {
-        let outcome = match (report.passes(strict), report.comparisons(), report.expectations.len())
-        {
+        let outcome = match (report.passed(), report.comparisons(), report.expectations.len()) {
             (false, ..) => "FAILED",
             (_, 0, 0) => NOTHING,
             (_, 0, _) => "passed its expect lines, and has nothing to compare",
@@ -42,7 +45,8 @@ fn as_page(reports: &[Report], strict: bool) -> Page {
                 .filter(|_| report.points > MAX_POINTS_SHOWN)
             {
                 Some(worst)
-                    if (finding.verdict, finding.strain) > (worst.verdict, worst.strain) =>
+                    if (finding.verdict.badness(), finding.strain)
+                        > (worst.verdict.badness(), worst.strain) =>
                 {
                     *worst = finding
                 }
@@ -66,8 +70,8 @@ fn as_page(reports: &[Report], strict: bool) -> Page {
                 finding.simulated.map(|estimate| estimate.to_string()).unwrap_or_default();
             let verdict = format!(
                 "{}{}",
-                if finding.verdict.fails(strict) { "FAIL: " } else { "" },
-                finding.verdict.words()
+                if finding.passed() { "" } else { "FAIL: " },
+                finding.verdict.name()
             );
             let error =
                 has_approximation.then(|| finding.approximation.map(error).unwrap_or_default());
@@ -88,21 +92,21 @@ fn as_page(reports: &[Report], strict: bool) -> Page {
         let header =
             header.chain(has_approximation.then_some("approximate's error")).chain(["verdict"]);
         page.table(header, shown.into_iter().map(line));
-        page.lines(report.expectations.iter().map(|(text, holds, evidence)| {
-            format!("{}expect {text}: {evidence}", if *holds { "" } else { "FAIL: " })
+        page.lines(report.expectations.iter().map(|Expectation { text, passed, evidence }| {
+            format!("{}expect {text}: {evidence}", if *passed { "" } else { "FAIL: " })
         }));
     }
-    let is_idle = |report: &&Report| {
-        report.passes(strict) && report.comparisons() + report.expectations.len() == 0
+    let is_idle = |report: &&CheckedFile| {
+        report.passed() && report.comparisons() + report.expectations.len() == 0
     };
     let idle = reports.iter().filter(is_idle).count();
-    let passed = reports.iter().filter(|report| report.passes(strict)).count() - idle;
+    let passed = reports.iter().filter(|report| report.passed()).count() - idle;
     let idle = if idle > 0 { format!("; {idle} had {NOTHING}") } else { String::new() };
     let has_gap = reports
         .iter()
         .flat_map(|report| &report.findings)
-        .any(|finding| finding.verdict == Verdict::PublishedGap);
-    let gaps = (has_gap && !strict).then(|| {
+        .any(|finding| finding.verdict == Verdict::PublishedGap && finding.passed());
+    let gaps = has_gap.then(|| {
         format!("Where published differs, only {option} fails.", option = option("strict"))
             .to_string()
     });
@@ -118,7 +122,7 @@ fn error(Approximation { ratio, factor, verdict }: Approximation) -> String {
     format!("{ratio}{} ×{factor}", if verdict.fails(false) { "outside" } else { "within" })
 }
 
-fn as_csv(reports: &[Report]) -> String {
+fn as_csv(reports: &[CheckedFile]) -> String {
     let mut sheet = Sheet::new();
     sheet.line([
         "file",
@@ -151,15 +155,15 @@ fn as_csv(reports: &[Report]) -> String {
                 .number(simulated.map(|e| e.low))
                 .number(simulated.map(|e| e.high));
             sheet
-                .text(finding.verdict.words())
+                .text(finding.verdict.name())
                 .number(finding.approximation.and_then(|own| own.ratio));
             sheet.number(finding.approximation.map(|own| own.factor)).end_line();
         }
-        for (expectation, _, evidence) in &report.expectations {
+        for Expectation { text, evidence, .. } in &report.expectations {
             sheet.line([
                 &report.name,
                 "",
-                &format!("expect {expectation}"),
+                &format!("expect {text}"),
                 "",
                 "",
                 "",
@@ -175,47 +179,43 @@ fn as_csv(reports: &[Report]) -> String {
     sheet.finish()
 }
 
-fn as_json(reports: &[Report], strict: bool) -> Json {
-    let finding = |finding: &Finding| {
-        let mut object = json!({
-            "parameters": json::parameters(&finding.parameters),
-            "metric": finding.metric,
-            "published": finding.published,
-            "exact": finding.exact,
-            "approximate": finding.approximate,
-            "simulation": finding.simulated.map(|estimate| estimate.value),
-            "interval": finding.simulated.map(|estimate| [estimate.low, estimate.high]),
-            "verdict": finding.verdict.words(),
-            "approximate_ratio": finding.approximation.and_then(|own| own.ratio),
-            "approximate_factor": finding.approximation.map(|own| own.factor),
-            "approximate_verdict": finding.approximation.map(|own| own.verdict.words()),
-            "passed": !finding.verdict.fails(strict),
+impl Serialize for Check {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        json!({"passed": self.passed(), "files": self.files}).serialize(serializer)
+    }
+}
+
+impl Serialize for CheckedFile {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let fields = json!({
+            "file": self.name,
+            "passed": self.passed(),
+            "comparisons": self.comparisons(),
+            "findings": self.findings,
+            "expectations": self.expectations,
+            "warnings": self.warnings,
         });
-        object
-            .as_object_mut()
-            .into_iter()
-            .for_each(|fields| fields.retain(|_, value| !value.is_null()));
-        object
-    };
-    let expectation = |(text, holds, evidence): &(String, bool, String)| {
-        json!({
-            "expect": text,
-            "passed": holds,
-            "evidence": evidence,
-        })
-    };
-    let file = |report: &Report| {
-        json!({
-            "file": report.name,
-            "passed": report.passes(strict),
-            "comparisons": report.comparisons(),
-            "findings": report.findings.iter().map(finding).collect::<Json>(),
-            "expectations": report.expectations.iter().map(expectation).collect::<Json>(),
-            "warnings": report.warnings,
-        })
-    };
-    json!({
-        "passed": reports.iter().all(|report| report.passes(strict)),
-        "files": reports.iter().map(file).collect::<Json>(),
-    })
+        fields.serialize(serializer)
+    }
+}
+
+impl Serialize for Finding {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let fields: Json = json!({
+            "parameters": *self.parameters,
+            "metric": self.metric,
+            "published": self.published,
+            "exact": self.exact,
+            "approximate": self.approximate,
+            "simulation": self.value(crate::Method::Simulation),
+            "interval": self.simulated.map(|estimate| [estimate.low, estimate.high]),
+            "verdict": self.verdict,
+            "approximate_ratio": self.approximation.and_then(|own| own.ratio),
+            "approximate_factor": self.approximation.map(|own| own.factor),
+            "approximate_verdict": self.approximation.map(|own| own.verdict),
+            "passed": self.passed(),
+        });
+        let fields = fields.as_object().into_iter().flatten();
+        serializer.collect_map(fields.filter(|(_, value)| !value.is_null()))
+    }
 }

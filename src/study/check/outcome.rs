@@ -1,0 +1,112 @@
+//! What a check found.
+
+use serde::Serialize;
+
+use super::Finding;
+use crate::spec::Name;
+
+/// What holding the analytic methods against simulation found, and what the `expect` lines did.
+///
+/// ```
+/// let check = roamcost::Study::open("hwang-anchors")?.check()?;
+/// assert!(check.passed());
+/// // The paper's own equations do not agree.
+/// assert!(!check.strict(true).passed());
+/// # Ok::<(), roamcost::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub(crate) files: Vec<CheckedFile>,
+}
+
+/// What a check found in one study.
+#[derive(Clone, Debug)]
+pub struct CheckedFile {
+    pub(crate) name: String,
+    pub(crate) keys: Vec<Name>,
+    /// The points simulated.
+    pub(crate) points: usize,
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) expectations: Vec<Expectation>,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// How one `expect` line fared.
+#[derive(Clone, Debug, Serialize)]
+pub struct Expectation {
+    #[serde(rename = "expect")]
+    pub(crate) text: String,
+    pub(crate) passed: bool,
+    pub(crate) evidence: String,
+}
+
+impl Check {
+    /// Sets whether a published equation that differs from the truth fails too. By default it does
+    /// not.
+    #[must_use]
+    pub fn strict(mut self, is_strict: bool) -> Self {
+        let findings = self.files.iter_mut().flat_map(|file| &mut file.findings);
+        findings.for_each(|finding| finding.is_strict = is_strict);
+        self
+    }
+
+    /// Whether every study passed.
+    pub fn passed(&self) -> bool {
+        self.files.iter().all(CheckedFile::passed)
+    }
+
+    /// The studies, in the order given.
+    pub fn files(&self) -> &[CheckedFile] {
+        &self.files
+    }
+}
+
+impl CheckedFile {
+    /// The study's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether no finding and no `expect` line failed.
+    pub fn passed(&self) -> bool {
+        self.findings.iter().all(Finding::passed)
+            && self.expectations.iter().all(Expectation::passed)
+    }
+
+    /// How many times a method was held against the simulation.
+    pub fn comparisons(&self) -> usize {
+        self.findings.iter().filter(|finding| finding.is_comparison()).count()
+    }
+
+    /// One for each metric at each point that was simulated.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// One for each `expect` line.
+    pub fn expectations(&self) -> &[Expectation] {
+        &self.expectations
+    }
+
+    /// What to know before relying on the findings.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl Expectation {
+    /// The line.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether it holds.
+    pub fn passed(&self) -> bool {
+        self.passed
+    }
+
+    /// Where it fails, or how often it holds, in words.
+    pub fn evidence(&self) -> &str {
+        &self.evidence
+    }
+}
