@@ -23,10 +23,34 @@
 //! ```
 //!
 //! [`Anchor`], [`Forwarding`], [`Overflow`] and [`Replication`] are the typed models: each has a
-//! builder that validates its parameters, and a function for each [`Method`]. A [`Study`] is a
-//! model file: it sweeps and solves any model, `network` included, and gives [`Results`] that
-//! render in any [`Format`].
+//! builder that validates its parameters, and a function for each [`Method`]. A [`Study`] is any
+//! model or model file, and does all that the `roamcost` command does:
+//!
+//! | to | use |
+//! |---|---|
+//! | compute or simulate a sweep | [`Study::eval`] and [`Study::simulate`], which give [`Results`] |
+//! | find a size, a break-even or an optimum | a [`Question`], and [`Study::solve`] |
+//! | hold the methods against simulation | [`Study::check`], or [`Check::of`] for several |
+//! | measure a log, or run it through a model | a [`Trace`], with [`Fit::of`] or [`Study::replay`] |
+//! | see what there is | the [`Catalog`] |
+//! | follow a long run, or stop it | a [`Progress`] |
+//! | draw | `Plot` and `Study::plot`, or the papers' `Gallery` |
+//!
+//! Whatever these give renders in any [`Format`], and implements serde's `Serialize` in the shape of
+//! the JSON. Work runs on rayon's threads.
+//!
+//! # Features
+//!
+//! Both are on by default. `plot` holds the drawing, and `cli` the command, which needs `plot`.
 
+// What only pictures read is still parsed without them, so that every model file opens.
+#![cfg_attr(not(feature = "plot"), allow(dead_code, unused_imports))]
+
+// The command names this crate as any other program would.
+#[cfg(feature = "cli")]
+extern crate self as roamcost;
+
+#[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod formula;
@@ -39,7 +63,8 @@ mod spec;
 mod study;
 mod trace;
 
-pub use cli::run_command;
+#[cfg(feature = "cli")]
+pub use cli::{run_arguments, run_command};
 pub use error::{Error, ErrorKind, spell_options};
 pub use models::anchor::{Anchor, AnchorBuilder, AnchorCosts};
 pub use models::forwarding::{Forwarding, ForwardingBuilder, ForwardingCosts};
@@ -49,7 +74,14 @@ pub use models::overflow::{
 pub use models::replication::{Replication, ReplicationBuilder, ReplicationCosts};
 pub use models::residence::Residence;
 pub use output::Format;
+#[cfg(feature = "plot")]
+pub use output::plot::{Drawing, Gallery, Picture, Plot};
 pub use sim::{Estimate, Estimates, Progress, Simulation};
 pub use spec::{Input, Method};
+#[cfg(feature = "plot")]
+pub use study::AxisScale;
+pub use study::catalog::{Catalog, MetricInfo, ModelInfo, ParameterInfo, Unit};
 pub use study::check::{Check, CheckedFile, Expectation, Finding, Verdict};
-pub use study::{Results, Row, Study};
+pub use study::fitted::{Backtest, Fit, ModelFile};
+pub use study::{Question, Results, Row, Study};
+pub use trace::{Trace, TraceOptions};

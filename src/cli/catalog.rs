@@ -3,14 +3,11 @@
 use std::path::PathBuf;
 
 use clap::CommandFactory;
+use roamcost::{Catalog, Study};
 
+use super::destination::{Destination, refusal};
 use super::sink::Output;
-use super::{Cli, Outcome, terminal};
-use crate::error::{Error, Result};
-use crate::models;
-use crate::output::file::Destination;
-use crate::output::reference;
-use crate::study::{Study, bundled};
+use super::{Cli, Outcome, Result, terminal};
 
 /// List the models and the bundled model files
 #[derive(clap::Args)]
@@ -23,7 +20,7 @@ pub(super) struct List {
 impl List {
     pub fn run(self) -> Result<Outcome> {
         let sink = self.output.open(&[])?;
-        sink.write(&reference::catalog(sink.format)?)
+        sink.write(&Catalog::new()?.render(sink.format))
     }
 }
 
@@ -41,7 +38,7 @@ impl Describe {
     pub fn run(self) -> Result<Outcome> {
         let study = Study::open(&self.model)?;
         let sink = self.output.open(study.files())?;
-        sink.write(&reference::describe(&study.model, sink.format))
+        sink.write(&study.model().render(sink.format))
     }
 }
 
@@ -60,13 +57,10 @@ pub(super) struct New {
 
 impl New {
     pub fn run(self) -> Result<Outcome> {
-        let text = match bundled::find(&self.model) {
-            Some(file) => file.text.into(),
-            None => reference::starter(&models::find(&self.model)?),
-        };
+        let text = Catalog::starter(&self.model)?;
         match self.output {
             Some(path) if path.is_file() => {
-                return Err(Error::io("write", &path, "it exists already"));
+                return Err(refusal(&path, "it exists already"));
             }
             Some(path) => Destination::check_text(&path, &[])?.write(text.as_bytes())?,
             None => terminal::print(&text)?,

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
 use super::options::{Hours, Methods, Overrides, SimulationFlags};
 use super::sink::Report;
-use crate::error::Result;
+use super::{Outcome, Result};
 
 /// Compute every analytic method that applies, side by side
 #[derive(clap::Args)]
@@ -34,7 +33,7 @@ impl Eval {
             (self.overrides.open(&self.file, &self.simulation)?, self.methods.method);
         self.hours.apply(&mut study)?;
         self.report.run(study, &[], |study| {
-            if methods.is_empty() { study.eval() } else { study.run(&methods) }
+            Ok(if methods.is_empty() { study.eval()? } else { study.run(&methods)? })
         })
     }
 }

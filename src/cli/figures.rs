@@ -3,15 +3,11 @@
 use std::fs;
 use std::path::PathBuf;
 
+use roamcost::{Gallery, Picture};
+
+use super::destination::{Destination, prepare_folder};
 use super::options::{Threads, word};
-use super::{Outcome, terminal};
-use crate::error::Result;
-use crate::input::names;
-use crate::output::file::{Destination, prepare_folder};
-use crate::output::gallery::{self, Exhibits, Output};
-use crate::output::plot::Picture;
-use crate::sim::Memo;
-use crate::study::bundled::{self, Bundled};
+use super::{Outcome, Result, terminal};
 
 /// Regenerate the papers' figures and tables, each with its data as CSV
 #[derive(clap::Args)]
@@ -27,7 +23,7 @@ pub(super) struct Figures {
     output: PathBuf,
     /// The kind of picture
     #[arg(long, default_value = "svg", ignore_case = true)]
-    #[arg(value_parser = word::<Picture>(Picture::WORDS))]
+    #[arg(value_parser = word(Picture::ALL, Picture::name))]
     format: Picture,
     /// Write nothing, and exit 1 if the folder is not what would be written
     #[arg(long)]
@@ -38,73 +34,27 @@ pub(super) struct Figures {
 
 impl Figures {
     pub fn run(self) -> Result<Outcome> {
-        let chosen = self.chosen()?;
+        let chosen = Gallery::of(&self.only)?;
         self.threads.apply();
         if !self.check {
             prepare_folder(&self.output)?;
         }
-        let memo = Memo::new();
-        let figures = terminal::with_progress("drawing", |progress| {
-            let draw = |file: &Bundled| {
-                let mut study = file.study()?;
-                study.simulation.progress = progress.part(chosen.len());
-                study.simulation.memo = memo.clone();
-                Exhibits::of(&study, self.format).map(|exhibits| (study, exhibits))
-            };
-            chosen.iter().map(draw).collect::<Result<Vec<_>>>()
-        })?;
-        let mut files: Vec<Output> = Vec::new();
-        for (study, exhibits) in &figures {
-            files.extend(
-                exhibits
-                    .files(&study.name, self.format)
-                    .into_iter()
-                    .chain(exhibits.data_file(&study.name)),
-            );
-            terminal::warn(
-                &exhibits
-                    .warnings
-                    .iter()
-                    .map(|warning| format!("{}: {warning}", study.name))
-                    .collect::<Vec<_>>(),
-            );
-        }
-        files.extend(self.only.is_empty().then(|| gallery::page(&figures, self.format)));
+        let drawing =
+            terminal::with_progress("drawing", |progress| chosen.draw(self.format, &progress))?;
+        terminal::warn(drawing.warnings());
+        let files = drawing.files();
         if self.check {
-            return Ok(self.compare(&files));
+            return Ok(self.compare(files));
         }
-        for (name, contents) in &files {
+        for (name, contents) in files {
             Destination::check(&self.output.join(name), &[])?.write(contents)?;
         }
         terminal::print(&format!("{} files are in {}\n", files.len(), self.output.display()))?;
         Ok(Outcome::Done)
     }
 
-    /// The figures whose names start with one of those given, short of a further digit.
-    fn chosen(&self) -> Result<Vec<Bundled>> {
-        let all: Vec<Bundled> = bundled::all().into_iter().filter(|file| file.is_figure).collect();
-        let picks = |typed: &String, file: &Bundled| {
-            file.name.split_at_checked(typed.len()).is_some_and(|(start, rest)| {
-                names::same(start, typed) && !rest.starts_with(|c: char| c.is_ascii_digit())
-            })
-        };
-        if let Some(stray) =
-            self.only.iter().find(|typed| !all.iter().any(|file| picks(typed, file)))
-        {
-            return Err(names::unknown(
-                "paper or figure",
-                stray,
-                &all.iter().map(|file| file.name).collect::<Vec<_>>(),
-            ));
-        }
-        Ok(all
-            .into_iter()
-            .filter(|file| self.only.is_empty() || self.only.iter().any(|typed| picks(typed, file)))
-            .collect())
-    }
-
-    fn compare(&self, files: &[Output]) -> Outcome {
-        let differs = |(name, contents): &&Output| {
+    fn compare(&self, files: &[(String, Vec<u8>)]) -> Outcome {
+        let differs = |(name, contents): &&(String, Vec<u8>)| {
             fs::read(self.output.join(name)).ok().as_ref() != Some(contents)
         };
         let mut stale: Vec<String> =
@@ -125,7 +75,7 @@ impl Figures {
             terminal::failure(&format!(
                 "{} is stale; `roamcost figures` would change or not write {}",
                 self.output.display(),
-                names::listed(&stale)
+                stale.join(", ")
             ));
         }
         Outcome::done_if(stale.is_empty())

@@ -2,6 +2,7 @@
 
 mod catalog;
 mod check;
+mod destination;
 mod eval;
 mod figures;
 mod fit;
@@ -15,11 +16,13 @@ mod solve;
 mod terminal;
 mod trace_file;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::Result;
+/// The library's errors, and the command's own about its flags and its output files.
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// What a location scheme costs and how often a register overflows: as the papers say, exactly,
 /// and by simulation.
@@ -88,15 +91,34 @@ impl Command {
     }
 }
 
+/// An option of the library, as a flag.
+fn flag(option: &str) -> String {
+    let dashes = if option.len() == 1 { "-" } else { "--" };
+    format!("{dashes}{}", option.replace('_', "-"))
+}
+
 /// Runs the `roamcost` command on the process's arguments.
 pub fn run_command() -> ExitCode {
-    crate::spell_options(|name| format!("--{}", name.replace('_', "-")));
-    match Cli::parse().command.run() {
-        Ok(Outcome::Done) => ExitCode::SUCCESS,
-        Ok(Outcome::Failed) => ExitCode::from(1),
-        Err(error) => {
+    run_arguments(std::env::args_os()).into()
+}
+
+/// Runs the `roamcost` command on these arguments, of which the first is its name, and returns its
+/// exit status. From then on the library's messages spell options as flags.
+pub fn run_arguments(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    roamcost::spell_options(flag);
+    match Cli::try_parse_from(arguments.into_iter().map(Into::<OsString>::into))
+        .map(|cli| cli.command.run())
+    {
+        Ok(Ok(Outcome::Done)) => 0,
+        Ok(Ok(Outcome::Failed)) => 1,
+        Ok(Err(error)) => {
             terminal::error(&error.to_string());
-            ExitCode::from(2)
+            2
+        }
+        Err(usage) => {
+            // If that cannot be printed, there is nobody left to tell.
+            usage.print().ok();
+            if usage.use_stderr() { 2 } else { 0 }
         }
     }
 }

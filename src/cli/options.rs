@@ -3,19 +3,20 @@
 use std::path::Path;
 
 use clap::Args;
-use clap::builder::{PossibleValue, TypedValueParser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use roamcost::{Method, Study};
 
-use crate::error::{Error, Result};
-use crate::spec::Method;
-use crate::study::Study;
+use super::Result;
 
 /// Parses one of a choice's words in any letter case, and lists them in help and completions.
-pub(super) fn word<T>(words: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+pub(super) fn word<T>(
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> + use<T>
 where
-    T: std::str::FromStr<Err = Error> + Clone + Send + Sync + 'static,
+    T: std::str::FromStr<Err = roamcost::Error> + Copy + Send + Sync + 'static,
 {
-    clap::builder::PossibleValuesParser::new(words.iter().map(PossibleValue::new))
-        .try_map(|word| word.parse::<T>())
+    PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|word| word.parse::<T>())
 }
 
 #[derive(Args)]
@@ -35,6 +36,10 @@ pub(super) struct Overrides {
 impl Overrides {
     pub fn open(&self, file: &Path, simulation: &SimulationFlags) -> Result<Study> {
         let mut study = Study::open(file)?;
+        self.apply(&mut study, simulation).map(|()| study)
+    }
+
+    pub fn apply(&self, study: &mut Study, simulation: &SimulationFlags) -> Result<()> {
         for flag in &self.formula {
             let (name, formula) = sides("formula", flag)?;
             study.formula(name, formula)?;
@@ -55,8 +60,7 @@ impl Overrides {
             }
             swept.extend(is_sweep.then_some(name));
         }
-        simulation.apply(&mut study)?;
-        Ok(study)
+        simulation.apply(study)
     }
 }
 
@@ -116,7 +120,7 @@ impl Threads {
 #[derive(Args)]
 pub(super) struct Methods {
     /// The methods to use [default: the file's, or every analytic one that applies]
-    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = word::<Method>(Method::WORDS))]
+    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = word(Method::ALL, Method::name))]
     pub method: Vec<Method>,
 }
 
@@ -129,12 +133,20 @@ pub(super) struct Hours {
 
 impl Hours {
     pub fn apply(&self, study: &mut Study) -> Result<()> {
-        self.by.iter().try_for_each(|_| study.split_by_hour())
+        Ok(self.by.iter().try_for_each(|_| study.split_by_hour())?)
     }
 }
 
 /// The two sides of a flag's `NAME=VALUE`.
 pub(super) fn sides<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
-    text.split_once('=')
-        .ok_or_else(|| Error::new(format!("--{flag} takes NAME=VALUE, not `{text}`")))
+    text.split_once('=').ok_or_else(|| format!("--{flag} takes NAME=VALUE, not `{text}`").into())
+}
+
+/// Passes a flag's value to a builder, if the flag was given.
+pub(super) fn given<'a, B, T: std::ops::Deref>(
+    builder: B,
+    flag: &'a Option<T>,
+    set: impl FnMut(B, &'a T::Target) -> B,
+) -> B {
+    flag.as_deref().into_iter().fold(builder, set)
 }

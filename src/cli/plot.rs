@@ -2,16 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::{Methods, Overrides, SimulationFlags, word};
-use super::{Outcome, terminal};
-use crate::error::{Error, Result};
-use crate::input::Node;
-use crate::input::text::is_standard_stream;
-use crate::output::file::{Destination, prepare_folder};
-use crate::output::gallery::Exhibits;
-use crate::output::plot::Picture;
-use crate::spec::Quantity;
-use crate::study::{self, Scale, Study};
+use roamcost::{AxisScale, Picture};
+
+use super::destination::{Destination, is_standard_stream, picture_for, prepare_folder};
+use super::options::{Methods, Overrides, SimulationFlags, given, word};
+use super::{Outcome, Result, terminal};
 
 /// Draw a model file's [[plot]] tables, or any metric against a swept parameter
 #[derive(clap::Args)]
@@ -36,7 +31,7 @@ pub(super) struct Plot {
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
     /// The kind of picture to write in a folder [default: svg]
-    #[arg(long, ignore_case = true, value_parser = word::<Picture>(Picture::WORDS))]
+    #[arg(long, ignore_case = true, value_parser = word(Picture::ALL, Picture::name))]
     format: Option<Picture>,
     /// The title [default: the file's]
     #[arg(long)]
@@ -45,11 +40,11 @@ pub(super) struct Plot {
     #[arg(long, value_name = "Y", allow_negative_numbers = true)]
     reference: Option<String>,
     /// [default: log if the sweep is]
-    #[arg(long, ignore_case = true, value_parser = word::<Scale>(Scale::WORDS))]
-    x_scale: Option<Scale>,
+    #[arg(long, ignore_case = true, value_parser = word(AxisScale::ALL, AxisScale::name))]
+    x_scale: Option<AxisScale>,
     /// [default: log if the values span over three decades]
-    #[arg(long, ignore_case = true, value_parser = word::<Scale>(Scale::WORDS))]
-    y_scale: Option<Scale>,
+    #[arg(long, ignore_case = true, value_parser = word(AxisScale::ALL, AxisScale::name))]
+    y_scale: Option<AxisScale>,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -61,88 +56,51 @@ pub(super) struct Plot {
 impl Plot {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
-        self.choose_plots(&mut study)?;
-        let path = self.output.clone().unwrap_or_default();
-        let extension = path.extension().filter(|_| {
-            !path.is_dir() && !path.to_string_lossy().ends_with(std::path::is_separator)
-        });
-        let (folder, stem, picture) = match extension {
-            Some(_) => {
-                let picture = Picture::of_file(&path)
-                    .map_err(|error| error.help("for a folder, end the path with /"))?;
-                Destination::check(&path, study.files())?;
-                (
-                    path.parent().unwrap_or(Path::new("")),
-                    path.file_stem().unwrap_or_default().to_string_lossy().into(),
-                    picture,
-                )
-            }
-            None if is_standard_stream(&path) => {
-                if study.plots.len() != 1 || !study.tables.is_empty() {
-                    return Err(Error::new("only a single plot can go to standard output"));
-                }
-                (path.as_path(), study.stem(), self.format.unwrap_or(Picture::Svg))
-            }
-            None => {
-                prepare_folder(&Path::new(".").join(&path))?;
-                (path.as_path(), study.stem(), self.format.unwrap_or(Picture::Svg))
-            }
-        };
-        let exhibits = terminal::with_progress("computing", |progress| {
-            study.simulation.progress = progress;
-            Exhibits::of(&study, picture)
+        let (path, mut plot) = (self.output.clone().unwrap_or_default(), self.request());
+        let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+        let is_file = path.extension().is_some() && !is_folder;
+        if is_file {
+            let picture = picture_for(&path)
+                .map_err(|why| format!("{why}\nhelp: for a folder, end the path with /"))?;
+            Destination::check(&path, study.files())?;
+            plot =
+                plot.picture(picture).stem(&path.file_stem().unwrap_or_default().to_string_lossy());
+        } else if !is_standard_stream(&path) {
+            prepare_folder(&Path::new(".").join(&path))?;
+        }
+
+        let drawing = terminal::with_progress("computing", |progress| {
+            study.watch(&progress);
+            study.plot(&plot)
         })?;
-        terminal::warn(&exhibits.warnings);
-        let is_one_file =
-            (extension.is_some() || is_standard_stream(&path)) && exhibits.pictures.len() == 1;
-        for (index, (name, contents)) in exhibits.files(&stem, picture).into_iter().enumerate() {
-            let file = if is_one_file && index == 0 { path.clone() } else { folder.join(name) };
-            Destination::check(&file, study.files())?.write(&contents)?;
+        terminal::warn(drawing.warnings());
+        if is_standard_stream(&path) && drawing.files().len() != 1 {
+            return Err("only a single plot can go to standard output".into());
+        }
+        for (name, contents) in drawing.files() {
+            let file = match is_file {
+                _ if is_standard_stream(&path) => path.clone(),
+                true if path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name)) => {
+                    path.clone()
+                }
+                true => path.with_file_name(name),
+                false => path.join(name),
+            };
+            Destination::check(&file, study.files())?.write(contents)?;
             terminal::wrote(&file);
         }
         Ok(Outcome::Done)
     }
 
-    fn choose_plots(&self, study: &mut Study) -> Result<()> {
-        if !self.y.is_empty() {
-            let unswept = || {
-                Error::new("nothing is swept, so there is no x axis")
-                    .help("add --sweep \"PARAM=A..B points 50\"")
-            };
-            let x = self
-                .x
-                .as_ref()
-                .map_or_else(|| study.last_swept().ok_or_else(unswept), |x| study.key_named(x))?;
-            let y = self.y.iter().map(|name| study.value_named(name)).collect::<Result<_>>()?;
-            study.metrics.clear();
-            (study.plots, study.tables) =
-                (vec![study::Plot { x, y, ..study::Plot::default() }], Vec::new());
-        }
-        if study.plots.is_empty()
-            && study.tables.is_empty()
-            && let Some(plot) = study.plot_by_hour()
-        {
-            (study.plots, study.metrics) = (vec![plot], Vec::new());
-        }
-        if study.plots.is_empty() && study.tables.is_empty() {
-            return Err(Error::new(format!("{} has no [[plot]] table", study.name))
-                .help("say what to draw with -x PARAM -y METRIC"));
-        }
-        let reference = self
-            .reference
-            .as_ref()
-            .map(|text| Node::option("reference", text).read(Quantity::parse))
-            .transpose()?;
-        for plot in &mut study.plots {
-            plot.title = self.title.clone().or(plot.title.take());
-            plot.reference = reference.map(|quantity| quantity.value).or(plot.reference);
-            (plot.x_scale, plot.y_scale) =
-                (self.x_scale.or(plot.x_scale), self.y_scale.or(plot.y_scale));
-        }
-        if let [first, ..] = self.methods.method[..] {
-            study.methods.clone_from(&self.methods.method);
-            study.questions.iter_mut().for_each(|question| question.method = Some(first));
-        }
-        Ok(())
+    fn request(&self) -> roamcost::Plot {
+        use roamcost::Plot;
+        let mut plot = self.y.iter().map(String::as_str).fold(Plot::default(), Plot::y);
+        plot = given(plot, &self.x, Plot::x);
+        plot = given(plot, &self.title, Plot::title);
+        plot = given(plot, &self.reference, Plot::reference);
+        plot = self.x_scale.into_iter().fold(plot, Plot::x_scale);
+        plot = self.y_scale.into_iter().fold(plot, Plot::y_scale);
+        plot = self.format.into_iter().fold(plot, Plot::picture);
+        self.methods.method.iter().copied().fold(plot, Plot::method)
     }
 }

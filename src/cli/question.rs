@@ -1,8 +1,8 @@
 //! The flags that ask a question, which `solve` and `replay` share.
 
-use crate::error::Result;
-use crate::input::Node;
-use crate::study::{Question, Study};
+use roamcost::Question;
+
+use super::options::given;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Question")]
@@ -25,23 +25,16 @@ pub(super) struct QuestionFlags {
 }
 
 impl QuestionFlags {
-    /// Puts the question in the place of the study's own, and returns whether there is one.
-    pub fn apply(&self, study: &mut Study) -> Result<bool> {
-        let flag =
-            |name: &str, text: &Option<String>| text.as_ref().map(|text| Node::option(name, text));
-        if let Some(unknown) = flag("for", &self.unknown) {
-            let conditions: Vec<Node> =
-                self.conditions.iter().map(|text| Node::option("where", text)).collect();
-            let (minimize, maximize) =
-                (flag("minimize", &self.minimize), flag("maximize", &self.maximize));
-            let goals = [minimize.as_ref(), maximize.as_ref()];
-            study.questions = vec![
-                study.change_model(|model| Question::new(model, &unknown, &conditions, goals))?,
-            ];
-        }
-        if let Some(range) = flag("between", &self.between) {
-            study.questions.iter_mut().try_for_each(|question| question.limit_to(&range))?;
-        }
-        Ok(self.unknown.is_some())
+    /// Whether they name a parameter to solve for.
+    pub fn are_given(&self) -> bool {
+        self.unknown.is_some()
+    }
+
+    pub fn question(&self) -> Question {
+        let mut question = self.unknown.as_deref().map_or_else(Question::default, Question::new);
+        question = self.conditions.iter().map(String::as_str).fold(question, Question::such_that);
+        question = given(question, &self.minimize, Question::minimize);
+        question = given(question, &self.maximize, Question::maximize);
+        given(question, &self.between, Question::within)
     }
 }

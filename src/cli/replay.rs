@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
+use roamcost::Study;
+
 use super::options::{Overrides, SimulationFlags};
 use super::question::QuestionFlags;
 use super::sink::Report;
 use super::trace_file::TraceFile;
-use crate::error::Result;
-use crate::study::{Replaying, keys};
+use super::{Outcome, Result};
 
 /// Run a trace through the network's nine schemes, or through a finite register in each zone
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub(super) struct Replay {
     #[command(flatten)]
     overrides: Overrides,
     /// Give each hour or each zone its own row; with --for, the target must hold in every hour
-    #[arg(long, value_delimiter = ',', value_parser = [keys::HOUR, keys::ZONE], ignore_case = true)]
+    #[arg(long, value_delimiter = ',', value_parser = ["hour", "zone"], ignore_case = true)]
     by: Vec<String>,
     #[command(flatten)]
     question: QuestionFlags,
@@ -38,17 +38,16 @@ pub(super) struct Replay {
 impl Replay {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.model, &self.simulation)?;
-        study.replayable()?;
-        study.tables.clear();
+        study.ensure_replayable()?;
         let is_by = |word: &str| self.by.iter().any(|by| by.eq_ignore_ascii_case(word));
-        if is_by(keys::HOUR) {
+        if is_by("hour") {
             study.split_by_hour()?;
         }
-        let asked =
-            Replaying { solves: self.question.apply(&mut study)?, by_zone: is_by(keys::ZONE) };
-        let sources = self.trace.sources()?;
-        self.report.run(study, &sources.files, |study| {
-            study.replay(&self.trace.read(&sources)?.into(), asked)
-        })
+        if is_by("zone") {
+            study.split_by_zone();
+        }
+        study.ask(&self.question.question())?;
+        let work = if self.question.are_given() { Study::solve_on } else { Study::replay };
+        self.report.run(study, &self.trace.files()?, |study| Ok(work(study, &self.trace.read()?)?))
     }
 }

@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
 use super::options::{Hours, Overrides, SimulationFlags};
 use super::sink::Report;
-use crate::error::Result;
-use crate::study::Study;
+use super::{Outcome, Result};
 
 /// Estimate the metrics by simulation, with 95% confidence intervals
 #[derive(clap::Args)]
@@ -30,6 +28,6 @@ impl Simulate {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
         self.hours.apply(&mut study)?;
-        self.report.run(study, &[], Study::simulate)
+        self.report.run(study, &[], |study| Ok(study.simulate()?))
     }
 }

@@ -3,19 +3,17 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use roamcost::{Format, Results, Study};
 
+use super::destination::Destination;
 use super::options::word;
-use super::{Outcome, terminal};
-use crate::error::Result;
-use crate::output::file::Destination;
-use crate::output::{Format, Page, pivot};
-use crate::study::{Data, Results, Study};
+use super::{Outcome, Result, terminal};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct Output {
     /// How to write the results [default: by the extension of -o, or table]
-    #[arg(long, ignore_case = true, value_parser = word::<Format>(Format::WORDS))]
+    #[arg(long, ignore_case = true, value_parser = word(Format::ALL, Format::name))]
     format: Option<Format>,
     /// Write to this file instead of stdout, which is `-`
     #[arg(short, long, value_name = "FILE")]
@@ -76,29 +74,12 @@ impl Report {
         study.choose_metrics(&self.metrics)?;
         let sink = self.output.open(&[inputs, study.files()].concat())?;
         let results = terminal::with_progress("computing", |progress| {
-            study.simulation.progress = progress;
+            study.watch(&progress);
             work(&study)
         })?;
-        let data = if results.solved.is_empty() { Data::Points } else { Data::Answers };
-        let is_for_reader =
-            matches!(sink.format, Format::Table | Format::Markdown) && results.failures.is_empty();
-        let mut tables = study
-            .tables
-            .iter()
-            .filter(|table| is_for_reader && table.data(&study).is_ok_and(|own| own == data))
-            .peekable();
-        let text = if tables.peek().is_some() {
-            let mut page = Page::default();
-            tables.try_for_each(|table| {
-                pivot::page(table, &results).map(|table| page.append(table))
-            })?;
-            page.render(sink.format)
-        } else {
-            results.render(sink.format)
-        };
-        sink.write(&text)?;
-        terminal::warn(&results.warnings);
-        results.failures.iter().for_each(|failure| terminal::failure(failure));
-        Ok(Outcome::done_if(results.failures.is_empty()))
+        sink.write(&results.present(sink.format)?)?;
+        terminal::warn(results.warnings());
+        results.failures().iter().for_each(|failure| terminal::failure(failure));
+        Ok(Outcome::done_if(results.failures().is_empty()))
     }
 }

@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
+use roamcost::{Method, Question};
+
 use super::options::{Hours, Overrides, SimulationFlags, word};
 use super::question::QuestionFlags;
 use super::sink::Report;
-use crate::error::Result;
-use crate::spec::Method;
-use crate::study::Study;
+use super::{Outcome, Result};
 
 /// Find the value of a parameter that meets a target, breaks even, or is best
 #[derive(clap::Args)]
@@ -23,7 +22,7 @@ pub(super) struct Solve {
     /// A model file, a bundled file's name, or a model's name
     file: PathBuf,
     /// The method to search with [default: the best analytic one]
-    #[arg(long, ignore_case = true, value_parser = word::<Method>(Method::WORDS))]
+    #[arg(long, ignore_case = true, value_parser = word(Method::ALL, Method::name))]
     method: Option<Method>,
     /// Simulate at the answer, and say whether the model meets the target there
     #[arg(long)]
@@ -44,13 +43,8 @@ impl Solve {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
         self.hours.apply(&mut study)?;
-        if self.question.apply(&mut study)? || self.verify {
-            study.tables.clear();
-        }
-        for question in &mut study.questions {
-            question.method = self.method.or(question.method);
-            question.verify |= self.verify;
-        }
-        self.report.run(study, &[], Study::solve)
+        let question = self.question.question().verify(self.verify);
+        study.ask(&self.method.into_iter().fold(question, Question::method))?;
+        self.report.run(study, &[], |study| Ok(study.solve()?))
     }
 }

@@ -5,44 +5,43 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use anstyle::AnsiColor;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use roamcost::Progress;
 
-use crate::error::Result;
-use crate::output::file;
-use crate::sim::Progress;
+use super::{Result, destination};
 
 pub(super) fn print(text: &str) -> Result<()> {
-    file::print(text.as_bytes())
+    destination::print(text.as_bytes())
 }
 
 fn is_interactive() -> bool {
     io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-fn say(label: &str, colour: u8, message: &str) {
-    let has_colour =
-        is_interactive() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let label = if has_colour { format!("\x1b[1;{colour}m{label}\x1b[0m") } else { label.into() };
-    let message: Vec<String> = message.lines().map(crate::error::printable).collect();
+fn say(label: &str, colour: AnsiColor, message: &str) {
+    let style = colour.on_default().bold();
+    // A file's name or contents must not steer the terminal.
+    let message = message.replace(|c: char| c.is_control() && c != '\n', " ");
     // With stderr gone there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{label} {}", message.join("\n"));
+    let _ = writeln!(anstream::stderr(), "{style}{label}{style:#} {message}");
 }
 
 pub(super) fn error(message: &str) {
-    say("error:", 31, message);
+    say("error:", AnsiColor::Red, message);
 }
 
 pub(super) fn failure(message: &str) {
-    say("failed:", 31, message);
+    say("failed:", AnsiColor::Red, message);
 }
 
 pub(super) fn warn(warnings: impl IntoIterator<Item = impl AsRef<str>>) {
-    warnings.into_iter().for_each(|warning| say("warning:", 33, warning.as_ref()));
+    warnings.into_iter().for_each(|warning| say("warning:", AnsiColor::Yellow, warning.as_ref()));
 }
 
 pub(super) fn wrote(path: &std::path::Path) {
-    if !crate::input::text::is_standard_stream(path) {
-        say("wrote", 32, &path.display().to_string());
+    if !destination::is_standard_stream(path) {
+        say("wrote", AnsiColor::Green, &path.display().to_string());
     }
 }
 

@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use roamcost::{Trace, TraceOptions};
 
+use super::Result;
+use super::options::{given, sides};
 use super::terminal;
-use crate::error::{Error, Result};
-use crate::input::Node;
-use crate::input::time::LocalClock;
-use crate::spec::{Dimension, Quantity, lengths};
-use crate::trace::{EventWords, Layout, Mapping, Sources, Trace};
 
 #[derive(Args)]
 pub(super) struct TraceFile {
@@ -57,53 +55,33 @@ pub(super) struct TraceFile {
 
 const HEADING: &str = "Reading the trace";
 
-/// Reads a flag's value, if it was given.
-fn flag<T>(
-    name: &str,
-    text: &Option<String>,
-    parse: impl FnOnce(&str) -> Result<T>,
-) -> Result<Option<T>> {
-    text.as_ref().map(|text| Node::option(name, text).read(parse)).transpose()
-}
-
-/// Reads a length of time, in seconds if it has no unit.
-fn length(text: &str) -> Result<f64> {
-    match Quantity::parse(text)? {
-        time if time.value > 0.0 && time.dimension != Dimension::Rate => Ok(time.value),
-        _ => Err(Error::new("this must be a time above 0, like 5min")),
-    }
-}
-
 impl TraceFile {
-    pub fn sources(&self) -> Result<Sources> {
-        Sources::find(&self.paths)
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        Ok(Trace::files(&self.paths)?)
     }
 
-    pub fn read(&self, sources: &Sources) -> Result<Trace> {
-        let layout = Layout {
-            columns: Mapping::parse(&pairs("column", &self.column)?)?,
-            events: EventWords::parse(&pairs("event", &self.event)?)?,
-            time_format: self.time_format.clone(),
-            time_zone: flag("time_zone", &self.time_zone, LocalClock::named)?,
-            duration_unit: flag("duration_unit", &self.duration_unit, lengths::unit_named)?,
-            no_zone: self.no_zone.clone(),
-            min_stay: flag("min_stay", &self.min_stay, length)?,
-            lost_after: flag("lost_after", &self.lost_after, length)?,
-            max_gap: flag("max_gap", &self.max_gap, length)?,
-        };
-        let mut trace =
-            terminal::with_progress("reading", |progress| Trace::read(sources, &layout, progress))?;
-        self.zone.iter().try_for_each(|zone| trace.narrow(zone))?;
-        if self.pool {
-            trace.pool();
+    pub fn read(&self) -> Result<Trace> {
+        let options = self.options()?;
+        Ok(terminal::with_progress("reading", |progress| {
+            Trace::read(&self.paths, &options.watch(&progress))
+        })?)
+    }
+
+    fn options(&self) -> Result<TraceOptions> {
+        let mut options = TraceOptions::default().pool(self.pool);
+        for flag in &self.column {
+            options = sides("column", flag).map(|(role, header)| options.column(role, header))?;
         }
-        Ok(trace)
+        for flag in &self.event {
+            options = sides("event", flag).map(|(word, meaning)| options.event(word, meaning))?;
+        }
+        options = given(options, &self.time_format, TraceOptions::time_format);
+        options = given(options, &self.time_zone, TraceOptions::time_zone);
+        options = given(options, &self.duration_unit, TraceOptions::duration_unit);
+        options = given(options, &self.no_zone, TraceOptions::no_zone);
+        options = given(options, &self.min_stay, TraceOptions::min_stay);
+        options = given(options, &self.max_gap, TraceOptions::max_gap);
+        options = given(options, &self.lost_after, TraceOptions::lost_after);
+        Ok(given(options, &self.zone, TraceOptions::zone))
     }
-}
-
-fn pairs(flag: &str, texts: &[String]) -> Result<Vec<(String, String)>> {
-    texts
-        .iter()
-        .map(|text| super::options::sides(flag, text).map(|(a, b)| (a.into(), b.into())))
-        .collect()
 }

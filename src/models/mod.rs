@@ -17,7 +17,7 @@ pub(crate) mod residence;
 use std::sync::LazyLock;
 
 pub(crate) use events::{Action, Event, Recording, Zone};
-pub(crate) use model::{Answer, Case, Model, Replay, Replayer, SearchHint};
+pub(crate) use model::{Answer, Case, Fitting, Measured, Model, Replay, Replayer, SearchHint};
 
 /// The built-in models.
 pub(crate) static CATALOG: LazyLock<[Model; 5]> = LazyLock::new(|| {

@@ -36,6 +36,25 @@ pub(crate) struct Model {
     pub samples_rare_events: bool,
     pub read: Arc<Read>,
     pub replay: Option<Replay>,
+    pub fitting: Option<Fitting>,
+}
+
+/// How a trace fills in a file for a model.
+#[derive(Clone, Copy)]
+pub(crate) enum Fitting {
+    /// As a register's load and stays, with its size backtested.
+    Register,
+    /// As some parameters, each with a comment, then the stays, and a `[[solve]]` table.
+    Rates { parameters: &'static [(&'static str, Measured, &'static str)], question: &'static str },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Measured {
+    CallsPerMove,
+    CallRate,
+    MoveRate,
+    /// No trace tells it, so it gets a placeholder in this unit.
+    Never(&'static str),
 }
 
 /// Validates the parameters of one point.
@@ -85,6 +104,7 @@ impl Model {
             samples_rare_events: false,
             read: Arc::new(|_| Err(Error::new("the model has no points"))),
             replay: None,
+            fitting: None,
         }
     }
 

@@ -1,19 +1,19 @@
-//! Turning results into text, Markdown, CSV, JSON and plots, and writing them safely.
+//! Turning results into text, Markdown, CSV, JSON and plots.
 
 mod check;
-pub(crate) mod file;
-pub(crate) mod fit;
-pub(crate) mod gallery;
+mod fit;
 mod json;
 mod page;
-pub(crate) mod pivot;
+mod pivot;
+#[cfg(feature = "plot")]
 pub(crate) mod plot;
 mod reading;
-pub(crate) mod reference;
+mod reference;
 mod spreadsheet;
 
 pub(crate) use page::Page;
 
+use crate::error::Result;
 use crate::study::Results;
 
 crate::spec::choice! {
@@ -31,7 +31,24 @@ crate::spec::choice! {
 }
 
 impl Results {
-    /// The results as the command prints them.
+    /// The results as the command prints them: as [`render`](Self::render) does, except that a
+    /// reader gets the file's own `[[table]]`s in place of the rows, if it has any for them.
+    ///
+    /// # Errors
+    /// If such a table is too large, or does not fit its `printed` cells.
+    pub fn present(&self, format: Format) -> Result<String> {
+        let is_for_reader = matches!(format, Format::Table | Format::Markdown);
+        if !is_for_reader || self.tables.is_empty() || !self.failures.is_empty() {
+            return Ok(self.render(format));
+        }
+        let mut page = Page::default();
+        for table in &self.tables {
+            page.append(pivot::page(table, self)?);
+        }
+        Ok(page.render(format))
+    }
+
+    /// The rows, in a format.
     pub fn render(&self, format: Format) -> String {
         match format {
             Format::Csv => spreadsheet::results(self),

@@ -1,14 +1,16 @@
 //! What a model declares, as `list`, `describe` and `new` print it.
 
+use serde::{Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
 use super::spreadsheet::Sheet;
-use super::{Format, Page};
+use super::{Format, Page, json};
 use crate::error::Result;
 use crate::input::names;
-use crate::models::{CATALOG, Model, custom};
-use crate::spec::{Fallback, Kind, Method, Parameter};
-use crate::study::bundled;
+use crate::models::{self, Model};
+use crate::spec::{Fallback, Kind, Method};
+use crate::study::catalog::{Catalog, ModelInfo, ParameterInfo};
+use crate::study::{Study, bundled};
 
 /// A table of text under a plural name, which every format can show.
 struct Listing {
@@ -17,87 +19,134 @@ struct Listing {
     rows: Vec<Vec<String>>,
 }
 
-fn render(mut page: Page, mut object: Json, listings: Vec<Listing>, format: Format) -> String {
+impl Listing {
+    fn records(&self) -> Json {
+        let keys = || ["name"].iter().chain(&self.header[1..]).copied();
+        self.rows.iter().map(|row| keys().zip(row.iter().cloned()).collect::<Json>()).collect()
+    }
+}
+
+/// The listings under what `page` has, in any format but JSON.
+fn render(mut page: Page, listings: [Listing; 2], format: Format) -> String {
     let mut sheet = Sheet::new();
     sheet.line(["kind", "name", "meaning"]);
-    for Listing { name, header, rows } in listings {
-        let record = |row: &Vec<String>| {
-            ["name"].iter().chain(&header[1..]).copied().zip(row.iter().cloned()).collect::<Json>()
-        };
-        object[name] = rows.iter().map(record).collect();
+    for Listing { header, rows, .. } in listings {
         rows.iter().for_each(|row| sheet.line([header[0], &row[0], &row[row.len() - 1]]));
         page.table(header, rows);
     }
-    match format {
-        Format::Json => format!("{object:#}\n"),
-        Format::Csv => sheet.finish(),
-        _ => page.render(format),
+    if format == Format::Csv { sheet.finish() } else { page.render(format) }
+}
+
+fn methods(model: &ModelInfo) -> String {
+    model.methods().iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
+}
+
+impl Catalog {
+    fn listings(&self) -> [Listing; 2] {
+        let model =
+            |model: &ModelInfo| vec![model.name().into(), methods(model), model.title().into()];
+        let file = |file: &Study| {
+            [file.name(), file.model.name, file.title().unwrap_or_default()]
+                .map(String::from)
+                .into()
+        };
+        [
+            Listing {
+                name: "models",
+                header: &["model", "methods", "title"],
+                rows: self.models().iter().map(model).collect(),
+            },
+            Listing {
+                name: "files",
+                header: &["bundled file", "model", "title"],
+                rows: self.files().iter().map(file).collect(),
+            },
+        ]
+    }
+
+    /// The catalog as the command lists it.
+    pub fn render(&self, format: Format) -> String {
+        match format {
+            Format::Json => json::indented(self),
+            _ => render(Page::default(), self.listings(), format),
+        }
+    }
+
+    /// The text of a bundled file, or a commented file with a model's defaults, by the name of either.
+    ///
+    /// # Errors
+    /// If there is no such name.
+    pub fn starter(name: &str) -> Result<String> {
+        match bundled::find(name) {
+            Some(file) => Ok(file.text.into()),
+            None => Ok(starter(&models::find(name)?)),
+        }
     }
 }
 
-fn methods(model: &Model) -> Vec<&'static str> {
-    model.methods.iter().map(|method| method.name()).collect()
+impl Serialize for Catalog {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        serializer.collect_map(self.listings().map(|listing| (listing.name, listing.records())))
+    }
 }
 
-/// The models and the bundled files.
-pub(crate) fn catalog(format: Format) -> Result<String> {
-    let models = CATALOG
-        .iter()
-        .map(|model| vec![model.name.into(), methods(model).join(", "), model.title.into()])
-        .chain([[custom::NAME, "exact, simulation", custom::TITLE].map(String::from).into()]);
-    let file = |file: &bundled::Bundled| {
-        file.study().map(|study| {
-            vec![file.name.into(), study.model.name.into(), study.title.unwrap_or_default()]
-        })
-    };
-    let listings = vec![
-        Listing { name: "models", header: &["model", "methods", "title"], rows: models.collect() },
-        Listing {
-            name: "files",
-            header: &["bundled file", "model", "title"],
-            rows: bundled::all().iter().map(file).collect::<Result<_>>()?,
-        },
-    ];
-    Ok(render(Page::default(), json!({}), listings, format))
+impl ModelInfo {
+    fn listings(&self) -> [Listing; 2] {
+        let parameter = |one: ParameterInfo| {
+            [one.name(), one.symbol(), one.default_value(), &one.0.allowed(), one.help()]
+                .map(String::from)
+                .into()
+        };
+        let metrics = self
+            .metrics()
+            .map(|one| [one.name(), one.symbol(), one.help()].map(String::from).into());
+        [
+            Listing {
+                name: "parameters",
+                header: &["parameter", "symbol", "default", "allowed", "meaning"],
+                rows: self.parameters().map(parameter).collect(),
+            },
+            Listing {
+                name: "metrics",
+                header: &["metric", "symbol", "meaning"],
+                rows: metrics.collect(),
+            },
+        ]
+    }
+
+    /// The model as the command describes it.
+    pub fn render(&self, format: Format) -> String {
+        if format == Format::Json {
+            return json::indented(self);
+        }
+        let mut page = Page::default();
+        page.heading(format!("{} ({})", self.title(), self.name()));
+        let source = (!self.0.source.is_empty()).then(|| format!("After {}.", self.0.source));
+        page.lines(source.into_iter().chain([format!("Methods: {}.", methods(self))]));
+        render(page, self.listings(), format)
+    }
 }
 
-/// A model's parameters, metrics and methods.
-pub(crate) fn describe(model: &Model, format: Format) -> String {
-    let mut page = Page::default();
-    page.heading(format!("{} ({})", model.title, model.name));
-    let source = (!model.source.is_empty()).then(|| format!("After {}.", model.source));
-    page.lines(source.into_iter().chain([format!("Methods: {}.", methods(model).join(", "))]));
-    let parameter = |parameter: &Parameter| {
-        let (Fallback::Value(default) | Fallback::Derived(default)) = parameter.fallback;
-        [parameter.name, parameter.symbol, default, &parameter.allowed(), parameter.help]
-            .map(String::from)
-            .into()
-    };
-    let metrics = model
-        .named_metrics()
-        .map(|metric| [metric.name, metric.symbol, metric.help].map(String::from).into());
-    let listings = vec![
-        Listing {
-            name: "parameters",
-            header: &["parameter", "symbol", "default", "allowed", "meaning"],
-            rows: model.parameters.iter().map(parameter).collect(),
-        },
-        Listing {
-            name: "metrics",
-            header: &["metric", "symbol", "meaning"],
-            rows: metrics.collect(),
-        },
-    ];
-    render(
-        page,
-        json!({"model": model.name, "title": model.title, "methods": methods(model)}),
-        listings,
-        format,
-    )
+impl Serialize for ModelInfo {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let [mut parameters, mut metrics] = self.listings().map(|listing| listing.records());
+        self.parameters()
+            .enumerate()
+            .for_each(|(at, one)| parameters[at]["unit"] = json!(one.unit()));
+        self.metrics().enumerate().for_each(|(at, one)| metrics[at]["unit"] = json!(one.unit()));
+        let fields = json!({
+            "model": self.name(),
+            "title": self.title(),
+            "methods": self.methods(),
+            "parameters": parameters,
+            "metrics": metrics,
+        });
+        fields.serialize(serializer)
+    }
 }
 
 /// A model file with every parameter at its default, and the rest of the format in comments.
-pub(crate) fn starter(model: &Model) -> String {
+fn starter(model: &Model) -> String {
     let command = if model.methods == [Method::Simulation] { "simulate" } else { "eval" };
     let mut text = format!(
         "# Run this with `roamcost {command} FILE`. `roamcost describe {name}` gives the ranges \

@@ -1,6 +1,7 @@
 //! A model with its parameters and their sweep. Each folder is one job: reading the `file`, the
 //! `run` of its points, `check`, `solve`, and the file that is `fitted` to a trace.
 
+pub(crate) mod catalog;
 pub(crate) mod check;
 mod condition;
 mod file;
@@ -15,10 +16,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use file::bundled;
-pub(crate) use file::exhibits::{Data, Derived, Formula, Plot, Scale, Table};
-pub(crate) use run::replay::Replaying;
+pub use file::exhibits::AxisScale;
+pub(crate) use file::exhibits::{Data, Derived, Formula, PlotTable, Table};
 pub use run::results::{Results, Row};
-pub(crate) use solve::Question;
+pub(crate) use solve::Query;
+pub use solve::Question;
 
 use crate::error::{Error, Result};
 use crate::input::{names, text};
@@ -52,11 +54,12 @@ pub struct Study {
     /// The metrics to report; if empty, all.
     pub(crate) metrics: Vec<&'static str>,
     pub(crate) simulation: Simulation,
-    pub(crate) plots: Vec<Plot>,
+    pub(crate) plots: Vec<PlotTable>,
     pub(crate) tables: Vec<Table>,
-    pub(crate) questions: Vec<Question>,
+    pub(crate) questions: Vec<Query>,
     /// What to know of how the study was set up. Every result repeats it.
     pub(crate) warnings: Vec<String>,
+    is_by_zone: bool,
     grid: grid::Grid,
     expectations: Vec<check::expect::ExpectLine>,
 }
@@ -88,8 +91,23 @@ impl Study {
         Ok(study)
     }
 
-    /// The files that the study was read from, which no output may replace.
-    pub(crate) fn files(&self) -> &[PathBuf] {
+    /// Its path, or the name of its bundled file or its model.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The file's `title`.
+    pub fn title(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
+    /// Its model, with any formulas.
+    pub fn model(&self) -> catalog::ModelInfo {
+        catalog::ModelInfo(self.model.clone())
+    }
+
+    /// The files that the study was read from, which no output should replace.
+    pub fn files(&self) -> &[PathBuf] {
         &self.grid.files
     }
 
@@ -107,6 +125,7 @@ impl Study {
             tables: Vec::new(),
             questions: Vec::new(),
             warnings: Vec::new(),
+            is_by_zone: false,
             grid: grid::Grid::new(model),
             expectations: Vec::new(),
         }

@@ -22,7 +22,7 @@ const DISTANCE_POINTS: f64 = 20_000.0;
 const MANY_TICKS: f64 = 50.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Fit {
+pub(crate) struct FamilyFit {
     pub law: Law,
     pub log_likelihood: f64,
     /// The Kolmogorov–Smirnov distance: the largest gap between the fitted and the observed CDF.
@@ -31,13 +31,13 @@ pub(crate) struct Fit {
 
 #[derive(Default)]
 pub(crate) struct Fits {
-    pub all: Vec<Fit>,
+    pub all: Vec<FamilyFit>,
     /// The largest distance of a family that fits.
     pub limit: f64,
     /// Of those that fit, the one that the Bayesian information criterion prefers.
-    pub best: Option<Fit>,
+    pub best: Option<FamilyFit>,
     /// The one that it prefers of them all.
-    pub(super) likeliest: Option<Fit>,
+    pub(super) likeliest: Option<FamilyFit>,
 }
 
 impl Fits {
@@ -55,14 +55,15 @@ impl Fits {
                 step.weight * (before - step.at_least).abs().max((after - step.longer).abs())
             };
             let distance = steps.iter().map(gap).fold(0.0, f64::max);
-            Fit { law, log_likelihood: evidence.log_likelihood(&law), distance }
+            FamilyFit { law, log_likelihood: evidence.log_likelihood(&law), distance }
         };
-        let mut all: Vec<Fit> = Law::likeliest(stays.lasting()).into_par_iter().map(fit).collect();
+        let mut all: Vec<FamilyFit> =
+            Law::likeliest(stays.lasting()).into_par_iter().map(fit).collect();
         all.retain(|fit| {
             [fit.law.mean(), fit.law.cv(), fit.log_likelihood].iter().all(|x| x.is_finite())
         });
         let limit = (CRITICAL / evidence.count.sqrt()).max(CLOSE_ENOUGH);
-        let penalised = |fit: &Fit| match fit.law.family {
+        let penalised = |fit: &FamilyFit| match fit.law.family {
             Residence::Exponential => fit.log_likelihood,
             _ => fit.log_likelihood - (stays.fitted().len() as f64).ln() / 2.0,
         };

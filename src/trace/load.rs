@@ -77,7 +77,7 @@ impl Trace {
     }
 
     /// The visits, in order of their starts.
-    pub fn visits(&self) -> Vec<Visit> {
+    pub(crate) fn visits(&self) -> Vec<Visit> {
         let (start, end) = self.span;
         let (mut visits, mut open) = (Vec::<Visit>::new(), vec![None::<usize>; self.users]);
         self.play(&mut |event| {

@@ -9,6 +9,7 @@ mod leaves;
 mod legs;
 mod load;
 mod numbering;
+mod options;
 mod ping_pong;
 mod read;
 mod records;
@@ -17,38 +18,51 @@ mod roles;
 mod row;
 mod sessions;
 mod silences;
-pub(crate) mod sources;
+mod sources;
 mod stays;
 mod summary;
 mod words;
 
 use std::hint::black_box;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-pub(crate) use columns::Mapping;
-pub(crate) use fit::{Fit, Fits};
+pub(crate) use fit::{FamilyFit, Fits};
 pub(crate) use load::Visit;
-pub(crate) use read::Layout;
+use options::Layout;
+pub use options::TraceOptions;
 pub(crate) use rhythm::{Profile, Rhythm};
 use roles::Role;
 use row::{Kind, NONE, Row};
-pub(crate) use sources::Sources;
 pub(crate) use summary::Summary;
-pub(crate) use words::EventWords;
 
 use crate::error::{Result, option};
 use crate::input::names;
 use crate::input::time::LocalClock;
 use crate::models::{Action, Event, Recording, Zone};
 
-/// A trace's rows, in order of time.
-pub(crate) struct Trace {
+/// A log of who was where: sightings, events or sessions. Its clones share its rows.
+///
+/// ```
+/// use roamcost::{Fit, Question, Study, Trace, TraceOptions};
+///
+/// let log = "Badge,start,end\na,0,600\nb,300,900\nc,1000,1600\n";
+/// let trace = Trace::from_reader("log", log.as_bytes(), &TraceOptions::default().column("user", "Badge"))?;
+/// assert_eq!(Fit::of(&trace).measurement("peak_users"), Some(2.0));
+///
+/// let mut study = Study::open("overflow")?;
+/// study.ask(&Question::new("capacity").such_that("alpha >= 99%"))?;
+/// assert_eq!(study.solve_on(&trace)?.rows()[0].parameter("capacity"), Some(2.0));
+/// # Ok::<(), roamcost::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Trace {
     /// What messages and titles call it.
-    pub name: String,
-    pub warnings: Vec<String>,
+    pub(crate) name: String,
+    pub(crate) warnings: Vec<String>,
     /// The header that each role was read from.
     columns: Vec<(Role, String)>,
-    rows: Vec<Row>,
+    /// In order of time.
+    rows: Arc<Vec<Row>>,
     users: usize,
     zones: Vec<String>,
     /// The one zone of interest, if the trace has been narrowed.
@@ -59,7 +73,7 @@ pub(crate) struct Trace {
     rows_without_zone: u64,
     span: (f64, f64),
     /// Whether leaves are on record, so that whoever has none is still there at the end.
-    pub has_departures: bool,
+    pub(crate) has_departures: bool,
     /// If some leaves seem lost, the silence after which a visit is one of those.
     overdue_after: Option<f64>,
     clock: LocalClock,
@@ -77,17 +91,31 @@ struct Sighting {
     callee_zone: Option<Zone>,
 }
 
+impl std::fmt::Debug for Trace {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Trace")
+            .field("name", &self.name)
+            .field("rows", &self.rows.len())
+            .finish_non_exhaustive()
+    }
+}
+
 impl Trace {
+    /// What to know of how it was read. Fits and replays repeat these.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// Narrows the trace to one zone.
-    pub fn narrow(&mut self, zone: &str) -> Result<()> {
+    pub(crate) fn narrow(&mut self, zone: &str) -> Result<()> {
         let found = self.zones.iter().position(|name| name == zone.trim());
         self.only = Some(found.ok_or_else(|| names::unknown("zone", zone, &self.zones))? as Zone);
         Ok(())
     }
 
     /// Takes all the zones as one, so that a visit lasts from appearing to leaving.
-    pub fn pool(&mut self) {
-        self.rows.iter_mut().for_each(|row| row.zone = 0);
+    fn pool(&mut self) {
+        Arc::make_mut(&mut self.rows).iter_mut().for_each(|row| row.zone = 0);
         (self.zones, self.is_pool) = (vec![records::ONLY_ZONE.into()], true);
     }
 
@@ -121,7 +149,7 @@ impl Trace {
     /// fractions.
     fn tick(&self) -> f64 {
         let mut tick = 0.0;
-        for row in &self.rows {
+        for row in self.rows.iter() {
             let mut rest = row.time - self.span.0;
             if rest.fract() != 0.0 {
                 return 0.0;
@@ -150,7 +178,7 @@ impl Trace {
     }
 
     /// The warning for results by hour, if those are not the hours that the trace shows.
-    pub fn shifted_hours(&self) -> Option<String> {
+    pub(crate) fn shifted_hours(&self) -> Option<String> {
         self.are_hours_shifted.then(|| {
             format!(
                 "the times have offsets, and the hours of the day are those of UTC; for local \

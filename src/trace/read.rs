@@ -1,40 +1,64 @@
 //! Reading a [`Trace`]: its files, then its times, then what each user's rows mean together.
 
-use super::columns::{Columns, Mapping};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::columns::Columns;
 use super::ids::Ids;
 use super::numbering::{Feed, Numbered};
 use super::records::Parser;
 use super::roles::Role;
 use super::row::{self, Kind, NONE, Row};
 use super::silences::{self, Endings};
-use super::sources::{self, LineIndex, Sources};
-use super::words::EventWords;
-use super::{Trace, clock_changes, leaves, legs, ping_pong, sessions};
+use super::sources::{LineIndex, Sources};
+use super::{Layout, Trace, TraceOptions, clock_changes, leaves, legs, ping_pong, sessions};
 use crate::error::{Error, Result, option};
-use crate::input::time::{Clock, LocalClock, YEAR};
+use crate::input::time::{Clock, YEAR};
 use crate::sim::Progress;
 use crate::spec::Quantity;
 
 /// No session lasts this many seconds.
 const LONGEST_SESSION: f64 = 200.0 * YEAR;
 
-/// What the user has said about how to read a trace. Times are in seconds.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Layout {
-    pub columns: Mapping,
-    pub events: EventWords,
-    pub time_format: Option<String>,
-    pub time_zone: Option<LocalClock>,
-    pub duration_unit: Option<f64>,
-    /// The ids that stand for no zone, in place of those that phones write.
-    pub no_zone: Option<Vec<String>>,
-    pub min_stay: Option<f64>,
-    pub max_gap: Option<f64>,
-    pub lost_after: Option<f64>,
-}
-
 impl Trace {
-    pub fn read(sources: &Sources, layout: &Layout, progress: Progress) -> Result<Self> {
+    /// Reads one trace from files, plain or gzip, and from folders of them. `-` is standard input.
+    ///
+    /// # Errors
+    /// If a file cannot be read, an option is not valid, or the rows leave their meaning open.
+    pub fn read(paths: &[impl AsRef<Path>], options: &TraceOptions) -> Result<Self> {
+        Self::of(&Sources::find(paths)?, options)
+    }
+
+    /// Reads the bytes of one such file. Messages call it `name`.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read).
+    pub fn from_reader(
+        name: &str,
+        bytes: impl Read + Send,
+        options: &TraceOptions,
+    ) -> Result<Self> {
+        Self::of(&Sources::given(name, bytes), options)
+    }
+
+    /// The files that [`read`](Self::read) would take from these paths.
+    ///
+    /// # Errors
+    /// If a folder cannot be read, or has no files of rows.
+    pub fn files(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>> {
+        Ok(Sources::find(paths)?.files)
+    }
+
+    fn of(sources: &Sources<'_>, options: &TraceOptions) -> Result<Self> {
+        let mut trace = Self::with_layout(sources, &options.layout()?, options.progress.clone())?;
+        options.zone.iter().try_for_each(|zone| trace.narrow(zone))?;
+        if options.is_pool {
+            trace.pool();
+        }
+        Ok(trace)
+    }
+
+    fn with_layout(sources: &Sources<'_>, layout: &Layout, progress: Progress) -> Result<Self> {
         let (mut reading, columns) =
             progress.vouch(Reading::of(sources, layout, progress.clone()))?;
         let has_sessions = columns.has(Role::Start);
@@ -51,7 +75,7 @@ impl Trace {
             name: sources.name.clone(),
             columns: Role::ALL.iter().filter_map(named).collect(),
             warnings: crate::error::distinct(reading.warnings),
-            rows: reading.rows,
+            rows: reading.rows.into(),
             users: reading.users.count(),
             zones: reading.zones.names(),
             only: None,
@@ -84,14 +108,14 @@ impl Parser<'_> {
     /// Reads every file, and returns the columns of the first.
     fn add_files(
         &mut self,
-        sources: &Sources,
+        sources: &Sources<'_>,
         progress: Progress,
         feed: &mut Feed,
     ) -> Result<Option<Columns>> {
         let per_byte = progress.share(1.0 / sources.size().max(1.0));
         let mut first: Option<Columns> = None;
         for (path, owner) in sources.files.iter().zip(sources.owners()) {
-            let (name, preview) = sources::open(path, per_byte.clone())?;
+            let (name, preview) = sources.open(path, per_byte.clone())?;
             if preview.is_empty() && sources.files.len() > 1 {
                 self.warnings.push(format!("{name} is empty"));
                 continue;
@@ -128,7 +152,7 @@ struct Reading {
 
 impl Reading {
     /// The rows in the order of the files, and the columns of the first.
-    fn of(sources: &Sources, layout: &Layout, progress: Progress) -> Result<(Self, Columns)> {
+    fn of(sources: &Sources<'_>, layout: &Layout, progress: Progress) -> Result<(Self, Columns)> {
         let mut parser = Parser::new(layout)?;
         let (Numbered { rows, users, zones, zones_left }, columns) =
             Numbered::from(|feed| parser.add_files(sources, progress, feed))?;

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use crate::error::{Error, Result};
 use crate::input::table::Preview;
@@ -13,27 +14,36 @@ use crate::sim::Progress;
 const ENDINGS: [&str; 7] = ["csv", "tsv", "psv", "tab", "txt", "log", "dat"];
 
 /// The files of a trace. Paths that were named come as they are, and folders give theirs by name.
-pub(crate) struct Sources {
+pub(super) struct Sources<'a> {
     /// What titles call the trace.
     pub name: String,
     pub files: Vec<PathBuf>,
     passed_over: Vec<String>,
+    /// The bytes of the one file, if a caller has them.
+    given: Mutex<Option<Box<dyn Read + Send + 'a>>>,
 }
 
-impl Sources {
-    pub fn find(paths: &[PathBuf]) -> Result<Self> {
-        let name = match paths {
+impl<'a> Sources<'a> {
+    pub fn given(name: &str, bytes: impl Read + Send + 'a) -> Self {
+        let given = Mutex::new(Some(Box::new(bytes) as Box<_>));
+        Self { name: name.into(), files: vec![name.into()], passed_over: Vec::new(), given }
+    }
+
+    pub fn find(paths: &[impl AsRef<Path>]) -> Result<Self> {
+        let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+        let name = match &paths[..] {
             [] => return Err(Error::new("a trace needs at least one file")),
             [only] => short_name(only),
             [first, rest @ ..] => format!("{} and {} more", short_name(first), rest.len()),
         };
-        let mut sources = Self { name, files: Vec::new(), passed_over: Vec::new() };
+        let mut sources =
+            Self { name, files: Vec::new(), passed_over: Vec::new(), given: Mutex::default() };
         for path in paths {
             let before = sources.files.len();
             if path.is_dir() {
                 sources.add_folder(path).map_err(|cause| Error::io("read", path, cause))?;
             } else {
-                sources.files.push(path.clone());
+                sources.files.push(path.into());
             }
             if sources.files.len() == before {
                 return Err(Error::new(format!("{} has no files of rows", path.display()))
@@ -92,6 +102,26 @@ impl Sources {
         }
     }
 
+    /// Opens one file, and says what messages call it. `progress` hears of each byte as one part.
+    pub fn open(&self, path: &Path, progress: Progress) -> Result<(String, Preview<'a>)> {
+        let failed = |cause: io::Error| Error::io("read", path, cause);
+        let given = self.given.lock().ok().and_then(|mut given| given.take());
+        // The size of a stream is not known, so it counts for nothing.
+        let stream = |bytes| Watched { bytes, progress: progress.share(0.0) };
+        let (name, watched) = match given {
+            Some(bytes) => (self.name.clone(), stream(bytes as Box<dyn Read>)),
+            None if text::is_standard_stream(path) => {
+                (short_name(path), stream(Box::new(io::stdin())))
+            }
+            None => (
+                path.display().to_string(),
+                Watched { bytes: Box::new(File::open(path).map_err(failed)?), progress },
+            ),
+        };
+        let preview = Preview::new(&name, text::stream(watched).map_err(failed)?)?;
+        Ok((name, preview))
+    }
+
     /// The bytes in all the files, as far as that is known.
     pub(super) fn size(&self) -> f64 {
         self.files
@@ -110,34 +140,20 @@ fn short_name(path: &Path) -> String {
 }
 
 /// A file's name without its folder and endings.
-pub(crate) fn stem(path: &Path) -> String {
+fn stem(path: &Path) -> String {
     let name = if text::is_standard_stream(path) { "trace".into() } else { short_name(path) };
     Path::new(name.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
-/// Opens one file, and says what messages call it. `progress` hears of each byte as one part.
-pub(super) fn open(path: &Path, progress: Progress) -> Result<(String, Preview<'static>)> {
-    let failed = |cause: io::Error| Error::io("read", path, cause);
-    let (name, bytes): (String, Box<dyn Read>) = match text::is_standard_stream(path) {
-        true => (short_name(path), Box::new(io::stdin())),
-        false => {
-            let file = File::open(path).map_err(failed)?;
-            (path.display().to_string(), Box::new(Watched { file, progress }))
-        }
-    };
-    let preview = Preview::new(&name, text::stream(bytes).map_err(failed)?)?;
-    Ok((name, preview))
-}
-
-struct Watched {
-    file: File,
+struct Watched<'a> {
+    bytes: Box<dyn Read + 'a>,
     progress: Progress,
 }
 
-impl Read for Watched {
+impl Read for Watched<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.progress.go_on().map_err(io::Error::other)?;
-        self.file.read(buffer).inspect(|&count| self.progress.advance(count as f64))
+        self.bytes.read(buffer).inspect(|&count| self.progress.advance(count as f64))
     }
 }
 

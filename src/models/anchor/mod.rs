@@ -9,10 +9,15 @@ mod simulation;
 pub use costs::AnchorCosts;
 pub use parameters::{Anchor, AnchorBuilder};
 
-use super::{Answer, Case, Model, model::lacks};
+use super::{Answer, Case, Fitting, Measured, Model, model::lacks};
 use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
+
+const FITTING: Fitting = Fitting::Rates {
+    parameters: &[("cmr", Measured::CallsPerMove, "calls per move")],
+    question: "for = \"anchors\"\nminimize = \"dcc_cost\"",
+};
 
 pub(super) fn model() -> Model {
     let model = Model {
@@ -22,6 +27,7 @@ pub(super) fn model() -> Model {
         erratum: "the paper's move cost leaves out one kind of move, and its call cost divides K+1 \
               terms by K and takes too few links to be remote",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
+        fitting: Some(FITTING),
         ..Model::new(parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Anchor::read)

@@ -11,7 +11,7 @@ use crate::models::Model;
 use crate::spec::{Method, Metric, Parameter, Quantity, Range, Scale, interned};
 
 pub(crate) const NAME: &str = "custom";
-pub(crate) const TITLE: &str = "A Markov chain or a closed form of your own";
+const TITLE: &str = "A Markov chain or a closed form of your own";
 
 /// The keys of a model file that only this model has.
 pub(crate) const KEYS: [&str; 3] = ["states", "transitions", "averages"];

@@ -7,7 +7,7 @@ mod graph;
 mod simulation;
 
 use chain::Chain;
-pub(crate) use declaration::{KEYS, NAME, TITLE, declare};
+pub(crate) use declaration::{KEYS, NAME, declare};
 
 use super::{Answer, Case, SearchHint, model::lacks};
 use crate::error::Result;

@@ -10,10 +10,19 @@ mod simulation;
 pub use costs::ForwardingCosts;
 pub use parameters::{Forwarding, ForwardingBuilder};
 
-use super::{Answer, Case, Model, model::lacks};
+use super::{Answer, Case, Fitting, Measured, Model, model::lacks};
 use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
+
+const FITTING: Fitting = Fitting::Rates {
+    parameters: &[
+        ("cmr", Measured::CallsPerMove, "calls per move"),
+        ("call_rate", Measured::CallRate, "calls per user"),
+        ("failure_rate", Measured::Never("/year"), ""),
+    ],
+    question: "for = \"chain_limit\"\nminimize = \"scheme1_cost\"",
+};
 
 pub(super) fn model() -> Model {
     let model = Model {
@@ -22,6 +31,7 @@ pub(super) fn model() -> Model {
         source: "Biaz and Vaidya, Tolerating Location Register Failures in Mobile Environments",
         erratum: "the paper's equation (3) forgets that a chain stays faulty when the user moves",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
+        fitting: Some(FITTING),
         ..Model::new(parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Forwarding::read)

@@ -19,7 +19,7 @@ pub use parameters::{Overflow, OverflowBuilder};
 use population::Population;
 pub use rules::{ArrivalBit, OnArrival, OnDeparture, Policy};
 
-use super::{Answer, Case, Model, SearchHint, model::lacks};
+use super::{Answer, Case, Fitting, Model, SearchHint, model::lacks};
 use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
@@ -40,6 +40,7 @@ pub(super) fn model() -> Model {
         drawn_by_hour: &["peak_users", "capacity", "p_displaced"],
         samples_rare_events: true,
         replay: Some(replay::prepare),
+        fitting: Some(Fitting::Register),
         ..Model::new(parameters::PARAMETERS, chances::METRICS)
     };
     model.reading(Overflow::read)

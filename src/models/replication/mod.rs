@@ -12,10 +12,19 @@ pub(super) use parameters::{
 };
 pub use parameters::{Replication, ReplicationBuilder};
 
-use super::{Answer, Case, Model, SearchHint, model::lacks};
+use super::{Answer, Case, Fitting, Measured, Model, SearchHint, model::lacks};
 use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
+
+const FITTING: Fitting = Fitting::Rates {
+    parameters: &[
+        ("call_rate", Measured::CallRate, "calls per user, as if all came from one zone"),
+        ("move_rate", Measured::MoveRate, "moves per user"),
+        ("window", Measured::Never("day"), ""),
+    ],
+    question: "for = \"replicate_above\"\nminimize = \"hopper_cost\"",
+};
 
 pub(super) fn model() -> Model {
     let model = Model {
@@ -23,6 +32,7 @@ pub(super) fn model() -> Model {
         title: "HOPPER's thresholds for one user and one calling zone",
         source: "the HOPPER paper (Hierarchical Online Parametric Profile Replication), §3.4",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
+        fitting: Some(FITTING),
         ..Model::new(parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Replication::read)

@@ -5,7 +5,7 @@ use crate::input::names;
 use crate::output::pivot::{index_of, key_text};
 use crate::spec::{self, Method, Name, Parameter};
 use crate::study::keys;
-use crate::study::{Plot, Results, Row, Scale};
+use crate::study::{AxisScale, PlotTable, Results, Row};
 
 const MAX_SERIES: usize = 40;
 const MAX_CATEGORIES: usize = 30;
@@ -21,7 +21,7 @@ pub(crate) struct Chart {
 
 pub(crate) struct Axis {
     pub title: String,
-    pub scale: Scale,
+    pub scale: AxisScale,
     pub is_whole: bool,
     /// Ticks that stand in for the usual ones: hours, or the words of a choice.
     pub labels: Vec<(f64, String)>,
@@ -61,7 +61,7 @@ impl Point {
 }
 
 impl Axis {
-    pub fn new(title: String, scale: Scale) -> Self {
+    pub fn new(title: String, scale: AxisScale) -> Self {
         Self {
             title,
             scale,
@@ -88,7 +88,7 @@ impl Axis {
             _ => ("hour of the period", Vec::new()),
         };
         let labels = labels.into_iter().map(|(hour, label)| (f64::from(hour), label)).collect();
-        Self { labels, ..Self::new(title.into(), Scale::Linear) }
+        Self { labels, ..Self::new(title.into(), AxisScale::Linear) }
     }
 
     /// The axis of a parameter, and what to multiply its values by for the unit in the title.
@@ -97,7 +97,7 @@ impl Axis {
             let axis = if name == keys::HOUR {
                 Self::of_hours(results)
             } else {
-                Self::new(name.into(), Scale::Linear)
+                Self::new(name.into(), AxisScale::Linear)
             };
             return (axis, 1.0);
         };
@@ -114,7 +114,7 @@ impl Axis {
         (
             Self {
                 is_whole: parameter.range().is_some_and(|range| range.is_whole),
-                ..Self::new(title, Scale::Linear)
+                ..Self::new(title, AxisScale::Linear)
             },
             factor,
         )
@@ -132,9 +132,9 @@ impl Axis {
         match (names, metrics.as_slice()) {
             ([name], []) => Self::of_parameter(results, name),
             (_, [metric]) if names.len() == 1 => {
-                (Self::new(title(metric.help, metric.symbol, unit), Scale::Linear), 1.0)
+                (Self::new(title(metric.help, metric.symbol, unit), AxisScale::Linear), 1.0)
             }
-            _ => (Self::new(title(&names.join(", "), "", unit), Scale::Linear), 1.0),
+            _ => (Self::new(title(&names.join(", "), "", unit), AxisScale::Linear), 1.0),
         }
     }
 }
@@ -148,7 +148,7 @@ fn title(help: &str, symbol: &str, unit: &str) -> String {
 
 impl Chart {
     /// One chart; or for a parameter beside shares, one for the sizes over one for the shares.
-    pub fn all_of(plot: &Plot, results: &Results, is_x_log: bool) -> Result<Vec<Self>> {
+    pub fn all_of(plot: &PlotTable, results: &Results) -> Result<Vec<Self>> {
         let scale = |name: &Name| results.model.metric(name).ok().map(|metric| metric.scale);
         let (shares, sizes): (Vec<Name>, Vec<Name>) =
             plot.y.iter().cloned().partition(|name| scale(name) == Some(spec::Scale::Share));
@@ -156,23 +156,28 @@ impl Chart {
             || plot.x != keys::HOUR
             || sizes.iter().all(|name| scale(name).is_some())
         {
-            return Ok(vec![Self::of(plot, results, is_x_log)?]);
+            return Ok(vec![Self::of(plot, results)?]);
         }
-        let linear = Some(Scale::Linear);
-        let upper =
-            Plot { y: sizes, y_scale: linear, caption: None, reference: Some(0.0), ..plot.clone() };
-        let lower = Plot {
+        let linear = Some(AxisScale::Linear);
+        let upper = PlotTable {
+            y: sizes,
+            y_scale: linear,
+            caption: None,
+            reference: Some(0.0),
+            ..plot.clone()
+        };
+        let lower = PlotTable {
             y: shares,
             y_scale: plot.y_scale.or(linear),
             title: Some(String::new()),
             y_title: None,
             ..plot.clone()
         };
-        [upper, lower].iter().map(|plot| Self::of(plot, results, is_x_log)).collect()
+        [upper, lower].iter().map(|plot| Self::of(plot, results)).collect()
     }
 
     /// A series for each y, each method, and each value of the other swept parameters.
-    fn of(plot: &Plot, results: &Results, is_x_log: bool) -> Result<Self> {
+    fn of(plot: &PlotTable, results: &Results) -> Result<Self> {
         let (mut x, x_factor) = Axis::of_parameter(results, &plot.x);
         let (mut y, y_factor) = Axis::of_values(results, &plot.y);
         let is_share = |name: &Name| {
@@ -207,8 +212,11 @@ impl Chart {
             .filter(|y| y.is_finite());
         let (least, most) =
             heights.fold((f64::INFINITY, 0.0), |(least, most), y| (y.min(least), y.max(most)));
-        let scale = |is_log: bool| if is_log { Scale::Log } else { Scale::Linear };
-        x.scale = plot.x_scale.filter(|_| x.labels.is_empty()).unwrap_or(scale(is_x_log));
+        let scale = |is_log: bool| if is_log { AxisScale::Log } else { AxisScale::Linear };
+        x.scale = plot
+            .x_scale
+            .filter(|_| x.labels.is_empty())
+            .unwrap_or(scale(results.log_keys.contains(&plot.x)));
         y.scale = plot.y_scale.unwrap_or(scale(least > 0.0 && most > 1e3 * least));
         (x.title, y.title) =
             (plot.x_title.clone().unwrap_or(x.title), plot.y_title.clone().unwrap_or(y.title));
@@ -223,7 +231,7 @@ impl Chart {
 }
 
 fn collect_series(
-    plot: &Plot,
+    plot: &PlotTable,
     results: &Results,
     places: &[f64],
     factor: f64,

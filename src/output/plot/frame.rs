@@ -8,7 +8,7 @@ use super::ticks::Ruler;
 use super::{Chart, Mark, Point, Series};
 use crate::error::{Error, Result};
 use crate::output::page::wrapped;
-use crate::study::Scale;
+use crate::study::AxisScale;
 
 const WIDTH: f64 = 800.0;
 const RIGHT: f64 = WIDTH - 28.0;
@@ -62,8 +62,8 @@ impl Frame {
     }
 
     fn new(mut chart: Chart, warnings: &mut Vec<String>) -> Result<Self> {
-        let fits = |value: f64, scale: Scale| {
-            value.abs() < 1e300 && (scale == Scale::Linear || value > 1e-300)
+        let fits = |value: f64, scale: AxisScale| {
+            value.abs() < 1e300 && (scale == AxisScale::Linear || value > 1e-300)
         };
         let (x_scale, y_scale, mut dropped) = (chart.x.scale, chart.y.scale, 0);
         for point in chart.series.iter_mut().flat_map(|series| &mut series.points) {

@@ -3,7 +3,11 @@
 
 mod canvas;
 mod chart;
+mod drawing;
+mod fit;
 mod frame;
+mod gallery;
+mod request;
 mod style;
 mod ticks;
 
@@ -11,22 +15,20 @@ use plotters::prelude::{BitMapBackend, DrawingBackend, IntoDrawingArea, SVGBacke
 
 use canvas::{Canvas, ZOOM};
 pub(crate) use chart::{Axis, Chart, Mark, Point, Series};
+pub use drawing::Drawing;
 use frame::Frame;
+pub use gallery::Gallery;
+pub use request::Plot;
 
 use crate::error::{Error, Result};
 
 crate::spec::choice! {
+        /// A kind of picture.
     Picture, "picture format" {
+        /// Scalable vector graphics.
         Svg = "svg",
+        /// A bitmap, at two pixels to each of the SVG's.
         Png = "png",
-    }
-}
-
-impl Picture {
-    /// The kind of picture that a file's extension asks for.
-    pub(crate) fn of_file(path: &std::path::Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy();
-        extension.parse().map_err(|_| Error::io("write", path, "a plot is a .svg or a .png file"))
     }
 }
 

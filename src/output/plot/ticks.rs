@@ -2,7 +2,7 @@
 
 use super::Axis;
 use crate::math::digits::rounded;
-use crate::study::Scale;
+use crate::study::AxisScale;
 
 pub(super) struct Ruler {
     /// In decades on a log axis.
@@ -25,7 +25,7 @@ impl Ruler {
             let top = ticks.iter().map(|tick| tick.0).fold(high, f64::max);
             return Self { range: (low - 0.5, top + 0.5), is_log: false, ticks };
         }
-        let is_log = axis.scale == Scale::Log;
+        let is_log = axis.scale == AxisScale::Log;
         let (from, to) = if is_log { (low.log10(), high.log10()) } else { (low, high) };
         let size = if is_log { 10.0 } else { from.abs().max(to.abs()) };
         // Constant data, or data that differs only by rounding, is drawn flat across the middle.
@@ -115,7 +115,7 @@ fn superscript(number: i32) -> String {
 mod tests {
     use super::*;
 
-    fn labels(scale: Scale, low: f64, high: f64) -> String {
+    fn labels(scale: AxisScale, low: f64, high: f64) -> String {
         let ticks = Ruler::new(&Axis::new(String::new(), scale), (low, high)).ticks;
         ticks
             .into_iter()
@@ -127,10 +127,13 @@ mod tests {
 
     #[test]
     fn ticks_are_round_on_any_range() {
-        assert_eq!(labels(Scale::Linear, 0.0, 1.0), "0.0 0.2 0.4 0.6 0.8 1.0");
-        assert_eq!(labels(Scale::Linear, 64.0, 64.0), "58 60 62 64 66 68 70");
-        assert_eq!(labels(Scale::Linear, 0.0, 0.0), "0.0 0.5 1.0");
-        assert_eq!(labels(Scale::Log, 0.01, 1.0), "0.01 0.02 0.05 0.1 0.2 0.5 1");
-        assert_eq!(labels(Scale::Log, 1e-300, 1.0), "10⁻³⁰⁰ 10⁻²⁵⁰ 10⁻²⁰⁰ 10⁻¹⁵⁰ 10⁻¹⁰⁰ 10⁻⁵⁰ 10⁰");
+        assert_eq!(labels(AxisScale::Linear, 0.0, 1.0), "0.0 0.2 0.4 0.6 0.8 1.0");
+        assert_eq!(labels(AxisScale::Linear, 64.0, 64.0), "58 60 62 64 66 68 70");
+        assert_eq!(labels(AxisScale::Linear, 0.0, 0.0), "0.0 0.5 1.0");
+        assert_eq!(labels(AxisScale::Log, 0.01, 1.0), "0.01 0.02 0.05 0.1 0.2 0.5 1");
+        assert_eq!(
+            labels(AxisScale::Log, 1e-300, 1.0),
+            "10⁻³⁰⁰ 10⁻²⁵⁰ 10⁻²⁰⁰ 10⁻¹⁵⁰ 10⁻¹⁰⁰ 10⁻⁵⁰ 10⁰"
+        );
     }
 }

@@ -15,8 +15,11 @@ pub(crate) enum Data {
 }
 
 choice! {
-    Scale, "scale" {
+    /// How values are spaced along an axis.
+    AxisScale, "scale" {
+        /// Evenly.
         Linear = "linear",
+        /// By their logarithm.
         Log = "log",
     }
 }
@@ -30,7 +33,7 @@ choice! {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Plot {
+pub(crate) struct PlotTable {
     pub title: Option<String>,
     pub caption: Option<String>,
     pub x_title: Option<String>,
@@ -39,8 +42,8 @@ pub(crate) struct Plot {
     /// Metrics, or parameters that the study solves for.
     pub y: Vec<Name>,
     pub reference: Option<f64>,
-    pub x_scale: Option<Scale>,
-    pub y_scale: Option<Scale>,
+    pub x_scale: Option<AxisScale>,
+    pub y_scale: Option<AxisScale>,
 }
 
 #[derive(Clone, Debug)]
@@ -119,20 +122,24 @@ impl Study {
         })
     }
 
+    pub(crate) fn tables_of(&self, data: Data) -> Vec<Table> {
+        self.tables
+            .iter()
+            .filter(|table| table.data(self).is_ok_and(|own| own == data))
+            .cloned()
+            .collect()
+    }
+
     /// The model's own plot through the period, if it has one and its load varies.
-    pub(crate) fn plot_by_hour(&self) -> Option<Plot> {
+    pub(crate) fn plot_by_hour(&self) -> Option<PlotTable> {
         self.grid.case(0).ok()?.0.check_hours().ok()?;
         let y: Vec<Name> = self.model.drawn_by_hour.iter().map(|&name| name.into()).collect();
-        (!y.is_empty()).then(|| Plot { x: keys::HOUR.into(), y, ..Plot::default() })
+        (!y.is_empty()).then(|| PlotTable { x: keys::HOUR.into(), y, ..PlotTable::default() })
     }
 
     /// The parameter that varies fastest, which is the natural x axis.
     pub(crate) fn last_swept(&self) -> Option<Name> {
         self.grid.swept().pop()
-    }
-
-    pub(crate) fn is_swept_by_log(&self, name: &str) -> bool {
-        self.grid.axes().iter().any(|axis| axis.name == name && axis.is_log)
     }
 }
 
@@ -143,7 +150,7 @@ fn values(study: &Study, node: &Node) -> Result<Vec<Name>> {
     node.items().iter().map(|item| item.read(|typed| study.value_named(typed))).collect()
 }
 
-impl Plot {
+impl PlotTable {
     pub(in crate::study) fn read(study: &Study, table: &Node) -> Result<Self> {
         let fields = table.fields(&[
             "x",

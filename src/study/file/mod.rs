@@ -2,12 +2,13 @@
 
 pub(crate) mod bundled;
 pub(super) mod exhibits;
+mod folder;
 pub(super) mod sweep;
 
 use std::path::Path;
 
 use super::check::expect::ExpectLine;
-use super::{Plot, Question, Study, Table};
+use super::{PlotTable, Query, Study, Table};
 use crate::error::{Error, Result};
 use crate::input::{Fields, Node, Shape, names};
 use crate::models::{self, CATALOG, Model, custom};
@@ -45,7 +46,7 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     let questions = fields
         .items("solve")
         .iter()
-        .map(|table| Question::read(&mut model, table))
+        .map(|table| Query::read(&mut model, table))
         .collect::<Result<_>>()?;
     let mut study = Study {
         name: name.into(),
@@ -78,7 +79,7 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     study.plots = fields
         .items("plot")
         .iter()
-        .map(|table| Plot::read(&study, table))
+        .map(|table| PlotTable::read(&study, table))
         .collect::<Result<_>>()?;
     study.tables = fields
         .items("table")

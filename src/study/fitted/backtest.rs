@@ -1,11 +1,9 @@
 //! Choosing a register's profile, and holding the size that it advises against the trace's own.
 
-use std::sync::Arc;
-
-use super::Fitted;
+use super::ModelFile;
 use super::register::{Register, describe};
 use crate::error::{Error, Result};
-use crate::study::{Replaying, Results, Study};
+use crate::study::Results;
 use crate::trace::{Profile, Rhythm, Summary, Trace};
 
 /// A fuller profile is tried if the two sizes are further apart than this share of the trace's, and
@@ -16,30 +14,41 @@ const APART: f64 = 0.1;
 /// A zone with fewer stays than this is given those of all zones.
 const FEWEST_STAYS: usize = 30;
 
-/// The smallest capacities for α ≥ 99% under `random`.
-#[derive(Clone)]
-pub(crate) struct Backtest {
-    pub zone: String,
+/// The smallest capacities for α ≥ 99% under `random`: by the fitted model, and on the trace itself.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Backtest {
+    pub(crate) model_capacity: u64,
+    pub(crate) trace_capacity: u64,
+    pub(crate) zone: String,
     /// The model's load, in words.
-    pub load: String,
-    pub model_capacity: u64,
-    pub trace_capacity: u64,
+    pub(crate) load: String,
+    #[serde(skip)]
     has_departures: bool,
 }
 
 impl Backtest {
+    /// The records that the model advises.
+    pub fn model_capacity(&self) -> u64 {
+        self.model_capacity
+    }
+
+    /// The records that the trace needed.
+    pub fn trace_capacity(&self) -> u64 {
+        self.trace_capacity
+    }
+
     fn gap(&self) -> f64 {
         self.model_capacity.abs_diff(self.trace_capacity) as f64 / self.trace_capacity as f64
     }
 
-    pub fn sentence(&self) -> String {
+    pub(crate) fn sentence(&self) -> String {
         format!(
             "Backtest: for alpha >= 99% the model advises {} records, and the trace itself needed {}.",
             self.model_capacity, self.trace_capacity
         )
     }
 
-    pub fn warning(&self) -> Option<String> {
+    pub(crate) fn warning(&self) -> Option<String> {
         let advice = match self.has_departures {
             true => "trust the trace's for this traffic, and use the model only to compare changes",
             false => {
@@ -60,7 +69,7 @@ impl Backtest {
 
 /// The `overflow` file for the busiest zone, with the simplest profile that the visits bear out and
 /// that needs about what the trace does; or if none does, the nearest.
-pub(super) fn register_file(summary: &Summary, mut trace: Trace, stem: &str) -> Result<Fitted> {
+pub(super) fn register_file(summary: &Summary, mut trace: Trace, stem: &str) -> Result<ModelFile> {
     let own = (summary.zones > 1)
         .then(|| trace.narrow(&summary.busiest.0).map(|()| Summary::of(&trace)))
         .transpose()?;
@@ -72,14 +81,12 @@ pub(super) fn register_file(summary: &Summary, mut trace: Trace, stem: &str) -> 
     let register = Register { summary, zone: zone.unwrap_or(summary), stem, arrival_rate };
     let steady = register.file(None, None)?;
     let profiles = rhythm.map_or_else(|| vec![None], |rhythm| rhythm.profiles());
-    let trace_capacity = capacity(
-        &open(&steady)?.replay(&Arc::new(trace), Replaying { solves: true, by_zone: false })?,
-    )?;
+    let trace_capacity = capacity(&steady.study()?.solve_on(&trace)?)?;
     let test = |profile: Option<&Profile>| -> Result<Backtest> {
         Ok(Backtest {
             zone: summary.busiest.0.clone(),
             load: profile.map_or_else(|| "steady".into(), describe),
-            model_capacity: capacity(&open(&register.file(profile, None)?)?.solve()?)?,
+            model_capacity: capacity(&register.file(profile, None)?.study()?.solve()?)?,
             trace_capacity,
             has_departures,
         })
@@ -104,7 +111,7 @@ pub(super) fn register_file(summary: &Summary, mut trace: Trace, stem: &str) -> 
         let warning = format!(
             "the model has no size to backtest{why}; the trace needed {trace_capacity} records"
         );
-        return Ok(Fitted {
+        return Ok(ModelFile {
             warnings: steady.warnings.iter().cloned().chain([warning]).collect(),
             ..steady
         });
@@ -120,20 +127,7 @@ pub(super) fn register_file(summary: &Summary, mut trace: Trace, stem: &str) -> 
         &remarks.map(|remark| format!("# {remark}\n")).collect::<String>(),
     );
     file.warnings.extend(warning);
-    Ok(Fitted { backtest: Some(backtest), ..file })
-}
-
-/// Reads a file just as it will be read once it is written.
-fn open(file: &Fitted) -> Result<Study> {
-    if file.samples.is_empty() {
-        return file.text.parse();
-    }
-    let failed = |cause| Error::io("write in", &std::env::temp_dir(), cause);
-    let folder = tempfile::tempdir().map_err(failed)?;
-    for (name, stays) in &file.samples {
-        std::fs::write(folder.path().join(name), stays).map_err(failed)?;
-    }
-    crate::study::file::read("the model file", &file.text, folder.path())
+    Ok(ModelFile { backtest: Some(backtest), ..file })
 }
 
 fn capacity(results: &Results) -> Result<u64> {

@@ -1,101 +1,77 @@
-//! Writing a model file from what a trace measured.
+//! What a trace measures, and the model file that is written from it.
 
 mod backtest;
+mod file;
 mod register;
 mod stays;
 
-pub(crate) use backtest::Backtest;
+pub use backtest::Backtest;
+pub use file::ModelFile;
 
-use crate::error::{Error, Result};
-use crate::math::digits::rounded;
+use crate::error::{Error, Result, distinct, excerpt};
+use crate::models;
+use crate::models::residence::Residence;
 use crate::trace::{Summary, Trace};
 
-/// A model file, and the files of stays that it names.
-#[derive(Default)]
-pub(crate) struct Fitted {
-    pub text: String,
-    /// Each file's name and text.
-    pub samples: Vec<(String, String)>,
-    pub backtest: Option<Backtest>,
-    pub warnings: Vec<String>,
+/// The measurements of a trace, and the families of stays that were fitted to it.
+pub struct Fit {
+    pub(crate) trace: Trace,
+    pub(crate) summary: Summary,
+    pub(crate) backtest: Option<Backtest>,
 }
 
-/// The file for `model`. The names of its files of stays start with `stem`.
-pub(crate) fn model_file(
-    summary: &Summary,
-    trace: Trace,
-    model: &str,
-    stem: &str,
-) -> Result<Fitted> {
-    let mut file = Fitted::new(summary, model);
-    let (calls, cmr) = (summary.hourly(summary.calls), summary.cmr().filter(|&cmr| cmr > 0.0));
-    let question = match model {
-        "overflow" => return backtest::register_file(summary, trace, stem),
-        "anchor" => {
-            file.measured("cmr", cmr, "", "calls per move");
-            "for = \"anchors\"\nminimize = \"dcc_cost\""
-        }
-        "forwarding" => {
-            file.measured("cmr", cmr, "", "calls per move");
-            file.measured("call_rate", calls, "/h", "calls per user");
-            file.measured("failure_rate", None, "/year", "");
-            "for = \"chain_limit\"\nminimize = \"scheme1_cost\""
-        }
-        "replication" => {
-            file.measured("call_rate", calls, "/h", "calls per user, as if all came from one zone");
-            file.measured("move_rate", summary.hourly(summary.moves), "/h", "moves per user");
-            file.measured("window", None, "day", "");
-            "for = \"replicate_above\"\nminimize = \"hopper_cost\""
-        }
-        _ => {
-            return Err(Error::new(format!("a trace does not fix the parameters of `{model}`"))
-                .help("`replay` runs the trace itself through the network's schemes"));
-        }
-    };
-    if summary.residence.is_some() {
-        file.stays(summary, stem, None);
+impl std::fmt::Debug for Fit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Fit")
+            .field("trace", &self.trace)
+            .field("backtest", &self.backtest)
+            .finish_non_exhaustive()
     }
-    Ok(file.asking(question))
 }
 
-fn quoted(text: &str) -> String {
-    toml::Value::String(text.into()).to_string()
-}
-
-impl Fitted {
-    fn new(summary: &Summary, model: &str) -> Self {
-        let title = quoted(&format!("Fitted to {}", summary.subject()));
-        let text = format!(
-            "# Written by `roamcost fit`.\ntitle = {title}\nmodel = \"{model}\"\n\n[parameters]\n"
-        );
-        Self { text, ..Self::default() }
+impl Fit {
+    /// Measures a trace.
+    pub fn of(trace: &Trace) -> Self {
+        Self { trace: trace.clone(), summary: Summary::of(trace), backtest: None }
     }
 
-    fn asking(mut self, question: &str) -> Self {
-        self.text += &format!("\n[[solve]]\n{question}\n");
-        self
+    /// The family that fits the stays best, if any fits.
+    pub fn best_family(&self) -> Option<Residence> {
+        self.summary.fits.best.map(|fit| fit.law.family)
     }
 
-    fn line(&mut self, name: &str, value: &str, comment: &str) {
-        self.text += &format!("{:<36} # {comment}\n", format!("{name} = {value}"));
+    /// What to know before relying on the numbers.
+    pub fn warnings(&self) -> &[String] {
+        &self.summary.warnings
     }
 
-    /// A measured value, or a placeholder of 1 if the trace cannot tell.
-    fn measured(&mut self, name: &str, value: Option<f64>, unit: &str, comment: &str) {
-        let number = rounded(value.unwrap_or(1.0), 7);
-        let typed = if unit.is_empty() { number } else { quoted(&(number + unit)) };
-        if value.is_some() {
-            self.line(name, &typed, comment)
-        } else {
-            self.placeholder(name, &typed)
+    /// Sizes a register both ways, unless the trace is too thin for a model. That can take seconds,
+    /// so the fit is shown with a backtest only after this or [`model_file`](Self::model_file).
+    pub fn backtest(&mut self) -> Option<&Backtest> {
+        if self.backtest.is_none() {
+            self.backtest =
+                backtest::register_file(&self.summary, self.trace.clone(), "fit").ok()?.backtest;
+            self.warn(self.backtest.as_ref().and_then(Backtest::warning));
         }
+        self.backtest.as_ref()
     }
 
-    fn placeholder(&mut self, name: &str, typed: &str) {
-        self.line(name, typed, "PLACEHOLDER: the trace cannot tell this; fill in your own");
-        self.warnings.push(format!(
-            "the trace cannot tell `{name}`: the model file has the placeholder {typed}, which is \
-             yours to fill in"
-        ));
+    /// Writes a file for a model, and adds its warnings and any backtest to the fit. The names of its
+    /// attachments start with `stem`.
+    ///
+    /// # Errors
+    /// If there is no such model, a trace does not fix its parameters, or this one is too thin.
+    pub fn model_file(&mut self, model: &str, stem: &str) -> Result<ModelFile> {
+        if stem.contains(std::path::is_separator) {
+            return Err(Error::new(format!("`{}` must be a name with no folder", excerpt(stem))));
+        }
+        let file = ModelFile::of(&self.summary, &self.trace, &models::find(model)?, stem)?;
+        self.backtest = file.backtest.clone().or(self.backtest.take());
+        self.warn(file.warnings.clone());
+        Ok(file)
+    }
+
+    fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        self.summary.warnings = distinct(self.summary.warnings.drain(..).chain(warnings));
     }
 }

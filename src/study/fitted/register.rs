@@ -1,7 +1,7 @@
 //! The parameters of an `overflow` file.
 
+use super::file::{ModelFile, quoted};
 use super::stays::MAX_CLASS_SAMPLES;
-use super::{Fitted, quoted};
 use crate::error::{Error, Result, excerpt};
 use crate::input::time::{DAY, WEEK, date_time};
 use crate::math::digits::rounded;
@@ -26,14 +26,14 @@ pub(super) struct Register<'a> {
 
 impl Register<'_> {
     /// The file for steady load or for a profile, at a first guess of the capacity unless given one.
-    pub fn file(&self, profile: Option<&Profile>, capacity: Option<u64>) -> Result<Fitted> {
+    pub fn file(&self, profile: Option<&Profile>, capacity: Option<u64>) -> Result<ModelFile> {
         let (zone, mean_users) = &self.summary.busiest;
         let Some((mean_stay, _)) = self.zone.residence.filter(|_| *mean_users > NOBODY) else {
             return Err(Error::new(
                 "the trace has too few complete stays to write an `overflow` file from",
             ));
         };
-        let mut file = Fitted::new(self.summary, "overflow");
+        let mut file = ModelFile::new(self.summary, "overflow");
         let classes = profile.map_or(&[][..], |profile| &profile.classes);
         // A lone class has the trace's own stays, which allow for the unfinished ones.
         let stay = |own: f64| if classes.len() > 1 { own } else { mean_stay };
@@ -103,7 +103,7 @@ impl Register<'_> {
         Ok(file.asking("for = \"capacity\"\nwhere = \"alpha >= 99%\""))
     }
 
-    fn write_calls(&self, file: &mut Fitted) {
+    fn write_calls(&self, file: &mut ModelFile) {
         match self.zone.hourly(self.zone.call_ends) {
             Some(rate) => {
                 file.measured("call_rate", Some(rate), "/h", "calls made and received, per user")

@@ -1,6 +1,6 @@
 //! The stays in a model file.
 
-use super::{Fitted, quoted};
+use super::file::{ModelFile, quoted};
 use crate::math::digits::rounded;
 use crate::trace::Summary;
 
@@ -10,7 +10,7 @@ pub(super) const MAX_CLASS_SAMPLES: usize = 1000;
 
 const MOST_CV: f64 = 100.0;
 
-impl Fitted {
+impl ModelFile {
     /// The stays of a trace, with their mean if the model takes one.
     pub(super) fn stays(&mut self, summary: &Summary, stem: &str, mean: Option<f64>) {
         let Some(fit) = summary.fits.best.filter(|fit| fit.law.cv() <= MOST_CV) else {

@@ -13,17 +13,37 @@ use crate::study::keys::{PERIOD, ZONE};
 use crate::study::{Results, Study};
 use crate::trace::Trace;
 
-/// What a replay is asked for.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Replaying {
-    /// Whether to answer the study's questions, and not only to count.
-    pub solves: bool,
-    pub by_zone: bool,
-}
-
 impl Study {
-    /// An error unless the model can replay a trace, and the sweep is of a size to run.
-    pub(crate) fn replayable(&self) -> Result<Replay> {
+    /// Runs a trace's events through the model at every point, and counts what happens.
+    ///
+    /// # Errors
+    /// If the model cannot replay this trace, or the parameters are not valid.
+    pub fn replay(&self, trace: &Trace) -> Result<Results> {
+        self.on_trace(trace, Self::simulate)
+    }
+
+    /// Answers the study's questions on the trace itself, with no model of its traffic.
+    ///
+    /// # Errors
+    /// As for [`replay`](Self::replay) and [`solve`](Self::solve).
+    pub fn solve_on(&self, trace: &Trace) -> Result<Results> {
+        self.on_trace(trace, Self::solve)
+    }
+
+    /// Asks for each zone of a trace to be replayed on its own.
+    pub fn split_by_zone(&mut self) {
+        self.is_by_zone = true;
+    }
+
+    /// Says whether a replay could start, before a long trace is read for it.
+    ///
+    /// # Errors
+    /// If the model has no replay, or the sweep is too large.
+    pub fn ensure_replayable(&self) -> Result<()> {
+        self.replayable().map(drop)
+    }
+
+    fn replayable(&self) -> Result<Replay> {
         self.grid.points()?;
         self.model.replay.ok_or_else(|| {
             let able =
@@ -37,20 +57,19 @@ impl Study {
         self.grid.replay.is_some()
     }
 
-    /// Runs a trace's events at every point.
-    pub(crate) fn replay(&self, trace: &Arc<Trace>, asked: Replaying) -> Result<Results> {
-        let mut study = self.clone();
+    fn on_trace(&self, trace: &Trace, work: fn(&Self) -> Result<Results>) -> Result<Results> {
+        let mut study = Self { tables: Vec::new(), ..self.clone() };
         let period = self.grid.point(0).get(PERIOD).and_then(Value::quantity);
         study.simulation.period = period.map_or(DAY, |period| match period.dimension {
             Dimension::Bare => period.value * HOUR,
             _ => period.value,
         });
-        let replayer = self.replayable()?(trace.clone(), &study.simulation)?;
+        let replayer = self.replayable()?(Arc::new(trace.clone()), &study.simulation)?;
         let run = |mut study: Self, replayer: Arc<dyn Replayer>, zone: Option<String>| {
             (study.grid.replay, study.grid.zone) = (Some(replayer), zone.map(Arc::from));
-            if asked.solves { study.solve() } else { study.simulate() }
+            work(&study)
         };
-        let mut results = match asked.by_zone {
+        let mut results = match self.is_by_zone {
             true => {
                 let zones = replayer.zones()?;
                 let part = study.part(zones.len());

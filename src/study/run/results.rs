@@ -7,7 +7,7 @@ use crate::models::{Answer, Model};
 use crate::sim::{Estimate, Estimates};
 use crate::spec::{Input, Method, Metric, Name, Scale, Settings, Value};
 use crate::study::keys;
-use crate::study::{Question, Study};
+use crate::study::{Data, Query, Study, Table};
 
 /// Two methods part materially when they differ by more than this share.
 const MATERIAL: f64 = 0.01;
@@ -19,7 +19,9 @@ pub struct Results {
     pub(crate) title: Option<String>,
     /// The parameters that tell the points apart.
     pub(crate) keys: Vec<Name>,
-    /// Those of them that were solved for.
+    /// Those that are swept by their logarithm.
+    pub(crate) log_keys: Vec<Name>,
+    /// Those that were solved for.
     pub(crate) solved: Vec<Name>,
     /// The metrics that any row has, in the order to show them.
     pub(crate) metrics: Vec<Metric>,
@@ -30,6 +32,8 @@ pub struct Results {
     /// Findings in words, which belong with the rows.
     pub(crate) notes: Vec<String>,
     pub(crate) failures: Vec<String>,
+    /// The file's own `[[table]]`s that these rows can fill.
+    pub(crate) tables: Vec<Table>,
 }
 
 /// The metrics at one point by one method.
@@ -41,12 +45,13 @@ pub struct Row {
     pub(crate) intervals: Vec<(Name, [f64; 2])>,
     pub(crate) samples: Option<u64>,
     /// What was asked, if the row is an answer.
-    pub(crate) question: Option<Arc<Question>>,
+    pub(crate) question: Option<Arc<Query>>,
 }
 
 impl Results {
     /// Keeps the metrics that the study asks for, and each warning once.
     pub(in crate::study) fn new(study: &Study, mut rows: Vec<Row>, warnings: Vec<String>) -> Self {
+        let rows_are_answers = rows.iter().any(|row| row.question.is_some());
         let mut metrics: Vec<Metric> = study.model.metrics.clone();
         // A formula in a condition is shown only beside the answer that it is about.
         let is_shown = |metric: &Metric| {
@@ -77,6 +82,13 @@ impl Results {
             model: study.model.clone(),
             title: study.title.clone(),
             keys: study.grid.swept(),
+            log_keys: study
+                .grid
+                .axes()
+                .iter()
+                .filter(|axis| axis.is_log)
+                .map(|axis| axis.name.clone())
+                .collect(),
             solved: Vec::new(),
             metrics,
             highlighted: Vec::new(),
@@ -84,6 +96,7 @@ impl Results {
             rows,
             notes: Vec::new(),
             failures: Vec::new(),
+            tables: study.tables_of(if rows_are_answers { Data::Answers } else { Data::Points }),
         }
     }
 

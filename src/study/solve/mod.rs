@@ -3,6 +3,7 @@
 mod analytic;
 mod answers;
 mod problem;
+mod query;
 mod question;
 mod scan;
 mod simulated;
@@ -11,7 +12,8 @@ use std::sync::Arc;
 
 use analytic::Analytic;
 use problem::{Problem, Solution};
-pub(crate) use question::Question;
+pub(crate) use query::Query;
+pub use question::Question;
 use simulated::Simulated;
 
 use super::condition::Truth;
@@ -29,11 +31,11 @@ const SMALL_SIMULATION: f64 = 1e7;
 const VERIFIED_OF_TAIL: f64 = 0.2;
 
 impl Study {
-    /// Answers each of the file's `[[solve]]` tables at each point of the sweep. A question with no
-    /// solution gives no row, and is listed in [`Results::failures`].
+    /// Answers the file's `[[solve]]` tables, or what was [asked](Self::ask), at each point of the
+    /// sweep. A question with no solution gives no row, and is listed in [`Results::failures`].
     ///
     /// # Errors
-    /// If there is no `[[solve]]` table, the parameters are not valid, or no method gives a metric.
+    /// If there is no question, the parameters are not valid, or no method gives a metric.
     pub fn solve(&self) -> Result<Results> {
         if self.questions.is_empty() {
             return Err(Error::new(format!("{} has no [[solve]] table", self.name)).help(format!(
@@ -82,7 +84,7 @@ impl Study {
         }
         // Whatever metrics the study lists, an answer shows those that it is about.
         let (mut shown, asked) =
-            (self.clone(), self.questions.iter().flat_map(Question::metric_names));
+            (self.clone(), self.questions.iter().flat_map(Query::metric_names));
         shown.metrics.extend(asked.filter(|_| !self.metrics.is_empty()));
         let mut results = Results::new(&shown, all.rows, all.warnings);
         results.solved = self.questions.iter().map(|question| question.name.clone()).collect();
@@ -95,7 +97,7 @@ impl Study {
             .map(|(_, key)| key.clone())
             .collect();
         if self.metrics.is_empty() {
-            results.highlighted = self.questions.iter().flat_map(Question::metric_names).collect();
+            results.highlighted = self.questions.iter().flat_map(Query::metric_names).collect();
         }
         (results.notes, results.failures) = (distinct(all.notes), distinct(all.failures));
         Ok(results)

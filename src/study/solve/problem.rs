@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Question;
+use super::Query;
 use crate::error::{Error, Result};
 use crate::math::digits::round_to;
 use crate::models::Case;
@@ -23,7 +23,7 @@ const REACH: f64 = 1e6;
 
 pub(super) struct Problem<'a> {
     pub study: &'a Study,
-    pub question: &'a Question,
+    pub question: &'a Query,
     given: Settings,
     dimension: Dimension,
     /// The search runs over the unknown times this, and so do `range` and every `value` here.
@@ -51,7 +51,7 @@ impl<'a> Problem<'a> {
     /// `given` lacks the unknown. `current` is what the study had for it, if anything.
     pub fn new(
         study: &'a Study,
-        question: &'a Question,
+        question: &'a Query,
         given: Settings,
         current: Option<Value>,
     ) -> Result<Self> {

@@ -1,166 +1,122 @@
-//! What is asked: from a `[[solve]]` table, or from flags.
+//! A question as a caller asks it.
 
-use crate::error::{Error, Result};
-use crate::input::{Node, names};
-use crate::models::Model;
-use crate::spec::{Method, Metric, Name, Parameter, Quantity};
-use crate::study::condition::{Comparison, conjuncts};
-use crate::study::file::sweep;
+use super::Query;
+use crate::error::{Error, Result, option};
+use crate::input::Node;
+use crate::spec::{Input, Method};
+use crate::study::Study;
 
-const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
-
-/// Which way a metric is optimised.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Aim {
-    Minimize,
-    Maximize,
-}
-
-impl Aim {
-    fn word(self) -> &'static str {
-        match self {
-            Self::Minimize => "minimize",
-            Self::Maximize => "maximize",
-        }
-    }
-
-    /// The metric's value as something to make least.
-    pub fn cost(self, value: f64) -> f64 {
-        match self {
-            Self::Minimize => value,
-            Self::Maximize => -value,
-        }
-    }
+/// Which value of a parameter meets a target, breaks even, or is best.
+///
+/// ```
+/// use roamcost::{Question, Study};
+///
+/// let mut study = Study::open("overflow")?;
+/// study.set_value("users", 1000)?;
+/// study.ask(&Question::new("capacity").such_that("p_overflow <= 1%"))?;
+/// assert_eq!(study.solve()?.rows()[0].parameter("capacity"), Some(1074.0));
+/// # Ok::<(), roamcost::Error>(())
+/// ```
+///
+/// The default one stands for the questions that the study has already, so its range, its method
+/// and its verifying apply to those.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Question {
+    unknown: Option<String>,
+    conditions: Vec<String>,
+    minimize: Option<String>,
+    maximize: Option<String>,
+    range: Option<Range>,
+    method: Option<Method>,
+    verify: bool,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Question {
-    pub name: Name,
-    /// `None` picks the best analytic method.
-    pub method: Option<Method>,
-    pub verify: bool,
-    pub(super) parameter: Parameter,
-    pub(super) conditions: Vec<Comparison>,
-    pub(super) objective: Option<(Metric, Aim)>,
-    pub(super) between: Option<(Quantity, Quantity)>,
-    pub label: String,
+enum Range {
+    Ends(Input, Input),
+    Typed(String),
 }
 
 impl Question {
-    pub(in crate::study) fn read(model: &mut Model, table: &Node) -> Result<Self> {
-        let fields = table.fields(&KEYS)?;
-        let optional = ["minimize", "maximize"].map(|key| fields.get(key));
-        let mut question =
-            Self::new(model, fields.require("for")?, fields.items("where"), optional)?;
-        fields.get("between").into_iter().try_for_each(|range| question.limit_to(range))?;
-        question.method = fields.read("method", str::parse)?;
-        question.verify = fields.read("verify", names::truth)?.unwrap_or(false);
-        Ok(question)
+    /// A question about the value of this parameter.
+    pub fn new(parameter: &str) -> Self {
+        Self { unknown: Some(parameter.into()), ..Self::default() }
     }
 
-    /// From the values of `for`, `where`, `minimize` and `maximize`.
-    pub fn new(
-        model: &mut Model,
-        unknown: &Node,
-        wheres: &[Node],
-        [minimize, maximize]: [Option<&Node>; 2],
-    ) -> Result<Self> {
-        let (parameter, name) = unknown.read(|typed| Parameter::find(&model.parameters, typed))?;
-        if parameter.range().is_none() {
-            return Err(unknown
-                .error(format!("`{name}` is not a number, so it cannot be solved for"))
-                .help("sweep it instead"));
-        }
-        let mut conditions = Vec::new();
-        for node in wheres {
-            let parse = |text: &str| {
-                conjuncts(text)
-                    .iter()
-                    .map(|part| Comparison::parse(model, part))
-                    .collect::<Result<Vec<_>>>()
-            };
-            conditions.extend(node.read(parse)?);
-        }
-        let mut goal = |typed: &str| match model.metric(typed) {
-            Err(error) if names::same(typed, &name) => {
-                Err(error.help("a `where` condition alone finds the boundary value"))
+    /// Adds a condition that must hold: `beta >= 99%`, or `scheme1_cost = scheme2_cost`.
+    pub fn such_that(mut self, condition: &str) -> Self {
+        self.conditions.push(condition.into());
+        self
+    }
+
+    /// Asks for the value at which a metric or a formula is least.
+    pub fn minimize(self, metric: &str) -> Self {
+        Self { minimize: Some(metric.into()), ..self }
+    }
+
+    /// Asks for the value at which a metric or a formula is greatest.
+    pub fn maximize(self, metric: &str) -> Self {
+        Self { maximize: Some(metric.into()), ..self }
+    }
+
+    /// Sets the range to search, which by default is a wide one.
+    pub fn between(self, from: impl Into<Input>, to: impl Into<Input>) -> Self {
+        Self { range: Some(Range::Ends(from.into(), to.into())), ..self }
+    }
+
+    /// The same for a range as it would be typed: `1..50`.
+    pub fn within(self, range: &str) -> Self {
+        Self { range: Some(Range::Typed(range.into())), ..self }
+    }
+
+    /// Sets the method to search with, which by default is the best analytic one.
+    pub fn method(self, method: Method) -> Self {
+        Self { method: Some(method), ..self }
+    }
+
+    /// Sets whether to simulate at the answer, and say whether the model meets the target there.
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+}
+
+impl Study {
+    /// Puts a question in the place of the study's own, for [`solve`](Self::solve) to answer.
+    ///
+    /// # Errors
+    /// If it names what the model does not have, or does not say what to solve for.
+    pub fn ask(&mut self, question: &Question) -> Result<()> {
+        let conditions: Vec<Node> =
+            question.conditions.iter().map(|text| Node::option("where", text)).collect();
+        let goals = [("minimize", &question.minimize), ("maximize", &question.maximize)]
+            .map(|(name, text)| text.as_ref().map(|text| Node::option(name, text)));
+        let mut queries = match &question.unknown {
+            Some(unknown) => {
+                let (unknown, goals) =
+                    (Node::option("for", unknown), goals.each_ref().map(Option::as_ref));
+                vec![self.change_model(|model| Query::new(model, &unknown, &conditions, goals))?]
             }
-            Err(_) => model.unnamed(typed.trim()).map(|(metric, _)| metric),
-            found => found,
-        };
-        let objective = match (minimize, maximize) {
-            (Some(_), Some(both)) => {
-                return Err(both.error("give `minimize` or `maximize`, not both"));
+            None if conditions.is_empty() && goals.iter().all(Option::is_none) => {
+                self.questions.clone()
             }
-            (Some(node), None) => Some((node.read(&mut goal)?, Aim::Minimize)),
-            (None, Some(node)) => Some((node.read(&mut goal)?, Aim::Maximize)),
-            (None, None) => None,
+            None => {
+                return Err(Error::new(format!("say which parameter to solve {}", option("for"))));
+            }
         };
-        let aim = objective.map(|(metric, aim)| format!("{} {}", aim.word(), metric.name));
-        let label = aim
-            .into_iter()
-            .chain(conditions.iter().map(|condition| condition.text.clone()))
-            .collect::<Vec<_>>()
-            .join(", ");
-        let question = Self {
-            name,
-            method: None,
-            verify: false,
-            parameter,
-            conditions,
-            objective,
-            between: None,
-            label,
-        };
-        if question.metrics().is_empty() {
-            return Err(unknown.error("say what to solve for").help(
-                "add a `where` condition on a metric, or a metric to `minimize` or `maximize`",
-            ));
+        for query in &mut queries {
+            match &question.range {
+                Some(Range::Ends(from, to)) => query.limit(from.quantity()?, to.quantity()?)?,
+                Some(Range::Typed(range)) => query.limit_to(&Node::option("between", range))?,
+                None => {}
+            }
+            query.method = question.method.or(query.method);
+            query.verify |= question.verify;
         }
-        Ok(question)
-    }
-
-    /// Sets the range to search: `"A..B"` or `[A, B]`.
-    pub fn limit_to(&mut self, node: &Node) -> Result<()> {
-        let (from, to) = match node.items() {
-            [from, to] => (from.read(Quantity::parse)?, to.read(Quantity::parse)?),
-            _ => node.read(sweep::ends)?,
-        };
-        let checked = sweep::common_dimension([from, to]).and_then(|_| {
-            [from, to]
-                .into_iter()
-                .try_for_each(|end| self.parameter.accept(&self.name, end).map(drop))?;
-            if from.value <= to.value {
-                Ok(())
-            } else {
-                Err(Error::new("a range to search runs from the smaller end to the larger"))
-            }
-        });
-        self.between = Some((from, to));
-        checked.map_err(|error| error.at(node.place()))
-    }
-
-    /// The metrics that the question is about.
-    pub(super) fn metrics(&self) -> Vec<Metric> {
-        let mut metrics: Vec<Metric> = Vec::new();
-        for metric in self
-            .objective
-            .map(|(metric, _)| metric)
-            .into_iter()
-            .chain(self.conditions.iter().flat_map(Comparison::metrics))
-        {
-            if metrics.iter().all(|other| other.name != metric.name) {
-                metrics.push(metric);
-            }
+        if question.unknown.is_some() || question.verify {
+            self.tables.clear();
         }
-        metrics
-    }
-
-    pub(super) fn has_equality(&self) -> bool {
-        self.conditions.iter().any(Comparison::is_equality)
-    }
-
-    pub(in crate::study) fn metric_names(&self) -> Vec<&'static str> {
-        self.metrics().iter().map(|metric| metric.name).collect()
+        self.questions = queries;
+        Ok(())
     }
 }

@@ -8,7 +8,7 @@
 //! place the boundary within that share of its value, which is called the goal here.
 
 use super::problem::{Problem, Solution};
-use super::question::Aim;
+use super::query::Aim;
 use crate::error::{Error, Result, option};
 use crate::sim::Estimate;
 use crate::spec::Scale;

@@ -1,18 +1,16 @@
 //! What `fit` measured.
 
-mod charts;
-
-pub(crate) use charts::charts;
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json, json};
 
 use super::spreadsheet::Sheet;
-use super::{Format, Page};
+use super::{Format, Page, json};
 use crate::error::excerpt;
 use crate::input::time::date_time;
 use crate::math::digits::rounded;
 use crate::spec::Quantity;
-use crate::study::fitted::Backtest;
-use crate::trace::{Fit, Summary};
+use crate::study::fitted::{Backtest, Fit};
+use crate::trace::{FamilyFit, Summary};
 
 /// A measurement: its name, its value, whether that is in seconds, and what it is.
 type Measurement = (&'static str, Option<f64>, bool, &'static str);
@@ -63,7 +61,7 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
     ]
 }
 
-fn fit_numbers(fit: &Fit) -> [(&'static str, f64); 4] {
+fn fit_numbers(fit: &FamilyFit) -> [(&'static str, f64); 4] {
     [
         ("mean", fit.law.mean()),
         ("cv", fit.law.cv()),
@@ -72,11 +70,30 @@ fn fit_numbers(fit: &Fit) -> [(&'static str, f64); 4] {
     ]
 }
 
-pub(crate) fn render(summary: &Summary, backtest: Option<&Backtest>, format: Format) -> String {
-    match format {
-        Format::Json => format!("{:#}\n", as_json(summary, backtest)),
-        Format::Csv => as_csv(summary, backtest),
-        _ => as_page(summary, backtest).render(format),
+impl Fit {
+    /// Each measurement that the trace gives, with its value. Times are in seconds.
+    pub fn measurements(&self) -> impl Iterator<Item = (&str, f64)> {
+        measurements(&self.summary).into_iter().filter_map(|(name, value, ..)| Some((name, value?)))
+    }
+
+    /// One of them by its name, such as `peak_users` or `residence_mean`.
+    pub fn measurement(&self, name: &str) -> Option<f64> {
+        self.measurements().find(|(own, _)| *own == name).map(|(_, value)| value)
+    }
+
+    /// The measurements as the command prints them.
+    pub fn render(&self, format: Format) -> String {
+        match format {
+            Format::Json => json::indented(self),
+            Format::Csv => as_csv(&self.summary, self.backtest.as_ref()),
+            _ => as_page(&self.summary, self.backtest.as_ref()).render(format),
+        }
+    }
+}
+
+impl Serialize for Fit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        as_json(&self.summary, self.backtest.as_ref()).serialize(serializer)
     }
 }
 
@@ -96,7 +113,7 @@ fn as_page(summary: &Summary, backtest: Option<&Backtest>) -> Page {
         vec![name.into(), shown.unwrap_or_default(), help.into()]
     };
     page.table(["quantity", "value", "meaning"], measurements(summary).into_iter().map(line));
-    let line = |fit: &Fit| {
+    let line = |fit: &FamilyFit| {
         let numbers = [
             format!("{:.4}", Quantity::seconds(fit.law.mean())),
             rounded(fit.law.cv(), 4),
@@ -148,7 +165,7 @@ fn as_json(summary: &Summary, backtest: Option<&Backtest>) -> Json {
             if is_count { json!(value.map(|value| value as u64)) } else { json!(value) },
         )
     };
-    let fit = |fit: &Fit| {
+    let fit = |fit: &FamilyFit| {
         let numbers = fit_numbers(fit).map(|(name, value)| (name, json!(value)));
         let fields = [("family", json!(fit.law.family.name()))]
             .into_iter()
@@ -162,15 +179,7 @@ fn as_json(summary: &Summary, backtest: Option<&Backtest>) -> Json {
     object.insert("columns".into(), columns.collect());
     object.insert("fits".into(), summary.fits.all.iter().map(fit).collect());
     object.insert("best_fit".into(), json!(summary.fits.best.map(|fit| fit.law.family.name())));
-    let fields = |backtest: &Backtest| -> Json {
-        let words = [("zone", json!(backtest.zone)), ("load", json!(backtest.load))];
-        capacities(backtest)
-            .map(|(name, size)| (name, json!(size)))
-            .into_iter()
-            .chain(words)
-            .collect()
-    };
-    object.insert("backtest".into(), json!(backtest.map(fields)));
+    object.insert("backtest".into(), json!(backtest));
     object.insert("warnings".into(), json!(summary.warnings));
     object.into()
 }

@@ -1,19 +1,36 @@
-//! The files that show a study: its plots and tables, and for the papers' figures a page of them
-//! all.
+//! Running a study for its plots and tables, and the files that come of that.
 
-use super::page::escaped;
-use super::plot::{self, Chart, Picture};
-use super::{Format, pivot};
+use super::{Chart, Picture};
 use crate::error::Result;
 use crate::math::digits::round_to;
+use crate::output::{Format, pivot};
 use crate::study::{Data, Results, Study};
 
 /// A file's name and its contents.
-pub(crate) type Output = (String, Vec<u8>);
+pub(super) type Output = (String, Vec<u8>);
+
+/// Pictures, and any tables that go with them, as files that are ready to be saved.
+#[derive(Clone, Debug, Default)]
+pub struct Drawing {
+    pub(super) files: Vec<Output>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Drawing {
+    /// Each file's name and contents, the pictures first.
+    pub fn files(&self) -> &[(String, Vec<u8>)] {
+        &self.files
+    }
+
+    /// What to know before relying on the pictures.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
 
 /// A study's plots and tables, drawn.
 #[derive(Default)]
-pub(crate) struct Exhibits {
+pub(super) struct Exhibits {
     pub pictures: Vec<Vec<u8>>,
     /// The tables, as Markdown.
     pub tables: String,
@@ -39,9 +56,8 @@ impl Exhibits {
             exhibits.runs.push((data, results));
         }
         for (plot, &run) in study.plots.iter().zip(&runs) {
-            let charts =
-                Chart::all_of(plot, &exhibits.runs[run].1, study.is_swept_by_log(&plot.x))?;
-            exhibits.pictures.push(plot::draw(charts, picture, &mut exhibits.warnings)?);
+            let charts = Chart::all_of(plot, &exhibits.runs[run].1)?;
+            exhibits.pictures.push(super::draw(charts, picture, &mut exhibits.warnings)?);
         }
         for (table, &run) in study.tables.iter().zip(&runs[study.plots.len()..]) {
             exhibits.tables += &pivot::page(table, &exhibits.runs[run].1)?.render(Format::Markdown);
@@ -76,24 +92,4 @@ impl Exhibits {
         }
         Some((format!("{stem}.csv"), results.render(Format::Csv).into()))
     }
-}
-
-/// The page that shows the figures, each with links to its data and its model file.
-pub(crate) fn page(figures: &[(Study, Exhibits)], picture: Picture) -> Output {
-    let mut text = String::from(
-        "# The papers' figures and tables\n\n`roamcost figures` writes this folder. Each item \
-         comes from the model file of the same name under\n`models/figures/`, which says where \
-         its parameters had to be chosen. Lines are analytic; points are\nsimulated, with 95% \
-         intervals.\n",
-    );
-    for (study, exhibits) in figures {
-        let (name, title) = (&study.name, escaped(study.title.as_deref().unwrap_or_default()));
-        if exhibits.tables.is_empty() {
-            text += &format!("\n### {title}\n\n![{title}]({name}.{picture})\n");
-        } else {
-            text += &format!("\n{}", exhibits.tables);
-        }
-        text += &format!("\nData: [{name}.csv]({name}.csv). Model file: `{name}`.\n");
-    }
-    ("README.md".into(), text.into())
 }

@@ -1,10 +1,24 @@
 //! The pictures of what `fit` measured.
 
 use crate::error::{Error, Result};
-use crate::output::plot::{Axis, Chart, Mark, Point, Series};
+use crate::output::plot::{Axis, Chart, Drawing, Mark, Picture, Point, Series};
 use crate::spec::Quantity;
-use crate::study::Scale;
+use crate::study::AxisScale;
+use crate::study::fitted::Fit;
 use crate::trace::Summary;
+
+impl Fit {
+    /// Draws the load, and under it the fits over the stays.
+    ///
+    /// # Errors
+    /// If the trace has too few complete stays.
+    pub fn plot(&self, picture: Picture) -> Result<Drawing> {
+        let mut drawing = Drawing::default();
+        let bytes = super::draw(charts(&self.summary)?, picture, &mut drawing.warnings)?;
+        drawing.files.push((format!("fit.{picture}"), bytes));
+        Ok(drawing)
+    }
+}
 
 /// The load, and under it the stays.
 pub(crate) fn charts(summary: &Summary) -> Result<Vec<Chart>> {
@@ -28,8 +42,8 @@ fn load(summary: &Summary) -> Chart {
     Chart {
         title: format!("Load in {}", summary.subject()),
         caption: None,
-        x: Axis::new(format!("time from the first row ({unit})"), Scale::Linear),
-        y: Axis { is_whole: true, ..Axis::new("users present".into(), Scale::Linear) },
+        x: Axis::new(format!("time from the first row ({unit})"), AxisScale::Linear),
+        y: Axis { is_whole: true, ..Axis::new("users present".into(), AxisScale::Linear) },
         series: vec![
             line(
                 0,
@@ -91,8 +105,8 @@ fn stays(summary: &Summary) -> Result<Chart> {
     Ok(Chart {
         title: format!("Stays in {}", summary.subject()),
         caption: None,
-        x: Axis::new(format!("length of stay ({unit})"), Scale::Log),
-        y: Axis::new("share of stays at least this long".into(), Scale::Log),
+        x: Axis::new(format!("length of stay ({unit})"), AxisScale::Log),
+        y: Axis::new("share of stays at least this long".into(), AxisScale::Log),
         series,
         reference: None,
     })

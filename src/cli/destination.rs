@@ -4,11 +4,11 @@ use std::fs;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use roamcost::Picture;
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
-use crate::error::{Error, Result};
-use crate::input::text::is_standard_stream;
+use super::Result;
 
 /// Endings that promise a kind of file which no text output is.
 const NOT_TEXT: &[&str] = &[
@@ -18,8 +18,23 @@ const NOT_TEXT: &[&str] = &[
     "html", "htm",
 ];
 
+pub(super) fn refusal(path: &Path, why: impl std::fmt::Display) -> Box<dyn std::error::Error> {
+    format!("cannot write {}: {why}", path.display()).into()
+}
+
+/// Whether the path is `-`, which stands for standard input or output.
+pub(super) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The kind of picture that a file's extension asks for.
+pub(super) fn picture_for(path: &Path) -> Result<Picture> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    extension.parse().map_err(|_| refusal(path, "a plot is a .svg or a .png file"))
+}
+
 /// A file that has been found writable, before the work that will fill it.
-pub(crate) struct Destination(PathBuf);
+pub(super) struct Destination(PathBuf);
 
 impl Destination {
     /// Refuses a path that cannot be written, or that is one of `inputs`.
@@ -27,7 +42,7 @@ impl Destination {
         if is_standard_stream(path) {
             return Ok(Self(path.into()));
         }
-        let refuse = |why: &str| Err(Error::io("write", path, why));
+        let refuse = |why: &str| Err(refusal(path, why));
         if path.is_dir()
             || path.as_os_str().is_empty()
             || path.to_string_lossy().ends_with(std::path::is_separator)
@@ -63,10 +78,11 @@ impl Destination {
     pub fn check_text(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if NOT_TEXT.contains(&ending.as_str()) {
-            let why = format!("this command writes text, not a .{ending} file");
-            return Err(Error::io("write", path, why).help(
-                "results go in .csv, which spreadsheets open, or in .json, .md or .txt; a model \
-                 goes in .toml; `roamcost plot` draws pictures",
+            let help = "results go in .csv, which spreadsheets open, or in .json, .md or .txt; a model \
+                goes in .toml; `roamcost plot` draws pictures";
+            return Err(refusal(
+                path,
+                format!("this command writes text, not a .{ending} file\nhelp: {help}"),
             ));
         }
         Self::check(path, inputs)
@@ -98,16 +114,16 @@ impl Destination {
         }
         let append = || fs::File::options().append(true).open(&self.0)?.write_all(contents);
         if is_stream(&self.0) { append() } else { replace() }
-            .map_err(|cause| Error::io("write", &self.0, cause))
+            .map_err(|cause| refusal(&self.0, cause))
     }
 }
 
 /// Writes to standard output. A reader that has stopped reading, as `head` does, is no error.
-pub(crate) fn print(contents: &[u8]) -> Result<()> {
+pub(super) fn print(contents: &[u8]) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(contents).and_then(|()| stdout.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write the output: {cause}")))
+            Err(format!("cannot write the output: {cause}").into())
         }
         _ => Ok(()),
     }
@@ -131,12 +147,12 @@ fn is_stream(path: &Path) -> bool {
 }
 
 /// Makes a folder, and checks that files can be written in it.
-pub(crate) fn prepare_folder(folder: &Path) -> Result<()> {
+pub(super) fn prepare_folder(folder: &Path) -> Result<()> {
     if is_standard_stream(folder) {
-        return Err(Error::new("several files cannot go to standard output: name a folder"));
+        return Err("several files cannot go to standard output: name a folder".into());
     }
     fs::create_dir_all(folder)
         .and_then(|()| tempfile::tempfile_in(folder))
         .map(drop)
-        .map_err(|cause| Error::io("write in", folder, cause.kind()))
+        .map_err(|cause| format!("cannot write in {}: {}", folder.display(), cause.kind()).into())
 }

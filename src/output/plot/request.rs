@@ -1,0 +1,184 @@
+//! A plot as a caller asks for it.
+
+use super::drawing::{Drawing, Exhibits};
+use super::{Chart, Picture};
+use crate::error::{Error, Result, option};
+use crate::input::{Node, names};
+use crate::spec::{Input, Method, Name};
+use crate::study::{AxisScale, PlotTable, Results, Study};
+
+/// What to draw, and how. The default one draws a file's own `[[plot]]` and `[[table]]` tables, as
+/// SVG.
+///
+/// ```
+/// use roamcost::{Plot, Study};
+///
+/// let mut study = Study::open("forwarding")?;
+/// study.sweep("cmr", "0.01..1 points 40 log")?;
+/// let drawing = study.plot(&Plot::default().y("cost_ratio").reference(1))?;
+/// let (name, svg) = &drawing.files()[0];
+/// assert!(name == "forwarding.svg" && svg.starts_with(b"<svg"));
+/// # Ok::<(), roamcost::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Plot {
+    x: Option<String>,
+    y: Vec<String>,
+    title: Option<String>,
+    reference: Option<Input>,
+    x_scale: Option<AxisScale>,
+    y_scale: Option<AxisScale>,
+    methods: Vec<Method>,
+    picture: Option<Picture>,
+    stem: Option<String>,
+}
+
+impl Plot {
+    /// Sets the swept parameter along the bottom, or `hour`. By default it is the last one swept.
+    pub fn x(mut self, name: &str) -> Self {
+        self.x = Some(name.into());
+        self
+    }
+
+    /// Adds a metric up the side, or a parameter that the study solves for.
+    pub fn y(mut self, name: &str) -> Self {
+        self.y.push(name.into());
+        self
+    }
+
+    /// Sets the title, which by default is the file's.
+    pub fn title(mut self, title: &str) -> Self {
+        self.title = Some(title.into());
+        self
+    }
+
+    /// Draws a horizontal line at this value.
+    pub fn reference(mut self, value: impl Into<Input>) -> Self {
+        self.reference = Some(value.into());
+        self
+    }
+
+    /// Sets the scale along the bottom. By default it is log if the sweep is.
+    pub fn x_scale(mut self, scale: AxisScale) -> Self {
+        self.x_scale = Some(scale);
+        self
+    }
+
+    /// Sets the scale up the side. By default it is log if the values span over three decades.
+    pub fn y_scale(mut self, scale: AxisScale) -> Self {
+        self.y_scale = Some(scale);
+        self
+    }
+
+    /// Adds a method to use, in place of the file's.
+    pub fn method(mut self, method: Method) -> Self {
+        self.methods.push(method);
+        self
+    }
+
+    /// Sets the kind of picture.
+    pub fn picture(mut self, picture: Picture) -> Self {
+        self.picture = Some(picture);
+        self
+    }
+
+    /// Sets what the files' names start with, which by default is the study's name.
+    pub fn stem(mut self, stem: &str) -> Self {
+        self.stem = Some(stem.into());
+        self
+    }
+
+    fn adjust(&self, plot: &mut PlotTable) -> Result<()> {
+        let height = |given: &Input| {
+            given
+                .quantity()
+                .map_err(|error| error.at(Node::option("reference", &given.to_string()).place()))
+        };
+        let reference = self.reference.as_ref().map(height).transpose()?;
+        plot.title = self.title.clone().or(plot.title.take());
+        plot.reference = reference.map(|quantity| quantity.value).or(plot.reference);
+        (plot.x_scale, plot.y_scale) =
+            (self.x_scale.or(plot.x_scale), self.y_scale.or(plot.y_scale));
+        Ok(())
+    }
+
+    /// The study with these plots for its own.
+    fn apply(&self, mut study: Study) -> Result<Study> {
+        if !self.y.is_empty() {
+            let x = self
+                .x
+                .as_ref()
+                .map_or_else(|| study.last_swept().ok_or_else(unswept), |x| study.key_named(x))?;
+            let y = self.y.iter().map(|name| study.value_named(name)).collect::<Result<_>>()?;
+            study.metrics.clear();
+            (study.plots, study.tables) =
+                (vec![PlotTable { x, y, ..PlotTable::default() }], Vec::new());
+        }
+        if study.plots.is_empty() && study.tables.is_empty() {
+            let lacking = || {
+                Error::new(format!("{} has no [[plot]] table", study.name)).help(format!(
+                    "say what to draw with {} PARAM {} METRIC",
+                    option("x"),
+                    option("y")
+                ))
+            };
+            (study.plots, study.metrics) =
+                (vec![study.plot_by_hour().ok_or_else(lacking)?], Vec::new());
+        }
+        study.plots.iter_mut().try_for_each(|plot| self.adjust(plot))?;
+        if let [first, ..] = self.methods[..] {
+            study.methods.clone_from(&self.methods);
+            study.questions.iter_mut().for_each(|question| question.method = Some(first));
+        }
+        Ok(study)
+    }
+}
+
+impl Study {
+    /// Runs the study, and draws it.
+    ///
+    /// # Errors
+    /// If the plot names what the study does not have or vary, or the run fails.
+    pub fn plot(&self, plot: &Plot) -> Result<Drawing> {
+        let picture = plot.picture.unwrap_or(Picture::Svg);
+        let exhibits = Exhibits::of(&plot.apply(self.clone())?, picture)?;
+        let files = exhibits.files(&plot.stem.clone().unwrap_or_else(|| self.stem()), picture);
+        Ok(Drawing { files, warnings: exhibits.warnings })
+    }
+}
+
+impl Results {
+    /// Draws these rows, with no more computing. By default it is what they solve for, or their first
+    /// metric, against the last parameter swept.
+    ///
+    /// # Errors
+    /// If the plot names what the rows do not have or vary.
+    pub fn plot(&self, plot: &Plot) -> Result<Drawing> {
+        let keys = || self.keys.iter().filter(|key| !self.solved.contains(key));
+        let metrics = self.metrics.iter().map(|metric| Name::from(metric.name));
+        let values: Vec<Name> = self.solved.iter().cloned().chain(metrics).collect();
+        let value = |typed: &String| names::pick("metric", typed, &values, |name| name).cloned();
+        let mut table = PlotTable {
+            x: match &plot.x {
+                Some(typed) => names::pick("swept parameter", typed, keys(), |key| key)?.clone(),
+                None => keys().next_back().ok_or_else(unswept)?.clone(),
+            },
+            y: match &plot.y[..] {
+                [] => values.first().cloned().into_iter().collect(),
+                typed => typed.iter().map(value).collect::<Result<_>>()?,
+            },
+            ..PlotTable::default()
+        };
+        plot.adjust(&mut table)?;
+        let (picture, mut warnings) = (plot.picture.unwrap_or(Picture::Svg), Vec::new());
+        let bytes = super::draw(Chart::all_of(&table, self)?, picture, &mut warnings)?;
+        let name = format!("{}.{picture}", plot.stem.as_deref().unwrap_or(self.model.name));
+        Ok(Drawing { files: vec![(name, bytes)], warnings })
+    }
+}
+
+fn unswept() -> Error {
+    Error::new("nothing is swept, so there is no x axis")
+        .help(format!("add {} \"PARAM=A..B points 50\"", option("sweep")))
+}

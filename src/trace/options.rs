@@ -1,0 +1,160 @@
+//! What a caller says about how to read a trace.
+
+use super::columns::Mapping;
+use super::words::EventWords;
+use crate::error::{Error, Result, option};
+use crate::input::Node;
+use crate::input::time::LocalClock;
+use crate::sim::Progress;
+use crate::spec::{Dimension, Input, lengths};
+
+/// How to read a [`Trace`](super::Trace), where its own headers and rows do not settle that. The
+/// values are checked when it is read. A length of time with no unit is in seconds.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct TraceOptions {
+    columns: Vec<(String, String)>,
+    events: Vec<(String, String)>,
+    time_format: Option<String>,
+    time_zone: Option<String>,
+    duration_unit: Option<String>,
+    no_zone: Option<Vec<String>>,
+    min_stay: Option<Input>,
+    max_gap: Option<Input>,
+    lost_after: Option<Input>,
+    pub(super) zone: Option<String>,
+    pub(super) is_pool: bool,
+    pub(super) progress: Progress,
+}
+
+/// The options, read. Times are in seconds.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Layout {
+    pub columns: Mapping,
+    pub events: EventWords,
+    pub time_format: Option<String>,
+    pub time_zone: Option<LocalClock>,
+    pub duration_unit: Option<f64>,
+    /// The ids that stand for no zone, in place of those that phones write.
+    pub no_zone: Option<Vec<String>>,
+    pub min_stay: Option<f64>,
+    pub max_gap: Option<f64>,
+    pub lost_after: Option<f64>,
+}
+
+impl TraceOptions {
+    /// Says which header or position, from 1, a column has, or joins several: `LAC+CI`. The roles are
+    /// `time`, `zone`, `user`, `event`, `callee`, `direction`, `start`, `end` and `duration`.
+    pub fn column(mut self, role: &str, header: &str) -> Self {
+        self.columns.push((role.into(), header.into()));
+        self
+    }
+
+    /// Says what a word in the event column means: `enter`, `leave`, `call` or `move`.
+    pub fn event(mut self, word: &str, meaning: &str) -> Self {
+        self.events.push((word.into(), meaning.into()));
+        self
+    }
+
+    /// Sets a strftime layout, or `seconds`, `milliseconds`, `microseconds`, `nanoseconds` or `days`.
+    pub fn time_format(mut self, format: &str) -> Self {
+        self.time_format = Some(format.into());
+        self
+    }
+
+    /// Sets the zone of times that have no offset, and of hours of the day: `Europe/Paris`.
+    pub fn time_zone(mut self, zone: &str) -> Self {
+        self.time_zone = Some(zone.into());
+        self
+    }
+
+    /// Sets the unit of durations that have none: `ms`, `s`, `min` or `h`.
+    pub fn duration_unit(mut self, unit: &str) -> Self {
+        self.duration_unit = Some(unit.into());
+        self
+    }
+
+    /// Skips rows with these zones, in place of the ids that phones write for no cell.
+    pub fn no_zone(mut self, ids: &[impl AsRef<str>]) -> Self {
+        self.no_zone = Some(ids.iter().map(|id| id.as_ref().into()).collect());
+        self
+    }
+
+    /// Folds a shorter stay into its neighbours, as ping-pong.
+    pub fn min_stay(mut self, time: impl Into<Input>) -> Self {
+        self.min_stay = Some(time.into());
+        self
+    }
+
+    /// Takes a user who is silent for longer to be away, and drops that stay.
+    pub fn max_gap(mut self, time: impl Into<Input>) -> Self {
+        self.max_gap = Some(time.into());
+        self
+    }
+
+    /// Takes a visit that has no leave, and is silent for longer, to have lost it.
+    pub fn lost_after(mut self, time: impl Into<Input>) -> Self {
+        self.lost_after = Some(time.into());
+        self
+    }
+
+    /// Looks at this one zone.
+    pub fn zone(mut self, id: &str) -> Self {
+        self.zone = Some(id.into());
+        self
+    }
+
+    /// Sets whether all the zones are one register, like a core network's pool of subscribers.
+    pub fn pool(mut self, is_pool: bool) -> Self {
+        self.is_pool = is_pool;
+        self
+    }
+
+    /// Reports the reading to `progress`, which can also cancel it.
+    pub fn watch(mut self, progress: &Progress) -> Self {
+        self.progress = progress.clone();
+        self
+    }
+
+    pub(super) fn layout(&self) -> Result<Layout> {
+        if self.is_pool && self.zone.is_some() {
+            return Err(Error::new(format!(
+                "give {} or {}, not both",
+                option("zone"),
+                option("pool")
+            )));
+        }
+        Ok(Layout {
+            columns: Mapping::parse(&self.columns)?,
+            events: EventWords::parse(&self.events)?,
+            time_format: self.time_format.clone(),
+            time_zone: read("time_zone", &self.time_zone, |name| LocalClock::named(name))?,
+            duration_unit: read("duration_unit", &self.duration_unit, |unit| {
+                lengths::unit_named(unit)
+            })?,
+            no_zone: self.no_zone.clone(),
+            min_stay: read("min_stay", &self.min_stay, length)?,
+            lost_after: read("lost_after", &self.lost_after, length)?,
+            max_gap: read("max_gap", &self.max_gap, length)?,
+        })
+    }
+}
+
+/// Reads an option's value, if it was given.
+fn read<G: ToString, T>(
+    name: &str,
+    given: &Option<G>,
+    parse: fn(&G) -> Result<T>,
+) -> Result<Option<T>> {
+    let read = |value: &G| {
+        parse(value).map_err(|error| error.at(Node::option(name, &value.to_string()).place()))
+    };
+    given.as_ref().map(read).transpose()
+}
+
+fn length(given: &Input) -> Result<f64> {
+    match given.quantity()? {
+        time if time.value > 0.0 && time.dimension != Dimension::Rate => Ok(time.value),
+        _ => Err(Error::new("this must be a time above 0, like 5min")),
+    }
+}
