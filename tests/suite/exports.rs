@@ -173,8 +173,8 @@ fn columns_by_name_by_position_and_joined() {
             "zones=2 moves=2",
             "no zone: 2",
         ),
-        ("time,zone|0,1|9,-1", "", "zones=2", "--no-zone=-1"),
-        ("time,zone|0,1|9,-1", "--no-zone=-1", "zones=1", ""),
+        ("time,zone|0,1|9,-1", "", "zones=2", "--no-zone -1"),
+        ("time,zone|0,1|9,-1", "--no-zone -1", "zones=1", ""),
         ("time,cell|0,1|9,-1", "--no-zone=", "zones=2", ""),
     ]);
     let columns = &fit("Timestamp,IMSI,Cell|0,a,x", "")["columns"];

@@ -150,7 +150,7 @@ fn its_model_files_open_and_run() -> Result<(), Error> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/release-0.1.0");
     let files = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let files: Vec<_> = files.filter(|path| path.extension().unwrap() == "toml").collect();
-    assert_eq!(files.len(), 35);
+    assert_eq!(files.len(), 36);
     for file in files {
         let (study, text) = (Study::open(&file)?, std::fs::read_to_string(&file).unwrap());
         if text.contains("[[solve]]") && !text.contains("\"simulation\"") {
