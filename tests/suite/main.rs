@@ -11,6 +11,7 @@ mod first_release;
 mod fitting;
 mod formulas;
 mod identities;
+mod library;
 mod load;
 mod manual;
 mod measurements;
