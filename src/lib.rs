@@ -85,3 +85,8 @@ pub use study::check::{Check, CheckedFile, Expectation, Finding, Verdict};
 pub use study::fitted::{Backtest, Fit, ModelFile};
 pub use study::{Question, Results, Row, Study};
 pub use trace::{Trace, TraceOptions};
+
+/// Runs the Rust in the manual.
+#[cfg(all(doctest, feature = "plot"))]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
