@@ -41,6 +41,14 @@ pub(crate) fn unknown(what: &str, typed: &str, known: &[impl AsRef<str>]) -> Err
     }
 }
 
+/// The error, with a hint if one of `known` is like what was typed.
+pub(crate) fn suggesting(error: Error, typed: &str, known: &[&str]) -> Error {
+    match nearest(&excerpt(typed), known) {
+        Some(name) => error.help(format!("did you mean `{}`?", excerpt(name))),
+        None => error,
+    }
+}
+
 pub(super) fn nearest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
     let typed: String = folded(typed).collect();
     let likeness = |name: &str| {

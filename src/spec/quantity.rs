@@ -35,6 +35,10 @@ const UNITS: [(f64, &[&str]); 7] = [
     (YEAR, &["year", "y", "yr", "years"]),
 ];
 
+/// The signs that people put after a number for a power of ten.
+const MULTIPLES: [(&str, u32); 7] =
+    [("k", 3), ("K", 3), ("M", 6), ("million", 6), ("G", 9), ("B", 9), ("bn", 9)];
+
 impl Quantity {
     pub fn bare(value: f64) -> Self {
         Self { value, dimension: Dimension::Bare }
@@ -63,11 +67,12 @@ impl Quantity {
         let quantity = match text.split_once('/').or_else(|| text.split_once(" per ")) {
             None => term(text, typed)?,
             Some((above, below)) => {
+                let above = number(above, typed)?;
                 // The last slash of "1/2/h" divides by the unit.
                 let (divisor, below) = below.split_once('/').unwrap_or(("1", below));
                 let implied = if below.trim().starts_with(char::is_alphabetic) { "1" } else { "" };
                 let below = term(&format!("{implied}{}", below.trim()), typed)?;
-                let above = number(above, typed)? / number(divisor, typed)?;
+                let above = above / number(divisor, typed)?;
                 let dimension = if below.dimension == Dimension::Time {
                     Dimension::Rate
                 } else {
@@ -158,8 +163,11 @@ fn term(text: &str, whole: &str) -> Result<Quantity> {
     match UNITS.iter().find(|(_, spellings)| spellings.iter().any(|known| names::same(known, unit)))
     {
         Some((seconds, _)) => Ok(Quantity::seconds(value * seconds)),
-        None if unit == "m" => {
-            Err(Error::new("`m` could be more than one unit").help("did you mean `min`?"))
+        None if unit == "m" => Err(Error::new("`m` could be more than one unit")
+            .help("write `min` for minutes, or e6 for millions")),
+        None if let Some((_, power)) = MULTIPLES.iter().find(|(sign, _)| *sign == unit) => {
+            let help = format!("write {}e{power}", excerpt(digits.trim()));
+            Err(Error::new(format!("`{unit}` is not read as a multiple")).help(help))
         }
         None => Err(names::unknown("unit", unit, &UNITS.map(|(_, spellings)| spellings[0]))),
     }

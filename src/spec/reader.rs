@@ -6,7 +6,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::{Attachment, Dimension, Fallback, Name, Parameter, Quantity, Settings, Value};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, option};
 
 pub(crate) struct Reader<'a> {
     declared: &'a [Parameter],
@@ -126,14 +126,37 @@ impl<'a> Reader<'a> {
                 .about(&[&name]));
         }
         self.firsts[usize::from(has_unit)].get_or_insert((name, quantity));
-        let [Some((bare, number)), Some((timed, _))] = &self.firsts else { return Ok(()) };
-        let origin = if self.given.get(bare).is_some() { "" } else { " (its default)" };
+        let [Some((bare, number)), Some((timed, example))] = &self.firsts else { return Ok(()) };
+        let (origin, help) = match self.given.get(bare) {
+Some(_) => ("", "give every time and rate a unit, like \"30min\" or \"4/h\", or give none of them one".into()),
+None => (" (its default)", format!("give the defaults a unit too, as in {}", self.defaults_in_units(bare, timed, *example))),
+};
         Err(Error::new(format!("`{timed}` has a unit but `{bare}` = {number}{origin} has none"))
-            .help(
-                "give every time and rate a unit, like \"30min\" or \"4/h\", or give none of \
-                 them one",
-            )
+            .help(help)
             .about(&[timed, bare]))
+    }
+
+    /// What sets the bare defaults in the unit of `example`, which is the value of `timed`.
+    fn defaults_in_units(&self, bare: &str, timed: &str, example: Quantity) -> String {
+        let unit = example.unit().0.replace('/', "");
+        // A file of stays settles other times itself, so then only the one default is sure to be needed.
+        let is_number = self.given.get(timed).and_then(Value::number).is_some();
+        let is_untouched = |parameter: &&Parameter| {
+            let mut given = self.given.iter();
+            parameter.name == bare
+                || is_number
+                    && given.all(|(name, _)| name != parameter.name && !parameter.displaces(name))
+        };
+        let setting = |parameter: &Parameter| {
+            let Fallback::Value(default) = parameter.fallback else { return None };
+            let per = match parameter.range()?.dimension {
+                Dimension::Time => "",
+                Dimension::Rate => "/",
+                Dimension::Bare => return None,
+            };
+            Some(format!("{} {}={default}{per}{unit}", option("set"), parameter.name))
+        };
+        self.declared.iter().filter(is_untouched).filter_map(setting).collect::<Vec<_>>().join(" ")
     }
 
     pub fn into_settings(self) -> Settings {

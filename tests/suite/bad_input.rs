@@ -99,3 +99,22 @@ fn size_and_nesting_have_limits() {
         Folder::with("m.toml", text).expect("eval m.toml", 2, "limit");
     }
 }
+
+#[test]
+fn a_hint_points_the_right_way() {
+    let folder = Folder::with("t.toml", "roots = ['east']\nparents.town = 'EAST'");
+    folder.write(
+        "calls.csv",
+        "time,user,zone,event,callee\n0,a,z,,\n5,a,z,call,q\n9,a,z,call,\n20,a,y,,",
+    );
+    folder.expect("eval overflow --set users=2M", 2, "help: write 2e6");
+    folder.expect("eval overflow --set residence_mean=n/a", 2, "`n/a` is not a number");
+    folder.expect("simulate network --set topology=t.toml", 2, "did you mean `east`?");
+    folder.expect("replay calls.csv", 0, "callee is not searched for");
+    assert!(!folder.expect("replay calls.csv --model overflow", 0, "").stderr.contains("callee"));
+    for model in ["overflow", "forwarding", "replication"] {
+        let command = format!("eval {model} --set call_rate=4/h");
+        let said = folder.expect(&command, 2, "as in --set").stderr;
+        folder.expect(&format!("{command} {}", said.split_once("as in ").unwrap().1), 0, "");
+    }
+}

@@ -140,11 +140,14 @@ fn match_zones(names: &[String], topology: &Topology) -> Result<Vec<Zone>> {
     let numbers: HashMap<&str, Zone> =
         topology.zones.iter().map(|zone| zone.name.as_str()).zip(0..).collect();
     let missing = |name: &str| {
-        Error::new(format!("the trace's zone `{}` is not a zone of the topology", excerpt(name)))
-            .help(format!(
-                "the topology's zones have names like `{}`",
-                excerpt(&topology.zones[0].name)
-            ))
+        let example = excerpt(&topology.zones[0].name);
+        let error = Error::new(format!(
+            "the trace's zone `{}` is not a zone of the topology",
+            excerpt(name)
+        ))
+        .help(format!("the topology's zones have names like `{example}`"));
+        let known: Vec<&str> = topology.zones.iter().map(|zone| zone.name.as_str()).collect();
+        crate::input::names::suggesting(error, name, &known)
     };
     names
         .iter()

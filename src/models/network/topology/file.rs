@@ -102,10 +102,14 @@ impl<'a> Tree<'a> {
             }
             path.push(name);
             here = parent_of.get(name).ok_or_else(|| {
-                here.error(format!(
+                let known = self.indices.keys().chain(parent_of.keys()).copied();
+                let mut known: Vec<&str> = known.filter(|known| !path.contains(known)).collect();
+                known.sort_unstable();
+                let message = format!(
                     "`{}` is an orphan: it has no parent and is not among the `roots`",
                     excerpt(name)
-                ))
+                );
+                names::suggesting(here.error(message), name, &known)
             })?;
         };
         for name in path.into_iter().rev() {
