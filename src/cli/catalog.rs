@@ -45,10 +45,11 @@ impl Describe {
 /// Print a commented model file to start from
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  roamcost new overflow -o register.toml\n  roamcost new lin-figure-10"
+    after_help = "Examples:\n  roamcost new overflow -o register.toml\n  roamcost new lin-figure-10\n  \
+    roamcost new trace -o sample.csv"
 )]
 pub(super) struct New {
-    /// A model's name, or a bundled file's name for a copy of that
+    /// A model's name, or a bundled file's name for a copy of that, or `trace` for a log to practise on
     model: String,
     /// Write to this file, which must not exist yet
     #[arg(short, long, value_name = "FILE")]

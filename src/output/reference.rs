@@ -11,6 +11,7 @@ use crate::models::{self, Model};
 use crate::spec::{Fallback, Kind, Method};
 use crate::study::catalog::{Catalog, ModelInfo, ParameterInfo};
 use crate::study::{Study, bundled};
+use crate::trace::sample;
 
 /// A table of text under a plural name, which every format can show.
 struct Listing {
@@ -73,12 +74,14 @@ impl Catalog {
     }
 
     /// The text of a bundled file, or a commented file with a model's defaults, by the name of either.
+    /// `trace` gives a made-up log of sessions to practise on.
     ///
     /// # Errors
     /// If there is no such name.
     pub fn starter(name: &str) -> Result<String> {
         match bundled::find(name) {
             Some(file) => Ok(file.text.into()),
+            None if names::same(name, sample::NAME) => sample::text(),
             None => Ok(starter(&models::find(name)?)),
         }
     }

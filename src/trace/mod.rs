@@ -16,6 +16,7 @@ mod records;
 mod rhythm;
 mod roles;
 mod row;
+pub(crate) mod sample;
 mod sessions;
 mod silences;
 mod sources;

@@ -9,9 +9,6 @@ use std::path::{Path, PathBuf};
 
 use crate::common::Folder;
 
-#[path = "../../docs/make_trace.rs"]
-mod make_trace;
-
 fn pages() -> Vec<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let files = ["docs", "docs/models"]
@@ -22,12 +19,14 @@ fn pages() -> Vec<PathBuf> {
 }
 
 fn with_trace() -> Folder {
-    Folder::with("trace.csv", make_trace::trace().unwrap())
+    Folder::with("trace.csv", roamcost::Catalog::starter("trace").unwrap())
 }
 
 /// The page as it should be.
 fn regenerated(page: &str) -> String {
-    let (folder, mut lines, mut text) = (with_trace(), page.lines().peekable(), String::new());
+    // A page that makes its own trace must do so in an empty folder, as its reader would.
+    let folder = if page.contains("roamcost new trace") { Folder::new() } else { with_trace() };
+    let (mut lines, mut text) = (page.lines().peekable(), String::new());
     while let Some(line) = lines.next() {
         text += &format!("{line}\n");
         let mut until = |ends: &dyn Fn(&str) -> bool| -> String {

@@ -1,10 +1,15 @@
-//! Prints the tutorial's trace: four weeks of Wi-Fi sessions in three halls of a college. Arrivals
+//! A log to practise on: four weeks of Wi-Fi sessions in three halls of a college. Arrivals
 //! are Poisson, and follow the working day and the week. Stays are lognormal with a mean of 50
 //! minutes and a CV of 1.
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Exp1, LogNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::error::{Error, Result};
+
+/// What it is asked for by.
+pub(crate) const NAME: &str = "trace";
 
 /// Each hall's size, as a multiple of the rates below.
 const HALLS: [(&str, f64); 3] = [("library", 1.0), ("canteen", 0.6), ("gym", 0.25)];
@@ -17,9 +22,9 @@ const HOURS: [f64; 24] = [
 const DAYS: [f64; 7] = [1.0, 1.1, 1.0, 0.9, 0.7, 0.15, 0.1];
 
 /// The trace, as CSV. It starts on Monday, 2 February 2026.
-pub fn trace() -> Result<String, rand_distr::NormalError> {
+pub(crate) fn text() -> Result<String> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    let stays = LogNormal::from_mean_cv(3000.0, 1.0)?;
+    let stays = LogNormal::from_mean_cv(3000.0, 1.0).map_err(|why| Error::new(why.to_string()))?;
     let mut csv = String::from("start,duration_s,zone\n");
     for (day, hour) in (0..28).flat_map(|day| (0..24).map(move |hour| (day, hour))) {
         let (month, date) = if day < 27 { (2, day + 2) } else { (3, 1) };
@@ -37,9 +42,4 @@ pub fn trace() -> Result<String, rand_distr::NormalError> {
         }
     }
     Ok(csv)
-}
-
-#[cfg_attr(test, allow(dead_code))]
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    Ok(std::io::Write::write_all(&mut std::io::stdout(), trace()?.as_bytes())?)
 }
