@@ -95,6 +95,7 @@ fn as_page(reports: &[CheckedFile]) -> Page {
         page.lines(report.expectations.iter().map(|Expectation { text, passed, evidence }| {
             format!("{}expect {text}: {evidence}", if *passed { "" } else { "FAIL: " })
         }));
+        page.warnings(&report.warnings);
     }
     let is_idle = |report: &&CheckedFile| {
         report.passed() && report.comparisons() + report.expectations.len() == 0

@@ -154,6 +154,7 @@ fn as_page(summary: &Summary, backtest: Option<&Backtest>) -> Page {
         };
         page.lines([format!("The model's load{zone}: {}.", backtest.load), backtest.sentence()]);
     }
+    page.warnings(&summary.warnings);
     page
 }
 

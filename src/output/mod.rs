@@ -25,7 +25,7 @@ crate::spec::choice! {
         Csv = "csv",
         /// Every parameter, metric and interval, at full precision.
         Json = "json",
-        /// The table, as Markdown.
+        /// The table and the warnings, as Markdown.
         Markdown = "markdown",
     }
 }
@@ -45,7 +45,7 @@ impl Results {
         for table in &self.tables {
             page.append(pivot::page(table, self)?);
         }
-        Ok(page.render(format))
+        Ok(self.with_warnings(page).render(format))
     }
 
     /// The rows, in a format.
@@ -53,7 +53,14 @@ impl Results {
         match format {
             Format::Csv => spreadsheet::results(self),
             Format::Json => json::results(self),
-            Format::Table | Format::Markdown => reading::results(self).render(format),
+            Format::Table | Format::Markdown => {
+                self.with_warnings(reading::results(self)).render(format)
+            }
         }
+    }
+
+    fn with_warnings(&self, mut page: Page) -> Page {
+        page.warnings(self.failures.iter().chain(&self.warnings));
+        page
     }
 }

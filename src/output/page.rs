@@ -11,6 +11,8 @@ pub(crate) struct Page(Vec<Block>);
 enum Block {
     Heading(String),
     Lines(Vec<String>),
+    /// What the command says on stderr. Only a document that is handed on holds them.
+    Warnings(Vec<String>),
     /// The first row is the header.
     Table(Vec<Vec<String>>),
 }
@@ -24,6 +26,13 @@ impl Page {
         let lines: Vec<String> = lines.into_iter().collect();
         if !lines.is_empty() {
             self.0.push(Block::Lines(lines));
+        }
+    }
+
+    pub fn warnings<'a>(&mut self, warnings: impl IntoIterator<Item = &'a String>) {
+        let warnings: Vec<String> = warnings.into_iter().cloned().collect();
+        if !warnings.is_empty() {
+            self.0.push(Block::Warnings(warnings));
         }
     }
 
@@ -60,6 +69,10 @@ impl Page {
                 lines.iter().map(|line| escaped(line) + "\n").collect::<Vec<_>>().join("\n")
             }
             (Block::Table(rows), Format::Markdown) => markdown_table(rows),
+            (Block::Warnings(warnings), _) => {
+                let item = |warning: &String| format!("- {}\n", escaped(warning));
+                format!("Warnings:\n\n{}", warnings.iter().map(item).collect::<String>())
+            }
             (Block::Heading(text), _) => printable(text) + "\n",
             (Block::Lines(lines), _) => lines
                 .iter()
@@ -67,7 +80,9 @@ impl Page {
                 .collect(),
             (Block::Table(rows), _) => text_table(rows),
         };
-        self.0.iter().map(block).collect::<Vec<_>>().join("\n")
+        let is_shown =
+            |block: &&Block| format == Format::Markdown || !matches!(block, Block::Warnings(_));
+        self.0.iter().filter(is_shown).map(block).collect::<Vec<_>>().join("\n")
     }
 }
 

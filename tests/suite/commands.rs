@@ -237,3 +237,22 @@ fn a_sweep_that_another_flag_replaces_draws_a_warning() {
     // Pinning a file's own sweep is what --set is for.
     assert_eq!(folder.run("eval hwang-figure-4 --set anchors=3").stderr, "");
 }
+
+#[test]
+fn markdown_carries_the_warnings() {
+    let folder = Folder::with("log.csv", "start,duration\n0,10\n5,20");
+    for (command, code, words) in [
+        ("simulate anchor --max-events 1000", 0, "the simulation stopped"),
+        ("check anchor --max-events 1000", 1, "the simulation stopped"),
+        ("solve overflow --for capacity --where 'alpha > 0.9' --between 1..5", 1, "no solution"),
+        ("fit log.csv", 0, "names no unit"),
+    ] {
+        let printed = |format: &str| {
+            folder.expect(&format!("{command} --format {format}"), code, words).stdout
+        };
+        assert!(
+            printed("markdown").contains(words) && !printed("table").contains(words),
+            "{command}"
+        );
+    }
+}

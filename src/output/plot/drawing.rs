@@ -60,7 +60,9 @@ impl Exhibits {
             exhibits.pictures.push(super::draw(charts, picture, &mut exhibits.warnings)?);
         }
         for (table, &run) in study.tables.iter().zip(&runs[study.plots.len()..]) {
-            exhibits.tables += &pivot::page(table, &exhibits.runs[run].1)?.render(Format::Markdown);
+            let results = &exhibits.runs[run].1;
+            exhibits.tables +=
+                &results.with_warnings(pivot::page(table, results)?).render(Format::Markdown);
         }
         Ok(exhibits)
     }
