@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::options::{Hours, Methods, Overrides, SimulationFlags};
+use super::options::{Hours, Methods, Overrides, Sensitivity, SimulationFlags};
 use super::sink::Report;
 use super::{Outcome, Result};
 
@@ -22,6 +22,8 @@ pub(super) struct Eval {
     #[command(flatten)]
     hours: Hours,
     #[command(flatten)]
+    sensitivity: Sensitivity,
+    #[command(flatten)]
     report: Report,
     #[command(flatten)]
     simulation: SimulationFlags,
@@ -32,6 +34,7 @@ impl Eval {
         let (mut study, methods) =
             (self.overrides.open(&self.file, &self.simulation)?, self.methods.method);
         self.hours.apply(&mut study)?;
+        self.sensitivity.apply(&mut study);
         self.report.run(study, &[], |study| {
             Ok(if methods.is_empty() { study.eval()? } else { study.run(&methods)? })
         })

@@ -125,6 +125,21 @@ pub(super) struct Methods {
 }
 
 #[derive(Args)]
+pub(super) struct Sensitivity {
+    /// Rank how strongly each numeric parameter moves each result; with -o X.svg or X.png, as bars
+    #[arg(long)]
+    pub sensitivity: bool,
+}
+
+impl Sensitivity {
+    pub fn apply(&self, study: &mut Study) {
+        if self.sensitivity {
+            study.add_sensitivity();
+        }
+    }
+}
+
+#[derive(Args)]
 pub(super) struct Hours {
     /// Go by the hour of the day, or of a longer `period`; `solve` then holds in every hour
     #[arg(long, value_parser = ["hour"], ignore_case = true)]

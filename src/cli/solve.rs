@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use roamcost::{Method, Question};
 
-use super::options::{Hours, Overrides, SimulationFlags, word};
+use super::options::{Hours, Overrides, Sensitivity, SimulationFlags, word};
 use super::question::QuestionFlags;
 use super::sink::Report;
 use super::{Outcome, Result};
@@ -32,6 +32,8 @@ pub(super) struct Solve {
     #[command(flatten)]
     hours: Hours,
     #[command(flatten)]
+    sensitivity: Sensitivity,
+    #[command(flatten)]
     question: QuestionFlags,
     #[command(flatten)]
     report: Report,
@@ -43,6 +45,7 @@ impl Solve {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
         self.hours.apply(&mut study)?;
+        self.sensitivity.apply(&mut study);
         let question = self.question.question().verify(self.verify);
         study.ask(&self.method.into_iter().fold(question, Question::method))?;
         self.report.run(study, &[], |study| Ok(study.solve()?))

@@ -273,6 +273,10 @@ impl Case for WithFormulas {
         own.find_map(|name| self.case.optimism(method, name))
     }
 
+    fn grain(&self, parameter: &str) -> Option<f64> {
+        self.case.grain(parameter)
+    }
+
     fn search_hint(&self, parameter: &str) -> Option<SearchHint> {
         self.case.search_hint(parameter)
     }

@@ -182,6 +182,12 @@ pub(crate) trait Case: Send + Sync {
         None
     }
 
+    /// The change in a parameter that moves something rounded by one, if there is such a thing. A
+    /// smaller change would not show its effect.
+    fn grain(&self, _parameter: &str) -> Option<f64> {
+        None
+    }
+
     /// What the model knows about searching over a parameter.
     fn search_hint(&self, _parameter: &str) -> Option<SearchHint> {
         None

@@ -51,6 +51,11 @@ impl Serialize for Row {
         if let Some(question) = self.question() {
             map.serialize_entry("question", question)?;
         }
+        if !self.sensitivity.is_empty() {
+            let each =
+                self.sensitivity.iter().map(|(name, all)| (name, Pairs(all.iter().cloned())));
+            map.serialize_entry("sensitivity", &Pairs(each))?;
+        }
         map.end()
     }
 }

@@ -9,6 +9,7 @@ mod pivot;
 pub(crate) mod plot;
 mod reading;
 mod reference;
+mod sensitivity;
 mod spreadsheet;
 
 pub(crate) use page::Page;

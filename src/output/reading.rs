@@ -24,6 +24,7 @@ pub(super) fn results(results: &Results) -> Page {
         && results.metrics.iter().any(|metric| metric.scale == Scale::PerTime);
     page.lines(is_per_second.then(|| "Costs per unit time are per second.".to_string()));
     page.lines(results.notes.iter().cloned());
+    super::sensitivity::table(results, &mut page);
     page
 }
 

@@ -1,5 +1,7 @@
 //! CSV.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use crate::error::printable;
@@ -75,6 +77,12 @@ pub(super) fn results(results: &Results) -> String {
         results.metrics.iter().map(|metric| column(metric.name)).collect();
     let has_questions = results.rows.iter().any(|row| row.question() != results.rows[0].question());
 
+    let pairs = results
+        .rows
+        .iter()
+        .flat_map(|row| &row.sensitivity)
+        .flat_map(|(result, all)| all.iter().map(move |(parameter, _)| (result, parameter)));
+    let sensed: BTreeSet<_> = pairs.collect();
     let titles = |columns: &[(String, bool)]| -> Vec<String> {
         let title = |(name, has_interval): &(String, bool)| {
             ["", "_low", "_high"]
@@ -89,6 +97,10 @@ pub(super) fn results(results: &Results) -> String {
         vec!["method".into()],
         titles(&metrics),
         Vec::from_iter(has_questions.then(|| "question".into())),
+        sensed
+            .iter()
+            .map(|(result, parameter)| format!("sensitivity.{result}.{parameter}"))
+            .collect(),
     ]
     .concat();
     let line = |sheet: &mut Sheet, row: &Row| {
@@ -103,6 +115,11 @@ pub(super) fn results(results: &Results) -> String {
         metrics.iter().for_each(|metric| interval(sheet.number(row.metric(&metric.0)), metric));
         if has_questions {
             sheet.text(row.question().unwrap_or_default());
+        }
+        for &(result, parameter) in &sensed {
+            sheet.number(
+                row.sensitivity(result).find(|(own, _)| own == parameter).map(|found| found.1),
+            );
         }
         sheet.end_line();
     };

@@ -10,6 +10,7 @@ mod grid;
 pub(crate) mod keys;
 mod overrides;
 mod run;
+mod sensitivity;
 mod solve;
 
 use std::path::{Path, PathBuf};
@@ -60,6 +61,7 @@ pub struct Study {
     /// What to know of how the study was set up. Every result repeats it.
     pub(crate) warnings: Vec<String>,
     is_by_zone: bool,
+    has_sensitivity: bool,
     grid: grid::Grid,
     expectations: Vec<check::expect::ExpectLine>,
 }
@@ -126,6 +128,7 @@ impl Study {
             questions: Vec::new(),
             warnings: Vec::new(),
             is_by_zone: false,
+            has_sensitivity: false,
             grid: grid::Grid::new(model),
             expectations: Vec::new(),
         }

@@ -21,6 +21,7 @@ mod plots;
 mod rare;
 mod reference;
 mod robustness;
+mod sensitivity;
 mod simulation;
 mod solve;
 mod traces;

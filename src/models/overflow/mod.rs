@@ -109,6 +109,14 @@ impl Case for Overflow {
         }
     }
 
+    fn grain(&self, parameter: &str) -> Option<f64> {
+        match parameter {
+            "capacity_ratio" => Some(1.0 / self.users),
+            "users" if self.is_sized_by_ratio => Some(self.users / self.capacity as f64),
+            _ => None,
+        }
+    }
+
     fn search_hint(&self, parameter: &str) -> Option<SearchHint> {
         let roomy = |count: f64| 4.0 * count + 200.0;
         let (records, peak) = (self.capacity as f64, self.peak_users());

@@ -138,7 +138,17 @@ impl Study {
         let settings = self.point_settings(count);
         for method in methods.iter().copied().filter(is_run) {
             match self.rows_by(method, &*case, &parameters, &settings, &mut outcome.warnings) {
-                Ok(rows) => outcome.rows.extend(rows),
+                Ok(mut rows) => {
+                    if self.has_sensitivity {
+                        self.sense(
+                            &self.grid.point(index),
+                            &mut rows,
+                            &settings,
+                            &mut outcome.warnings,
+                        );
+                    }
+                    outcome.rows.extend(rows);
+                }
                 Err(why) if why.is_placed() => {
                     return Err(
                         why.reworded(|why| format!("{why}{}", self.grid.describe(&parameters)))

@@ -7,6 +7,7 @@ use crate::models::{Answer, Model};
 use crate::sim::{Estimate, Estimates};
 use crate::spec::{Input, Method, Metric, Name, Scale, Settings, Value};
 use crate::study::keys;
+use crate::study::sensitivity::Sensitivity;
 use crate::study::{Data, Query, Study, Table};
 
 /// Two methods part materially when they differ by more than this share.
@@ -46,6 +47,7 @@ pub struct Row {
     pub(crate) samples: Option<u64>,
     /// What was asked, if the row is an answer.
     pub(crate) question: Option<Arc<Query>>,
+    pub(crate) sensitivity: Sensitivity,
 }
 
 impl Results {
@@ -149,7 +151,15 @@ impl Row {
             }
             value.is_finite()
         });
-        Self { method, parameters, metrics, intervals: Vec::new(), samples: None, question: None }
+        Self {
+            method,
+            parameters,
+            metrics,
+            intervals: Vec::new(),
+            samples: None,
+            question: None,
+            sensitivity: Vec::new(),
+        }
     }
 
     /// Moves the simulation's warnings to `warnings`.
@@ -174,6 +184,7 @@ impl Row {
                 .collect(),
             samples: Some(estimates.samples),
             question: None,
+            sensitivity: Vec::new(),
         };
         estimates.hour.into_iter().fold(row, Self::in_hour)
     }
@@ -228,6 +239,15 @@ impl Row {
     /// The visits or calls that a simulation measured.
     pub fn samples(&self) -> Option<u64> {
         self.samples
+    }
+
+    /// The parameters that move a metric, or the parameter that was solved for, with their
+    /// elasticities, the strongest first. An elasticity of 2 says that 1% more of the parameter gives
+    /// about 2% more. There are none unless [`Study::add_sensitivity`] asked for them.
+    pub fn sensitivity<'a>(&'a self, name: &'a str) -> impl Iterator<Item = (&'a str, f64)> {
+        let own = self.sensitivity.iter().filter(move |(result, _)| result == name);
+        own.flat_map(|(_, all)| all)
+            .map(|(parameter, elasticity)| (parameter.as_ref(), *elasticity))
     }
 
     /// A metric or a parameter, with its interval if it has one.

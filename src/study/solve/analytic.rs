@@ -19,7 +19,7 @@ const UNROUNDED: std::ops::Range<f64> = 1e-290..1.0 - 1e-15;
 
 /// Which metrics a row is to have.
 #[derive(Clone, Copy, PartialEq)]
-enum Wanted {
+pub(super) enum Wanted {
     /// Those that the question is about.
     Asked,
     All,
@@ -35,6 +35,11 @@ impl<'a> Analytic<'a> {
     pub fn of_replay(problem: &'a Problem<'a>) -> Self {
         let metrics = problem.question.metric_names().into_iter();
         Self { problem, sources: metrics.map(|metric| (metric, Method::Simulation)).collect() }
+    }
+
+    /// The same methods for another problem.
+    pub fn on<'b>(&self, problem: &'b Problem<'b>) -> Analytic<'b> {
+        Analytic { problem, sources: self.sources.clone() }
     }
 
     /// Picks, for each metric, the best of `allowed` that gives it at the range's ends and middle;
@@ -103,7 +108,12 @@ impl<'a> Analytic<'a> {
     }
 
     /// The row at `value`. It bears the least trusted method used, and the better ones' metrics.
-    fn row(&self, value: f64, wanted: Wanted, warnings: &mut Vec<String>) -> Option<Row> {
+    pub(super) fn row(
+        &self,
+        value: f64,
+        wanted: Wanted,
+        warnings: &mut Vec<String>,
+    ) -> Option<Row> {
         let mut rows: Vec<Row> = Vec::new();
         for method in Method::BEST_FIRST.into_iter().chain([Method::Simulation]).rev() {
             let sources = self.sources.iter().filter(|(_, used)| *used == method);

@@ -6,6 +6,7 @@ mod problem;
 mod query;
 mod question;
 mod scan;
+mod sensitivity;
 mod simulated;
 
 use std::sync::Arc;
@@ -86,6 +87,9 @@ impl Study {
         let (mut shown, asked) =
             (self.clone(), self.questions.iter().flat_map(Query::metric_names));
         shown.metrics.extend(asked.filter(|_| !self.metrics.is_empty()));
+        if self.has_sensitivity && all.rows.iter().all(|row| row.method == Method::Simulation) {
+            all.warnings.push(super::sensitivity::NOT_SIMULATED.into());
+        }
         let mut results = Results::new(&shown, all.rows, all.warnings);
         results.solved = self.questions.iter().map(|question| question.name.clone()).collect();
         keys.extend(results.solved.clone());
@@ -143,6 +147,18 @@ impl Problem<'_> {
         size.filter(|&size| size > SMALL_SIMULATION && is_simulated()).unwrap_or(0.0)
     }
 
+    /// Gives the answers their sensitivities, if those are asked for.
+    fn sensed(&self, analytic: &Analytic<'_>, mut solution: Solution) -> Solution {
+        for row in solution.rows.iter_mut().filter(|_| self.study.has_sensitivity) {
+            let (name, warnings) = (&self.question.name, &mut solution.warnings);
+            match self.position(row).and_then(|value| analytic.sensitivity(value, row, warnings)) {
+Some(found) => row.sensitivity = vec![(name.clone(), found)],
+None => warnings.push(format!("{}: an answer that lies at the end of a range, or on a level stretch, has no sensitivities", self.question.label)),
+}
+        }
+        solution
+    }
+
     fn by_simulation(&self) -> Result<Solution> {
         let analytic =
             Analytic::new(self, &self.analytic_methods()).map(|analytic| analytic.solve());
@@ -160,7 +176,7 @@ impl Problem<'_> {
             return self.by_simulation();
         }
         let mut solution = match self.analytic() {
-            Ok(analytic) => analytic.solve(),
+            Ok(analytic) => self.sensed(&analytic, analytic.solve()),
             Err(why) if self.allows(Method::Simulation) && !why.is_placed() => {
                 let mut solution = self.by_simulation()?;
                 solution

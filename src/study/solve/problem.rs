@@ -135,12 +135,21 @@ impl<'a> Problem<'a> {
         })
     }
 
+    /// The same search with other parameters given.
+    pub fn moved_to(&self, given: &Settings) -> Self {
+        Self { given: given.clone(), parts_used: AtomicUsize::new(PROGRESS_PARTS), ..*self }
+    }
+
+    pub fn given_with(&self, value: f64) -> Settings {
+        let mut given = self.given.clone();
+        given.set(self.question.name.clone(), Value::Number(self.quantity(value)));
+        given
+    }
+
     /// The model with the unknown at `value`.
     pub fn case(&self, value: f64) -> Result<(Box<dyn Case>, Arc<Settings>)> {
         self.study.simulation.progress.go_on()?;
-        let mut given = self.given.clone();
-        given.set(self.question.name.clone(), Value::Number(self.quantity(value)));
-        let (case, in_effect) = self.study.grid.case_at(&given)?;
+        let (case, in_effect) = self.study.grid.case_at(&self.given_with(value))?;
         Ok((case, Arc::new(in_effect)))
     }
 

@@ -1,0 +1,114 @@
+//! How strongly each parameter moves an answer.
+//!
+//! An answer u is where something is 0: the margin of the condition that binds, or the slope of what
+//! is optimised. Call it g(u, x). Then d ln u / d ln x is −(∂g/∂ln x) / (∂g/∂ln u), which needs no
+//! further search, and is smooth even where u is a whole number.
+
+use rayon::prelude::*;
+
+use super::analytic::{Analytic, Wanted};
+use crate::spec::Name;
+use crate::study::Row;
+use crate::study::condition::Comparison;
+use crate::study::sensitivity::{Nudge, Side, ranked, step};
+
+/// The slope of a slope needs a step this many times longer than a plain difference does.
+const LONGER: f64 = 10.0;
+
+/// What holds an answer where it is.
+#[derive(Clone, Copy)]
+enum Binding<'a> {
+    Condition(&'a Comparison),
+    Optimum,
+}
+
+impl Analytic<'_> {
+    /// The elasticities of the answer at `value`, unless only the end of the range holds it there.
+    pub(super) fn sensitivity(
+        &self,
+        value: f64,
+        answer: &Row,
+        warnings: &mut Vec<String>,
+    ) -> Option<Vec<(Name, f64)>> {
+        let (problem, name) = (self.problem, &self.problem.question.name);
+        let longer = if problem.question.objective.is_some() { LONGER } else { 1.0 };
+        let share = step(answer.method).max(longer * step(crate::Method::Exact));
+        let length =
+            if problem.is_whole { (share * value).round().max(1.0) } else { share * value.abs() };
+        let binding = self.binding(value, length)?;
+        let balance = |analytic: &Analytic<'_>, at: f64| match binding {
+            Binding::Condition(condition) => analytic.margin(condition, at),
+            Binding::Optimum => {
+                let [below, above] = [at - length, at + length].map(|at| analytic.cost(at));
+                Some(above? - below?)
+            }
+        };
+        let by_unknown = match binding {
+            // The cost's own second difference, which needs no values further out.
+            Binding::Optimum => {
+                2.0 * (self.cost(value + length)? - 2.0 * self.cost(value)?
+                    + self.cost(value - length)?)
+            }
+            _ => (balance(self, value + length)? - balance(self, value - length)?) / 2.0,
+        } * value
+            / length;
+
+        let middle = balance(self, value)?;
+        let elasticity = |nudge: &Nudge| {
+            let beside = |side: &Side| {
+                let moved = problem.moved_to(&side.given);
+                Some((middle - balance(&self.on(&moved), value)?) / by_unknown)
+            };
+            Some((nudge.name.clone(), nudge.slope(0.0, nudge.read(beside))?))
+        };
+        let nudges = problem.study.nudges(&problem.given_with(value), share);
+        let found = nudges.par_iter().filter(|nudge| nudge.name != *name).filter_map(elasticity);
+        by_unknown.is_normal().then(|| ranked(name, found.collect(), warnings))
+    }
+
+    fn binding(&self, value: f64, length: f64) -> Option<Binding<'_>> {
+        let beside = [value - length, value + length];
+        let own = self.cost(value);
+        // Only a neighbour that would be better has to be ruled out.
+        let rivals = beside
+            .into_iter()
+            .filter(|&at| own.is_none_or(|own| self.cost(at).is_some_and(|cost| cost < own)));
+        let rows: Vec<Row> = rivals.filter_map(|at| self.asked(at)).collect();
+        let rules_out = |condition: &&Comparison| {
+            let fails = |row: &Row| {
+                condition
+                    .margin(row)
+                    .is_some_and(|(margin, size)| !condition.accepts(margin.value, size))
+            };
+            condition.is_equality() || rows.iter().any(fails)
+        };
+        match self.problem.question.conditions.iter().find(rules_out) {
+            Some(condition) => Some(Binding::Condition(condition)),
+            None => (own.is_some() && rows.is_empty()).then_some(Binding::Optimum),
+        }
+    }
+
+    fn asked(&self, value: f64) -> Option<Row> {
+        self.problem
+            .question
+            .parameter
+            .range()
+            .filter(|range| range.holds(self.problem.quantity(value).value))?;
+        self.row(value, Wanted::Asked, &mut Vec::new())
+    }
+
+    fn cost(&self, value: f64) -> Option<f64> {
+        let (metric, aim) = self.problem.question.objective?;
+        Some(aim.cost(self.asked(value)?.metric(metric.name)?))
+    }
+
+    /// A share that is held against a constant goes by its log odds, which are nearly straight in a
+    /// tail.
+    fn margin(&self, condition: &Comparison, value: f64) -> Option<f64> {
+        let row = self.asked(value)?;
+        match condition.tail().and(condition.metrics().next()) {
+            Some(metric) => row.metric(metric.name).map(|share| (share / (1.0 - share)).ln()),
+            None => Some(condition.margin(&row)?.0.value),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Elasticities, against derivatives worked out by hand and against answers solved afresh.
+
+use approx::assert_relative_eq;
+use roamcost::{Method, Question, Row, Study};
+
+use crate::common::{Folder, study};
+
+fn of(row: &Row, result: &str, parameter: &str) -> Option<f64> {
+    row.sensitivity(result).find(|(own, _)| *own == parameter).map(|found| found.1)
+}
+
+fn sensed(mut study: Study, method: Method) -> Row {
+    study.add_sensitivity();
+    study.run(&[method]).unwrap().rows()[0].clone()
+}
+
+fn answer(mut study: Study, question: &Question) -> Row {
+    study.add_sensitivity();
+    study.ask(question).unwrap();
+    study.solve().unwrap().rows()[0].clone()
+}
+
+fn closed_form(formula: &str) -> Study {
+    format!("model = 'custom'\nparameters = {{ x = 2, a = 3, b = 5, idle = 1, none = 0 }}\nformulas.y = '{formula}'").parse().unwrap()
+}
+
+#[test]
+fn a_power_is_its_own_elasticity_and_the_strongest_comes_first() {
+    let row = sensed(closed_form("-x^2 / a^3 * sqrt(b) + none"), Method::Exact);
+    let expected = [("a", -3.0), ("x", 2.0), ("b", 0.5), ("idle", 0.0)];
+    assert_eq!(row.sensitivity("y").collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_jump_has_none_and_the_end_of_a_range_has_one_side() {
+    assert_eq!(of(&sensed(closed_form("floor(x)"), Method::Exact), "y", "x"), None);
+    // IS-41 costs 2h/p + 4h. No more moves can be local, and the CV is fixed by the family.
+    let row = sensed(study("anchor", "move_local=0.8"), Method::Exact);
+    assert_eq!(
+        (of(&row, "is41_cost", "cmr"), of(&row, "is41_cost", "cost_remote")),
+        (Some(-0.5), Some(1.0))
+    );
+    assert!(
+        of(&row, "dcc_cost", "move_local") < Some(0.0)
+            && of(&row, "dcc_cost", "residence_cv").is_none()
+    );
+}
+
+#[test]
+fn a_rounded_capacity_follows_the_users() {
+    let chance = |set: &str| crate::common::value("overflow", set, Method::Exact, "p_overflow");
+    // d P(X > M) / d N is the chance of exactly M.
+    let by_users =
+        1000.0 * (chance("users=1000 capacity=1049") / chance("users=1000 capacity=1050") - 1.0);
+    let fixed = sensed(study("overflow", "users=1000 capacity=1050"), Method::Exact);
+    assert_relative_eq!(of(&fixed, "p_overflow", "users").unwrap(), by_users, max_relative = 1e-4);
+    let following = sensed(study("overflow", "users=1000 capacity_ratio=1.05"), Method::Exact);
+    let across = (chance("users=1020 capacity=1071") / chance("users=980 capacity=1029")).ln()
+        / (1020.0_f64 / 980.0).ln();
+    assert_relative_eq!(
+        of(&following, "p_overflow", "users").unwrap(),
+        across,
+        max_relative = 1e-3
+    );
+}
+
+#[test]
+fn an_answer_moves_as_solving_again_shows() {
+    // x = (b/a)^(1/2) in all three; under the constraint, x = b.
+    for question in [
+        Question::new("x").minimize("y"),
+        Question::new("x").such_that("y = 2 * a * x"),
+        Question::new("x").such_that("y <= 2 * a * x"),
+    ] {
+        let row = answer(closed_form("a * x + b / x"), &question);
+        assert_relative_eq!(of(&row, "x", "a").unwrap(), -0.5, max_relative = 1e-4);
+        assert_relative_eq!(of(&row, "x", "b").unwrap(), 0.5, max_relative = 1e-4);
+    }
+    let bound =
+        answer(closed_form("a * x + b / x"), &Question::new("x").minimize("y").such_that("x >= b"));
+    assert_relative_eq!(of(&bound, "x", "b").unwrap(), 1.0, max_relative = 1e-4);
+    let at_the_end = answer(closed_form("a * x"), &Question::new("x").minimize("y").between(1, 9));
+    assert_eq!(at_the_end.sensitivity("x").count(), 0);
+
+    for (set, target) in [("", "p_overflow <= 1%"), ("policy=lru", "beta >= 99.9%")] {
+        let question = Question::new("capacity").such_that(target);
+        let size =
+            |users: u32| answer(study("overflow", &format!("users={users} {set}")), &question);
+        let [small, large] = [800, 1250].map(|users| size(users).parameter("capacity").unwrap());
+        // One record in each of the two sizes is 0.005.
+        assert_relative_eq!(
+            of(&size(1000), "capacity", "users").unwrap(),
+            (large / small).ln() / 1.5625_f64.ln(),
+            epsilon = 0.005
+        );
+    }
+}
+
+#[test]
+fn every_format_has_them() {
+    let (folder, command) =
+        (Folder::new(), "eval anchor --metrics is41_cost --method exact --sensitivity");
+    assert_eq!(folder.json(command)["rows"][0]["sensitivity"]["is41_cost"]["cmr"], -0.5);
+    folder.expect(&format!("{command} --format csv"), 0, "sensitivity.is41_cost.cmr");
+    folder.expect(command, 0, "is41_cost cmr -0.5 ██████████ ");
+    folder.expect(
+        "eval anchor --method simulation --sensitivity",
+        0,
+        "a simulation has no sensitivities",
+    );
+}
