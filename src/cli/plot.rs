@@ -33,9 +33,6 @@ pub(super) struct Plot {
     /// The kind of picture to write in a folder [default: svg]
     #[arg(long, ignore_case = true, value_parser = word(Picture::ALL, Picture::name))]
     format: Option<Picture>,
-    /// The title [default: the file's]
-    #[arg(long)]
-    title: Option<String>,
     /// Draw a horizontal line at this value
     #[arg(long, value_name = "Y", allow_negative_numbers = true)]
     reference: Option<String>,
@@ -50,7 +47,43 @@ pub(super) struct Plot {
     #[command(flatten)]
     methods: Methods,
     #[command(flatten)]
+    layout: Layout,
+    #[command(flatten)]
     simulation: SimulationFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Layout")]
+struct Layout {
+    /// The title [default: the file's]
+    #[arg(long)]
+    title: Option<String>,
+    /// The caption [default: the file's]
+    #[arg(long)]
+    caption: Option<String>,
+    /// Leave the title out
+    #[arg(long, conflicts_with = "title")]
+    no_title: bool,
+    /// Leave out the caption, with its notes and its fixed parameters
+    #[arg(long, conflicts_with = "caption")]
+    no_caption: bool,
+    /// The width; a PNG has twice the pixels. A journal's column takes about 420 [default: 800]
+    #[arg(long, value_name = "PIXELS")]
+    width: Option<u32>,
+    /// The height [default: what the contents need]
+    #[arg(long, value_name = "PIXELS")]
+    height: Option<u32>,
+}
+
+impl Layout {
+    fn apply(&self, mut plot: roamcost::Plot) -> roamcost::Plot {
+        use roamcost::Plot;
+        plot = given(plot, &self.title, Plot::title);
+        plot = given(plot, &self.caption, Plot::caption);
+        plot = self.width.into_iter().fold(plot, Plot::width);
+        plot = self.height.into_iter().fold(plot, Plot::height);
+        plot.no_title(self.no_title).no_caption(self.no_caption)
+    }
 }
 
 impl Plot {
@@ -96,7 +129,7 @@ impl Plot {
         use roamcost::Plot;
         let mut plot = self.y.iter().map(String::as_str).fold(Plot::default(), Plot::y);
         plot = given(plot, &self.x, Plot::x);
-        plot = given(plot, &self.title, Plot::title);
+        plot = self.layout.apply(plot);
         plot = given(plot, &self.reference, Plot::reference);
         plot = self.x_scale.into_iter().fold(plot, Plot::x_scale);
         plot = self.y_scale.into_iter().fold(plot, Plot::y_scale);

@@ -24,6 +24,8 @@ pub(crate) struct Model {
     pub metrics: Vec<Metric>,
     pub formulas: Arc<Formulas>,
     pub methods: &'static [Method],
+    /// The parameters that a picture states even where they have their defaults.
+    pub principal: &'static [&'static str],
     /// A choice that is swept over all its words unless it is set.
     pub swept_by_default: Option<&'static str>,
     /// Whether results can be split by hour.
@@ -97,6 +99,7 @@ impl Model {
             metrics: metrics.into(),
             formulas: Arc::default(),
             methods: &[],
+            principal: &[],
             swept_by_default: None,
             has_hours: false,
             drawn_by_hour: &[],

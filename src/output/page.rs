@@ -87,7 +87,7 @@ impl Page {
 }
 
 /// Breaks text at spaces into lines of about this many characters.
-pub(super) fn wrapped(text: &str, width: usize) -> Vec<String> {
+fn wrapped(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ').filter(|word| !word.is_empty()) {
         match lines.last_mut().filter(|line| line.width() + word.width() < width) {

@@ -18,7 +18,7 @@ pub(super) fn results(results: &Results) -> Page {
     {
         one_point(results, first, &mut page);
     } else {
-        many_points(results, first, &mut page);
+        many_points(results, &mut page);
     }
     let is_per_second = first.parameters.has_units()
         && results.metrics.iter().any(|metric| metric.scale == Scale::PerTime);
@@ -98,17 +98,9 @@ fn one_point(results: &Results, first: &Row, page: &mut Page) {
 }
 
 /// A line for each row, under the parameters that all rows share.
-fn many_points(results: &Results, first: &Row, page: &mut Page) {
-    let is_shared = |(name, value): &&(Name, _)| {
-        !results.keys.contains(name)
-            && results.rows.iter().all(|row| row.parameters.get(name) == Some(value))
-    };
-    let shared: Vec<String> = first
-        .parameters
-        .iter()
-        .filter(is_shared)
-        .map(|(name, value)| format!("{name}={value}"))
-        .collect();
+fn many_points(results: &Results, page: &mut Page) {
+    let shared: Vec<String> =
+        results.shared().map(|(name, value)| format!("{name}={value}")).collect();
     page.lines([format!("With {}.", shared.join(", "))]);
 
     let is_shown =

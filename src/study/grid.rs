@@ -135,6 +135,10 @@ impl Grid {
         }
     }
 
+    pub fn fixed(&self) -> &Settings {
+        &self.fixed
+    }
+
     pub fn axes(&self) -> &[Axis] {
         &self.axes
     }

@@ -27,7 +27,7 @@ use crate::error::{Error, Result};
 use crate::input::{names, text};
 use crate::models::{self, CATALOG, Model};
 use crate::sim::{Memo, Simulation};
-use crate::spec::Method;
+use crate::spec::{Method, Name, Value};
 
 const MAX_FILE_MIB: u64 = 1;
 
@@ -154,6 +154,11 @@ impl Study {
         let mut part = self.part(count);
         part.simulation.memo = memo.clone();
         part
+    }
+
+    /// Each swept parameter with its values, the slowest first.
+    pub(crate) fn sweeps(&self) -> impl Iterator<Item = (&Name, &[Value])> {
+        self.grid.axes().iter().map(|axis| (&axis.name, axis.values.as_slice()))
     }
 
     /// The name of the file without its folder and extension.

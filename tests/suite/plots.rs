@@ -2,6 +2,21 @@ use crate::common::Folder;
 
 const SWEEP: &str = "plot anchor --sweep anchors=0..6";
 
+pub fn drawn(arguments: &str) -> String {
+    Folder::new().expect(&format!("plot {arguments} -o -"), 0, "").stdout
+}
+
+/// The text of a picture or a page, without its markup.
+pub fn text_of(markup: &str) -> String {
+    let between: String =
+        markup.split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect();
+    between.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+pub fn words(arguments: &str) -> String {
+    text_of(&drawn(arguments))
+}
+
 #[test]
 fn svg_and_png_need_no_font_and_are_the_same_each_time() {
     let folder = Folder::new();
@@ -95,7 +110,7 @@ fn several_plots_go_to_a_folder() {
     folder.expect("plot m.toml -o out", 0, "");
     assert!(
         folder.path("out/m-1.svg").exists()
-            && folder.read("out/m-2.svg").contains("dcc_call_cost, exact")
+            && folder.read("out/m-2.svg").contains("DCC cost of finding one callee")
     );
 }
 
@@ -110,4 +125,60 @@ fn figures_can_be_picked_and_found_stale() {
     folder.write("plots/lin-figure-11a.csv", "edited");
     folder.expect("figures lin-figure-11 --check", 1, "lin-figure-11a.csv");
     folder.expect("figures lin-figure-1", 2, "did you mean");
+}
+
+#[test]
+fn symbols_have_subscripts_and_legends_have_words() {
+    let svg = drawn("hwang-figure-3 --method exact");
+    assert!(svg.contains("font-size=\"75%\">i</tspan>") && !svg.contains("P_i"));
+    assert!(svg.contains("IS-41 cost per call, moves included") && !svg.contains("is41_cost"));
+}
+
+#[test]
+fn a_method_has_one_line_style_whatever_else_is_drawn() {
+    let strokes = |arguments: &str| {
+        drawn(&format!("anchor --sweep anchors=0..6 {arguments}"))
+            .matches("stroke=\"#D55E00\"")
+            .count()
+    };
+    // The second series is one stroke and its sample if exact, and many dashes if published.
+    assert_eq!(strokes("-y is41_cost,dcc_cost --method exact"), 2);
+    assert!(strokes("-y is41_cost,dcc_cost --method published") > 40);
+    assert_eq!(strokes("-y dcc_cost"), 0, "a method has no colour of its own");
+}
+
+#[test]
+fn lines_that_hide_each_other_are_named() {
+    assert!(words("biaz-vaidya-figure-9a").contains("All 4 lines coincide at this scale."));
+    let both = words("anchor --sweep anchors=0..6 -y is41_cost,dcc_cost");
+    assert!(both.contains("The exact and published lines coincide at this scale for IS-41 cost"));
+    assert!(!words("anchor --sweep anchors=0..6 -y dcc_cost").contains("coincide"));
+}
+
+#[test]
+fn a_journal_can_set_the_size_and_do_without_the_words() {
+    let svg =
+        drawn("hwang-figure-4 --method exact --width 420 --height 300 --no-title --no-caption");
+    assert!(
+        svg.starts_with("<svg width=\"420\" height=\"300\"")
+            && !svg.contains("Hwang")
+            && !svg.contains("CMR")
+    );
+    Folder::new().expect(
+        "plot hwang-figure-4 --width 99999",
+        2,
+        "--width must be from 240 to 2400",
+    );
+    Folder::new().expect(
+        "plot hwang-figure-4 --width 240 --height 240",
+        2,
+        "needs a height of at least",
+    );
+}
+
+#[test]
+fn too_many_series_are_refused_before_the_work() {
+    // The work would meet the shares that sum to over 1, and say so.
+    let sweeps = "--sweep anchors=0..50 --sweep cmr=1,2";
+    Folder::new().expect(&format!("plot anchor {sweeps} -y dcc_cost"), 2, "limit of 40 lines");
 }

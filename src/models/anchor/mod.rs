@@ -28,6 +28,16 @@ pub(super) fn model() -> Model {
               terms by K and takes too few links to be remote",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
+        principal: &[
+            "cmr",
+            "anchors",
+            "anchor_hit",
+            "move_local",
+            "move_regional",
+            "cost_remote",
+            "cost_regional",
+            "cost_local",
+        ],
         ..Model::new(parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Anchor::read)

@@ -8,7 +8,7 @@ crate::spec::metrics! {
     is41_cost: f64 = Amount, "", "IS-41 cost per call, moves included";
     plain_cost: f64 = Amount, "", "cost per call of forwarding with no recovery";
     scheme1_cost: f64 = Amount, "C1", "cost per call of scheme 1 (bypass)";
-    scheme2_cost: f64 = Amount, "C2", "cost per call of scheme 2 (two paths)";
+    scheme2_cost: f64 = Amount, "C2", "cost per call of scheme 2 (two-path)";
     cost_ratio: Option<f64> = Amount, "C1/C2", "scheme 1 cost over scheme 2 cost";
     scheme1_fault_probability: f64 = Share, "P_f", "chance that a scheme 1 call meets a fault";
     scheme2_fault_probability: f64 = Share, "P_f", "chance that a scheme 2 call meets a fault";

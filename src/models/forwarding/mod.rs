@@ -32,6 +32,7 @@ pub(super) fn model() -> Model {
         erratum: "the paper's equation (3) forgets that a chain stays faulty when the user moves",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
+        principal: &["cmr", "chain_limit", "pointer_cost", "call_rate", "failure_rate"],
         ..Model::new(parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Forwarding::read)

@@ -33,6 +33,7 @@ pub(super) fn model() -> Model {
         has_hours: true,
         has_set_size: true,
         replay: Some(replay::prepare),
+        principal: &["users", "call_rate", "callees", "listed_call_share", "trip_rate", "duration"],
         ..Model::new(parameters::PARAMETERS, meter::METRICS)
     };
     model.reading(Network::read)

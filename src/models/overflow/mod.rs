@@ -41,6 +41,15 @@ pub(super) fn model() -> Model {
         samples_rare_events: true,
         replay: Some(replay::prepare),
         fitting: Some(Fitting::Register),
+        principal: &[
+            "users",
+            "capacity",
+            "call_rate",
+            "residence_mean",
+            "residence",
+            "policy",
+            "on_departure",
+        ],
         ..Model::new(parameters::PARAMETERS, chances::METRICS)
     };
     model.reading(Overflow::read)

@@ -33,6 +33,15 @@ pub(super) fn model() -> Model {
         source: "the HOPPER paper (Hierarchical Online Parametric Profile Replication), §3.4",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
+        principal: &[
+            "call_rate",
+            "move_rate",
+            "distance",
+            "replicate_above",
+            "delete_below",
+            "window",
+            "min_events",
+        ],
         ..Model::new(parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Replication::read)

@@ -1,20 +1,23 @@
-//! Lines, shapes and text on either backend, in units of one screen pixel.
+//! A picture as a list of lines, shapes and text, in units of one screen pixel.
 
-use plotters::coord::Shift;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
-
-use crate::error::{Error, Result, printable};
-
-/// Backends take whole coordinates, so everything is drawn this many times larger.
-pub(super) const ZOOM: u32 = 4;
-
-/// The built-in font's name, and what a viewer of the SVG may use in its place.
-const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
+use plotters::prelude::RGBColor;
 
 pub(super) type Spot = (f64, f64);
 
-#[derive(Clone, Copy)]
+/// The size of ordinary text, and the distance between its lines.
+pub(super) const TEXT: f64 = 13.0;
+pub(super) const LINE: f64 = 20.0;
+
+/// The blank at the picture's edges.
+pub(super) const MARGIN: f64 = 12.0;
+
+/// The width of axes and other thin lines.
+pub(super) const HAIR: f64 = 1.0;
+
+/// A curve needs no corners nearer together than this.
+const FINEST: f64 = 2.0;
+
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Anchor {
     Start,
     Middle,
@@ -23,61 +26,42 @@ pub(super) enum Anchor {
     Upright,
 }
 
-pub(super) fn register_font() -> Result<()> {
-    plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-        .map_err(|_| Error::new("the built-in font is damaged"))
+pub(super) enum Shape {
+    Line { spots: Vec<Spot>, colour: RGBColor, width: f64 },
+    Polygon { corners: Vec<Spot>, colour: RGBColor },
+    Text { text: String, spot: Spot, size: f64, anchor: Anchor },
 }
 
-fn font(size: f64) -> FontDesc<'static> {
-    // Plotters' size is the height of a line, 1.24 em.
-    FontDesc::new(FontFamily::Name(FONT), size * 1.24 * f64::from(ZOOM), FontStyle::Normal)
+/// It is filled from the top down.
+pub(super) struct Canvas {
+    pub shapes: Vec<Shape>,
+    pub width: f64,
+    /// How far down it has been filled.
+    pub height: f64,
 }
 
-pub(super) fn text_width(text: &str, size: f64) -> f64 {
-    font(size).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / f64::from(ZOOM))
-}
-
-fn zoomed((x, y): Spot) -> (i32, i32) {
-    ((x * f64::from(ZOOM)).round() as i32, (y * f64::from(ZOOM)).round() as i32)
-}
-
-fn failed(cause: impl std::fmt::Display) -> Error {
-    Error::new(format!("cannot draw the plot: {cause}"))
-}
-
-pub(super) struct Canvas<B: DrawingBackend>(pub DrawingArea<B, Shift>);
-
-impl<B: DrawingBackend> Canvas<B> {
-    pub fn clear(&self) -> Result<()> {
-        self.0.fill(&WHITE).map_err(failed)
+impl Canvas {
+    pub fn new(width: f64) -> Self {
+        Self { shapes: Vec::new(), width, height: MARGIN }
     }
 
-    pub fn line(&self, spots: &[Spot], colour: RGBColor, width: f64) -> Result<()> {
-        let mut path: Vec<(i32, i32)> = spots.iter().copied().map(zoomed).collect();
-        path.dedup();
-        // A bitmap's corner grows a long spike where a line turns back, so the line ends there.
-        let turns_back = |at: &usize| {
-            let [(x0, y0), (x1, y1), (x2, y2)] =
-                [*at - 1, *at, *at + 1].map(|at| (f64::from(path[at].0), f64::from(path[at].1)));
-            (x1 - x0) * (x2 - x1) + (y1 - y0) * (y2 - y1) < 0.0
-        };
-        let last = path.len().saturating_sub(1);
-        let style = colour.stroke_width((width * f64::from(ZOOM)) as u32);
-        let mut from = 0;
-        (1..last).filter(turns_back).chain((last > 0).then_some(last)).try_for_each(|to| {
-            let piece = &path[std::mem::replace(&mut from, to)..=to];
-            self.0.draw(&PathElement::new(piece, style)).map_err(failed)
-        })
+    /// The width between the margins.
+    pub fn room(&self) -> f64 {
+        self.width - 2.0 * MARGIN
+    }
+
+    /// Takes up a strip of this height, and gives its middle.
+    pub fn strip(&mut self, height: f64) -> f64 {
+        self.height += height;
+        self.height - height / 2.0
+    }
+
+    pub fn line(&mut self, spots: &[Spot], colour: RGBColor, width: f64) {
+        self.shapes.push(Shape::Line { spots: spots.into(), colour, width });
     }
 
     /// A line in dashes and gaps of these lengths, or a solid one if there are none.
-    pub fn dashed(
-        &self,
-        spots: &[Spot],
-        colour: RGBColor,
-        width: f64,
-        pattern: &[f64],
-    ) -> Result<()> {
+    pub fn dashed(&mut self, spots: &[Spot], colour: RGBColor, width: f64, pattern: &[f64]) {
         let mut lengths = pattern.iter().copied().cycle();
         let (mut left, mut is_drawn) = (lengths.next().unwrap_or(f64::INFINITY), true);
         let mut piece: Vec<Spot> = spots.first().copied().into_iter().collect();
@@ -92,7 +76,7 @@ impl<B: DrawingBackend> Canvas<B> {
                 );
                 piece.push(cut);
                 if is_drawn {
-                    self.line(&piece, colour, width)?;
+                    self.line(&piece, colour, width);
                 }
                 (piece, left, is_drawn) =
                     (vec![cut], lengths.next().unwrap_or(f64::INFINITY), !is_drawn);
@@ -100,35 +84,29 @@ impl<B: DrawingBackend> Canvas<B> {
             left -= piece.last().map_or(0.0, |from| (to.0 - from.0).hypot(to.1 - from.1));
             piece.push(to);
         }
-        if is_drawn { self.line(&piece, colour, width) } else { Ok(()) }
+        if is_drawn {
+            self.line(&piece, colour, width);
+        }
     }
 
-    pub fn polygon(&self, corners: impl Iterator<Item = Spot>, colour: RGBColor) -> Result<()> {
-        self.0
-            .draw(&Polygon::new(corners.map(zoomed).collect::<Vec<_>>(), colour.filled()))
-            .map_err(failed)
+    pub fn polygon(&mut self, corners: impl IntoIterator<Item = Spot>, colour: RGBColor) {
+        self.shapes.push(Shape::Polygon { corners: corners.into_iter().collect(), colour });
     }
 
     /// Text centred vertically on `spot`.
-    pub fn text(&self, text: &str, spot: Spot, size: f64, anchor: Anchor) -> Result<()> {
-        let (turn, side) = match anchor {
-            Anchor::Start => (FontTransform::None, HPos::Left),
-            Anchor::Middle => (FontTransform::None, HPos::Center),
-            Anchor::End => (FontTransform::None, HPos::Right),
-            Anchor::Upright => (FontTransform::Rotate270, HPos::Center),
-        };
-        let style = font(size).transform(turn).color(&BLACK).pos(Pos::new(side, VPos::Center));
-        // XML has no way to write these two characters.
-        self.0
-            .draw_text(
-                &printable(text).replace(['\u{fffe}', '\u{ffff}'], " "),
-                &style,
-                zoomed(spot),
-            )
-            .map_err(failed)
+    pub fn text(&mut self, text: &str, spot: Spot, size: f64, anchor: Anchor) {
+        self.shapes.push(Shape::Text { text: text.into(), spot, size, anchor });
     }
+}
 
-    pub fn finish(&self) -> Result<()> {
-        self.0.present().map_err(failed)
+/// Drops the spots that are too near the last one kept to matter, but never the last of all.
+pub(super) fn thinned(spots: impl Iterator<Item = Spot>) -> Vec<Spot> {
+    let mut kept: Vec<Spot> = Vec::new();
+    for spot in spots {
+        if matches!(kept[..], [.., a, b] if (b.0 - a.0).hypot(b.1 - a.1) < FINEST) {
+            kept.pop();
+        }
+        kept.push(spot);
     }
+    kept
 }

@@ -1,10 +1,11 @@
 //! Running a study for its plots and tables, and the files that come of that.
 
-use super::{Chart, Picture};
+use super::figure::{Figure, Layout};
+use super::{Picture, axis, chart};
 use crate::error::Result;
 use crate::math::digits::round_to;
 use crate::output::{Format, pivot};
-use crate::study::{Data, Results, Study};
+use crate::study::{Data, PlotTable, Results, Study};
 
 /// A file's name and its contents.
 pub(super) type Output = (String, Vec<u8>);
@@ -28,10 +29,10 @@ impl Drawing {
     }
 }
 
-/// A study's plots and tables, drawn.
+/// A study's plots and tables, ready to be drawn.
 #[derive(Default)]
 pub(super) struct Exhibits {
-    pub pictures: Vec<Vec<u8>>,
+    pub figures: Vec<Figure>,
     /// The tables, as Markdown.
     pub tables: String,
     pub runs: Vec<(Data, Results)>,
@@ -40,7 +41,8 @@ pub(super) struct Exhibits {
 
 impl Exhibits {
     /// Runs the study once for each kind of data that its plots and tables need.
-    pub fn of(study: &Study, picture: Picture) -> Result<Self> {
+    pub fn of(study: &Study) -> Result<Self> {
+        study.plots.iter().try_for_each(|plot| check_size(study, plot))?;
         let plots =
             study.plots.iter().map(|plot| study.data_for(std::slice::from_ref(&plot.x), &plot.y));
         let needs: Vec<Data> = plots
@@ -56,8 +58,8 @@ impl Exhibits {
             exhibits.runs.push((data, results));
         }
         for (plot, &run) in study.plots.iter().zip(&runs) {
-            let charts = Chart::all_of(plot, &exhibits.runs[run].1)?;
-            exhibits.pictures.push(super::draw(charts, picture, &mut exhibits.warnings)?);
+            let figure = Figure::of(plot, &exhibits.runs[run].1, &mut exhibits.warnings)?;
+            exhibits.figures.push(figure);
         }
         for (table, &run) in study.tables.iter().zip(&runs[study.plots.len()..]) {
             let results = &exhibits.runs[run].1;
@@ -68,9 +70,9 @@ impl Exhibits {
     }
 
     /// The pictures and tables as files called `stem`, numbered if there are several pictures.
-    pub fn files(&self, stem: &str, picture: Picture) -> Vec<Output> {
+    pub fn files(&self, stem: &str, picture: Picture, layout: Layout) -> Result<Vec<Output>> {
         let name = |number: usize| {
-            if self.pictures.len() > 1 {
+            if self.figures.len() > 1 {
                 format!("{stem}-{number}.{picture}")
             } else {
                 format!("{stem}.{picture}")
@@ -78,7 +80,9 @@ impl Exhibits {
         };
         let tables =
             (!self.tables.is_empty()).then(|| (format!("{stem}.md"), self.tables.clone().into()));
-        (1..).map(name).zip(self.pictures.iter().cloned()).chain(tables).collect()
+        let drawn =
+            |(figure, number): (&Figure, usize)| Ok((name(number), figure.draw(picture, layout)?));
+        self.figures.iter().zip(1..).map(drawn).chain(tables.map(Ok)).collect()
     }
 
     /// The data behind them. Ten digits keep the files the same where machines' last bits differ.
@@ -94,4 +98,25 @@ impl Exhibits {
         }
         Some((format!("{stem}.csv"), results.render(Format::Csv).into()))
     }
+}
+
+/// Refuses, before any work, a plot that the sweep would overfill.
+fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
+    let is_solved = |name: &str| {
+        study
+            .questions
+            .iter()
+            .any(|question| question.name == name && plot.y.contains(&question.name))
+    };
+    let mut others: usize = 1;
+    for (name, values) in study.sweeps().filter(|(name, _)| !is_solved(name)) {
+        match *name == plot.x {
+            true => axis::check_words(
+                name,
+                values.iter().filter(|value| value.number().is_none()).count(),
+            )?,
+            false => others = others.saturating_mul(values.len()),
+        }
+    }
+    chart::check_groups(others.saturating_mul(plot.y.len()))
 }

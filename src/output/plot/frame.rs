@@ -1,305 +1,136 @@
-//! Laying a chart out and painting it: the title above, and the legend and caption below the data.
+//! The box that data is drawn in, with its ticks and the titles of its axes.
 
-use plotters::prelude::{BLACK, DrawingBackend, RGBColor};
+use plotters::prelude::{BLACK, RGBColor};
 
-use super::canvas::{Anchor, Canvas, Spot, text_width};
-use super::style::{self, Style};
+use super::canvas::{Anchor, Canvas, HAIR, LINE, MARGIN, Spot, TEXT};
+use super::figure::Slot;
 use super::ticks::Ruler;
-use super::{Chart, Mark, Point, Series};
-use crate::error::{Error, Result};
-use crate::output::page::wrapped;
-use crate::study::AxisScale;
-
-const WIDTH: f64 = 800.0;
-const RIGHT: f64 = WIDTH - 28.0;
-/// The height of the data in a chart that stands alone, and in one of several.
-const DATA_HEIGHTS: (f64, f64) = (400.0, 260.0);
-const TEXT: f64 = 13.0;
-const LINE: f64 = 20.0;
-/// The length of the sample in a legend entry.
-const SAMPLE: f64 = 46.0;
+use super::typeset;
 
 const GRID: RGBColor = RGBColor(228, 228, 228);
-const REFERENCE: RGBColor = RGBColor(90, 90, 90);
+const GRID_WIDTH: f64 = 0.75;
 
-pub(super) struct Frame {
-    chart: Chart,
-    styles: Vec<Style>,
-    x: Ruler,
-    y: Ruler,
-    title: Vec<String>,
-    caption: Vec<String>,
-    left: f64,
-    top: f64,
-    height: f64,
-    legend_columns: usize,
-    legend_pitch: f64,
+/// The lengths of a tick with a label and of one without, and the blank between a tick and its label.
+pub(super) const TICKS: (f64, f64) = (6.0, 3.0);
+pub(super) const GAP: f64 = 4.0;
+
+/// The blank above a frame and beside it, into which its last labels may reach.
+const OVERHANG: f64 = 10.0;
+
+/// Panels that share a picture start no further left than this, which nearly all labels fit in.
+const SHARED_LEFT: f64 = 100.0;
+
+/// An axis's title has at most so many lines.
+const TITLE_LINES: usize = 3;
+
+/// The words of a choice shrink to fit, down to this share of their size.
+const SMALLEST_LABEL: f64 = 0.4;
+
+pub(super) struct Frame<'a> {
+    x: &'a Ruler,
+    y: &'a Ruler,
+    pub left: f64,
+    pub right: f64,
+    pub top: f64,
+    pub bottom: f64,
 }
 
-/// At most `most` lines of at most about `width` characters.
-fn fitted(text: &str, width: usize, most: usize) -> Vec<String> {
-    wrapped(text, width)
-        .into_iter()
-        .take(most)
-        .map(|line| line.chars().take(width + 5).collect())
-        .collect()
-}
-
-impl Frame {
-    /// The charts' frames, one under another, with their left edges in line.
-    pub fn stack(charts: Vec<Chart>, warnings: &mut Vec<String>) -> Result<Vec<Self>> {
-        let mut frames: Vec<Self> =
-            charts.into_iter().map(|chart| Self::new(chart, warnings)).collect::<Result<_>>()?;
-        if frames.len() > 1 {
-            let (left, mut above) =
-                (frames.iter().map(|frame| frame.left).fold(0.0, f64::max), 0.0);
-            for frame in &mut frames {
-                (frame.left, frame.top, frame.height) = (left, frame.top + above, DATA_HEIGHTS.1);
-                above = f64::from(frame.size().1);
-            }
+impl<'a> Frame<'a> {
+    /// Takes up the room for a frame below what the canvas has, and writes its axes' titles.
+    pub fn place(canvas: &mut Canvas, slot: Slot, x: &'a Ruler, y: &'a Ruler) -> Self {
+        canvas.strip(OVERHANG);
+        let (top, middle) = (canvas.height, canvas.strip(slot.height));
+        let upright = typeset::wrapped(&y.title, TEXT, slot.height + 2.0 * OVERHANG, TITLE_LINES);
+        for (line, text) in upright.iter().enumerate() {
+            canvas.text(
+                text,
+                (MARGIN + TEXT / 2.0 + (TEXT + GAP) * line as f64, middle),
+                TEXT,
+                Anchor::Upright,
+            );
         }
-        Ok(frames)
-    }
-
-    fn new(mut chart: Chart, warnings: &mut Vec<String>) -> Result<Self> {
-        let fits = |value: f64, scale: AxisScale| {
-            value.abs() < 1e300 && (scale == AxisScale::Linear || value > 1e-300)
-        };
-        let (x_scale, y_scale, mut dropped) = (chart.x.scale, chart.y.scale, 0);
-        for point in chart.series.iter_mut().flat_map(|series| &mut series.points) {
-            let is_drawable = fits(point.x, x_scale) && fits(point.y, y_scale);
-            if !is_drawable && !point.y.is_nan() {
-                (point.y, dropped) = (f64::NAN, dropped + 1);
-            }
-        }
-        chart.series.retain(|series| series.points.iter().any(|point| !point.y.is_nan()));
-        if chart.series.is_empty() {
-            return Err(Error::new(
-                "there is nothing to plot: no value is finite, and above 0 where the axis is \
-                 logarithmic",
-            ));
-        }
-        warnings.extend((dropped > 0).then(|| {
-            format!(
-                "the plot leaves out {dropped} points that are not finite, or not above 0 on a \
-                 log axis"
-            )
-        }));
-        if chart.reference.take_if(|reference| !fits(*reference, y_scale)).is_some() {
-            warnings
-                .push("the plot leaves out the reference line, which is not on its axis".into());
-        }
-        let points = || {
-            chart.series.iter().flat_map(|series| &series.points).filter(|point| !point.y.is_nan())
-        };
-        let span = |values: &mut dyn Iterator<Item = f64>| {
-            values
-                .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
-        };
-        let heights = points()
-            .flat_map(|point| [point.low, point.y, point.high])
-            .filter(|&y| fits(y, y_scale));
-        let x = Ruler::new(&chart.x, span(&mut points().map(|point| point.x)));
-        let y = Ruler::new(&chart.y, span(&mut heights.chain(chart.reference)));
-
-        let widest = |texts: &mut dyn Iterator<Item = &String>| {
-            texts.map(|text| text_width(text, TEXT)).fold(0.0, f64::max)
-        };
-        let left = 46.0 + widest(&mut y.ticks.iter().map(|tick| &tick.1));
-        let legend_pitch =
-            SAMPLE + 30.0 + widest(&mut chart.series.iter().map(|series| &series.label));
-        // Whole groups to a row keep each method in its own column.
-        let per_group =
-            chart.series.iter().filter(|series| series.group == chart.series[0].group).count();
-        let room = (((RIGHT - left + 20.0) / legend_pitch) as usize).max(1);
-        let title = fitted(&chart.title, 84, 3);
-        Ok(Self {
-            styles: style::assign(&chart.series),
-            caption: fitted(chart.caption.as_deref().unwrap_or_default(), 104, 8),
-            top: 22.0 + LINE * title.len() as f64,
-            legend_columns: if room > per_group { room - room % per_group } else { room },
-            chart,
+        let labels = typeset::widest(y.ticks.iter().map(|tick| &tick.1), TEXT);
+        let own = MARGIN + (TEXT + GAP) * upright.len() as f64 + labels + TICKS.0 + 2.0 * GAP;
+        let left = own.max(if slot.is_shared { SHARED_LEFT } else { 0.0 }).min(canvas.width / 2.0);
+        let frame = Self {
             x,
             y,
-            title,
             left,
-            height: DATA_HEIGHTS.0,
-            legend_pitch,
-        })
+            right: canvas.width - MARGIN - OVERHANG,
+            top,
+            bottom: canvas.height,
+        };
+        canvas.strip(TICKS.0 + LINE + GAP);
+        for text in typeset::wrapped(&x.title, TEXT, frame.width() + 2.0 * OVERHANG, TITLE_LINES) {
+            let spot = (left.midpoint(frame.right), canvas.strip(LINE));
+            canvas.text(&text, spot, TEXT, Anchor::Middle);
+        }
+        frame
     }
 
-    fn bottom(&self) -> f64 {
-        self.top + self.height
+    pub fn width(&self) -> f64 {
+        self.right - self.left
     }
 
-    /// The middle of a line of text under the x axis's title.
-    fn line_below(&self, line: usize) -> f64 {
-        self.bottom() + 72.0 + LINE * line as f64
-    }
-
-    fn legend_rows(&self) -> usize {
-        self.chart.series.len().div_ceil(self.legend_columns)
-    }
-
-    /// The size of the picture down to the end of this frame.
-    pub fn size(&self) -> (u32, u32) {
-        (WIDTH as u32, self.line_below(self.legend_rows() + self.caption.len()) as u32 + 4)
-    }
-
-    fn across(&self, x: f64) -> f64 {
-        self.left + self.x.fraction(x) * (RIGHT - self.left)
+    /// The spot that is so far along each axis, from 0 to 1.
+    pub fn at(&self, (across, up): (f64, f64)) -> Spot {
+        (self.left + across * self.width(), self.bottom - up * (self.bottom - self.top))
     }
 
     /// An error bar that reaches 0 on a log axis runs to the frame.
-    fn down(&self, y: f64) -> f64 {
-        self.bottom() - self.y.fraction(y).clamp(0.0, 1.0) * self.height
+    pub fn spot(&self, x: f64, y: f64) -> Spot {
+        self.at((self.x.fraction(x), self.y.fraction(y).clamp(0.0, 1.0)))
     }
 
-    pub fn paint<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Result<()> {
-        for (line, text) in (0..).zip(&self.title) {
-            canvas.text(
-                text,
-                (WIDTH / 2.0, self.top - 2.0 - LINE * (self.title.len() - line) as f64),
-                15.0,
-                Anchor::Middle,
-            )?;
-        }
-        self.paint_axes(canvas)?;
-        // The best method goes first, so that a thinner line that agrees with it stays visible.
-        for (index, (series, style)) in self.chart.series.iter().zip(&self.styles).enumerate() {
-            self.paint_series(canvas, index, series, style)?;
-            let (x, y) = (
-                self.left + (index % self.legend_columns) as f64 * self.legend_pitch,
-                self.line_below(index / self.legend_columns),
-            );
-            if self.has_line(series, style) {
-                canvas.dashed(
-                    &[(x, y), (x + SAMPLE, y)],
-                    style.colour,
-                    style.width,
-                    style.dashes,
-                )?;
-            }
-            if series.mark == Mark::Dots {
-                style.mark(canvas, (x + SAMPLE / 2.0, y))?;
-            }
-            canvas.text(&series.label, (x + SAMPLE + 8.0, y), TEXT, Anchor::Start)?;
-        }
-        for (line, text) in (self.legend_rows()..).zip(&self.caption) {
-            canvas.text(text, (self.left, self.line_below(line) + 6.0), 11.5, Anchor::Start)?;
-        }
-        Ok(())
+    fn across(&self, x: f64) -> f64 {
+        self.at((self.x.fraction(x), 0.0)).0
     }
 
-    fn paint_axes<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Result<()> {
-        let (left, top, bottom) = (self.left, self.top, self.bottom());
-        let labels = || self.x.ticks.iter().filter(|tick| !tick.1.is_empty());
-        let room = (RIGHT - left)
-            / labels().map(|tick| text_width(&tick.1, TEXT) + 6.0).fold(0.0, f64::max)
-            / labels().count() as f64;
+    pub fn down(&self, y: f64) -> f64 {
+        self.at((0.0, self.y.fraction(y))).1
+    }
+
+    pub fn paint_grid(&self, canvas: &mut Canvas) {
+        for x in self.x.labelled().map(|tick| self.across(tick.0)) {
+            canvas.line(&[(x, self.top), (x, self.bottom)], GRID, GRID_WIDTH);
+        }
+        for y in self.y.labelled().map(|tick| self.down(tick.0)) {
+            canvas.line(&[(self.left, y), (self.right, y)], GRID, GRID_WIDTH);
+        }
+    }
+
+    pub fn paint_axes(&self, canvas: &mut Canvas) {
+        let &Self { left, right, top, bottom, .. } = self;
+        let length = |label: &str| if label.is_empty() { TICKS.1 } else { TICKS.0 };
         for (value, label) in &self.x.ticks {
             let x = self.across(*value);
-            canvas.line(
-                &[(x, bottom), (x, bottom + if label.is_empty() { 3.0 } else { 6.0 })],
-                BLACK,
-                1.0,
-            )?;
-            if !label.is_empty() {
-                canvas.line(&[(x, top), (x, bottom)], GRID, 0.75)?;
-                canvas.text(
-                    label,
-                    (x, bottom + 18.0),
-                    TEXT * room.clamp(0.4, 1.0),
-                    Anchor::Middle,
-                )?;
-            }
+            canvas.line(&[(x, bottom), (x, bottom + length(label))], BLACK, HAIR);
         }
         for (value, label) in &self.y.ticks {
             let y = self.down(*value);
-            canvas.line(
-                &[(left, y), (left - if label.is_empty() { 3.0 } else { 6.0 }, y)],
-                BLACK,
-                1.0,
-            )?;
-            if !label.is_empty() {
-                canvas.line(&[(left, y), (RIGHT, y)], GRID, 0.75)?;
-                canvas.text(label, (left - 9.0, y), TEXT, Anchor::End)?;
-            }
+            canvas.line(&[(left, y), (left - length(label), y)], BLACK, HAIR);
         }
-        if let Some(y) = self.chart.reference.map(|reference| self.down(reference)) {
-            canvas.line(&[(left, y), (RIGHT, y)], REFERENCE, 1.0)?;
+        let needed = typeset::widest(self.x.labelled().map(|tick| &tick.1), TEXT) + 2.0 * GAP;
+        let crowding = self.x.crowding(self.width(), needed);
+        // No word of a choice may be left out.
+        let (size, stride) = match self.x.is_choice {
+            true => (TEXT * crowding.recip().max(SMALLEST_LABEL), 1),
+            false => (TEXT, crowding.ceil() as usize),
+        };
+        for (value, label) in self.x.labelled().step_by(stride) {
+            canvas.text(
+                label,
+                (self.across(*value), bottom + TICKS.0 + LINE / 2.0),
+                size,
+                Anchor::Middle,
+            );
         }
-        let corners = [(left, top), (RIGHT, top), (RIGHT, bottom), (left, bottom), (left, top)];
-        corners.windows(2).try_for_each(|side| canvas.line(side, BLACK, 1.0))?;
-        let size = |title: &str, room: f64| 14.0 * (room / text_width(title, 14.0)).clamp(0.5, 1.0);
-        let (x_title, y_title) = (&self.chart.x.title, &self.chart.y.title);
-        canvas.text(
-            x_title,
-            (left.midpoint(RIGHT), bottom + 42.0),
-            size(x_title, RIGHT - left),
-            Anchor::Middle,
-        )?;
-        canvas.text(
-            y_title,
-            (18.0, top.midpoint(bottom)),
-            size(y_title, self.height + 40.0),
-            Anchor::Upright,
-        )
-    }
-
-    fn has_line(&self, series: &Series, style: &Style) -> bool {
-        series.mark == Mark::Line
-            || (style.is_joined
-                && !self.chart.x.is_choice
-                && series.points.windows(2).all(|pair| pair[0].x < pair[1].x))
-    }
-
-    fn paint_series<B: DrawingBackend>(
-        &self,
-        canvas: &Canvas<B>,
-        index: usize,
-        series: &Series,
-        style: &Style,
-    ) -> Result<()> {
-        // Over a word, the series stand side by side.
-        let count = self.chart.series.len() as f64;
-        let shift =
-            if self.chart.x.is_choice { 0.6 * ((index as f64 + 0.5) / count - 0.5) } else { 0.0 };
-        let spot = |point: &Point| (self.across(point.x + shift), self.down(point.y));
-        for run in series.points.split(|point| point.y.is_nan()) {
-            if self.has_line(series, style) && run.len() > 1 {
-                canvas.dashed(
-                    &thinned(run.iter().map(spot)),
-                    style.colour,
-                    style.width,
-                    style.dashes,
-                )?;
-            }
-            for point in run.iter().filter(|_| series.mark == Mark::Dots || run.len() == 1) {
-                let (x, low, high) = (spot(point).0, self.down(point.low), self.down(point.high));
-                if low - high > 1.0 {
-                    let bar = [
-                        [(x, low), (x, high)],
-                        [(x - 3.5, low), (x + 3.5, low)],
-                        [(x - 3.5, high), (x + 3.5, high)],
-                    ];
-                    bar.iter().try_for_each(|stroke| canvas.line(stroke, style.colour, 1.0))?;
-                }
-                style.mark(canvas, spot(point))?;
-            }
+        let crowding =
+            if self.y.is_choice { 1.0 } else { self.y.crowding(bottom - top, TEXT + GAP) };
+        for (value, label) in self.y.labelled().step_by(crowding.ceil() as usize) {
+            canvas.text(label, (left - TICKS.0 - GAP, self.down(*value)), TEXT, Anchor::End);
         }
-        Ok(())
+        let corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
+        corners.windows(2).for_each(|side| canvas.line(side, BLACK, HAIR));
     }
-}
-
-/// Drops the spots that are within two pixels of the last one kept, but never the last of all.
-fn thinned(spots: impl Iterator<Item = Spot>) -> Vec<Spot> {
-    let mut kept: Vec<Spot> = Vec::new();
-    for spot in spots {
-        if matches!(kept[..], [.., a, b] if (b.0 - a.0).hypot(b.1 - a.1) < 2.0) {
-            kept.pop();
-        }
-        kept.push(spot);
-    }
-    kept
 }

@@ -2,12 +2,17 @@
 
 use super::Picture;
 use super::drawing::{Drawing, Exhibits, Output};
+use super::figure::Layout;
 use crate::error::Result;
 use crate::input::names;
 use crate::output::page::escaped;
 use crate::sim::{Memo, Progress};
 use crate::study::Study;
 use crate::study::bundled::{self, Bundled};
+
+const OPENING: &str = "# The papers' figures and tables\n\n`roamcost figures` writes this folder. Each item \
+    comes from the model file of the same name under\n`models/figures/`, which says where its parameters \
+    had to be chosen.\n";
 
 /// A choice of the papers' figures and tables.
 #[derive(Clone, Debug)]
@@ -48,38 +53,36 @@ impl Gallery {
     /// # Errors
     /// If the work is cancelled, or there is not the memory for it.
     pub fn draw(&self, picture: Picture, progress: &Progress) -> Result<Drawing> {
-        let (memo, mut drawing, mut figures) = (Memo::new(), Drawing::default(), Vec::new());
+        let (memo, mut drawing, mut sections) = (Memo::new(), Drawing::default(), String::new());
         for mut study in self.studies.iter().cloned() {
             study.watch(progress);
-            let exhibits = Exhibits::of(&study.sharing(self.studies.len(), &memo), picture)?;
-            drawing.files.extend(exhibits.files(&study.name, picture));
+            let exhibits = Exhibits::of(&study.sharing(self.studies.len(), &memo))?;
+            let files = exhibits.files(&study.name, picture, Layout::default())?;
+            sections += &section(&study, &exhibits, &files);
+            drawing.files.extend(files);
             drawing.files.extend(exhibits.data_file(&study.name));
             drawing.warnings.extend(
                 exhibits.warnings.iter().map(|warning| format!("{}: {warning}", study.name)),
             );
-            figures.push((study, exhibits));
         }
-        drawing.files.extend(self.is_whole.then(|| page(&figures, picture)));
+        drawing.files.extend(
+            self.is_whole.then(|| ("README.md".into(), format!("{OPENING}{sections}").into())),
+        );
         Ok(drawing)
     }
 }
 
-/// The page that shows the figures, each with links to its data and its model file.
-fn page(figures: &[(Study, Exhibits)], picture: Picture) -> Output {
-    let mut text = String::from(
-        "# The papers' figures and tables\n\n`roamcost figures` writes this folder. Each item \
-         comes from the model file of the same name under\n`models/figures/`, which says where \
-         its parameters had to be chosen. Lines are analytic; points are\nsimulated, with 95% \
-         intervals.\n",
-    );
-    for (study, exhibits) in figures {
-        let (name, title) = (&study.name, escaped(study.title.as_deref().unwrap_or_default()));
-        if exhibits.tables.is_empty() {
-            text += &format!("\n### {title}\n\n![{title}]({name}.{picture})\n");
-        } else {
-            text += &format!("\n{}", exhibits.tables);
-        }
-        text += &format!("\nData: [{name}.csv]({name}.csv). Model file: `{name}`.\n");
-    }
-    ("README.md".into(), text.into())
+/// One item of the page, with links to its data and its model file.
+fn section(study: &Study, exhibits: &Exhibits, files: &[Output]) -> String {
+    let (name, title) = (&study.name, escaped(study.title().unwrap_or_default()));
+    let start =
+        if exhibits.tables.is_empty() { format!("### {title}\n") } else { exhibits.tables.clone() };
+    let pictures = files
+        .iter()
+        .take(exhibits.figures.len())
+        .map(|(file, _)| format!("\n![{title}]({file})\n"));
+    format!(
+        "\n{start}{}\nData: [{name}.csv]({name}.csv). Model file: `{name}`.\n",
+        pictures.collect::<String>()
+    )
 }

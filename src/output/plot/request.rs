@@ -1,7 +1,8 @@
 //! A plot as a caller asks for it.
 
+use super::Picture;
 use super::drawing::{Drawing, Exhibits};
-use super::{Chart, Picture};
+use super::figure::{Figure, Layout};
 use crate::error::{Error, Result, option};
 use crate::input::{Node, names};
 use crate::spec::{Input, Method, Name};
@@ -26,6 +27,8 @@ pub struct Plot {
     x: Option<String>,
     y: Vec<String>,
     title: Option<String>,
+    caption: Option<String>,
+    layout: Layout,
     reference: Option<Input>,
     x_scale: Option<AxisScale>,
     y_scale: Option<AxisScale>,
@@ -50,6 +53,36 @@ impl Plot {
     /// Sets the title, which by default is the file's.
     pub fn title(mut self, title: &str) -> Self {
         self.title = Some(title.into());
+        self
+    }
+
+    /// Sets the caption, which by default is the file's.
+    pub fn caption(mut self, caption: &str) -> Self {
+        self.caption = Some(caption.into());
+        self
+    }
+
+    /// Leaves the title out, for a paper that sets its own.
+    pub fn no_title(mut self, is_left_out: bool) -> Self {
+        self.layout.omits_title = is_left_out;
+        self
+    }
+
+    /// Leaves out the caption, with its notes and its fixed parameters.
+    pub fn no_caption(mut self, is_left_out: bool) -> Self {
+        self.layout.omits_caption = is_left_out;
+        self
+    }
+
+    /// Sets the width, from 240 to 2400 pixels; by default 800. The text keeps its size.
+    pub fn width(mut self, pixels: u32) -> Self {
+        self.layout.width = Some(pixels);
+        self
+    }
+
+    /// Sets the height likewise, which by default is what the contents need.
+    pub fn height(mut self, pixels: u32) -> Self {
+        self.layout.height = Some(pixels);
         self
     }
 
@@ -90,6 +123,7 @@ impl Plot {
     }
 
     fn adjust(&self, plot: &mut PlotTable) -> Result<()> {
+        self.layout.check()?;
         let height = |given: &Input| {
             given
                 .quantity()
@@ -97,6 +131,7 @@ impl Plot {
         };
         let reference = self.reference.as_ref().map(height).transpose()?;
         plot.title = self.title.clone().or(plot.title.take());
+        plot.caption = self.caption.clone().or(plot.caption.take());
         plot.reference = reference.map(|quantity| quantity.value).or(plot.reference);
         (plot.x_scale, plot.y_scale) =
             (self.x_scale.or(plot.x_scale), self.y_scale.or(plot.y_scale));
@@ -142,8 +177,12 @@ impl Study {
     /// If the plot names what the study does not have or vary, or the run fails.
     pub fn plot(&self, plot: &Plot) -> Result<Drawing> {
         let picture = plot.picture.unwrap_or(Picture::Svg);
-        let exhibits = Exhibits::of(&plot.apply(self.clone())?, picture)?;
-        let files = exhibits.files(&plot.stem.clone().unwrap_or_else(|| self.stem()), picture);
+        let exhibits = Exhibits::of(&plot.apply(self.clone())?)?;
+        let files = exhibits.files(
+            &plot.stem.clone().unwrap_or_else(|| self.stem()),
+            picture,
+            plot.layout,
+        )?;
         Ok(Drawing { files, warnings: exhibits.warnings })
     }
 }
@@ -172,7 +211,7 @@ impl Results {
         };
         plot.adjust(&mut table)?;
         let (picture, mut warnings) = (plot.picture.unwrap_or(Picture::Svg), Vec::new());
-        let bytes = super::draw(Chart::all_of(&table, self)?, picture, &mut warnings)?;
+        let bytes = Figure::of(&table, self, &mut warnings)?.draw(picture, plot.layout)?;
         let name = format!("{}.{picture}", plot.stem.as_deref().unwrap_or(self.model.name));
         Ok(Drawing { files: vec![(name, bytes)], warnings })
     }

@@ -1,10 +1,37 @@
 //! An axis's range and ticks.
 
-use super::Axis;
-use crate::math::digits::rounded;
+use super::axis::Axis;
+use crate::math::digits::{ROUNDING, rounded};
 use crate::study::AxisScale;
 
+/// The blank at each end of an axis, as a share of the data's span; and around constant data, of its size.
+const BLANK: f64 = 0.03;
+const BLANK_IF_LEVEL: f64 = 0.1;
+
+/// A smaller span could not be divided into ticks.
+const LEAST_SPAN: f64 = 1e-290;
+
+/// An axis has about this many steps at most.
+const STEPS: u32 = 9;
+
+/// A log axis of fewer decades than these gets even ticks; labels at 2 and 5; and ticks between its powers.
+const EVEN_DECADES: f64 = 0.8;
+const LABELLED_DECADES: f64 = 2.5;
+const FILLED_DECADES: f64 = 7.0;
+
+/// Labels of these sizes need no exponent.
+const PLAIN: std::ops::Range<f64> = 1e-4..1e15;
+
+/// An axis that reaches this size counts in multiples.
+const LONG: f64 = 1e4;
+const MULTIPLES: [(f64, &str); 4] = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
+
+/// The digits that a label keeps, which are fewer than the arithmetic spoils.
+const DIGITS: usize = 12;
+
 pub(super) struct Ruler {
+    pub title: String,
+    pub is_choice: bool,
     /// In decades on a log axis.
     range: (f64, f64),
     is_log: bool,
@@ -12,38 +39,47 @@ pub(super) struct Ruler {
     pub ticks: Vec<(f64, String)>,
 }
 
+/// The least and the greatest.
+pub(super) fn span(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+}
+
 impl Ruler {
     /// For data from `low` to `high`: finite, and above 0 on a log axis.
-    pub fn new(axis: &Axis, (low, high): (f64, f64)) -> Self {
+    pub fn new(axis: &Axis, span: (f64, f64)) -> Self {
+        Self::with_blank(axis, span, BLANK)
+    }
+
+    fn with_blank(axis: &Axis, (low, high): (f64, f64), blank: f64) -> Self {
+        let (title, is_choice) = (axis.title.clone(), axis.is_choice);
         if !axis.labels.is_empty() {
             let ticks: Vec<_> = axis
                 .labels
                 .iter()
-                .filter(|(at, _)| (low - 0.5..=high + 1.0).contains(at))
+                .filter(|(at, _)| (low - 0.5..=high + 0.5).contains(at))
                 .cloned()
                 .collect();
-            let top = ticks.iter().map(|tick| tick.0).fold(high, f64::max);
-            return Self { range: (low - 0.5, top + 0.5), is_log: false, ticks };
+            return Self { title, is_choice, range: (low - 0.5, high + 0.5), is_log: false, ticks };
         }
         let is_log = axis.scale == AxisScale::Log;
         let (from, to) = if is_log { (low.log10(), high.log10()) } else { (low, high) };
         let size = if is_log { 10.0 } else { from.abs().max(to.abs()) };
         // Constant data, or data that differs only by rounding, is drawn flat across the middle.
-        let margin = if to - from > (1e-9 * size).max(1e-290) {
-            0.03 * (to - from)
-        } else if size > 1e-290 {
-            0.1 * size
+        let margin = if to - from > (ROUNDING * size).max(LEAST_SPAN) {
+            (blank + ROUNDING) * (to - from)
+        } else if size > LEAST_SPAN {
+            BLANK_IF_LEVEL * size
         } else {
             1.0
         };
         let range = (from - margin, to + margin);
         let mut ticks = match is_log {
-            true if range.1 - range.0 >= 0.8 => log_ticks(range),
+            true if range.1 - range.0 >= EVEN_DECADES => log_ticks(range),
             true => linear_ticks((10f64.powf(range.0), 10f64.powf(range.1)), axis.is_whole),
             false => linear_ticks(range, axis.is_whole),
         };
         ticks.retain(|tick| tick.0 <= axis.ceiling && tick.0 >= low.min(0.0));
-        Self { range, is_log, ticks }
+        Self { title, is_choice, range, is_log, ticks }
     }
 
     /// How far along the axis a value lies, from 0 to 1.
@@ -51,31 +87,58 @@ impl Ruler {
         ((if self.is_log { value.log10() } else { value }) - self.range.0)
             / (self.range.1 - self.range.0)
     }
+
+    /// The value at its start.
+    pub fn least(&self) -> f64 {
+        if self.is_log { 10f64.powf(self.range.0) } else { self.range.0 }
+    }
+
+    pub fn labelled(&self) -> impl Iterator<Item = &(f64, String)> + Clone {
+        self.ticks.iter().filter(|tick| !tick.1.is_empty())
+    }
+
+    /// How many times too short an axis of this length is for labels that each need so much: at least 1.
+    pub fn crowding(&self, length: f64, needed: f64) -> f64 {
+        let places = self.labelled().map(|tick| length * self.fraction(tick.0));
+        places.clone().zip(places.skip(1)).map(|(a, b)| needed / (b - a)).fold(1.0, f64::max)
+    }
+}
+
+/// A number with a sign for its multiple, as in 1.8M, or with a power of ten.
+pub(super) fn brief(value: f64, digits: usize) -> String {
+    let text = match MULTIPLES.iter().find(|(size, _)| value.abs() >= *size) {
+        _ if value != 0.0 && !PLAIN.contains(&value.abs()) => {
+            let text = format!("{:e}", crate::math::digits::round_to(value, digits));
+            let (factor, exponent) = text.split_once('e').unwrap_or_default();
+            format!("{factor}×10{}", superscript(exponent))
+        }
+        Some((size, sign)) => format!("{}{sign}", rounded(value / size, digits)),
+        None => rounded(value, digits),
+    };
+    text.replace('-', "−")
 }
 
 /// Multiples of 1, 2 or 5 times a power of ten, all with the same decimals.
 fn linear_ticks((from, to): (f64, f64), is_whole: bool) -> Vec<(f64, String)> {
-    let rough = ((to - from) / 9.0).max(f64::from(is_whole));
+    let rough = ((to - from) / f64::from(STEPS)).max(f64::from(is_whole));
     let power = 10f64.powf(rough.log10().floor());
     let step = [1.0, 2.0, 5.0]
         .map(|factor| factor * power)
         .into_iter()
         .find(|&step| step >= rough)
         .unwrap_or(10.0 * power);
-    let decimals = (-(step * 1.001).log10().floor()).max(0.0) as usize;
-    let is_plain = (1e-3..1e7).contains(&from.abs().max(to.abs()));
-    let values = (0..12)
-        .map(|index| ((from / step).ceil() + f64::from(index)) * step + 0.0)
-        .take_while(|&value| value <= to);
-    values
-        .map(|value| {
-            (
-                value,
-                if is_plain { format!("{value:.decimals$}") } else { rounded(value, 12) }
-                    .replace('-', "−"),
-            )
-        })
-        .collect()
+    let decimals = (-(step * (1.0 + ROUNDING)).log10().floor()).max(0.0) as usize;
+    let is_plain = (10.0 * PLAIN.start..LONG).contains(&from.abs().max(to.abs()));
+    let label = |value: f64| {
+        if is_plain {
+            format!("{value:.decimals$}").replace('-', "−")
+        } else {
+            brief(value, DIGITS)
+        }
+    };
+    let values =
+        (0..=STEPS + 1).map(|index| ((from / step).ceil() + f64::from(index)) * step + 0.0);
+    values.take_while(|&value| value <= to).map(|value| (value, label(value))).collect()
 }
 
 /// Powers of ten, thinned out over a wide range and filled in over a narrow one.
@@ -83,19 +146,22 @@ fn log_ticks((from, to): (f64, f64)) -> Vec<(f64, String)> {
     let decades = to - from;
     let stride = [1, 2, 5, 10, 20, 50]
         .into_iter()
-        .find(|&stride| decades / f64::from(stride) < 10.0)
+        .find(|&stride| decades < f64::from(stride) * f64::from(STEPS + 1))
         .unwrap_or(100);
-    let is_plain = from > -4.0 && to < 6.0;
+    let is_plain = from > PLAIN.start.log10() && to < PLAIN.end.log10();
+    let is_long = to >= LONG.log10();
     let label = |factor: i32, exponent: i32, value: f64| match factor {
-        1 | 2 | 5 if is_plain && (factor == 1 || decades < 2.5) => rounded(value, 6),
-        1 => format!("10{}", superscript(exponent)),
-        2 | 5 if decades < 2.5 => format!("{factor}×10{}", superscript(exponent)),
+        2 | 5 if decades >= LABELLED_DECADES => String::new(),
+        1 | 2 | 5 if is_plain && is_long => brief(value, DIGITS),
+        1 | 2 | 5 if is_plain => rounded(value, DIGITS),
+        1 => format!("10{}", superscript(&exponent.to_string())),
+        2 | 5 => format!("{factor}×10{}", superscript(&exponent.to_string())),
         _ => String::new(),
     };
     let exponents =
         (from.floor() as i32..=to.ceil() as i32).filter(|exponent| exponent % stride == 0);
     let all = exponents.flat_map(|exponent| {
-        (1..if decades < 7.0 { 10 } else { 2 }).map(move |factor| (factor, exponent))
+        (1..if decades < FILLED_DECADES { 10 } else { 2 }).map(move |factor| (factor, exponent))
     });
     let tick = |(factor, exponent): (i32, i32)| {
         let value = f64::from(factor) * 10f64.powf(exponent.into());
@@ -104,11 +170,11 @@ fn log_ticks((from, to): (f64, f64)) -> Vec<(f64, String)> {
     all.filter_map(tick).collect()
 }
 
-fn superscript(number: i32) -> String {
+fn superscript(number: &str) -> String {
     let raise = |c: char| {
         c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻')
     };
-    number.to_string().chars().map(raise).collect()
+    number.chars().map(raise).collect()
 }
 
 #[cfg(test)]
@@ -130,6 +196,9 @@ mod tests {
         assert_eq!(labels(AxisScale::Linear, 0.0, 1.0), "0.0 0.2 0.4 0.6 0.8 1.0");
         assert_eq!(labels(AxisScale::Linear, 64.0, 64.0), "58 60 62 64 66 68 70");
         assert_eq!(labels(AxisScale::Linear, 0.0, 0.0), "0.0 0.5 1.0");
+        assert_eq!(labels(AxisScale::Linear, 6e5, 1.8e6), "600k 800k 1M 1.2M 1.4M 1.6M 1.8M");
+        assert_eq!(labels(AxisScale::Linear, 0.0, 1e-7), "0 2×10⁻⁸ 4×10⁻⁸ 6×10⁻⁸ 8×10⁻⁸ 1×10⁻⁷");
+        assert_eq!(labels(AxisScale::Log, 100.0, 1e6), "100 1k 10k 100k 1M");
         assert_eq!(labels(AxisScale::Log, 0.01, 1.0), "0.01 0.02 0.05 0.1 0.2 0.5 1");
         assert_eq!(
             labels(AxisScale::Log, 1e-300, 1.0),

@@ -24,6 +24,8 @@ pub struct Results {
     pub(crate) log_keys: Vec<Name>,
     /// Those that were solved for.
     pub(crate) solved: Vec<Name>,
+    /// The parameters that the file or the caller fixed.
+    pub(crate) given: Vec<Name>,
     /// The metrics that any row has, in the order to show them.
     pub(crate) metrics: Vec<Metric>,
     /// The metrics to show a reader, if not all.
@@ -92,6 +94,7 @@ impl Results {
                 .map(|axis| axis.name.clone())
                 .collect(),
             solved: Vec::new(),
+            given: study.grid.fixed().iter().map(|(name, _)| name.clone()).collect(),
             metrics,
             highlighted: Vec::new(),
             warnings: distinct(study.warnings.iter().cloned().chain(warnings).chain(absent)),
@@ -100,6 +103,15 @@ impl Results {
             failures: Vec::new(),
             tables: study.tables_of(if rows_are_answers { Data::Answers } else { Data::Points }),
         }
+    }
+
+    /// The parameters that every row has alike.
+    pub(crate) fn shared(&self) -> impl Iterator<Item = &(Name, Value)> {
+        let is_shared = |(name, value): &&(Name, Value)| {
+            !self.keys.contains(name)
+                && self.rows.iter().all(|row| row.parameters.get(name) == Some(value))
+        };
+        self.rows.iter().take(1).flat_map(|first| first.parameters.iter()).filter(is_shared)
     }
 
     /// The rows.

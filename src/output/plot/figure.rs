@@ -1,0 +1,144 @@
+//! A whole picture: its title, its panels one under another, and its caption.
+
+use super::canvas::{Anchor, Canvas, LINE, MARGIN, TEXT};
+use super::chart::Chart;
+use super::lines::Lines;
+use super::{Picture, labels, typeset};
+use crate::error::{Error, Result, distinct, option};
+use crate::study::{PlotTable, Results};
+
+/// A picture's width, unless another is asked for.
+const WIDTH: u32 = 800;
+
+/// What a side may be. A bitmap is drawn in 48 bytes for each of these pixels.
+pub(super) const SIDES: std::ops::RangeInclusive<u32> = 240..=2400;
+
+/// The height of the data in a panel that stands alone, and in one of several; and the least.
+const DATA_HEIGHTS: (f64, f64) = (400.0, 240.0);
+const LEAST_DATA_HEIGHT: f64 = 50.0;
+
+/// The size of the text, and the most lines, of a title and of each paragraph of a caption.
+const TITLE: (f64, usize) = (15.0, 5);
+const CAPTION: (f64, usize) = (11.5, 16);
+const CAPTION_LINE: f64 = 16.0;
+
+pub(super) struct Figure {
+    pub title: String,
+    pub panels: Vec<Box<dyn Panel>>,
+    /// The paragraphs under it.
+    pub caption: Vec<String>,
+}
+
+pub(super) trait Panel {
+    /// Paints it below what the canvas has.
+    fn paint(&self, canvas: &mut Canvas, slot: Slot);
+}
+
+/// The room that a panel gets.
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    /// The height of its data.
+    pub height: f64,
+    /// Whether there are other panels, whose left edges it should keep in line with.
+    pub is_shared: bool,
+}
+
+/// How a figure is to be laid out.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Layout {
+    pub width: Option<u32>,
+    pub height: Option<u32>,
+    pub omits_title: bool,
+    pub omits_caption: bool,
+}
+
+impl Layout {
+    pub fn check(&self) -> Result<()> {
+        let sides = [("width", self.width), ("height", self.height)];
+        match sides
+            .into_iter()
+            .find_map(|(name, side)| Some((name, side.filter(|side| !SIDES.contains(side))?)))
+        {
+            Some((name, side)) => Err(Error::new(format!(
+                "{} must be from {} to {} pixels, not {side}",
+                option(name),
+                SIDES.start(),
+                SIDES.end()
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Figure {
+    /// What a `[[plot]]` table makes of these results. Points that cannot be drawn are left out, with a warning.
+    pub fn of(plot: &PlotTable, results: &Results, warnings: &mut Vec<String>) -> Result<Self> {
+        let title =
+            plot.title.as_deref().or(results.title.as_deref()).unwrap_or(results.model.title);
+        let mut figure = Self::of_charts(title, Chart::all_of(plot, results)?, warnings)?;
+        figure.caption.splice(0..0, plot.caption.clone());
+        figure.caption.extend(labels::fixed(results));
+        Ok(figure)
+    }
+
+    pub fn of_charts(title: &str, charts: Vec<Chart>, warnings: &mut Vec<String>) -> Result<Self> {
+        let mut figure = Self { title: title.into(), panels: Vec::new(), caption: Vec::new() };
+        for chart in charts {
+            let lines = Lines::of(chart, warnings)?;
+            figure.caption.extend(lines.overlaps());
+            figure.panels.push(Box::new(lines));
+        }
+        Ok(Self { caption: distinct(figure.caption), ..figure })
+    }
+
+    /// The bytes of its file.
+    pub fn draw(&self, picture: Picture, layout: Layout) -> Result<Vec<u8>> {
+        typeset::register_font()?;
+        let usual = if self.panels.len() > 1 { DATA_HEIGHTS.1 } else { DATA_HEIGHTS.0 };
+        let canvas = self.painted(layout, usual);
+        let Some(height) = layout.height.map(f64::from) else { return canvas.encode(picture) };
+        let count = self.panels.len() as f64;
+        let each = usual + (height - canvas.height) / count;
+        if each < LEAST_DATA_HEIGHT {
+            let least = (height + (LEAST_DATA_HEIGHT - each) * count).ceil();
+            let help =
+                format!("{} and {} leave more room", option("no_title"), option("no_caption"));
+            return Err(Error::new(format!(
+                "at this width the picture needs a height of at least {least}"
+            ))
+            .help(help));
+        }
+        Canvas { height, ..self.painted(layout, each) }.encode(picture)
+    }
+
+    fn painted(&self, layout: Layout, height: f64) -> Canvas {
+        let mut canvas = Canvas::new(layout.width.unwrap_or(WIDTH).into());
+        if !layout.omits_title {
+            for line in typeset::wrapped(&self.title, TITLE.0, canvas.room(), TITLE.1) {
+                let spot = (canvas.width / 2.0, canvas.strip(LINE));
+                canvas.text(&line, spot, TITLE.0, Anchor::Middle);
+            }
+        }
+        for panel in &self.panels {
+            panel.paint(&mut canvas, Slot { height, is_shared: self.panels.len() > 1 });
+        }
+        for paragraph in self.caption.iter().filter(|_| !layout.omits_caption) {
+            canvas.strip(CAPTION_LINE / 4.0);
+            for line in typeset::wrapped(paragraph, CAPTION.0, canvas.room(), CAPTION.1) {
+                let spot = (MARGIN, canvas.strip(CAPTION_LINE));
+                canvas.text(&line, spot, CAPTION.0, Anchor::Start);
+            }
+        }
+        canvas.strip(MARGIN);
+        canvas
+    }
+}
+
+/// Writes what sets a panel apart from the others, if anything does.
+pub(super) fn subtitle(canvas: &mut Canvas, text: &str) {
+    for (index, line) in typeset::wrapped(text, TEXT, canvas.room(), TITLE.1).iter().enumerate() {
+        canvas.strip(if index == 0 { MARGIN } else { 0.0 });
+        let spot = (canvas.width / 2.0, canvas.strip(CAPTION_LINE));
+        canvas.text(line, spot, TEXT, Anchor::Middle);
+    }
+}

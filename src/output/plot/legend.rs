@@ -1,0 +1,45 @@
+//! The key under a panel.
+
+use super::canvas::{Anchor, Canvas, LINE, MARGIN, TEXT};
+use super::frame::GAP;
+use super::style::Style;
+use super::typeset;
+
+/// The length of an entry's sample, and the blank after its label.
+const SAMPLE: f64 = 40.0;
+const BETWEEN: f64 = 22.0;
+
+/// A label has at most so many lines.
+const LABEL_LINES: usize = 4;
+
+pub(super) enum Sample {
+    Line(Style),
+}
+
+/// Lays entries out in columns, from `left` if the widest fits there.
+pub(super) fn paint(canvas: &mut Canvas, left: f64, entries: &[(Sample, String)]) {
+    let (lead, right) = (SAMPLE + 2.0 * GAP, canvas.width - MARGIN);
+    let widest = lead + typeset::widest(entries.iter().map(|entry| &entry.1), TEXT);
+    let left = left.min(right - widest).max(MARGIN);
+    let columns = (((right - left + BETWEEN) / (widest + BETWEEN)) as usize).max(1);
+    for row in entries.chunks(columns) {
+        let y = canvas.strip(LINE);
+        for (column, (sample, label)) in row.iter().enumerate() {
+            let x = left + column as f64 * (widest + BETWEEN);
+            match sample {
+                Sample::Line(style) => {
+                    style.stroke(canvas, &[(x, y), (x + SAMPLE, y)]);
+                    style.marker.iter().for_each(|_| style.mark(canvas, (x + SAMPLE / 2.0, y)));
+                }
+            }
+            // Only a lone column can be too narrow, so further lines have the row to themselves.
+            for (line, text) in typeset::wrapped(label, TEXT, right - x - lead + GAP, LABEL_LINES)
+                .iter()
+                .enumerate()
+            {
+                let y = if line == 0 { y } else { canvas.strip(TEXT + GAP) - GAP / 2.0 };
+                canvas.text(text, (x + lead, y), TEXT, Anchor::Start);
+            }
+        }
+    }
+}
