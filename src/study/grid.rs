@@ -135,6 +135,15 @@ impl Grid {
         }
     }
 
+    /// Whether a caller, and not the file, gave this parameter.
+    pub fn is_option(&self, name: &str) -> bool {
+        self.origins.iter().any(|(own, origin)| own == name && origin.is_option())
+    }
+
+    pub fn has_options(&self) -> bool {
+        self.origins.iter().any(|(_, origin)| origin.is_option())
+    }
+
     pub fn fixed(&self) -> &Settings {
         &self.fixed
     }

@@ -12,6 +12,7 @@ mod overrides;
 mod run;
 mod sensitivity;
 mod solve;
+mod titles;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -22,6 +23,7 @@ pub(crate) use file::exhibits::{Data, Derived, Formula, PlotTable, Table};
 pub use run::results::{Results, Row};
 pub(crate) use solve::Query;
 pub use solve::Question;
+pub(crate) use titles::spoken;
 
 use crate::error::{Error, Result};
 use crate::input::{names, text};
@@ -63,6 +65,8 @@ pub struct Study {
     is_by_zone: bool,
     has_sensitivity: bool,
     grid: grid::Grid,
+    /// What it was when it had just been read, if it came from a file.
+    filed: Option<Arc<file::Filed>>,
     expectations: Vec<check::expect::ExpectLine>,
 }
 
@@ -130,6 +134,7 @@ impl Study {
             is_by_zone: false,
             has_sensitivity: false,
             grid: grid::Grid::new(model),
+            filed: None,
             expectations: Vec::new(),
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::output::pivot::key_text;
 use crate::spec::{Method, Metric, Name, Parameter, Value};
-use crate::study::{Results, Row};
+use crate::study::{Results, Row, spoken};
 
 /// A caption lists at most so many fixed parameters.
 const MOST_FIXED: usize = 24;
@@ -26,11 +26,6 @@ pub(super) fn symbol(declared: &str) -> String {
         _ => part.into(),
     };
     declared.split('/').map(marked).collect::<Vec<_>>().join("/")
-}
-
-/// A name as words.
-pub(super) fn spoken(name: &str) -> String {
-    name.trim_start_matches("classes.").replace(['_', '.'], " ")
 }
 
 /// A parameter's symbol, or else its name as words.

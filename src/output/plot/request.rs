@@ -139,16 +139,27 @@ impl Plot {
     }
 
     /// The study with these plots for its own.
-    fn apply(&self, mut study: Study) -> Result<Study> {
+    pub(super) fn apply(&self, mut study: Study) -> Result<Study> {
+        if let [first, ..] = self.methods[..] {
+            study.methods.clone_from(&self.methods);
+            study.questions.iter_mut().for_each(|question| question.method = Some(first));
+        }
         if !self.y.is_empty() {
-            let x = self
-                .x
-                .as_ref()
-                .map_or_else(|| study.last_swept().ok_or_else(unswept), |x| study.key_named(x))?;
-            let y = self.y.iter().map(|name| study.value_named(name)).collect::<Result<_>>()?;
-            study.metrics.clear();
-            (study.plots, study.tables) =
-                (vec![PlotTable { x, y, ..PlotTable::default() }], Vec::new());
+            let plot = self.table(&study)?;
+            // The title of a file that shows other things speaks of those.
+            let own = || {
+                study
+                    .plots
+                    .iter()
+                    .map(|plot| &plot.y)
+                    .chain(study.tables.iter().map(|table| &table.values))
+            };
+            if own().count() > 0
+                && !own().any(|values| plot.y.iter().all(|name| values.contains(name)))
+            {
+                study.title = None;
+            }
+            (study.plots, study.tables, study.metrics) = (vec![plot], Vec::new(), Vec::new());
         }
         if study.plots.is_empty() && study.tables.is_empty() {
             let lacking = || {
@@ -161,12 +172,23 @@ impl Plot {
             (study.plots, study.metrics) =
                 (vec![study.plot_by_hour().ok_or_else(lacking)?], Vec::new());
         }
-        study.plots.iter_mut().try_for_each(|plot| self.adjust(plot))?;
-        if let [first, ..] = self.methods[..] {
-            study.methods.clone_from(&self.methods);
-            study.questions.iter_mut().for_each(|question| question.method = Some(first));
+        for mut plot in std::mem::take(&mut study.plots) {
+            plot.caption.take_if(|_| self.caption.is_some() || self.layout.omits_caption);
+            study.reword(&mut plot, &[], false);
+            self.adjust(&mut plot)?;
+            study.plots.push(plot);
         }
         Ok(study)
+    }
+
+    /// The plot that the caller spelt out.
+    fn table(&self, study: &Study) -> Result<PlotTable> {
+        let x = self
+            .x
+            .as_ref()
+            .map_or_else(|| study.last_swept().ok_or_else(unswept), |x| study.key_named(x))?;
+        let y = self.y.iter().map(|name| study.value_named(name)).collect::<Result<_>>()?;
+        Ok(PlotTable { x, y, ..PlotTable::default() })
     }
 }
 

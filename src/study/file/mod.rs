@@ -6,6 +6,7 @@ mod folder;
 pub(super) mod sweep;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::check::expect::ExpectLine;
 use super::{PlotTable, Query, Study, Table};
@@ -29,6 +30,12 @@ const KEYS: [&str; 12] = [
     "table",
     "solve",
 ];
+
+/// A study before any caller changed it.
+#[derive(Debug)]
+pub(super) struct Filed {
+    pub study: Study,
+}
 
 /// Reads a model file that errors call `name`, and whose paths are relative to `folder`.
 pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
@@ -86,7 +93,7 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         .iter()
         .map(|table| Table::read(&study, table))
         .collect::<Result<_>>()?;
-    Ok(study)
+    Ok(Study { filed: Some(Arc::new(Filed { study: study.clone() })), ..study })
 }
 
 /// The model that a file names, or that it declares itself.

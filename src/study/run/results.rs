@@ -84,7 +84,7 @@ impl Results {
             absent.map(|metric| format!("none of the methods used gives `{}` here", metric.name));
         Self {
             model: study.model.clone(),
-            title: study.title.clone(),
+            title: study.true_title(),
             keys: study.grid.swept(),
             log_keys: study
                 .grid
