@@ -27,6 +27,9 @@ pub(super) struct Plot {
     /// The metrics up the side, or a parameter that the file solves for
     #[arg(short, value_name = "METRIC", value_delimiter = ',')]
     y: Vec<String>,
+    /// Draw each metric at the answer of the [[solve]] table that optimises it
+    #[arg(long)]
+    solved: bool,
     /// A .svg or .png file, a folder, or `-` for stdout [default: the current folder]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
@@ -129,7 +132,7 @@ impl Plot {
         use roamcost::Plot;
         let mut plot = self.y.iter().map(String::as_str).fold(Plot::default(), Plot::y);
         plot = given(plot, &self.x, Plot::x);
-        plot = self.layout.apply(plot);
+        plot = self.layout.apply(plot).solved(self.solved);
         plot = given(plot, &self.reference, Plot::reference);
         plot = self.x_scale.into_iter().fold(plot, Plot::x_scale);
         plot = self.y_scale.into_iter().fold(plot, Plot::y_scale);

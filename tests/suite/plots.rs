@@ -216,3 +216,39 @@ fn titles_and_captions_follow_overrides() {
         assert!(heading.starts_with(now), "{title}: {heading}");
     }
 }
+
+/// How far down the picture each corner of the first line of this colour is.
+fn depths(svg: &str, colour: &str) -> Vec<f64> {
+    let line =
+        svg.lines().find(|line| line.starts_with("<polyline") && line.contains(colour)).unwrap();
+    let points = line.split("points=\"").nth(1).unwrap().split('"').next().unwrap();
+    points
+        .split_whitespace()
+        .map(|point| point.split_once(',').unwrap().1.parse().unwrap())
+        .collect()
+}
+
+#[test]
+fn each_scheme_is_drawn_at_its_own_best_or_the_plot_says_not() {
+    let folder = Folder::new();
+    let file = folder.run("new best-chains").stdout;
+    let is_bypass_cheaper = |svg: &str| depths(svg, "#0072B2")[0] > depths(svg, "#D55E00")[0];
+    let best = drawn("best-chains");
+    assert!(is_bypass_cheaper(&best) && text_of(&best).contains("(bypass), C1, at its best K"));
+
+    folder.write("plain.toml", file.replace("solved = true\n", ""));
+    let plain = folder
+        .expect("plot plain.toml -o -", 0, "drawn at chain_limit = 6, not at the answers")
+        .stdout;
+    assert!(!is_bypass_cheaper(&plain) && text_of(&plain).contains("Drawn at K = 6, not at the K"));
+    assert_eq!(folder.run("plot plain.toml --solved -o -").stdout, best);
+
+    let beside = words("best-chains --solved -y scheme1_cost,plain_cost");
+    assert!(beside.contains("at its best K") && beside.contains("at K = 6"));
+    folder.expect("plot hwang-figure-3 --solved", 2, "no [[solve]] table optimises");
+    folder.expect(
+        "plot best-chains --sweep chain_limit=2,4 -y scheme1_cost --solved",
+        2,
+        "against `chain_limit`",
+    );
+}

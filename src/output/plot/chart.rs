@@ -65,7 +65,8 @@ pub(super) fn check_groups(count: usize) -> Result<()> {
 pub(super) fn other_keys<'a>(plot: &PlotTable, results: &'a Results) -> Vec<&'a str> {
     let rows = &results.rows;
     let is_other = |key: &&str| {
-        *key != plot.x
+        plot.keys().iter().all(|own| own != key)
+            && (*key != keys::QUESTION || plot.solved != Some(true))
             && results.solved.iter().all(|name| name != key)
             && rows.iter().any(|row| key_text(row, key) != key_text(&rows[0], key))
     };
@@ -141,7 +142,8 @@ impl Chart {
         let (others, factor) = (other_keys(plot, results), self.y.factor);
         let (mut groups, mut keys) = (Vec::new(), Vec::new());
         for name in &plot.y {
-            let subject = (plot.y.len() > 1).then(|| labels::value(results, name));
+            let subject = (plot.y.len() > 1 || plot.solved == Some(true))
+                .then(|| labels::drawn(plot, results, name));
             for (row, &x) in results
                 .rows
                 .iter()

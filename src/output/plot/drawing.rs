@@ -1,11 +1,11 @@
 //! Running a study for its plots and tables, and the files that come of that.
 
 use super::figure::{Figure, Layout};
-use super::{Picture, axis, chart};
-use crate::error::Result;
+use super::{Picture, axis, chart, labels};
+use crate::error::{Result, option};
 use crate::math::digits::round_to;
 use crate::output::{Format, pivot};
-use crate::study::{Data, PlotTable, Results, Study};
+use crate::study::{Data, PlotTable, Query, Results, Study, keys};
 
 /// A file's name and its contents.
 pub(super) type Output = (String, Vec<u8>);
@@ -35,7 +35,7 @@ pub(super) struct Exhibits {
     pub figures: Vec<Figure>,
     /// The tables, as Markdown.
     pub tables: String,
-    pub runs: Vec<(Data, Results)>,
+    pub runs: Vec<Results>,
     pub warnings: Vec<String>,
 }
 
@@ -43,8 +43,7 @@ impl Exhibits {
     /// Runs the study once for each kind of data that its plots and tables need.
     pub fn of(study: &Study) -> Result<Self> {
         study.plots.iter().try_for_each(|plot| check_size(study, plot))?;
-        let plots =
-            study.plots.iter().map(|plot| study.data_for(std::slice::from_ref(&plot.x), &plot.y));
+        let plots = study.plots.iter().map(|plot| plot.data(study));
         let needs: Vec<Data> = plots
             .chain(study.tables.iter().map(|table| table.data(study)))
             .collect::<Result<_>>()?;
@@ -52,17 +51,19 @@ impl Exhibits {
         let runs: Vec<usize> =
             needs.into_iter().map(|data| pivot::index_of(&mut kinds, data)).collect();
         let mut exhibits = Self::default();
-        for &data in &kinds {
+        for data in &kinds {
             let results = study.part(kinds.len()).data(data)?;
             exhibits.warnings.extend(results.warnings.iter().chain(&results.failures).cloned());
-            exhibits.runs.push((data, results));
+            exhibits.runs.push(results);
         }
         for (plot, &run) in study.plots.iter().zip(&runs) {
-            let figure = Figure::of(plot, &exhibits.runs[run].1, &mut exhibits.warnings)?;
+            let (results, warnings) = (&exhibits.runs[run], &mut exhibits.warnings);
+            let mut figure = Figure::of(plot, results, warnings)?;
+            figure.caption.extend(unsolved(study, plot, results, warnings));
             exhibits.figures.push(figure);
         }
         for (table, &run) in study.tables.iter().zip(&runs[study.plots.len()..]) {
-            let results = &exhibits.runs[run].1;
+            let results = &exhibits.runs[run];
             exhibits.tables +=
                 &results.with_warnings(pivot::page(table, results)?).render(Format::Markdown);
         }
@@ -87,7 +88,7 @@ impl Exhibits {
 
     /// The data behind them. Ten digits keep the files the same where machines' last bits differ.
     pub fn data_file(&self, stem: &str) -> Option<Output> {
-        let mut results = self.runs.first()?.1.clone();
+        let mut results = self.runs.first()?.clone();
         for row in &mut results.rows {
             let intervals = row.intervals.iter_mut().flat_map(|(_, ends)| ends);
             row.metrics
@@ -102,14 +103,9 @@ impl Exhibits {
 
 /// Refuses, before any work, a plot that the sweep would overfill.
 fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
-    let is_solved = |name: &str| {
-        study
-            .questions
-            .iter()
-            .any(|question| question.name == name && plot.y.contains(&question.name))
-    };
+    let unknowns = plot.unknowns(study)?;
     let mut others: usize = 1;
-    for (name, values) in study.sweeps().filter(|(name, _)| !is_solved(name)) {
+    for (name, values) in study.sweeps().filter(|(name, _)| !unknowns.contains(name)) {
         match *name == plot.x {
             true => axis::check_words(
                 name,
@@ -119,4 +115,32 @@ fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
         }
     }
     chart::check_groups(others.saturating_mul(plot.y.len()))
+}
+
+/// Says so, if a plot has a metric at the given value of a parameter that the study would solve for.
+fn unsolved(
+    study: &Study,
+    plot: &PlotTable,
+    results: &Results,
+    warnings: &mut Vec<String>,
+) -> Option<String> {
+    let row = results.rows.first().filter(|_| results.solved.is_empty() && plot.x != keys::HOUR)?;
+    let questions = study.questions_for(&plot.y).ok()?;
+    let is_passed_over = |question: &&Query| {
+        plot.y.iter().any(|name| question.is_about(name)) && !plot.keys().contains(&question.name)
+    };
+    let name = &questions.into_iter().flatten().find(is_passed_over)?.name;
+    let value = match results.shared().any(|(own, _)| own == name) {
+        true => format!("= {}", pivot::key_text(row, name)),
+        false => "as given".into(),
+    };
+    if plot.solved.is_none() {
+        warnings.push(format!(
+            "the plot is drawn at {name} {value}, not at the answers of [[solve]]; {} or `solved = true` draws \
+             each metric at its own, and `solved = false` keeps this plot",
+            option("solved")
+        ));
+    }
+    let symbol = labels::parameter(results, name);
+    Some(format!("Drawn at {symbol} {value}, not at the {symbol} that the file solves for."))
 }

@@ -1,8 +1,9 @@
 //! Parameters, metrics and methods in a picture's words.
 
+use crate::error::distinct;
 use crate::output::pivot::key_text;
 use crate::spec::{Method, Metric, Name, Parameter, Value};
-use crate::study::{Results, Row, spoken};
+use crate::study::{PlotTable, Results, Row, spoken};
 
 /// A caption lists at most so many fixed parameters.
 const MOST_FIXED: usize = 24;
@@ -60,6 +61,28 @@ pub(super) fn metric(metric: &Metric) -> String {
 pub(super) fn value(results: &Results, name: &str) -> String {
     let found = results.model.metrics.iter().find(|metric| metric.name == name);
     found.map_or_else(|| meaning(results, name), metric)
+}
+
+/// The same, with where it is taken in a plot of answers: "…, at its best K".
+pub(super) fn drawn(plot: &PlotTable, results: &Results, name: &str) -> String {
+    let row = results
+        .rows
+        .iter()
+        .find(|row| row.metric(name).is_some())
+        .filter(|_| plot.solved == Some(true));
+    let place = row.map(|row| match &row.question {
+        Some(question) if question.optimises(name) => {
+            format!(", at its best {}", parameter(results, &question.name))
+        }
+        Some(question) => {
+            format!(", at the {} for {}", parameter(results, &question.name), question.label)
+        }
+        None => format!(
+            ", at {}",
+            in_words(distinct(results.solved.iter().map(|name| key(results, row, name))))
+        ),
+    });
+    value(results, name) + &place.unwrap_or_default()
 }
 
 fn with_symbol(help: &str, declared: &str) -> String {

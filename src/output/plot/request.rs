@@ -32,6 +32,7 @@ pub struct Plot {
     reference: Option<Input>,
     x_scale: Option<AxisScale>,
     y_scale: Option<AxisScale>,
+    is_solved: bool,
     methods: Vec<Method>,
     picture: Option<Picture>,
     stem: Option<String>,
@@ -101,6 +102,12 @@ impl Plot {
     /// Sets the scale up the side. By default it is log if the values span over three decades.
     pub fn y_scale(mut self, scale: AxisScale) -> Self {
         self.y_scale = Some(scale);
+        self
+    }
+
+    /// Draws each metric at the answer of the question that optimises it, as `solved = true` does.
+    pub fn solved(mut self, is_solved: bool) -> Self {
+        self.is_solved = is_solved;
         self
     }
 
@@ -174,7 +181,9 @@ impl Plot {
         }
         for mut plot in std::mem::take(&mut study.plots) {
             plot.caption.take_if(|_| self.caption.is_some() || self.layout.omits_caption);
-            study.reword(&mut plot, &[], false);
+            let is_newly_solved = self.is_solved && plot.solved.replace(true) != Some(true);
+            let unknowns = plot.unknowns(&study)?;
+            study.reword(&mut plot, &unknowns, is_newly_solved);
             self.adjust(&mut plot)?;
             study.plots.push(plot);
         }
@@ -216,6 +225,12 @@ impl Results {
     /// # Errors
     /// If the plot names what the rows do not have or vary.
     pub fn plot(&self, plot: &Plot) -> Result<Drawing> {
+        if plot.is_solved {
+            return Err(Error::new(format!(
+                "{} needs a search, so plot the study and not its results",
+                option("solved")
+            )));
+        }
         let keys = || self.keys.iter().filter(|key| !self.solved.contains(key));
         let metrics = self.metrics.iter().map(|metric| Name::from(metric.name));
         let values: Vec<Name> = self.solved.iter().cloned().chain(metrics).collect();

@@ -7,11 +7,13 @@ use crate::study::Study;
 use crate::study::keys;
 
 /// The run that a plot or a table draws on.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Data {
     Points,
     Hours,
     Answers,
+    /// These values, each at the answer of its own question.
+    Best(Vec<Name>),
 }
 
 choice! {
@@ -44,6 +46,8 @@ pub(crate) struct PlotTable {
     pub reference: Option<f64>,
     pub x_scale: Option<AxisScale>,
     pub y_scale: Option<AxisScale>,
+    /// Whether each metric is drawn at its question's answer, if that has been said.
+    pub solved: Option<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -96,7 +100,7 @@ impl Study {
     }
 
     /// The run that shows these values against these keys; an error if a key does not vary.
-    pub(crate) fn data_for(&self, keys: &[Name], values: &[Name]) -> Result<Data> {
+    fn data_for(&self, keys: &[Name], values: &[Name]) -> Result<Data> {
         let swept = self.grid.swept();
         if let Some(fixed) = keys.iter().find(|key| {
             !swept.contains(key) && ![keys::HOUR, keys::QUESTION].contains(&key.as_ref())
@@ -162,6 +166,7 @@ impl PlotTable {
             "y_title",
             "x_scale",
             "y_scale",
+            "solved",
         ])?;
         Ok(Self {
             title: fields.text("title")?,
@@ -173,7 +178,39 @@ impl PlotTable {
             reference: fields.read("reference", Quantity::parse)?.map(|quantity| quantity.value),
             x_scale: fields.read("x_scale", str::parse)?,
             y_scale: fields.read("y_scale", str::parse)?,
+            solved: fields.read("solved", names::truth)?,
         })
+    }
+
+    /// What the rows are laid out by.
+    pub fn keys(&self) -> Vec<Name> {
+        vec![self.x.clone()]
+    }
+
+    pub fn data(&self, study: &Study) -> Result<Data> {
+        let data = study.data_for(&self.keys(), &self.y)?;
+        let has_metric = self.y.iter().any(|name| study.model.metric(name).is_ok());
+        if self.solved != Some(true) || !has_metric {
+            return Ok(data);
+        }
+        let questions = study.questions_for(&self.y)?;
+        let is_searched =
+            |key: &Name| questions.iter().flatten().any(|question| question.name == *key);
+        match self.keys().into_iter().find(|key| is_searched(key) || key == keys::HOUR) {
+            Some(key) => Err(Error::new(format!("an answer cannot be drawn against `{key}`"))
+                .help("sweep a parameter that is not solved for")),
+            None => Ok(Data::Best(self.y.clone())),
+        }
+    }
+
+    /// The parameters that are searched for to draw it.
+    pub fn unknowns(&self, study: &Study) -> Result<Vec<Name>> {
+        let questions = match self.data(study)? {
+            Data::Best(values) => study.questions_for(&values)?.into_iter().flatten().collect(),
+            Data::Answers => study.questions.iter().collect(),
+            Data::Points | Data::Hours => Vec::new(),
+        };
+        Ok(questions.into_iter().map(|question| question.name.clone()).collect())
     }
 }
 

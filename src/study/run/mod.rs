@@ -45,13 +45,14 @@ impl Study {
     }
 
     /// The results that a plot or a table is made from.
-    pub(crate) fn data(&self, data: Data) -> Result<Results> {
+    pub(crate) fn data(&self, data: &Data) -> Result<Results> {
         let mut study = self.clone();
-        if data == Data::Hours {
+        if *data == Data::Hours {
             study.split_by_hour()?;
         }
         match data {
             Data::Answers => study.solve(),
+            Data::Best(values) => study.at_best(values),
             _ if self.model.methods == [Method::Simulation] => study.simulate(),
             _ => study.run(&self.methods),
         }

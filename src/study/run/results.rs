@@ -202,7 +202,7 @@ impl Row {
     }
 
     /// Drops the metrics that are not wanted.
-    fn keep(&mut self, is_wanted: impl Fn(&str) -> bool) {
+    pub(in crate::study) fn keep(&mut self, is_wanted: impl Fn(&str) -> bool) {
         self.metrics.retain(|(name, _)| is_wanted(name));
         self.intervals.retain(|(name, _)| is_wanted(name) || self.parameters.get(name).is_some());
     }

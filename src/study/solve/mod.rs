@@ -2,6 +2,7 @@
 
 mod analytic;
 mod answers;
+mod best;
 mod problem;
 mod query;
 mod question;

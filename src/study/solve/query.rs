@@ -157,6 +157,14 @@ impl Query {
         metrics
     }
 
+    pub fn optimises(&self, metric: &str) -> bool {
+        self.objective.is_some_and(|(own, _)| own.name == metric)
+    }
+
+    pub fn is_about(&self, metric: &str) -> bool {
+        self.metric_names().contains(&metric)
+    }
+
     pub(super) fn has_equality(&self) -> bool {
         self.conditions.iter().any(Comparison::is_equality)
     }
