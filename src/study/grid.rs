@@ -99,17 +99,22 @@ impl Grid {
             && self.origins.iter().all(|(name, _)| *name != axis.name);
         self.note_origin(&axis.name, origin);
         self.note_files(&axis.values);
-        self.fixed.remove(|name| name == axis.name);
         self.axes.retain(|other| !is_default || other.name != axis.name);
-        match self.axes.iter_mut().find(|other| other.name == axis.name) {
-            Some(other) => *other = axis,
-            None => self.axes.push(axis),
-        }
+        self.replace(axis);
         // Refuses early, before a file's many long axes fill the memory.
         if self.axes.iter().map(|axis| axis.values.len()).sum::<usize>() > 4 * MAX_POINTS {
             self.points().map(drop)
         } else {
             Ok(())
+        }
+    }
+
+    /// Puts an axis in the place of whatever its parameter had.
+    pub fn replace(&mut self, axis: Axis) {
+        self.fixed.remove(|name| name == axis.name);
+        match self.axes.iter_mut().find(|other| other.name == axis.name) {
+            Some(other) => *other = axis,
+            None => self.axes.push(axis),
         }
     }
 

@@ -13,6 +13,7 @@ mod run;
 mod sensitivity;
 mod solve;
 mod titles;
+mod variants;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -85,20 +85,32 @@ fn awkward_data_gives_a_plot_or_a_reason() {
 
 #[test]
 fn a_line_does_not_bridge_points_that_have_no_value() {
-    let folder = Folder::new();
-    let lines = |set: &str| {
-        folder.expect(
-            &format!(
-                "plot anchor {set} --sweep cmr=0.5,0.8,1,2,3 -y dcc_cost --method published -o \
-                 p.svg"
-            ),
-            0,
-            "",
-        );
-        let svg = folder.read("p.svg");
-        svg.lines().find(|line| line.contains("#0072B2")).unwrap().matches(',').count()
+    let strokes = |formula: &str| {
+        let svg = drawn(&format!(
+            "anchor --sweep 'cmr=1..5 step 1' --formula 'y={formula}' -y y --method exact"
+        ));
+        svg.matches("stroke=\"#0072B2\"").count()
     };
-    assert_eq!((lines(""), lines("--set move_local=0 --set move_regional=0")), (5, 3));
+    // One of each is the legend's.
+    assert_eq!((strokes("cmr"), strokes("cmr * (cmr - 3) / (cmr - 3)")), (2, 3));
+}
+
+#[test]
+fn a_line_gets_more_points_at_its_knee() {
+    let depths = |formula: &str| {
+        depths(
+            &drawn(&format!(
+                "anchor --sweep 'cmr=1..5 step 1' --formula 'y={formula}' -y y --method exact"
+            )),
+            "#0072B2",
+        )
+    };
+    assert_eq!(depths("cmr").len(), 5);
+    // The peak is between two points of the sweep, and the ends are level with each other.
+    let peaked = depths("max(0, 1 - abs(cmr - 2.5))");
+    let (top, ends) = (peaked.iter().copied().fold(f64::MAX, f64::min), peaked[0]);
+    assert_eq!(peaked.iter().filter(|&&depth| depth == top).count(), 1);
+    assert!(ends > top && peaked.len() <= 30);
 }
 
 #[test]

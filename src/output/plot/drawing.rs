@@ -1,8 +1,9 @@
 //! Running a study for its plots and tables, and the files that come of that.
 
 use super::figure::{Figure, Layout};
+use super::refine::refined;
 use super::{Picture, axis, chart, labels};
-use crate::error::{Result, option};
+use crate::error::{Result, distinct, option};
 use crate::math::digits::round_to;
 use crate::output::{Format, pivot};
 use crate::study::{Data, PlotTable, Query, Results, Study, keys};
@@ -57,7 +58,9 @@ impl Exhibits {
             exhibits.runs.push(results);
         }
         for (plot, &run) in study.plots.iter().zip(&runs) {
-            let (results, warnings) = (&exhibits.runs[run], &mut exhibits.warnings);
+            let results = &refined(study, plot, &kinds[run], exhibits.runs[run].clone())?;
+            let warnings = &mut exhibits.warnings;
+            warnings.extend_from_slice(&results.warnings);
             let mut figure = Figure::of(plot, results, warnings)?;
             figure.caption.extend(unsolved(study, plot, results, warnings));
             exhibits.figures.push(figure);
@@ -67,7 +70,7 @@ impl Exhibits {
             exhibits.tables +=
                 &results.with_warnings(pivot::page(table, results)?).render(Format::Markdown);
         }
-        Ok(exhibits)
+        Ok(Self { warnings: distinct(exhibits.warnings), ..exhibits })
     }
 
     /// The pictures and tables as files called `stem`, numbered if there are several pictures.

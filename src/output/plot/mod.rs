@@ -14,6 +14,7 @@ mod labels;
 mod legend;
 mod lines;
 mod overlap;
+mod refine;
 mod request;
 mod style;
 mod ticks;
