@@ -8,7 +8,7 @@ use super::destination::{Destination, is_standard_stream, picture_for, prepare_f
 use super::options::{Methods, Overrides, SimulationFlags, given, word};
 use super::{Outcome, Result, terminal};
 
-/// Draw a model file's [[plot]] tables, or any metric against a swept parameter
+/// Draw a model file's [[plot]] tables, any metric against a swept parameter, or a map
 #[derive(clap::Args)]
 #[command(
     after_help = "A register with an arrival profile and no [[plot]] table is drawn through its period.
@@ -16,17 +16,24 @@ use super::{Outcome, Result, terminal};
 Examples:
   roamcost plot lin-figure-11a -o alpha.png
   roamcost plot forwarding --sweep \"cmr=0.01..1 points 50 log\" -x cmr -y cost_ratio -o ratio.svg
+  roamcost plot overflow --sweep \"users=50..150 step 5\" --sweep \"capacity=60..160 step 5\" --heat alpha
   roamcost plot network --sweep scheme=hlr-vlr,hopper -x hour -y local_lookup_share"
 )]
 pub(super) struct Plot {
     /// A model file, a bundled file's name, or a model's name
     file: PathBuf,
     /// The swept parameter along the bottom, or `hour` [default: the last one swept]
-    #[arg(short, value_name = "PARAM", requires = "y")]
+    #[arg(short, value_name = "PARAM")]
     x: Option<String>,
-    /// The metrics up the side, or a parameter that the file solves for
+    /// The metrics up the side, or a parameter that the file solves for; for a map, a second swept parameter
     #[arg(short, value_name = "METRIC", value_delimiter = ',')]
     y: Vec<String>,
+    /// Draw a heat map of this metric over two swept parameters, with contours
+    #[arg(long, value_name = "METRIC")]
+    heat: Option<String>,
+    /// Draw a map of which of these metrics is lowest, over two swept parameters
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    lowest: Vec<String>,
     /// Draw each metric at the answer of the [[solve]] table that optimises it
     #[arg(long)]
     solved: bool,
@@ -36,7 +43,7 @@ pub(super) struct Plot {
     /// The kind of picture to write in a folder [default: svg]
     #[arg(long, ignore_case = true, value_parser = word(Picture::ALL, Picture::name))]
     format: Option<Picture>,
-    /// Draw a horizontal line at this value
+    /// Draw a horizontal line at this value, or on a heat map a bold contour
     #[arg(long, value_name = "Y", allow_negative_numbers = true)]
     reference: Option<String>,
     /// [default: log if the sweep is]
@@ -45,6 +52,9 @@ pub(super) struct Plot {
     /// [default: log if the values span over three decades]
     #[arg(long, ignore_case = true, value_parser = word(AxisScale::ALL, AxisScale::name))]
     y_scale: Option<AxisScale>,
+    /// The same for a heat map's colours
+    #[arg(long, ignore_case = true, value_parser = word(AxisScale::ALL, AxisScale::name))]
+    heat_scale: Option<AxisScale>,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -136,6 +146,9 @@ impl Plot {
         plot = given(plot, &self.reference, Plot::reference);
         plot = self.x_scale.into_iter().fold(plot, Plot::x_scale);
         plot = self.y_scale.into_iter().fold(plot, Plot::y_scale);
+        plot = given(plot, &self.heat, Plot::heat);
+        plot = self.heat_scale.into_iter().fold(plot, Plot::heat_scale);
+        plot = self.lowest.iter().map(String::as_str).fold(plot, Plot::lowest);
         plot = self.format.into_iter().fold(plot, Plot::picture);
         self.methods.method.iter().copied().fold(plot, Plot::method)
     }

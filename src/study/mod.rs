@@ -19,8 +19,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use file::bundled;
-pub use file::exhibits::AxisScale;
-pub(crate) use file::exhibits::{Data, Derived, Formula, PlotTable, Table};
+pub(crate) use file::exhibits::{Data, Derived, Formula, Table};
+pub use file::plot::AxisScale;
+pub(crate) use file::plot::{Map, MapKind, PlotTable};
 pub use run::results::{Results, Row};
 pub(crate) use solve::Query;
 pub use solve::Question;

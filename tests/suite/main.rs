@@ -14,6 +14,7 @@ mod identities;
 mod library;
 mod load;
 mod manual;
+mod maps;
 mod measurements;
 mod network;
 mod papers;

@@ -93,6 +93,11 @@ impl Canvas {
         self.shapes.push(Shape::Polygon { corners: corners.into_iter().collect(), colour });
     }
 
+    /// The rectangle between two opposite corners.
+    pub fn block(&mut self, (left, top): Spot, (right, bottom): Spot, colour: RGBColor) {
+        self.polygon([(left, top), (right, top), (right, bottom), (left, bottom)], colour);
+    }
+
     /// Text centred vertically on `spot`.
     pub fn text(&mut self, text: &str, spot: Spot, size: f64, anchor: Anchor) {
         self.shapes.push(Shape::Text { text: text.into(), spot, size, anchor });

@@ -2,7 +2,7 @@
 
 use super::figure::{Figure, Layout};
 use super::refine::refined;
-use super::{Picture, axis, chart, labels};
+use super::{Picture, axis, chart, labels, survey};
 use crate::error::{Result, distinct, option};
 use crate::math::digits::round_to;
 use crate::output::{Format, pivot};
@@ -109,7 +109,7 @@ fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
     let unknowns = plot.unknowns(study)?;
     let mut others: usize = 1;
     for (name, values) in study.sweeps().filter(|(name, _)| !unknowns.contains(name)) {
-        match *name == plot.x {
+        match plot.keys().contains(name) {
             true => axis::check_words(
                 name,
                 values.iter().filter(|value| value.number().is_none()).count(),
@@ -117,7 +117,10 @@ fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
             false => others = others.saturating_mul(values.len()),
         }
     }
-    chart::check_groups(others.saturating_mul(plot.y.len()))
+    match plot.map {
+        Some(_) => survey::check_sheets(others).and(chart::check_groups(plot.y.len())),
+        None => chart::check_groups(others.saturating_mul(plot.y.len())),
+    }
 }
 
 /// Says so, if a plot has a metric at the given value of a parameter that the study would solve for.

@@ -3,7 +3,7 @@
 use super::canvas::{Anchor, Canvas, LINE, MARGIN, TEXT};
 use super::chart::Chart;
 use super::lines::Lines;
-use super::{Picture, labels, typeset};
+use super::{Picture, labels, map, typeset};
 use crate::error::{Error, Result, distinct, option};
 use crate::study::{PlotTable, Results};
 
@@ -75,7 +75,13 @@ impl Figure {
     pub fn of(plot: &PlotTable, results: &Results, warnings: &mut Vec<String>) -> Result<Self> {
         let title =
             plot.title.as_deref().or(results.title.as_deref()).unwrap_or(results.model.title);
-        let mut figure = Self::of_charts(title, Chart::all_of(plot, results)?, warnings)?;
+        let mut figure = match &plot.map {
+            Some(own) => {
+                let (panels, caption) = map::of(plot, own, results, warnings)?;
+                Self { title: title.into(), panels, caption: vec![caption] }
+            }
+            None => Self::of_charts(title, Chart::all_of(plot, results)?, warnings)?,
+        };
         figure.caption.splice(0..0, plot.caption.clone());
         figure.caption.extend(labels::fixed(results));
         Ok(figure)

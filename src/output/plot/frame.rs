@@ -60,12 +60,34 @@ impl<'a> Frame<'a> {
             top,
             bottom: canvas.height,
         };
-        canvas.strip(TICKS.0 + LINE + GAP);
-        for text in typeset::wrapped(&x.title, TEXT, frame.width() + 2.0 * OVERHANG, TITLE_LINES) {
-            let spot = (left.midpoint(frame.right), canvas.strip(LINE));
+        frame.entitle(canvas, x);
+        frame
+    }
+
+    /// Leaves room for the labels of a scale that runs along the frame, and writes its title under them.
+    pub fn entitle(&self, canvas: &mut Canvas, scale: &Ruler) {
+        canvas.strip(TICKS.0 + LINE);
+        for text in typeset::wrapped(&scale.title, TEXT, self.width() + 2.0 * OVERHANG, TITLE_LINES)
+        {
+            let spot = (self.left.midpoint(self.right), canvas.strip(LINE));
             canvas.text(&text, spot, TEXT, Anchor::Middle);
         }
-        frame
+        canvas.strip(GAP);
+    }
+
+    /// Writes those labels, under a line at this height.
+    pub fn label_along(&self, canvas: &mut Canvas, scale: &Ruler, line: f64) {
+        let needed = typeset::widest(scale.labelled().map(|tick| &tick.1), TEXT) + 2.0 * GAP;
+        let crowding = scale.crowding(self.width(), needed);
+        // No word of a choice may be left out.
+        let (size, stride) = match scale.is_choice {
+            true => (TEXT * crowding.recip().max(SMALLEST_LABEL), 1),
+            false => (TEXT, crowding.ceil() as usize),
+        };
+        for (value, label) in scale.labelled().step_by(stride) {
+            let spot = (self.at((scale.fraction(*value), 0.0)).0, line + TICKS.0 + LINE / 2.0);
+            canvas.text(label, spot, size, Anchor::Middle);
+        }
     }
 
     pub fn width(&self) -> f64 {
@@ -110,21 +132,7 @@ impl<'a> Frame<'a> {
             let y = self.down(*value);
             canvas.line(&[(left, y), (left - length(label), y)], BLACK, HAIR);
         }
-        let needed = typeset::widest(self.x.labelled().map(|tick| &tick.1), TEXT) + 2.0 * GAP;
-        let crowding = self.x.crowding(self.width(), needed);
-        // No word of a choice may be left out.
-        let (size, stride) = match self.x.is_choice {
-            true => (TEXT * crowding.recip().max(SMALLEST_LABEL), 1),
-            false => (TEXT, crowding.ceil() as usize),
-        };
-        for (value, label) in self.x.labelled().step_by(stride) {
-            canvas.text(
-                label,
-                (self.across(*value), bottom + TICKS.0 + LINE / 2.0),
-                size,
-                Anchor::Middle,
-            );
-        }
+        self.label_along(canvas, self.x, bottom);
         let crowding =
             if self.y.is_choice { 1.0 } else { self.y.crowding(bottom - top, TEXT + GAP) };
         for (value, label) in self.y.labelled().step_by(crowding.ceil() as usize) {

@@ -65,6 +65,10 @@ pub(super) fn value(results: &Results, name: &str) -> String {
 
 /// The same, with where it is taken in a plot of answers: "…, at its best K".
 pub(super) fn drawn(plot: &PlotTable, results: &Results, name: &str) -> String {
+    value(results, name) + &place(plot, results, name)
+}
+
+pub(super) fn place(plot: &PlotTable, results: &Results, name: &str) -> String {
     let row = results
         .rows
         .iter()
@@ -82,7 +86,7 @@ pub(super) fn drawn(plot: &PlotTable, results: &Results, name: &str) -> String {
             in_words(distinct(results.solved.iter().map(|name| key(results, row, name))))
         ),
     });
-    value(results, name) + &place.unwrap_or_default()
+    place.unwrap_or_default()
 }
 
 fn with_symbol(help: &str, declared: &str) -> String {

@@ -1,5 +1,7 @@
 //! The key under a panel.
 
+use plotters::prelude::RGBColor;
+
 use super::canvas::{Anchor, Canvas, LINE, MARGIN, TEXT};
 use super::frame::GAP;
 use super::style::Style;
@@ -14,6 +16,7 @@ const LABEL_LINES: usize = 4;
 
 pub(super) enum Sample {
     Line(Style),
+    Patch(RGBColor),
 }
 
 /// Lays entries out in columns, from `left` if the widest fits there.
@@ -27,6 +30,9 @@ pub(super) fn paint(canvas: &mut Canvas, left: f64, entries: &[(Sample, String)]
         for (column, (sample, label)) in row.iter().enumerate() {
             let x = left + column as f64 * (widest + BETWEEN);
             match sample {
+                Sample::Patch(colour) => {
+                    canvas.block((x, y - TEXT / 2.0), (x + SAMPLE, y + TEXT / 2.0), *colour)
+                }
                 Sample::Line(style) => {
                     style.stroke(canvas, &[(x, y), (x + SAMPLE, y)]);
                     style.marker.iter().for_each(|_| style.mark(canvas, (x + SAMPLE / 2.0, y)));

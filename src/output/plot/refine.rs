@@ -28,7 +28,9 @@ pub(super) fn refined(
 ) -> Result<Results> {
     let is_costly =
         *data != Data::Points && results.rows.iter().any(|row| row.method == Method::Simulation);
-    let Some((_, values)) = study.sweeps().find(|(name, _)| **name == plot.x && !is_costly) else {
+    let Some((_, values)) =
+        study.sweeps().find(|(name, _)| **name == plot.x && plot.map.is_none() && !is_costly)
+    else {
         return Ok(results);
     };
     let (mut left, mut grain) = ((MOST_ADDED.0 * values.len()).min(MOST_ADDED.1), None);

@@ -6,7 +6,7 @@ use super::figure::{Figure, Layout};
 use crate::error::{Error, Result, option};
 use crate::input::{Node, names};
 use crate::spec::{Input, Method, Name};
-use crate::study::{AxisScale, PlotTable, Results, Study};
+use crate::study::{AxisScale, Map, MapKind, PlotTable, Results, Study};
 
 /// What to draw, and how. The default one draws a file's own `[[plot]]` and `[[table]]` tables, as
 /// SVG.
@@ -26,6 +26,9 @@ use crate::study::{AxisScale, PlotTable, Results, Study};
 pub struct Plot {
     x: Option<String>,
     y: Vec<String>,
+    heat: Option<String>,
+    heat_scale: Option<AxisScale>,
+    lowest: Vec<String>,
     title: Option<String>,
     caption: Option<String>,
     layout: Layout,
@@ -45,9 +48,28 @@ impl Plot {
         self
     }
 
-    /// Adds a metric up the side, or a parameter that the study solves for.
+    /// Adds a metric up the side, or a parameter that the study solves for. For a map it is the
+    /// second swept parameter.
     pub fn y(mut self, name: &str) -> Self {
         self.y.push(name.into());
+        self
+    }
+
+    /// Makes it a heat map of a metric or a solved parameter, with contours.
+    pub fn heat(mut self, name: &str) -> Self {
+        self.heat = Some(name.into());
+        self
+    }
+
+    /// Sets the scale of a heat map's colours. By default it is log if they span over three decades.
+    pub fn heat_scale(mut self, scale: AxisScale) -> Self {
+        self.heat_scale = Some(scale);
+        self
+    }
+
+    /// Adds a metric to a map of which is lowest.
+    pub fn lowest(mut self, name: &str) -> Self {
+        self.lowest.push(name.into());
         self
     }
 
@@ -87,7 +109,7 @@ impl Plot {
         self
     }
 
-    /// Draws a horizontal line at this value.
+    /// Draws a horizontal line at this value, or on a heat map a bold contour.
     pub fn reference(mut self, value: impl Into<Input>) -> Self {
         self.reference = Some(value.into());
         self
@@ -138,6 +160,7 @@ impl Plot {
         };
         let reference = self.reference.as_ref().map(height).transpose()?;
         plot.title = self.title.clone().or(plot.title.take());
+        plot.map.iter_mut().for_each(|map| map.scale = self.heat_scale.or(map.scale));
         plot.caption = self.caption.clone().or(plot.caption.take());
         plot.reference = reference.map(|quantity| quantity.value).or(plot.reference);
         (plot.x_scale, plot.y_scale) =
@@ -151,8 +174,20 @@ impl Plot {
             study.methods.clone_from(&self.methods);
             study.questions.iter_mut().for_each(|question| question.method = Some(first));
         }
-        if !self.y.is_empty() {
-            let plot = self.table(&study)?;
+        if self.x.is_some() || self.names_values() {
+            let swept: Vec<Name> = study.sweeps().map(|(name, _)| name.clone()).collect();
+            let plot = self.table(
+                swept,
+                |typed| study.key_named(typed),
+                |typed| study.value_named(typed),
+            )?;
+            if plot.y.is_empty() {
+                return Err(Error::new(format!(
+                    "say what to draw against `{}` with {} METRIC",
+                    plot.x,
+                    option("y")
+                )));
+            }
             // The title of a file that shows other things speaks of those.
             let own = || {
                 study
@@ -187,17 +222,66 @@ impl Plot {
             self.adjust(&mut plot)?;
             study.plots.push(plot);
         }
+        // A map shows one method, so nothing need be simulated beside it.
+        if study.tables.is_empty()
+            && study.plots.iter().all(|plot| plot.map.is_some())
+            && study.methods != [Method::Simulation]
+        {
+            study.methods.retain(|&method| method != Method::Simulation);
+        }
         Ok(study)
     }
 
-    /// The plot that the caller spelt out.
-    fn table(&self, study: &Study) -> Result<PlotTable> {
-        let x = self
-            .x
-            .as_ref()
-            .map_or_else(|| study.last_swept().ok_or_else(unswept), |x| study.key_named(x))?;
-        let y = self.y.iter().map(|name| study.value_named(name)).collect::<Result<_>>()?;
-        Ok(PlotTable { x, y, ..PlotTable::default() })
+    fn names_values(&self) -> bool {
+        !self.y.is_empty() || self.heat.is_some() || !self.lowest.is_empty()
+    }
+
+    /// The plot that the caller spelt out. An axis that is not named is the last of `swept` that is free.
+    fn table(
+        &self,
+        mut swept: Vec<Name>,
+        key: impl Fn(&str) -> Result<Name>,
+        value: impl Fn(&str) -> Result<Name>,
+    ) -> Result<PlotTable> {
+        let (kind, shown) = match (&self.heat, &self.lowest[..]) {
+            (None, []) => (None, &self.y[..]),
+            (Some(_), []) => (Some(MapKind::Heat), self.heat.as_slice()),
+            (None, all) => (Some(MapKind::Lowest), all),
+            _ => {
+                return Err(Error::new(format!(
+                    "give {} or {}, not both",
+                    option("heat"),
+                    option("lowest")
+                )));
+            }
+        };
+        let up = match (kind, &self.y[..]) {
+            (None, _) | (_, []) => None,
+            (_, [typed]) => Some(key(typed)?),
+            _ => {
+                return Err(Error::new(format!(
+                    "a map has one swept parameter for {}",
+                    option("y")
+                )));
+            }
+        };
+        let x = self.x.as_deref().map(&key).transpose()?;
+        swept.retain(|name| ![&x, &up].contains(&&Some(name.clone())));
+        let mut or_free = |named: Option<Name>, why: &str| {
+            let help = format!("add {} \"PARAM=A..B points 50\"", option("sweep"));
+            named.or_else(|| swept.pop()).ok_or_else(|| Error::new(why).help(help))
+        };
+        let two = "a map needs two swept parameters";
+        let x = or_free(
+            x,
+            if kind.is_some() { two } else { "nothing is swept, so there is no x axis" },
+        )?;
+        let map = kind
+            .map(|kind| or_free(up, two).map(|up| Map { kind, up, scale: None }))
+            .transpose()?;
+        let y = shown.iter().map(|typed| value(typed)).collect::<Result<_>>()?;
+        let plot = PlotTable { x, y, map, ..PlotTable::default() };
+        plot.check_map().map(|()| plot)
     }
 }
 
@@ -234,27 +318,14 @@ impl Results {
         let keys = || self.keys.iter().filter(|key| !self.solved.contains(key));
         let metrics = self.metrics.iter().map(|metric| Name::from(metric.name));
         let values: Vec<Name> = self.solved.iter().cloned().chain(metrics).collect();
-        let value = |typed: &String| names::pick("metric", typed, &values, |name| name).cloned();
-        let mut table = PlotTable {
-            x: match &plot.x {
-                Some(typed) => names::pick("swept parameter", typed, keys(), |key| key)?.clone(),
-                None => keys().next_back().ok_or_else(unswept)?.clone(),
-            },
-            y: match &plot.y[..] {
-                [] => values.first().cloned().into_iter().collect(),
-                typed => typed.iter().map(value).collect::<Result<_>>()?,
-            },
-            ..PlotTable::default()
-        };
+        let key = |typed: &str| names::pick("swept parameter", typed, keys(), |key| key).cloned();
+        let value = |typed: &str| names::pick("metric", typed, &values, |name| name).cloned();
+        let mut table = plot.table(keys().cloned().collect(), key, value)?;
+        table.y.extend(values.first().filter(|_| !plot.names_values()).cloned());
         plot.adjust(&mut table)?;
         let (picture, mut warnings) = (plot.picture.unwrap_or(Picture::Svg), Vec::new());
         let bytes = Figure::of(&table, self, &mut warnings)?.draw(picture, plot.layout)?;
         let name = format!("{}.{picture}", plot.stem.as_deref().unwrap_or(self.model.name));
         Ok(Drawing { files: vec![(name, bytes)], warnings })
     }
-}
-
-fn unswept() -> Error {
-    Error::new("nothing is swept, so there is no x axis")
-        .help(format!("add {} \"PARAM=A..B points 50\"", option("sweep")))
 }

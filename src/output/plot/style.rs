@@ -39,6 +39,12 @@ pub(super) fn colour(index: usize, count: usize) -> RGBColor {
     }
 }
 
+/// A colour half way to white, for an area.
+pub(super) fn tint(RGBColor(red, green, blue): RGBColor) -> RGBColor {
+    let [red, green, blue] = [red, green, blue].map(|part| part.midpoint(u8::MAX));
+    RGBColor(red, green, blue)
+}
+
 /// A scale of colours that grows lighter from 0 to 1.
 pub(super) fn ramp(along: f64) -> RGBColor {
     ViridisRGB::get_color(along.clamp(0.0, 1.0))

@@ -34,7 +34,7 @@ pub(super) struct Ruler {
     pub is_choice: bool,
     /// In decades on a log axis.
     range: (f64, f64),
-    is_log: bool,
+    pub is_log: bool,
     /// Each tick's value and label. A minor tick has no label.
     pub ticks: Vec<(f64, String)>,
 }
@@ -48,6 +48,11 @@ impl Ruler {
     /// For data from `low` to `high`: finite, and above 0 on a log axis.
     pub fn new(axis: &Axis, span: (f64, f64)) -> Self {
         Self::with_blank(axis, span, BLANK)
+    }
+
+    /// The same with no blank at its ends.
+    pub fn tight(axis: &Axis, span: (f64, f64)) -> Self {
+        Self::with_blank(axis, span, 0.0)
     }
 
     fn with_blank(axis: &Axis, (low, high): (f64, f64), blank: f64) -> Self {

@@ -1,10 +1,10 @@
-//! A file's `[[plot]]` and `[[table]]` tables: what to show of the results.
+//! What a file can show of its results, and its `[[table]]` tables.
 
 use crate::error::{Error, Result, option};
 use crate::input::{Node, names};
 use crate::spec::{Name, Quantity, choice};
-use crate::study::Study;
 use crate::study::keys;
+use crate::study::{PlotTable, Study};
 
 /// The run that a plot or a table draws on.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,37 +17,11 @@ pub(crate) enum Data {
 }
 
 choice! {
-    /// How values are spaced along an axis.
-    AxisScale, "scale" {
-        /// Evenly.
-        Linear = "linear",
-        /// By their logarithm.
-        Log = "log",
-    }
-}
-
-choice! {
     Formula, "formula" {
         Saving = "saving",
         Ratio = "ratio",
         Difference = "difference",
     }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct PlotTable {
-    pub title: Option<String>,
-    pub caption: Option<String>,
-    pub x_title: Option<String>,
-    pub y_title: Option<String>,
-    pub x: Name,
-    /// Metrics, or parameters that the study solves for.
-    pub y: Vec<Name>,
-    pub reference: Option<f64>,
-    pub x_scale: Option<AxisScale>,
-    pub y_scale: Option<AxisScale>,
-    /// Whether each metric is drawn at its question's answer, if that has been said.
-    pub solved: Option<bool>,
 }
 
 #[derive(Clone, Debug)]
@@ -100,7 +74,7 @@ impl Study {
     }
 
     /// The run that shows these values against these keys; an error if a key does not vary.
-    fn data_for(&self, keys: &[Name], values: &[Name]) -> Result<Data> {
+    pub(super) fn data_for(&self, keys: &[Name], values: &[Name]) -> Result<Data> {
         let swept = self.grid.swept();
         if let Some(fixed) = keys.iter().find(|key| {
             !swept.contains(key) && ![keys::HOUR, keys::QUESTION].contains(&key.as_ref())
@@ -140,78 +114,13 @@ impl Study {
         let y: Vec<Name> = self.model.drawn_by_hour.iter().map(|&name| name.into()).collect();
         (!y.is_empty()).then(|| PlotTable { x: keys::HOUR.into(), y, ..PlotTable::default() })
     }
-
-    /// The parameter that varies fastest, which is the natural x axis.
-    pub(crate) fn last_swept(&self) -> Option<Name> {
-        self.grid.swept().pop()
-    }
 }
 
-fn values(study: &Study, node: &Node) -> Result<Vec<Name>> {
+pub(super) fn values(study: &Study, node: &Node) -> Result<Vec<Name>> {
     if node.items().is_empty() {
         return Err(node.error("name at least one metric here"));
     }
     node.items().iter().map(|item| item.read(|typed| study.value_named(typed))).collect()
-}
-
-impl PlotTable {
-    pub(in crate::study) fn read(study: &Study, table: &Node) -> Result<Self> {
-        let fields = table.fields(&[
-            "x",
-            "y",
-            "reference",
-            "title",
-            "caption",
-            "x_title",
-            "y_title",
-            "x_scale",
-            "y_scale",
-            "solved",
-        ])?;
-        Ok(Self {
-            title: fields.text("title")?,
-            caption: fields.text("caption")?,
-            x_title: fields.text("x_title")?,
-            y_title: fields.text("y_title")?,
-            x: fields.require("x")?.read(|typed| study.key_named(typed))?,
-            y: values(study, fields.require("y")?)?,
-            reference: fields.read("reference", Quantity::parse)?.map(|quantity| quantity.value),
-            x_scale: fields.read("x_scale", str::parse)?,
-            y_scale: fields.read("y_scale", str::parse)?,
-            solved: fields.read("solved", names::truth)?,
-        })
-    }
-
-    /// What the rows are laid out by.
-    pub fn keys(&self) -> Vec<Name> {
-        vec![self.x.clone()]
-    }
-
-    pub fn data(&self, study: &Study) -> Result<Data> {
-        let data = study.data_for(&self.keys(), &self.y)?;
-        let has_metric = self.y.iter().any(|name| study.model.metric(name).is_ok());
-        if self.solved != Some(true) || !has_metric {
-            return Ok(data);
-        }
-        let questions = study.questions_for(&self.y)?;
-        let is_searched =
-            |key: &Name| questions.iter().flatten().any(|question| question.name == *key);
-        match self.keys().into_iter().find(|key| is_searched(key) || key == keys::HOUR) {
-            Some(key) => Err(Error::new(format!("an answer cannot be drawn against `{key}`"))
-                .help("sweep a parameter that is not solved for")),
-            None => Ok(Data::Best(self.y.clone())),
-        }
-    }
-
-    /// The parameters that are searched for to draw it.
-    pub fn unknowns(&self, study: &Study) -> Result<Vec<Name>> {
-        let questions = match self.data(study)? {
-            Data::Best(values) => study.questions_for(&values)?.into_iter().flatten().collect(),
-            Data::Answers => study.questions.iter().collect(),
-            Data::Points | Data::Hours => Vec::new(),
-        };
-        Ok(questions.into_iter().map(|question| question.name.clone()).collect())
-    }
 }
 
 impl Table {

@@ -3,6 +3,7 @@
 pub(crate) mod bundled;
 pub(super) mod exhibits;
 mod folder;
+pub(super) mod plot;
 pub(super) mod sweep;
 
 use std::path::Path;

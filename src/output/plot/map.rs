@@ -1,0 +1,167 @@
+//! Heat maps, and maps of which value is lowest.
+
+use std::rc::Rc;
+
+use plotters::prelude::RGBColor;
+
+use super::axis::Axis;
+use super::field::Field;
+use super::figure::Panel;
+use super::legend::Sample;
+use super::regions::{Boundary, ColourBar, Regions};
+use super::survey::{Sheet, Survey};
+use super::ticks::{self, Ruler};
+use super::{labels, style};
+use crate::error::Result;
+use crate::math::digits::{HUGE, ROUNDING, TINY};
+use crate::study::{Map, MapKind, PlotTable, Results};
+
+/// The part of the scale of colours that a heat map uses: black lines would be lost in the rest.
+const DARKEST: f64 = 0.2;
+
+/// A level nearer than this share to an end of the scale would bound no band to speak of.
+const THINNEST_BAND: f64 = 0.005;
+
+const TIE: RGBColor = RGBColor(205, 205, 205);
+
+/// The digits of the label of a reference line.
+const DIGITS: usize = 6;
+
+/// A map's panels, and what its caption says of it.
+pub(super) fn of(
+    plot: &PlotTable,
+    map: &Map,
+    results: &Results,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<Box<dyn Panel>>, String)> {
+    let mut survey = Survey::of(plot, &map.up, results, warnings)?;
+    let scale = Axis::of_values(results, &plot.y).adjusted(&None, map.scale);
+    for value in survey.sheets.iter_mut().flat_map(|sheet| sheet.values.iter_mut().flatten()) {
+        let is_shown =
+            if map.kind == MapKind::Heat { scale.shows(*value) } else { value.abs() < HUGE };
+        *value = if is_shown { *value * scale.factor } else { f64::NAN };
+    }
+    survey.all_values().find(|value| !value.is_nan()).ok_or_else(Axis::nothing_to_plot)?;
+    let survey = Rc::new(survey);
+    let panels = match map.kind {
+        MapKind::Heat => heat(
+            &survey,
+            &Axis {
+                title: scale.title.clone() + &labels::place(plot, results, &plot.y[0]),
+                ..scale
+            },
+            plot.reference,
+        )?,
+        MapKind::Lowest => {
+            lowest(&survey, plot.y.iter().map(|name| labels::drawn(plot, results, name)).collect())?
+        }
+    };
+    let has_blanks = survey.all_values().any(f64::is_nan);
+    let caption = survey.provenance()
+        + if has_blanks { " Where it is white there is no value to show." } else { "" };
+    Ok((panels.into_iter().map(|panel| Box::new(panel) as Box<dyn Panel>).collect(), caption))
+}
+
+/// Bands between round values, on one scale for all sheets.
+fn heat(survey: &Rc<Survey>, scale: &Axis, reference: Option<f64>) -> Result<Vec<Regions>> {
+    let ruler =
+        Ruler::tight(scale, ticks::span(survey.all_values().filter(|value| !value.is_nan())));
+    let is_inside = |level: &f64| (THINNEST_BAND..1.0 - THINNEST_BAND).contains(level);
+    let levels: Vec<(f64, &String)> = ruler
+        .labelled()
+        .map(|(value, label)| (ruler.fraction(*value), label))
+        .filter(|(level, _)| is_inside(level))
+        .collect();
+    let starts = [0.0].into_iter().chain(levels.iter().map(|level| level.0));
+    let shade = |index: usize| {
+        style::ramp(DARKEST + (1.0 - DARKEST) * index as f64 / levels.len().max(1) as f64)
+    };
+    let bands: Vec<(f64, RGBColor)> =
+        starts.enumerate().map(|(index, start)| (start, shade(index))).collect();
+    let paint = |sheet: &Sheet| {
+        let field = survey.field(sheet.values[0].iter().map(|&value| ruler.fraction(value)));
+        let mut panel = Regions::new(survey, sheet);
+        panel.fills.push((bands[0].1, field.known()?));
+        if let Some(value) = reference.filter(|&value| scale.shows(value)) {
+            let region = field.above(ruler.fraction(value))?;
+            panel
+                .boundaries
+                .push(Boundary::labelled(region, &ticks::brief(value, DIGITS), &field).bold());
+        }
+        for ((level, label), (_, colour)) in levels.iter().zip(&bands[1..]) {
+            let region = field.above(*level)?;
+            if reference.is_none_or(|value| (ruler.fraction(value) - level).abs() > ROUNDING) {
+                panel.boundaries.push(Boundary::labelled(region.clone(), label, &field));
+            }
+            panel.fills.push((*colour, region));
+        }
+        Ok(panel)
+    };
+    let mut panels = survey.sheets.iter().map(paint).collect::<Result<Vec<_>>>()?;
+    if let Some(last) = panels.last_mut() {
+        last.bar = Some(ColourBar { ruler, bands });
+    }
+    Ok(panels)
+}
+
+/// A region for each value, which ends where it crosses the next lowest.
+fn lowest(survey: &Rc<Survey>, labels: Vec<String>) -> Result<Vec<Regions>> {
+    // Along a log axis, costs are much nearer to straight in their logarithms.
+    let is_log = (survey.x.is_log || survey.y.is_log)
+        && survey.all_values().all(|value| value.is_nan() || value > TINY);
+    let colour = |index: usize| style::tint(style::colour(index, labels.len()));
+    let (mut panels, mut wins, mut has_tie) = (Vec::new(), vec![false; labels.len()], false);
+    for sheet in &survey.sheets {
+        let field = |values: &Vec<f64>| {
+            survey.field(values.iter().map(|&value| if is_log { value.ln() } else { value }))
+        };
+        let fields: Vec<Field> = sheet.values.iter().map(field).collect();
+        let leads: Vec<Field> = (0..fields.len()).map(|own| lead(&fields, own, is_log)).collect();
+        let is_tie = |at: &usize| leads.iter().all(|lead| lead.0[*at] <= 0.0);
+        let mut panel = Regions::new(survey, sheet);
+        // A boundary can pass through samples, which is no tie to speak of.
+        if (1..leads[0].0.len()).any(|at| {
+            is_tie(&at)
+                && is_tie(&(at - 1))
+                && at.checked_sub(Field::ROW).is_some_and(|below| is_tie(&below))
+        }) {
+            has_tie = true;
+            panel.fills.push((TIE, leads[0].known()?));
+        }
+        for (index, lead) in leads.iter().enumerate() {
+            let region = lead.above(f64::MIN_POSITIVE)?;
+            wins[index] |= !region.is_empty();
+            panel.boundaries.push(Boundary::plain(region.clone()).bold());
+            panel.fills.push((colour(index), region));
+        }
+        panels.push(panel);
+    }
+    let entry = |(index, label): (usize, &String)| {
+        let verdict = if wins[index] { "lowest" } else { "nowhere lowest" };
+        (Sample::Patch(colour(index)), format!("{verdict}: {label}"))
+    };
+    if let Some(last) = panels.last_mut() {
+        last.legend = labels
+            .iter()
+            .enumerate()
+            .map(entry)
+            .chain(has_tie.then(|| (Sample::Patch(TIE), "a tie".into())))
+            .collect();
+    }
+    Ok(panels)
+}
+
+/// By how much one field lies under all the others, beyond what rounding could do.
+fn lead(fields: &[Field], own: usize, is_log: bool) -> Field {
+    let at = |(index, value): (usize, &f64)| {
+        let others = fields
+            .iter()
+            .enumerate()
+            .filter(|(other, _)| *other != own)
+            .map(|(_, field)| field.0[index]);
+        let next =
+            others.reduce(|a, b| if a.is_nan() || a < b { a } else { b }).unwrap_or(f64::NAN);
+        next - value - ROUNDING * if is_log { 1.0 } else { value.abs() }
+    };
+    Field(fields[own].0.iter().enumerate().map(at).collect())
+}
