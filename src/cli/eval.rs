@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::{Hours, Methods, Overrides, Sensitivity, SimulationFlags};
-use super::sink::Report;
+use super::sink::Listing;
 use super::{Outcome, Result};
 
 /// Compute every analytic method that applies, side by side
@@ -24,7 +24,7 @@ pub(super) struct Eval {
     #[command(flatten)]
     sensitivity: Sensitivity,
     #[command(flatten)]
-    report: Report,
+    listing: Listing,
     #[command(flatten)]
     simulation: SimulationFlags,
 }
@@ -34,8 +34,7 @@ impl Eval {
         let (mut study, methods) =
             (self.overrides.open(&self.file, &self.simulation)?, self.methods.method);
         self.hours.apply(&mut study)?;
-        self.sensitivity.apply(&mut study);
-        self.report.run(study, &[], |study| {
+        self.listing.run_sensed(study, &self.sensitivity, |study| {
             Ok(if methods.is_empty() { study.eval()? } else { study.run(&methods)? })
         })
     }

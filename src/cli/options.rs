@@ -127,16 +127,8 @@ pub(super) struct Methods {
 #[derive(Args)]
 pub(super) struct Sensitivity {
     /// Rank how strongly each numeric parameter moves each result; with -o X.svg or X.png, as bars
-    #[arg(long)]
-    pub sensitivity: bool,
-}
-
-impl Sensitivity {
-    pub fn apply(&self, study: &mut Study) {
-        if self.sensitivity {
-            study.add_sensitivity();
-        }
-    }
+    #[arg(long = "sensitivity")]
+    pub is_wanted: bool,
 }
 
 #[derive(Args)]

@@ -37,6 +37,9 @@ pub(super) struct Plot {
     /// Draw each metric at the answer of the [[solve]] table that optimises it
     #[arg(long)]
     solved: bool,
+    /// Draw bars of how strongly each parameter moves the -y values, the answers, or the main metrics
+    #[arg(long, conflicts_with_all = ["x", "heat", "lowest", "solved"])]
+    sensitivity: bool,
     /// A .svg or .png file, a folder, or `-` for stdout [default: the current folder]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
@@ -142,7 +145,7 @@ impl Plot {
         use roamcost::Plot;
         let mut plot = self.y.iter().map(String::as_str).fold(Plot::default(), Plot::y);
         plot = given(plot, &self.x, Plot::x);
-        plot = self.layout.apply(plot).solved(self.solved);
+        plot = self.layout.apply(plot).solved(self.solved).sensitivity(self.sensitivity);
         plot = given(plot, &self.reference, Plot::reference);
         plot = self.x_scale.into_iter().fold(plot, Plot::x_scale);
         plot = self.y_scale.into_iter().fold(plot, Plot::y_scale);

@@ -6,7 +6,7 @@ use roamcost::Study;
 
 use super::options::{Overrides, SimulationFlags};
 use super::question::QuestionFlags;
-use super::sink::Report;
+use super::sink::Listing;
 use super::trace_file::TraceFile;
 use super::{Outcome, Result};
 
@@ -30,7 +30,7 @@ pub(super) struct Replay {
     #[command(flatten)]
     question: QuestionFlags,
     #[command(flatten)]
-    report: Report,
+    listing: Listing,
     #[command(flatten)]
     simulation: SimulationFlags,
 }
@@ -48,6 +48,6 @@ impl Replay {
         }
         study.ask(&self.question.question())?;
         let work = if self.question.are_given() { Study::solve_on } else { Study::replay };
-        self.report.run(study, &self.trace.files()?, |study| Ok(work(study, &self.trace.read()?)?))
+        self.listing.run(study, &self.trace.files()?, |study| Ok(work(study, &self.trace.read()?)?))
     }
 }

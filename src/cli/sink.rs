@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use roamcost::{Format, Results, Study};
+use roamcost::{Format, Plot, Results, Study};
 
-use super::destination::Destination;
-use super::options::word;
+use super::destination::{Destination, picture_for};
+use super::options::{Sensitivity, word};
 use super::{Outcome, Result, terminal};
 
 #[derive(Args)]
@@ -54,15 +54,15 @@ impl Sink {
 
 /// The flags of a command that prints one table of results.
 #[derive(Args)]
-pub(super) struct Report {
-    /// Report only these metrics
+pub(super) struct Listing {
+    /// Listing only these metrics
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     metrics: Vec<String>,
     #[command(flatten)]
     output: Output,
 }
 
-impl Report {
+impl Listing {
     /// Runs `work` and writes what it gives. A reader gets the file's own `[[table]]`s, if it has
     /// any for these results.
     pub fn run(
@@ -81,5 +81,35 @@ impl Report {
         terminal::warn(results.warnings());
         results.failures().iter().for_each(|failure| terminal::failure(failure));
         Ok(Outcome::done_if(results.failures().is_empty()))
+    }
+
+    /// The same, except that a picture's name for the output gets bars of any sensitivities, and the
+    /// table then goes to standard output.
+    pub fn run_sensed(
+        mut self,
+        mut study: Study,
+        sensitivity: &Sensitivity,
+        work: impl FnOnce(&Study) -> Result<Results>,
+    ) -> Result<Outcome> {
+        if !sensitivity.is_wanted {
+            return self.run(study, &[], work);
+        }
+        study.add_sensitivity();
+        let Some(path) = self.output.output.take_if(|path| picture_for(path).is_ok()) else {
+            return self.run(study, &[], work);
+        };
+        let (plot, destination) = (
+            Plot::default().sensitivity(true).picture(picture_for(&path)?),
+            Destination::check(&path, study.files())?,
+        );
+        let mut drawing = None;
+        let outcome = self.run(study, &[], |study| {
+            work(study).inspect(|results| drawing = Some(results.plot(&plot)))
+        })?;
+        for (_, picture) in drawing.transpose()?.unwrap_or_default().files() {
+            destination.write(picture)?;
+            terminal::wrote(&path);
+        }
+        Ok(outcome)
     }
 }

@@ -6,7 +6,7 @@ use roamcost::{Method, Question};
 
 use super::options::{Hours, Overrides, Sensitivity, SimulationFlags, word};
 use super::question::QuestionFlags;
-use super::sink::Report;
+use super::sink::Listing;
 use super::{Outcome, Result};
 
 /// Find the value of a parameter that meets a target, breaks even, or is best
@@ -36,7 +36,7 @@ pub(super) struct Solve {
     #[command(flatten)]
     question: QuestionFlags,
     #[command(flatten)]
-    report: Report,
+    listing: Listing,
     #[command(flatten)]
     simulation: SimulationFlags,
 }
@@ -45,9 +45,8 @@ impl Solve {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
         self.hours.apply(&mut study)?;
-        self.sensitivity.apply(&mut study);
         let question = self.question.question().verify(self.verify);
         study.ask(&self.method.into_iter().fold(question, Question::method))?;
-        self.report.run(study, &[], |study| Ok(study.solve()?))
+        self.listing.run_sensed(study, &self.sensitivity, |study| Ok(study.solve()?))
     }
 }

@@ -26,6 +26,8 @@ pub(crate) struct Model {
     pub methods: &'static [Method],
     /// The parameters that a picture states even where they have their defaults.
     pub principal: &'static [&'static str],
+    /// The metrics that sum it up, where there is no room for all.
+    pub main_metrics: &'static [&'static str],
     /// A choice that is swept over all its words unless it is set.
     pub swept_by_default: Option<&'static str>,
     /// Whether results can be split by hour.
@@ -100,6 +102,7 @@ impl Model {
             formulas: Arc::default(),
             methods: &[],
             principal: &[],
+            main_metrics: &[],
             swept_by_default: None,
             has_hours: false,
             drawn_by_hour: &[],
@@ -120,6 +123,14 @@ impl Model {
 
     pub fn named_metrics(&self) -> impl Iterator<Item = &Metric> + Clone {
         self.metrics.iter().filter(|metric| metric.is_named)
+    }
+
+    /// The user's formulas and its main metrics; or all, if it has neither.
+    pub fn headline(&self) -> Vec<&'static str> {
+        let all = self.named_metrics().map(|metric| metric.name);
+        let own = all.clone().filter(|name| self.formulas.has(name));
+        let headline: Vec<&str> = own.chain(self.main_metrics.iter().copied()).collect();
+        if headline.is_empty() { all.collect() } else { headline }
     }
 
     pub fn metric(&self, typed: &str) -> Result<Metric> {

@@ -29,6 +29,18 @@ impl Study {
         Some(study)
     }
 
+    /// The study with each sweep cut down to its middle value.
+    pub(crate) fn at_middle(&self) -> Self {
+        let mut study = Self { tables: Vec::new(), ..self.clone() };
+        for axis in self.grid.axes() {
+            study.grid.replace(Axis {
+                values: vec![axis.values[(axis.values.len() - 1) / 2].clone()],
+                ..axis.clone()
+            });
+        }
+        study
+    }
+
     /// A copy whose work is no part of the progress, but stops with it.
     fn aside(&self) -> Self {
         let mut study = self.clone();

@@ -109,3 +109,30 @@ fn every_format_has_them() {
         "a simulation has no sensitivities",
     );
 }
+
+#[test]
+fn the_bars_are_ranked_from_the_top() {
+    let folder = Folder::with(
+        "m.toml",
+        "model = 'custom'\nparameters = { weak = 2, strong = 3 }\nformulas.y = 'weak / strong^3'",
+    );
+    folder.expect("eval m.toml --sensitivity -o bars.svg", 0, "y strong -3");
+    let svg = folder.read("bars.svg");
+    let depth = |text: &str| -> u32 {
+        let element =
+            svg.split("<text").find(|element| element.contains(&format!("\n{text}\n"))).unwrap();
+        element.split(" y=\"").nth(1).unwrap().split('"').next().unwrap().parse().unwrap()
+    };
+    assert!(
+        depth("strong") < depth("weak")
+            && depth("strong") == depth("−3")
+            && depth("weak") == depth("1")
+    );
+    assert_eq!(folder.run("plot m.toml --sensitivity -o -").stdout, svg);
+    assert!(crate::plots::words("register-sizing --sensitivity").contains("for beta &gt;= 99%"));
+    folder.expect(
+        "eval m.toml --sensitivity --set weak=0 -o bars.svg",
+        2,
+        "no sensitivities to draw",
+    );
+}

@@ -33,6 +33,7 @@ pub(super) fn model() -> Model {
         methods: &[Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
         principal: &["cmr", "chain_limit", "pointer_cost", "call_rate", "failure_rate"],
+        main_metrics: &["is41_cost", "scheme1_cost", "scheme2_cost"],
         ..Model::new(parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Forwarding::read)

@@ -50,6 +50,7 @@ pub(super) fn model() -> Model {
             "policy",
             "on_departure",
         ],
+        main_metrics: &["alpha", "beta", "p_overflow"],
         ..Model::new(parameters::PARAMETERS, chances::METRICS)
     };
     model.reading(Overflow::read)

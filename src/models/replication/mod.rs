@@ -42,6 +42,7 @@ pub(super) fn model() -> Model {
             "window",
             "min_events",
         ],
+        main_metrics: &["hopper_cost", "best_static_cost", "local_lookup_share"],
         ..Model::new(parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Replication::read)

@@ -13,23 +13,30 @@ const WIDTH: u32 = 800;
 /// What a side may be. A bitmap is drawn in 48 bytes for each of these pixels.
 pub(super) const SIDES: std::ops::RangeInclusive<u32> = 240..=2400;
 
-/// The height of the data in a panel that stands alone, and in one of several; and the least.
+/// The height of the data in a panel that stands alone, and in one of several.
 const DATA_HEIGHTS: (f64, f64) = (400.0, 240.0);
-const LEAST_DATA_HEIGHT: f64 = 50.0;
+
+/// Data may be squeezed to this share of that.
+const LEAST_STRETCH: f64 = 0.25;
 
 /// The size of the text, and the most lines, of a title and of each paragraph of a caption.
 const TITLE: (f64, usize) = (15.0, 5);
 const CAPTION: (f64, usize) = (11.5, 16);
 const CAPTION_LINE: f64 = 16.0;
 
-pub(super) struct Figure {
+pub(in crate::output) struct Figure {
     pub title: String,
-    pub panels: Vec<Box<dyn Panel>>,
+    pub(super) panels: Vec<Box<dyn Panel>>,
     /// The paragraphs under it.
     pub caption: Vec<String>,
 }
 
 pub(super) trait Panel {
+    /// The height of its data, unless the picture's is set.
+    fn height(&self, is_shared: bool) -> f64 {
+        if is_shared { DATA_HEIGHTS.1 } else { DATA_HEIGHTS.0 }
+    }
+
     /// Paints it below what the canvas has.
     fn paint(&self, canvas: &mut Canvas, slot: Slot);
 }
@@ -100,13 +107,12 @@ impl Figure {
     /// The bytes of its file.
     pub fn draw(&self, picture: Picture, layout: Layout) -> Result<Vec<u8>> {
         typeset::register_font()?;
-        let usual = if self.panels.len() > 1 { DATA_HEIGHTS.1 } else { DATA_HEIGHTS.0 };
-        let canvas = self.painted(layout, usual);
+        let canvas = self.painted(layout, 1.0);
         let Some(height) = layout.height.map(f64::from) else { return canvas.encode(picture) };
-        let count = self.panels.len() as f64;
-        let each = usual + (height - canvas.height) / count;
-        if each < LEAST_DATA_HEIGHT {
-            let least = (height + (LEAST_DATA_HEIGHT - each) * count).ceil();
+        let data: f64 = self.panels.iter().map(|panel| panel.height(self.panels.len() > 1)).sum();
+        let stretch = 1.0 + (height - canvas.height) / data;
+        if stretch < LEAST_STRETCH {
+            let least = (height + (LEAST_STRETCH - stretch) * data).ceil();
             let help =
                 format!("{} and {} leave more room", option("no_title"), option("no_caption"));
             return Err(Error::new(format!(
@@ -114,10 +120,10 @@ impl Figure {
             ))
             .help(help));
         }
-        Canvas { height, ..self.painted(layout, each) }.encode(picture)
+        Canvas { height, ..self.painted(layout, stretch) }.encode(picture)
     }
 
-    fn painted(&self, layout: Layout, height: f64) -> Canvas {
+    fn painted(&self, layout: Layout, stretch: f64) -> Canvas {
         let mut canvas = Canvas::new(layout.width.unwrap_or(WIDTH).into());
         if !layout.omits_title {
             for line in typeset::wrapped(&self.title, TITLE.0, canvas.room(), TITLE.1) {
@@ -125,8 +131,9 @@ impl Figure {
                 canvas.text(&line, spot, TITLE.0, Anchor::Middle);
             }
         }
+        let is_shared = self.panels.len() > 1;
         for panel in &self.panels {
-            panel.paint(&mut canvas, Slot { height, is_shared: self.panels.len() > 1 });
+            panel.paint(&mut canvas, Slot { height: stretch * panel.height(is_shared), is_shared });
         }
         for paragraph in self.caption.iter().filter(|_| !layout.omits_caption) {
             canvas.strip(CAPTION_LINE / 4.0);

@@ -2,6 +2,7 @@
 //! very wide log ranges, and clamp what falls outside them into a false line.
 
 mod axis;
+pub(super) mod bars;
 mod canvas;
 mod chart;
 mod drawing;

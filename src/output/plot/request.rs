@@ -1,8 +1,8 @@
 //! A plot as a caller asks for it.
 
-use super::Picture;
 use super::drawing::{Drawing, Exhibits};
 use super::figure::{Figure, Layout};
+use super::{Picture, bars};
 use crate::error::{Error, Result, option};
 use crate::input::{Node, names};
 use crate::spec::{Input, Method, Name};
@@ -36,6 +36,7 @@ pub struct Plot {
     x_scale: Option<AxisScale>,
     y_scale: Option<AxisScale>,
     is_solved: bool,
+    is_of_sensitivity: bool,
     methods: Vec<Method>,
     picture: Option<Picture>,
     stem: Option<String>,
@@ -133,6 +134,13 @@ impl Plot {
         self
     }
 
+    /// Makes it bars of the [sensitivities](crate::Row::sensitivity), in the middle of any sweep: of
+    /// the values that [`y`](Self::y) names, or else of the study's answers, or of its main metrics.
+    pub fn sensitivity(mut self, is_wanted: bool) -> Self {
+        self.is_of_sensitivity = is_wanted;
+        self
+    }
+
     /// Adds a method to use, in place of the file's.
     pub fn method(mut self, method: Method) -> Self {
         self.methods.push(method);
@@ -169,11 +177,8 @@ impl Plot {
     }
 
     /// The study with these plots for its own.
-    pub(super) fn apply(&self, mut study: Study) -> Result<Study> {
-        if let [first, ..] = self.methods[..] {
-            study.methods.clone_from(&self.methods);
-            study.questions.iter_mut().for_each(|question| question.method = Some(first));
-        }
+    pub(in crate::output) fn apply(&self, mut study: Study) -> Result<Study> {
+        self.choose_methods(&mut study);
         if self.x.is_some() || self.names_values() {
             let swept: Vec<Name> = study.sweeps().map(|(name, _)| name.clone()).collect();
             let plot = self.table(
@@ -230,6 +235,30 @@ impl Plot {
             study.methods.retain(|&method| method != Method::Simulation);
         }
         Ok(study)
+    }
+
+    fn choose_methods(&self, study: &mut Study) {
+        if let [first, ..] = self.methods[..] {
+            study.methods.clone_from(&self.methods);
+            study.questions.iter_mut().for_each(|question| question.method = Some(first));
+        }
+    }
+
+    /// The results whose sensitivities are to be drawn.
+    fn sensed(&self, study: &Study) -> Result<Results> {
+        self.layout.check()?;
+        let mut study = study.at_middle();
+        self.choose_methods(&mut study);
+        study.add_sensitivity();
+        let named: Vec<Name> =
+            self.y.iter().map(|typed| study.value_named(typed)).collect::<Result<_>>()?;
+        study.questions.retain(|question| named.is_empty() || named.contains(&question.name));
+        if study.questions.is_empty() {
+            study.choose_metrics(&named)?;
+            study.eval()
+        } else {
+            study.solve()
+        }
     }
 
     fn names_values(&self) -> bool {
@@ -291,13 +320,20 @@ impl Study {
     /// # Errors
     /// If the plot names what the study does not have or vary, or the run fails.
     pub fn plot(&self, plot: &Plot) -> Result<Drawing> {
-        let picture = plot.picture.unwrap_or(Picture::Svg);
+        let (picture, stem) = (
+            plot.picture.unwrap_or(Picture::Svg),
+            plot.stem.clone().unwrap_or_else(|| self.stem()),
+        );
+        if plot.is_of_sensitivity {
+            let results = plot.sensed(self)?;
+            let drawing = results.plot(&plot.clone().stem(&stem))?;
+            return Ok(Drawing {
+                warnings: [results.warnings, results.failures].concat(),
+                ..drawing
+            });
+        }
         let exhibits = Exhibits::of(&plot.apply(self.clone())?)?;
-        let files = exhibits.files(
-            &plot.stem.clone().unwrap_or_else(|| self.stem()),
-            picture,
-            plot.layout,
-        )?;
+        let files = exhibits.files(&stem, picture, plot.layout)?;
         Ok(Drawing { files, warnings: exhibits.warnings })
     }
 }
@@ -320,11 +356,22 @@ impl Results {
         let values: Vec<Name> = self.solved.iter().cloned().chain(metrics).collect();
         let key = |typed: &str| names::pick("swept parameter", typed, keys(), |key| key).cloned();
         let value = |typed: &str| names::pick("metric", typed, &values, |name| name).cloned();
-        let mut table = plot.table(keys().cloned().collect(), key, value)?;
-        table.y.extend(values.first().filter(|_| !plot.names_values()).cloned());
-        plot.adjust(&mut table)?;
         let (picture, mut warnings) = (plot.picture.unwrap_or(Picture::Svg), Vec::new());
-        let bytes = Figure::of(&table, self, &mut warnings)?.draw(picture, plot.layout)?;
+        let figure = if plot.is_of_sensitivity {
+            plot.layout.check()?;
+            let mut figure = bars::figure(
+                self,
+                &plot.y.iter().map(|typed| value(typed)).collect::<Result<Vec<_>>>()?,
+            )?;
+            figure.caption.splice(0..0, plot.caption.clone());
+            Figure { title: plot.title.clone().unwrap_or(figure.title), ..figure }
+        } else {
+            let mut table = plot.table(keys().cloned().collect(), key, value)?;
+            table.y.extend(values.first().filter(|_| !plot.names_values()).cloned());
+            plot.adjust(&mut table)?;
+            Figure::of(&table, self, &mut warnings)?
+        };
+        let bytes = figure.draw(picture, plot.layout)?;
         let name = format!("{}.{picture}", plot.stem.as_deref().unwrap_or(self.model.name));
         Ok(Drawing { files: vec![(name, bytes)], warnings })
     }

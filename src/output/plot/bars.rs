@@ -1,0 +1,152 @@
+//! Sensitivities as ranked bars.
+
+use plotters::prelude::BLACK;
+
+use super::axis::Axis;
+use super::canvas::{Anchor, Canvas, HAIR};
+use super::figure::{self, Figure, Panel, Slot};
+use super::frame::{Frame, GAP};
+use super::ticks::{self, Ruler};
+use super::{labels, style};
+use crate::error::{Error, Result, option};
+use crate::output::pivot::key_text;
+use crate::output::sensitivity::{self, MEANING};
+use crate::spec::Name;
+use crate::study::{AxisScale, Results, Row, spoken};
+
+const MOST_PANELS: usize = 6;
+const MOST_BARS: usize = 12;
+
+/// The distance between bars, and the share of it that a bar fills.
+const PITCH: f64 = 24.0;
+const FILLED: f64 = 0.66;
+
+/// The room beyond the bars for their numbers, as a share of their span.
+const ROOM: f64 = 0.2;
+
+const NUMBER: f64 = 11.0;
+const DIGITS: usize = 3;
+
+struct Bars {
+    subtitle: String,
+    x: Ruler,
+    y: Ruler,
+    /// From the bottom up.
+    lengths: Vec<f64>,
+}
+
+/// A panel for each of the `chosen` results, or for those that matter most, in the middle of the sweep.
+pub(in crate::output) fn figure(results: &Results, chosen: &[Name]) -> Result<Figure> {
+    let points = sensitivity::points(results);
+    let middle = points.get(points.len() / 2).ok_or_else(|| {
+        Error::new("there are no sensitivities to draw").help(format!(
+            "they need {}, an analytic method, and a result that is not 0",
+            option("sensitivity")
+        ))
+    })?[0];
+    let keys = || results.keys.iter().filter(|key| !results.solved.contains(key));
+    let is_there =
+        |point: &&Vec<&Row>| keys().all(|key| key_text(point[0], key) == key_text(middle, key));
+    let mut subjects: Vec<(&Vec<&Row>, &Name)> = points
+        .iter()
+        .filter(is_there)
+        .flat_map(|point| sensitivity::subjects(point).into_iter().map(move |name| (point, name)))
+        .collect();
+    subjects.retain(|(_, name)| chosen.is_empty() || chosen.contains(name));
+    let (count, headline) = (subjects.len(), results.model.headline());
+    if count > MOST_PANELS && subjects.iter().any(|(_, name)| headline.contains(&name.as_ref())) {
+        subjects.retain(|(_, name)| headline.contains(&name.as_ref()));
+    }
+    subjects.truncate(MOST_PANELS);
+    let panels: Vec<Box<dyn Panel>> = subjects
+        .iter()
+        .filter_map(|(point, name)| Some(Box::new(Bars::of(results, point, name)?) as _))
+        .collect();
+    if panels.is_empty() {
+        return Err(Error::new(
+            "there are no sensitivities to draw: no numeric parameter moves the results",
+        ));
+    }
+    let place = labels::in_words(keys().map(|key| labels::key(results, middle, key)));
+    let caption = [
+        Some(MEANING.into()),
+        (subjects.len() < count)
+            .then(|| format!("These are {} of the {count} results.", subjects.len())),
+        (!place.is_empty()).then(|| format!("At {place}.")),
+        labels::fixed(results),
+    ];
+    Ok(Figure {
+        title: results.title.as_deref().unwrap_or(results.model.title).into(),
+        panels,
+        caption: caption.into_iter().flatten().collect(),
+    })
+}
+
+impl Bars {
+    fn of(results: &Results, point: &[&Row], name: &str) -> Option<Self> {
+        let (method, mut ranking) =
+            sensitivity::ranking(point, name).filter(|(_, ranking)| !ranking.is_empty())?;
+        let rest = if ranking.len() > MOST_BARS {
+            format!("; the strongest {MOST_BARS} of {}", ranking.len())
+        } else {
+            String::new()
+        };
+        ranking.truncate(MOST_BARS);
+        ranking.reverse();
+        let label = |(parameter, _): &(&str, f64)| match labels::parameter(results, parameter) {
+            symbol if symbol == spoken(parameter) => symbol,
+            symbol => format!("{}, {symbol}", spoken(parameter)),
+        };
+        let words = Axis {
+            labels: (0..).map(f64::from).zip(ranking.iter().map(label)).collect(),
+            is_choice: true,
+            ..Axis::new(String::new(), AxisScale::Linear)
+        };
+        let lengths: Vec<f64> = ranking.iter().map(|found| found.1).collect();
+        let (least, most) = ticks::span(lengths.iter().copied().chain([0.0]));
+        let beyond =
+            |end: f64| if end == 0.0 { end } else { end + ROOM * (most - least) * end.signum() };
+        let answer = point[0]
+            .question()
+            .map(|question| format!(" = {}, for {question}", key_text(point[0], name)));
+        Some(Self {
+            subtitle: format!("{}{}", labels::value(results, name), answer.unwrap_or_default()),
+            x: Ruler::new(
+                &Axis::new(format!("elasticity, by {method}{rest}"), AxisScale::Linear),
+                (beyond(least), beyond(most)),
+            ),
+            y: Ruler::new(&words, (0.0, (lengths.len() - 1) as f64)),
+            lengths,
+        })
+    }
+}
+
+impl Panel for Bars {
+    fn height(&self, _is_shared: bool) -> f64 {
+        PITCH * self.lengths.len() as f64
+    }
+
+    fn paint(&self, canvas: &mut Canvas, slot: Slot) {
+        figure::subtitle(canvas, &self.subtitle);
+        let frame = Frame::place(canvas, slot, &self.x, &self.y);
+        for (place, &length) in (0..).map(f64::from).zip(&self.lengths) {
+            let colour = style::colour(usize::from(length < 0.0), 2);
+            canvas.block(
+                frame.spot(0.0, place + FILLED / 2.0),
+                frame.spot(length, place - FILLED / 2.0),
+                colour,
+            );
+            let (x, y) = frame.spot(length, place);
+            let anchor = if length < 0.0 { Anchor::End } else { Anchor::Start };
+            canvas.text(
+                &ticks::brief(length, DIGITS),
+                (x + GAP * length.signum(), y),
+                NUMBER,
+                anchor,
+            );
+        }
+        let zero = frame.spot(0.0, 0.0).0;
+        canvas.line(&[(zero, frame.top), (zero, frame.bottom)], BLACK, HAIR);
+        frame.paint_axes(canvas);
+    }
+}
