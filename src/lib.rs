@@ -35,6 +35,7 @@
 //! | see what there is | the [`Catalog`] |
 //! | follow a long run, or stop it | a [`Progress`] |
 //! | draw | `Plot` and `Study::plot`, or the papers' `Gallery` |
+//! | write a page to hand on | `Study::report` |
 //!
 //! Whatever these give renders in any [`Format`], and implements serde's `Serialize` in the shape of
 //! the JSON. Work runs on rayon's threads.
@@ -76,6 +77,8 @@ pub use models::residence::Residence;
 pub use output::Format;
 #[cfg(feature = "plot")]
 pub use output::plot::{Drawing, Gallery, Picture, Plot};
+#[cfg(feature = "plot")]
+pub use output::report::Report;
 pub use sim::{Estimate, Estimates, Progress, Simulation};
 pub use spec::{Input, Method};
 #[cfg(feature = "plot")]

@@ -79,7 +79,7 @@ impl Destination {
         let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if NOT_TEXT.contains(&ending.as_str()) {
             let help = "results go in .csv, which spreadsheets open, or in .json, .md or .txt; a model \
-                goes in .toml; `roamcost plot` draws pictures";
+                goes in .toml; `roamcost plot` draws pictures, and `roamcost report` writes a page";
             return Err(refusal(
                 path,
                 format!("this command writes text, not a .{ending} file\nhelp: {help}"),

@@ -1,15 +1,15 @@
 //! `roamcost fit`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use roamcost::{Format, ModelInfo};
 
 use super::destination::{Destination, is_standard_stream, picture_for};
 use super::options::word;
-use super::trace_file::TraceFile;
+use super::trace_file::{TraceFile, stem};
 use super::{Outcome, Result, terminal};
 
-const DEFAULT_MODEL: &str = "overflow";
+pub(super) const DEFAULT_MODEL: &str = "overflow";
 
 /// Measure a trace, fit its load and its stays, and write a model file from it
 #[derive(clap::Args)]
@@ -82,14 +82,4 @@ impl Fit {
         }
         Ok(Outcome::Done)
     }
-}
-
-/// A file's name without its folder and endings.
-fn stem(path: &Path) -> String {
-    let name = path.file_name().filter(|_| !is_standard_stream(path)).unwrap_or("trace".as_ref());
-    Path::new(name.to_string_lossy().trim_end_matches(".gz"))
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into()
 }

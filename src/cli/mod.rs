@@ -10,6 +10,7 @@ mod options;
 mod plot;
 mod question;
 mod replay;
+mod report;
 mod simulate;
 mod sink;
 mod solve;
@@ -50,6 +51,7 @@ enum Command {
     Check(check::Check),
     Solve(solve::Solve),
     Plot(plot::Plot),
+    Report(Box<report::Report>),
     Figures(figures::Figures),
     Fit(fit::Fit),
     Replay(Box<replay::Replay>),
@@ -80,6 +82,7 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Solve(command) => command.run(),
             Self::Plot(command) => command.run(),
+            Self::Report(command) => command.run(),
             Self::Figures(command) => command.run(),
             Self::Fit(command) => command.run(),
             Self::Replay(command) => command.run(),

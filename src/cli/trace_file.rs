@@ -1,11 +1,12 @@
 //! The flags that say how to read a trace.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use roamcost::{Trace, TraceOptions};
 
 use super::Result;
+use super::destination::is_standard_stream;
 use super::options::{given, sides};
 use super::terminal;
 
@@ -15,6 +16,12 @@ pub(super) struct TraceFile {
     /// or `-` for stdin
     #[arg(value_name = "TRACE", required = true)]
     pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: TraceFlags,
+}
+
+#[derive(Args)]
+pub(super) struct TraceFlags {
     /// Say which header or position a column has, or join several: zone="Cell Tower", zone=3,
     /// zone=LAC+CI. The columns are time, zone, user, event, callee, direction, start, end and
     /// duration
@@ -61,9 +68,15 @@ impl TraceFile {
     }
 
     pub fn read(&self) -> Result<Trace> {
+        self.flags.read(&self.paths)
+    }
+}
+
+impl TraceFlags {
+    pub fn read(&self, paths: &[PathBuf]) -> Result<Trace> {
         let options = self.options()?;
         Ok(terminal::with_progress("reading", |progress| {
-            Trace::read(&self.paths, &options.watch(&progress))
+            Trace::read(paths, &options.watch(&progress))
         })?)
     }
 
@@ -84,4 +97,14 @@ impl TraceFile {
         options = given(options, &self.lost_after, TraceOptions::lost_after);
         Ok(given(options, &self.zone, TraceOptions::zone))
     }
+}
+
+/// A file's name without its folder and endings.
+pub(super) fn stem(path: &Path) -> String {
+    let name = path.file_name().filter(|_| !is_standard_stream(path)).unwrap_or("trace".as_ref());
+    Path::new(name.to_string_lossy().trim_end_matches(".gz"))
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into()
 }

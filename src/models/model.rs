@@ -19,6 +19,8 @@ pub(crate) struct Model {
     pub source: &'static str,
     /// Why `published` differs from the truth, for when it does.
     pub erratum: &'static str,
+    /// What it takes to be so, in sentences for a reader who has not seen the paper.
+    pub assumptions: &'static [&'static str],
     pub parameters: Vec<Parameter>,
     /// Its own, and then its formulas.
     pub metrics: Vec<Metric>,
@@ -97,6 +99,7 @@ impl Model {
             title: "",
             source: "",
             erratum: "",
+            assumptions: &[],
             parameters: parameters.into(),
             metrics: metrics.into(),
             formulas: Arc::default(),

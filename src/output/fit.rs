@@ -101,7 +101,7 @@ fn capacities(backtest: &Backtest) -> [(&'static str, u64); 2] {
     [("model_capacity", backtest.model_capacity), ("trace_capacity", backtest.trace_capacity)]
 }
 
-fn as_page(summary: &Summary, backtest: Option<&Backtest>) -> Page {
+pub(super) fn as_page(summary: &Summary, backtest: Option<&Backtest>) -> Page {
     let (mut page, fits) = (Page::default(), &summary.fits);
     page.heading(format!("Measured from {}", summary.subject()));
     let columns = summary.columns.iter().map(|(role, header)| format!("{role} = {header}"));

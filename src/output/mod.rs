@@ -9,6 +9,8 @@ mod pivot;
 pub(crate) mod plot;
 mod reading;
 mod reference;
+#[cfg(feature = "plot")]
+pub(crate) mod report;
 mod sensitivity;
 mod spreadsheet;
 

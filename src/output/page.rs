@@ -6,9 +6,9 @@ use super::Format;
 use crate::error::printable;
 
 #[derive(Default)]
-pub(crate) struct Page(Vec<Block>);
+pub(crate) struct Page(pub(super) Vec<Block>);
 
-enum Block {
+pub(super) enum Block {
     Heading(String),
     Lines(Vec<String>),
     /// What the command says on stderr. Only a document that is handed on holds them.
@@ -99,7 +99,7 @@ fn wrapped(text: &str, width: usize) -> Vec<String> {
 }
 
 /// Whether a column holds numbers, which are set flush right.
-fn is_numeric(rows: &[Vec<String>], column: usize) -> bool {
+pub(super) fn is_numeric(rows: &[Vec<String>], column: usize) -> bool {
     let is_number =
         |cell: &str| cell.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
     rows[1..].iter().all(|row| row[column].is_empty() || is_number(&row[column]))

@@ -24,7 +24,7 @@ pub(super) fn results(results: &Results) -> Page {
         && results.metrics.iter().any(|metric| metric.scale == Scale::PerTime);
     page.lines(is_per_second.then(|| "Costs per unit time are per second.".to_string()));
     page.lines(results.notes.iter().cloned());
-    super::sensitivity::table(results, &mut page);
+    super::sensitivity::table(results, &mut page, true);
     page
 }
 
@@ -33,7 +33,7 @@ pub(super) fn heading(results: &Results) -> String {
 }
 
 /// A metric or a parameter as it reads best, with its interval if it has one.
-fn cell(row: &Row, name: &str) -> String {
+pub(super) fn cell(row: &Row, name: &str) -> String {
     match (row.parameters.get(name), row.estimate(name)) {
         (Some(value), Some(estimate)) if estimate.low < estimate.high => {
             let ends = [estimate.low, estimate.high].map(|end| {
@@ -58,7 +58,11 @@ fn one_point(results: &Results, first: &Row, page: &mut Page) {
         vec![name.to_string(), format!("{value}"), symbol.into(), help.into()]
     };
     page.table(["parameter", "value", "symbol", "meaning"], first.parameters.iter().map(parameter));
+    side_by_side(results, page);
+}
 
+/// The metrics of one point down, and the methods across.
+pub(super) fn side_by_side(results: &Results, page: &mut Page) {
     let by = |method: Method| results.rows.iter().find(|row| row.method == method);
     let gap = |metric: &Metric| {
         let (published, exact) = by(Method::Published)

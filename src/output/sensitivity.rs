@@ -49,7 +49,7 @@ pub(super) fn ranking<'a>(
 }
 
 /// A line for each point, result and parameter, with the methods across.
-pub(super) fn table(results: &Results, page: &mut Page) {
+pub(super) fn table(results: &Results, page: &mut Page, has_bars: bool) {
     let (points, mut lines) = (points(results), Vec::new());
     let keys: Vec<&str> = results
         .keys
@@ -80,7 +80,7 @@ pub(super) fn table(results: &Results, page: &mut Page) {
                     place
                         .chain([name.to_string(), parameter.into()])
                         .chain(Method::ALL.iter().map(by))
-                        .chain([bar])
+                        .chain([if has_bars { bar } else { String::new() }])
                         .collect(),
                 );
             }

@@ -73,9 +73,9 @@ impl fmt::Display for Value {
 /// A file that a parameter names. It is read and parsed once, however many points use it.
 #[derive(Debug)]
 pub(crate) struct Attachment {
-    name: String,
+    pub name: String,
     pub path: PathBuf,
-    text: String,
+    pub text: String,
     parsed: OnceLock<Result<Arc<dyn Any + Send + Sync>>>,
 }
 

@@ -100,6 +100,32 @@ impl Comparison {
         }
     }
 
+    /// The comparison as a clause, in which `explain` puts each name.
+    pub fn in_words(&self, explain: impl Fn(&str) -> String) -> String {
+        let Some((typed, _)) = sides(&self.text) else { return format!("{} holds", self.text) };
+        let side = |at: usize| match &self.sides[at] {
+            Side::Number(_) => typed[at].into(),
+            Side::Metric(metric) => explain(metric.name),
+            Side::Parameter(name) => explain(name),
+        };
+        let relation = match self.operator {
+            Operator::Below => "is under",
+            Operator::AtMost => "is at most",
+            Operator::Equal => "equals",
+            Operator::Unequal => "differs from",
+            Operator::AtLeast => "is at least",
+            Operator::Above => "is over",
+        };
+        format!("{} {relation} {}", side(0), side(1))
+    }
+
+    pub fn constant(&self) -> Option<f64> {
+        self.sides.iter().find_map(|side| match side {
+            Side::Number(number) => Some(number.value),
+            _ => None,
+        })
+    }
+
     pub fn is_equality(&self) -> bool {
         self.operator == Operator::Equal
     }

@@ -118,6 +118,11 @@ impl Grid {
         }
     }
 
+    /// Keeps only the first point.
+    pub fn pin(&mut self) {
+        (self.fixed, self.axes) = (self.point(0), Vec::new());
+    }
+
     /// Takes out a parameter, and whatever says the same in another way.
     pub fn remove(&mut self, parameter: &Parameter, name: &str) {
         self.fixed.remove(|other| other == name || parameter.displaces(other));
@@ -140,9 +145,14 @@ impl Grid {
         }
     }
 
+    /// Where a parameter was typed.
+    pub fn origin(&self, name: &str) -> Option<&Node> {
+        self.origins.iter().find(|(own, _)| own == name).map(|(_, origin)| origin)
+    }
+
     /// Whether a caller, and not the file, gave this parameter.
     pub fn is_option(&self, name: &str) -> bool {
-        self.origins.iter().any(|(own, origin)| own == name && origin.is_option())
+        self.origin(name).is_some_and(Node::is_option)
     }
 
     pub fn has_options(&self) -> bool {

@@ -25,13 +25,13 @@ pub(crate) use file::plot::{Map, MapKind, PlotTable};
 pub use run::results::{Results, Row};
 pub(crate) use solve::Query;
 pub use solve::Question;
-pub(crate) use titles::spoken;
+pub(crate) use titles::{spoken, told};
 
 use crate::error::{Error, Result};
 use crate::input::{names, text};
 use crate::models::{self, CATALOG, Model};
 use crate::sim::{Memo, Simulation};
-use crate::spec::{Method, Name, Value};
+use crate::spec::{Method, Name, Settings, Value};
 
 const MAX_FILE_MIB: u64 = 1;
 
@@ -161,6 +161,11 @@ impl Study {
         let mut part = self.part(count);
         part.simulation.memo = memo.clone();
         part
+    }
+
+    /// The parameters that the file or the caller fixed.
+    pub(crate) fn given(&self) -> &Settings {
+        self.grid.fixed()
     }
 
     /// Each swept parameter with its values, the slowest first.

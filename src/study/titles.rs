@@ -45,7 +45,8 @@ impl<'a> Ends<'a> {
     }
 }
 
-fn told(values: &[Value]) -> String {
+/// "1, 2, 4", or "1 to 50".
+pub(crate) fn told(values: &[Value]) -> String {
     match values {
         [first, .., last] if values.len() > MOST_LISTED => format!("{first} to {last}"),
         _ => values.iter().map(Value::to_string).collect::<Vec<_>>().join(", "),

@@ -4,6 +4,10 @@ use super::Study;
 use super::file::sweep::Axis;
 use crate::spec::{Method, Name, Quantity, Value};
 
+/// The steps of a sweep around a value, and the grains that it reaches on each side at least.
+const STEPS: u32 = 12;
+const LEAST_GRAINS: f64 = 3.0;
+
 impl Study {
     /// The least change in a parameter that shows at every point: 1 for a whole number, and 0 if any does.
     pub(crate) fn grain(&self, name: &str) -> f64 {
@@ -41,8 +45,46 @@ impl Study {
         study
     }
 
+    /// The study with each sweep's first value for a plain parameter.
+    pub(crate) fn pinned(&self) -> Self {
+        let mut study = self.aside();
+        study.grid.pin();
+        study
+    }
+
+    /// The study with no questions, and with one parameter at these values, if there are any.
+    pub(crate) fn with(&self, name: &Name, values: Vec<Value>) -> Option<Self> {
+        let mut study =
+            Self { questions: Vec::new(), plots: Vec::new(), tables: Vec::new(), ..self.aside() };
+        study.grid.remove(&self.grid.parameter(name).ok().filter(|_| !values.is_empty())?.0, name);
+        let is_single = values.len() == 1;
+        study.grid.replace(Axis { name: name.clone(), values, is_log: false });
+        Some(if is_single { study.pinned() } else { study })
+    }
+
+    /// The same for the valid values from `reach` times under the one in effect to as many times over.
+    pub(crate) fn around(&self, name: &Name, reach: f64) -> Option<Self> {
+        let (centre, grain) = (self.grid.case(0).ok()?.1.get(name)?.quantity()?, self.grain(name));
+        let ends = [centre.value / reach, centre.value * reach];
+        let from = ends[0].min(ends[1]).min(centre.value - LEAST_GRAINS * grain);
+        let to = ends[0].max(ends[1]).max(centre.value + LEAST_GRAINS * grain);
+        let step = |step: u32| from + (to - from) * f64::from(step) / f64::from(STEPS);
+        let snapped = (0..=STEPS)
+            .map(step)
+            .map(|value| if grain > 0.0 { (value / grain).round() * grain } else { value });
+        let parameter = self.grid.parameter(name).ok()?.0;
+        let mut values: Vec<Value> = snapped
+            .filter_map(|value| parameter.accept(name, Quantity { value, ..centre }).ok())
+            .collect();
+        values.dedup();
+        values.retain(|value| {
+            self.with(name, vec![value.clone()]).is_some_and(|study| study.grid.case(0).is_ok())
+        });
+        self.with(name, values.clone()).filter(|_| values.len() > 1)
+    }
+
     /// A copy whose work is no part of the progress, but stops with it.
-    fn aside(&self) -> Self {
+    pub(crate) fn aside(&self) -> Self {
         let mut study = self.clone();
         study.simulation.progress = self.simulation.progress.share(0.0);
         study

@@ -21,6 +21,7 @@ mod papers;
 mod plots;
 mod rare;
 mod reference;
+mod report;
 mod robustness;
 mod sensitivity;
 mod simulation;

@@ -93,8 +93,8 @@ fn the_examples_in_help_run() {
     let folder = with_trace();
     folder.write("export.csv", "time,Cell Tower\n02/01/2024 10:00,a\n02/01/2024 11:00,b\n");
     for command in [
-        "", "eval", "simulate", "check", "solve", "plot", "figures", "fit", "replay", "list",
-        "describe", "new",
+        "", "eval", "simulate", "check", "solve", "plot", "report", "figures", "fit", "replay",
+        "list", "describe", "new",
     ] {
         let help = folder.run(&format!("{command} --help")).stdout;
         let examples = help.split_once("Examples:\n").unwrap().1.split("\n\n").next().unwrap();

@@ -19,6 +19,15 @@ const FITTING: Fitting = Fitting::Rates {
     question: "for = \"anchors\"\nminimize = \"dcc_cost\"",
 };
 
+const ASSUMPTIONS: &[&str] = &[
+    "Calls to a user come at random, at a steady rate (they are Poisson). The times between \
+     moves are independent of each other.",
+    "A message costs a fixed amount for its distance: under one local switch (LSTP), within a \
+     region, or between regions. Nothing else costs anything, and nothing fails.",
+    "Under IS-41 every move and every call goes to the user's home register (HLR). Under \
+     Dynamic Cache & Carry (DCC) a nearby visitor register, the anchor, stands in for it.",
+];
+
 pub(super) fn model() -> Model {
     let model = Model {
         name: "anchor",
@@ -28,6 +37,7 @@ pub(super) fn model() -> Model {
               terms by K and takes too few links to be remote",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
+        assumptions: ASSUMPTIONS,
         principal: &[
             "cmr",
             "anchors",

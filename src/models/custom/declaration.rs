@@ -10,6 +10,15 @@ use crate::math::digits::HUGE;
 use crate::models::Model;
 use crate::spec::{Method, Metric, Parameter, Quantity, Range, Scale, interned};
 
+/// What a report says that a model assumes.
+const CLOSED_FORM: &[&str] =
+    &["The model is the formulas in its file, and nothing checks them against a simulation."];
+const CHAIN: &[&str] = &[
+    "The model is the Markov chain in its file: each transition comes at random, at a rate that \
+     depends on the state alone.",
+    "The results are averages over the long run.",
+];
+
 pub(crate) const NAME: &str = "custom";
 const TITLE: &str = "A Markov chain or a closed form of your own";
 
@@ -135,7 +144,9 @@ pub(crate) fn declare(fields: &Fields<'_>) -> Result<Model> {
         fields.get("transitions").map_or(Ok(&[][..]), |node| within_limit(node.items(), node))?;
     let methods: &[Method] =
         if tables.is_empty() { &[Method::Exact] } else { &[Method::Exact, Method::Simulation] };
-    let mut model = Model { name: NAME, title: TITLE, methods, ..Model::new(&parameters, &[]) };
+    let assumptions = if tables.is_empty() { CLOSED_FORM } else { CHAIN };
+    let mut model =
+        Model { name: NAME, title: TITLE, methods, assumptions, ..Model::new(&parameters, &[]) };
     let transitions = tables
         .iter()
         .map(|table| transition(table, &mut scope, &mut model))

@@ -24,6 +24,16 @@ const FITTING: Fitting = Fitting::Rates {
     question: "for = \"chain_limit\"\nminimize = \"scheme1_cost\"",
 };
 
+const ASSUMPTIONS: &[&str] = &[
+    "Calls to a user and failures of visitor registers (VLRs) come at random, at steady rates \
+     (they are Poisson). The times between moves are independent of each other.",
+    "A move leaves a pointer in the old VLR. A call follows the chain of pointers, and brings \
+     the home register (HLR) up to date.",
+    "After a failure, scheme 1 (bypass) asks the failed VLR's neighbours, and scheme 2 (two- \
+     path) retries on a second chain. A fault lasts until the chain is reset, and every \
+     recovery succeeds.",
+];
+
 pub(super) fn model() -> Model {
     let model = Model {
         name: "forwarding",
@@ -32,6 +42,7 @@ pub(super) fn model() -> Model {
         erratum: "the paper's equation (3) forgets that a chain stays faulty when the user moves",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
+        assumptions: ASSUMPTIONS,
         principal: &["cmr", "chain_limit", "pointer_cost", "call_rate", "failure_rate"],
         main_metrics: &["is41_cost", "scheme1_cost", "scheme2_cost"],
         ..Model::new(parameters::PARAMETERS, costs::METRICS)

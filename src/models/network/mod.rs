@@ -22,6 +22,15 @@ use crate::error::Result;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
+const ASSUMPTIONS: &[&str] = &[
+    "Every scheme sees the same calls and moves, on a hierarchy of databases.",
+    "The workload is synthetic: commuters, short trips, flights and lists of callees, with a \
+     daily rhythm. Its defaults are plausible values that are fitted to no data.",
+    "A lookup is one read of a database, an update is one write, and a message costs the hops \
+     that it travels. A user at home is charged for both the visitor register and the home \
+     register.",
+];
+
 pub(super) fn model() -> Model {
     let model = Model {
         name: "network",
@@ -33,6 +42,7 @@ pub(super) fn model() -> Model {
         has_hours: true,
         has_set_size: true,
         replay: Some(replay::prepare),
+        assumptions: ASSUMPTIONS,
         principal: &["users", "call_rate", "callees", "listed_call_share", "trip_rate", "duration"],
         main_metrics: &["local_lookup_share", "db_accesses", "message_hops", "memory"],
         ..Model::new(parameters::PARAMETERS, meter::METRICS)

@@ -27,6 +27,18 @@ use crate::spec::Method;
 /// A search for `users` starts where the peak has this many.
 const FEWEST_USERS: f64 = 1e-3;
 
+const ASSUMPTIONS: &[&str] = &[
+    "Users arrive at random and independently of each other (a Poisson stream), at a steady \
+     rate or at the rates of the arrival profile. People who arrive in groups need more room \
+     than this allows for.",
+    "Each user stays for a time that is independent of the others', and meanwhile makes and \
+     receives calls at random.",
+    "A user needs one record. What a full register does is set by the policy; unless that is to \
+     reject, a call that finds no record makes a new one.",
+    "Chances are averages over all visits or all time, unless they are by hour. The busiest \
+     hour is worse than the average.",
+];
+
 pub(super) fn model() -> Model {
     let model = Model {
         name: "overflow",
@@ -41,6 +53,7 @@ pub(super) fn model() -> Model {
         samples_rare_events: true,
         replay: Some(replay::prepare),
         fitting: Some(Fitting::Register),
+        assumptions: ASSUMPTIONS,
         principal: &[
             "users",
             "capacity",

@@ -26,6 +26,15 @@ const FITTING: Fitting = Fitting::Rates {
     question: "for = \"replicate_above\"\nminimize = \"hopper_cost\"",
 };
 
+const ASSUMPTIONS: &[&str] = &[
+    "There is one user, and one zone that calls the user from a fixed distance. Calls come at \
+     random, at a steady rate (they are Poisson).",
+    "A replica of the user's profile in that zone makes a call local, and costs an update at \
+     each move. Placing one is free.",
+    "HOPPER places and deletes the replica by the calls and moves that it has counted in the \
+     current window.",
+];
+
 pub(super) fn model() -> Model {
     let model = Model {
         name: "replication",
@@ -33,6 +42,7 @@ pub(super) fn model() -> Model {
         source: "the HOPPER paper (Hierarchical Online Parametric Profile Replication), §3.4",
         methods: &[Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
+        assumptions: ASSUMPTIONS,
         principal: &[
             "call_rate",
             "move_rate",

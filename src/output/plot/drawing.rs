@@ -5,7 +5,7 @@ use super::refine::refined;
 use super::{Picture, axis, chart, labels, survey};
 use crate::error::{Result, distinct, option};
 use crate::math::digits::round_to;
-use crate::output::{Format, pivot};
+use crate::output::{Format, Page, pivot};
 use crate::study::{Data, PlotTable, Query, Results, Study, keys};
 
 /// A file's name and its contents.
@@ -32,10 +32,9 @@ impl Drawing {
 
 /// A study's plots and tables, ready to be drawn.
 #[derive(Default)]
-pub(super) struct Exhibits {
+pub(in crate::output) struct Exhibits {
     pub figures: Vec<Figure>,
-    /// The tables, as Markdown.
-    pub tables: String,
+    pub tables: Page,
     pub runs: Vec<Results>,
     pub warnings: Vec<String>,
 }
@@ -67,8 +66,7 @@ impl Exhibits {
         }
         for (table, &run) in study.tables.iter().zip(&runs[study.plots.len()..]) {
             let results = &exhibits.runs[run];
-            exhibits.tables +=
-                &results.with_warnings(pivot::page(table, results)?).render(Format::Markdown);
+            exhibits.tables.append(results.with_warnings(pivot::page(table, results)?));
         }
         Ok(Self { warnings: distinct(exhibits.warnings), ..exhibits })
     }
@@ -82,8 +80,8 @@ impl Exhibits {
                 format!("{stem}.{picture}")
             }
         };
-        let tables =
-            (!self.tables.is_empty()).then(|| (format!("{stem}.md"), self.tables.clone().into()));
+        let tables = self.tables.render(Format::Markdown);
+        let tables = (!tables.is_empty()).then(|| (format!("{stem}.md"), tables.into()));
         let drawn =
             |(figure, number): (&Figure, usize)| Ok((name(number), figure.draw(picture, layout)?));
         self.figures.iter().zip(1..).map(drawn).chain(tables.map(Ok)).collect()

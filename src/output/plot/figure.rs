@@ -52,7 +52,7 @@ pub(super) struct Slot {
 
 /// How a figure is to be laid out.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Layout {
+pub(in crate::output) struct Layout {
     pub width: Option<u32>,
     pub height: Option<u32>,
     pub omits_title: bool,
@@ -94,7 +94,11 @@ impl Figure {
         Ok(figure)
     }
 
-    pub fn of_charts(title: &str, charts: Vec<Chart>, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(super) fn of_charts(
+        title: &str,
+        charts: Vec<Chart>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let mut figure = Self { title: title.into(), panels: Vec::new(), caption: Vec::new() };
         for chart in charts {
             let lines = Lines::of(chart, warnings)?;

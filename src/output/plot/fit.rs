@@ -35,7 +35,7 @@ impl Fit {
 }
 
 /// The load, and under it the stays.
-pub(super) fn figure(summary: &Summary, warnings: &mut Vec<String>) -> Result<Figure> {
+pub(in crate::output) fn figure(summary: &Summary, warnings: &mut Vec<String>) -> Result<Figure> {
     Figure::of_charts("", vec![load(summary), stays(summary)?], warnings)
 }
 

@@ -5,6 +5,7 @@ use super::drawing::{Drawing, Exhibits, Output};
 use super::figure::Layout;
 use crate::error::Result;
 use crate::input::names;
+use crate::output::Format;
 use crate::output::page::escaped;
 use crate::sim::{Memo, Progress};
 use crate::study::Study;
@@ -75,8 +76,8 @@ impl Gallery {
 /// One item of the page, with links to its data and its model file.
 fn section(study: &Study, exhibits: &Exhibits, files: &[Output]) -> String {
     let (name, title) = (&study.name, escaped(study.title().unwrap_or_default()));
-    let start =
-        if exhibits.tables.is_empty() { format!("### {title}\n") } else { exhibits.tables.clone() };
+    let tables = exhibits.tables.render(Format::Markdown);
+    let start = if tables.is_empty() { format!("### {title}\n") } else { tables };
     let pictures = files
         .iter()
         .take(exhibits.figures.len())

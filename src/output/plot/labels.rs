@@ -9,7 +9,7 @@ use crate::study::{PlotTable, Results, Row, spoken};
 const MOST_FIXED: usize = 24;
 
 /// "a, b and c".
-pub(super) fn in_words(items: impl IntoIterator<Item = String>) -> String {
+pub(in crate::output) fn in_words(items: impl IntoIterator<Item = String>) -> String {
     let mut items: Vec<String> = items.into_iter().collect();
     let last = items.pop().unwrap_or_default();
     let comma = if items.iter().any(|item| item.contains(',')) { "; " } else { ", " };

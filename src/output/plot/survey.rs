@@ -54,15 +54,6 @@ fn side(axis: &Axis, places: &[f64]) -> Result<(Ruler, Nodes, Vec<Option<usize>>
     Ok((ruler, nodes, indices))
 }
 
-/// Of the methods that give a value at the most points, the most trusted.
-fn best_method(results: &Results, name: &str) -> Option<Method> {
-    let count = |method: &Method| {
-        results.rows.iter().filter(|row| row.method == *method && row.answers(name)).count()
-    };
-    let worst_first = [Method::Simulation].into_iter().chain(Method::BEST_FIRST.into_iter().rev());
-    worst_first.max_by_key(count).filter(|method| count(method) > 0)
-}
-
 impl Survey {
     pub fn of(
         plot: &PlotTable,
@@ -79,7 +70,7 @@ impl Survey {
                 .push("the map leaves out the points that are not above 0 on a log axis".into());
         }
         let methods: Option<Vec<Method>> =
-            plot.y.iter().map(|name| best_method(results, name)).collect();
+            plot.y.iter().map(|name| results.best_method(name)).collect();
         let methods = methods.ok_or_else(|| no_method_gives(plot))?;
         let (others, mut subtitles, mut sheets) =
             (other_keys(plot, results), Vec::new(), Vec::new());

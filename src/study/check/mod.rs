@@ -65,7 +65,7 @@ impl Check {
             .iter()
             .zip(analytic)
             .zip(sizes)
-            .map(|((study, analytic), size)| study.report(analytic, size, risk));
+            .map(|((study, analytic), size)| study.checked(analytic, size, risk));
         Ok(Self { files: reports.collect::<Result<_>>()? })
     }
 }
@@ -143,7 +143,7 @@ impl Study {
         settings
     }
 
-    fn report(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<CheckedFile> {
+    fn checked(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<CheckedFile> {
         let point = |index: usize| {
             let (mut rows, mut warnings) = (analytic[index].0.clone(), Vec::new());
             let settings = self.sharpened(self.point_settings(analytic.len()), &rows, risk);

@@ -5,6 +5,7 @@ pub(super) mod exhibits;
 mod folder;
 pub(super) mod plot;
 pub(super) mod sweep;
+pub(super) mod write;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -36,6 +37,8 @@ const KEYS: [&str; 12] = [
 #[derive(Debug)]
 pub(super) struct Filed {
     pub study: Study,
+    text: String,
+    document: Node,
 }
 
 /// Reads a model file that errors call `name`, and whose paths are relative to `folder`.
@@ -94,7 +97,8 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         .iter()
         .map(|table| Table::read(&study, table))
         .collect::<Result<_>>()?;
-    Ok(Study { filed: Some(Arc::new(Filed { study: study.clone() })), ..study })
+    let filed = Filed { study: study.clone(), text: text.into(), document };
+    Ok(Study { filed: Some(Arc::new(filed)), ..study })
 }
 
 /// The model that a file names, or that it declares itself.

@@ -49,6 +49,8 @@ pub struct Row {
     pub(crate) samples: Option<u64>,
     /// What was asked, if the row is an answer.
     pub(crate) question: Option<Arc<Query>>,
+    /// What kind of answer it is, in words.
+    pub(crate) role: Option<&'static str>,
     pub(crate) sensitivity: Sensitivity,
 }
 
@@ -114,6 +116,16 @@ impl Results {
         self.rows.iter().take(1).flat_map(|first| first.parameters.iter()).filter(is_shared)
     }
 
+    /// Of the methods that give a value at the most points, the most trusted.
+    pub(crate) fn best_method(&self, name: &str) -> Option<Method> {
+        let count = |method: &Method| {
+            self.rows.iter().filter(|row| row.method == *method && row.answers(name)).count()
+        };
+        let worst_first =
+            [Method::Simulation].into_iter().chain(Method::BEST_FIRST.into_iter().rev());
+        worst_first.max_by_key(count).filter(|method| count(method) > 0)
+    }
+
     /// The rows.
     pub fn rows(&self) -> &[Row] {
         &self.rows
@@ -170,6 +182,7 @@ impl Row {
             intervals: Vec::new(),
             samples: None,
             question: None,
+            role: None,
             sensitivity: Vec::new(),
         }
     }
@@ -196,6 +209,7 @@ impl Row {
                 .collect(),
             samples: Some(estimates.samples),
             question: None,
+            role: None,
             sensitivity: Vec::new(),
         };
         estimates.hour.into_iter().fold(row, Self::in_hour)

@@ -203,13 +203,14 @@ impl<'a> Analytic<'a> {
         }
         for (value, role) in answers.into_iter().map(|(index, role)| (scan.samples[index].0, role))
         {
-            match kept.iter().find(|(at, ..)| *at == value) {
+            let row = match kept.iter().find(|(at, ..)| *at == value) {
                 Some((_, row, warnings)) => {
-                    solution.rows.push(row.clone());
                     solution.warnings.extend_from_slice(warnings);
+                    Some(row.clone())
                 }
-                None => solution.rows.extend(self.row(value, Wanted::All, &mut solution.warnings)),
-            }
+                None => self.row(value, Wanted::All, &mut solution.warnings),
+            };
+            solution.rows.extend(row.map(|row| Row { role: Some(role.words()), ..row }));
             solution
                 .notes
                 .extend(problem.sentence(value, &format!("{}, {}", role.words(), self.credit())));

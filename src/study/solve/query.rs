@@ -3,9 +3,9 @@
 use crate::error::{Error, Result};
 use crate::input::{Node, names};
 use crate::models::Model;
-use crate::spec::{Method, Metric, Name, Parameter, Quantity};
+use crate::spec::{Method, Metric, Name, Parameter, Quantity, Value};
 use crate::study::condition::{Comparison, conjuncts};
-use crate::study::file::sweep;
+use crate::study::file::{sweep, write};
 
 const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
 
@@ -56,6 +56,46 @@ impl Query {
         question.method = fields.read("method", str::parse)?;
         question.verify = fields.read("verify", names::truth)?.unwrap_or(false);
         Ok(question)
+    }
+
+    /// The `[[solve]]` table that asks it.
+    pub(in crate::study) fn as_table(&self) -> toml::Table {
+        let (key, goal) = self
+            .objective
+            .map_or(("minimize", None), |(metric, aim)| (aim.word(), Some(metric.name.into())));
+        let ends = self.between.into_iter().flat_map(|(from, to)| [from, to]);
+        write::table([
+            ("for", Some(self.name.to_string().into())),
+            (key, goal),
+            ("where", write::list(self.conditions.iter().map(|condition| condition.text.as_str()))),
+            ("between", write::list(ends.map(|end| write::typed(&Value::Number(end))))),
+            ("method", self.method.map(|method| method.name().into())),
+            ("verify", self.verify.then(|| true.into())),
+        ])
+    }
+
+    /// The question as a sentence, in which `explain` puts each name.
+    pub fn in_words(&self, explain: impl Fn(&str) -> String) -> String {
+        let conditions: Vec<String> =
+            self.conditions.iter().map(|condition| condition.in_words(&explain)).collect();
+        let (unknown, conditions) = (explain(&self.name), conditions.join(", and "));
+        match self.objective {
+            Some((metric, aim)) => {
+                let most = if aim == Aim::Minimize { "least" } else { "greatest" };
+                let bound = if conditions.is_empty() {
+                    conditions
+                } else {
+                    format!(", while {conditions}")
+                };
+                format!("Which value of {unknown} makes {} {most}{bound}?", explain(metric.name))
+            }
+            None => format!("What must {unknown} be, so that {conditions}?"),
+        }
+    }
+
+    /// The number that its one metric is held against, if it is as plain as that.
+    pub fn target(&self) -> Option<f64> {
+        self.conditions.first().filter(|_| self.metrics().len() == 1)?.constant()
     }
 
     /// From the values of `for`, `where`, `minimize` and `maximize`.
@@ -169,7 +209,7 @@ impl Query {
         self.conditions.iter().any(Comparison::is_equality)
     }
 
-    pub(in crate::study) fn metric_names(&self) -> Vec<&'static str> {
+    pub fn metric_names(&self) -> Vec<&'static str> {
         self.metrics().iter().map(|metric| metric.name).collect()
     }
 }

@@ -1,0 +1,99 @@
+//! `roamcost report`.
+
+use std::path::{Path, PathBuf};
+
+use roamcost::{Fit, Study, Trace};
+
+use super::destination::{Destination, is_standard_stream, refusal};
+use super::fit::DEFAULT_MODEL;
+use super::options::{Hours, Overrides, SimulationFlags};
+use super::question::QuestionFlags;
+use super::trace_file::{TraceFlags, stem};
+use super::{Outcome, Result, terminal};
+
+/// Write one page of HTML with the question, its answer, and all that they rest on
+#[derive(clap::Args)]
+#[command(after_help = "Given only a trace, it fits a register to it, and sizes that both ways.
+
+Examples:
+  roamcost report biaz-vaidya-pointers -o page.html
+  roamcost report overflow --set users=1000 --for capacity --where \"beta >= 99%\" -o size.html
+  roamcost report trace.csv --zone gym -o gym.html")]
+pub(super) struct Report {
+    /// A model file, a bundled file's name or a model's name; a trace; or a model and then a trace
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The .html file to write, or `-` for stdout [default: NAME.html]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+    /// Speak of these metrics [default: the file's, or the model's main ones]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    metrics: Vec<String>,
+    #[command(flatten)]
+    hours: Hours,
+    #[command(flatten)]
+    question: QuestionFlags,
+    #[command(flatten)]
+    simulation: SimulationFlags,
+    #[command(flatten)]
+    reading: TraceFlags,
+}
+
+/// The study that a path names, unless it names a trace.
+fn model_at(path: &Path) -> Result<Option<Study>> {
+    let is_toml = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+    Ok(match path {
+        _ if is_standard_stream(path) => None,
+        _ if is_toml || !path.exists() => Some(Study::open(path)?),
+        _ => path.is_file().then(|| Study::open(path).ok()).flatten(),
+    })
+}
+
+impl Report {
+    pub fn run(self) -> Result<Outcome> {
+        let (mut model, name) = (model_at(&self.files[0])?, stem(&self.files[0]));
+        model.iter_mut().try_for_each(|study| self.shape(study))?;
+        let traces = &self.files[model.iter().count()..];
+        let mut inputs = if traces.is_empty() { Vec::new() } else { Trace::files(traces)? };
+        inputs.extend(model.iter().flat_map(|study| study.files().to_vec()));
+        let path = self.output.clone().unwrap_or_else(|| format!("{name}.html").into());
+        if path.extension().is_some_and(|ending| {
+            !["html", "htm"].iter().any(|own| ending.eq_ignore_ascii_case(own))
+        }) {
+            return Err(refusal(
+                &path,
+                "a report is a .html file\nhelp: for a PDF, print the page from a browser",
+            ));
+        }
+        let destination = Destination::check(&path, &inputs)?;
+
+        let mut fit = (!traces.is_empty())
+            .then(|| self.reading.read(traces))
+            .transpose()?
+            .map(|trace| Fit::of(&trace));
+        if let (None, Some(fit)) = (&model, &mut fit) {
+            let file =
+                terminal::with_progress("backtesting", |_| fit.model_file(DEFAULT_MODEL, &name))?;
+            self.shape(model.insert(file.study()?))?;
+        }
+        let mut study = model.ok_or("name a model or a trace")?;
+        let report = terminal::with_progress("computing", |progress| {
+            study.watch(&progress);
+            fit.as_ref().map_or_else(|| study.report(), |fit| study.report_on(fit))
+        })?;
+        terminal::warn(report.warnings());
+        report.failures().iter().for_each(|failure| terminal::failure(failure));
+        destination.write(report.html().as_bytes())?;
+        terminal::wrote(&path);
+        Ok(Outcome::done_if(report.failures().is_empty()))
+    }
+
+    fn shape(&self, study: &mut Study) -> Result<()> {
+        self.overrides.apply(study, &self.simulation)?;
+        self.hours.apply(study)?;
+        study.choose_metrics(&self.metrics)?;
+        Ok(study.ask(&self.question.question())?)
+    }
+}

@@ -1,0 +1,267 @@
+//! One page of HTML, for someone who will never run the command.
+
+mod findings;
+mod html;
+mod plots;
+mod sentences;
+mod trace;
+
+use findings::{Findings, Point};
+use html::Html;
+use trace::Traced;
+
+use super::plot::bars;
+use super::plot::drawing::Exhibits;
+use super::plot::labels::in_words;
+use super::{Page, reading, sensitivity};
+use crate::error::{Result, distinct};
+use crate::spec::{Method, Name, Parameter, Value};
+use crate::study::Study;
+use crate::study::fitted::Fit;
+
+/// A larger file that the model names is not put in the page.
+const LONGEST_ATTACHMENT: usize = 256 * 1024;
+
+/// A page that holds a study's question, its answer, and all that they rest on. It loads nothing.
+#[derive(Clone, Debug)]
+pub struct Report {
+    html: String,
+    warnings: Vec<String>,
+    failures: Vec<String>,
+}
+
+impl Report {
+    /// The page.
+    pub fn html(&self) -> &str {
+        &self.html
+    }
+
+    /// What to know before relying on it. The page lists them too.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The study's own [failures](crate::Results::failures), which the page lists with the warnings.
+    pub fn failures(&self) -> &[String] {
+        &self.failures
+    }
+}
+
+impl Study {
+    /// Runs the study, holds its methods against a simulation, and writes it all up.
+    ///
+    /// # Errors
+    /// If the study itself cannot be run. Any other part that fails is left out, with a warning.
+    pub fn report(&self) -> Result<Report> {
+        write(self, None)
+    }
+
+    /// The same with a trace's load and fits, and with the answers found on the trace itself too.
+    ///
+    /// # Errors
+    /// As for [`report`](Self::report).
+    pub fn report_on(&self, fit: &Fit) -> Result<Report> {
+        write(self, Some(fit))
+    }
+}
+
+fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
+    let mut findings = Findings::of(study)?;
+    let traced = fit.map(|fit| Traced::of(fit, &mut findings)).transpose()?;
+    let (plots, sensitivities) = (plots(&mut findings)?, sensitivities(&mut findings)?);
+    let mut warnings = distinct(std::mem::take(&mut findings.warnings.0));
+
+    let (mut page, model) = (Html::default(), &study.model);
+    let title = findings.results.title.as_deref().unwrap_or(model.title);
+    page.element("h1", title);
+    let source =
+        if model.source.is_empty() { String::new() } else { format!(", after {}", model.source) };
+    page.element("p.aside", &format!("The model is “{}”{source}.", model.title));
+    page.section("The answer", answers(&findings, traced.as_ref()));
+    page.element("h2", "Warnings");
+    match warnings.is_empty() {
+        true => page.element("p", "There are none."),
+        false => page.list("ul.warnings", &warnings),
+    }
+    if let Some(traced) = traced {
+        page.section("The model against the trace", traced.both_ways(&findings));
+        page.section("The load, and the fit", traced.load);
+    }
+    page.section("Assumptions", assumptions(&findings));
+    page.section("Results", results(&findings));
+    page.section("The methods side by side", methods(&findings));
+    page.section("Plots", plots);
+    page.section("Sensitivities: what matters most", sensitivities);
+    page.section("To repeat it", recipe(study, fit));
+
+    let failures = findings.results.failures.clone();
+    warnings.retain(|warning| !failures.contains(warning));
+    Ok(Report { html: page.finish(title), warnings, failures })
+}
+
+fn answers(findings: &Findings, traced: Option<&Traced>) -> Html {
+    let (study, results, mut html) = (&findings.study, &findings.results, Html::default());
+    let mut all = Vec::from_iter(
+        study.questions.is_empty().then(|| sentences::summary(results, &findings.metrics)),
+    );
+    for question in &study.questions {
+        let mut asked = question.in_words(|name| sentences::explained(&study.model, name));
+        if study.simulation.by_hour {
+            asked = asked.replacen('?', " in every hour?", 1);
+        }
+        let more = traced.and_then(|traced| traced.sentence(question));
+        all.push((
+            asked,
+            [sentences::answer(results, question)]
+                .into_iter()
+                .chain(more)
+                .collect::<Vec<_>>()
+                .join(" "),
+        ));
+    }
+    for (question, answer) in all {
+        html.element("p.question", &question);
+        html.element("p.answer", &answer);
+    }
+    if !results.rows.is_empty()
+        && findings.sensed.iter().chain([results]).any(|run| !run.failures.is_empty())
+    {
+        html.element("p.warnings", "A target is missed, in the search or in a simulation of its answer. Read the warnings before relying on this.");
+    }
+    html
+}
+
+fn assumptions(findings: &Findings) -> Html {
+    let (study, results, mut html, mut page) =
+        (&findings.study, &findings.results, Html::default(), Page::default());
+    html.list("ul", study.model.assumptions);
+    let line = |name: &Name, value: String, source: &str| {
+        let help =
+            Parameter::find(&study.model.parameters, name).map_or("", |(found, _)| found.help);
+        vec![name.to_string(), value, source.into(), help.into()]
+    };
+    let swept = study
+        .sweeps()
+        .filter(|(name, _)| !results.solved.contains(name))
+        .map(|(name, values)| line(name, crate::study::told(values), "swept"));
+    // A parameter that one question solves for is given to the others.
+    let unknown = |name: &Name| {
+        study.questions.iter().all(|question| question.name == *name) && !study.questions.is_empty()
+    };
+    let given = study
+        .given()
+        .iter()
+        .filter(|(name, _)| !unknown(name))
+        .map(|(name, value)| line(name, value.to_string(), "given"));
+    let is_default = |(name, _): &&(Name, Value)| study.given().get(name).is_none();
+    let defaults = results
+        .shared()
+        .filter(is_default)
+        .map(|(name, value)| line(name, value.to_string(), "default"));
+    page.table(["parameter", "value", "from", "meaning"], swept.chain(given).chain(defaults));
+    html.page(&page);
+    html
+}
+
+/// Every row, unless there is only one point, whose rows stand side by side.
+fn results(findings: &Findings) -> Html {
+    let (mut html, results) = (Html::default(), &findings.results);
+    if findings.points.is_empty() || results.keys.iter().any(|key| !results.solved.contains(key)) {
+        html.page(&reading::results(results));
+    }
+    html
+}
+
+fn methods(findings: &Findings) -> Html {
+    let mut html = Html::default();
+    let rows = || findings.points.iter().flat_map(|point| &point.results.rows);
+    let used: Vec<Method> = Method::ALL
+        .iter()
+        .copied()
+        .filter(|&method| rows().any(|row| row.method == method))
+        .collect();
+    if !used.is_empty() {
+        html.list(
+            "ul",
+            used.iter().map(|&method| format!("{method}: {}.", sentences::meaning(method))),
+        );
+    }
+    for Point { answer, results, .. } in &findings.points {
+        let place = match (answer, findings.sensed.as_ref()) {
+            (Some(row), Some(solved)) => {
+                let value = row.question.iter().map(|question| {
+                    format!("{} = {}", question.name, reading::cell(row, &question.name))
+                });
+                in_words(
+                    value.chain(
+                        Some(sentences::place(solved, row)).filter(|place| !place.is_empty()),
+                    ),
+                )
+            }
+            _ => results.rows.first().map(|row| sentences::place(results, row)).unwrap_or_default(),
+        };
+        if !place.is_empty() {
+            html.element("h3", &format!("At {place}"));
+        }
+        let mut page = Page::default();
+        reading::side_by_side(results, &mut page);
+        page.lines(results.notes.iter().map(|note| format!("{note}.")));
+        html.page(&page);
+    }
+    let notes =
+        findings.sensed.iter().filter(|run| !run.solved.is_empty() && !run.notes.is_empty());
+    notes.for_each(|run| html.list("ul.aside", &run.notes));
+    html
+}
+
+fn plots(findings: &mut Findings) -> Result<Html> {
+    let mut html = Html::default();
+    for (study, plot) in plots::chosen(findings) {
+        let exhibits = plot.apply(study).and_then(|study| Exhibits::of(&study));
+        let Some(exhibits) = findings.warnings.spare("a plot", exhibits)? else { continue };
+        exhibits.figures.iter().try_for_each(|figure| html.figure(figure))?;
+        html.page(&exhibits.tables);
+        findings.warnings.0.extend(exhibits.warnings);
+    }
+    Ok(html)
+}
+
+fn sensitivities(findings: &mut Findings) -> Result<Html> {
+    let (mut html, mut page) = (Html::default(), Page::default());
+    let Some(sensed) =
+        findings.sensed.as_ref().filter(|sensed| !sensitivity::points(sensed).is_empty())
+    else {
+        return Ok(html);
+    };
+    if let Some(mut figure) =
+        findings.warnings.spare("the bars of the sensitivities", bars::figure(sensed, &[]))?
+    {
+        (figure.title, figure.caption) = Default::default();
+        html.figure(&figure)?;
+    }
+    sensitivity::table(sensed, &mut page, false);
+    html.page(&page);
+    Ok(html)
+}
+
+fn recipe(study: &Study, fit: Option<&Fit>) -> Html {
+    let mut html = Html::default();
+    let trace = fit.map(|fit| format!(" {}", fit.trace.name)).unwrap_or_default();
+    let by = if study.simulation.by_hour { " --by hour" } else { "" };
+    let flags = if fit.is_some() { ", with the flags that the trace was read with," } else { "" };
+    let version = env!("CARGO_PKG_VERSION");
+    html.element("p", &format!("Save this model file as model.toml, and run “roamcost report model.toml{trace}{by} -o page.html”{flags} in version {version} or later."));
+    html.element("pre", &study.to_toml());
+    for file in study.attachments() {
+        match file.text.len() {
+            ..=LONGEST_ATTACHMENT => {
+                html.folded(&format!("It needs {} beside it", file.name), &file.text)
+            }
+            _ => html.element(
+                "p",
+                &format!("It needs {} beside it, which is too long for this page.", file.name),
+            ),
+        }
+    }
+    html
+}
