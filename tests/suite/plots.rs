@@ -212,7 +212,11 @@ fn titles_and_captions_follow_overrides() {
 
     for (title, flags, now) in [
         ("N=100 (M = 110)", "--set users=50 --set capacity=60", "N=50 (M = 60)"),
-        ("For users = 100.", "--sweep users=10,20,30,50 --metrics p_overflow", "For users = 10 to 50."),
+        (
+            "For users = 100.",
+            "--sweep users=10,20,30,50 --metrics p_overflow",
+            "For users = 10 to 50.",
+        ),
         ("M/N = 1.1", "--set users=50", "M/N = 1.1, but with users = 50"),
         ("Table 1", "--sweep call_rate=1,2", "Table 1, but with call rate varied"),
         ("A hall of 100 users", "--set users=50", "A visitor register"),

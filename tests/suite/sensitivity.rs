@@ -129,7 +129,7 @@ fn the_bars_are_ranked_from_the_top() {
             && depth("weak") == depth("1")
     );
     assert_eq!(folder.run("plot m.toml --sensitivity -o -").stdout, svg);
-    assert!(crate::plots::words("register-sizing --sensitivity").contains("for beta &gt;= 99%"));
+    assert!(crate::plots::words("register-sizing --sensitivity").contains("(beta &gt;= 99%)"));
     folder.expect(
         "eval m.toml --sensitivity --set weak=0 -o bars.svg",
         2,

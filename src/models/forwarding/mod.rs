@@ -29,8 +29,8 @@ const ASSUMPTIONS: &[&str] = &[
      (they are Poisson). The times between moves are independent of each other.",
     "A move leaves a pointer in the old VLR. A call follows the chain of pointers, and brings \
      the home register (HLR) up to date.",
-    "After a failure, scheme 1 (bypass) asks the failed VLR's neighbours, and scheme 2 (two- \
-     path) retries on a second chain. A fault lasts until the chain is reset, and every \
+    "After a failure, scheme 1 (bypass) asks the failed VLR's neighbours, and scheme 2 \
+     (two-path) retries on a second chain. A fault lasts until the chain is reset, and every \
      recovery succeeds.",
 ];
 

@@ -9,7 +9,7 @@ crate::spec::metrics! {
     p_displaced: Option<f64> = Share, "1−α", "chance that a visit loses its record";
     p_affected: Option<f64> = Share, "1−β", "chance that a call of a visit misses it";
     affected_call_share: Option<f64> = Share, "", "share of calls that find no record";
-    peak_users: Option<f64> = Amount, "", "largest mean population in the period";
+    peak_users: Option<f64> = Amount, "", "largest mean population in the period, or in the hour";
     alpha_eq7: Option<f64> = Share, "α", "alpha by Lin's misprinted equation (7)";
     beta_table1: Option<f64> = Share, "β", "beta as in Lin's table I: one term of (12)";
 }

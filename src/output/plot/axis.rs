@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::math::digits::{HUGE, ROUNDING, TINY};
 use crate::output::pivot::{index_of, key_text};
 use crate::spec::{Name, Parameter, Quantity, Scale};
-use crate::study::{AxisScale, Results, Row, keys};
+use crate::study::{AxisScale, Results, Row, keys, spoken};
 
 const MAX_WORDS: usize = 30;
 
@@ -145,7 +145,7 @@ impl Axis {
         let title = match names {
             [name] => labels::value(results, name),
             _ if are(Scale::Share) => "chance or share".into(),
-            _ => shared_words(results, names),
+            _ => shared_words(names),
         };
         let axis = match names {
             [name] if results.model.metrics.iter().all(|metric| metric.name != name) => {
@@ -171,7 +171,7 @@ fn with_unit(title: String, unit: &str) -> String {
 }
 
 /// The last word of several values' names if they share it, as costs do, or else their names.
-fn shared_words(results: &Results, names: &[Name]) -> String {
+fn shared_words(names: &[Name]) -> String {
     let last = |name: &Name| name.rsplit('_').next().map(str::to_string);
     match names
         .first()
@@ -179,6 +179,6 @@ fn shared_words(results: &Results, names: &[Name]) -> String {
         .filter(|word| names.iter().all(|name| last(name).as_ref() == Some(word)))
     {
         Some(word) => word,
-        None => labels::in_words(names.iter().map(|name| labels::parameter(results, name))),
+        None => labels::in_words(names.iter().map(|name| spoken(name))),
     }
 }

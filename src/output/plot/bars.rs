@@ -7,7 +7,7 @@ use super::canvas::{Anchor, Canvas, HAIR};
 use super::figure::{self, Figure, Panel, Slot};
 use super::frame::{Frame, GAP};
 use super::ticks::{self, Ruler};
-use super::{labels, style};
+use super::{labels, style, typeset};
 use crate::error::{Error, Result, option};
 use crate::output::pivot::key_text;
 use crate::output::sensitivity::{self, MEANING};
@@ -104,16 +104,15 @@ impl Bars {
         };
         let lengths: Vec<f64> = ranking.iter().map(|found| found.1).collect();
         let (least, most) = ticks::span(lengths.iter().copied().chain([0.0]));
-        let beyond =
-            |end: f64| if end == 0.0 { end } else { end + ROOM * (most - least) * end.signum() };
+        let room = ROOM * (most - least);
         let answer = point[0]
             .question()
-            .map(|question| format!(" = {}, for {question}", key_text(point[0], name)));
+            .map(|question| format!(" = {} ({question})", key_text(point[0], name)));
         Some(Self {
             subtitle: format!("{}{}", labels::value(results, name), answer.unwrap_or_default()),
             x: Ruler::new(
                 &Axis::new(format!("elasticity, by {method}{rest}"), AxisScale::Linear),
-                (beyond(least), beyond(most)),
+                (least - room, most + room),
             ),
             y: Ruler::new(&words, (0.0, (lengths.len() - 1) as f64)),
             lengths,
@@ -122,13 +121,14 @@ impl Bars {
 }
 
 impl Panel for Bars {
-    fn height(&self, _is_shared: bool) -> f64 {
+    fn height(&self, _width: f64, _is_shared: bool) -> f64 {
         PITCH * self.lengths.len() as f64
     }
 
     fn paint(&self, canvas: &mut Canvas, slot: Slot) {
         figure::subtitle(canvas, &self.subtitle);
         let frame = Frame::place(canvas, slot, &self.x, &self.y);
+        let zero = frame.spot(0.0, 0.0).0;
         for (place, &length) in (0..).map(f64::from).zip(&self.lengths) {
             let colour = style::colour(usize::from(length < 0.0), 2);
             canvas.block(
@@ -136,16 +136,21 @@ impl Panel for Bars {
                 frame.spot(length, place - FILLED / 2.0),
                 colour,
             );
-            let (x, y) = frame.spot(length, place);
-            let anchor = if length < 0.0 { Anchor::End } else { Anchor::Start };
+            let ((end, y), number) = (frame.spot(length, place), ticks::brief(length, DIGITS));
+            let reach = end + (GAP + typeset::width(&number, NUMBER)) * length.signum();
+            // A number with no room beyond its bar goes on the other side of 0.
+            let (x, side) = if (frame.left..frame.right).contains(&reach) {
+                (end, length.signum())
+            } else {
+                (zero, -length.signum())
+            };
             canvas.text(
-                &ticks::brief(length, DIGITS),
-                (x + GAP * length.signum(), y),
+                &number,
+                (x + GAP * side, y),
                 NUMBER,
-                anchor,
+                if side < 0.0 { Anchor::End } else { Anchor::Start },
             );
         }
-        let zero = frame.spot(0.0, 0.0).0;
         canvas.line(&[(zero, frame.top), (zero, frame.bottom)], BLACK, HAIR);
         frame.paint_axes(canvas);
     }

@@ -15,6 +15,9 @@ const LOWER: char = '\u{1}';
 const RAISE: char = '\u{2}';
 const CLOSE: char = '\u{3}';
 
+/// A bitmap sets text this many ems higher than a viewer of the SVG does.
+const BITMAP_DROP: f64 = 0.1;
+
 impl Canvas {
     pub fn encode(&self, picture: Picture) -> Result<Vec<u8>> {
         let (width, height) = (self.width.round() as u32, self.height.round() as u32);
@@ -151,6 +154,7 @@ fn write_runs<B: DrawingBackend>(
         for (piece, own, drop) in
             [(run.text, size, 0.0), (run.subscript, size * SUBSCRIPT_SIZE, size * SUBSCRIPT_DROP)]
         {
+            let drop = drop + BITMAP_DROP * own;
             let spot = if anchor == Anchor::Upright {
                 (x + drop, y - along)
             } else {

@@ -16,7 +16,10 @@ pub(super) const SIDES: std::ops::RangeInclusive<u32> = 240..=2400;
 /// The height of the data in a panel that stands alone, and in one of several.
 const DATA_HEIGHTS: (f64, f64) = (400.0, 240.0);
 
-/// Data may be squeezed to this share of that.
+/// In a narrow picture it is at most this share of the width.
+const TALLEST: f64 = 0.65;
+
+/// Data may be squeezed to this share of its height.
 const LEAST_STRETCH: f64 = 0.25;
 
 /// The size of the text, and the most lines, of a title and of each paragraph of a caption.
@@ -33,8 +36,8 @@ pub(in crate::output) struct Figure {
 
 pub(super) trait Panel {
     /// The height of its data, unless the picture's is set.
-    fn height(&self, is_shared: bool) -> f64 {
-        if is_shared { DATA_HEIGHTS.1 } else { DATA_HEIGHTS.0 }
+    fn height(&self, width: f64, is_shared: bool) -> f64 {
+        if is_shared { DATA_HEIGHTS.1 } else { DATA_HEIGHTS.0 }.min(TALLEST * width)
     }
 
     /// Paints it below what the canvas has.
@@ -113,7 +116,8 @@ impl Figure {
         typeset::register_font()?;
         let canvas = self.painted(layout, 1.0);
         let Some(height) = layout.height.map(f64::from) else { return canvas.encode(picture) };
-        let data: f64 = self.panels.iter().map(|panel| panel.height(self.panels.len() > 1)).sum();
+        let data: f64 =
+            self.panels.iter().map(|panel| panel.height(canvas.width, self.panels.len() > 1)).sum();
         let stretch = 1.0 + (height - canvas.height) / data;
         if stretch < LEAST_STRETCH {
             let least = (height + (LEAST_STRETCH - stretch) * data).ceil();
@@ -137,7 +141,8 @@ impl Figure {
         }
         let is_shared = self.panels.len() > 1;
         for panel in &self.panels {
-            panel.paint(&mut canvas, Slot { height: stretch * panel.height(is_shared), is_shared });
+            let height = stretch * panel.height(canvas.width, is_shared);
+            panel.paint(&mut canvas, Slot { height, is_shared });
         }
         for paragraph in self.caption.iter().filter(|_| !layout.omits_caption) {
             canvas.strip(CAPTION_LINE / 4.0);

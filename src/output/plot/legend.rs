@@ -14,38 +14,43 @@ const BETWEEN: f64 = 22.0;
 /// A label has at most so many lines.
 const LABEL_LINES: usize = 4;
 
+/// More entries than this are set in columns.
+const MOST_RAGGED: usize = 6;
+
 pub(super) enum Sample {
     Line(Style),
     Patch(RGBColor),
 }
 
-/// Lays entries out in columns, from `left` if the widest fits there.
+/// Lays entries out in rows, from `left` if the widest fits there.
 pub(super) fn paint(canvas: &mut Canvas, left: f64, entries: &[(Sample, String)]) {
     let (lead, right) = (SAMPLE + 2.0 * GAP, canvas.width - MARGIN);
     let widest = lead + typeset::widest(entries.iter().map(|entry| &entry.1), TEXT);
     let left = left.min(right - widest).max(MARGIN);
-    let columns = (((right - left + BETWEEN) / (widest + BETWEEN)) as usize).max(1);
-    for row in entries.chunks(columns) {
-        let y = canvas.strip(LINE);
-        for (column, (sample, label)) in row.iter().enumerate() {
-            let x = left + column as f64 * (widest + BETWEEN);
-            match sample {
-                Sample::Patch(colour) => {
-                    canvas.block((x, y - TEXT / 2.0), (x + SAMPLE, y + TEXT / 2.0), *colour)
-                }
-                Sample::Line(style) => {
-                    style.stroke(canvas, &[(x, y), (x + SAMPLE, y)]);
-                    style.marker.iter().for_each(|_| style.mark(canvas, (x + SAMPLE / 2.0, y)));
-                }
+    let (mut next, mut y) = (right, 0.0);
+    for (sample, label) in entries {
+        let width =
+            if entries.len() > MOST_RAGGED { widest } else { lead + typeset::width(label, TEXT) };
+        if next + width > right {
+            (next, y) = (left, canvas.strip(LINE));
+        }
+        let x = next;
+        next += width + BETWEEN;
+        match sample {
+            Sample::Patch(colour) => {
+                canvas.block((x, y - TEXT / 2.0), (x + SAMPLE, y + TEXT / 2.0), *colour)
             }
-            // Only a lone column can be too narrow, so further lines have the row to themselves.
-            for (line, text) in typeset::wrapped(label, TEXT, right - x - lead + GAP, LABEL_LINES)
-                .iter()
-                .enumerate()
-            {
-                let y = if line == 0 { y } else { canvas.strip(TEXT + GAP) - GAP / 2.0 };
-                canvas.text(text, (x + lead, y), TEXT, Anchor::Start);
+            Sample::Line(style) => {
+                style.stroke(canvas, &[(x, y), (x + SAMPLE, y)]);
+                style.marker.iter().for_each(|_| style.mark(canvas, (x + SAMPLE / 2.0, y)));
             }
+        }
+        // A label that has to be broken has its row to itself.
+        for (line, text) in
+            typeset::wrapped(label, TEXT, right - x - lead + GAP, LABEL_LINES).iter().enumerate()
+        {
+            let y = if line == 0 { y } else { canvas.strip(TEXT + GAP) - GAP / 2.0 };
+            canvas.text(text, (x + lead, y), TEXT, Anchor::Start);
         }
     }
 }

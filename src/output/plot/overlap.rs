@@ -1,6 +1,6 @@
 //! Saying which lines of a chart hide each other.
 
-use super::chart::{Point, Series};
+use super::chart::{Mark, Point, Series};
 use super::labels::in_words;
 use super::lines::Lines;
 use crate::output::pivot::index_of;
@@ -8,18 +8,25 @@ use crate::output::pivot::index_of;
 /// Lines that are nowhere further apart than this share of the axis look like one.
 const UNSEEN: f64 = 0.004;
 
+/// Markers hide each other from this far apart.
+const COVERED: f64 = 0.02;
+
 /// More sets of such lines than this are only counted.
 const MOST_TOLD: usize = 4;
 
 pub(super) fn sentences(lines: &Lines) -> Vec<String> {
     let chart = &lines.chart;
-    let is_near = |(a, b): (&Point, &Point)| {
-        a.x == b.x
-            && ((a.y.is_nan() && b.y.is_nan())
-                || (lines.y.fraction(a.y) - lines.y.fraction(b.y)).abs() <= UNSEEN)
+    let gap = |(a, b): (&Point, &Point)| match (a.y.is_nan(), b.y.is_nan()) {
+        (true, true) if a.x == b.x => 0.0,
+        (false, false) if a.x == b.x => (lines.y.fraction(a.y) - lines.y.fraction(b.y)).abs(),
+        _ => f64::INFINITY,
+    };
+    let is_within = |a: &Series, b: &Series, most: f64| {
+        a.points.len() == b.points.len()
+            && a.points.iter().zip(&b.points).all(|pair| gap(pair) <= most)
     };
     let is_like = |a: &Series, b: &Series| {
-        a.points.len() == b.points.len() && a.points.iter().zip(&b.points).all(is_near)
+        is_within(a, b, if a.mark == Mark::Dots { COVERED } else { UNSEEN })
     };
     let drawn: Vec<&Series> = chart
         .series
@@ -33,7 +40,7 @@ pub(super) fn sentences(lines: &Lines) -> Vec<String> {
             None => sets.push(vec![series]),
         }
     }
-    if sets.len() == 1 && drawn.len() > 2 {
+    if drawn.len() > 2 && drawn.iter().all(|series| is_within(drawn[0], series, UNSEEN)) {
         return vec![format!("All {} lines coincide at this scale.", drawn.len())];
     }
     // What coincides, and for which groups if it is their methods that do.
@@ -50,9 +57,11 @@ pub(super) fn sentences(lines: &Lines) -> Vec<String> {
         let is_one_group = set.iter().all(|series| series.group == set[0].group);
         let mut labels: Vec<String> = set.iter().map(label).collect();
         labels.dedup();
+        let nearly =
+            if set.iter().all(|series| is_within(set[0], series, UNSEEN)) { "" } else { " nearly" };
         let subject = match is_one_group {
-            true => format!("The {} lines", in_words(set.iter().map(method))),
-            false => format!("The lines for {}", in_words(labels)),
+            true => format!("The {} lines{nearly}", in_words(set.iter().map(method))),
+            false => format!("The lines for {}{nearly}", in_words(labels)),
         };
         let index = index_of(&mut subjects, subject);
         groups.resize_with(subjects.len(), Vec::new);
