@@ -54,8 +54,8 @@ fn share(index: f64, count: usize) -> f64 {
 }
 
 impl Field {
-    /// The samples in a row.
-    pub const ROW: usize = SAMPLES.0;
+    /// About the most samples that one boundary can pass through.
+    pub const ON_A_LINE: usize = 3 * SAMPLES.0;
 
     /// Interpolates `values`, which go row by row. A sample whose nearest node has no value has none.
     pub fn between(across: &Nodes, up: &Nodes, values: &[f64]) -> Self {

@@ -66,31 +66,42 @@ pub(super) fn of(
 fn heat(survey: &Rc<Survey>, scale: &Axis, reference: Option<f64>) -> Result<Vec<Regions>> {
     let ruler =
         Ruler::tight(scale, ticks::span(survey.all_values().filter(|value| !value.is_nan())));
-    let is_inside = |level: &f64| (THINNEST_BAND..1.0 - THINNEST_BAND).contains(level);
-    let levels: Vec<(f64, &String)> = ruler
-        .labelled()
-        .map(|(value, label)| (ruler.fraction(*value), label))
-        .filter(|(level, _)| is_inside(level))
-        .collect();
-    let starts = [0.0].into_iter().chain(levels.iter().map(|level| level.0));
+    let is_inside = |tick: &&(f64, String)| {
+        (THINNEST_BAND..1.0 - THINNEST_BAND).contains(&ruler.fraction(tick.0))
+    };
+    let levels: Vec<&(f64, String)> = ruler.labelled().filter(is_inside).collect();
+    let starts = [0.0].into_iter().chain(levels.iter().map(|level| ruler.fraction(level.0)));
     let shade = |index: usize| {
         style::ramp(DARKEST + (1.0 - DARKEST) * index as f64 / levels.len().max(1) as f64)
     };
     let bands: Vec<(f64, RGBColor)> =
         starts.enumerate().map(|(index, start)| (start, shade(index))).collect();
+    // A computed chance is nearly straight in its log odds, far into both tails.
+    let is_chance = scale.ceiling.is_finite()
+        && !survey.is_simulated()
+        && survey.all_values().all(|value| value.is_nan() || (TINY..=1.0).contains(&value));
+    let straightened = |value: f64| {
+        if is_chance {
+            (value / (1.0 - value).max(f64::EPSILON)).ln()
+        } else {
+            ruler.fraction(value)
+        }
+    };
     let paint = |sheet: &Sheet| {
-        let field = survey.field(sheet.values[0].iter().map(|&value| ruler.fraction(value)));
+        let field = survey.field(sheet.values[0].iter().map(|&value| straightened(value)));
         let mut panel = Regions::new(survey, sheet);
         panel.fills.push((bands[0].1, field.known()?));
         if let Some(value) = reference.filter(|&value| scale.shows(value)) {
-            let region = field.above(ruler.fraction(value))?;
+            let region = field.above(straightened(value))?;
             panel
                 .boundaries
                 .push(Boundary::labelled(region, &ticks::brief(value, DIGITS), &field).bold());
         }
         for ((level, label), (_, colour)) in levels.iter().zip(&bands[1..]) {
-            let region = field.above(*level)?;
-            if reference.is_none_or(|value| (ruler.fraction(value) - level).abs() > ROUNDING) {
+            let region = field.above(straightened(*level))?;
+            if reference.is_none_or(|value| {
+                (ruler.fraction(value) - ruler.fraction(*level)).abs() > ROUNDING
+            }) {
                 panel.boundaries.push(Boundary::labelled(region.clone(), label, &field));
             }
             panel.fills.push((*colour, region));
@@ -117,17 +128,10 @@ fn lowest(survey: &Rc<Survey>, labels: Vec<String>) -> Result<Vec<Regions>> {
         };
         let fields: Vec<Field> = sheet.values.iter().map(field).collect();
         let leads: Vec<Field> = (0..fields.len()).map(|own| lead(&fields, own, is_log)).collect();
-        let is_tie = |at: &usize| leads.iter().all(|lead| lead.0[*at] <= 0.0);
+        let ties = (0..leads[0].0.len()).filter(|&at| leads.iter().all(|lead| lead.0[at] <= 0.0));
+        has_tie |= ties.count() > Field::ON_A_LINE;
         let mut panel = Regions::new(survey, sheet);
-        // A boundary can pass through samples, which is no tie to speak of.
-        if (1..leads[0].0.len()).any(|at| {
-            is_tie(&at)
-                && is_tie(&(at - 1))
-                && at.checked_sub(Field::ROW).is_some_and(|below| is_tie(&below))
-        }) {
-            has_tie = true;
-            panel.fills.push((TIE, leads[0].known()?));
-        }
+        panel.fills.push((TIE, leads[0].known()?));
         for (index, lead) in leads.iter().enumerate() {
             let region = lead.above(f64::MIN_POSITIVE)?;
             wins[index] |= !region.is_empty();

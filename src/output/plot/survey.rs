@@ -117,14 +117,14 @@ impl Survey {
         self.sheets.iter().flat_map(|sheet| sheet.values.iter().flatten().copied())
     }
 
+    pub fn is_simulated(&self) -> bool {
+        self.methods.contains(&Method::Simulation)
+    }
+
     /// Says where the values come from.
     pub fn provenance(&self) -> String {
         let methods = labels::in_words(distinct(self.methods.iter().map(Method::to_string)));
-        let noise = if self.methods.contains(&Method::Simulation) {
-            " Its noise moves the boundaries."
-        } else {
-            ""
-        };
+        let noise = if self.is_simulated() { " Its noise moves the boundaries." } else { "" };
         format!(
             "By {methods} at {} × {} points, and interpolated between them.{noise}",
             self.across.places.len(),
