@@ -136,3 +136,15 @@ fn the_bars_are_ranked_from_the_top() {
         "no sensitivities to draw",
     );
 }
+
+#[test]
+fn scaling_a_cost_does_not_move_its_best_whole_number() {
+    let mut study = study("anchor", "");
+    study.formula("scaled", "cost_local * (anchors - 10 * cmr - 0.4)^2").unwrap();
+    let row = answer(study, &Question::new("anchors").minimize("scaled"));
+    assert_eq!(
+        (row.parameter("anchors"), of(&row, "anchors", "cost_local")),
+        (Some(5.0), Some(0.0))
+    );
+    assert_relative_eq!(of(&row, "anchors", "cmr").unwrap(), 1.0, max_relative = 1e-4);
+}

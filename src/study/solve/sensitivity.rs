@@ -36,34 +36,41 @@ impl Analytic<'_> {
         let length =
             if problem.is_whole { (share * value).round().max(1.0) } else { share * value.abs() };
         let binding = self.binding(value, length)?;
-        let balance = |analytic: &Analytic<'_>, at: f64| match binding {
-            Binding::Condition(condition) => analytic.margin(condition, at),
-            Binding::Optimum => {
-                let [below, above] = [at - length, at + length].map(|at| analytic.cost(at));
-                Some(above? - below?)
-            }
-        };
-        let by_unknown = match binding {
-            // The cost's own second difference, which needs no values further out.
-            Binding::Optimum => {
-                2.0 * (self.cost(value + length)? - 2.0 * self.cost(value)?
-                    + self.cost(value - length)?)
-            }
-            _ => (balance(self, value + length)? - balance(self, value - length)?) / 2.0,
-        } * value
-            / length;
-
-        let middle = balance(self, value)?;
+        let (balance, slope) = self.balance(binding, value, length)?;
         let elasticity = |nudge: &Nudge| {
             let beside = |side: &Side| {
                 let moved = problem.moved_to(&side.given);
-                Some((middle - balance(&self.on(&moved), value)?) / by_unknown)
+                let (own, own_slope) = match binding {
+                    Binding::Condition(condition) => {
+                        (self.on(&moved).margin(condition, value)?, slope)
+                    }
+                    // A whole number is beside the true optimum, so a change in the cost's scale
+                    // would pass for a move if the slope did not follow it.
+                    Binding::Optimum => self.on(&moved).balance(binding, value, length)?,
+                };
+                Some(balance / slope - own / own_slope)
             };
             Some((nudge.name.clone(), nudge.slope(0.0, nudge.read(beside))?))
         };
         let nudges = problem.study.nudges(&problem.given_with(value), share);
         let found = nudges.par_iter().filter(|nudge| nudge.name != *name).filter_map(elasticity);
-        by_unknown.is_normal().then(|| ranked(name, found.collect(), warnings))
+        slope.is_normal().then(|| ranked(name, found.collect(), warnings))
+    }
+
+    /// g at `value`, and its slope against the logarithm of the unknown.
+    fn balance(&self, binding: Binding<'_>, value: f64, length: f64) -> Option<(f64, f64)> {
+        let three = [value - length, value, value + length];
+        let (balance, change) = match binding {
+            Binding::Condition(condition) => {
+                let [below, own, above] = three.map(|at| self.margin(condition, at));
+                (own?, (above? - below?) / 2.0)
+            }
+            Binding::Optimum => {
+                let [below, own, above] = three.map(|at| self.cost(at));
+                ((above? - below?) / 2.0, above? - 2.0 * own? + below?)
+            }
+        };
+        Some((balance, change * value / length))
     }
 
     fn binding(&self, value: f64, length: f64) -> Option<Binding<'_>> {
