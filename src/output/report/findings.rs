@@ -182,6 +182,7 @@ impl Point {
         let hour = answer.as_ref().and_then(|answer| answer.parameter(keys::HOUR));
         results.rows.retain(|row| row.parameter(keys::HOUR) == hour);
         results.rows.extend(simulated);
+        results.rows.retain(|row| study.metrics.iter().any(|name| row.metric(name).is_some()));
         results.metrics =
             study.metrics.iter().filter_map(|name| study.model.metric(name).ok()).collect();
         Some(Self { study, answer, results })

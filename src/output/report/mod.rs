@@ -14,7 +14,7 @@ use super::plot::bars;
 use super::plot::drawing::Exhibits;
 use super::plot::labels::in_words;
 use super::{Page, reading, sensitivity};
-use crate::error::{Result, distinct};
+use crate::error::{Result, distinct, option};
 use crate::spec::{Method, Name, Parameter, Value};
 use crate::study::Study;
 use crate::study::fitted::Fit;
@@ -123,10 +123,15 @@ fn answers(findings: &Findings, traced: Option<&Traced>) -> Html {
         html.element("p.question", &question);
         html.element("p.answer", &answer);
     }
-    if !results.rows.is_empty()
-        && findings.sensed.iter().chain([results]).any(|run| !run.failures.is_empty())
+    if !results.rows.is_empty() && !results.failures.is_empty() {
+        html.element("p.warnings", "A target is not met everywhere. The warnings say where.");
+    } else if !results.rows.is_empty() && findings.sensed.iter().any(|run| !run.failures.is_empty())
     {
-        html.element("p.warnings", "A target is missed, in the search or in a simulation of its answer. Read the warnings before relying on this.");
+        html.element(
+            "p.warnings",
+            "A simulation at the answer missed the target; the warnings say by how much. Where \
+            an answer is right but only just holds, one simulation in forty does that by chance.",
+        );
     }
     html
 }
@@ -208,9 +213,15 @@ fn methods(findings: &Findings) -> Html {
         page.lines(results.notes.iter().map(|note| format!("{note}.")));
         html.page(&page);
     }
-    let notes =
-        findings.sensed.iter().filter(|run| !run.solved.is_empty() && !run.notes.is_empty());
-    notes.for_each(|run| html.list("ul.aside", &run.notes));
+    // What the simulations at the answers found, without the answers again or advice on flags.
+    let is_verdict = |note: &&String| {
+        !findings.results.notes.contains(note) && !note.contains(&option("verify"))
+    };
+    let solved = findings.sensed.iter().filter(|run| !run.solved.is_empty());
+    solved
+        .flat_map(|run| &run.notes)
+        .filter(is_verdict)
+        .for_each(|note| html.element("p.aside", note));
     html
 }
 

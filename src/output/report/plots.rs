@@ -37,9 +37,10 @@ pub(super) fn chosen(findings: &Findings) -> Vec<(Study, Plot)> {
         let groups = if unknowns.is_empty() { alike(&findings.metrics) } else { unknowns };
         let share = study.part(groups.len());
         for names in groups {
+            let untitled = Plot::default().title("");
             let plot = match long(MOST_LINES) {
-                2 => Plot::default().heat(names[names.len() - 1]),
-                _ => names.into_iter().fold(Plot::default(), Plot::y),
+                2 => untitled.heat(names[names.len() - 1]),
+                _ => names.into_iter().fold(untitled, Plot::y),
             };
             plots.extend(x.map(|(x, _)| (share.clone(), plot.x(x))));
         }
@@ -96,10 +97,16 @@ fn around(point: &Point, metrics: &[&'static str]) -> Vec<(Study, Plot)> {
     // These are over the whole period, so a target for every hour is no line to draw on them.
     let target =
         question.and_then(|question| question.target()).filter(|_| !study.simulation.by_hour);
-    (study.simulation.by_hour, study.methods) = (false, Vec::new());
+    let methods = point
+        .results
+        .rows
+        .iter()
+        .map(|row| row.method)
+        .filter(|&method| method != Method::Simulation);
+    (study.simulation.by_hour, study.methods) = (false, methods.collect());
     let title = match question {
         Some(_) => format!("On both sides of the answer for {}", spoken(&name)),
-        None => format!("If {} were other than it is", spoken(&name)),
+        None => format!("As {} varies", spoken(&name)),
     };
     let plot = |names: Vec<&str>| {
         let plot = names.into_iter().fold(Plot::default().x(&name).title(&title), Plot::y);
