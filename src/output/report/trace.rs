@@ -41,11 +41,16 @@ impl Traced {
         let played =
             if study.model.fitting.is_some() { findings.middle.pinned() } else { study.aside() };
         let run = || {
-            if played.questions.is_empty() {
+            let mut results = if played.questions.is_empty() {
                 played.replay(&trace)
             } else {
                 played.solve_on(&trace)
-            }
+            }?;
+            // That the trace takes the place of the model's traffic is the point here, and no warning.
+            results.warnings.retain(|warning| {
+                results.rows.iter().all(|row| !row.parameters.warnings.contains(warning))
+            });
+            Ok(results)
         };
         let replay = if study.model.replay.is_some() {
             warnings.run("the replay of the trace", run())?
