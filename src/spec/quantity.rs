@@ -148,7 +148,12 @@ impl fmt::Display for Quantity {
         }
         let (unit, factor) = self.unit();
         let unit = if self.value == 0.0 { "" } else { &unit };
-        write!(f, "{}{unit}", rounded(self.value * factor, f.precision().unwrap_or(7)))
+        let shown = |factor: f64| rounded(self.value * factor, f.precision().unwrap_or(7));
+        // A year is no whole number of days, so 0.1/day would read as 36.525/year.
+        if unit == "/year" && shown(DAY).len() < shown(factor).len() {
+            return write!(f, "{}/day", shown(DAY));
+        }
+        write!(f, "{}{unit}", shown(factor))
     }
 }
 
@@ -252,7 +257,9 @@ mod tests {
 
     #[test]
     fn shows_the_unit_that_reads_best() {
-        for text in ["4/h", "1/year", "30min", "1.5day", "0.25", "1/15", "1e-6", "1000000"] {
+        for text in
+            ["4/h", "1/year", "0.1/day", "30min", "1.5day", "0.25", "1/15", "1e-6", "1000000"]
+        {
             assert_eq!(Quantity::parse(text).unwrap().to_string(), text);
         }
     }
