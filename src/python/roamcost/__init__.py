@@ -9,7 +9,7 @@ Bad input raises `Error`. Whatever the command would warn of is a `RoamcostWarni
 
 from ._fit import Fit, fit
 from ._native import Error
-from ._outcomes import Check, Figure, Results
+from ._outcomes import Check, Figure, Report, Results
 from ._study import Study, catalog, check, replay
 from ._trace import Trace
 from ._values import RoamcostWarning
@@ -19,6 +19,7 @@ __all__ = [
     "Error",
     "Figure",
     "Fit",
+    "Report",
     "Results",
     "RoamcostWarning",
     "Study",

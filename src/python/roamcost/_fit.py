@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._outcomes import Figure, Rendered
+from ._outcomes import Figure, Rendered, Report
 from ._study import Study
 from ._trace import Source, Trace, traced
 from ._values import Path, warn
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 class Fit(Rendered):
     """A trace's measurements, by the names of the command's JSON: `fit["peak_users"]`."""
 
-    def __init__(self, native: _native.Fit) -> None:
+    def __init__(self, native: _native.Fit, trace: Trace) -> None:
         super().__init__(native.render)
-        self._native, self._fields = native, self.to_dict()
+        self._native, self._trace, self._fields = native, trace, self.to_dict()
         self.warnings: list[str] = self._fields["warnings"]
         warn(self.warnings)
 
@@ -45,6 +45,10 @@ class Fit(Rendered):
         self._warn_of_new(warnings)
         return Study._of(study)
 
+    def report(self) -> Report:
+        """A page with the load, the fits, and a register's size by the model and on the trace."""
+        return self.study().report(trace=self._trace)
+
     def save(self, path: Path, model: str = "overflow") -> None:
         """Write that model's file, and beside it any files of stays that it names."""
         path = pathlib.Path(path)
@@ -62,4 +66,5 @@ def fit(trace: Trace | Source, **options: Any) -> Fit:
 
     The trace is a file, a folder or a pandas frame, and the options are those of `Trace`.
     """
-    return Fit(traced(trace, options)._native.fit())
+    read = traced(trace, options)
+    return Fit(read._native.fit(), read)

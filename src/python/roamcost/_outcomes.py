@@ -7,6 +7,7 @@ import contextlib
 import html
 import io
 import json
+import numbers
 import pathlib
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 _TEXT = ("zone", "question", "file", "point")
 #: A longer table shows only its ends in a notebook.
 _ROWS_SHOWN = 60
+#: The pixels of a report that a notebook shows at once.
+_FRAME_HEIGHT = 640
 
 
 def _typed(column: pandas.Series[Any]) -> pandas.Series[Any]:
@@ -108,15 +111,52 @@ class Figure:
         )
 
 
+class Report:
+    """One page of HTML that loads nothing, for someone who will never run any of this."""
+
+    def __init__(self, page: str, warnings: list[str]) -> None:
+        #: The page, and the warnings that it lists.
+        self.html, self.warnings = page, warnings
+        warn(warnings)
+
+    def save(self, path: Path) -> None:
+        """Write the page to a file."""
+        pathlib.Path(path).write_bytes(self.html.encode())
+
+    def __repr__(self) -> str:
+        return f"<roamcost.Report of {len(self.html)} characters>"
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's styles from the notebook's.
+        size = f'width="100%" height="{_FRAME_HEIGHT}"'
+        return f'<iframe sandbox {size} srcdoc="{html.escape(self.html)}"></iframe>'
+
+
+def _pixels(name: str, given: int | None) -> int | None:
+    if given is not None and not (isinstance(given, numbers.Real) and 0 <= given < 2**32):
+        raise refusal(f"`{name}` must be a number of pixels, not {given!r}")
+    return None if given is None else int(given)
+
+
 def request(
     format: str,
     x: str | None,
     y: Names,
     *,
+    heat: str | None = None,
+    lowest: Names = None,
+    solved: bool = False,
+    sensitivity: bool = False,
     title: str | None = None,
+    caption: str | None = None,
+    no_title: bool = False,
+    no_caption: bool = False,
+    width: int | None = None,
+    height: int | None = None,
     reference: Value | None = None,
     x_scale: str | None = None,
     y_scale: str | None = None,
+    heat_scale: str | None = None,
     method: Names = None,
 ) -> _native.Plot:
     return _native.Plot(
@@ -124,10 +164,20 @@ def request(
             "format": format,
             "x": x,
             "y": names(y),
+            "heat": heat,
+            "lowest": names(lowest),
+            "solved": bool(solved),
+            "sensitivity": bool(sensitivity),
             "title": title,
+            "caption": caption,
+            "no_title": bool(no_title),
+            "no_caption": bool(no_caption),
+            "width": _pixels("width", width),
+            "height": _pixels("height", height),
             "reference": optional("reference", reference),
             "x_scale": x_scale,
             "y_scale": y_scale,
+            "heat_scale": heat_scale,
             "methods": names(method),
         }
     )
@@ -145,7 +195,7 @@ class Results(Rendered):
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        """Each row's `method`, `parameters`, `metrics` and any `intervals`."""
+        """Each row's `method`, `parameters`, `metrics`, and any `intervals` and `sensitivity`."""
         return list(self.to_dict()["rows"])
 
     def plot(self, x: str | None = None, y: Names = None, **options: Any) -> Figure:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from . import _native
-from ._outcomes import Check, Figure, Results, request
+from ._outcomes import Check, Figure, Report, Results, request
 from ._trace import Source, Trace, traced
 from ._values import Names, Path, Value, is_series, names, refusal, value
 
@@ -92,12 +92,22 @@ class Study:
             splits[word]()
         return native
 
-    def eval(self, method: Names = None, *, metrics: Names = None, by: Names = None) -> Results:
+    def eval(
+        self,
+        method: Names = None,
+        *,
+        metrics: Names = None,
+        by: Names = None,
+        sensitivity: bool = False,
+    ) -> Results:
         """Compute every point by these methods, or by each analytic one that applies.
 
-        `by="hour"` gives each hour its own row.
+        `by="hour"` gives each hour its own row, and `sensitivity` each metric its elasticities.
         """
-        return Results(self._prepared(metrics, by).run(names(method)))
+        native = self._prepared(metrics, by)
+        if sensitivity:
+            native.add_sensitivity()
+        return Results(native.run(names(method)))
 
     def simulate(self, *, metrics: Names = None, by: Names = None, **settings: Value) -> Results:
         """Estimate every point, with 95% intervals. The settings are those of `simulation`."""
@@ -115,13 +125,17 @@ class Study:
         verify: bool = False,
         metrics: Names = None,
         by: Names = None,
+        sensitivity: bool = False,
     ) -> Results:
         """Find the value of a parameter that meets a target, breaks even, or is best.
 
         With no parameter it answers the file's [[solve]] tables. A question with no solution gives
-        no row, and is warned of and listed in `failures`.
+        no row, and is warned of and listed in `failures`. `sensitivity` gives each answer its
+        elasticities.
         """
         native = self._prepared(metrics, by)
+        if sensitivity:
+            native.add_sensitivity()
         _ask(native, for_, where, minimize, maximize, between, method, verify)
         return Results(native.solve())
 
@@ -153,9 +167,31 @@ class Study:
     def plot(self, x: str | None = None, y: Names = None, **options: Any) -> Figure:
         """Run the study, and draw metrics against a swept parameter, or the file's [[plot]] tables.
 
-        The options are `title`, `reference`, `x_scale`, `y_scale` and `method`.
+        The options are the command's flags: `heat`, `lowest`, `solved`, `sensitivity`, `method`,
+        `reference`, `x_scale`, `y_scale`, `heat_scale`, `title`, `caption`, `no_title`,
+        `no_caption`, `width` and `height`.
         """
         return Figure(lambda format: self._native.plot(request(format, x, y, **options)))
+
+    def report(
+        self,
+        for_: str | None = None,
+        where: Names = None,
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        between: str | tuple[Value, Value] | None = None,
+        metrics: Names = None,
+        by: Names = None,
+        trace: Trace | Source | None = None,
+    ) -> Report:
+        """Write a page with a question as `solve` takes it, its answer, and what they rest on.
+
+        With a trace it has the load and the fits, and the answer on the trace itself too.
+        """
+        native = self._prepared(metrics, by)
+        _ask(native, for_, where, minimize, maximize, between, None, False)
+        return Report(*native.report(None if trace is None else traced(trace, {})._native))
 
 
 def _sweep(native: _native.Study, name: str, given: Any) -> None:

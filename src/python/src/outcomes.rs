@@ -23,10 +23,20 @@ pub struct Plot(pub roamcost::Plot);
 struct PlotOptions {
     x: Option<String>,
     y: Vec<String>,
+    heat: Option<String>,
+    lowest: Vec<String>,
+    solved: bool,
+    sensitivity: bool,
     title: Option<String>,
+    caption: Option<String>,
+    no_title: bool,
+    no_caption: bool,
+    width: Option<u32>,
+    height: Option<u32>,
     reference: Option<Value>,
     x_scale: Option<String>,
     y_scale: Option<String>,
+    heat_scale: Option<String>,
     methods: Vec<String>,
     format: String,
 }
@@ -40,15 +50,18 @@ impl Plot {
         plot = given.x.as_deref().into_iter().fold(plot, Plot::x);
         plot = given.y.iter().map(String::as_str).fold(plot, Plot::y);
         plot = given.title.as_deref().into_iter().fold(plot, Plot::title);
+        plot = given.caption.as_deref().into_iter().fold(plot, Plot::caption);
+        plot = given.heat.as_deref().into_iter().fold(plot, Plot::heat);
+        plot = given.lowest.iter().map(String::as_str).fold(plot, Plot::lowest);
         plot = given.reference.into_iter().fold(plot, Plot::reference);
-        plot = given
-            .x_scale
-            .iter()
-            .try_fold(plot, |plot, scale| word(scale).map(|scale| plot.x_scale(scale)))?;
-        plot = given
-            .y_scale
-            .iter()
-            .try_fold(plot, |plot, scale| word(scale).map(|scale| plot.y_scale(scale)))?;
+        plot = given.width.into_iter().fold(plot, Plot::width);
+        plot = given.height.into_iter().fold(plot, Plot::height);
+        plot = plot.solved(given.solved).sensitivity(given.sensitivity);
+        plot = plot.no_title(given.no_title).no_caption(given.no_caption);
+        let scale = |typed: &Option<String>| typed.as_deref().map(word).transpose();
+        plot = scale(&given.x_scale)?.into_iter().fold(plot, Plot::x_scale);
+        plot = scale(&given.y_scale)?.into_iter().fold(plot, Plot::y_scale);
+        plot = scale(&given.heat_scale)?.into_iter().fold(plot, Plot::heat_scale);
         given
             .methods
             .iter()

@@ -105,6 +105,10 @@ impl Study {
         self.0.split_by_zone();
     }
 
+    fn add_sensitivity(&mut self) {
+        self.0.add_sensitivity();
+    }
+
     fn ask(&mut self, asked: Asked) -> PyResult<()> {
         let mut question = asked.parameter.as_deref().map_or_else(Question::default, Question::new);
         question = asked.conditions.iter().map(String::as_str).fold(question, Question::such_that);
@@ -143,6 +147,16 @@ impl Study {
         let work = if solves { roamcost::Study::solve_on } else { roamcost::Study::replay };
         let trace = trace.0.clone();
         self.start(py, move |study| work(study, &trace)).map(Results::from)
+    }
+
+    /// The page, and its warnings with any failures.
+    fn report(&self, py: Python<'_>, trace: Option<&Trace>) -> PyResult<(String, Vec<String>)> {
+        let trace = trace.map(|trace| trace.0.clone());
+        let report = self.start(py, move |study| match trace {
+            Some(trace) => study.report_on(&roamcost::Fit::of(&trace)),
+            None => study.report(),
+        })?;
+        Ok((report.html().into(), [report.warnings(), report.failures()].concat()))
     }
 
     fn plot(&self, py: Python<'_>, plot: &Plot) -> PyResult<Drawn> {

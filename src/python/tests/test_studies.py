@@ -128,3 +128,25 @@ def test_the_catalog_has_units_and_meanings():
     assert "stadium" in [file["name"] for file in roamcost.catalog()["files"]]
     parameters = {one["name"]: one for one in roamcost.Study("overflow").describe()["parameters"]}
     assert parameters["call_rate"]["unit"] == "per-time"
+
+
+def test_sensitivities_are_columns_and_bars():
+    results = roamcost.Study("anchor").eval("exact", metrics="is41_cost", sensitivity=True)
+    assert results.to_pandas()["sensitivity.is41_cost.cmr"][0] == -0.5
+    assert "elasticity, by exact" in results.plot(sensitivity=True)._repr_svg_()
+
+
+def test_a_map_has_the_size_that_is_asked_for():
+    study = roamcost.Study("forwarding").sweep(chain_limit=[2, 8], pointer_cost=[0.01, 0.5])
+    figure = study.plot(lowest=["scheme1_cost", "scheme2_cost"], width=numpy.int64(420), height=400)
+    assert figure._repr_svg_().startswith('<svg width="420" height="400"')
+    with pytest.raises(roamcost.Error, match="pixels"):
+        study.plot(heat="cost_ratio", width=-1)
+
+
+def test_a_report_is_the_commands(command):
+    report = roamcost.Study("forwarding").report("chain_limit", minimize="scheme1_cost")
+    report.save("page.html")
+    asked = ["--for", "chain_limit", "--minimize", "scheme1_cost"]
+    assert command("report", "forwarding", *asked, "-o", "own.html").returncode == 0
+    assert pathlib.Path("page.html").read_bytes() == pathlib.Path("own.html").read_bytes()

@@ -34,3 +34,7 @@ def test_a_missing_file_is_an_error_of_its_kind():
     with pytest.raises(roamcost.Error, match="cannot read none.csv") as raised:
         roamcost.fit("none.csv")
     assert raised.value.kind == "Io"
+
+
+def test_a_fit_reports_the_size_both_ways(sessions):
+    assert "On the trace itself it is capacity = 6." in roamcost.fit(sessions).report().html
