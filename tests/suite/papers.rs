@@ -132,3 +132,17 @@ fn sue_and_los_trends() {
         assert!(at("second-chance").low() > at("random").high() + 0.05);
     }
 }
+
+#[test]
+fn hoppers_claims_hold_when_calls_are_concentrated() {
+    let at = |share: &str, scheme: &str| {
+        let set = format!("users=1000 listed_call_share={share} scheme={scheme}");
+        crate::common::study("hopper-concentration", &set).simulate().unwrap().rows()[0].clone()
+    };
+    let accesses = |share: &str| {
+        at(share, "hopper").metric("db_accesses").unwrap()
+            / at(share, "hlr-vlr").metric("db_accesses").unwrap()
+    };
+    assert!(accesses("0.98") < 0.7 && accesses("0.5") > 1.2);
+    assert!(at("0.98", "hopper").metric("local_lookup_share") > Some(0.85));
+}
