@@ -9,13 +9,13 @@ crate::spec::metrics! {
     plain_cost: f64 = Amount, "", "cost per call of forwarding with no recovery";
     scheme1_cost: f64 = Amount, "C1", "cost per call of scheme 1 (bypass)";
     scheme2_cost: f64 = Amount, "C2", "cost per call of scheme 2 (two-path)";
-    cost_ratio: Option<f64> = Amount, "C1/C2", "scheme 1 cost over scheme 2 cost";
-    scheme1_fault_probability: f64 = Share, "P_f", "chance that a scheme 1 call meets a fault";
-    scheme2_fault_probability: f64 = Share, "P_f", "chance that a scheme 2 call meets a fault";
-    scheme1_move_cost: f64 = Amount, "M1", "scheme 1 cost of the moves per call";
-    scheme1_find_cost: f64 = Amount, "", "scheme 1 cost of a find, faults included";
-    scheme2_move_cost: f64 = Amount, "M2", "scheme 2 cost of the moves per call";
-    scheme2_find_cost: f64 = Amount, "", "scheme 2 cost of a find, faults included";
+    cost_ratio: Option<f64> = Amount, "C1/C2", "cost of scheme 1 (bypass) over that of scheme 2 (two-path)";
+    scheme1_fault_probability: f64 = Share, "P_f", "chance that a call meets a fault, in scheme 1 (bypass)";
+    scheme2_fault_probability: f64 = Share, "P_f", "chance that a call meets a fault, in scheme 2 (two-path)";
+    scheme1_move_cost: f64 = Amount, "M1", "cost of the moves per call, in scheme 1 (bypass)";
+    scheme1_find_cost: f64 = Amount, "", "cost of a find with its faults, in scheme 1 (bypass)";
+    scheme2_move_cost: f64 = Amount, "M2", "cost of the moves per call, in scheme 2 (two-path)";
+    scheme2_find_cost: f64 = Amount, "", "cost of a find with its faults, in scheme 2 (two-path)";
 }
 
 /// What a call finds of a scheme's chain.
@@ -99,7 +99,8 @@ impl Forwarding {
         let scheme1_cost = scheme1_move_cost + scheme1_find_cost;
         let scheme2_cost = scheme2_move_cost + scheme2_find_cost;
         let cost_ratio = Some(scheme1_cost / scheme2_cost).filter(|ratio| ratio.is_finite());
-        let no_ratio = || "`cost_ratio` is left out where scheme 2 costs nothing".to_string();
+        let no_ratio =
+            || "`cost_ratio` is left out where scheme 2 (two-path) costs nothing".to_string();
         ForwardingCosts {
             is41_cost: self.is41_move_cost / self.cmr + self.is41_find_cost,
             plain_cost: scheme1_move_cost + first_try(one),

@@ -30,8 +30,8 @@ parameters! {
     residence_samples: &str = "file of stays, for empirical residence", residence::SAMPLES;
 }
 
-/// Forwarding pointers between VLRs, with two ways to survive a failed one: scheme 1 bypasses it
-/// through its neighbours, and scheme 2 keeps a second path.
+/// Forwarding pointers between VLRs, with two ways to survive a failed one: scheme 1 (bypass) goes
+/// through its neighbours, and scheme 2 (two-path) keeps a second path.
 ///
 /// ```
 /// let forwarding = roamcost::Forwarding::builder().cmr(0.5).chain_limit(6).build()?;
