@@ -16,7 +16,7 @@ use super::{Outcome, Result, terminal};
 Examples:
   roamcost plot lin-figure-11a -o alpha.png
   roamcost plot forwarding --sweep \"cmr=0.01..1 points 50 log\" -x cmr -y cost_ratio -o ratio.svg
-  roamcost plot overflow --sweep \"users=50..150 step 5\" --sweep \"capacity=60..160 step 5\" --heat alpha
+  roamcost plot anchor --sweep anchors=0..9 --sweep \"cmr=0.1..1 step 0.1\" --heat cost_ratio
   roamcost plot network --sweep scheme=hlr-vlr,hopper -x hour -y local_lookup_share"
 )]
 pub(super) struct Plot {

@@ -108,7 +108,7 @@ fn a_size_by_hour_holds_in_every_hour_and_one_less_does_not() {
 fn a_register_with_a_profile_is_drawn_through_its_period() {
     let picture = Folder::new().expect("plot stadium -o -", 0, "").stdout;
     assert!(
-        ["peak_users", "capacity", "loses its record", "21:00"]
+        ["peak users", "capacity", "loses its record", "21:00"]
             .iter()
             .all(|text| picture.contains(text))
     );

@@ -53,6 +53,11 @@ fn a_map_says_what_it_does_not_show() {
     assert!(
         text.contains("lowest: rising lowest: level nowhere lowest: high By exact at 5 × 4 points")
     );
+    assert!(text.contains("may be far off") && !text.contains("a tie"));
+    assert!(
+        text_of(&drawn("--heat high --reference 1"))
+            .contains("is 9 everywhere. Note that no value reaches the reference of 1.")
+    );
     assert!(text_of(&drawn("--lowest rising,level,same")).contains("a tie"));
     assert!(text_of(&drawn("--heat patchy")).contains("Where it is white"));
     assert!(text_of(&drawn("--heat level --sweep z=1,2 -x x -y y")).contains("z = 2"));

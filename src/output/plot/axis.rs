@@ -64,7 +64,7 @@ impl Axis {
 
     pub fn nothing_to_plot() -> Error {
         Error::new(
-            "there is nothing to plot: no value is finite, and above 0 where the axis is logarithmic",
+            "there is nothing to plot: no value is under 1e300, and above 0 where the axis is logarithmic",
         )
     }
 

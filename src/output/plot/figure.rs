@@ -93,6 +93,7 @@ impl Figure {
             None => Self::of_charts(title, Chart::all_of(plot, results)?, warnings)?,
         };
         figure.caption.splice(0..0, plot.caption.clone());
+        figure.caption.extend(labels::definitions(plot, results));
         figure.caption.extend(labels::fixed(results));
         Ok(figure)
     }

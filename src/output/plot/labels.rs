@@ -119,3 +119,20 @@ pub(super) fn fixed(results: &Results) -> Option<String> {
     }
     (!all.is_empty()).then(|| format!("With {}.", all.join(", ")))
 }
+
+/// The sentences that say what the user's formulas are, and what a solved parameter answers.
+pub(super) fn definitions(plot: &PlotTable, results: &Results) -> Vec<String> {
+    let formulas = results.model.named_metrics().filter(|metric| {
+        results.model.formulas.has(metric.name) && plot.y.iter().any(|name| name == metric.name)
+    });
+    let formulas = formulas.map(|metric| format!("{} is {}.", spoken(metric.name), metric.help));
+    let questions = results
+        .rows
+        .iter()
+        .filter_map(|row| row.question.as_ref())
+        .filter(|question| plot.y.contains(&question.name));
+    let answers = questions.map(|question| {
+        format!("{} is solved for: {}.", parameter(results, &question.name), question.label)
+    });
+    distinct(formulas.chain(answers))
+}

@@ -42,6 +42,19 @@ pub(super) fn of(
         *value = if is_shown { *value * scale.factor } else { f64::NAN };
     }
     survey.all_values().find(|value| !value.is_nan()).ok_or_else(Axis::nothing_to_plot)?;
+    let (least, most) = ticks::span(survey.all_values().filter(|value| !value.is_nan()));
+    let remarks = [
+        survey.coarseness(),
+        (map.kind == MapKind::Heat && least == most)
+            .then(|| format!("the value is {} everywhere", ticks::brief(least, DIGITS))),
+        plot.reference
+            .filter(|value| map.kind == MapKind::Heat && !(least..=most).contains(value))
+            .map(|value| {
+                format!("no value reaches the reference of {}", ticks::brief(value, DIGITS))
+            }),
+    ];
+    let remarks: Vec<String> = remarks.into_iter().flatten().collect();
+    warnings.extend_from_slice(&remarks);
     let survey = Rc::new(survey);
     let panels = match map.kind {
         MapKind::Heat => heat(
@@ -59,6 +72,8 @@ pub(super) fn of(
     let has_blanks = survey.all_values().any(f64::is_nan);
     let caption = survey.provenance()
         + if has_blanks { " Where it is white there is no value to show." } else { "" };
+    let caption =
+        remarks.iter().fold(caption, |caption, remark| format!("{caption} Note that {remark}."));
     Ok((panels.into_iter().map(|panel| Box::new(panel) as Box<dyn Panel>).collect(), caption))
 }
 

@@ -3,6 +3,7 @@
 use super::chart::{Mark, Point, Series};
 use super::labels::in_words;
 use super::lines::Lines;
+use crate::error::distinct;
 use crate::output::pivot::index_of;
 
 /// Lines that are nowhere further apart than this share of the axis look like one.
@@ -55,8 +56,7 @@ pub(super) fn sentences(lines: &Lines) -> Vec<String> {
             false => format!("{} ({})", chart.groups[series.group], method(series)),
         };
         let is_one_group = set.iter().all(|series| series.group == set[0].group);
-        let mut labels: Vec<String> = set.iter().map(label).collect();
-        labels.dedup();
+        let labels = distinct(set.iter().map(label));
         let nearly =
             if set.iter().all(|series| is_within(set[0], series, UNSEEN)) { "" } else { " nearly" };
         let subject = match is_one_group {

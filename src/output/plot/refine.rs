@@ -58,6 +58,10 @@ fn knees(lines: &Lines) -> Vec<(f64, [f64; 2])> {
     let spot = |point: &Point| (lines.x.fraction(point.x), ASPECT * lines.y.fraction(point.y));
     let mut knees = Vec::new();
     for series in lines.chart.series.iter().filter(|series| series.mark == Mark::Line) {
+        // Two points show no bend, so a third is needed to tell.
+        if let [from, to] = series.points[..] {
+            knees.push((f64::INFINITY, [from.x, to.x]));
+        }
         for three in series.points.windows(3) {
             let steps = [&three[..2], &three[1..]];
             let [before, after] = steps.map(|step| {

@@ -181,11 +181,19 @@ impl Plot {
         self.choose_methods(&mut study);
         if self.x.is_some() || self.names_values() {
             let swept: Vec<Name> = study.sweeps().map(|(name, _)| name.clone()).collect();
-            let plot = self.table(
+            let mut plot = self.table(
                 swept,
                 |typed| study.key_named(typed),
                 |typed| study.value_named(typed),
             )?;
+            plot.y.extend(
+                study
+                    .plots
+                    .first()
+                    .filter(|_| !self.names_values())
+                    .into_iter()
+                    .flat_map(|own| own.y.clone()),
+            );
             if plot.y.is_empty() {
                 return Err(Error::new(format!(
                     "say what to draw against `{}` with {} METRIC",
@@ -198,11 +206,13 @@ impl Plot {
                 study
                     .plots
                     .iter()
-                    .map(|plot| &plot.y)
-                    .chain(study.tables.iter().map(|table| &table.values))
+                    .map(|plot| (&plot.y, plot.solved == Some(true)))
+                    .chain(study.tables.iter().map(|table| (&table.values, false)))
             };
             if own().count() > 0
-                && !own().any(|values| plot.y.iter().all(|name| values.contains(name)))
+                && !own().any(|(values, is_solved)| {
+                    is_solved == self.is_solved && plot.y.iter().all(|name| values.contains(name))
+                })
             {
                 study.title = None;
             }

@@ -12,6 +12,9 @@ use crate::study::{PlotTable, Results, Row};
 
 const MAX_SHEETS: usize = 6;
 
+/// An axis with fewer points than this, and room for more, is too coarse to trust between them.
+const FEWEST_POINTS: usize = 7;
+
 /// Refuses more maps than fit in a picture.
 pub(super) fn check_sheets(count: usize) -> Result<()> {
     match count {
@@ -30,6 +33,7 @@ pub(super) struct Survey {
     up: Nodes,
     pub sheets: Vec<Sheet>,
     methods: Vec<Method>,
+    is_coarse: bool,
 }
 
 /// The map at one value of the other swept parameters.
@@ -54,6 +58,14 @@ fn side(axis: &Axis, places: &[f64]) -> Result<(Ruler, Nodes, Vec<Option<usize>>
     Ok((ruler, nodes, indices))
 }
 
+fn is_sparse(axis: &Axis, places: &[f64]) -> bool {
+    let mut places = places.to_vec();
+    places.sort_by(f64::total_cmp);
+    places.dedup();
+    let has_room = |step: &[f64]| !(axis.is_whole || axis.is_choice) || step[1] - step[0] > 1.0;
+    places.len() < FEWEST_POINTS && places.windows(2).any(has_room)
+}
+
 impl Survey {
     pub fn of(
         plot: &PlotTable,
@@ -63,6 +75,7 @@ impl Survey {
     ) -> Result<Self> {
         let ((x, across), (y, upward)) =
             (Axis::of_key(results, &plot.x)?, Axis::of_key(results, up)?);
+        let is_coarse = is_sparse(&x, &across) || is_sparse(&y, &upward);
         let (x, across, columns) = side(&x.adjusted(&plot.x_title, plot.x_scale), &across)?;
         let (y, up, lines) = side(&y.adjusted(&plot.y_title, plot.y_scale), &upward)?;
         if columns.iter().chain(&lines).any(Option::is_none) {
@@ -106,7 +119,7 @@ impl Survey {
                 }
             }
         }
-        Ok(Self { x, y, across, up, sheets, methods })
+        Ok(Self { x, y, across, up, sheets, methods, is_coarse })
     }
 
     pub fn field(&self, values: impl Iterator<Item = f64>) -> Field {
@@ -119,6 +132,11 @@ impl Survey {
 
     pub fn is_simulated(&self) -> bool {
         self.methods.contains(&Method::Simulation)
+    }
+
+    /// Says so, if there is much between the points to guess at.
+    pub fn coarseness(&self) -> Option<String> {
+        self.is_coarse.then(|| format!("with fewer than {FEWEST_POINTS} points along an axis, the map may be far off between them"))
     }
 
     /// Says where the values come from.
