@@ -1,7 +1,7 @@
 //! Keeping a file's titles and captions true once a caller has changed its parameters.
 
 use super::grid::Grid;
-use super::{PlotTable, Study};
+use super::{PlotTable, Query, Study};
 use crate::spec::{Name, Quantity, Settings, Value};
 
 /// More values than this are told by their ends.
@@ -56,10 +56,10 @@ pub(crate) fn told(values: &[Value]) -> String {
 impl Study {
     /// What differs from the file, with `solved` taken to be wherever a search puts them.
     fn changes(&self, solved: &[Name]) -> Vec<Change> {
-        let filed = self
-            .filed
-            .as_ref()
-            .filter(|_| !self.is_replay() && (self.grid.has_options() || !solved.is_empty()));
+        let filed = self.filed.as_ref().filter(|_| {
+            !self.is_replay()
+                && (self.grid.has_options() || !solved.is_empty() || self.new_question().is_some())
+        });
         let Some(filed) = filed else { return Vec::new() };
         let (before, after) = (Ends::of(&filed.study.grid), Ends::of(&self.grid));
         let mut names: Vec<&Name> = Vec::new();
@@ -92,12 +92,33 @@ impl Study {
                 addition,
             })
         };
-        names.into_iter().filter_map(change).collect()
+        let asked = self.new_question().into_iter().flat_map(|question| {
+            let targets = filed.study.questions.iter().map(|old| {
+                old.target().filter(|&old| Some(old) != question.target()).map(Value::bare)
+            });
+            let addition =
+                |index: usize| (index == 0).then(|| format!("the question “{}”", question.label));
+            targets.enumerate().map(move |(index, was)| Change {
+                labels: Vec::new(),
+                was,
+                now: String::new(),
+                addition: addition(index),
+            })
+        });
+        names.into_iter().filter_map(change).chain(asked).collect()
+    }
+
+    /// The question that a caller has put in the place of the file's.
+    fn new_question(&self) -> Option<&Query> {
+        let filed = &self.filed.as_ref()?.study.questions;
+        self.questions
+            .iter()
+            .find(|own| !filed.is_empty() && !filed.iter().any(|old| old.is_like(own)))
     }
 
     /// The file's title, as far as it can be made true of the parameters in effect.
-    pub(super) fn true_title(&self) -> Option<String> {
-        retitled(self.title.as_ref()?, &self.changes(&[]))
+    pub(super) fn true_title(&self, solved: &[Name]) -> Option<String> {
+        retitled(self.title.as_ref()?, &self.changes(solved))
     }
 
     /// Makes a plot's words true of this study, in which `solved` are searched for. A caption may
@@ -118,6 +139,11 @@ impl Study {
             *title = title.take().and_then(|text| {
                 changes.iter().try_fold(text, |text, change| change.rewrite(&text))
             });
+        }
+        for name in solved {
+            if self.grid.is_option(name) && self.grid.fixed().get(name).is_some() {
+                self.warn(format!("`{name}` is solved for, so the value that was set is not used"));
+            }
         }
         let has_other_methods =
             self.filed.as_ref().is_some_and(|filed| filed.study.methods != self.methods);

@@ -268,3 +268,20 @@ fn each_scheme_is_drawn_at_its_own_best_or_the_plot_says_not() {
         "against `chain_limit`",
     );
 }
+
+#[test]
+fn a_title_follows_a_new_question() {
+    let heading = |flags: &str| {
+        Folder::new()
+            .expect(&format!("solve register-sizing --sweep users=30 {flags}"), 0, "")
+            .stdout
+    };
+    assert!(heading("--for capacity --where 'alpha >= 90%'").starts_with("A visitor register"));
+    assert!(
+        heading("--for capacity --where 'alpha >= 99%'").contains("the question “alpha >= 99%”")
+    );
+    assert!(!heading("--for capacity_ratio --where 'beta >= 99%'").contains("the question"));
+    assert!(
+        words("register-sizing --sweep users=30,60").contains("M/N is solved for: beta &gt;= 99%.")
+    );
+}

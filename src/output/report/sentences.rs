@@ -87,11 +87,7 @@ fn extent(results: &Results, rows: &[&Row], name: &str) -> Option<String> {
 
 /// The rows that answer a question, without the simulations that verify them.
 pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row> {
-    let is_own = |row: &&Row| {
-        row.question
-            .as_ref()
-            .is_some_and(|own| own.name == question.name && own.label == question.label)
-    };
+    let is_own = |row: &&Row| row.question.as_ref().is_some_and(|own| own.is_like(question));
     let mut rows: Vec<&Row> = results.rows.iter().filter(is_own).collect();
     rows.dedup_by(|later, earlier| {
         later.role.is_none() && earlier.role.is_some() && later.parameters == earlier.parameters

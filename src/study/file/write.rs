@@ -82,7 +82,7 @@ impl Study {
         };
         table(
             [
-                ("title", self.true_title().map(Toml::from)),
+                ("title", self.true_title(&[]).map(Toml::from)),
                 ("model", Some(self.model.name.into())),
                 ("methods", list(self.methods.iter().map(|method| method.name()))),
                 ("metrics", list(self.metrics.iter().copied())),

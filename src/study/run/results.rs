@@ -58,6 +58,12 @@ impl Results {
     /// Keeps the metrics that the study asks for, and each warning once.
     pub(in crate::study) fn new(study: &Study, mut rows: Vec<Row>, warnings: Vec<String>) -> Self {
         let rows_are_answers = rows.iter().any(|row| row.question.is_some());
+        let unknowns: Vec<Name> = study
+            .questions
+            .iter()
+            .filter(|_| rows_are_answers)
+            .map(|question| question.name.clone())
+            .collect();
         let mut metrics: Vec<Metric> = study.model.metrics.clone();
         // A formula in a condition is shown only beside the answer that it is about.
         let is_shown = |metric: &Metric| {
@@ -86,7 +92,7 @@ impl Results {
             absent.map(|metric| format!("none of the methods used gives `{}` here", metric.name));
         Self {
             model: study.model.clone(),
-            title: study.true_title(),
+            title: study.true_title(&unknowns),
             keys: study.grid.swept(),
             log_keys: study
                 .grid

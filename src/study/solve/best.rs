@@ -51,14 +51,18 @@ impl Study {
             results.rows.extend(given.rows);
             results.warnings = distinct(results.warnings.into_iter().chain(given.warnings));
         }
-        let identity = |question: &Query| (question.name.clone(), question.label.clone());
         for row in &mut results.rows {
-            let own = row.question.as_deref().map(identity);
+            let own = row.question.clone();
+            let is_own = |question: &Option<&Query>| {
+                question
+                    .zip(own.as_deref())
+                    .map_or(question.is_none() && own.is_none(), |(a, b)| a.is_like(b))
+            };
             row.keep(|metric| {
                 values
                     .iter()
                     .zip(&chosen)
-                    .any(|(value, question)| value == metric && question.map(identity) == own)
+                    .any(|(value, question)| value == metric && is_own(question))
             });
         }
         Ok(results)

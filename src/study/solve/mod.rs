@@ -223,11 +223,14 @@ None => warnings.push(format!("{}: an answer that lies at the end of a range, or
                 None => (&mut solution.warnings, "the simulation does not measure it"),
             };
             list.push(format!(
-                "verifying {} with {}{}: {verdict} ({})",
+                "verifying {} with {}{}: {verdict}{}",
                 condition.text,
                 self.assignment(value),
                 self.place(),
-                condition.evidence(simulated)
+                Some(condition.evidence(simulated))
+                    .filter(|text| !text.is_empty())
+                    .map(|text| format!(" ({text})"))
+                    .unwrap_or_default()
             ));
         }
     }

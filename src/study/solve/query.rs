@@ -197,6 +197,11 @@ impl Query {
         metrics
     }
 
+    /// Whether the two ask the same, by whatever method.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.name == other.name && self.label == other.label
+    }
+
     pub fn optimises(&self, metric: &str) -> bool {
         self.objective.is_some_and(|(own, _)| own.name == metric)
     }

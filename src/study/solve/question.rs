@@ -116,6 +116,12 @@ impl Study {
         if question.unknown.is_some() || question.verify {
             self.tables.clear();
         }
+        // A plot of an answer that is no longer sought would show the given value in its place.
+        let is_lost = |old: &&Query| queries.iter().all(|new| new.name != old.name);
+        let lost: Vec<&Query> = self.questions.iter().filter(is_lost).collect();
+        self.plots.retain(|plot| {
+            lost.iter().all(|old| !plot.y.contains(&old.name) && plot.solved != Some(true))
+        });
         self.questions = queries;
         Ok(())
     }
