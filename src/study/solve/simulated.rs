@@ -112,15 +112,17 @@ impl<'a> Simulated<'a> {
             } else {
                 nearest
             };
-            let stopped = if search.is_spent {
-                format!(" ({option} ended the search early)", option = option("max_events"))
-            } else {
-                String::new()
+            let failure = |trial: &Trial| match search.is_spent {
+                true => format!(
+                    "undecided{}: {} ended the search for {} early, at {}",
+                    problem.place(),
+                    option("max_events"),
+                    question.label,
+                    problem.assignment(trial.value)
+                ),
+                false => problem.unsolved(trial.value, &trial.row),
             };
-            search
-                .solution
-                .failures
-                .extend(nearest.map(|trial| problem.unsolved(trial.value, &trial.row) + &stopped));
+            search.solution.failures.extend(nearest.map(failure));
             return Ok(search.solution);
         };
         let known = search
