@@ -9,8 +9,8 @@ use crate::study::{Results, Row};
 /// The characters in the longest bar.
 const BAR: f64 = 20.0;
 
-pub(super) const MEANING: &str = "An elasticity of 2 says that 1% more of the parameter gives about 2% more, and one of −2 about \
-    2% less. Parameters with no effect are left out.";
+pub(super) const MEANING: &str = "An elasticity of 2 says that 1% more of the parameter, with the others as they are, makes \
+    the result about 2% larger in size; one of −2, smaller. Parameters with no effect are left out.";
 
 /// The rows that have sensitivities, point by point.
 pub(super) fn points(results: &Results) -> Vec<Vec<&Row>> {

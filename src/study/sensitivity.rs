@@ -17,9 +17,11 @@ const NOISE: f64 = 1e-9;
 /// A difference is good to about this many digits.
 const DIGITS: usize = 6;
 
-/// If the slopes on the two sides of a fine step are this many times apart, and the steeper is over
-/// this too, there is a jump between them.
-const JUMP: f64 = 10.0;
+/// Two slopes agree if they are within this share of the steeper, and this much more.
+const AGREEMENT: (f64, f64) = (0.1, 0.01);
+
+/// Where the slopes on the two sides disagree, the step is cut to these shares of itself in turn.
+pub(super) const CUTS: [f64; 3] = [1.0, 0.1, 0.01];
 
 /// For each metric or solved parameter, each parameter's elasticity, the strongest first.
 pub(crate) type Sensitivity = Vec<(Name, Vec<(Name, f64)>)>;
@@ -33,64 +35,71 @@ pub(super) fn step(method: Method) -> f64 {
     if method == Method::Approximate { 1e-2 } else { 1e-4 }
 }
 
-/// One parameter a step below and a step above its value, as far as those are valid.
-pub(super) struct Nudge {
-    pub name: Name,
-    /// Whether the step is as small as was asked for, and not a whole one.
-    is_fine: bool,
-    sides: [Option<Side>; 2],
+pub(super) fn agree(a: f64, b: f64) -> bool {
+    (a - b).abs() <= AGREEMENT.0 * a.abs().max(b.abs()) + AGREEMENT.1
 }
 
+/// The parameters with one of them moved.
 pub(super) struct Side {
-    /// The logarithm of its value over the one in effect.
-    shift: f64,
     pub given: Settings,
     case: Box<dyn Case>,
     in_effect: Arc<Settings>,
 }
 
-impl Nudge {
-    /// What `read` gives on each side.
-    pub fn read<T>(&self, read: impl Fn(&Side) -> Option<T>) -> [Option<T>; 2] {
-        self.sides.each_ref().map(|side| read(side.as_ref()?))
-    }
+#[derive(Clone, Copy)]
+pub(super) enum Slope {
+    Smooth(f64),
+    /// The result jumps on the other side.
+    OneSided(f64),
+    /// It turns a corner here, or jumps on both sides.
+    Broken,
+    Unknown,
+}
 
-    /// The slope of a value against the parameter's logarithm, from one side if the other has none.
-    /// It is infinite at a jump.
-    pub fn slope(&self, middle: f64, values: [Option<f64>; 2]) -> Option<f64> {
-        let side = |at: usize| {
-            Some((
-                self.sides[at].as_ref()?.shift,
-                values[at].filter(|value| value.is_finite())? - middle,
-            ))
-        };
-        match [side(0), side(1)] {
-            [Some(below), Some(above)] => {
-                let [one, other] = [below, above].map(|(shift, change)| (change / shift).abs());
-                let is_jump = self.is_fine && one.max(other) > JUMP * one.min(other).max(1.0);
-                Some(if is_jump {
-                    f64::INFINITY
-                } else {
-                    (above.1 - below.1) / (above.0 - below.0)
-                })
+/// The slopes below and above a point at one length of step, as far as there are any.
+type Sides = [Option<f64>; 2];
+
+impl Slope {
+    /// What ever shorter steps have shown. At a jump the slope on one side grows as the step
+    /// shrinks, and at a corner both stay as they are. A whole step cannot be cut, so it is taken as it is.
+    fn of(steps: &[Sides], is_whole: bool) -> Self {
+        match *steps {
+            [] => Self::Unknown,
+            [.., [Some(below), Some(above)]] if is_whole || agree(below, above) => {
+                Self::Smooth(below.midpoint(above))
             }
-            [below, above] => below.or(above).map(|(shift, change)| change / shift),
+            [.., [Some(was_below), Some(was_above)], [Some(below), Some(above)]] => {
+                match (agree(was_below, below), agree(was_above, above)) {
+                    (true, false) => Self::OneSided(below),
+                    (false, true) => Self::OneSided(above),
+                    _ => Self::Broken,
+                }
+            }
+            [.., [Some(_), Some(_)]] => Self::Broken,
+            [.., [below, above]] => below.or(above).map_or(Self::Unknown, Self::Smooth),
         }
     }
 }
 
-/// Orders the elasticities of `result` by size, and takes out those at a jump, with a warning.
+/// Orders the elasticities of `result` by size, with a warning for each that is not smooth.
 pub(super) fn ranked(
     result: &str,
-    mut found: Vec<(Name, f64)>,
+    slopes: Vec<(Name, Slope)>,
     warnings: &mut Vec<String>,
 ) -> Vec<(Name, f64)> {
-    let jumps = found.extract_if(.., |(_, elasticity)| !elasticity.is_finite());
-    warnings.extend(jumps.map(|(name, _)| {
-        format!("`{result}` jumps as `{name}` changes, so it has no sensitivity to that there")
-    }));
-    for (_, elasticity) in &mut found {
-        *elasticity = if elasticity.abs() < NOISE { 0.0 } else { round_to(*elasticity, DIGITS) };
+    let mut found = Vec::new();
+    for (name, slope) in slopes {
+        match slope {
+            Slope::OneSided(_) => warnings.push(format!("`{result}` jumps just beside this `{name}`, so its sensitivity is that on the other side")),
+            Slope::Broken => warnings.push(format!("`{result}` jumps or turns a corner at this `{name}`, so it has no sensitivity to that")),
+            Slope::Smooth(_) | Slope::Unknown => {}
+        }
+        if let Slope::Smooth(elasticity) | Slope::OneSided(elasticity) = slope {
+            found.push((
+                name,
+                if elasticity.abs() < NOISE { 0.0 } else { round_to(elasticity, DIGITS) },
+            ));
+        }
     }
     found.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     found
@@ -104,34 +113,74 @@ impl Study {
         self.tables.clear();
     }
 
-    /// The nudges of the numeric parameters at a point. A parameter that is 0 has no logarithm, and one
-    /// that the others fix cannot move.
-    pub(super) fn nudges(&self, given: &Settings, step: f64) -> Vec<Nudge> {
-        let Ok((case, in_effect)) = self.grid.case_at(given) else { return Vec::new() };
-        let nudge = |(name, value): &(Name, Value)| {
-            let own = value.quantity().filter(|own| own.value != 0.0)?;
-            let is_whole = self.grid.parameter(name).ok()?.0.range()?.is_whole;
-            let grain = case.grain(name).or(is_whole.then_some(1.0));
-            let fine = step * own.value.abs();
-            let length = grain.map_or(fine, |grain| grain * (fine / grain).round().max(1.0));
-            let side = |value: f64| {
-                let (mut given, quantity) = (given.clone(), Quantity { value, ..own });
-                given.set(
-                    name.clone(),
-                    self.grid.parameter(name).ok()?.0.accept(name, quantity).ok()?,
-                );
-                let (case, in_effect) = self.grid.case_at(&given).ok()?;
-                let shift = (value / own.value).ln();
-                let has_moved = shift.is_finite() && in_effect.get(name)?.number() == Some(value);
-                has_moved.then(|| Side { shift, given, case, in_effect: in_effect.into() })
-            };
-            Some(Nudge {
-                name: name.clone(),
-                is_fine: grain.is_none(),
-                sides: [own.value - length, own.value + length].map(side),
-            })
+    /// For each numeric parameter but `unknown`, the slope of each of `count` results against its
+    /// logarithm. `read` says how far each has moved on a side. A parameter that is 0 has no logarithm,
+    /// and one that the others fix cannot move.
+    pub(super) fn slopes(
+        &self,
+        given: &Settings,
+        unknown: &str,
+        step: f64,
+        count: usize,
+        read: impl Fn(&Side) -> Option<Vec<Option<f64>>> + Sync,
+    ) -> Vec<Vec<(Name, Slope)>> {
+        let Ok((case, in_effect)) = self.grid.case_at(given) else {
+            return vec![Vec::new(); count];
         };
-        in_effect.iter().filter_map(nudge).collect()
+        let of_one = |(name, value): &&(Name, Value)| {
+            let own = value.quantity().filter(|own| own.value != 0.0)?;
+            let grain = case.grain(name).or(self
+                .grid
+                .parameter(name)
+                .ok()?
+                .0
+                .range()?
+                .is_whole
+                .then_some(1.0));
+            let (mut steps, mut slopes) = (vec![Vec::new(); count], vec![Slope::Broken; count]);
+            for fine in CUTS.map(|cut| cut * step * own.value.abs()) {
+                let length = grain.map_or(fine, |grain| grain * (fine / grain).round().max(1.0));
+                let sides = [own.value - length, own.value + length].map(|value| {
+                    let shift = Some((value / own.value).ln()).filter(|shift| shift.is_finite())?;
+                    Some((shift, read(&self.side(given, name, Quantity { value, ..own })?)?))
+                });
+                for (at, slope) in slopes
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|(_, slope)| !matches!(slope, Slope::Smooth(_)))
+                {
+                    let own = |side: &Option<(f64, Vec<Option<f64>>)>| {
+                        side.as_ref()
+                            .and_then(|(shift, moves)| Some(moves[at]? / shift))
+                            .filter(|slope| slope.is_finite())
+                    };
+                    steps[at].push(sides.each_ref().map(own));
+                    *slope = Slope::of(&steps[at], grain == Some(length));
+                }
+                if slopes.iter().all(|slope| matches!(slope, Slope::Smooth(_) | Slope::Unknown)) {
+                    break;
+                }
+            }
+            Some((name.clone(), slopes))
+        };
+        let parameters: Vec<&(Name, Value)> =
+            in_effect.iter().filter(|(name, _)| name != unknown).collect();
+        let all: Vec<(Name, Vec<Slope>)> = parameters.par_iter().filter_map(of_one).collect();
+        (0..count)
+            .map(|at| all.iter().map(|(name, slopes)| (name.clone(), slopes[at])).collect())
+            .collect()
+    }
+
+    /// The point with one parameter at another value, if that is valid and takes effect.
+    fn side(&self, given: &Settings, name: &Name, quantity: Quantity) -> Option<Side> {
+        let mut given = given.clone();
+        given.set(name.clone(), self.grid.parameter(name).ok()?.0.accept(name, quantity).ok()?);
+        let (case, in_effect) = self.grid.case_at(&given).ok()?;
+        (in_effect.get(name)?.number() == Some(quantity.value)).then(|| Side {
+            given,
+            case,
+            in_effect: in_effect.into(),
+        })
     }
 
     /// Gives their sensitivities to the rows of one point by one method.
@@ -146,25 +195,36 @@ impl Study {
         if method == Method::Simulation {
             return warnings.push(NOT_SIMULATED.into());
         }
-        let nudges = self.nudges(given, step(method));
-        let beside = |side: &Side| {
-            self.rows_by(method, &*side.case, &side.in_effect, settings, &mut Vec::new()).ok()
+        let is_wanted = |(metric, value): &&(&str, f64)| {
+            *value != 0.0 && settings.watches(metric) && self.model.metric(metric).is_ok()
         };
-        let nudged: Vec<[Option<Vec<Row>>; 2]> =
-            nudges.par_iter().map(|nudge| nudge.read(beside)).collect();
-        for (index, row) in rows.iter_mut().enumerate() {
-            let is_wanted = |(metric, value): &&(&str, f64)| {
-                *value != 0.0 && settings.watches(metric) && self.model.metric(metric).is_ok()
-            };
-            for &(metric, value) in row.metrics.iter().filter(is_wanted) {
-                let growth = |rows: &Option<Vec<Row>>| {
-                    Some((rows.as_ref()?.get(index)?.metric(metric)? / value).ln())
-                };
-                let found = nudges.iter().zip(&nudged).filter_map(|(nudge, sides)| {
-                    Some((nudge.name.clone(), nudge.slope(0.0, sides.each_ref().map(growth))?))
-                });
-                row.sensitivity.push((metric.into(), ranked(metric, found.collect(), warnings)));
-            }
+        let wanted: Vec<(usize, &'static str, f64)> = rows
+            .iter()
+            .enumerate()
+            .flat_map(|(index, row)| {
+                row.metrics
+                    .iter()
+                    .filter(is_wanted)
+                    .map(move |&(metric, value)| (index, metric, value))
+            })
+            .collect();
+        let growth = |side: &Side| {
+            let rows = self
+                .rows_by(method, &*side.case, &side.in_effect, settings, &mut Vec::new())
+                .ok()?;
+            Some(
+                wanted
+                    .iter()
+                    .map(|&(index, metric, value)| {
+                        Some((rows.get(index)?.metric(metric)? / value).ln())
+                    })
+                    .collect(),
+            )
+        };
+        for (&(index, metric, _), slopes) in
+            wanted.iter().zip(self.slopes(given, "", step(method), wanted.len(), growth))
+        {
+            rows[index].sensitivity.push((metric.into(), ranked(metric, slopes, warnings)));
         }
     }
 }

@@ -32,8 +32,21 @@ fn a_power_is_its_own_elasticity_and_the_strongest_comes_first() {
 }
 
 #[test]
-fn a_jump_has_none_and_the_end_of_a_range_has_one_side() {
-    assert_eq!(of(&sensed(closed_form("floor(x)"), Method::Exact), "y", "x"), None);
+fn a_corner_has_none_and_a_jump_or_the_end_of_a_range_has_one_side() {
+    let by_x = |formula: &str| of(&sensed(closed_form(formula), Method::Exact), "y", "x");
+    assert_eq!(
+        [by_x("max(x, 2)"), by_x("floor(x)"), by_x("x + (x > 2) / 1e4")],
+        [None, Some(0.0), Some(1.0)]
+    );
+    // The approximation leans to the safe side under 30 users, which is a step in it.
+    let size = |users: u32| {
+        let row = answer(
+            study("overflow", &format!("users={users} policy=lru")),
+            &Question::new("capacity").such_that("p_displaced <= 1%"),
+        );
+        of(&row, "capacity", "users").unwrap()
+    };
+    assert_relative_eq!(size(30), size(31), epsilon = 0.02);
     // IS-41 costs 2h/p + 4h. No more moves can be local, and the CV is fixed by the family.
     let row = sensed(study("anchor", "move_local=0.8"), Method::Exact);
     assert_eq!(
@@ -147,4 +160,15 @@ fn scaling_a_cost_does_not_move_its_best_whole_number() {
         (Some(5.0), Some(0.0))
     );
     assert_relative_eq!(of(&row, "anchors", "cmr").unwrap(), 1.0, max_relative = 1e-4);
+}
+
+#[test]
+fn the_step_shrinks_where_a_result_is_steep() {
+    let set = |users: u32| format!("users={users} capacity=1001000 policy=lru");
+    let chance = |users: u32| {
+        crate::common::value("overflow", &set(users), Method::Approximate, "p_displaced")
+    };
+    let across = (chance(1_000_050) / chance(999_950)).ln() / 1e-4;
+    let row = sensed(study("overflow", &set(1_000_000)), Method::Approximate);
+    assert_relative_eq!(of(&row, "p_displaced", "users").unwrap(), across, max_relative = 0.02);
 }

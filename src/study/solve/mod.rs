@@ -88,7 +88,9 @@ impl Study {
         let (mut shown, asked) =
             (self.clone(), self.questions.iter().flat_map(Query::metric_names));
         shown.metrics.extend(asked.filter(|_| !self.metrics.is_empty()));
-        if self.has_sensitivity && all.rows.iter().all(|row| row.method == Method::Simulation) {
+        let is_simulated =
+            !all.rows.is_empty() && all.rows.iter().all(|row| row.method == Method::Simulation);
+        if self.has_sensitivity && is_simulated {
             all.warnings.push(super::sensitivity::NOT_SIMULATED.into());
         }
         let mut results = Results::new(&shown, all.rows, all.warnings);

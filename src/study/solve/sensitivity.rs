@@ -4,13 +4,11 @@
 //! is optimised. Call it g(u, x). Then d ln u / d ln x is −(∂g/∂ln x) / (∂g/∂ln u), which needs no
 //! further search, and is smooth even where u is a whole number.
 
-use rayon::prelude::*;
-
 use super::analytic::{Analytic, Wanted};
 use crate::spec::Name;
 use crate::study::Row;
 use crate::study::condition::Comparison;
-use crate::study::sensitivity::{Nudge, Side, ranked, step};
+use crate::study::sensitivity::{CUTS, Side, agree, ranked, step};
 
 /// The slope of a slope needs a step this many times longer than a plain difference does.
 const LONGER: f64 = 10.0;
@@ -33,28 +31,42 @@ impl Analytic<'_> {
         let (problem, name) = (self.problem, &self.problem.question.name);
         let longer = if problem.question.objective.is_some() { LONGER } else { 1.0 };
         let share = step(answer.method).max(longer * step(crate::Method::Exact));
-        let length =
-            if problem.is_whole { (share * value).round().max(1.0) } else { share * value.abs() };
-        let binding = self.binding(value, length)?;
-        let (balance, slope) = self.balance(binding, value, length)?;
-        let elasticity = |nudge: &Nudge| {
-            let beside = |side: &Side| {
-                let moved = problem.moved_to(&side.given);
-                let (own, own_slope) = match binding {
-                    Binding::Condition(condition) => {
-                        (self.on(&moved).margin(condition, value)?, slope)
-                    }
-                    // A whole number is beside the true optimum, so a change in the cost's scale
-                    // would pass for a move if the slope did not follow it.
-                    Binding::Optimum => self.on(&moved).balance(binding, value, length)?,
-                };
-                Some(balance / slope - own / own_slope)
-            };
-            Some((nudge.name.clone(), nudge.slope(0.0, nudge.read(beside))?))
+        let length = |cut: f64| {
+            if problem.is_whole {
+                (cut * share * value).round().max(1.0)
+            } else {
+                cut * share * value.abs()
+            }
         };
-        let nudges = problem.study.nudges(&problem.given_with(value), share);
-        let found = nudges.par_iter().filter(|nudge| nudge.name != *name).filter_map(elasticity);
-        slope.is_normal().then(|| ranked(name, found.collect(), warnings))
+        let binding = self.binding(value, length(1.0))?;
+        // In a large register the margin is far from straight over the longest step.
+        let is_straight = |length: &f64| match binding {
+            Binding::Condition(condition) => {
+                let [below, own, above] = [-1.0, 0.0, 1.0].map(|side| {
+                    self.margin(condition, value + side * length)
+                        .map_or(f64::NAN, |margin| margin * value / length)
+                });
+                agree(own - below, above - own)
+            }
+            Binding::Optimum => true,
+        };
+        let length =
+            CUTS.map(length).into_iter().find(is_straight).unwrap_or(length(CUTS[CUTS.len() - 1]));
+        let (balance, slope) =
+            self.balance(binding, value, length).filter(|(_, slope)| slope.is_normal())?;
+        let beside = |side: &Side| {
+            let moved = problem.moved_to(&side.given);
+            let (own, own_slope) = match binding {
+                Binding::Condition(condition) => (self.on(&moved).margin(condition, value)?, slope),
+                // A whole number is beside the true optimum, so a change in the cost's scale would
+                // pass for a move if the slope did not follow it.
+                Binding::Optimum => self.on(&moved).balance(binding, value, length)?,
+            };
+            Some(vec![Some(balance / slope - own / own_slope)])
+        };
+        let slopes =
+            problem.study.slopes(&problem.given_with(value), name, share, 1, beside).pop()?;
+        Some(ranked(name, slopes, warnings))
     }
 
     /// g at `value`, and its slope against the logarithm of the unknown.
