@@ -118,9 +118,11 @@ impl Grid {
         }
     }
 
-    /// Keeps only the first point.
-    pub fn pin(&mut self) {
-        (self.fixed, self.axes) = (self.point(0), Vec::new());
+    /// Fixes a swept parameter at its first value.
+    pub fn pin(&mut self, name: &str) {
+        for axis in self.axes.extract_if(.., |axis| axis.name == name) {
+            self.fixed.set(axis.name, axis.values[0].clone());
+        }
     }
 
     /// Takes out a parameter, and whatever says the same in another way.

@@ -1,7 +1,7 @@
 //! Studies that are derived from one, to show more than it asks for.
 
-use super::Study;
 use super::file::sweep::Axis;
+use super::{Row, Study};
 use crate::spec::{Method, Name, Quantity, Value};
 
 /// The steps of a sweep around a value, and the grains that it reaches on each side at least.
@@ -35,20 +35,38 @@ impl Study {
 
     /// The study with each sweep cut down to its middle value.
     pub(crate) fn at_middle(&self) -> Self {
+        self.cut_down(|_| None)
+    }
+
+    /// The same at the values that a row has.
+    pub(crate) fn at_point_of<'a>(&'a self, row: &'a Row) -> Self {
+        self.cut_down(|name| row.parameters.get(name))
+    }
+
+    fn cut_down<'a>(&'a self, chosen: impl Fn(&str) -> Option<&'a Value>) -> Self {
         let mut study = Self { tables: Vec::new(), ..self.clone() };
         for axis in self.grid.axes() {
+            let value = chosen(&axis.name).unwrap_or(&axis.values[(axis.values.len() - 1) / 2]);
             study.grid.replace(Axis {
-                values: vec![axis.values[(axis.values.len() - 1) / 2].clone()],
-                ..axis.clone()
+                name: axis.name.clone(),
+                values: vec![value.clone()],
+                is_log: axis.is_log,
             });
         }
         study
     }
 
-    /// The study with each sweep's first value for a plain parameter.
-    pub(crate) fn pinned(&self) -> Self {
+    /// Whether a row is at the first value of each sweep, but for what was `solved` for.
+    pub(crate) fn is_at(&self, row: &Row, solved: &[Name]) -> bool {
+        self.sweeps().all(|(name, values)| {
+            solved.contains(name) || row.parameters.get(name) == values.first()
+        })
+    }
+
+    /// The study with a swept parameter at its first value.
+    pub(crate) fn pinned(&self, name: &str) -> Self {
         let mut study = self.aside();
-        study.grid.pin();
+        study.grid.pin(name);
         study
     }
 
@@ -59,7 +77,7 @@ impl Study {
         study.grid.remove(&self.grid.parameter(name).ok().filter(|_| !values.is_empty())?.0, name);
         let is_single = values.len() == 1;
         study.grid.replace(Axis { name: name.clone(), values, is_log: false });
-        Some(if is_single { study.pinned() } else { study })
+        Some(if is_single { study.pinned(name) } else { study })
     }
 
     /// The same for the valid values from `reach` times under the one in effect to as many times over.

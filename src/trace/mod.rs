@@ -60,6 +60,9 @@ pub struct Trace {
     /// What messages and titles call it.
     pub(crate) name: String,
     pub(crate) warnings: Vec<String>,
+    /// The paths and the options that it was read with.
+    pub(crate) paths: Vec<String>,
+    pub(crate) options: Vec<(&'static str, Option<String>)>,
     /// The header that each role was read from.
     columns: Vec<(Role, String)>,
     /// In order of time.

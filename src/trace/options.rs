@@ -116,6 +116,31 @@ impl TraceOptions {
         self
     }
 
+    /// Each option that was given, with its value if it takes one.
+    pub(super) fn given(&self) -> Vec<(&'static str, Option<String>)> {
+        let pairs = |name: &'static str, all: &[(String, String)]| {
+            all.iter()
+                .map(|(key, value)| (name, Some(format!("{key}={value}"))))
+                .collect::<Vec<_>>()
+        };
+        let time = |given: &Option<Input>| given.as_ref().map(Input::to_string);
+        let single = [
+            ("time_format", self.time_format.clone()),
+            ("time_zone", self.time_zone.clone()),
+            ("duration_unit", self.duration_unit.clone()),
+            ("no_zone", self.no_zone.as_ref().map(|ids| ids.join(","))),
+            ("min_stay", time(&self.min_stay)),
+            ("max_gap", time(&self.max_gap)),
+            ("lost_after", time(&self.lost_after)),
+            ("zone", self.zone.clone()),
+        ];
+        let single = single
+            .into_iter()
+            .filter(|(_, value)| value.is_some())
+            .chain(self.is_pool.then_some(("pool", None)));
+        [pairs("column", &self.columns), pairs("event", &self.events), single.collect()].concat()
+    }
+
     pub(super) fn layout(&self) -> Result<Layout> {
         if self.is_pool && self.zone.is_some() {
             return Err(Error::new(format!(

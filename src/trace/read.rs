@@ -26,7 +26,11 @@ impl Trace {
     /// # Errors
     /// If a file cannot be read, an option is not valid, or the rows leave their meaning open.
     pub fn read(paths: &[impl AsRef<Path>], options: &TraceOptions) -> Result<Self> {
-        Self::of(&Sources::find(paths)?, options)
+        let trace = Self::of(&Sources::find(paths)?, options)?;
+        Ok(Self {
+            paths: paths.iter().map(|path| path.as_ref().display().to_string()).collect(),
+            ..trace
+        })
     }
 
     /// Reads the bytes of one such file. Messages call it `name`.
@@ -55,7 +59,7 @@ impl Trace {
         if options.is_pool {
             trace.pool();
         }
-        Ok(trace)
+        Ok(Self { options: options.given(), ..trace })
     }
 
     fn with_layout(sources: &Sources<'_>, layout: &Layout, progress: Progress) -> Result<Self> {
@@ -86,6 +90,8 @@ impl Trace {
             has_departures,
             overdue_after,
             clock: layout.time_zone.clone().unwrap_or_default(),
+            paths: Vec::new(),
+            options: Vec::new(),
             are_hours_shifted: reading.clock.has_shifted_times
                 && !is_local
                 && layout.time_zone.is_none(),

@@ -25,7 +25,7 @@ fn it_has_the_question_the_answer_and_what_they_rest_on() {
         "What must capacity (records that the register holds) be, so that p_overflow (chance of more users than records) is at most 10%?",
         "The answer is capacity = 1041 (the smallest that holds), where p_overflow is 9.5",
         "Users arrive at random",
-        "users 1000 given",
+        "users 1000 the model file",
         "metric published exact simulation",
         "On both sides of the answer",
         "elasticity, by exact",
@@ -48,11 +48,7 @@ fn every_warning_is_on_the_page_and_so_is_a_failure() {
         "no solution",
     );
     let text = text_of(&folder.read("anchor.html"));
-    assert!(
-        text.contains("No value in the range") && text.contains("no solution"),
-        "{}",
-        run.stderr
-    );
+    assert!(text.contains("found no value") && text.contains("no solution"), "{}", run.stderr);
     let run = folder.expect("report anchor --set cmr=2", 0, "warning");
     let text = text_of(&folder.read("anchor.html")).replace("&gt;", ">");
     assert!(
@@ -128,7 +124,8 @@ fn a_trace_gives_the_load_the_fit_and_the_size_both_ways() {
     );
     for words in [
         &both,
-        "On the trace itself it is capacity",
+        "On the trace itself, capacity is",
+        "model.toml trace.csv --zone=gym -o",
         "Load in zone gym",
         "KS distance",
         "Through the period",
@@ -143,4 +140,24 @@ fn it_writes_nothing_but_a_page() {
     folder.expect("report anchor -o page.pdf", 2, "a report is a .html file");
     folder.expect("report m.html", 2, "it is the input");
     folder.expect("report anchr", 2, "did you mean");
+}
+
+#[test]
+fn the_trace_is_held_against_each_point_and_a_gap_is_told() {
+    let folder = Folder::with("trace.csv", roamcost::Catalog::starter("trace").unwrap());
+    let flags = "--zone gym --for capacity --where 'alpha >= 99%' --sweep policy=random,reject";
+    let text = text_of(&page(&folder, &format!("overflow trace.csv {flags} --sweep users=50,60")));
+    for row in folder.json(&format!("replay trace.csv --model overflow {flags}"))["rows"]
+        .as_array()
+        .unwrap()
+    {
+        let place = format!(
+            "policy = {} and users = 60 capacity = ",
+            row["parameters"]["policy"].as_str().unwrap()
+        );
+        let on_trace = text.split(&place).nth(1).unwrap().split(' ').nth(3).unwrap();
+        assert_eq!(on_trace, row["parameters"]["capacity"].to_string());
+    }
+    assert!(text.contains("is far from the trace's"));
+    assert!(text_of(&page(&folder, "anchor trace.csv")).contains("rests on the model file alone"));
 }

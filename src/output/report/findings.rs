@@ -1,7 +1,7 @@
 //! The runs that a report is made from.
 
 use super::sentences;
-use crate::error::{ErrorKind, Result};
+use crate::error::{ErrorKind, Result, option};
 use crate::sim::{Memo, Simulation};
 use crate::spec::Method;
 use crate::study::{Data, Results, Row, Study, keys};
@@ -12,6 +12,9 @@ const MOST_ANSWERS: usize = 4;
 
 /// A simulation that nobody asked for stops after this many events, unless the study sets a limit.
 const EVENTS: u64 = 300_000_000;
+
+/// It is left out if it needs more bytes than this, since merely filling so large a model takes long.
+const BYTES: f64 = 374e6;
 
 /// The parts of the progress: the study itself, its middle point, and its plots.
 const PARTS: usize = 3;
@@ -28,6 +31,8 @@ pub(super) struct Findings {
     pub sensed: Option<Results>,
     pub points: Vec<Point>,
     pub warnings: Warnings,
+    /// Whether the methods are held against a simulation.
+    simulates: bool,
 }
 
 /// Every method at one point.
@@ -83,12 +88,37 @@ impl Findings {
             results.highlighted.clone_from(&metrics);
         }
         let (mut middle, mut warnings) = (study.at_middle(), Warnings::default());
-        warnings.take(&results);
-        if middle.simulation.max_events == Simulation::default().max_events {
-            middle.simulation.max_events = EVENTS;
+        let is_answered = |row: &Row| middle.is_at(row, &results.solved);
+        if !results.rows.iter().any(is_answered)
+            && let Some(row) = results.rows.get(results.rows.len() / 2)
+        {
+            middle = study.at_point_of(row);
         }
-        let mut findings =
-            Self { study, middle, metrics, results, sensed: None, points: Vec::new(), warnings };
+        warnings.take(&results);
+        let mut simulates = study.model.methods.contains(&Method::Simulation);
+        if simulates
+            && is_analytic
+            && middle.simulation.max_events == Simulation::default().max_events
+        {
+            middle.simulation.max_events = EVENTS;
+            simulates = middle.simulation_size().is_ok_and(|bytes| bytes <= BYTES);
+            warnings.0.extend((!simulates).then(|| {
+                format!(
+                    "the report lacks a simulation, since the model is large; {} asks for one",
+                    option("max_events")
+                )
+            }));
+        }
+        let mut findings = Self {
+            study,
+            middle,
+            metrics,
+            results,
+            sensed: None,
+            points: Vec::new(),
+            warnings,
+            simulates,
+        };
         match findings.study.questions.is_empty() {
             _ if findings.study.model.methods == [Method::Simulation] => {}
             true => findings.compare_as_given()?,
@@ -97,14 +127,10 @@ impl Findings {
         Ok(findings)
     }
 
-    fn simulates(&self) -> bool {
-        self.study.model.methods.contains(&Method::Simulation)
-    }
-
     fn compare_as_given(&mut self) -> Result<()> {
         let mut study = self.middle.clone();
         (study.metrics, study.simulation.by_hour) = (self.metrics.clone(), false);
-        let simulated = if self.simulates() {
+        let simulated = if self.simulates {
             self.warnings.run("a simulation", study.simulate())?
         } else {
             None
@@ -122,7 +148,7 @@ impl Findings {
         let mut sensing = self.middle.clone();
         sensing.add_sensitivity();
         let mut verifying = sensing.clone();
-        verifying.questions.iter_mut().for_each(|question| question.verify = self.simulates());
+        verifying.questions.iter_mut().for_each(|question| question.verify |= self.simulates);
         let solved = match is_searched_by_simulation {
             // Searching again would cost as much again, and give no sensitivities.
             true => Some(self.results.clone()),
@@ -132,11 +158,7 @@ impl Findings {
             },
         };
         let Some(solved) = solved else { return Ok(()) };
-        let is_in_middle = |row: &&Row| {
-            self.middle.sweeps().all(|(name, values)| {
-                solved.solved.contains(name) || row.parameters.get(name) == values.first()
-            })
-        };
+        let is_in_middle = |row: &&Row| self.middle.is_at(row, &solved.solved);
         let answers =
             self.study.questions.iter().flat_map(|question| sentences::answers(&solved, question));
         for answer in answers.filter(is_in_middle).take(MOST_ANSWERS).collect::<Vec<_>>() {

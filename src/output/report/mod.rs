@@ -3,6 +3,7 @@
 mod findings;
 mod html;
 mod plots;
+mod recipe;
 mod sentences;
 mod trace;
 
@@ -16,11 +17,8 @@ use super::plot::labels::in_words;
 use super::{Page, reading, sensitivity};
 use crate::error::{Result, distinct, option};
 use crate::spec::{Method, Name, Parameter, Value};
-use crate::study::Study;
 use crate::study::fitted::Fit;
-
-/// A larger file that the model names is not put in the page.
-const LONGEST_ATTACHMENT: usize = 256 * 1024;
+use crate::study::{Study, told};
 
 /// A page that holds a study's question, its answer, and all that they rest on. It loads nothing.
 #[derive(Clone, Debug)]
@@ -74,9 +72,12 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
     let (mut page, model) = (Html::default(), &study.model);
     let title = findings.results.title.as_deref().unwrap_or(model.title);
     page.element("h1", title);
-    let source =
-        if model.source.is_empty() { String::new() } else { format!(", after {}", model.source) };
-    page.element("p.aside", &format!("The model is “{}”{source}.", model.title));
+    if !model.source.is_empty() {
+        page.element(
+            "p.aside",
+            &format!("The model is “{}”, after {}.", model.title, model.source),
+        );
+    }
     page.section("The answer", answers(&findings, traced.as_ref()));
     page.element("h2", "Warnings");
     match warnings.is_empty() {
@@ -92,7 +93,7 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
     page.section("The methods side by side", methods(&findings));
     page.section("Plots", plots);
     page.section("Sensitivities: what matters most", sensitivities);
-    page.section("To repeat it", recipe(study, fit));
+    page.section("To repeat it", recipe::of(study, fit.map(|fit| &fit.trace)));
 
     let failures = findings.results.failures.clone();
     warnings.retain(|warning| !failures.contains(warning));
@@ -124,7 +125,10 @@ fn answers(findings: &Findings, traced: Option<&Traced>) -> Html {
         html.element("p.answer", &answer);
     }
     if !results.rows.is_empty() && !results.failures.is_empty() {
-        html.element("p.warnings", "A target is not met everywhere. The warnings say where.");
+        html.element(
+            "p.warnings",
+            "Not every question has an answer that holds everywhere. The warnings say where.",
+        );
     } else if !results.rows.is_empty() && findings.sensed.iter().any(|run| !run.failures.is_empty())
     {
         html.element(
@@ -148,22 +152,26 @@ fn assumptions(findings: &Findings) -> Html {
     let swept = study
         .sweeps()
         .filter(|(name, _)| !results.solved.contains(name))
-        .map(|(name, values)| line(name, crate::study::told(values), "swept"));
-    // A parameter that one question solves for is given to the others.
-    let unknown = |name: &Name| {
-        study.questions.iter().all(|question| question.name == *name) && !study.questions.is_empty()
+        .map(|(name, values)| line(name, told(values), "the sweep"));
+    // A value that a search takes the place of is no assumption.
+    let is_used = |(name, value): &&(Name, Value)| {
+        results.rows.is_empty()
+            || results.rows.iter().any(|row| {
+                row.parameters.get(name) == Some(value)
+                    && row.question.as_ref().is_none_or(|question| question.name != *name)
+            })
     };
     let given = study
         .given()
         .iter()
-        .filter(|(name, _)| !unknown(name))
-        .map(|(name, value)| line(name, value.to_string(), "given"));
+        .filter(is_used)
+        .map(|(name, value)| line(name, value.to_string(), "the model file"));
     let is_default = |(name, _): &&(Name, Value)| study.given().get(name).is_none();
     let defaults = results
         .shared()
         .filter(is_default)
-        .map(|(name, value)| line(name, value.to_string(), "default"));
-    page.table(["parameter", "value", "from", "meaning"], swept.chain(given).chain(defaults));
+        .map(|(name, value)| line(name, value.to_string(), "the model"));
+    page.table(["parameter", "value", "set by", "meaning"], swept.chain(given).chain(defaults));
     html.page(&page);
     html
 }
@@ -253,26 +261,4 @@ fn sensitivities(findings: &mut Findings) -> Result<Html> {
     sensitivity::table(sensed, &mut page, false);
     html.page(&page);
     Ok(html)
-}
-
-fn recipe(study: &Study, fit: Option<&Fit>) -> Html {
-    let mut html = Html::default();
-    let trace = fit.map(|fit| format!(" {}", fit.trace.name)).unwrap_or_default();
-    let by = if study.simulation.by_hour { " --by hour" } else { "" };
-    let flags = if fit.is_some() { ", with the flags that the trace was read with," } else { "" };
-    let version = env!("CARGO_PKG_VERSION");
-    html.element("p", &format!("Save this model file as model.toml, and run “roamcost report model.toml{trace}{by} -o page.html”{flags} in version {version} or later."));
-    html.element("pre", &study.to_toml());
-    for file in study.attachments() {
-        match file.text.len() {
-            ..=LONGEST_ATTACHMENT => {
-                html.folded(&format!("It needs {} beside it", file.name), &file.text)
-            }
-            _ => html.element(
-                "p",
-                &format!("It needs {} beside it, which is too long for this page.", file.name),
-            ),
-        }
-    }
-    html
 }

@@ -1,17 +1,17 @@
 //! Questions and answers in sentences.
 
-use crate::math::digits::{readable, rounded};
+use crate::math::digits::rounded;
 use crate::models::Model;
 use crate::output::pivot::key_text;
 use crate::output::plot::labels::in_words;
 use crate::output::reading;
-use crate::spec::{Method, Parameter, Scale};
-use crate::study::{Query, Results, Row};
+use crate::spec::{Method, Name, Parameter, Scale};
+use crate::study::{Query, Results, Row, keys};
 
 const DIGITS: usize = 4;
 
-/// Shares between these read best in percent.
-const PERCENT: std::ops::Range<f64> = 1e-4..0.9999;
+/// Shares from this one up read best in percent.
+const LEAST_PERCENT: f64 = 1e-4;
 
 /// More answers than this are told by their range.
 const MOST_LISTED: usize = 3;
@@ -49,10 +49,11 @@ fn value(results: &Results, row: &Row, name: &str) -> String {
         .metric(name)
         .filter(|_| row.estimate(name).is_none_or(|found| found.low == found.high))
     {
-        Some(share) if scale == Some(Scale::Share) && PERCENT.contains(&share) => {
-            format!("{}%", rounded(100.0 * share, DIGITS))
+        Some(share) if scale == Some(Scale::Share) && share >= LEAST_PERCENT => {
+            // Near 1 it keeps two digits of what is missing.
+            let nines = if share < 1.0 { -(1.0 - share).log10().floor() } else { 0.0 };
+            format!("{}%", rounded(100.0 * share, DIGITS.max(nines as usize + 1)))
         }
-        Some(share) if scale == Some(Scale::Share) && share >= PERCENT.end => readable(share),
         Some(number) => rounded(number, DIGITS),
         None => reading::cell(row, name),
     };
@@ -62,7 +63,11 @@ fn value(results: &Results, row: &Row, name: &str) -> String {
 /// "users = 30 and policy = lru", or nothing if there is no sweep.
 pub(super) fn place(results: &Results, row: &Row) -> String {
     let keys = results.keys.iter().filter(|key| !results.solved.contains(key));
-    in_words(keys.map(|key| format!("{key} = {}", key_text(row, key))))
+    let one = |key: &Name| match key_text(row, key) {
+        hour if key == keys::HOUR => format!("hour {hour} from the start of the period"),
+        value => format!("{key} = {value}"),
+    };
+    in_words(keys.map(one))
 }
 
 fn at(results: &Results, row: &Row) -> String {
@@ -73,7 +78,7 @@ fn at(results: &Results, row: &Row) -> String {
 }
 
 /// "alpha is 99%", or "alpha runs from … to …".
-fn extent(results: &Results, rows: &[&Row], name: &str) -> Option<String> {
+pub(super) fn extent(results: &Results, rows: &[&Row], name: &str) -> Option<String> {
     let height = |row: &Row| row.reading(name).map_or(f64::NAN, |found| found.value);
     let least = rows.iter().min_by(|a, b| height(a).total_cmp(&height(b)))?;
     let most = rows.iter().max_by(|a, b| height(a).total_cmp(&height(b)))?;
@@ -98,7 +103,7 @@ pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row
 pub(super) fn answer(results: &Results, question: &Query) -> String {
     let (rows, name) = (answers(results, question), &question.name);
     let Some(first) = rows.first() else {
-        return "No value in the range that was searched will do; the warnings say how near it came.".into();
+        return "The search found no value that will do. The warnings say why.".into();
     };
     let methods = in_words(crate::error::distinct(rows.iter().map(|row| by(row.method))));
     if rows.len() > MOST_LISTED

@@ -5,10 +5,11 @@ use super::html::Html;
 use super::sentences;
 use crate::error::{Result, excerpt};
 use crate::models::Fitting;
+use crate::output::pivot::key_text;
 use crate::output::{Page, fit, plot, reading};
-use crate::study::fitted::Fit;
-use crate::study::{Query, Results};
-use crate::trace::Summary;
+use crate::study::fitted::{APART, Fit};
+use crate::study::{Query, Results, Row, Study, keys};
+use crate::trace::{Summary, Trace};
 
 pub(super) struct Traced {
     /// The trace's measurements, with their pictures.
@@ -17,88 +18,130 @@ pub(super) struct Traced {
     replay: Option<(Results, String)>,
 }
 
+/// The study on a trace, without the sweeps of what a trace settles, such as its users.
+fn replay(study: &Study, trace: &Trace) -> Result<Results> {
+    match if study.questions.is_empty() { study.replay(trace) } else { study.solve_on(trace) } {
+        Ok(mut results) => {
+            // That the trace takes the place of the model's traffic is the point here, and no warning.
+            results.warnings.retain(|warning| {
+                results.rows.iter().all(|row| !row.parameters.warnings.contains(warning))
+            });
+            Ok(results)
+        }
+        Err(why) => {
+            match study.sweeps().find(|(name, _)| why.parameters().iter().any(|own| own == *name)) {
+                Some((name, _)) => replay(&study.pinned(name), trace),
+                None => Err(why),
+            }
+        }
+    }
+}
+
 impl Traced {
     pub fn of(fit: &Fit, findings: &mut Findings) -> Result<Self> {
         let (study, warnings, mut trace) =
             (&findings.study, &mut findings.warnings, fit.trace.clone());
         warnings.0.extend_from_slice(fit.warnings());
         // A register's model is of one zone, so it is the busiest that it is held against.
-        let is_narrowed =
-            fit.summary.zones > 1 && matches!(study.model.fitting, Some(Fitting::Register));
-        let zone = is_narrowed
-            .then(|| trace.narrow(&fit.summary.busiest.0).map(|()| Summary::of(&trace)))
-            .transpose()?;
-        let mut load = Html::default();
-        let figure = plot::fit::figure(zone.as_ref().unwrap_or(&fit.summary), &mut warnings.0);
+        let (zones, busiest) = (fit.summary.zones, &fit.summary.busiest.0);
+        let is_narrowed = zones > 1 && matches!(study.model.fitting, Some(Fitting::Register));
+        let zone =
+            is_narrowed.then(|| trace.narrow(busiest).map(|()| Summary::of(&trace))).transpose()?;
+        let (summary, mut load) = (zone.as_ref().unwrap_or(&fit.summary), Html::default());
+        let which =
+            if is_narrowed { format!(", the busiest of its {zones} zones") } else { String::new() };
+        load.element("p", &format!("All of this is measured from {}{which}.", summary.subject()));
+        let figure = plot::fit::figure(summary, &mut warnings.0);
         warnings
             .spare("the picture of the trace", figure)?
             .iter()
             .try_for_each(|figure| load.figure(figure))?;
-        load.element("h3", &format!("Measured from {}", fit.summary.subject()));
-        load.page(&fit::as_page(&fit.summary, fit.backtest.as_ref()));
+        load.page(&fit::as_page(summary, None));
 
-        // A trace has its own users and rates, so only a study of whole schemes can keep its sweep.
-        let played =
-            if study.model.fitting.is_some() { findings.middle.pinned() } else { study.aside() };
-        let run = || {
-            let mut results = if played.questions.is_empty() {
-                played.replay(&trace)
-            } else {
-                played.solve_on(&trace)
-            }?;
-            // That the trace takes the place of the model's traffic is the point here, and no warning.
-            results.warnings.retain(|warning| {
-                results.rows.iter().all(|row| !row.parameters.warnings.contains(warning))
-            });
-            Ok(results)
-        };
-        let replay = if study.model.replay.is_some() {
-            warnings.run("the replay of the trace", run())?
-        } else {
-            None
-        };
+        if study.model.replay.is_none() {
+            warnings.0.push(format!(
+                "`{}` cannot replay a trace, so the answer rests on the model file alone; `fit` writes one from the trace",
+                study.model.name
+            ));
+            return Ok(Self { load, replay: None });
+        }
         let name = if is_narrowed {
-            format!("the trace itself (its busiest zone, {})", excerpt(&fit.summary.busiest.0))
+            format!("the trace itself (its busiest zone, {})", excerpt(busiest))
         } else {
             "the trace itself".into()
         };
-        Ok(Self { load, replay: replay.map(|results| (results, name)) })
+        let replay = warnings.run("the replay of the trace", replay(&study.aside(), &trace))?;
+        let traced = Self { load, replay: replay.map(|results| (results, name)) };
+        let gaps =
+            study.questions.iter().filter_map(|question| traced.gap(&findings.results, question));
+        findings.warnings.0.extend(gaps);
+        Ok(traced)
+    }
+
+    /// Each of the model's answers, with the trace's at the same values of what the replay sweeps.
+    fn pairs<'a>(&'a self, model: &'a Results, question: &Query) -> Vec<(&'a Row, Vec<&'a Row>)> {
+        let Some((replay, _)) = &self.replay else { return Vec::new() };
+        let swept =
+            || replay.keys.iter().filter(|key| !replay.solved.contains(key) && *key != keys::HOUR);
+        let on_trace = sentences::answers(replay, question);
+        let beside = |own: &Row| {
+            on_trace
+                .iter()
+                .copied()
+                .filter(|row| swept().all(|key| key_text(row, key) == key_text(own, key)))
+                .collect()
+        };
+        sentences::answers(model, question).into_iter().map(|own| (own, beside(own))).collect()
+    }
+
+    /// A warning, if no answer of the model is near the trace's.
+    fn gap(&self, model: &Results, question: &Query) -> Option<String> {
+        let value = |row: &Row| row.parameter(&question.name).unwrap_or(f64::NAN);
+        let pairs = self.pairs(model, question);
+        let mut gaps = pairs
+            .iter()
+            .flat_map(|(own, others)| {
+                others.iter().map(|other| (value(own) / value(other) - 1.0).abs())
+            })
+            .peekable();
+        (gaps.peek().is_some() && gaps.all(|gap| gap > APART)).then(|| {
+            format!("the model's `{}` is far from the trace's: its parameters are not those of this trace, or it fits it badly", question.name)
+        })
     }
 
     /// What the trace itself answers, to follow the model's answer.
     pub fn sentence(&self, question: &Query) -> Option<String> {
         let (results, name) = self.replay.as_ref()?;
-        Some(format!("On {name} it is {}.", values(results, question)))
+        let extent =
+            sentences::extent(results, &sentences::answers(results, question), &question.name);
+        Some(format!("On {name}, {}.", extent.unwrap_or_else(|| "the search found none".into())))
     }
 
     /// Each answer by the model and on the trace; or with no question, the replay's own results.
     pub fn both_ways(&self, findings: &Findings) -> Html {
-        let (mut html, mut page) = (Html::default(), Page::default());
+        let (mut html, mut page, model) = (Html::default(), Page::default(), &findings.results);
         let Some((replay, name)) = &self.replay else { return html };
-        html.element("p", "A replay runs the recorded events through the system itself, and assumes nothing about them. \
-            Where it differs from the model, trust it for this traffic, and use the model to ask what if.");
-        let model = findings.sensed.as_ref().unwrap_or(&findings.results);
-        let line = |question: &Query| {
-            vec![question.label.clone(), values(model, question), values(replay, question)]
-        };
-        page.table(
-            ["question", "by the model", &format!("on {name}")],
-            findings.study.questions.iter().map(line),
-        );
-        if findings.study.questions.is_empty() {
-            page = reading::results(replay);
-        }
-        html.page(&page);
+        html.element("p", "A replay runs the recorded events through the system itself, so it is the one to trust \
+            for the traffic that was recorded. The model has the parameters under Assumptions, and can ask what if.");
+        let lines = findings.study.questions.iter().flat_map(|question| {
+            let value =
+                |row: &Row| format!("{} = {}", question.name, reading::cell(row, &question.name));
+            self.pairs(model, question).into_iter().map(move |(own, others)| {
+                let others: Vec<String> = others.into_iter().map(value).collect();
+                vec![
+                    question.label.clone(),
+                    sentences::place(model, own),
+                    value(own),
+                    others.join("; "),
+                ]
+            })
+        });
+        page.table(["question", "at", "by the model", &format!("on {name}")], lines);
+        html.page(&if findings.study.questions.is_empty() {
+            reading::results(replay)
+        } else {
+            page
+        });
         html
     }
-}
-
-/// "capacity = 113".
-fn values(results: &Results, question: &Query) -> String {
-    let each = sentences::answers(results, question)
-        .into_iter()
-        .map(|row| format!("{} = {}", question.name, reading::cell(row, &question.name)));
-    Some(each.collect::<Vec<_>>().join("; "))
-        .filter(|all| !all.is_empty())
-        .unwrap_or_else(|| "out of reach".into())
 }

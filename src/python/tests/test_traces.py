@@ -37,4 +37,4 @@ def test_a_missing_file_is_an_error_of_its_kind():
 
 
 def test_a_fit_reports_the_size_both_ways(sessions):
-    assert "On the trace itself it is capacity = 6." in roamcost.fit(sessions).report().html
+    assert "On the trace itself, capacity is 6." in roamcost.fit(sessions).report().html

@@ -9,7 +9,7 @@ use crate::trace::{Profile, Rhythm, Summary, Trace};
 /// A fuller profile is tried if the two sizes are further apart than this share of the trace's, and
 /// there is a warning if they end further apart than that.
 const CLOSE: f64 = 0.07;
-const APART: f64 = 0.1;
+pub(crate) const APART: f64 = 0.1;
 
 /// A zone with fewer stays than this is given those of all zones.
 const FEWEST_STAYS: usize = 30;

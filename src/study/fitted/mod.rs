@@ -5,6 +5,7 @@ mod file;
 mod register;
 mod stays;
 
+pub(crate) use backtest::APART;
 pub use backtest::Backtest;
 pub use file::ModelFile;
 

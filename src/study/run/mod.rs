@@ -117,7 +117,7 @@ impl Study {
     }
 
     /// The most memory that simulating one point takes. Every point is validated before any is run.
-    pub(super) fn simulation_size(&self) -> Result<f64> {
+    pub(crate) fn simulation_size(&self) -> Result<f64> {
         (0..self.grid.points()?).try_fold(0.0, |most: f64, index| {
             let size = self.grid.case(index)?.0.simulation_size(&self.simulation);
             Ok(most.max(size.map_err(|error| self.grid.locate(error))?))
