@@ -20,6 +20,11 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
 
 /// Reads a whole text file of at most `limit_mib` MiB once unpacked, with every line ending as `\n`.
 pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
+    read_guessing(path, limit_mib).map(|(text, _)| text)
+}
+
+/// The same, and whether it was taken for Windows-1252, which any other code page would pass for.
+pub(crate) fn read_guessing(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
     let limit = limit_mib << 20;
     let mut bytes = Vec::new();
     File::open(path)
@@ -36,7 +41,8 @@ pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
     if text.contains('\0') {
         return Err(Error::io("read", path, "it is not a text file"));
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    let is_guess = marked_encoding(&bytes).is_none() && std::str::from_utf8(&bytes).is_err();
+    Ok((text.replace("\r\n", "\n").replace('\r', "\n"), is_guess))
 }
 
 /// A file too large to hold, as UTF-8 or Windows-1252, with every line ending as `\n`.

@@ -65,6 +65,7 @@ pub struct Study {
     /// What to know of how the study was set up. Every result repeats it.
     pub(crate) warnings: Vec<String>,
     is_by_zone: bool,
+    is_encoding_guessed: bool,
     has_sensitivity: bool,
     grid: grid::Grid,
     /// What it was when it had just been read, if it came from a file.
@@ -94,9 +95,10 @@ impl Study {
             return Err(names::unknown("model or file", &typed, &known.collect::<Vec<_>>()));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
-        let mut study = file::read(&typed, &text::read(path, MAX_FILE_MIB)?, folder)?;
+        let (text, is_encoding_guessed) = text::read_guessing(path, MAX_FILE_MIB)?;
+        let mut study = file::read(&typed, &text, folder)?;
         study.grid.files.push(path.into());
-        Ok(study)
+        Ok(Self { is_encoding_guessed, ..study })
     }
 
     /// Its path, or the name of its bundled file or its model.
@@ -134,6 +136,7 @@ impl Study {
             questions: Vec::new(),
             warnings: Vec::new(),
             is_by_zone: false,
+            is_encoding_guessed: false,
             has_sensitivity: false,
             grid: grid::Grid::new(model),
             filed: None,

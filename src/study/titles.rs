@@ -121,6 +121,13 @@ impl Study {
         retitled(self.title.as_ref()?, &self.changes(solved))
     }
 
+    /// A warning for whatever hands the file's words on, if they may have been misread.
+    pub(crate) fn doubt_of_words(&self) -> Option<String> {
+        self.is_encoding_guessed.then(|| {
+            format!("{} is not UTF-8, so it is read as Windows-1252; if its words look wrong, save it as UTF-8", self.name)
+        })
+    }
+
     /// Makes a plot's words true of this study, in which `solved` are searched for. A caption may
     /// speak of anything, so any change takes it away.
     pub(crate) fn reword(

@@ -285,3 +285,15 @@ fn a_title_follows_a_new_question() {
         words("register-sizing --sweep users=30,60").contains("M/N is solved for: beta &gt;= 99%.")
     );
 }
+
+#[test]
+fn words_in_a_guessed_encoding_are_not_handed_on_in_silence() {
+    let text = "title = 'Zürich'\nmodel = 'anchor'\nsweep.cmr = [0.2, 0.4]";
+    let folder = Folder::with("old.toml", crate::common::windows_1252(text));
+    folder.write("new.toml", text);
+    for command in ["plot -y dcc_cost", "report"] {
+        let run = folder.expect(&format!("{command} old.toml -o -"), 0, "read as Windows-1252");
+        assert!(run.stdout.contains("Zürich"));
+        assert_eq!(folder.expect(&format!("{command} new.toml -o -"), 0, "").stderr, "");
+    }
+}

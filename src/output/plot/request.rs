@@ -178,7 +178,7 @@ impl Plot {
 
     /// The study with these plots for its own.
     pub(in crate::output) fn apply(&self, mut study: Study) -> Result<Study> {
-        self.choose_methods(&mut study);
+        self.prepare(&mut study);
         if self.x.is_some() || self.names_values() {
             let swept: Vec<Name> = study.sweeps().map(|(name, _)| name.clone()).collect();
             let mut plot = self.table(
@@ -247,7 +247,9 @@ impl Plot {
         Ok(study)
     }
 
-    fn choose_methods(&self, study: &mut Study) {
+    /// What any picture of a study needs: the methods asked for, and a word on its text.
+    fn prepare(&self, study: &mut Study) {
+        study.warnings.extend(study.doubt_of_words());
         if let [first, ..] = self.methods[..] {
             study.methods.clone_from(&self.methods);
             study.questions.iter_mut().for_each(|question| question.method = Some(first));
@@ -258,7 +260,7 @@ impl Plot {
     fn sensed(&self, study: &Study) -> Result<Results> {
         self.layout.check()?;
         let mut study = study.at_middle();
-        self.choose_methods(&mut study);
+        self.prepare(&mut study);
         study.add_sensitivity();
         let named: Vec<Name> =
             self.y.iter().map(|typed| study.value_named(typed)).collect::<Result<_>>()?;

@@ -94,6 +94,7 @@ impl Findings {
         {
             middle = study.at_point_of(row);
         }
+        warnings.0.extend(study.doubt_of_words());
         warnings.take(&results);
         let mut simulates = study.model.methods.contains(&Method::Simulation);
         if simulates
