@@ -114,7 +114,8 @@ fn its_register_builds_and_answers() -> Result<(), Error> {
     );
     assert_eq!(exact.p_displaced().map(|chance| 1.0 - chance), exact.alpha());
     assert!(paper.alpha_eq7().is_some() && exact.affected_call_share() < exact.p_affected());
-    assert!(register.approximate()?.alpha().is_some() && exact.p_overflow().is_some());
+    let released = Overflow::builder().build()?;
+    assert!(released.approximate()?.alpha().is_some() && exact.p_overflow().is_some());
     assert!(register.simulate(&quick()?)?.get("beta").is_some());
 
     let classes = Overflow::builder().class("quiet", 0.5, 0.1).class("busy", 0.5, 10.0);
