@@ -25,7 +25,7 @@ fn it_has_the_question_the_answer_and_what_they_rest_on() {
         "What must capacity (records that the register holds) be, so that p_overflow (chance of more users than records) is at most 10%?",
         "The answer is capacity = 1041 (the smallest that holds), where p_overflow is 9.5",
         "Users arrive at random",
-        "users 1000 the model file",
+        "users 1000 file",
         "metric published exact simulation",
         "On both sides of the answer",
         "elasticity, by exact",

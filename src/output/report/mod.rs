@@ -152,7 +152,7 @@ fn assumptions(findings: &Findings) -> Html {
     let swept = study
         .sweeps()
         .filter(|(name, _)| !results.solved.contains(name))
-        .map(|(name, values)| line(name, told(values), "the sweep"));
+        .map(|(name, values)| line(name, told(values), "sweep"));
     // A value that a search takes the place of is no assumption.
     let is_used = |(name, value): &&(Name, Value)| {
         results.rows.is_empty()
@@ -165,12 +165,12 @@ fn assumptions(findings: &Findings) -> Html {
         .given()
         .iter()
         .filter(is_used)
-        .map(|(name, value)| line(name, value.to_string(), "the model file"));
+        .map(|(name, value)| line(name, value.to_string(), "file"));
     let is_default = |(name, _): &&(Name, Value)| study.given().get(name).is_none();
     let defaults = results
         .shared()
         .filter(is_default)
-        .map(|(name, value)| line(name, value.to_string(), "the model"));
+        .map(|(name, value)| line(name, value.to_string(), "model"));
     page.table(["parameter", "value", "set by", "meaning"], swept.chain(given).chain(defaults));
     html.page(&page);
     html
