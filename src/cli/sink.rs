@@ -55,7 +55,7 @@ impl Sink {
 /// The flags of a command that prints one table of results.
 #[derive(Args)]
 pub(super) struct Listing {
-    /// Listing only these metrics
+    /// Report only these metrics
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     metrics: Vec<String>,
     #[command(flatten)]
