@@ -1,7 +1,7 @@
 //! Maps, read back from their SVG.
 
 use crate::common::Folder;
-use crate::plots::text_of;
+use crate::plots::{lines, text_of};
 
 const PLANE: &str = "model = 'custom'\nparameters = { x = 0, y = 0, z = 1 }\n\
     sweep = { y = '0..1 points 4', x = '0..1 points 5' }\n\
@@ -13,27 +13,13 @@ fn drawn(arguments: &str) -> String {
 
 /// The corners of the bold lines, in shares of the frame.
 fn bold(svg: &str) -> Vec<(f64, f64)> {
-    let corners = |start: &str, has: &str| -> Vec<(f64, f64)> {
-        let lines = svg.lines().filter(|line| line.starts_with(start) && line.contains(has));
-        let points = lines.flat_map(|line| {
-            line.split("points=\"").nth(1).unwrap().split('"').next().unwrap().split_whitespace()
-        });
-        points
-            .map(|point| {
-                point
-                    .split_once(',')
-                    .map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap()))
-                    .unwrap()
-            })
-            .collect()
-    };
     // The frame's four sides are the last thin black lines before any colour bar, and the longest.
-    let thin = corners("<polyline", "stroke-width=\"4\"");
+    let thin = lines(svg, "stroke-width=\"4\"").concat();
     let long: Vec<_> =
         thin.chunks(2).filter(|ends| (ends[0].0 - ends[1].0).abs() > 500.0).flatten().collect();
     let (left, right, top, bottom) = (long[0].0, long[1].0, long[0].1, long[2].1);
     let share = |(x, y): (f64, f64)| ((x - left) / (right - left), (bottom - y) / (bottom - top));
-    corners("<polyline", "stroke-width=\"8\"").into_iter().map(share).collect()
+    lines(svg, "stroke-width=\"8\"").concat().into_iter().map(share).collect()
 }
 
 #[test]

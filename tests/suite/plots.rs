@@ -233,15 +233,24 @@ fn titles_and_captions_follow_overrides() {
     }
 }
 
+/// The corners of each line that has this in its markup.
+pub fn lines(svg: &str, has: &str) -> Vec<Vec<(f64, f64)>> {
+    let corner = |point: &str| {
+        point.split_once(',').map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap())).unwrap()
+    };
+    let corners = |line: &str| {
+        let points = line.split("points=\"").nth(1).unwrap().split('"').next().unwrap();
+        points.split_whitespace().map(corner).collect()
+    };
+    svg.lines()
+        .filter(|line| line.starts_with("<polyline") && line.contains(has))
+        .map(corners)
+        .collect()
+}
+
 /// How far down the picture each corner of the first line of this colour is.
 fn depths(svg: &str, colour: &str) -> Vec<f64> {
-    let line =
-        svg.lines().find(|line| line.starts_with("<polyline") && line.contains(colour)).unwrap();
-    let points = line.split("points=\"").nth(1).unwrap().split('"').next().unwrap();
-    points
-        .split_whitespace()
-        .map(|point| point.split_once(',').unwrap().1.parse().unwrap())
-        .collect()
+    lines(svg, colour)[0].iter().map(|corner| corner.1).collect()
 }
 
 #[test]
