@@ -57,7 +57,7 @@ impl Exhibits {
             exhibits.runs.push(results);
         }
         for (plot, &run) in study.plots.iter().zip(&runs) {
-            let results = &refined(study, plot, &kinds[run], exhibits.runs[run].clone())?;
+            let results = &refined(study, plot, &kinds[run], &exhibits.runs[run])?;
             let warnings = &mut exhibits.warnings;
             warnings.extend_from_slice(&results.warnings);
             let mut figure = Figure::of(plot, results, warnings)?;

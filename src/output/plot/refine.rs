@@ -1,5 +1,7 @@
 //! Computing more points where an analytic line bends, so that its knees are drawn as they are.
 
+use std::borrow::Cow;
+
 use super::chart::{Chart, Mark, Point};
 use super::lines::Lines;
 use crate::error::{Result, distinct};
@@ -20,12 +22,13 @@ const ROUNDS: usize = 5;
 const MOST_ADDED: (usize, usize) = (5, 120);
 
 /// The results with further rows for one plot. Where those cannot be had, it is drawn as it was.
-pub(super) fn refined(
+pub(super) fn refined<'a>(
     study: &Study,
     plot: &PlotTable,
     data: &Data,
-    mut results: Results,
-) -> Result<Results> {
+    results: &'a Results,
+) -> Result<Cow<'a, Results>> {
+    let mut results = Cow::Borrowed(results);
     let is_costly =
         *data != Data::Points && results.rows.iter().any(|row| row.method == Method::Simulation);
     let Some((_, values)) =
@@ -47,8 +50,9 @@ pub(super) fn refined(
         let more = study.analytic_along(&plot.x, &added).and_then(|study| study.data(data).ok());
         study.simulation.progress.go_on()?;
         let Some(more) = more else { break };
-        results.rows.extend(more.rows);
-        results.warnings = distinct(results.warnings.into_iter().chain(more.warnings));
+        let own = results.to_mut();
+        own.rows.extend(more.rows);
+        own.warnings = distinct(own.warnings.drain(..).chain(more.warnings));
     }
     Ok(results)
 }
