@@ -29,7 +29,7 @@ pub(super) fn results(results: &Results) -> Page {
 }
 
 pub(super) fn heading(results: &Results) -> String {
-    format!("{} ({})", results.title.as_deref().unwrap_or(results.model.title), results.model.name)
+    format!("{} ({})", results.shown_title(), results.model.name)
 }
 
 /// A metric or a parameter as it reads best, with its interval if it has one.

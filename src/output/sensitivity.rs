@@ -1,7 +1,8 @@
 //! Elasticities, ranked, for a reader.
 
 use super::Page;
-use super::pivot::{index_of, key_text};
+use super::pivot::key_text;
+use crate::input::names::unique;
 use crate::math::digits::rounded;
 use crate::spec::{Method, Name};
 use crate::study::{Results, Row};
@@ -29,11 +30,7 @@ pub(super) fn points(results: &Results) -> Vec<Vec<&Row>> {
 
 /// What one point's rows have sensitivities of.
 pub(super) fn subjects<'a>(point: &[&'a Row]) -> Vec<&'a Name> {
-    let mut names = Vec::new();
-    for (name, _) in point.iter().flat_map(|row| &row.sensitivity) {
-        index_of(&mut names, name);
-    }
-    names
+    unique(point.iter().flat_map(|row| &row.sensitivity).map(|(name, _)| name))
 }
 
 /// The most trusted of a point's methods for this result, and the parameters that move it by that.
@@ -51,12 +48,7 @@ pub(super) fn ranking<'a>(
 /// A line for each point, result and parameter, with the methods across.
 pub(super) fn table(results: &Results, page: &mut Page, has_bars: bool) {
     let (points, mut lines) = (points(results), Vec::new());
-    let keys: Vec<&str> = results
-        .keys
-        .iter()
-        .filter(|key| !results.solved.contains(key))
-        .map(AsRef::as_ref)
-        .collect();
+    let keys: Vec<&str> = results.swept().map(AsRef::as_ref).collect();
     for point in &points {
         for name in subjects(point) {
             let ranking = ranking(point, name).map(|(_, ranking)| ranking).unwrap_or_default();

@@ -154,6 +154,10 @@ impl Parameter {
         }
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.range().is_some_and(|range| range.is_whole)
+    }
+
     /// The values allowed, in words.
     pub fn allowed(&self) -> String {
         match self.kind {

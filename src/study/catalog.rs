@@ -143,7 +143,7 @@ impl ParameterInfo {
 
     /// Whether it is a whole number.
     pub fn is_whole(&self) -> bool {
-        self.0.range().is_some_and(|range| range.is_whole)
+        self.0.is_whole()
     }
 
     /// The words allowed, if it is a choice.

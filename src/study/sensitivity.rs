@@ -129,14 +129,8 @@ impl Study {
         };
         let of_one = |(name, value): &&(Name, Value)| {
             let own = value.quantity().filter(|own| own.value != 0.0)?;
-            let grain = case.grain(name).or(self
-                .grid
-                .parameter(name)
-                .ok()?
-                .0
-                .range()?
-                .is_whole
-                .then_some(1.0));
+            let (parameter, _) = self.grid.parameter(name).ok()?;
+            let grain = case.grain(name).or(parameter.is_whole().then_some(1.0));
             let (mut steps, mut slopes) = (vec![Vec::new(); count], vec![Slope::Broken; count]);
             for fine in CUTS.map(|cut| cut * step * own.value.abs()) {
                 let length = grain.map_or(fine, |grain| grain * (fine / grain).round().max(1.0));

@@ -2,6 +2,7 @@
 
 use super::grid::Grid;
 use super::{PlotTable, Query, Study};
+use crate::input::names::unique;
 use crate::spec::{Name, Quantity, Settings, Value};
 
 /// More values than this are told by their ends.
@@ -62,10 +63,7 @@ impl Study {
         });
         let Some(filed) = filed else { return Vec::new() };
         let (before, after) = (Ends::of(&filed.study.grid), Ends::of(&self.grid));
-        let mut names: Vec<&Name> = Vec::new();
-        for (name, _) in after.1[0].iter().chain(before.1[0].iter()) {
-            names.extend(Some(name).filter(|name| !names.contains(name)));
-        }
+        let names = unique(after.1[0].iter().chain(before.1[0].iter()).map(|(name, _)| name));
         let change = |name: &Name| {
             let (was, now, is_solved) =
                 (before.values(name), after.values(name), solved.contains(name));
@@ -154,8 +152,9 @@ impl Study {
         }
         let has_other_methods =
             self.filed.as_ref().is_some_and(|filed| filed.study.methods != self.methods);
-        let is_changed = is_otherwise_changed || has_other_methods || !self.changes(&[]).is_empty();
-        if plot.caption.take_if(|_| is_changed).is_some() {
+        let is_changed =
+            || is_otherwise_changed || has_other_methods || !self.changes(&[]).is_empty();
+        if plot.caption.take_if(|_| is_changed()).is_some() {
             self.warn("the file's caption is left out, since it was written for other parameters or methods");
         }
     }

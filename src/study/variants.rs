@@ -11,10 +11,7 @@ const LEAST_GRAINS: f64 = 3.0;
 impl Study {
     /// The least change in a parameter that shows at every point: 1 for a whole number, and 0 if any does.
     pub(crate) fn grain(&self, name: &str) -> f64 {
-        let is_whole = self
-            .grid
-            .parameter(name)
-            .is_ok_and(|(found, _)| found.range().is_some_and(|range| range.is_whole));
+        let is_whole = self.grid.parameter(name).is_ok_and(|(found, _)| found.is_whole());
         let points = 0..self.grid.points().unwrap_or(0);
         points
             .filter_map(|index| self.grid.case(index).ok()?.0.grain(name))

@@ -125,15 +125,10 @@ impl Axis {
             .filter(|quantity| quantity.value > 0.0)
             .min_by(|a, b| a.value.total_cmp(&b.value));
         let (unit, factor) = least.map_or((String::new(), 1.0), Quantity::unit);
-        let range = Parameter::find(&results.model.parameters, name)
-            .ok()
-            .and_then(|(found, _)| found.range());
+        let is_whole = Parameter::find(&results.model.parameters, name)
+            .is_ok_and(|(found, _)| found.is_whole());
         let title = with_unit(labels::meaning(results, name), &unit.replace('/', "per "));
-        Self {
-            is_whole: range.is_some_and(|range| range.is_whole),
-            factor,
-            ..Self::new(title, AxisScale::Linear)
-        }
+        Self { is_whole, factor, ..Self::new(title, AxisScale::Linear) }
     }
 
     /// The axis of some metrics or solved parameters. Its scale is log if they span many decades.

@@ -44,9 +44,9 @@ pub(in crate::output) fn figure(results: &Results, chosen: &[Name]) -> Result<Fi
             option("sensitivity")
         ))
     })?[0];
-    let keys = || results.keys.iter().filter(|key| !results.solved.contains(key));
-    let is_there =
-        |point: &&Vec<&Row>| keys().all(|key| key_text(point[0], key) == key_text(middle, key));
+    let is_there = |point: &&Vec<&Row>| {
+        results.swept().all(|key| key_text(point[0], key) == key_text(middle, key))
+    };
     let mut subjects: Vec<(&Vec<&Row>, &Name)> = points
         .iter()
         .filter(is_there)
@@ -67,7 +67,7 @@ pub(in crate::output) fn figure(results: &Results, chosen: &[Name]) -> Result<Fi
             "there are no sensitivities to draw: no numeric parameter moves the results",
         ));
     }
-    let place = labels::in_words(keys().map(|key| labels::key(results, middle, key)));
+    let place = labels::in_words(results.swept().map(|key| labels::key(results, middle, key)));
     let caption = [
         Some(MEANING.into()),
         (subjects.len() < count)
@@ -76,7 +76,7 @@ pub(in crate::output) fn figure(results: &Results, chosen: &[Name]) -> Result<Fi
         labels::fixed(results),
     ];
     Ok(Figure {
-        title: results.title.as_deref().unwrap_or(results.model.title).into(),
+        title: results.shown_title().into(),
         panels,
         caption: caption.into_iter().flatten().collect(),
     })

@@ -67,10 +67,9 @@ pub(super) fn other_keys<'a>(plot: &PlotTable, results: &'a Results) -> Vec<&'a 
     let is_other = |key: &&str| {
         plot.keys().iter().all(|own| own != key)
             && (*key != keys::QUESTION || plot.solved != Some(true))
-            && results.solved.iter().all(|name| name != key)
             && rows.iter().any(|row| key_text(row, key) != key_text(&rows[0], key))
     };
-    results.keys.iter().map(AsRef::as_ref).chain([keys::QUESTION]).filter(is_other).collect()
+    results.swept().map(AsRef::as_ref).chain([keys::QUESTION]).filter(is_other).collect()
 }
 
 pub(super) fn no_method_gives(plot: &PlotTable) -> Error {

@@ -83,8 +83,7 @@ impl Layout {
 impl Figure {
     /// What a `[[plot]]` table makes of these results. Points that cannot be drawn are left out, with a warning.
     pub fn of(plot: &PlotTable, results: &Results, warnings: &mut Vec<String>) -> Result<Self> {
-        let title =
-            plot.title.as_deref().or(results.title.as_deref()).unwrap_or(results.model.title);
+        let title = plot.title.as_deref().unwrap_or(results.shown_title());
         let mut figure = match &plot.map {
             Some(own) => {
                 let (panels, caption) = map::of(plot, own, results, warnings)?;

@@ -12,7 +12,7 @@ use super::style::{self, Style};
 use super::ticks::{self, Ruler};
 use super::{labels, overlap};
 use crate::error::Result;
-use crate::output::pivot::index_of;
+use crate::input::names::unique;
 use crate::spec::Method;
 
 const REFERENCE: RGBColor = RGBColor(90, 90, 90);
@@ -129,7 +129,7 @@ impl Lines {
 
     /// The colours, and under them the methods. One colour needs no entry of its own.
     fn paint_legend(&self, canvas: &mut Canvas, left: f64) {
-        let (all, mut methods) = (&self.chart.series, Vec::new());
+        let all = &self.chart.series;
         let group = |(group, label): (usize, &String)| {
             let own = || {
                 all.iter()
@@ -148,9 +148,7 @@ impl Lines {
         };
         let groups: Vec<_> = self.chart.groups.iter().enumerate().filter_map(group).collect();
         legend::paint(canvas, left, &groups);
-        for method in all.iter().filter_map(|series| series.method) {
-            index_of(&mut methods, method);
-        }
+        let methods = unique(all.iter().filter_map(|series| series.method));
         let method = |&method: &Method| {
             let mut own = all.iter().filter(|series| series.method == Some(method));
             let has_bars =

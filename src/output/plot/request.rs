@@ -363,10 +363,10 @@ impl Results {
                 option("solved")
             )));
         }
-        let keys = || self.keys.iter().filter(|key| !self.solved.contains(key));
         let metrics = self.metrics.iter().map(|metric| Name::from(metric.name));
         let values: Vec<Name> = self.solved.iter().cloned().chain(metrics).collect();
-        let key = |typed: &str| names::pick("swept parameter", typed, keys(), |key| key).cloned();
+        let key =
+            |typed: &str| names::pick("swept parameter", typed, self.swept(), |key| key).cloned();
         let value = |typed: &str| names::pick("metric", typed, &values, |name| name).cloned();
         let (picture, mut warnings) = (plot.picture.unwrap_or(Picture::Svg), Vec::new());
         let figure = if plot.is_of_sensitivity {
@@ -378,7 +378,7 @@ impl Results {
             figure.caption.splice(0..0, plot.caption.clone());
             Figure { title: plot.title.clone().unwrap_or(figure.title), ..figure }
         } else {
-            let mut table = plot.table(keys().cloned().collect(), key, value)?;
+            let mut table = plot.table(self.swept().cloned().collect(), key, value)?;
             table.y.extend(values.first().filter(|_| !plot.names_values()).cloned());
             plot.adjust(&mut table)?;
             Figure::of(&table, self, &mut warnings)?

@@ -70,7 +70,7 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
     let mut warnings = distinct(std::mem::take(&mut findings.warnings.0));
 
     let (mut page, model) = (Html::default(), &study.model);
-    let title = findings.results.title.as_deref().unwrap_or(model.title);
+    let title = findings.results.shown_title();
     page.element("h1", title);
     if !model.source.is_empty() {
         page.element(
@@ -179,7 +179,7 @@ fn assumptions(findings: &Findings) -> Html {
 /// Every row, unless there is only one point, whose rows stand side by side.
 fn results(findings: &Findings) -> Html {
     let (mut html, results) = (Html::default(), &findings.results);
-    if findings.points.is_empty() || results.keys.iter().any(|key| !results.solved.contains(key)) {
+    if findings.points.is_empty() || results.swept().next().is_some() {
         html.page(&reading::results(results));
     }
     html

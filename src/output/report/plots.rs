@@ -1,6 +1,7 @@
 //! Choosing a report's plots: the file's own, or those that its sweep or its answers suggest.
 
 use super::findings::{Findings, Point};
+use crate::input::names::unique;
 use crate::output::pivot::index_of;
 use crate::output::plot::Plot;
 use crate::spec::{Method, Name, Scale};
@@ -25,11 +26,7 @@ pub(super) fn chosen(findings: &Findings) -> Vec<(Study, Plot)> {
     if long(1) == 0 {
         plots.extend(findings.points.iter().flat_map(|point| around(point, &findings.metrics)));
     } else if study.plots.is_empty() {
-        let mut unknowns = Vec::new();
-        study
-            .questions
-            .iter()
-            .for_each(|question| _ = index_of(&mut unknowns, vec![question.name.as_ref()]));
+        let unknowns = unique(study.questions.iter().map(|question| vec![question.name.as_ref()]));
         let x = study
             .sweeps()
             .filter(|(name, _)| unknowns.iter().all(|own| own[0] != *name))

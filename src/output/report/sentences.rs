@@ -62,12 +62,11 @@ fn value(results: &Results, row: &Row, name: &str) -> String {
 
 /// "users = 30 and policy = lru", or nothing if there is no sweep.
 pub(super) fn place(results: &Results, row: &Row) -> String {
-    let keys = results.keys.iter().filter(|key| !results.solved.contains(key));
     let one = |key: &Name| match key_text(row, key) {
         hour if key == keys::HOUR => format!("hour {hour} from the start of the period"),
         value => format!("{key} = {value}"),
     };
-    in_words(keys.map(one))
+    in_words(results.swept().map(one))
 }
 
 fn at(results: &Results, row: &Row) -> String {

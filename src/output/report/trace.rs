@@ -81,8 +81,7 @@ impl Traced {
     /// Each of the model's answers, with the trace's at the same values of what the replay sweeps.
     fn pairs<'a>(&'a self, model: &'a Results, question: &Query) -> Vec<(&'a Row, Vec<&'a Row>)> {
         let Some((replay, _)) = &self.replay else { return Vec::new() };
-        let swept =
-            || replay.keys.iter().filter(|key| !replay.solved.contains(key) && *key != keys::HOUR);
+        let swept = || replay.swept().filter(|key| *key != keys::HOUR);
         let on_trace = sentences::answers(replay, question);
         let beside = |own: &Row| {
             on_trace

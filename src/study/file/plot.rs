@@ -105,7 +105,7 @@ impl PlotTable {
     /// An error if it is a map that could show nothing.
     pub fn check_map(&self) -> Result<()> {
         let Some(map) = &self.map else { return Ok(()) };
-        let are_distinct = self.y.iter().enumerate().all(|(at, name)| !self.y[..at].contains(name));
+        let are_distinct = names::unique(&self.y).len() == self.y.len();
         Err(Error::new(match map.kind {
             _ if map.up == self.x => {
                 format!("a map needs two swept parameters, and has `{}` for both", self.x)

@@ -155,7 +155,7 @@ impl Range {
         let accept = |value: f64| parameter.accept(name, Quantity { value, dimension });
         let (from, to) = (self.from.value, self.to.value);
         accept(from).and(accept(to))?;
-        let is_whole = parameter.range().is_some_and(|range| range.is_whole);
+        let is_whole = parameter.is_whole();
         let step = self
             .step
             .map(|step| step.value.abs())

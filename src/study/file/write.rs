@@ -28,15 +28,10 @@ impl Study {
             .iter()
             .map(|(_, value)| value)
             .chain(self.sweeps().flat_map(|(_, values)| values));
-        let mut files = Vec::new();
-        for value in values {
-            if let Value::File(file) = value
-                && !files.contains(&file)
-            {
-                files.push(file);
-            }
-        }
-        files
+        names::unique(values.filter_map(|value| match value {
+            Value::File(file) => Some(file),
+            _ => None,
+        }))
     }
 
     /// Its `expect` lines are left out, since those were written for the file's own parameters.

@@ -113,6 +113,16 @@ impl Results {
         }
     }
 
+    /// Its own title, or else its model's.
+    pub(crate) fn shown_title(&self) -> &str {
+        self.title.as_deref().unwrap_or(self.model.title)
+    }
+
+    /// The keys that were not solved for.
+    pub(crate) fn swept(&self) -> impl Iterator<Item = &Name> + Clone {
+        self.keys.iter().filter(|key| !self.solved.contains(key))
+    }
+
     /// The parameters that every row has alike.
     pub(crate) fn shared(&self) -> impl Iterator<Item = &(Name, Value)> {
         let is_shared = |(name, value): &&(Name, Value)| {

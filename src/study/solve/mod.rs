@@ -24,6 +24,7 @@ use super::run::lanes;
 use super::{Results, Row, Study};
 use crate::error::{Error, Result};
 use crate::error::{distinct, option};
+use crate::input::names::unique;
 use crate::spec::Method;
 
 /// Simulations of fewer bytes than this may all run at once.
@@ -97,12 +98,7 @@ impl Study {
         results.solved = self.questions.iter().map(|question| question.name.clone()).collect();
         keys.extend(results.solved.clone());
         keys.extend(self.simulation.by_hour.then(|| HOUR.into()));
-        results.keys = keys
-            .iter()
-            .enumerate()
-            .filter(|(at, key)| !keys[..*at].contains(key))
-            .map(|(_, key)| key.clone())
-            .collect();
+        results.keys = unique(keys);
         if self.metrics.is_empty() {
             results.highlighted = self.questions.iter().flat_map(Query::metric_names).collect();
         }
