@@ -1,149 +1,343 @@
-//! From tokens to an expression, by the precedence of the operators.
+//! The reader of formulas and conditions: recursive descent, with a method for each rule.
+//!
+//! ```text
+//! expectation = condition [ "if" filter { "and" filter } ]
+//! filter      = choice "=" word | condition
+//! condition   = formula                   (* that is true or false *)
+//!
+//! formula     = conjunction { "or" conjunction }
+//! conjunction = comparison { "and" comparison }
+//! comparison  = sum [ ( "<" | "<=" | "=" | "!=" | ">=" | ">" ) sum ]
+//! sum         = term { ( "+" | "-" ) term }
+//! term        = factor { ( "*" | "/" ) factor }
+//! factor      = ( "+" | "-" ) factor | "not" comparison | primary [ "^" factor ]
+//! primary     = number | name | call | "(" formula ")"
+//! call        = ( "sum" | "product" ) "(" index "," formula "," formula "," formula ")"
+//!             | function "(" formula { "," formula } ")"
+//! number      = decimal [ "%" | unit ] | decimal [ "/" decimal ] ( "/" | "per" ) unit
+//! ```
+//!
+//! A name may have `-` or a space for `_`, and a unit is a unit only if it is no name. So where a word
+//! ends depends on the model's names, and there is no separate pass that splits the text into tokens.
 
-use super::tokens::Token;
-use super::{Binary, Expression, Unary};
+use super::functions::{Binary, Fold, Function, Relation, Unary};
+use super::scanner::{Fraction, Scanner};
+use super::{Expression, Scope};
 use crate::error::{Error, Result, excerpt};
-use crate::input::names;
 
+const MAX_LENGTH: usize = 2000;
 const MAX_DEPTH: usize = 64;
 
-/// How tightly `not`, a comparison and a minus sign bind. See [`Binary::tightness`].
-const NOT: u8 = 3;
-const COMPARE: u8 = 4;
-const SIGN: u8 = 7;
+/// An expression with the text that it was read from.
+pub(crate) struct Phrase<'a> {
+    pub text: &'a str,
+    pub expression: Expression,
+    /// The texts of a binary operator's operands, and of theirs.
+    operands: Vec<Outline<'a>>,
+}
 
-const UNARY: [(&str, Unary); 6] = [
-    ("abs", Unary::Abs),
-    ("sqrt", Unary::Sqrt),
-    ("exp", Unary::Exp),
-    ("ln", Unary::Ln),
-    ("floor", Unary::Floor),
-    ("ceil", Unary::Ceil),
-];
+struct Outline<'a> {
+    text: &'a str,
+    operands: Vec<Self>,
+}
 
-impl Binary {
-    fn tightness(self) -> u8 {
-        match self {
-            Self::Or => 1,
-            Self::And => 2,
-            Self::Compare(_) => COMPARE,
-            Self::Plus | Self::Minus => 5,
-            Self::Times | Self::Over => 6,
-            Self::Power | Self::Min | Self::Max => 8,
+/// One of the tests after the `if` of an expectation.
+pub(crate) enum Filter<'a> {
+    Choice { name: &'a str, word: &'a str },
+    Condition(Phrase<'a>),
+}
+
+impl<'a> Phrase<'a> {
+    fn new(text: &'a str, expression: Expression) -> Self {
+        Self { text, expression, operands: Vec::new() }
+    }
+
+    /// Its operator and its two operands, or else itself.
+    fn split(self) -> std::result::Result<(Binary, [Self; 2]), Self> {
+        match (self.expression, <[Outline<'a>; 2]>::try_from(self.operands)) {
+            (Expression::Binary(operator, operands), Ok([left_outline, right_outline])) => {
+                let [left, right] = *operands;
+                Ok((operator, [left_outline.with(left), right_outline.with(right)]))
+            }
+            (expression, _) => Err(Self::new(self.text, expression)),
         }
     }
 
-    fn of(self, left: Expression, right: Expression) -> Expression {
-        Expression::Binary(self, Box::new([left, right]))
+    /// The parts that `and` joins.
+    pub fn conjuncts(self) -> Vec<Self> {
+        if !matches!(self.expression, Expression::Binary(Binary::And, _)) {
+            return vec![self];
+        }
+        match self.split() {
+            Ok((_, operands)) => operands.into_iter().flat_map(Self::conjuncts).collect(),
+            Err(whole) => vec![whole],
+        }
+    }
+
+    /// Its relation and its two sides if it is `<`, `<=`, `=`, `>=` or `>`, or else itself.
+    pub fn into_comparison(self) -> std::result::Result<(Relation, [Self; 2]), Self> {
+        match self.expression {
+            Expression::Binary(Binary::Compare(relation), _) if relation != Relation::Unequal => {
+                self.split().map(|(_, sides)| (relation, sides))
+            }
+            _ => Err(self),
+        }
     }
 }
 
-struct Reader<'a> {
-    tokens: &'a [(Token<'a>, &'a str)],
+impl<'a> Outline<'a> {
+    fn with(self, expression: Expression) -> Phrase<'a> {
+        Phrase { text: self.text, expression, operands: self.operands }
+    }
+}
+
+/// Reads a formula or a condition.
+pub(crate) fn read<'a>(text: &'a str, scope: &mut dyn Scope) -> Result<Phrase<'a>> {
+    let mut reader = Reader::new(text, scope)?;
+    let formula = reader.formula()?;
+    reader.finish()?;
+    Ok(formula)
+}
+
+/// Reads an expectation: its claim, and its filters.
+pub(crate) fn read_expectation<'a>(
     text: &'a str,
+    scope: &mut dyn Scope,
+) -> Result<(Phrase<'a>, Vec<Filter<'a>>)> {
+    let mut reader = Reader::new(text, scope)?;
+    let claim = reader.formula()?;
+    let filters = if reader.scanner.take_word("if") { reader.filters()? } else { Vec::new() };
+    if reader.scanner.take_word("if") {
+        return Err(Error::new(
+            "an `expect` line may have one `if`; join its conditions with `and`",
+        ));
+    }
+    reader.finish()?;
+    Ok((claim, filters))
 }
 
-pub(super) fn read(tokens: &[(Token<'_>, &str)], text: &str) -> Result<Expression> {
-    let mut reader = Reader { tokens, text };
-    let expression = reader.expression(0, 0)?;
-    if reader.tokens.is_empty() { Ok(expression) } else { Err(reader.expected("an operator")) }
+struct Reader<'a, 's> {
+    text: &'a str,
+    scanner: Scanner<'a, 's>,
+    depth: usize,
 }
 
-impl Reader<'_> {
-    fn expected(&self, what: &str) -> Error {
-        let place = self
-            .tokens
-            .first()
-            .map_or("at its end".into(), |(_, rest)| format!("before `{}`", excerpt(rest)));
-        Error::new(format!("the formula `{}` needs {what} {place}", excerpt(self.text.trim())))
-    }
-
-    fn take(&mut self, token: Token<'_>) -> bool {
-        let is_next = self.tokens.first().is_some_and(|(next, _)| *next == token);
-        self.tokens = &self.tokens[usize::from(is_next)..];
-        is_next
-    }
-
-    /// Reads on while the operators bind at least so tightly.
-    fn expression(&mut self, least: u8, depth: usize) -> Result<Expression> {
-        if depth > MAX_DEPTH {
+impl<'a, 's> Reader<'a, 's> {
+    fn new(text: &'a str, scope: &'s mut dyn Scope) -> Result<Self> {
+        if text.chars().count() > MAX_LENGTH {
             return Err(Error::too_large(format!(
-                "the formula is nested deeper than the limit of {MAX_DEPTH}"
+                "the formula is longer than the limit of {MAX_LENGTH} characters"
             )));
         }
-        let (mut left, mut has_compared) = (self.operand(depth + 1)?, false);
-        while let [(Token::Operator(operator), _), rest @ ..] = self.tokens
-            && operator.tightness() >= least
-        {
-            if std::mem::replace(&mut has_compared, operator.tightness() == COMPARE) && has_compared
-            {
-                return Err(self.expected("`and`").help("write a < b < c as a < b and b < c"));
-            }
-            self.tokens = rest;
-            // Only `^` groups from the right.
-            let right = self.expression(
-                operator.tightness() + u8::from(*operator != Binary::Power),
-                depth + 1,
-            )?;
-            left = operator.of(left, right);
+        Ok(Self { text, scanner: Scanner::new(text, scope), depth: 0 })
+    }
+
+    fn finish(&self) -> Result<()> {
+        if self.scanner.rest.is_empty() { Ok(()) } else { Err(self.expected("an operator")) }
+    }
+
+    fn filters(&mut self) -> Result<Vec<Filter<'a>>> {
+        let start = self.scanner.rest;
+        let mut filters = vec![self.filter()?];
+        while self.scanner.take_word("and") {
+            filters.push(self.filter()?);
+        }
+        if !self.scanner.take_word("or") {
+            return Ok(filters);
+        }
+        // `or` binds more loosely than `and`, so the filters were parts of one condition.
+        self.scanner.rest = start;
+        Ok(vec![Filter::Condition(self.formula()?)])
+    }
+
+    fn filter(&mut self) -> Result<Filter<'a>> {
+        match self.scanner.take_choice() {
+            Some((name, word)) => Ok(Filter::Choice { name, word }),
+            None => self.comparison().map(Filter::Condition),
+        }
+    }
+
+    fn formula(&mut self) -> Result<Phrase<'a>> {
+        let start = self.scanner.rest;
+        let mut left = self.conjunction()?;
+        while self.scanner.take_word("or") {
+            let right = self.conjunction()?;
+            left = self.join(start, Binary::Or, left, right);
         }
         Ok(left)
     }
 
-    fn operand(&mut self, depth: usize) -> Result<Expression> {
-        let before = self.tokens;
-        let first = self.tokens.split_off_first().map(|(token, _)| *token);
-        Ok(match first {
-            Some(Token::Number(number)) => Expression::Number(number),
-            Some(Token::Slot(slot)) => Expression::Slot(slot),
-            Some(Token::Not) => Expression::Unary(Unary::Not, self.expression(NOT, depth)?.into()),
-            Some(Token::Operator(Binary::Minus)) => {
-                Expression::Unary(Unary::Minus, self.expression(SIGN, depth)?.into())
-            }
-            Some(Token::Operator(Binary::Plus)) => self.expression(SIGN, depth)?,
-            Some(Token::Open) => {
-                let inside = self.expression(0, depth)?;
-                self.close()?;
-                inside
-            }
-            Some(Token::Function(name)) => {
-                let mut arguments = vec![self.expression(0, depth)?];
-                while self.take(Token::Comma) {
-                    arguments.push(self.expression(0, depth)?);
-                }
-                self.close()?;
-                call(name, arguments)?
-            }
-            _ => {
-                self.tokens = before;
-                return Err(self.expected("a number or a name"));
-            }
-        })
+    fn conjunction(&mut self) -> Result<Phrase<'a>> {
+        let start = self.scanner.rest;
+        let mut left = self.comparison()?;
+        while self.scanner.take_word("and") {
+            let right = self.comparison()?;
+            left = self.join(start, Binary::And, left, right);
+        }
+        Ok(left)
     }
 
-    fn close(&mut self) -> Result<()> {
-        if self.take(Token::Close) { Ok(()) } else { Err(self.expected("`)` or an operator")) }
+    fn comparison(&mut self) -> Result<Phrase<'a>> {
+        let start = self.scanner.rest;
+        let left = self.sum()?;
+        let Some(relation) = self.scanner.take_one_of(&Relation::SIGNS) else { return Ok(left) };
+        let right = self.sum()?;
+        if Relation::SIGNS.iter().any(|(sign, _)| self.scanner.rest.starts_with(sign)) {
+            return Err(self.expected("`and`").help("write a < b < c as a < b and b < c"));
+        }
+        Ok(self.join(start, Binary::Compare(relation), left, right))
     }
-}
 
-fn call(typed: &str, arguments: Vec<Expression>) -> Result<Expression> {
-    let known = UNARY.iter().map(|(name, _)| *name).chain(["if", "min", "max"]);
-    let name = names::pick("function", typed, known.collect::<Vec<_>>(), |name| name)?;
-    let wrong = |count: &str| Error::new(format!("`{name}` takes {count}"));
-    match UNARY.into_iter().find(|(own, _)| *own == name) {
-        Some((_, unary)) => {
-            let [argument] =
-                <[Expression; 1]>::try_from(arguments).map_err(|_| wrong("one value"))?;
-            Ok(Expression::Unary(unary, argument.into()))
+    fn sum(&mut self) -> Result<Phrase<'a>> {
+        let start = self.scanner.rest;
+        let mut left = self.term()?;
+        while let Some(operator) = self.scanner.take_one_of(&Binary::ADDITIVE) {
+            let right = self.term()?;
+            left = self.join(start, operator, left, right);
         }
-        None if name == "if" => {
-            arguments.try_into().map(Expression::If).map_err(|_| wrong("a test and two values"))
+        Ok(left)
+    }
+
+    fn term(&mut self) -> Result<Phrase<'a>> {
+        let start = self.scanner.rest;
+        let mut left = self.factor(Fraction::Allowed)?;
+        while let Some(operator) = self.scanner.take_one_of(&Binary::MULTIPLICATIVE) {
+            let fraction =
+                if operator == Binary::Over { Fraction::Forbidden } else { Fraction::Allowed };
+            let right = self.factor(fraction)?;
+            left = self.join(start, operator, left, right);
         }
-        None => {
-            let (pick, is_enough) =
-                (if name == "min" { Binary::Min } else { Binary::Max }, arguments.len() > 1);
-            let picked = arguments.into_iter().reduce(|left, right| pick.of(left, right));
-            picked.filter(|_| is_enough).ok_or_else(|| wrong("two values or more"))
+        Ok(left)
+    }
+
+    /// Every kind of nesting passes through here, so this is where its depth is limited.
+    fn factor(&mut self, fraction: Fraction) -> Result<Phrase<'a>> {
+        if self.depth > MAX_DEPTH {
+            return Err(Error::too_large(format!(
+                "the formula is nested deeper than the limit of {MAX_DEPTH}"
+            )));
         }
+        self.depth += 1;
+        let factor = self.signed_power(fraction)?;
+        self.depth -= 1;
+        Ok(factor)
+    }
+
+    fn signed_power(&mut self, fraction: Fraction) -> Result<Phrase<'a>> {
+        let start = self.scanner.rest;
+        if let Some(sign) = self.scanner.take_one_of(&Binary::ADDITIVE) {
+            let operand = self.factor(fraction)?;
+            if sign == Binary::Plus {
+                return Ok(operand);
+            }
+            return Ok(
+                self.phrase(start, Expression::Unary(Unary::Minus, operand.expression.into()))
+            );
+        }
+        if self.scanner.take_word("not") {
+            let operand = self.comparison()?;
+            return Ok(self.phrase(start, Expression::Unary(Unary::Not, operand.expression.into())));
+        }
+        let base = self.primary(fraction)?;
+        if !self.scanner.take("^") {
+            return Ok(base);
+        }
+        let exponent = self.factor(Fraction::Forbidden)?;
+        Ok(self.join(start, Binary::Power, base, exponent))
+    }
+
+    fn primary(&mut self, fraction: Fraction) -> Result<Phrase<'a>> {
+        let start = self.scanner.rest;
+        if self.scanner.take("(") {
+            let inside = self.formula()?;
+            self.require(")")?;
+            return Ok(Phrase { text: self.scanner.since(start), ..inside });
+        }
+        let expression = if let Some(number) = self.scanner.take_number(fraction)? {
+            Expression::Number(number)
+        } else if let Some(function) = self.scanner.take_function() {
+            self.call(function)?
+        } else if let Some(name) = self.scanner.take_name()? {
+            name
+        } else {
+            return Err(self.expected("a number or a name"));
+        };
+        Ok(self.phrase(start, expression))
+    }
+
+    /// The rest of a call, whose name and opening bracket have been read.
+    fn call(&mut self, typed: &str) -> Result<Expression> {
+        let (name, function) = Function::named(typed)?;
+        if let Function::Fold(fold) = function {
+            return self.series(name, fold);
+        }
+        let mut arguments = vec![self.formula()?.expression];
+        while self.scanner.take(",") {
+            arguments.push(self.formula()?.expression);
+        }
+        self.require(")")?;
+        function.call(arguments).ok_or_else(|| function.misuse(name))
+    }
+
+    fn series(&mut self, name: &str, fold: Fold) -> Result<Expression> {
+        let misuse = || Function::Fold(fold).misuse(name);
+        let index = self.scanner.take_index().ok_or_else(misuse)?;
+        let from = self.next_argument()?.ok_or_else(misuse)?;
+        let to = self.next_argument()?.ok_or_else(misuse)?;
+        self.scanner.indices.push(index);
+        let term = self.next_argument()?.ok_or_else(misuse)?;
+        self.scanner.indices.pop();
+        if self.scanner.take(",") {
+            return Err(misuse());
+        }
+        self.require(")")?;
+        Ok(Expression::Series { fold, term_size: term.size(), parts: [from, to, term].into() })
+    }
+
+    fn next_argument(&mut self) -> Result<Option<Expression>> {
+        if self.scanner.take(",") { Ok(Some(self.formula()?.expression)) } else { Ok(None) }
+    }
+
+    fn require(&mut self, sign: &str) -> Result<()> {
+        if self.scanner.take(sign) {
+            return Ok(());
+        }
+        Err(self.expected(&format!("`{sign}` or an operator")))
+    }
+
+    fn phrase(&self, start: &'a str, expression: Expression) -> Phrase<'a> {
+        Phrase::new(self.scanner.since(start), expression)
+    }
+
+    fn join(
+        &self,
+        start: &'a str,
+        operator: Binary,
+        left: Phrase<'a>,
+        right: Phrase<'a>,
+    ) -> Phrase<'a> {
+        Phrase {
+            text: self.scanner.since(start),
+            expression: Expression::Binary(operator, [left.expression, right.expression].into()),
+            operands: vec![
+                Outline { text: left.text, operands: left.operands },
+                Outline { text: right.text, operands: right.operands },
+            ],
+        }
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        let rest = self.scanner.rest;
+        let place = if rest.is_empty() {
+            "at its end".into()
+        } else {
+            format!("before `{}`", excerpt(rest))
+        };
+        let error =
+            Error::new(format!("the formula `{}` needs {what} {place}", excerpt(self.text.trim())));
+        if rest.strip_prefix(',').is_some_and(|after| after.starts_with(char::is_numeric)) {
+            return error.help("use a decimal point and no thousands separator: 0.5, not 0,5");
+        }
+        error
     }
 }

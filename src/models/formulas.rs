@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::{Answer, Case, Model, SearchHint};
 use crate::error::{Error, Result};
-use crate::formula::{self, Expression, Scope};
+use crate::formula::{self, Binary, Evaluator, Expression, Phrase, Scope, Unary};
 use crate::input::names;
 use crate::sim::{Estimates, Simulation};
-use crate::spec::{Method, Metric, Name, Parameter, Scale, Settings, Value, interned};
+use crate::spec::{Kind, Method, Metric, Name, Parameter, Scale, Settings, Value, interned};
 
 const MAX_FORMULAS: usize = 500;
 
@@ -24,24 +24,34 @@ enum Source {
     Formula(Expression),
 }
 
+/// What a phrase stands for.
+#[derive(Clone, Debug)]
+pub(crate) enum Operand {
+    Metric(Metric),
+    Parameter(Name),
+}
+
 /// The names that a new formula may use.
 struct Names<'a> {
     model: &'a Model,
+    /// The new formula's own name, if it has one.
     own: &'a str,
     formulas: Formulas,
 }
 
+impl Names<'_> {
+    fn find(&self, typed: &str) -> Option<(Name, Source)> {
+        if let Ok(metric) = self.model.metric(typed) {
+            return Some((metric.name.into(), Source::Metric));
+        }
+        let (parameter, name) = Parameter::find(&self.model.parameters, typed).ok()?;
+        parameter.range().map(|_| (name, Source::Parameter))
+    }
+}
+
 impl Scope for Names<'_> {
     fn slot(&mut self, typed: &str) -> Option<usize> {
-        let parameter = || {
-            Parameter::find(&self.model.parameters, typed)
-                .ok()
-                .filter(|(found, _)| found.range().is_some())
-        };
-        let (name, source) = match self.model.metric(typed) {
-            Ok(metric) => (metric.name.into(), Source::Metric),
-            Err(_) => (parameter()?.1, Source::Parameter),
-        };
+        let (name, source) = self.find(typed)?;
         let slots = &mut self.formulas.slots;
         slots.iter().position(|(known, _)| *known == name).or_else(|| {
             slots.push((name, source));
@@ -62,6 +72,12 @@ impl Scope for Names<'_> {
             .collect();
         names::unknown("metric or parameter", typed, &known)
     }
+
+    fn is_choice(&self, typed: &str) -> bool {
+        let found = Parameter::find(&self.model.parameters, typed);
+        names::same(typed, "method")
+            || found.is_ok_and(|(parameter, _)| matches!(parameter.kind, Kind::Choice(_)))
+    }
 }
 
 impl Model {
@@ -69,39 +85,58 @@ impl Model {
     pub fn define(&mut self, name: &str, text: &str) -> Result<()> {
         formula::check_name(name)?;
         self.check_free(name)?;
-        self.add_formula(
-            Metric::new(interned(name), Scale::Signed, interned(name), interned(text.trim())),
-            text,
-        )
-        .map(drop)
+        let expression = self.read_formula(name, |scope| Expression::parse(text, scope))?;
+        let name = interned(name);
+        self.add_formula(Metric::new(name, Scale::Signed, name, interned(text.trim())), expression)
     }
 
-    /// The metric for a formula that is written out in a condition, and whether it is a test.
-    pub fn unnamed(&mut self, text: &str) -> Result<(Metric, bool)> {
+    /// Reads text that uses the model's names, and gives a slot to each that it uses. `own` is the
+    /// name of what is being read, or empty.
+    pub fn read_formula<T>(
+        &mut self,
+        own: &str,
+        read: impl FnOnce(&mut dyn Scope) -> Result<T>,
+    ) -> Result<T> {
+        let mut scope = Names { model: self, own, formulas: Formulas::clone(&self.formulas) };
+        let found = read(&mut scope)?;
+        self.formulas = scope.formulas.into();
+        Ok(found)
+    }
+
+    /// The metric or the parameter that a phrase names, or else the metric that it works out.
+    pub fn operand(&mut self, phrase: Phrase<'_>) -> Result<Operand> {
+        if let Expression::Slot(slot) = phrase.expression {
+            let (name, source) = &self.formulas.slots[slot];
+            if matches!(source, Source::Parameter) {
+                return Ok(Operand::Parameter(name.clone()));
+            }
+            if let Ok(metric) = self.metric(name) {
+                return Ok(Operand::Metric(metric));
+            }
+        }
+        self.unnamed(phrase).map(Operand::Metric)
+    }
+
+    /// The metric for a formula that is written out in a question, and is called by its text.
+    pub fn unnamed(&mut self, phrase: Phrase<'_>) -> Result<Metric> {
         let metric =
-            Metric { is_named: false, ..Metric::new(interned(text), Scale::Signed, "", "") };
-        let known = self.formulas.slots.iter().find(|(name, _)| name == text);
-        let is_test = match known {
-            Some((_, Source::Formula(expression))) => expression.is_test(),
-            _ => self.add_formula(metric, text)?,
-        };
-        Ok((metric, is_test))
+            Metric { is_named: false, ..Metric::new(interned(phrase.text), Scale::Signed, "", "") };
+        if !self.formulas.has(metric.name) {
+            self.add_formula(metric, phrase.expression)?;
+        }
+        Ok(metric)
     }
 
-    fn add_formula(&mut self, metric: Metric, text: &str) -> Result<bool> {
-        if self.formulas.names().count() >= MAX_FORMULAS {
+    fn add_formula(&mut self, metric: Metric, expression: Expression) -> Result<()> {
+        if self.formulas.each().count() >= MAX_FORMULAS {
             return Err(Error::too_large(format!(
                 "there are more than the limit of {MAX_FORMULAS} formulas"
             )));
         }
-        let own = if metric.is_named { metric.name } else { "" };
-        let mut scope = Names { model: self, own, formulas: Formulas::clone(&self.formulas) };
-        let expression = Expression::parse(text, &mut scope)?;
-        let (mut formulas, is_test) = (scope.formulas, expression.is_test());
-        formulas.slots.push((metric.name.into(), Source::Formula(expression)));
-        self.formulas = formulas.into();
+        let slots = &mut Arc::make_mut(&mut self.formulas).slots;
+        slots.push((metric.name.into(), Source::Formula(expression)));
         self.metrics.push(metric);
-        Ok(is_test)
+        Ok(())
     }
 }
 
@@ -113,12 +148,8 @@ impl Formulas {
         })
     }
 
-    fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.each().map(|(_, name, _)| name)
-    }
-
     pub fn has(&self, metric: &str) -> bool {
-        self.names().any(|name| name == metric)
+        self.each().any(|(_, name, _)| name == metric)
     }
 
     /// Whether each slot is one of these metrics, or goes into one.
@@ -145,21 +176,42 @@ impl Formulas {
     }
 
     /// Every slot's value: NaN where an input is missing.
-    fn values(&self, parameters: &Settings, metric: impl Fn(&str) -> Option<f64>) -> Vec<f64> {
+    fn values(
+        &self,
+        parameters: &Settings,
+        metric: impl Fn(&str) -> Option<f64>,
+        evaluator: &mut Evaluator,
+    ) -> Vec<f64> {
         let mut values = Vec::with_capacity(self.slots.len());
         for (name, source) in &self.slots {
-            values.push(
-                match source {
-                    Source::Parameter => parameters.get(name).and_then(Value::number),
-                    Source::Metric => metric(name),
-                    Source::Formula(expression) => {
-                        Some(expression.value(&values) + 0.0).filter(|value| value.is_finite())
-                    }
-                }
-                .unwrap_or(f64::NAN),
-            );
+            let value = match source {
+                Source::Parameter => parameters.get(name).and_then(Value::number),
+                Source::Metric => metric(name),
+                // Adding zero turns −0 into 0.
+                Source::Formula(expression) => Some(evaluator.value(expression, &values) + 0.0),
+            };
+            values.push(value.filter(|value| value.is_finite()).unwrap_or(f64::NAN));
         }
         values
+    }
+
+    /// The size of the terms that cancel in a formula, if it is a sum or a multiple of one. That is
+    /// the size against which its value is near 0 or not.
+    pub fn term_size(
+        &self,
+        name: &str,
+        parameters: &Settings,
+        metric: impl Fn(&str) -> Option<f64>,
+    ) -> Option<f64> {
+        let values = self.values(parameters, metric, &mut Evaluator::default());
+        let mut sizes = vec![None; values.len()];
+        for (slot, own, expression) in self.each() {
+            sizes[slot] = term_size(expression, &values, &sizes);
+            if own == name {
+                return sizes[slot];
+            }
+        }
+        None
     }
 
     /// The warning for a formula that has no value, unless the method lacks one of its metrics.
@@ -171,14 +223,33 @@ impl Formulas {
 
     /// A case that also gives these formulas.
     pub fn over(self: &Arc<Self>, case: Box<dyn Case>, parameters: &Settings) -> Box<dyn Case> {
-        match self.slots.is_empty() {
-            true => case,
-            false => Box::new(WithFormulas {
-                case,
-                formulas: self.clone(),
-                parameters: parameters.clone(),
-            }),
+        if self.each().next().is_none() {
+            return case;
         }
+        Box::new(WithFormulas { case, formulas: self.clone(), parameters: parameters.clone() })
+    }
+}
+
+/// See [`Formulas::term_size`]. `sizes` has the same for each slot.
+fn term_size(expression: &Expression, values: &[f64], sizes: &[Option<f64>]) -> Option<f64> {
+    let magnitude = |part: &Expression| Evaluator::default().value(part, values).abs();
+    let (operator, [left, right]) = match expression {
+        Expression::Slot(slot) => return sizes[*slot],
+        Expression::Unary(Unary::Minus | Unary::Abs, operand) => {
+            return term_size(operand, values, sizes);
+        }
+        Expression::Binary(operator, operands) => (operator, &**operands),
+        _ => return None,
+    };
+    let left_terms = term_size(left, values, sizes);
+    let right_terms = term_size(right, values, sizes);
+    let left_size = || left_terms.unwrap_or_else(|| magnitude(left));
+    let right_size = || right_terms.unwrap_or_else(|| magnitude(right));
+    match operator {
+        Binary::Plus | Binary::Minus => Some(left_size().max(right_size())),
+        Binary::Times => left_terms.or(right_terms).map(|_| left_size() * right_size()),
+        Binary::Over => left_terms.map(|size| size / magnitude(right)),
+        _ => None,
     }
 }
 
@@ -193,10 +264,12 @@ impl WithFormulas {
         wanted.iter().copied().chain(self.formulas.inputs(wanted)).collect()
     }
 
-    fn extended(&self, mut answer: Answer) -> Answer {
+    fn extended(&self, mut answer: Answer) -> Result<Answer> {
         let own = std::mem::take(&mut answer.metrics);
         let metric = |name: &str| own.iter().find(|(key, _)| *key == name).map(|(_, value)| *value);
-        let values = self.formulas.values(&self.parameters, metric);
+        let mut evaluator = Evaluator::default();
+        let values = self.formulas.values(&self.parameters, metric, &mut evaluator);
+        evaluator.check_limit()?;
         for (slot, name, _) in self.formulas.each() {
             match values[slot] {
                 value if value.is_nan() => answer
@@ -206,18 +279,45 @@ impl WithFormulas {
             }
         }
         answer.metrics.splice(0..0, own);
-        answer
+        Ok(answer)
+    }
+
+    fn add_estimates(&self, estimates: &mut Estimates) -> Result<()> {
+        let mut evaluator = Evaluator::default();
+        let measured = |name: &str| estimates.get(name).map(|estimate| estimate.value);
+        self.formulas.values(&self.parameters, measured, &mut evaluator);
+        evaluator.check_limit()?;
+        for (slot, name, _) in self.formulas.each() {
+            let needed = self.formulas.needed(&[name]);
+            let inputs = self.formulas.inputs(&[name]);
+            let mut parts = self.formulas.each().filter(|(part, ..)| needed[*part]);
+            let has_steps = parts.any(|(.., expression)| expression.has_steps());
+            let formula = |values: &[f64]| {
+                let metric = |name: &str| {
+                    inputs.iter().position(|input| *input == name).map(|index| values[index])
+                };
+                self.formulas.values(&self.parameters, metric, &mut Evaluator::default())[slot]
+            };
+            match estimates.derive(&inputs, formula, has_steps) {
+                Some(estimate) => estimates.metrics.push((name, estimate)),
+                None => {
+                    let remark = self.formulas.remark(name, |name| estimates.get(name).is_some());
+                    estimates.warnings.extend(remark);
+                }
+            }
+        }
+        Ok(())
     }
 }
 
 impl Case for WithFormulas {
     fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer> {
-        self.case.analytic(method, &self.with_inputs(wanted)).map(|answer| self.extended(answer))
+        self.extended(self.case.analytic(method, &self.with_inputs(wanted))?)
     }
 
     fn analytic_by_hour(&self, method: Method, wanted: &[&str]) -> Result<Vec<Answer>> {
         let hours = self.case.analytic_by_hour(method, &self.with_inputs(wanted))?;
-        Ok(hours.into_iter().map(|answer| self.extended(answer)).collect())
+        hours.into_iter().map(|answer| self.extended(answer)).collect()
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
@@ -225,27 +325,8 @@ impl Case for WithFormulas {
             watched: self.with_inputs(&settings.watched),
             ..settings.clone()
         })?;
-        for (slot, name, _) in self.formulas.each() {
-            let (needed, inputs) = (self.formulas.needed(&[name]), self.formulas.inputs(&[name]));
-            let has_steps = self
-                .formulas
-                .each()
-                .any(|(slot, _, expression)| needed[slot] && expression.has_steps());
-            let formula = |values: &[f64]| {
-                let metric = |name: &str| {
-                    inputs.iter().position(|input| *input == name).map(|index| values[index])
-                };
-                self.formulas.values(&self.parameters, metric)[slot]
-            };
-            for part in &mut parts {
-                match part.derive(&inputs, formula, has_steps) {
-                    Some(estimate) => part.metrics.push((name, estimate)),
-                    None => {
-                        let remark = self.formulas.remark(name, |name| part.get(name).is_some());
-                        part.warnings.extend(remark);
-                    }
-                }
-            }
+        for part in &mut parts {
+            self.add_estimates(part)?;
         }
         Ok(parts)
     }

@@ -17,6 +17,7 @@ pub(crate) mod residence;
 use std::sync::LazyLock;
 
 pub(crate) use events::{Action, Event, Recording, Zone};
+pub(crate) use formulas::{Formulas, Operand};
 pub(crate) use model::{Answer, Case, Fitting, Measured, Model, Replay, Replayer, SearchHint};
 
 /// The built-in models.

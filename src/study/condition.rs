@@ -1,13 +1,17 @@
 //! Comparisons such as `beta >= 99%` or `scheme1_cost < is41_cost`.
 
+use std::sync::Arc;
+
 use super::Row;
 use crate::error::{Error, Result, excerpt};
-use crate::formula::{MAX_LENGTH, RELATIONS, Relation as Operator};
+use crate::formula::{self, EQUALITY_TOLERANCE, Phrase, Relation};
 use crate::input::names;
-use crate::math::digits::ROUNDING;
-use crate::models::Model;
+use crate::models::{Formulas, Model, Operand};
 use crate::sim::Estimate;
 use crate::spec::{Dimension, Kind, Method, Metric, Name, Parameter, Quantity, Scale, Settings};
+
+/// Results keep nine digits, so that is how far two of them must agree to be judged equal.
+const RESULT_TOLERANCE: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
 enum Side {
@@ -21,102 +25,95 @@ enum Side {
 pub(super) struct Comparison {
     pub text: String,
     sides: [Side; 2],
-    operator: Operator,
+    /// The sides as they were typed, unless this stands for some other test.
+    typed_sides: Option<[String; 2]>,
+    relation: Relation,
+    formulas: Arc<Formulas>,
 }
 
-/// How many brackets this opens, less those that it closes.
-fn opened(text: &str) -> isize {
-    text.matches('(').count() as isize - text.matches(')').count() as isize
-}
-
-/// Splits text at a word such as `and`, where that follows a value outside all brackets.
-pub(super) fn split_at_word(text: &str, word: &str) -> Vec<String> {
-    let words: Vec<&str> = text.split_whitespace().collect();
-    let (mut depth, mut follows_value) = (0, false);
-    let is_joint = |other: &&str| {
-        let is_joint = depth == 0 && follows_value && other.eq_ignore_ascii_case(word);
-        depth += opened(other);
-        follows_value = other.ends_with(|c: char| c.is_alphanumeric() || ")%.'\"".contains(c))
-            && !["and", "or", "not", "if"].iter().any(|joint| other.eq_ignore_ascii_case(joint));
-        is_joint
-    };
-    words.split(is_joint).map(|part| part.join(" ")).collect()
-}
-
-/// The parts of a condition that must each hold.
-pub(super) fn conjuncts(text: &str) -> Vec<String> {
-    if split_at_word(text, "or").len() > 1 { vec![text.into()] } else { split_at_word(text, "and") }
-}
-
-/// The two sides of a plain comparison.
-fn sides(text: &str) -> Option<([&str; 2], Operator)> {
-    let starts = text.char_indices().map(|(at, _)| text.split_at(at)).take(MAX_LENGTH);
-    let mut relations = starts.filter_map(|(left, rest)| {
-        RELATIONS.iter().find_map(|(sign, operator)| {
-            Some(([left, rest.strip_prefix(sign)?].map(str::trim), *operator))
-        })
-    });
-    let (sides, operator) = relations.find(|([left, _], _)| opened(left) == 0)?;
-    let is_negated =
-        text.split([' ', '(']).next().is_some_and(|word| word.eq_ignore_ascii_case("not"));
-    let is_plain =
-        operator != Operator::Unequal && !is_negated && split_at_word(text, "or").len() == 1;
-    let is_last = relations.all(|([left, right], _)| opened(left) != 0 || right == sides[1]);
-    (is_plain && is_last && !sides.contains(&"")).then_some((sides, operator))
+/// By how much the side of a comparison that should be the greater is so.
+#[derive(Clone, Copy)]
+pub(super) struct Margin {
+    pub estimate: Estimate,
+    /// The larger size of the two sides.
+    pub size: f64,
+    /// The sides are equal if the margin is no further than this from 0.
+    pub tolerance: f64,
 }
 
 impl Comparison {
-    pub fn parse(model: &mut Model, text: &str) -> Result<Self> {
-        let Some(([left, right], operator)) = sides(text.trim()) else {
-            // Any other test is a formula that is worth 1 where it holds.
-            return match model.unnamed(text.trim()) {
-                Ok((metric, true)) => Ok(Self {
-                    text: text.trim().into(),
-                    sides: [Side::Metric(metric), Side::Number(Quantity::bare(0.5))],
-                    operator: Operator::Above,
-                }),
-                Err(error) if text.contains('(') => Err(error),
-                _ => Err(Error::new(format!("`{}` is not a comparison", excerpt(text))).help(
-                    "compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs \
-                     the quotes",
-                )),
-            };
+    /// Reads a condition, as the comparisons that must each hold.
+    pub fn read_all(model: &mut Model, text: &str) -> Result<Vec<Self>> {
+        let condition = model.read_formula("", |scope| formula::read(text, scope))?;
+        Self::all_in(model, condition)
+    }
+
+    pub fn all_in(model: &mut Model, condition: Phrase<'_>) -> Result<Vec<Self>> {
+        condition.conjuncts().into_iter().map(|part| Self::new(model, part)).collect()
+    }
+
+    fn new(model: &mut Model, phrase: Phrase<'_>) -> Result<Self> {
+        let text = phrase.text;
+        let (relation, [left, right]) = match phrase.into_comparison() {
+            Ok(comparison) => comparison,
+            Err(other) => return Self::of_test(model, other),
         };
-        let sides = [Side::parse(model, left)?, Side::parse(model, right)?];
-        let is_share = sides
-            .iter()
-            .any(|side| matches!(side, Side::Metric(metric) if metric.scale == Scale::Share));
-        match sides {
+        let typed_sides = Some([left.text.into(), right.text.into()]);
+        let sides = [Side::new(model, left)?, Side::new(model, right)?];
+        let formulas = model.formulas.clone();
+        let comparison = Self { text: text.into(), sides, typed_sides, relation, formulas };
+        match comparison.sides {
             [Side::Number(_), Side::Number(_)] => {
                 Err(Error::new(format!("`{}` compares two constants", excerpt(text))))
             }
             [Side::Number(number), _] | [_, Side::Number(number)]
-                if is_share && number.value >= 2.0 =>
+                if comparison.has_share() && number.value >= 2.0 =>
             {
                 Err(Error::new(format!("a probability is at most 1, not {number}"))
                     .help(format!("did you mean {number}%?")))
             }
-            _ => Ok(Self { text: text.trim().into(), sides, operator }),
+            _ => Ok(comparison),
         }
+    }
+
+    /// Any other test is a formula that is worth 1 where it holds, and 0 elsewhere.
+    fn of_test(model: &mut Model, test: Phrase<'_>) -> Result<Self> {
+        if !test.expression.is_test() {
+            return Err(Error::new(format!("`{}` is not a comparison", excerpt(test.text))).help(
+                "compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs \
+                 the quotes",
+            ));
+        }
+        Ok(Self {
+            text: test.text.into(),
+            sides: [Side::Metric(model.unnamed(test)?), Side::Number(Quantity::bare(0.5))],
+            typed_sides: None,
+            relation: Relation::Above,
+            formulas: model.formulas.clone(),
+        })
     }
 
     /// The comparison as a clause, in which `explain` puts each name.
     pub fn in_words(&self, explain: impl Fn(&str) -> String) -> String {
-        let Some((typed, _)) = sides(&self.text) else { return format!("{} holds", self.text) };
+        let Some(typed) = &self.typed_sides else { return format!("{} holds", self.text) };
         let side = |at: usize| match &self.sides[at] {
-            Side::Number(_) => typed[at].into(),
+            Side::Number(_) => typed[at].clone(),
             Side::Metric(metric) => explain(metric.name),
             Side::Parameter(name) => explain(name),
         };
-        let relation = match self.operator {
-            Operator::Below => "is under",
-            Operator::AtMost => "is at most",
-            Operator::Equal => "equals",
-            Operator::Unequal => "differs from",
-            Operator::AtLeast => "is at least",
-            Operator::Above => "is over",
+        let relation = match self.relation {
+            Relation::Below => "is under",
+            Relation::AtMost => "is at most",
+            Relation::Equal => "equals",
+            Relation::Unequal => "differs from",
+            Relation::AtLeast => "is at least",
+            Relation::Above => "is over",
         };
         format!("{} {relation} {}", side(0), side(1))
+    }
+
+    fn has_share(&self) -> bool {
+        self.metrics().any(|metric| metric.scale == Scale::Share)
     }
 
     pub fn constant(&self) -> Option<f64> {
@@ -127,7 +124,7 @@ impl Comparison {
     }
 
     pub fn is_equality(&self) -> bool {
-        self.operator == Operator::Equal
+        self.relation == Relation::Equal
     }
 
     pub fn metrics(&self) -> impl Iterator<Item = Metric> {
@@ -202,48 +199,63 @@ impl Comparison {
         Some([value(&self.sides[0])?, value(&self.sides[1])?])
     }
 
-    /// By how much the side that should be the greater is so, and the size of the sides.
-    pub fn margin(&self, row: &Row) -> Option<(Estimate, f64)> {
+    pub fn margin(&self, row: &Row) -> Option<Margin> {
         let [left, right] = self.values(row)?;
-        let (great, small) = if matches!(self.operator, Operator::Below | Operator::AtMost) {
-            (right, left)
-        } else {
-            (left, right)
-        };
-        let margin = Estimate {
+        let (great, small) = if self.is_upper_bound() { (right, left) } else { (left, right) };
+        let estimate = Estimate {
             value: great.value - small.value,
             low: great.low - small.high,
             high: great.high - small.low,
         };
-        // A formula that is held against 0 has no size of its own to go by.
-        let least = match &self.sides {
-            [Side::Metric(metric), Side::Number(zero)]
-            | [Side::Number(zero), Side::Metric(metric)] => {
-                f64::from(metric.scale == Scale::Signed && zero.value == 0.0)
-            }
-            _ => 0.0,
-        };
-        Some((margin, left.value.abs().max(right.value.abs()).max(least)))
+        let size = left.value.abs().max(right.value.abs());
+        // What matters of a probability near 1 is its complement.
+        let complement = (1.0 - left.value).abs().max((1.0 - right.value).abs());
+        let significant = if self.has_share() { size.min(complement) } else { size };
+        Some(Margin { estimate, size, tolerance: EQUALITY_TOLERANCE * significant })
     }
 
-    /// Whether a margin satisfies the comparison. Equality allows for rounding.
-    pub fn accepts(&self, margin: f64, size: f64) -> bool {
-        match self.operator {
-            Operator::Equal => margin.abs() <= ROUNDING * size,
-            Operator::AtMost | Operator::AtLeast => margin >= 0.0,
-            _ => margin > 0.0,
-        }
+    fn is_upper_bound(&self) -> bool {
+        matches!(self.relation, Relation::Below | Relation::AtMost)
+    }
+
+    /// Whether the comparison holds at a margin's estimate.
+    pub fn accepts(&self, margin: &Margin) -> bool {
+        self.holds_at(margin.estimate.value, margin.tolerance)
+    }
+
+    fn holds_at(&self, margin: f64, tolerance: f64) -> bool {
+        let is_left_greater = if self.is_upper_bound() { margin < 0.0 } else { margin > 0.0 };
+        self.relation.holds(is_left_greater, margin.abs() <= tolerance)
+    }
+
+    /// The size to go by for a metric that is held against 0: that of the terms which cancel in it, or
+    /// else 1.
+    fn size_against_zero(&self, row: &Row) -> Option<f64> {
+        let ([Side::Metric(metric), Side::Number(number)]
+        | [Side::Number(number), Side::Metric(metric)]) = &self.sides
+        else {
+            return None;
+        };
+        (metric.scale == Scale::Signed && number.value == 0.0).then(|| {
+            let size =
+                self.formulas.term_size(metric.name, &row.parameters, |name| row.metric(name));
+            size.unwrap_or(1.0)
+        })
     }
 
     /// How the comparison fares on a row, if the row has what it compares.
     pub fn judge(&self, row: &Row) -> Option<Truth> {
-        let (margin, size) = self.margin(row)?;
-        let accepts = |margin: f64| self.accepts(margin, size);
-        Some(match (accepts(margin.low), accepts(margin.value), accepts(margin.high)) {
-            (true, _, true) => Truth::Holds,
-            (_, true, _) => Truth::Likely,
-            _ if self.is_equality() && margin.contains(0.0) => Truth::Likely,
-            (_, _, true) => Truth::Unlikely,
+        let Margin { estimate, size, mut tolerance } = self.margin(row)?;
+        if self.is_equality() {
+            tolerance = RESULT_TOLERANCE * self.size_against_zero(row).unwrap_or(size);
+        }
+        let holds = [estimate.low, estimate.value, estimate.high]
+            .map(|margin| self.holds_at(margin, tolerance));
+        Some(match holds {
+            [true, _, true] => Truth::Holds,
+            [_, true, _] => Truth::Likely,
+            _ if self.is_equality() && estimate.contains(0.0) => Truth::Likely,
+            [_, _, true] => Truth::Unlikely,
             _ => Truth::Fails,
         })
     }
@@ -274,17 +286,14 @@ pub(super) enum Truth {
 }
 
 impl Side {
-    fn parse(model: &mut Model, text: &str) -> Result<Self> {
-        let is_formula = text.contains(['+', '-', '*', '/', '^', '(', '×', '−']);
-        match (Quantity::parse(text), model.metric(text), Parameter::find(&model.parameters, text))
-        {
-            (_, Ok(metric), _) => Ok(Self::Metric(metric)),
-            (.., Ok((parameter, name))) if parameter.range().is_some() => Ok(Self::Parameter(name)),
-            (Ok(number), ..) => Ok(Self::Number(number)),
-            _ if is_formula => model.unnamed(text).map(|(metric, _)| Self::Metric(metric)),
-            (_, Err(unknown), _) if text.starts_with(char::is_alphabetic) => Err(unknown),
-            (Err(why), ..) => Err(why),
+    fn new(model: &mut Model, phrase: Phrase<'_>) -> Result<Self> {
+        if let Some(number) = phrase.expression.as_quantity() {
+            return Ok(Self::Number(number));
         }
+        Ok(match model.operand(phrase)? {
+            Operand::Metric(metric) => Self::Metric(metric),
+            Operand::Parameter(name) => Self::Parameter(name),
+        })
     }
 }
 
@@ -297,16 +306,21 @@ pub(super) enum Filter {
 }
 
 impl Filter {
-    pub fn parse(model: &mut Model, text: &str) -> Result<Self> {
-        let (name, word) = text
-            .split_once('=')
-            .map_or(("", ""), |(name, word)| (name, word.trim_matches(['=', ' ', '\'', '"'])));
+    pub fn all_in(model: &mut Model, filter: formula::Filter<'_>) -> Result<Vec<Self>> {
+        match filter {
+            formula::Filter::Choice { name, word } => Ok(vec![Self::of_choice(model, name, word)?]),
+            formula::Filter::Condition(condition) => {
+                Ok(Comparison::all_in(model, condition)?.into_iter().map(Self::Compare).collect())
+            }
+        }
+    }
+
+    fn of_choice(model: &Model, name: &str, word: &str) -> Result<Self> {
         match Parameter::find(&model.parameters, name) {
-            _ if names::same(name, "method") => word.parse().map(Self::Method),
             Ok((Parameter { name, kind: Kind::Choice(words), .. }, _)) => {
                 Ok(Self::Choice(name, names::pick(name, word, words.iter().copied(), |word| word)?))
             }
-            _ => Comparison::parse(model, text).map(Self::Compare),
+            _ => word.parse().map(Self::Method),
         }
     }
 

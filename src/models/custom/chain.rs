@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::declaration::{Declaration, LARGEST_WHOLE, Transition, Written};
 use crate::error::{Error, Result};
+use crate::formula::Evaluator;
 use crate::math::digits::rounded;
 use crate::spec::Reader;
 
@@ -40,7 +41,10 @@ impl Chain {
             .collect::<Result<_>>()?;
         let mut ranges = Vec::new();
         for state in &declaration.states {
-            let [from, to] = state.ends.each_ref().map(|end| end.expression.value(&start));
+            let [from, to] = state
+                .ends
+                .each_ref()
+                .map(|end| Evaluator::default().value(&end.expression, &start));
             ranges.push(whole(from).zip(whole(to)).filter(|(from, to)| from <= to).ok_or_else(|| {
                 state.ends[0].node.error(format!(
                     "`{}` must run from a whole number up to another, within ±1e9, not from {} to {}",
@@ -81,7 +85,7 @@ impl Chain {
     /// A test, a cost or an average.
     #[inline]
     pub fn amount(&self, written: &Written, state: &[f64]) -> Result<f64> {
-        match written.expression.value(state) {
+        match Evaluator::default().value(&written.expression, state) {
             value if value.is_finite() => Ok(value),
             _ => Err(self.fault(written, state, "this has no finite value".into())),
         }
@@ -95,7 +99,7 @@ impl Chain {
         {
             return Ok(0.0);
         }
-        match transition.rate.expression.value(state) {
+        match Evaluator::default().value(&transition.rate.expression, state) {
             rate @ 0.0..=FASTEST => Ok(rate),
             rate => Err(self.fault(
                 &transition.rate,
@@ -110,7 +114,8 @@ impl Chain {
     pub fn take(&self, transition: &Transition, state: &[f64], after: &mut [f64]) -> Result<()> {
         after.copy_from_slice(state);
         for (slot, written) in &transition.next {
-            let (index, value) = (slot - self.first(), written.expression.value(state));
+            let (index, value) =
+                (slot - self.first(), Evaluator::default().value(&written.expression, state));
             let (from, to) = self.ranges[index];
             after[*slot] = whole(value).filter(|value| (from..=to).contains(value)).ok_or_else(|| {
                 let name = &self.declaration.states[index].name;

@@ -1,10 +1,11 @@
 //! A file's `expect` lines.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::formula;
 use crate::models::Model;
 use crate::spec::{Method, Settings};
 use crate::study::Row;
-use crate::study::condition::{Comparison, Filter, Truth, conjuncts, split_at_word};
+use crate::study::condition::{Comparison, Filter, Truth};
 use crate::study::grid::Grid;
 
 /// `CLAIM [and CLAIM…] [if FILTER [and FILTER…]]`.
@@ -17,27 +18,14 @@ pub(in crate::study) struct ExpectLine {
 
 impl ExpectLine {
     pub fn parse(model: &mut Model, text: &str) -> Result<Self> {
-        let parts = split_at_word(text, "if");
-        let (claims, filters) = match parts.as_slice() {
-            [claims] => (claims, Vec::new()),
-            [claims, filters] => (claims, conjuncts(filters)),
-            _ => {
-                return Err(Error::new(
-                    "an `expect` line may have one `if`; join its conditions with `and`",
-                ));
-            }
-        };
-        Ok(Self {
-            text: text.trim().into(),
-            claims: conjuncts(claims)
-                .iter()
-                .map(|claim| Comparison::parse(model, claim))
-                .collect::<Result<_>>()?,
-            filters: filters
-                .iter()
-                .map(|filter| Filter::parse(model, filter))
-                .collect::<Result<_>>()?,
-        })
+        let (claim, typed_filters) =
+            model.read_formula("", |scope| formula::read_expectation(text, scope))?;
+        let claims = Comparison::all_in(model, claim)?;
+        let mut filters = Vec::new();
+        for filter in typed_filters {
+            filters.extend(Filter::all_in(model, filter)?);
+        }
+        Ok(Self { text: text.trim().into(), claims, filters })
     }
 
     pub fn check_units(&self, in_effect: &Settings) -> Result<()> {

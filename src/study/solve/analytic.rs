@@ -154,9 +154,9 @@ impl<'a> Analytic<'a> {
         let question = self.problem.question;
         let (mut margins, mut signs, mut is_allowed) = (Vec::new(), Vec::new(), true);
         for condition in &question.conditions {
-            let (margin, size) = condition.margin(row)?;
-            let relative = margin.value / size.max(f64::MIN_POSITIVE);
-            let holds = condition.accepts(margin.value, size);
+            let margin = condition.margin(row)?;
+            let relative = margin.estimate.value / margin.size.max(1e-300);
+            let holds = condition.accepts(&margin);
             is_allowed &= holds || condition.is_equality();
             margins.push(relative);
             signs.push(match condition.is_equality() {
@@ -253,7 +253,7 @@ impl<'a> Analytic<'a> {
             let row = self.row(scan.samples[index].0, Wanted::Asked, &mut Vec::new());
             row.iter()
                 .flat_map(|row| problem.question.conditions.iter().filter_map(|c| c.margin(row)))
-                .map(|(m, _)| m.value.abs())
+                .map(|margin| margin.estimate.value.abs())
                 .sum::<f64>()
         };
         let nearest = (0..scan.samples.len()).max_by(|&a, &b| {

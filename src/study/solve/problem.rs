@@ -175,9 +175,9 @@ impl<'a> Problem<'a> {
         let rank = |row: &Row| {
             let (mut holds, mut slack) = (true, f64::INFINITY);
             for condition in &self.question.conditions {
-                let (margin, size) = condition.margin(row)?;
-                holds &= condition.accepts(margin.value, size);
-                slack = slack.min(margin.value);
+                let margin = condition.margin(row)?;
+                holds &= condition.accepts(&margin);
+                slack = slack.min(margin.estimate.value);
             }
             Some(match self.question.objective.filter(|_| holds) {
                 Some((metric, aim)) => (holds, -aim.cost(row.metric(metric.name)?)),

@@ -1,10 +1,11 @@
 //! A question in the model's own terms, from a `[[solve]]` table or from a caller.
 
 use crate::error::{Error, Result};
+use crate::formula;
 use crate::input::{Node, names};
 use crate::models::Model;
 use crate::spec::{Method, Metric, Name, Parameter, Quantity, Value};
-use crate::study::condition::{Comparison, conjuncts};
+use crate::study::condition::Comparison;
 use crate::study::file::{sweep, write};
 
 const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
@@ -113,19 +114,16 @@ impl Query {
         }
         let mut conditions = Vec::new();
         for node in wheres {
-            let parse = |text: &str| {
-                conjuncts(text)
-                    .iter()
-                    .map(|part| Comparison::parse(model, part))
-                    .collect::<Result<Vec<_>>>()
-            };
-            conditions.extend(node.read(parse)?);
+            conditions.extend(node.read(|text| Comparison::read_all(model, text))?);
         }
         let mut goal = |typed: &str| match model.metric(typed) {
             Err(error) if names::same(typed, &name) => {
                 Err(error.help("a `where` condition alone finds the boundary value"))
             }
-            Err(_) => model.unnamed(typed.trim()).map(|(metric, _)| metric),
+            Err(_) => {
+                let formula = model.read_formula("", |scope| formula::read(typed, scope))?;
+                model.unnamed(formula)
+            }
             found => found,
         };
         let objective = match (minimize, maximize) {

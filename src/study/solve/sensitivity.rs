@@ -94,11 +94,8 @@ impl Analytic<'_> {
             .filter(|&at| own.is_none_or(|own| self.cost(at).is_some_and(|cost| cost < own)));
         let rows: Vec<Row> = rivals.filter_map(|at| self.asked(at)).collect();
         let rules_out = |condition: &&Comparison| {
-            let fails = |row: &Row| {
-                condition
-                    .margin(row)
-                    .is_some_and(|(margin, size)| !condition.accepts(margin.value, size))
-            };
+            let fails =
+                |row: &Row| condition.margin(row).is_some_and(|margin| !condition.accepts(&margin));
             condition.is_equality() || rows.iter().any(fails)
         };
         match self.problem.question.conditions.iter().find(rules_out) {
@@ -127,7 +124,7 @@ impl Analytic<'_> {
         let row = self.asked(value)?;
         match condition.tail().and(condition.metrics().next()) {
             Some(metric) => row.metric(metric.name).map(|share| (share / (1.0 - share)).ln()),
-            None => Some(condition.margin(&row)?.0.value),
+            None => Some(condition.margin(&row)?.estimate.value),
         }
     }
 }

@@ -159,7 +159,7 @@ impl<'a> Simulated<'a> {
             .question
             .conditions
             .iter()
-            .filter_map(|condition| Some(condition.margin(&row)?.0));
+            .filter_map(|condition| Some(condition.margin(&row)?.estimate));
         let margin = margins.fold(Estimate::certain(f64::INFINITY), |a, b| Estimate {
             value: a.value.min(b.value),
             low: a.low.min(b.low),
