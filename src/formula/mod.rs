@@ -9,7 +9,7 @@ mod scanner;
 pub(crate) use evaluator::Evaluator;
 use functions::Fold;
 pub(crate) use functions::{Binary, Relation, Unary};
-pub(crate) use reader::{Filter, Phrase, read, read_expectation};
+pub(crate) use reader::{Filter, Phrase, read_expectation, read_question};
 pub(crate) use rounding::EQUALITY_TOLERANCE;
 
 use crate::error::{Error, Result, excerpt};
@@ -47,7 +47,7 @@ pub(crate) enum Expression {
 
 impl Expression {
     pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<Self> {
-        Ok(read(text, scope)?.expression)
+        reader::read_formula(text, scope)
     }
 
     pub fn operands(&self) -> &[Self] {

@@ -17,11 +17,11 @@
 //! number      = decimal [ "%" | unit ] | decimal [ "/" decimal ] ( "/" | "per" ) unit
 //! ```
 //!
-//! A name may have `-` or a space for `_`, and a unit is a unit only if it is no name. So where a word
+//! A name may have `-` for `_`, and a unit is a unit only if it is no name. So where a word
 //! ends depends on the model's names, and there is no separate pass that splits the text into tokens.
 
 use super::functions::{Binary, Fold, Function, Relation, Unary};
-use super::scanner::{Fraction, Scanner};
+use super::scanner::{Fraction, Joints, Scanner};
 use super::{Expression, Scope};
 use crate::error::{Error, Result, excerpt};
 
@@ -91,12 +91,13 @@ impl<'a> Outline<'a> {
     }
 }
 
-/// Reads a formula or a condition.
-pub(crate) fn read<'a>(text: &'a str, scope: &mut dyn Scope) -> Result<Phrase<'a>> {
-    let mut reader = Reader::new(text, scope)?;
-    let formula = reader.formula()?;
-    reader.finish()?;
-    Ok(formula)
+pub(super) fn read_formula(text: &str, scope: &mut dyn Scope) -> Result<Expression> {
+    Ok(Reader::new(text, scope, Joints::Hyphens)?.whole_formula()?.expression)
+}
+
+/// Reads a condition or an objective.
+pub(crate) fn read_question<'a>(text: &'a str, scope: &mut dyn Scope) -> Result<Phrase<'a>> {
+    Reader::new(text, scope, Joints::HyphensAndSpaces)?.whole_formula()
 }
 
 /// Reads an expectation: its claim, and its filters.
@@ -104,7 +105,7 @@ pub(crate) fn read_expectation<'a>(
     text: &'a str,
     scope: &mut dyn Scope,
 ) -> Result<(Phrase<'a>, Vec<Filter<'a>>)> {
-    let mut reader = Reader::new(text, scope)?;
+    let mut reader = Reader::new(text, scope, Joints::HyphensAndSpaces)?;
     let claim = reader.formula()?;
     let filters = if reader.scanner.take_word("if") { reader.filters()? } else { Vec::new() };
     if reader.scanner.take_word("if") {
@@ -123,13 +124,19 @@ struct Reader<'a, 's> {
 }
 
 impl<'a, 's> Reader<'a, 's> {
-    fn new(text: &'a str, scope: &'s mut dyn Scope) -> Result<Self> {
+    fn new(text: &'a str, scope: &'s mut dyn Scope, joints: Joints) -> Result<Self> {
         if text.chars().count() > MAX_LENGTH {
             return Err(Error::too_large(format!(
                 "the formula is longer than the limit of {MAX_LENGTH} characters"
             )));
         }
-        Ok(Self { text, scanner: Scanner::new(text, scope), depth: 0 })
+        Ok(Self { text, scanner: Scanner::new(text, scope, joints), depth: 0 })
+    }
+
+    fn whole_formula(&mut self) -> Result<Phrase<'a>> {
+        let formula = self.formula()?;
+        self.finish()?;
+        Ok(formula)
     }
 
     fn finish(&self) -> Result<()> {

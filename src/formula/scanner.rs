@@ -17,17 +17,26 @@ pub(super) enum Fraction {
     Forbidden,
 }
 
+/// What may stand for `_` in a name.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Joints {
+    Hyphens,
+    /// In a question, which is often written in words: `p overflow <= 1%`.
+    HyphensAndSpaces,
+}
+
 pub(super) struct Scanner<'a, 's> {
     /// What is still to be read. It never starts with a space.
     pub rest: &'a str,
     /// The indices of the sums and products that are open, the outermost first.
     pub indices: Vec<&'a str>,
     scope: &'s mut dyn Scope,
+    joints: Joints,
 }
 
 impl<'a, 's> Scanner<'a, 's> {
-    pub fn new(text: &'a str, scope: &'s mut dyn Scope) -> Self {
-        Self { rest: text.trim_start(), indices: Vec::new(), scope }
+    pub fn new(text: &'a str, scope: &'s mut dyn Scope, joints: Joints) -> Self {
+        Self { rest: text.trim_start(), indices: Vec::new(), scope, joints }
     }
 
     /// The text that has been read since `start` was the rest.
@@ -98,7 +107,7 @@ impl<'a, 's> Scanner<'a, 's> {
 
     /// The longest name that `text` starts with, and its length.
     fn name_at(&mut self, text: &str) -> Option<(Expression, usize)> {
-        name_ends(text).into_iter().rev().find_map(|end| {
+        name_ends(text, self.joints).into_iter().rev().find_map(|end| {
             let name = &text[..end];
             let index = self.indices.iter().rposition(|index| *index == name);
             let found = index
@@ -116,7 +125,7 @@ impl<'a, 's> Scanner<'a, 's> {
         }
         let start = after.trim_start_matches('=').trim_start();
         self.rest = start;
-        while !self.rest.is_empty() && !is_joint(first_word(self.rest)) {
+        while !self.rest.is_empty() && !is_connective(first_word(self.rest)) {
             self.advance(prefix(self.rest, |c| !c.is_whitespace()).len());
         }
         Some((name.trim(), self.since(start).trim_matches(['\'', '"'])))
@@ -158,7 +167,7 @@ impl<'a, 's> Scanner<'a, 's> {
     fn take_suffix(&mut self) {
         let word = first_word(self.rest);
         let is_unit = word.starts_with(char::is_alphabetic)
-            && !is_joint(word)
+            && !is_connective(word)
             && function_at(self.rest).is_none()
             && !["per", "pi"].contains(&word)
             && self.name_at(word).is_none();
@@ -218,7 +227,7 @@ pub(super) fn is_keyword(word: &str) -> bool {
 }
 
 /// Whether a word can stand between two tests.
-fn is_joint(word: &str) -> bool {
+fn is_connective(word: &str) -> bool {
     is_keyword(word) || word.eq_ignore_ascii_case("if")
 }
 
@@ -243,19 +252,19 @@ fn function_at(text: &str) -> Option<&str> {
 
 /// Where a name at the start of `text` could end: after each of the words that a hyphen or a space
 /// joins.
-fn name_ends(text: &str) -> Vec<usize> {
+fn name_ends(text: &str, joints: Joints) -> Vec<usize> {
     let mut ends = Vec::new();
     let mut end = first_word(text).len();
     if !text.starts_with(char::is_alphabetic) {
         return ends;
     }
-    let allows_spaces = !is_joint(first_word(text));
+    let allows_spaces = joints == Joints::HyphensAndSpaces && !is_connective(first_word(text));
     while end <= LONGEST_NAME {
         ends.push(end);
         let next_word = first_word(text.get(end + 1..).unwrap_or_default());
         let goes_on = match text[end..].chars().next() {
             Some('-') => true,
-            Some(' ') => allows_spaces && !next_word.is_empty() && !is_joint(next_word),
+            Some(' ') => allows_spaces && !next_word.is_empty() && !is_connective(next_word),
             _ => false,
         };
         if !goes_on {

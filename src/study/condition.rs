@@ -44,7 +44,7 @@ pub(super) struct Margin {
 impl Comparison {
     /// Reads a condition, as the comparisons that must each hold.
     pub fn read_all(model: &mut Model, text: &str) -> Result<Vec<Self>> {
-        let condition = model.read_formula("", |scope| formula::read(text, scope))?;
+        let condition = model.read_formula("", |scope| formula::read_question(text, scope))?;
         Self::all_in(model, condition)
     }
 

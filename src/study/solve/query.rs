@@ -121,7 +121,8 @@ impl Query {
                 Err(error.help("a `where` condition alone finds the boundary value"))
             }
             Err(_) => {
-                let formula = model.read_formula("", |scope| formula::read(typed, scope))?;
+                let formula =
+                    model.read_formula("", |scope| formula::read_question(typed, scope))?;
                 model.unnamed(formula)
             }
             found => found,
