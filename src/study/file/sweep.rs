@@ -204,8 +204,10 @@ impl Range {
         };
         for value in values.iter_mut().skip(1) {
             // Takes out the rounding error of 0.1 + 2 × 0.1, but leaves 1/3 its digits.
-            let (short, size) =
-                (round_to(*value, 12), if self.is_log { *value } else { from.max(*value) });
+            let (short, size) = (
+                round_to(*value, 12),
+                if self.is_log { *value } else { from.abs().max(value.abs()) },
+            );
             *value = if (short - *value).abs() <= STEP_ROUNDING * size { short } else { *value };
         }
         values.push(to);

@@ -95,7 +95,7 @@ impl<'a> Problem<'a> {
         let value = in_effect
             .get(&question.name)
             .and_then(Value::number)
-            .filter(|&value| value > 0.0)
+            .filter(|&value| value != 0.0)
             .unwrap_or(1.0);
         let hint = case.search_hint(&question.name);
         let (from, to) = match (question.between, hint) {

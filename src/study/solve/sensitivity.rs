@@ -33,7 +33,7 @@ impl Analytic<'_> {
         let share = step(answer.method).max(longer * step(crate::Method::Exact));
         let length = |cut: f64| {
             if problem.is_whole {
-                (cut * share * value).round().max(1.0)
+                (cut * share * value.abs()).round().max(1.0)
             } else {
                 cut * share * value.abs()
             }
