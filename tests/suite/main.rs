@@ -4,6 +4,7 @@ mod bad_input;
 mod check;
 mod commands;
 mod common;
+mod conditions;
 mod custom;
 mod ends;
 mod exports;

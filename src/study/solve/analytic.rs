@@ -3,8 +3,9 @@
 use std::sync::Mutex;
 
 use super::problem::{Problem, Solution};
-use super::scan::{Reading, SAME, Scan, Sign};
+use super::scan::{Reading, Scan, Standing, starting_values};
 use crate::error::{Error, Result, option};
+use crate::math::digits::round_to;
 use crate::spec::{Method, Scale};
 use crate::study::Row;
 
@@ -13,6 +14,10 @@ const MAX_ANSWERS: usize = 50;
 
 /// In a range that reaches past this, a guess is worth making.
 const COSTLY: f64 = 10_000.0;
+
+/// An answer is a short number if it has no more than so many digits, among those that bisection settles.
+const SHORT_DIGITS: usize = 6;
+const BISECTED_DIGITS: usize = 11;
 
 /// A probability outside this range may have been rounded to 0 or to 1.
 const UNROUNDED: std::ops::Range<f64> = 1e-290..1.0 - 1e-15;
@@ -45,8 +50,7 @@ impl<'a> Analytic<'a> {
     /// Picks, for each metric, the best of `allowed` that gives it at the range's ends and middle;
     /// or, if none does, the best that gives it anywhere.
     pub fn new(problem: &'a Problem<'a>, allowed: &[Method]) -> Result<Self> {
-        let mut values =
-            Scan::starting_values(problem.range, problem.is_whole, problem.is_monotone);
+        let mut values = starting_values(problem.range, problem.is_whole, problem.is_monotone);
         values.sort_by(f64::total_cmp);
         values.retain(|&value| problem.case(value).is_ok());
         let Some(last) = values.len().checked_sub(1) else {
@@ -152,30 +156,29 @@ impl<'a> Analytic<'a> {
 
     fn read(&self, row: &Row) -> Option<Reading> {
         let question = self.problem.question;
-        let (mut margins, mut signs, mut is_allowed) = (Vec::new(), Vec::new(), true);
+        let mut conditions = Vec::new();
+        let mut is_allowed = true;
         for condition in &question.conditions {
             let margin = condition.margin(row)?;
-            let relative = margin.estimate.value / margin.size.max(1e-300);
             let holds = condition.accepts(&margin);
             is_allowed &= holds || condition.is_equality();
-            margins.push(relative);
-            signs.push(match condition.is_equality() {
-                true if relative.abs() <= SAME => Sign::Level,
-                true if relative > 0.0 => Sign::Above,
-                false if holds => Sign::Above,
-                _ => Sign::Below,
+            conditions.push(Standing {
+                margin: margin.estimate.value,
+                relative_margin: margin.estimate.value / margin.size.max(f64::MIN_POSITIVE),
+                tolerance: margin.tolerance,
+                holds,
             });
         }
         let objective = match question.objective {
             Some((metric, aim)) => Some(aim.cost(row.metric(metric.name)?)),
             None => None,
         };
-        Some(Reading { margins, signs, objective: objective.filter(|_| is_allowed) })
+        Some(Reading { conditions, objective: objective.filter(|_| is_allowed) })
     }
 
     pub fn solve(&self) -> Solution {
         let (problem, mut solution) = (self.problem, Solution::default());
-        let values = Scan::starting_values(problem.range, problem.is_whole, problem.is_monotone);
+        let values = starting_values(problem.range, problem.is_whole, problem.is_monotone);
         // A costly row is worked out whole and kept, so that the answer's is not worked out twice.
         let (guess, kept) = (self.guess(), Mutex::new(Vec::new()));
         let wanted = if guess.is_some() { Wanted::All } else { Wanted::Asked };
@@ -201,8 +204,8 @@ impl<'a> Analytic<'a> {
                 .push(format!("there are more than {MAX_ANSWERS} answers; these are the first"));
             answers.truncate(MAX_ANSWERS);
         }
-        for (value, role) in answers.into_iter().map(|(index, role)| (scan.samples[index].0, role))
-        {
+        for (index, role) in answers {
+            let value = self.short_form(scan.value(index));
             let row = match kept.iter().find(|(at, ..)| *at == value) {
                 Some((_, row, warnings)) => {
                     solution.warnings.extend_from_slice(warnings);
@@ -224,7 +227,7 @@ impl<'a> Analytic<'a> {
         if feasible.is_empty() {
             solution.failures.push(self.explain_failure(&scan));
             let mut margins =
-                scan.samples.iter().filter_map(|(_, reading)| Some(&reading.as_ref()?.margins));
+                scan.samples.iter().filter_map(|(_, reading)| Some(&reading.as_ref()?.conditions));
             if margins.next().is_some_and(|first| margins.all(|other| other == first)) {
                 solution.warnings.push(format!(
                     "{}, the conditions do not change with {}",
@@ -246,20 +249,24 @@ impl<'a> Analytic<'a> {
         solution
     }
 
+    /// Bisection ends a hair's breadth from a boundary such as 0.3. The short number is the answer, if
+    /// the conditions hold there too.
+    fn short_form(&self, value: f64) -> f64 {
+        let short = round_to(value, SHORT_DIGITS);
+        if self.problem.is_whole || short == value || short != round_to(value, BISECTED_DIGITS) {
+            return value;
+        }
+        let reading =
+            self.row(short, Wanted::Asked, &mut Vec::new()).and_then(|row| self.read(&row));
+        let holds = reading.is_some_and(|reading| reading.conditions.iter().all(|own| own.holds));
+        if holds && self.problem.snap(short) == short { short } else { value }
+    }
+
     fn explain_failure(&self, scan: &Scan) -> String {
         let problem = self.problem;
-        // Margins too small to tell apart leave the ends to be compared by their values.
-        let gap = |index: usize| {
-            let row = self.row(scan.samples[index].0, Wanted::Asked, &mut Vec::new());
-            row.iter()
-                .flat_map(|row| problem.question.conditions.iter().filter_map(|c| c.margin(row)))
-                .map(|margin| margin.estimate.value.abs())
-                .sum::<f64>()
-        };
         let nearest = (0..scan.samples.len()).max_by(|&a, &b| {
-            self.slack(scan, a)
-                .total_cmp(&self.slack(scan, b))
-                .then_with(|| gap(b).total_cmp(&gap(a)))
+            let order = self.least_margin(scan, a).partial_cmp(&self.least_margin(scan, b));
+            order.unwrap_or(std::cmp::Ordering::Equal)
         });
         let found = nearest
             .map(|index| scan.samples[index].0)

@@ -6,6 +6,7 @@ mod best;
 mod problem;
 mod query;
 mod question;
+mod roots;
 mod scan;
 mod sensitivity;
 mod simulated;

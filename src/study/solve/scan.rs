@@ -1,50 +1,63 @@
 //! Sampling a function of one variable, densely where something happens. Nothing is assumed of its
 //! shape: it may jump, flatten out, have several dips, or have no value in places.
 
+use std::cmp::Ordering;
+
 use rayon::prelude::*;
 
+use crate::math::digits::round_to;
+
 /// A range of no more whole numbers than this is tried in full.
-const EXHAUSTIVE: f64 = 1024.0;
+const MAX_EXHAUSTIVE: f64 = 1024.0;
 
-/// Values this close, relatively, are the same but for rounding.
-pub(super) const SAME: f64 = 1e-13;
+/// Two values of a curve that differ by less than this share are level but for rounding.
+pub(super) const LEVEL_TOLERANCE: f64 = 1e-13;
 
-/// How many of the dips in one curve are followed to the bottom.
-const DIPS: usize = 8;
+/// How many of the local minima of one curve are refined.
+const MAX_MINIMA: usize = 8;
 
 /// The most samples that one round of refinement adds.
-const ROUND: usize = 128;
+const MAX_SAMPLES_PER_ROUND: usize = 128;
 
-/// The most rounds in which a slope is followed.
-const SLOPE_ROUNDS: usize = 5;
+/// The most rounds that take secant steps from a guess.
+const MAX_SECANT_ROUNDS: usize = 5;
 
-/// The steps into which a range is first cut, and the most rounds in which those are then halved.
-const STEPS: u32 = 256;
-const MOST_ROUNDS: usize = 120;
+/// The steps into which a range is first cut, and the most rounds in which those are then bisected.
+const INITIAL_STEPS: u32 = 256;
+const MAX_ROUNDS: usize = 120;
 
-/// Values that are spaced by their logarithm start at this share of the top, if the range starts at 0.
-const LOWEST: f64 = 1e-12;
+/// In a range that holds 0, the logarithmic spacing starts at this share of the far end.
+pub(super) const LOG_SPACING_START: f64 = 1e-12;
 
-/// A gap under this share of its values has no number in it that rounding could tell from its ends.
-const NARROWEST: f64 = 1e-14;
+/// A gap under this share of its ends has no number in it that rounding could tell from them.
+const MIN_RELATIVE_GAP: f64 = 1e-14;
 
-/// Where a margin changes sign, it must be under this share on both sides, or else it has jumped.
-const CONTINUOUS: f64 = 1e-6;
-
-/// The side of 0 that a margin lies on. An inequality is `Above` where it holds, and never `Level`.
+/// How one condition stands at one value of the unknown.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Sign {
-    Below,
-    Level,
-    Above,
+pub(super) struct Standing {
+    /// By how much the side that should be the greater is so.
+    pub margin: f64,
+    /// The same as a share of the sides' size.
+    pub relative_margin: f64,
+    /// How far from 0 the margin may be, with the sides still equal.
+    pub tolerance: f64,
+    pub holds: bool,
+}
+
+impl Standing {
+    pub fn sign(&self) -> Option<Ordering> {
+        self.margin.partial_cmp(&0.0)
+    }
+
+    fn is_like(&self, other: &Self) -> bool {
+        self.holds == other.holds && self.sign() == other.sign()
+    }
 }
 
 /// What is known at one value of the unknown.
 #[derive(Clone, Debug)]
 pub(super) struct Reading {
-    /// For each condition, its margin relative to the size of what it compares.
-    pub margins: Vec<f64>,
-    pub signs: Vec<Sign>,
+    pub conditions: Vec<Standing>,
     /// The value to minimise, where the inequalities hold.
     pub objective: Option<f64>,
 }
@@ -52,33 +65,45 @@ pub(super) struct Reading {
 pub(super) struct Scan {
     /// In ascending order. The reading is `None` where the function has no value.
     pub samples: Vec<(f64, Option<Reading>)>,
+    pub is_whole: bool,
+}
+
+/// The first values to try: evenly spaced, and evenly spaced in the logarithm.
+pub(super) fn starting_values(
+    (from, to): (f64, f64),
     is_whole: bool,
+    is_monotone: bool,
+) -> Vec<f64> {
+    if is_monotone {
+        return vec![from, to];
+    }
+    if is_whole && to - from <= MAX_EXHAUSTIVE {
+        return (0..=(to - from) as u32).map(|step| from + f64::from(step)).collect();
+    }
+    let even = interior_fractions().map(|fraction| from + (to - from) * fraction);
+    let positive = log_spaced(from, to, is_whole);
+    let negative = log_spaced(-to, -from, is_whole).map(|size| -size);
+    let interior = even.chain(positive).chain(negative).chain([0.0]);
+    // Adding zero turns −0 into 0.
+    let rounded =
+        interior.map(|value| 0.0 + if is_whole { value.round() } else { round_to(value, 6) });
+    [from, to].into_iter().chain(rounded.filter(|value| from < *value && *value < to)).collect()
+}
+
+fn interior_fractions() -> impl Iterator<Item = f64> {
+    (1..INITIAL_STEPS).map(|step| f64::from(step) / f64::from(INITIAL_STEPS))
+}
+
+/// Values in even ratios over the positive part of a range.
+fn log_spaced(from: f64, to: f64, is_whole: bool) -> impl Iterator<Item = f64> {
+    let lowest = from.max(if is_whole { 1.0 } else { to * LOG_SPACING_START });
+    let fractions = interior_fractions().filter(move |_| to > 0.0);
+    fractions.map(move |fraction| lowest * (to / lowest).powf(fraction))
 }
 
 impl Scan {
-    /// The first values to try: evenly spaced, and evenly spaced in the logarithm.
-    pub fn starting_values((from, to): (f64, f64), is_whole: bool, is_monotone: bool) -> Vec<f64> {
-        if is_whole && !is_monotone && to - from <= EXHAUSTIVE {
-            return (0..=(to - from) as u32).map(|step| from + f64::from(step)).collect();
-        }
-        let (steps, floor) = (
-            if is_monotone { 1 } else { STEPS },
-            from.max(if is_whole { 1.0 } else { to * LOWEST }),
-        );
-        let inner = (1..steps).map(|step| f64::from(step) / f64::from(steps));
-        let spread =
-            inner.flat_map(|part| [from + (to - from) * part, floor * (to / floor).powf(part)]);
-        let tidy = |value: f64| {
-            if is_whole { value.round() } else { crate::math::digits::round_to(value, 6) }
-        };
-        [from, to]
-            .into_iter()
-            .chain(spread.map(tidy).filter(|value| (from..to).contains(value)))
-            .collect()
-    }
-
-    /// Reads at `values`, then halves every gap that hides a boundary, a crossing or a dip. Given a
-    /// `guess` at the whole number where a smooth margin changes sign, it first follows its slope.
+    /// Reads at `values`, then bisects every gap that hides a boundary, a crossing or a minimum. Given
+    /// a `guess` at the whole number where a smooth margin changes sign, it first takes secant steps.
     pub fn new(
         mut values: Vec<f64>,
         mut guess: Option<f64>,
@@ -86,24 +111,18 @@ impl Scan {
         read: impl Fn(f64) -> Option<Reading> + Sync,
     ) -> Self {
         let mut scan = Self { samples: Vec::new(), is_whole };
-        let range = values.iter().fold(f64::MAX, |a, &b| a.min(b))
-            ..values.iter().fold(0.0, |a: f64, &b| a.max(b));
-        for round in 0..MOST_ROUNDS {
-            values.extend(
-                guess.iter().flat_map(|&at| [at - 1.0, at]).filter(|at| range.contains(at)),
-            );
-            values.sort_by(f64::total_cmp);
-            values.dedup();
-            values.retain(|&value| scan.index(value).is_none());
-            scan.samples
-                .par_extend(values.par_iter().with_max_len(1).map(|&value| (value, read(value))));
-            scan.samples.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let middles = scan.telling_gaps().into_iter().filter_map(|gap| scan.middle(gap));
-            values = middles.take(ROUND).collect();
+        let lowest = values.iter().copied().fold(f64::INFINITY, f64::min);
+        let highest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        for round in 0..MAX_ROUNDS {
+            let around_guess = guess.iter().flat_map(|&at| [at - 1.0, at]);
+            values.extend(around_guess.filter(|at| (lowest..highest).contains(at)));
+            scan.sample(values, &read);
+            let middles = scan.gaps_to_bisect().into_iter().filter_map(|gap| scan.middle(gap));
+            values = middles.take(MAX_SAMPLES_PER_ROUND).collect();
             if values.is_empty() {
                 break;
             }
-            guess = guess.filter(|_| round < SLOPE_ROUNDS).and_then(|at| scan.along_slope(at));
+            guess = guess.filter(|_| round < MAX_SECANT_ROUNDS).and_then(|at| scan.secant_step(at));
             if guess.is_some() {
                 values.clear();
             }
@@ -111,66 +130,30 @@ impl Scan {
         scan
     }
 
+    /// Adds a sample at each of these values that has none.
+    fn sample(&mut self, mut values: Vec<f64>, read: impl Fn(f64) -> Option<Reading> + Sync) {
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        values.retain(|&value| self.index(value).is_none());
+        self.samples
+            .par_extend(values.par_iter().with_max_len(1).map(|&value| (value, read(value))));
+        self.samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+
     fn index(&self, value: f64) -> Option<usize> {
         self.samples.binary_search_by(|sample| sample.0.total_cmp(&value)).ok()
     }
 
-    /// The first whole number past the point where the least margin would be 0, going by its
-    /// slope up to `value`.
-    fn along_slope(&self, value: f64) -> Option<f64> {
-        let margin =
-            |value: f64| self.reading(self.index(value)?)?.margins.iter().copied().reduce(f64::min);
-        let (before, here) = (margin(value - 1.0)?, margin(value)?);
-        Some((value - here / (here - before)).ceil())
-            .filter(|next| next.is_finite() && *next != value)
-    }
-
-    /// The middle of the gap after a sample, unless it is too narrow to split.
-    fn middle(&self, gap: usize) -> Option<f64> {
-        let (from, to) = (self.samples.get(gap)?.0, self.samples.get(gap + 1)?.0);
-        let middle = if self.is_whole { from.midpoint(to).floor() } else { from.midpoint(to) };
-        (middle > from && to - from > NARROWEST * to).then_some(middle)
-    }
-
-    fn telling_gaps(&self) -> Vec<usize> {
-        let signs = |index: usize| self.samples[index].1.as_ref().map(|reading| &reading.signs);
-        let mut gaps: Vec<usize> = (1..self.samples.len())
-            .filter(|&index| signs(index - 1) != signs(index))
-            .map(|index| index - 1)
-            .collect();
-        gaps.extend(self.gaps_beside_dips(|reading| reading.objective));
-        // A margin that dips toward zero may cross it twice between two samples.
-        let conditions = (0..self.samples.len()).find_map(signs).map_or(0, Vec::len);
-        for condition in 0..conditions {
-            let keeps_sign = |&gap: &usize| {
-                (gap.saturating_sub(1)..self.samples.len().min(gap + 3))
-                    .all(|other| signs(other) == signs(gap))
-            };
-            gaps.extend(
-                self.gaps_beside_dips(|reading| Some(reading.margins[condition].abs()))
-                    .into_iter()
-                    .filter(keeps_sign),
-            );
-        }
-        gaps
-    }
-
-    /// The gaps on each side of the lowest local minima of a curve, the two ends apart.
-    fn gaps_beside_dips(&self, curve: impl Fn(&Reading) -> Option<f64>) -> Vec<usize> {
-        let heights: Vec<Option<f64>> =
-            self.samples.iter().map(|(_, reading)| curve(reading.as_ref()?)).collect();
-        let dip = |(gap, three): (usize, &[Option<f64>])| {
-            let (before, here, after) = (three[0]?, three[1]?, three[2]?);
-            (here <= before.min(after) && before.max(after) - here > SAME * here.abs())
-                .then_some((here, gap))
-        };
-        let mut dips: Vec<(f64, usize)> = heights.windows(3).enumerate().filter_map(dip).collect();
-        dips.sort_by(|a, b| a.0.total_cmp(&b.0));
-        dips.into_iter().take(DIPS).flat_map(|(_, gap)| [gap, gap + 1]).collect()
+    pub fn value(&self, index: usize) -> f64 {
+        self.samples[index].0
     }
 
     pub fn reading(&self, index: usize) -> Option<&Reading> {
         self.samples.get(index)?.1.as_ref()
+    }
+
+    pub fn standing(&self, index: usize, condition: usize) -> Option<Standing> {
+        Some(self.reading(index)?.conditions[condition])
     }
 
     /// Whether the range, or the part of it that has values, ends at this sample.
@@ -178,31 +161,72 @@ impl Scan {
         self.reading(index.wrapping_sub(1)).is_none() || self.reading(index + 1).is_none()
     }
 
-    /// Where an equality holds, and where its margin changes sign by a jump instead. Between two
-    /// whole numbers, the one with the smaller margin stands for the crossing.
-    pub fn crossings(&self, condition: usize) -> (Vec<usize>, Vec<usize>) {
-        let (mut roots, mut jumps) = (Vec::new(), Vec::new());
-        let at = |index: usize| {
-            self.reading(index)
-                .map(|reading| (reading.signs[condition], reading.margins[condition].abs()))
-        };
-        for index in 0..self.samples.len() {
-            match (at(index), at(index + 1)) {
-                (Some((Sign::Level, _)), _) => roots.push(index),
-                (Some((sign, here)), Some((other, next)))
-                    if sign != other && other != Sign::Level =>
-                {
-                    let nearer = index + usize::from(next < here);
-                    if self.is_whole || here.max(next) < CONTINUOUS {
-                        roots.push(nearer)
-                    } else {
-                        jumps.push(nearer)
-                    }
-                }
-                _ => {}
-            }
-        }
-        roots.dedup();
-        (roots, jumps)
+    /// The first whole number past the point where the least margin would be 0, going by its
+    /// slope up to `value`.
+    fn secant_step(&self, value: f64) -> Option<f64> {
+        let before = self.least_margin(value - 1.0)?;
+        let here = self.least_margin(value)?;
+        Some((value - here / (here - before)).ceil())
+            .filter(|next| next.is_finite() && *next != value)
     }
+
+    fn least_margin(&self, value: f64) -> Option<f64> {
+        let conditions = &self.reading(self.index(value)?)?.conditions;
+        conditions.iter().map(|standing| standing.relative_margin).reduce(f64::min)
+    }
+
+    /// The middle of the gap after a sample, unless it is too narrow to split.
+    fn middle(&self, gap: usize) -> Option<f64> {
+        let from = self.samples.get(gap)?.0;
+        let to = self.samples.get(gap + 1)?.0;
+        let middle = if self.is_whole { from.midpoint(to).floor() } else { from.midpoint(to) };
+        (middle > from && to - from > MIN_RELATIVE_GAP * from.abs().max(to.abs())).then_some(middle)
+    }
+
+    /// Whether every condition stands alike at two samples.
+    fn are_alike(&self, a: usize, b: usize) -> bool {
+        match (self.reading(a), self.reading(b)) {
+            (Some(a), Some(b)) => a.conditions.iter().zip(&b.conditions).all(|(a, b)| a.is_like(b)),
+            (a, b) => a.is_none() && b.is_none(),
+        }
+    }
+
+    /// Each gap is given by the sample before it.
+    fn gaps_to_bisect(&self) -> Vec<usize> {
+        let count = self.samples.len();
+        let mut gaps: Vec<usize> =
+            (0..count.saturating_sub(1)).filter(|&gap| !self.are_alike(gap, gap + 1)).collect();
+        gaps.extend(self.gaps_beside_minima(|reading| reading.objective));
+        // A margin that dips toward zero may cross it twice between two samples.
+        let first_reading = (0..count).find_map(|index| self.reading(index));
+        for condition in 0..first_reading.map_or(0, |reading| reading.conditions.len()) {
+            let beside_minima =
+                self.gaps_beside_minima(|reading| Some(reading.conditions[condition].margin.abs()));
+            gaps.extend(beside_minima.into_iter().filter(|&gap| self.has_no_boundary_near(gap)));
+        }
+        gaps
+    }
+
+    fn has_no_boundary_near(&self, gap: usize) -> bool {
+        let mut neighbours = gap.saturating_sub(1)..self.samples.len().min(gap + 3);
+        neighbours.all(|other| self.are_alike(other, gap))
+    }
+
+    /// The gaps on each side of the lowest local minima of a curve, the two ends apart.
+    fn gaps_beside_minima(&self, curve: impl Fn(&Reading) -> Option<f64>) -> Vec<usize> {
+        let heights: Vec<Option<f64>> =
+            self.samples.iter().map(|(_, reading)| curve(reading.as_ref()?)).collect();
+        let windows = heights.windows(3).enumerate();
+        let mut minima: Vec<(usize, f64)> =
+            windows.filter_map(|(gap, three)| Some((gap, local_minimum(three)?))).collect();
+        minima.sort_by(|a, b| a.1.total_cmp(&b.1));
+        minima.into_iter().take(MAX_MINIMA).flat_map(|(gap, _)| [gap, gap + 1]).collect()
+    }
+}
+
+/// The middle one of three heights, if it is the lowest and they are not level.
+fn local_minimum(heights: &[Option<f64>]) -> Option<f64> {
+    let &[Some(before), Some(here), Some(after)] = heights else { return None };
+    let depth = before.max(after) - here;
+    (here <= before.min(after) && depth > LEVEL_TOLERANCE * here.abs()).then_some(here)
 }
