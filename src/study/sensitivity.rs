@@ -81,6 +81,71 @@ impl Slope {
     }
 }
 
+/// How far each result has moved at another value of a parameter, if that value is valid.
+type Changes = Option<Vec<Option<f64>>>;
+
+/// The slope of each of `count` results against the logarithm of a parameter. The step is cut until
+/// every one is smooth.
+fn refined_slopes(
+    centre: f64,
+    step: f64,
+    grain: Option<f64>,
+    count: usize,
+    changes_at: impl Fn(f64) -> Changes,
+) -> Vec<Slope> {
+    let mut steps = vec![Vec::new(); count];
+    let mut slopes = vec![Slope::Broken; count];
+    for cut in CUTS {
+        let wanted = cut * step * centre.abs();
+        let length = grain.map_or(wanted, |grain| grain * (wanted / grain).round().max(1.0));
+        let is_one_grain = grain == Some(length);
+        let sides = slopes_on_both_sides(centre, length, is_one_grain, count, &changes_at);
+        for result in 0..count {
+            if !matches!(slopes[result], Slope::Smooth(_)) {
+                steps[result].push(sides[result]);
+                slopes[result] = Slope::of(&steps[result], is_one_grain);
+            }
+        }
+        if slopes.iter().all(|slope| matches!(slope, Slope::Smooth(_) | Slope::Unknown)) {
+            break;
+        }
+    }
+    slopes
+}
+
+/// At the edge of a parameter's range one side is missing. Its slope is then extrapolated from two
+/// steps on the other side, so that curvature shows there as it does elsewhere.
+fn slopes_on_both_sides(
+    centre: f64,
+    length: f64,
+    is_one_grain: bool,
+    count: usize,
+    changes_at: impl Fn(f64) -> Changes,
+) -> Vec<Sides> {
+    let secants = |steps: f64| -> Changes {
+        let value = centre + steps * length;
+        let shift = Some((value / centre).ln()).filter(|shift| shift.is_finite())?;
+        let slope = |change: Option<f64>| Some(change? / shift).filter(|slope| slope.is_finite());
+        Some(changes_at(value)?.into_iter().map(slope).collect())
+    };
+    let mut below = secants(-1.0);
+    let mut above = secants(1.0);
+    match (&below, &above) {
+        _ if is_one_grain => {}
+        (Some(near), None) => above = secants(-2.0).map(|far| extrapolated(near, &far)),
+        (None, Some(near)) => below = secants(2.0).map(|far| extrapolated(near, &far)),
+        _ => {}
+    }
+    let pick = |slopes: &Changes, result: usize| slopes.as_ref()?[result];
+    (0..count).map(|result| [pick(&below, result), pick(&above, result)]).collect()
+}
+
+/// The secant slopes over −1 step, from those over 1 and 2 steps. They are linear in the step, to
+/// second order.
+fn extrapolated(near: &[Option<f64>], far: &[Option<f64>]) -> Vec<Option<f64>> {
+    near.iter().zip(far).map(|(&near, &far)| Some(3.0 * near? - 2.0 * far?)).collect()
+}
+
 /// Orders the elasticities of `result` by size, with a warning for each that is not smooth.
 pub(super) fn ranked(
     result: &str,
@@ -128,34 +193,12 @@ impl Study {
             return vec![Vec::new(); count];
         };
         let of_one = |(name, value): &&(Name, Value)| {
-            let own = value.quantity().filter(|own| own.value != 0.0)?;
+            let centre = value.quantity().filter(|centre| centre.value != 0.0)?;
             let (parameter, _) = self.grid.parameter(name).ok()?;
             let grain = case.grain(name).or(parameter.is_whole().then_some(1.0));
-            let (mut steps, mut slopes) = (vec![Vec::new(); count], vec![Slope::Broken; count]);
-            for fine in CUTS.map(|cut| cut * step * own.value.abs()) {
-                let length = grain.map_or(fine, |grain| grain * (fine / grain).round().max(1.0));
-                let sides = [own.value - length, own.value + length].map(|value| {
-                    let shift = Some((value / own.value).ln()).filter(|shift| shift.is_finite())?;
-                    Some((shift, read(&self.side(given, name, Quantity { value, ..own })?)?))
-                });
-                for (at, slope) in slopes
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|(_, slope)| !matches!(slope, Slope::Smooth(_)))
-                {
-                    let own = |side: &Option<(f64, Vec<Option<f64>>)>| {
-                        side.as_ref()
-                            .and_then(|(shift, moves)| Some(moves[at]? / shift))
-                            .filter(|slope| slope.is_finite())
-                    };
-                    steps[at].push(sides.each_ref().map(own));
-                    *slope = Slope::of(&steps[at], grain == Some(length));
-                }
-                if slopes.iter().all(|slope| matches!(slope, Slope::Smooth(_) | Slope::Unknown)) {
-                    break;
-                }
-            }
-            Some((name.clone(), slopes))
+            let changes_at =
+                |value: f64| read(&self.side(given, name, Quantity { value, ..centre })?);
+            Some((name.clone(), refined_slopes(centre.value, step, grain, count, changes_at)))
         };
         let parameters: Vec<&(Name, Value)> =
             in_effect.iter().filter(|(name, _)| name != unknown).collect();

@@ -172,3 +172,15 @@ fn the_step_shrinks_where_a_result_is_steep() {
     let row = sensed(study("overflow", &set(1_000_000)), Method::Approximate);
     assert_relative_eq!(of(&row, "p_displaced", "users").unwrap(), across, max_relative = 0.02);
 }
+
+#[test]
+fn the_step_is_refined_at_the_edge_of_a_range() {
+    let mut study = study("overflow", "users=1e9 capacity=1000100000");
+    study.choose_metrics(&["p_overflow"]).unwrap();
+    study.add_sensitivity();
+    let results = study.run(&[Method::Exact]).unwrap();
+    let (_, found) =
+        results.rows()[0].sensitivity("p_overflow").find(|own| own.0 == "users").unwrap();
+    // N·P(X = M)/P(X > M), since the slope of a Poisson tail in its mean is one term.
+    assert_relative_eq!(found, 108_604.0, max_relative = 2e-3);
+}
