@@ -2,9 +2,13 @@
 
 use crate::error::{Error, Result, excerpt};
 
+/// The letters of a name, with `_` for each `-` or space.
+fn letters(name: &str) -> impl Iterator<Item = char> {
+    name.trim().chars().map(|c| if c == '-' || c.is_whitespace() { '_' } else { c })
+}
+
 fn folded(name: &str) -> impl Iterator<Item = char> {
-    let fold = |c: char| if c == '-' || c.is_whitespace() { '_' } else { c.to_ascii_lowercase() };
-    name.trim().chars().map(fold)
+    letters(name).map(|c| c.to_ascii_lowercase())
 }
 
 /// Whether two names differ only in letter case, padding, or `-` or a space for `_`.
@@ -12,15 +16,47 @@ pub(crate) fn same(a: &str, b: &str) -> bool {
     folded(a).eq(folded(b))
 }
 
-/// The one of `items` that is called `typed`; `what` says what they are, for the error.
+/// The same, but the letter case must agree.
+pub(crate) fn same_with_case(a: &str, b: &str) -> bool {
+    letters(a).eq(letters(b))
+}
+
+/// The one of `items` that is called `typed`. Its letter case matters only if several names differ in
+/// nothing else.
+pub(crate) fn find<T: Copy, N: AsRef<str>>(
+    typed: &str,
+    items: impl IntoIterator<Item = T>,
+    name: impl Fn(T) -> N,
+) -> Option<T> {
+    let mut in_other_case: Option<T> = None;
+    let mut is_ambiguous = false;
+    let mut with_other_joints = None;
+    for item in items {
+        let own = name(item);
+        let own = own.as_ref();
+        if own == typed {
+            return Some(item);
+        } else if !same(own, typed) {
+            continue;
+        } else if same_with_case(own, typed) {
+            with_other_joints.get_or_insert(item);
+        } else {
+            let first = *in_other_case.get_or_insert(item);
+            is_ambiguous |= !same_with_case(name(first).as_ref(), own);
+        }
+    }
+    with_other_joints.or(in_other_case.filter(|_| !is_ambiguous))
+}
+
+/// The same, or an error in which `what` says what the items are.
 pub(crate) fn pick<T: Copy, N: AsRef<str>>(
     what: &str,
     typed: &str,
     items: impl IntoIterator<Item = T> + Clone,
     name: impl Fn(T) -> N,
 ) -> Result<T> {
-    let found = items.clone().into_iter().find(|&item| same(name(item).as_ref(), typed));
-    found.ok_or_else(|| unknown(what, typed, &items.into_iter().map(name).collect::<Vec<N>>()))
+    find(typed, items.clone(), &name)
+        .ok_or_else(|| unknown(what, typed, &items.into_iter().map(name).collect::<Vec<N>>()))
 }
 
 /// Reads `true` or `false`.
@@ -32,6 +68,11 @@ pub(crate) fn truth(typed: &str) -> Result<bool> {
 pub(crate) fn unknown(what: &str, typed: &str, known: &[impl AsRef<str>]) -> Error {
     let typed = excerpt(typed.trim());
     let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
+    let alike = unique(known.iter().filter(|name| same(name, &typed)));
+    if alike.len() > 1 {
+        return Error::new(format!("`{typed}` could be any of {}", listed(alike)))
+            .help("names that differ only in letter case must be spelt exactly");
+    }
     let more = if known.len() > 40 { ", …" } else { "" };
     let choices = format!("{}{more}", known[..known.len().min(40)].join(", "));
     let error = Error::new(format!("unknown {what} `{typed}`"));

@@ -41,10 +41,18 @@ struct Names<'a> {
 
 impl Names<'_> {
     fn find(&self, typed: &str) -> Option<(Name, Source)> {
-        if let Ok(metric) = self.model.metric(typed) {
-            return Some((metric.name.into(), Source::Metric));
+        if names::same_with_case(typed, self.own) {
+            return None;
         }
-        let (parameter, name) = Parameter::find(&self.model.parameters, typed).ok()?;
+        let metrics = self.model.named_metrics().map(|metric| (metric.name, &Source::Metric));
+        let numbers = self.model.parameters.iter().filter(|parameter| parameter.range().is_some());
+        let known = metrics.chain(numbers.map(|parameter| (parameter.name, &Source::Parameter)));
+        if let Some((name, source)) = names::find(typed, known, |(name, _)| name) {
+            return Some((name.into(), source.clone()));
+        }
+        // A dotted name may have a part of the user's choice.
+        let dotted = Some(typed).filter(|typed| typed.contains('.'))?;
+        let (parameter, name) = Parameter::find(&self.model.parameters, dotted).ok()?;
         parameter.range().map(|_| (name, Source::Parameter))
     }
 }

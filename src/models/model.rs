@@ -10,6 +10,9 @@ use crate::input::names;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::{Method, Metric, Parameter, Reader};
 
+/// What results have a column for, besides the parameters and the metrics.
+const COLUMNS: [&str; 4] = ["method", "question", "hour", "zone"];
+
 /// A model's declaration. Sweeps, `solve`, `check`, plots and its reference page all come from
 /// this.
 #[derive(Clone)]
@@ -140,16 +143,21 @@ impl Model {
         names::pick("metric", typed, self.named_metrics(), |metric| metric.name).copied()
     }
 
-    /// An error if a new metric of this name could be mistaken for something else.
+    /// An error if a new metric of this name could be mistaken for something else. The user's own names
+    /// may differ in letter case alone.
     pub fn check_free(&self, name: &str) -> Result<()> {
         let metrics = self.metrics.iter().map(|metric| ("a metric", metric.name));
         let parameters = self.parameters.iter().map(|parameter| ("a parameter", parameter.name));
-        let columns = ["method", "question", "hour", "zone"]
-            .map(|column| ("a column of the results", column));
-        let taken =
-            metrics.chain(parameters).chain(columns).find(|(_, known)| names::same(known, name));
-        taken
-            .map_or(Ok(()), |(what, known)| Err(Error::new(format!("`{known}` is already {what}"))))
+        let clashes = |known: &str| {
+            let is_users = self.name == super::custom::NAME || self.formulas.has(known);
+            if is_users { names::same_with_case(known, name) } else { names::same(known, name) }
+        };
+        let column = COLUMNS.into_iter().find(|column| names::same(column, name));
+        let taken = metrics.chain(parameters).find(|(_, known)| clashes(known));
+        match taken.or(column.map(|column| ("a column of the results", column))) {
+            Some((what, known)) => Err(Error::new(format!("`{known}` is already {what}"))),
+            None => Ok(()),
+        }
     }
 }
 

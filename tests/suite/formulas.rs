@@ -116,3 +116,19 @@ fn any_stays_agree_with_simulation_and_tend_to_the_exponential() {
     };
     assert!(share(3) > share(0) + 0.05);
 }
+
+#[test]
+fn declared_names_may_differ_in_case_alone() {
+    let file = "model = 'custom'\nparameters = { N = 5, n = 2, pi = 3, Ab = 1, aB = 2 }\n\
+                formulas = { y = 'N - n + pi', Y = '10 * y' }";
+    let folder = Folder::with("m.toml", file);
+    let run = folder.expect("eval m.toml --set n=1 --sweep N=7 --metrics Y --format csv", 0, "");
+    assert_eq!(run.stdout, "N,method,Y\n7,exact,90\n");
+    folder.expect("eval m.toml --set ab=1", 2, "must be spelt exactly");
+    folder.expect("eval m.toml --formula AB=AB", 2, "uses itself");
+    Folder::with("m.toml", "model = 'forwarding'\nparameters = { cmr = 1, CMR = 2 }").expect(
+        "eval m.toml",
+        2,
+        "given twice",
+    );
+}

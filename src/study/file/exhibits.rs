@@ -64,12 +64,12 @@ impl Study {
     /// What can be shown: a metric, a parameter that is solved for, or one that the model draws
     /// through its period.
     pub(crate) fn value_named(&self, typed: &str) -> Result<Name> {
-        match self.questions.iter().find(|question| names::same(&question.name, typed)) {
-            Some(question) => Ok(question.name.clone()),
-            None => match self.model.drawn_by_hour.iter().find(|name| names::same(name, typed)) {
-                Some(&name) => Ok(name.into()),
-                None => Ok(self.model.metric(typed)?.name.into()),
-            },
+        let solved = self.questions.iter().map(|question| question.name.as_ref());
+        let metrics = self.model.named_metrics().map(|metric| metric.name);
+        let known = solved.chain(self.model.drawn_by_hour.iter().copied()).chain(metrics);
+        match names::find(typed, known, |name| name) {
+            Some(name) => Ok(name.to_string().into()),
+            None => Ok(self.model.metric(typed)?.name.into()),
         }
     }
 

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::input::{Fields, Node, Shape, names};
 use crate::models::{self, CATALOG, Model, custom};
 use crate::sim::Simulation;
-use crate::spec::{Method, Parameter, Quantity};
+use crate::spec::{Method, Name, Parameter, Quantity};
 
 const KEYS: [&str; 12] = [
     "title",
@@ -68,12 +68,14 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         ..Study::of(model)
     };
     study.methods = fields.read_each("methods", str::parse::<Method>)?;
-    for (name, key, value) in leaves(fields.get("parameters"), |_| false)? {
-        let (parameter, name) = study.grid.named(&name, key)?;
+    let mut fixed = Vec::new();
+    for (typed, key, value) in leaves(fields.get("parameters"), |_| false)? {
+        let (parameter, name) = named_once(&study, &typed, key, &mut fixed)?;
         study.grid.set(name.clone(), parameter.read(&name, value, folder)?, value);
     }
-    for (name, key, values) in leaves(fields.get("sweep"), sweep::is_range)? {
-        let (parameter, name) = study.grid.named(&name, key)?;
+    let mut swept = Vec::new();
+    for (typed, key, values) in leaves(fields.get("sweep"), sweep::is_range)? {
+        let (parameter, name) = named_once(&study, &typed, key, &mut swept)?;
         study.grid.sweep(sweep::Axis::read(&parameter, name, values, folder)?, values)?;
     }
     if let Some(table) = fields.get("simulation") {
@@ -153,10 +155,20 @@ fn leaves(
         return Err(Error::too_large("the file sets more than the limit of 5000 parameters"));
     }
     found.sort_by_key(|(_, key, _)| key.offset());
-    for (index, (name, key, _)) in found.iter().enumerate() {
-        if found[..index].iter().any(|(earlier, ..)| names::same(earlier, name)) {
-            return Err(key.error(format!("`{name}` is given twice")));
-        }
-    }
     Ok(found)
+}
+
+/// The parameter that a key names, which must not be among those that its table has `named` so far.
+fn named_once(
+    study: &Study,
+    typed: &str,
+    key: &Node,
+    named: &mut Vec<Name>,
+) -> Result<(Parameter, Name)> {
+    let (parameter, name) = study.grid.named(typed, key)?;
+    if named.iter().any(|earlier| names::same_with_case(earlier, &name)) {
+        return Err(key.error(format!("`{typed}` is given twice")));
+    }
+    named.push(name.clone());
+    Ok((parameter, name))
 }
