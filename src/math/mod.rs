@@ -1,5 +1,6 @@
 //! Numerical building blocks that know nothing of mobile networks.
 
+pub(crate) mod chain;
 pub(crate) mod digits;
 pub(crate) mod erlang;
 pub(crate) mod markov;
@@ -8,5 +9,4 @@ pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod residence;
 pub(crate) mod roots;
-pub(crate) mod stationary;
 pub(crate) mod statistics;

@@ -81,6 +81,27 @@ fn a_stiff_chain_keeps_its_digits_and_a_start_that_is_left_counts_for_nothing() 
     );
 }
 
+/// Two queues that change places when the one in use is full. They are alike but for their room.
+fn two_wells(first_room: u32, second_room: u32) -> String {
+    format!(
+        "model = 'custom'\nstates = {{ mode = '0..1', n = '0..1000' }}\naverages = {{ second = 'mode' }}\n\
+         transitions = [\n\
+         {{ when = 'n < if(mode, {second_room}, {first_room})', rate = 1, next = {{ n = 'n + 1' }} }},\n\
+         {{ when = 'n > 0', rate = 10, next = {{ n = 'n - 1' }} }},\n\
+         {{ when = 'n = if(mode, {second_room}, {first_room})', rate = 1, next = {{ n = 0, mode = '1 - mode' }} }}]"
+    )
+}
+
+#[test]
+fn a_barrier_beyond_the_range_of_a_float_is_crossed() {
+    for room in [20, 210, 320, 900] {
+        assert_relative_eq!(exact(&two_wells(room, room), "second"), 0.5, max_relative = 1e-12);
+        // Each further place makes leaving ten times rarer.
+        let second = exact(&two_wells(room + 3, room), "second");
+        assert_relative_eq!(second, 1.0 / 1001.0, max_relative = 1e-12);
+    }
+}
+
 #[test]
 fn a_faulty_chain_is_refused_with_its_line_and_its_state() {
     for (transitions, words) in [

@@ -3,7 +3,7 @@
 use super::Chain;
 use super::graph::MAX_STATES;
 use crate::error::{Error, Result};
-use crate::math::stationary::{self, MAX_ENTRIES, MAX_WORK};
+use crate::math::chain::stationary;
 use crate::models::Answer;
 
 impl Chain {
@@ -14,9 +14,7 @@ impl Chain {
         let graph = self.recurrent(MAX_STATES)?.ok_or_else(|| {
             too_large(format!("reaches more than the limit of {MAX_STATES} states, or of 3e7 states times transitions"))
         })?;
-        let chances = stationary::solve(&graph.rates).ok_or_else(|| {
-            too_large(format!("is too tangled to solve within the limit of {MAX_WORK:e} steps and {MAX_ENTRIES} numbers"))
-        })?;
+        let chances = stationary(&graph.rates)?;
         let (declaration, mut state) = (&self.declaration, self.start.clone());
         let mut sums = vec![0.0; declaration.metrics.len()];
         for (&code, chance) in graph.codes.iter().zip(chances) {

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::Chain;
 use crate::error::{Error, Result};
-use crate::math::stationary::{Lists, Rates};
+use crate::math::chain::{Disconnected, Rates, closed_class};
 
 pub(super) const MAX_STATES: usize = 2_000_000;
 
@@ -44,26 +44,8 @@ impl Chain {
     /// The states that the chain keeps to in the long run; `None` if it reaches more than `most`.
     pub fn recurrent(&self, most: usize) -> Result<Option<Graph>> {
         let Some(graph) = self.reachable(most)? else { return Ok(None) };
-        let (count, mut sources) = (graph.codes.len(), Vec::with_capacity(graph.rates.items()));
-        (0..count).for_each(|from| {
-            sources.extend(graph.rates.get(from).iter().map(|&(to, _)| (to, from as u32)))
-        });
-        sources.sort_unstable();
-        let (mut backward, mut rest) = (Lists::new(), &sources[..]);
-        for to in 0..count as u32 {
-            let own = rest.iter().take_while(|source| source.0 == to).count();
-            backward.push(rest.split_off(..own).into_iter().flatten().map(|&(_, from)| (from, ())));
-        }
-        // Once all that leads to the earlier states is set aside, the last one left leads nowhere else.
-        let mut seen = vec![false; count];
-        let last =
-            (0..count).filter(|&state| flood(&backward, state, &mut seen)).fold(0, usize::max);
-        if last == 0 {
-            return Ok(Some(graph));
-        }
-        seen.fill(false);
-        flood(&backward, last, &mut seen);
-        if let Some(other) = seen.iter().position(|&leads_there| !leads_there) {
+        let class = closed_class(&[&graph.rates]);
+        if let Err(Disconnected([last, other])) = class {
             let [a, b] = [last, other].map(|index| {
                 let mut state = self.start.clone();
                 self.decode(graph.codes[index], &mut state);
@@ -81,14 +63,8 @@ impl Chain {
                 .take(1)
                 .fold(error, |error, state| error.at(state.ends[0].node.place())));
         }
-        seen.fill(false);
-        flood(&graph.rates, last, &mut seen);
-        let kept: Vec<usize> = (0..count).filter(|&state| seen[state]).collect();
-        let mut rates = Rates::new();
-        let renumbered = |&(to, rate): &(u32, f64)| {
-            (kept.partition_point(|&state| state < to as usize) as u32, rate)
-        };
-        kept.iter().for_each(|&state| rates.push(graph.rates.get(state).iter().map(renumbered)));
+        let kept = class.unwrap_or_default();
+        let rates = graph.rates.restricted_to(&kept);
         Ok(Some(Graph { codes: kept.iter().map(|&state| graph.codes[state]).collect(), rates }))
     }
 
@@ -99,7 +75,7 @@ impl Chain {
         let transitions = &self.declaration.transitions;
         let most = most.min(MAX_STEPS / transitions.len().max(1));
         let (mut graph, mut numbers) =
-            (Graph { codes: vec![0], rates: Rates::new() }, HashMap::from_iter([(0, 0)]));
+            (Graph { codes: vec![0], rates: Rates::default() }, HashMap::from_iter([(0, 0)]));
         let (mut state, mut after, mut steps) =
             (self.start.clone(), self.start.clone(), Vec::new());
         while let Some(&code) = graph.codes.get(graph.rates.len()) {
@@ -126,17 +102,4 @@ impl Chain {
         }
         Ok(Some(graph))
     }
-}
-
-/// Marks all that the steps lead to from `start`, and returns whether that was not yet marked.
-fn flood<T>(steps: &Lists<(u32, T)>, start: usize, seen: &mut [bool]) -> bool {
-    if std::mem::replace(&mut seen[start], true) {
-        return false;
-    }
-    let mut open = vec![start];
-    while let Some(state) = open.pop() {
-        let next = steps.get(state).iter().map(|(to, _)| *to as usize);
-        open.extend(next.filter(|&to| !std::mem::replace(&mut seen[to], true)));
-    }
-    true
 }

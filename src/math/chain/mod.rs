@@ -1,0 +1,10 @@
+//! The stationary distributions of large, sparse Markov chains.
+
+mod classes;
+mod elimination;
+mod extended;
+mod sparse;
+
+pub(crate) use classes::{Disconnected, closed_class};
+pub(crate) use elimination::stationary;
+pub(crate) use sparse::Rates;
