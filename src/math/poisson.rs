@@ -58,6 +58,15 @@ pub(crate) fn terms(mean: f64, from: u64) -> impl Iterator<Item = (u64, f64)> {
         .map(move |(n, weight)| (n, weight * largest))
 }
 
+/// (n, P(X = n)) for every n < `count` whose probability is at least `floor`.
+pub(crate) fn terms_below(mean: f64, count: u64, floor: f64) -> impl Iterator<Item = (u64, f64)> {
+    let peak = count.saturating_sub(1).min(mean as u64);
+    let largest = pmf(mean, peak);
+    falling(mean, peak, floor / largest)
+        .chain(rising(mean, peak, floor / largest).take_while(move |&(n, _)| n < count))
+        .map(move |(n, weight)| (n, weight * largest))
+}
+
 /// P(X > n).
 pub(crate) fn tail(mean: f64, n: u64) -> f64 {
     if (n as f64) < mean - 1.0 {

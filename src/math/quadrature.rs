@@ -1,8 +1,6 @@
 //! Expectations over a positive random quantity, as weighted sums.
 
-/// Nodes this much lighter than the heaviest are left out, and so are the terms of a sum from the
-/// first that is this small a share of it.
-const LIGHTEST: f64 = 1e-20;
+/// A sum ends at the first term that is this small a share of it.
 const LAST_TERM: f64 = 1e-15;
 
 /// Values and their weights, largest first.
@@ -14,24 +12,39 @@ impl Rule {
         Self(vec![(time, 1.0)])
     }
 
+    /// Values in ascending order, each as likely as any other.
+    pub fn of_samples(sorted: &[f64]) -> Self {
+        let groups = sorted.chunk_by(|a, b| a == b).rev();
+        Self(groups.map(|equal| (equal[0], equal.len() as f64 / sorted.len() as f64)).collect())
+    }
+
     /// The trapezoid rule in x = ln t, which converges exponentially for smooth densities.
     /// `ln_density(d)` is that of x at `mode + d`, less its value at the mode; `step` must be well
-    /// under the density's width.
-    pub fn on_log_scale(mode: f64, step: f64, ln_density: impl Fn(f64) -> f64) -> Self {
-        const SHORTEST: f64 = -100.0;
+    /// under the density's width. Nodes under `cutoff` times the heaviest are left out.
+    pub fn on_log_scale(
+        mode: f64,
+        step: f64,
+        cutoff: f64,
+        ln_density: impl Fn(f64) -> f64,
+    ) -> Self {
+        const LN_SHORTEST: f64 = -100.0;
         let node = |i: i32| {
             let offset = f64::from(i) * step;
             ((mode + offset).exp(), ln_density(offset).exp())
         };
         // Integrands grow as t² at most.
-        let longer = (1..).map(node).take_while(|&(t, w)| w * t.max(1.0).powi(2) > LIGHTEST);
+        let longer = (1..).map(node).take_while(|&(t, w)| w * t.max(1.0).powi(2) > cutoff);
+        let shorter =
+            (0..).map(|i| node(-i)).take_while(|&(t, w)| w > cutoff && t.ln() > LN_SHORTEST);
         let mut nodes: Vec<(f64, f64)> = longer.collect();
         nodes.reverse();
-        let shorter = (0..).map(|i| node(-i));
-        nodes.extend(shorter.take_while(|&(t, w)| w > LIGHTEST && t.ln() > SHORTEST));
+        let longer_count = nodes.len();
+        nodes.extend(shorter);
         // The weights left out fall geometrically; the last node takes their sum.
-        if let [.., (_, before), (_, last)] = nodes.as_mut_slice() {
-            *last /= 1.0 - *last / *before;
+        let last_offset = -step * (nodes.len() - longer_count - 1) as f64;
+        let ln_ratio = ln_density(last_offset) - ln_density(last_offset + step);
+        if let Some((_, last)) = nodes.last_mut() {
+            *last /= -ln_ratio.exp_m1();
         }
         let total: f64 = nodes.iter().map(|node| node.1).sum();
         Self(nodes.into_iter().map(|(time, weight)| (time, weight / total)).collect())

@@ -107,23 +107,47 @@ impl Stay {
         (longer, (their_time - time * longer).max(0.0))
     }
 
-    pub fn transform(&self) -> Transform {
-        Transform(match *self {
-            Self::Exponential => None,
-            Self::Deterministic => Some(Rule::point(1.0)),
+    /// Whether it takes only a finite set of values, so that two draws can be equal.
+    pub fn is_discrete(&self) -> bool {
+        matches!(self, Self::Deterministic | Self::Empirical(_))
+    }
+
+    /// The longest step in ln T that resolves the density.
+    pub fn quadrature_step(&self) -> f64 {
+        let width = match *self {
+            Self::Gamma { shape } => 1.0 / shape.sqrt(),
+            Self::Lognormal { sigma } => sigma,
+            Self::Weibull { shape, .. } => 1.0 / shape,
+            Self::Exponential | Self::Deterministic | Self::Empirical(_) => 1.0,
+        };
+        0.25 * width.min(1.0)
+    }
+
+    /// The values of a discrete distribution, or the [trapezoid rule](Rule::on_log_scale) for any other.
+    pub fn quadrature(&self, step: f64, cutoff: f64) -> Rule {
+        match *self {
+            Self::Deterministic => Rule::point(1.0),
+            Self::Empirical(ref samples) => Rule::of_samples(&samples.sorted),
+            Self::Exponential => Self::Gamma { shape: 1.0 }.quadrature(step, cutoff),
             Self::Gamma { shape } => {
-                let step = 0.25 / shape.sqrt().max(1.0);
-                Some(Rule::on_log_scale(0.0, step, |d| shape * (d - d.exp_m1())))
+                Rule::on_log_scale(0.0, step, cutoff, |d| shape * (d - d.exp_m1()))
             }
             Self::Lognormal { sigma } => {
-                let (mode, step) = (-sigma * sigma / 2.0, 0.25 * sigma.min(1.0));
-                Some(Rule::on_log_scale(mode, step, |d| -0.5 * (d / sigma).powi(2)))
+                let mode = -sigma * sigma / 2.0;
+                Rule::on_log_scale(mode, step, cutoff, |d| -0.5 * (d / sigma).powi(2))
             }
             Self::Weibull { shape, scale } => {
-                let step = 0.25 / shape.max(1.0);
-                Some(Rule::on_log_scale(scale.ln(), step, |d| shape * d - (shape * d).exp_m1()))
+                Rule::on_log_scale(scale.ln(), step, cutoff, |d| shape * d - (shape * d).exp_m1())
             }
-            Self::Empirical(ref samples) => Some(samples.rule.clone()),
+        }
+    }
+
+    pub fn transform(&self) -> Transform {
+        const CUTOFF: f64 = 1e-20;
+        Transform(match self {
+            Self::Exponential => None,
+            Self::Empirical(samples) => Some(samples.rule.clone()),
+            _ => Some(self.quadrature(self.quadrature_step(), CUTOFF)),
         })
     }
 }

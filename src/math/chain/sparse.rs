@@ -84,6 +84,14 @@ impl Rates {
         restricted
     }
 
+    /// Adds a row that lists each state once, with the sum of its rates.
+    pub fn push_merged(&mut self, row: impl Iterator<Item = (u32, f64)>) {
+        let mut row: Vec<(u32, f64)> = row.collect();
+        row.sort_by_key(|&(to, _)| to);
+        let groups = row.chunk_by(|a, b| a.0 == b.0);
+        self.push(groups.map(|group| (group[0].0, group.iter().map(|(_, rate)| rate).sum())));
+    }
+
     /// A state's whole rate out.
     pub fn total(&self, state: usize) -> f64 {
         self[state].iter().map(|(_, rate)| rate).sum()
