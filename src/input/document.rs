@@ -25,9 +25,13 @@ impl Source {
         start..self.text[at..].find('\n').map_or(self.text.len(), |found| at + found)
     }
 
+    fn line_number(&self, at: usize) -> u64 {
+        self.text[..self.text.floor_char_boundary(at)].matches('\n').count() as u64 + 1
+    }
+
     fn place(&self, span: &Range<usize>) -> Place {
         let line = self.line_around(span.start);
-        let number = self.text[..line.start].matches('\n').count() as u64 + 1;
+        let number = self.line_number(line.start);
         let within = span.start.saturating_sub(line.start)..span.end.saturating_sub(line.start);
         Place::new(&self.name, self.is_file.then_some(number), &self.text[line], within)
     }
@@ -105,6 +109,11 @@ impl Node {
         self.source.place(&self.span)
     }
 
+    /// The number of the line that it starts on, from 1.
+    pub fn line(&self) -> u64 {
+        self.source.line_number(self.span.start)
+    }
+
     pub fn is_option(&self) -> bool {
         !self.source.is_file
     }
@@ -143,6 +152,12 @@ impl Node {
             Shape::Table(entries) => Ok(entries),
             _ => Err(self.error("expected a table of `name = value` entries here")),
         }
+    }
+
+    /// The value under a key, if this is a table that has it.
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        let entries = self.entries().ok()?;
+        names::find(key, entries, |(own, _)| own.text().unwrap_or_default()).map(|(_, value)| value)
     }
 
     /// A table whose keys must all be among `known`.

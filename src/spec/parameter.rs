@@ -76,7 +76,7 @@ impl Range {
         (self.min..=self.max).contains(&value)
     }
 
-    fn describe(&self) -> String {
+    pub fn describe(&self) -> String {
         let what = match self.dimension {
             Dimension::Time => "a time",
             Dimension::Rate => "a rate",

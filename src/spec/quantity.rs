@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::error::{Error, Result, excerpt};
-use crate::input::names;
 use crate::input::time::{DAY, HOUR, WEEK, YEAR};
+use crate::input::{Node, names};
 use crate::math::digits::{HUGE, TINY, rounded};
 
 /// A count fits 64 bits.
@@ -15,6 +15,18 @@ pub(crate) enum Dimension {
     Bare,
     Time,
     Rate,
+}
+
+impl Dimension {
+    /// The dimension that the numbers of a range share. Zero goes with any.
+    pub fn common(quantities: impl IntoIterator<Item = Quantity>) -> Result<Self> {
+        let nonzero = quantities.into_iter().filter(|quantity| quantity.value != 0.0);
+        match names::unique(nonzero.map(|quantity| quantity.dimension))[..] {
+            [] => Ok(Self::Bare),
+            [only] => Ok(only),
+            _ => Err(Error::new("give every number of a range a unit, or none of them")),
+        }
+    }
 }
 
 /// A finite number. One that was typed with a unit is held in seconds.
@@ -86,6 +98,25 @@ impl Quantity {
         }
         // Adding zero turns −0 into 0.
         Ok(Self { value: quantity.value + 0.0, ..quantity })
+    }
+
+    /// Parses the two ends of `A..B`.
+    pub fn parse_range(text: &str) -> Result<(Self, Self)> {
+        let (from, to) = text
+            .split_once("..")
+            .ok_or_else(|| Error::new(format!("`{}` is not a range like 1..100", excerpt(text))))?;
+        if to.starts_with('.') {
+            return Err(Error::new("a range has two dots, and a digit after them: 0.1..0.5"));
+        }
+        Ok((Self::parse(from)?, Self::parse(to.trim_start_matches('='))?))
+    }
+
+    /// Reads the two ends of `"A..B"` or of `[A, B]`.
+    pub fn read_range(node: &Node) -> Result<(Self, Self)> {
+        match node.items() {
+            [from, to] => Ok((from.read(Self::parse)?, to.read(Self::parse)?)),
+            _ => node.read(Self::parse_range),
+        }
     }
 
     /// Parses a number that takes no unit.

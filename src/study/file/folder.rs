@@ -43,12 +43,6 @@ fn model_files(folder: &Path) -> Result<Vec<PathBuf>> {
 
 fn is_topology(path: &Path) -> bool {
     let document = text::read(path, MAX_ATTACHMENT_MIB).and_then(|text| Node::parse("", &text));
-    let has = |name: &str| {
-        document
-            .iter()
-            .flat_map(|node| node.entries())
-            .flatten()
-            .any(|(key, _)| key.text().is_ok_and(|key| key == name))
-    };
-    has("roots") && !has("model")
+    document
+        .is_ok_and(|document| document.get("roots").is_some() && document.get("model").is_none())
 }

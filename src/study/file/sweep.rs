@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result};
 use crate::input::{Node, Shape, names};
 use crate::math::digits::round_to;
 use crate::spec::{Dimension, Input, Name, Parameter, Quantity, Value};
@@ -77,33 +77,6 @@ impl Axis {
     }
 }
 
-/// The two ends of `A..B`.
-pub(in crate::study) fn ends(text: &str) -> Result<(Quantity, Quantity)> {
-    let (from, to) = text
-        .split_once("..")
-        .ok_or_else(|| Error::new(format!("`{}` is not a range like 1..100", excerpt(text))))?;
-    if to.starts_with('.') {
-        return Err(Error::new("a range has two dots, and a digit after them: 0.1..0.5"));
-    }
-    Ok((Quantity::parse(from)?, Quantity::parse(to.trim_start_matches('='))?))
-}
-
-/// The dimension that the quantities share. Zero goes with any.
-pub(in crate::study) fn common_dimension(
-    quantities: impl IntoIterator<Item = Quantity>,
-) -> Result<Dimension> {
-    let mut dimensions = quantities
-        .into_iter()
-        .filter(|quantity| quantity.value != 0.0)
-        .map(|quantity| quantity.dimension);
-    let first = dimensions.next().unwrap_or(Dimension::Bare);
-    if dimensions.all(|other| other == first) {
-        Ok(first)
-    } else {
-        Err(Error::new("give every number of a range a unit, or none of them"))
-    }
-}
-
 fn is_log(scale: &str) -> Result<bool> {
     names::pick("scale", scale, ["linear", "log"], |word| word).map(|word| word == "log")
 }
@@ -138,7 +111,7 @@ impl Range {
         }
         let [span, step, points] = parts;
         let read = || {
-            let (from, to) = ends(&span.unwrap_or_default())?;
+            let (from, to) = Quantity::parse_range(&span.unwrap_or_default())?;
             let (step, points) = (
                 step.as_deref().map(Quantity::parse),
                 points.as_deref().map(Quantity::parse_count),
@@ -151,7 +124,7 @@ impl Range {
     }
 
     fn values(&self, parameter: &Parameter, name: &str) -> Result<Vec<Value>> {
-        let dimension = common_dimension([self.from, self.to].into_iter().chain(self.step))?;
+        let dimension = Dimension::common([self.from, self.to].into_iter().chain(self.step))?;
         let accept = |value: f64| parameter.accept(name, Quantity { value, dimension });
         let (from, to) = (self.from.value, self.to.value);
         accept(from).and(accept(to))?;

@@ -4,9 +4,9 @@ use crate::error::{Error, Result};
 use crate::formula;
 use crate::input::{Node, names};
 use crate::models::Model;
-use crate::spec::{Method, Metric, Name, Parameter, Quantity, Value};
+use crate::spec::{Dimension, Method, Metric, Name, Parameter, Quantity, Value};
 use crate::study::condition::Comparison;
-use crate::study::file::{sweep, write};
+use crate::study::file::write;
 
 const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
 
@@ -161,15 +161,12 @@ impl Query {
 
     /// Sets the range to search: `"A..B"` or `[A, B]`.
     pub fn limit_to(&mut self, node: &Node) -> Result<()> {
-        let (from, to) = match node.items() {
-            [from, to] => (from.read(Quantity::parse)?, to.read(Quantity::parse)?),
-            _ => node.read(sweep::ends)?,
-        };
+        let (from, to) = Quantity::read_range(node)?;
         self.limit(from, to).map_err(|error| error.at(node.place()))
     }
 
     pub(super) fn limit(&mut self, from: Quantity, to: Quantity) -> Result<()> {
-        sweep::common_dimension([from, to])?;
+        Dimension::common([from, to])?;
         [from, to]
             .into_iter()
             .try_for_each(|end| self.parameter.accept(&self.name, end).map(drop))?;
