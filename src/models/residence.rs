@@ -35,7 +35,7 @@ pub(super) struct Stays {
 }
 
 pub(super) const FAMILY: Parameter = Parameter::choice(Residence::WORDS);
-pub(super) const CV: Parameter = Parameter::number("", Range::real(0.0, 100.0), "1");
+pub(super) const CV: Parameter = Parameter::number("", Range::real(0.0, MAX_CV), "1");
 pub(super) const SAMPLES: Parameter = Parameter::new(Kind::File, "", Fallback::Derived("none"));
 
 /// The shape of the time between moves, in a model whose other parameters set its mean.
@@ -89,26 +89,74 @@ impl Keys {
     }
 }
 
+pub(super) const MAX_CV: f64 = 100.0;
+
 /// Below this CV a family is taken for the fixed stay that it tends to.
-const LEAST_CV: f64 = 1e-5;
+const MIN_CV: f64 = 1e-5;
 
 /// A given mean or CV may be this share off the one that the family fixes.
-const ROUNDING: f64 = 1e-3;
+pub(super) const IMPLIED_TOLERANCE: f64 = 1e-3;
+
+impl Residence {
+    /// The CV of a family that has only one.
+    pub(super) fn fixed_cv(self) -> Option<f64> {
+        match self {
+            Self::Exponential => Some(1.0),
+            Self::Deterministic => Some(0.0),
+            _ => None,
+        }
+    }
+
+    /// The family's member of this CV, if it has a choice. An empirical shape comes from [`Samples`].
+    pub(super) fn shape(self, cv: f64) -> Stay {
+        match self {
+            Self::Exponential => Stay::Exponential,
+            Self::Gamma if cv >= MIN_CV => Stay::gamma(cv),
+            Self::Lognormal if cv >= MIN_CV => Stay::lognormal(cv),
+            Self::Weibull if cv >= MIN_CV => Stay::weibull(cv),
+            _ => Stay::Deterministic,
+        }
+    }
+}
+
+/// What a file of stays holds.
+pub(super) struct Samples {
+    /// Their mean is bare unless the stays themselves have units.
+    pub stays: Stays,
+    /// The seconds in the unit that the header gives them.
+    header_unit: Option<f64>,
+    pub warnings: Vec<String>,
+}
+
+impl Samples {
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        let StaysFile { stays, dimension, header_unit, warnings } = StaysFile::parse(name, text)?;
+        let (mean, cv) = mean_and_cv(&stays);
+        if mean.is_nan() || mean < Range::POSITIVE.min {
+            return Err(Error::new(format!("{name} has no stays that last")));
+        }
+        let shape = Stay::empirical(&stays, mean);
+        let stays = Stays { mean: Quantity { value: mean, dimension }, cv, shape };
+        Ok(Self { stays, header_unit, warnings })
+    }
+
+    /// The mean for a model whose other times have units. Where those are bare numbers, the header's
+    /// unit is taken to be the one that they share.
+    pub fn mean_with_unit(&self) -> Quantity {
+        let mean = self.stays.mean;
+        self.header_unit.map_or(mean, |unit| Quantity::seconds(mean.value * unit))
+    }
+}
 
 impl Stays {
     pub fn read(reader: &mut Reader<'_>, keys: &Keys) -> Result<Self> {
         let family: Residence = reader.choice(keys.family.clone())?;
-        let mut fixed_cv = |cv: f64| implied(reader, keys, family, &keys.cv, Quantity::bare(cv));
-        let (shape, cv) = match family {
-            Residence::Empirical => return Self::read_empirical(reader, keys),
-            Residence::Exponential => (Stay::Exponential, fixed_cv(1.0)?),
-            Residence::Deterministic => (Stay::Deterministic, fixed_cv(0.0)?),
-            _ => match (family, reader.optional_number(keys.cv.clone())?.unwrap_or(1.0)) {
-                (_, cv) if cv < LEAST_CV => (Stay::Deterministic, cv),
-                (Residence::Gamma, cv) => (Stay::gamma(cv), cv),
-                (Residence::Lognormal, cv) => (Stay::lognormal(cv), cv),
-                (_, cv) => (Stay::weibull(cv), cv),
-            },
+        if family == Residence::Empirical {
+            return Self::read_empirical(reader, keys);
+        }
+        let cv = match family.fixed_cv() {
+            Some(cv) => implied(reader, keys, family, &keys.cv, Quantity::bare(cv))?,
+            None => reader.optional_number(keys.cv.clone())?.unwrap_or(1.0),
         };
         let Keys { family: key, samples, .. } = keys;
         if reader.given().get(samples).is_some() {
@@ -117,7 +165,7 @@ impl Stays {
                 .about(&[samples, key]));
         }
         let mean = reader.optional(keys.mean.clone())?.and_then(|value| value.quantity());
-        Ok(Self { mean: mean.unwrap_or(Quantity::bare(1.0)), cv, shape })
+        Ok(Self { mean: mean.unwrap_or(Quantity::bare(1.0)), cv, shape: family.shape(cv) })
     }
 
     fn read_empirical(reader: &mut Reader<'_>, keys: &Keys) -> Result<Self> {
@@ -126,32 +174,16 @@ impl Stays {
                 .about(&[&keys.family])
         };
         let file = reader.file(keys.samples.clone())?.ok_or_else(missing)?;
-        let parsed =
-            file.parsed(Self::parse_samples).map_err(|error| error.about(&[&keys.samples]))?;
-        let (stays, header_unit, warnings) = &*parsed;
-        reader.warnings.extend(warnings.iter().cloned());
-        // Where the other times are bare numbers, the header's unit is the one they share.
-        let mean = match header_unit.filter(|_| !reader.has_bare_times()) {
-            Some(unit) => Quantity::seconds(stays.mean.value * unit),
-            None => stays.mean,
-        };
+        let samples = file.parsed(Samples::parse).map_err(|error| error.about(&[&keys.samples]))?;
+        reader.warnings.extend(samples.warnings.iter().cloned());
+        let mean =
+            if reader.has_bare_times() { samples.stays.mean } else { samples.mean_with_unit() };
         if reader.declares(&keys.mean) {
             reader.check_unit(keys.samples.clone(), mean)?;
             implied(reader, keys, Residence::Empirical, &keys.mean, mean)?;
         }
-        implied(reader, keys, Residence::Empirical, &keys.cv, Quantity::bare(stays.cv))?;
-        Ok(Self { mean, ..stays.clone() })
-    }
-
-    /// The stays, the unit that their header gives them, and any warnings.
-    fn parse_samples(name: &str, text: &str) -> Result<(Self, Option<f64>, Vec<String>)> {
-        let StaysFile { stays, dimension, header_unit, warnings } = StaysFile::parse(name, text)?;
-        let (mean, cv) = mean_and_cv(&stays);
-        if mean.is_nan() || mean < Range::POSITIVE.min {
-            return Err(Error::new(format!("{name} has no stays that last")));
-        }
-        let shape = Stay::empirical(&stays, mean);
-        Ok((Self { mean: Quantity { value: mean, dimension }, cv, shape }, header_unit, warnings))
+        implied(reader, keys, Residence::Empirical, &keys.cv, Quantity::bare(samples.stays.cv))?;
+        Ok(Self { mean, ..samples.stays.clone() })
     }
 }
 
@@ -164,7 +196,7 @@ fn implied(
     fixed: Quantity,
 ) -> Result<f64> {
     if let Some(given) = reader.given().get(name).and_then(Value::quantity)
-        && ((given.value - fixed.value).abs() > ROUNDING * fixed.value
+        && ((given.value - fixed.value).abs() > IMPLIED_TOLERANCE * fixed.value
             || given.dimension != fixed.dimension)
     {
         return Err(Error::new(format!(
