@@ -154,6 +154,8 @@ pub struct Estimates {
     pub(crate) influences: Vec<Influence>,
     /// The hour of the day that these cover, if not all of the run.
     pub(crate) hour: Option<u32>,
+    /// Whether something could have happened that no replication saw. A warning says what.
+    pub(crate) has_blind_spot: bool,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -171,6 +173,7 @@ impl Estimates {
             spreads: Vec::new(),
             influences: Vec::new(),
             hour: None,
+            has_blind_spot: false,
             warnings: Vec::new(),
         }
     }

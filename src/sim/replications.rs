@@ -3,7 +3,7 @@
 use crate::error::option;
 use rayon::prelude::*;
 
-use super::random::Random;
+use super::random::{Random, mix};
 use super::{Estimates, Progress, Simulation, Tally, estimate_all};
 
 /// Copies of a process, unless they are too large to hold that many.
@@ -30,8 +30,13 @@ const GROWTH: (f64, f64) = (1.2, 16.0);
 /// A round this many times the run so far makes that a mere pilot.
 const PILOT: u64 = 5;
 
+/// The starts of a periodic process's copies are spread over this share of a round.
+const MAX_STAGGER: f64 = 0.5;
+
 /// A random process that runs for ever and keeps sums of what happens.
 pub(crate) trait Process: Send + Sized {
+    /// Whether it may repeat itself with a period that nothing tells.
+    const MAY_BE_PERIODIC: bool = false;
     /// Plays the next event.
     fn step(&mut self);
     /// How far the state it started in has been forgotten: from 0, to 1 or more when it has.
@@ -51,6 +56,10 @@ pub(crate) trait Process: Send + Sized {
     fn tallies(&self, part: usize) -> Vec<Tally>;
     /// The visits or calls in the sums.
     fn samples(&self, part: usize) -> u64;
+    /// A warning for each thing that all the copies have missed, and that their spread cannot show.
+    fn blind_spots(_copies: &[&Self]) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// A copy of a process, and the events that it may still play.
@@ -122,9 +131,8 @@ pub(crate) fn replicate_parts<P: Process>(
     let (mut copies, warm_ups): (Vec<Replica<P>>, Vec<u64>) =
         (0..count).into_par_iter().map(warm_up).unzip();
     let is_warm = copies.iter().all(|copy| copy.process.warmth() >= 1.0);
-    copies.iter_mut().for_each(|copy| copy.process.clear());
-
     let mut round = FIRST_ROUND.max(warm_ups.into_iter().max().unwrap_or(0));
+    start_measuring(&mut copies, round, settings);
     let (mut measured, mut expected, mut progress_left) =
         (0, GROWTH.1 * round as f64, 1.0 - WARM_UP_SHARE);
     // Each part's spreads after the last round, and the events that it had measured.
@@ -153,8 +161,8 @@ pub(crate) fn replicate_parts<P: Process>(
         round = ((measured as f64 * (growth.min(GROWTH.1) - 1.0)) as u64).min(left);
         if round >= PILOT * measured {
             // Dropping the pilot makes the warm-up grow with the run.
-            copies.iter_mut().for_each(|copy| copy.process.clear());
             (round, measured) = (round + measured, 0);
+            start_measuring(&mut copies, round, settings);
         }
     };
     settings.progress.advance(progress_left);
@@ -172,11 +180,30 @@ pub(crate) fn replicate_parts<P: Process>(
         (!is_warm).then(|| cut_short("the warm-up")),
         (!is_whole && is_precise).then(|| cut_short("a cycle")),
     ];
+    let blind_spots = P::blind_spots(&copies.iter().map(|copy| &copy.process).collect::<Vec<_>>());
     for part in &mut estimates {
+        part.has_blind_spot = !blind_spots.is_empty();
+        part.warnings.extend_from_slice(&blind_spots);
         part.warnings.extend(remarks.iter().flatten().cloned());
         part.excess = if is_warm && is_whole && is_precise { part.excess } else { f64::INFINITY };
     }
     estimates
+}
+
+/// Clears the sums before a round of so many events.
+///
+/// Copies of a periodic process that start and stop in the same phase would share one bias, and their
+/// spread would not show it. So each of those first plays a random part of the round.
+fn start_measuring<P: Process>(copies: &mut [Replica<P>], round: u64, settings: &Simulation) {
+    if P::MAY_BE_PERIODIC {
+        let unreported = settings.progress.share(0.0);
+        copies.par_iter_mut().enumerate().for_each(|(index, copy)| {
+            let share =
+                MAX_STAGGER * Random::new(mix(settings.seed, round), index as u64).uniform();
+            copy.play((share * round.min(copy.left) as f64) as u64, &unreported);
+        });
+    }
+    copies.iter_mut().for_each(|copy| copy.process.clear());
 }
 
 /// The same for a process whose sums are not split.

@@ -155,6 +155,14 @@ impl Finding {
         })
     }
 
+    /// The finding for a simulation that has missed something, and so cannot refute `exact`.
+    pub(super) fn without_blame(mut self) -> Self {
+        if self.verdict == Verdict::ExactDisagrees {
+            self.verdict = Verdict::TooImprecise;
+        }
+        self
+    }
+
     /// The metric's name.
     pub fn metric(&self) -> &str {
         self.metric

@@ -16,6 +16,7 @@ use super::run::lanes;
 use super::{Row, Study};
 use crate::error::Result;
 use crate::error::distinct;
+use crate::models::custom;
 use crate::sim::{Memo, SMALL_CHANCE, Simulation};
 use crate::spec::{Method, Metric, Scale};
 
@@ -105,7 +106,12 @@ impl Study {
                         answer,
                         &mut warnings,
                     )),
-                    Err(fault) if fault.is_placed() => return Err(fault),
+                    Err(fault) if fault.is_placed() || self.model.methods == [method] => {
+                        return Err(fault);
+                    }
+                    Err(why) if method == Method::Exact && self.model.name == custom::NAME => {
+                        warnings.push(format!("{method} does not apply: {}", why.message()));
+                    }
                     Err(_) => {}
                 }
             }
@@ -145,7 +151,7 @@ impl Study {
 
     fn checked(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<CheckedFile> {
         let point = |index: usize| {
-            let (mut rows, mut warnings) = (analytic[index].0.clone(), Vec::new());
+            let (mut rows, mut warnings) = analytic[index].clone();
             let settings = self.sharpened(self.point_settings(analytic.len()), &rows, risk);
             if !self.is_simulated(index) {
                 settings.progress.advance(1.0);
@@ -154,12 +160,14 @@ impl Study {
             let (case, parameters) = self.grid.case(index)?;
             let estimates = settings.progress.vouch(case.overall_simulation(&settings))?;
             let is_precise = estimates.is_precise();
+            let has_blind_spot = estimates.has_blind_spot;
             rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
             let findings = self
                 .model
                 .named_metrics()
                 .filter(|metric| settings.watches(metric.name))
-                .filter_map(|metric| Finding::of(&*case, metric.name, &rows, is_precise));
+                .filter_map(|metric| Finding::of(&*case, metric.name, &rows, is_precise))
+                .map(|finding| if has_blind_spot { finding.without_blame() } else { finding });
             Ok((findings.collect::<Vec<_>>(), (rows, warnings)))
         };
         let (findings, (points, warnings)): (Vec<_>, (Vec<_>, Vec<_>)) =
