@@ -7,8 +7,7 @@ mod rounding;
 mod scanner;
 
 pub(crate) use evaluator::Evaluator;
-use functions::Fold;
-pub(crate) use functions::{Binary, Relation, Unary};
+pub(crate) use functions::{Binary, Fold, Relation, Unary};
 pub(crate) use reader::{Filter, Phrase, read_expectation, read_question};
 pub(crate) use rounding::EQUALITY_TOLERANCE;
 

@@ -21,7 +21,21 @@ pub(crate) struct Formulas {
 enum Source {
     Parameter,
     Metric,
+    /// A metric that is worked out from the slots before it.
     Formula(Expression),
+    /// The same for a custom model's definition, which is no metric.
+    Definition(Expression),
+    /// A definition that depends on the state, and so has no value here.
+    StateDefinition,
+}
+
+impl Source {
+    fn expression(&self) -> Option<&Expression> {
+        match self {
+            Self::Formula(expression) | Self::Definition(expression) => Some(expression),
+            _ => None,
+        }
+    }
 }
 
 /// What a phrase stands for.
@@ -46,7 +60,8 @@ impl Names<'_> {
         }
         let metrics = self.model.named_metrics().map(|metric| (metric.name, &Source::Metric));
         let numbers = self.model.parameters.iter().filter(|parameter| parameter.range().is_some());
-        let known = metrics.chain(numbers.map(|parameter| (parameter.name, &Source::Parameter)));
+        let parameters = numbers.map(|parameter| (parameter.name, &Source::Parameter));
+        let known = metrics.chain(parameters).chain(self.formulas.all_definitions());
         if let Some((name, source)) = names::find(typed, known, |(name, _)| name) {
             return Some((name.into(), source.clone()));
         }
@@ -60,8 +75,14 @@ impl Names<'_> {
 impl Scope for Names<'_> {
     fn slot(&mut self, typed: &str) -> Option<usize> {
         let (name, source) = self.find(typed)?;
+        if matches!(source, Source::StateDefinition) {
+            return None;
+        }
         let slots = &mut self.formulas.slots;
-        slots.iter().position(|(known, _)| *known == name).or_else(|| {
+        let is_same = |(known, own): &(Name, Source)| {
+            *known == name && !matches!(own, Source::StateDefinition)
+        };
+        slots.iter().position(is_same).or_else(|| {
             slots.push((name, source));
             Some(slots.len() - 1)
         })
@@ -71,12 +92,19 @@ impl Scope for Names<'_> {
         if names::same(typed, self.own) {
             return Error::new(format!("the formula for `{typed}` uses itself"));
         }
+        if let Some((name, Source::StateDefinition)) = self.find(typed) {
+            return Error::new(format!(
+                "`{name}` changes with the state, so it cannot be used here"
+            ))
+            .help("its mean over time can go under [averages]");
+        }
         let numbers = self.model.parameters.iter().filter(|parameter| parameter.range().is_some());
         let known: Vec<&str> = self
             .model
             .named_metrics()
             .map(|metric| metric.name)
             .chain(numbers.map(|parameter| parameter.name))
+            .chain(self.formulas.definitions())
             .collect();
         names::unknown("metric or parameter", typed, &known)
     }
@@ -96,6 +124,18 @@ impl Model {
         let expression = self.read_formula(name, |scope| Expression::parse(text, scope))?;
         let name = interned(name);
         self.add_formula(Metric::new(name, Scale::Signed, name, interned(text.trim())), expression)
+    }
+
+    /// Lets formulas use a custom model's definition. It has no `text` if it depends on the state.
+    pub fn add_definition(&mut self, name: &str, text: Option<&str>) -> Result<()> {
+        let source = match text {
+            Some(text) => {
+                Source::Definition(self.read_formula(name, |scope| Expression::parse(text, scope))?)
+            }
+            None => Source::StateDefinition,
+        };
+        Arc::make_mut(&mut self.formulas).slots.push((interned(name).into(), source));
+        Ok(())
     }
 
     /// Reads text that uses the model's names, and gives a slot to each that it uses. `own` is the
@@ -118,7 +158,7 @@ impl Model {
             if matches!(source, Source::Parameter) {
                 return Ok(Operand::Parameter(name.clone()));
             }
-            if let Ok(metric) = self.metric(name) {
+            if let Some(&metric) = self.named_metrics().find(|metric| metric.name == name) {
                 return Ok(Operand::Metric(metric));
             }
         }
@@ -156,6 +196,22 @@ impl Formulas {
         })
     }
 
+    fn all_definitions(&self) -> impl Iterator<Item = (&'static str, &Source)> {
+        self.slots.iter().filter_map(|entry| match entry {
+            (Name::Borrowed(name), source @ (Source::Definition(_) | Source::StateDefinition)) => {
+                Some((*name, source))
+            }
+            _ => None,
+        })
+    }
+
+    /// The names of the definitions that formulas may use.
+    pub fn definitions(&self) -> impl Iterator<Item = &'static str> {
+        self.all_definitions()
+            .filter(|(_, source)| source.expression().is_some())
+            .map(|(name, _)| name)
+    }
+
     pub fn has(&self, metric: &str) -> bool {
         self.each().any(|(_, name, _)| name == metric)
     }
@@ -165,7 +221,7 @@ impl Formulas {
         let mut needed: Vec<bool> =
             self.slots.iter().map(|(name, _)| metrics.contains(&name.as_ref())).collect();
         for (slot, (_, source)) in self.slots.iter().enumerate().rev() {
-            if let (true, Source::Formula(expression)) = (needed[slot], source) {
+            if let Some(expression) = source.expression().filter(|_| needed[slot]) {
                 (0..slot).for_each(|input| needed[input] |= expression.uses(input));
             }
         }
@@ -196,7 +252,9 @@ impl Formulas {
                 Source::Parameter => parameters.get(name).and_then(Value::number),
                 Source::Metric => metric(name),
                 // Adding zero turns −0 into 0.
-                Source::Formula(expression) => Some(evaluator.value(expression, &values) + 0.0),
+                _ => {
+                    source.expression().map(|expression| evaluator.value(expression, &values) + 0.0)
+                }
             };
             values.push(value.filter(|value| value.is_finite()).unwrap_or(f64::NAN));
         }

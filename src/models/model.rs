@@ -8,7 +8,7 @@ use super::formulas::Formulas;
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::sim::{Estimates, Simulation};
-use crate::spec::{Method, Metric, Parameter, Reader};
+use crate::spec::{Attachment, Method, Metric, Parameter, Reader};
 
 /// What results have a column for, besides the parameters and the metrics.
 const COLUMNS: [&str; 4] = ["method", "question", "hour", "zone"];
@@ -28,6 +28,8 @@ pub(crate) struct Model {
     /// Its own, and then its formulas.
     pub metrics: Vec<Metric>,
     pub formulas: Arc<Formulas>,
+    /// The files that its declaration names.
+    pub files: Vec<Arc<Attachment>>,
     pub methods: &'static [Method],
     /// The parameters that a picture states even where they have their defaults.
     pub principal: &'static [&'static str],
@@ -106,6 +108,7 @@ impl Model {
             parameters: parameters.into(),
             metrics: metrics.into(),
             formulas: Arc::default(),
+            files: Vec::new(),
             methods: &[],
             principal: &[],
             main_metrics: &[],
@@ -148,12 +151,13 @@ impl Model {
     pub fn check_free(&self, name: &str) -> Result<()> {
         let metrics = self.metrics.iter().map(|metric| ("a metric", metric.name));
         let parameters = self.parameters.iter().map(|parameter| ("a parameter", parameter.name));
+        let definitions = self.formulas.definitions().map(|name| ("a definition", name));
         let clashes = |known: &str| {
             let is_users = self.name == super::custom::NAME || self.formulas.has(known);
             if is_users { names::same_with_case(known, name) } else { names::same(known, name) }
         };
         let column = COLUMNS.into_iter().find(|column| names::same(column, name));
-        let taken = metrics.chain(parameters).find(|(_, known)| clashes(known));
+        let taken = metrics.chain(parameters).chain(definitions).find(|(_, known)| clashes(known));
         match taken.or(column.map(|column| ("a column of the results", column))) {
             Some((what, known)) => Err(Error::new(format!("`{known}` is already {what}"))),
             None => Ok(()),

@@ -79,6 +79,9 @@ pub(crate) struct Attachment {
     parsed: OnceLock<Result<Arc<dyn Any + Send + Sync>>>,
 }
 
+/// What it has parsed is set once and never changed, so no panic can leave it half made.
+impl std::panic::RefUnwindSafe for Attachment {}
+
 impl PartialEq for Attachment {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name

@@ -44,11 +44,12 @@ impl Grid {
         };
         Self {
             axes: swept.filter_map(every_word).collect(),
+            files: model.files.iter().map(|file| file.path.clone()).collect(),
             model,
             fixed: Settings::default(),
             origins: Vec::new(),
             simulated_every: 1,
-            files: Vec::new(),
+
             replay: None,
             zone: None,
         }

@@ -128,6 +128,111 @@ fn a_faulty_chain_is_refused_with_its_line_and_its_state() {
     );
 }
 
+const BATCHES: &str = "model = 'custom'
+    parameters = { k = { value = 3, range = '1..6' }, load = 1 }
+    definitions = { room = '2 * k', free = 'room - n', half = 'room / 2' }
+    states.n = { range = '0..room', start = 'k' }
+    transitions = [
+        { for = { size = '1..free' }, rate = 'load', next.n = 'n + size' },
+        { for = { i = '1..n', j = 'i..i' }, rate = 1, next.n = 'n - j' },
+    ]
+    averages.free = 'free'
+    formulas.gap = 'free - half'";
+
+#[test]
+fn definitions_families_and_long_forms_work_together() {
+    // Every state leads to every other at one rate, so all are alike.
+    assert_relative_eq!(exact(BATCHES, "free"), 3.0, max_relative = 1e-12);
+    let folder = Folder::with("m.toml", BATCHES);
+    folder.expect("check m.toml --precision 0.01", 0, "1 of 1 files passed");
+    folder.expect("eval m.toml --set k=2.5", 2, "a whole number from 1 to 6");
+    assert_eq!(
+        folder.json("solve m.toml --for k --maximize free")["rows"][0]["parameters"]["k"],
+        6
+    );
+    folder.expect("report m.toml --set k=2 -o r.html", 0, "");
+    assert!(folder.read("r.html").contains("1..6"));
+    for (old, new, words) in [
+        ("start = 'k'", "start = 'k + 9'", "must start at a whole number from 0 to 6"),
+        ("'2 * k'", "'2 * room'", "`room` uses itself"),
+        ("'2 * k'", "'2 * half'", "defined further down"),
+        ("'0..room'", "'0..free'", "`free` changes with the state"),
+        ("averages.free", "averages.other", "`free` changes with the state"),
+        ("value = 3", "value = 7", "from 1 to 6, not 7"),
+        ("value = 3,", "", "`value` is missing"),
+        ("'1..6'", "'6..1'", "from the smaller end"),
+        ("'1..free'", "'1..free + 1'", "in the state n = 3, for size = 4"),
+        ("'1..free'", "'1..1e12'", "limit of 1e9 operations"),
+        ("rate = 1,", "rate = 'sum(m, 1, 1e10, m)',", "limit of 1e9 operations"),
+    ] {
+        let run = Folder::with("m.toml", BATCHES.replace(old, new)).expect("eval m.toml", 2, words);
+        assert!(run.stderr.contains("m.toml, line"), "{words}");
+    }
+}
+
+#[test]
+fn erlangs_formula_can_be_written_as_a_sum() {
+    let file = "model = 'custom'\nparameters = { A = 480, N = 500 }\n\
+                formulas.blocking = '1 / sum(k, 0, N, product(j, 0, k - 1, (N - j) / A))'";
+    let built_in =
+        value("overflow", "policy=reject users=480 capacity=500", Method::Exact, "p_displaced");
+    assert_relative_eq!(exact(file, "blocking"), built_in, max_relative = 1e-12);
+    for command in ["eval", "check", "solve --for A --where 'blocking < 1%'"] {
+        Folder::with("m.toml", file).expect(
+            &format!("{command} m.toml --set N=1e10"),
+            2,
+            "operations",
+        );
+    }
+}
+
+#[test]
+fn a_long_cycle_is_not_measured_in_one_phase() {
+    let file = chain("0..999", &[["1", "1", "mod(n + 1, 1000)"]], "mean = 'n'");
+    let mut study: Study = file.parse().unwrap();
+    let covers = |seed: &u64| {
+        *study.simulation_mut() = Simulation::default().seed(*seed).max_events(4_000_000).unwrap();
+        study.simulate().unwrap().rows()[0].estimate("mean").unwrap().contains(499.5)
+    };
+    // At a true 95%, fewer than 7 of 10 has a chance of 0.001.
+    assert!((1..=10).filter(covers).count() >= 7);
+}
+
+#[test]
+fn what_a_result_cannot_be_trusted_for_draws_a_warning() {
+    let two_states = |transitions: &str| {
+        let file = format!(
+            "model = 'custom'\nparameters = {{ lam = '4/h', mu = 2 }}\nstates.n = '0..1'\n\
+             transitions = [{transitions}]\naverages.x = 'n'"
+        );
+        Folder::with("m.toml", file)
+    };
+    let slow = two_states("{ rate = 1 }, { rate = 1e-12, next.n = '1 - n' }");
+    slow.expect("simulate m.toml", 0, "on line 4 applied but was never taken");
+    slow.expect("check m.toml", 1, "too imprecise to tell");
+    two_states("{ for = { to = '0..1' }, rate = 'if(to = n, 1, 1e-12)', next.n = 'to' }").expect(
+        "simulate m.toml",
+        0,
+        "never taken",
+    );
+    for command in ["eval", "simulate", "check"] {
+        two_states("{ rate = 'n', next.n = 0 }").expect(
+            &format!("{command} m.toml"),
+            0,
+            "the start state (n = 0) has no way out",
+        );
+    }
+    let flips = |rate: &str| {
+        two_states(&format!("{{ rate = 'lam', next.n = 1 }}, {{ rate = '{rate}', next.n = 0 }}"))
+    };
+    flips("mu").expect("eval m.toml", 0, "the units differ");
+    flips("mu + lam").expect("eval m.toml", 0, "units differ");
+    flips("1 / lam").expect("eval m.toml", 0, "does not fit");
+    for rate in ["mu * n * lam", "if(n, mu / 30min, 0)"] {
+        assert_eq!(flips(rate).run("eval m.toml").stderr, "", "{rate}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 

@@ -28,6 +28,10 @@ impl<T> Index<usize> for Rows<T> {
 impl<T> Rows<T> {
     pub fn push(&mut self, row: impl IntoIterator<Item = T>) {
         self.items.extend(row);
+        self.end_row();
+    }
+
+    pub fn end_row(&mut self) {
         self.offsets.push(self.items.len());
     }
 
@@ -51,6 +55,13 @@ impl<T> Rows<T> {
 pub(crate) type Rates = Rows<(u32, f64)>;
 
 impl Rates {
+    /// Adds a step to the row that has not been ended yet, unless its rate has underflowed to 0.
+    pub fn add(&mut self, to: u32, rate: f64) {
+        if rate > 0.0 {
+            self.items.push((to, rate));
+        }
+    }
+
     /// For each state, the states that it comes from and the rates.
     pub fn transposed(&self) -> Self {
         let mut offsets = vec![0; self.offsets.len()];

@@ -47,7 +47,7 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     let fields = document
         .fields(&[&KEYS[..], &custom::KEYS].concat())
         .map_err(|error| explain_stray_key(&document, error))?;
-    let mut model = declared(name, &fields)?;
+    let mut model = declared(name, &fields, folder)?;
     for (key, formula) in fields.get("formulas").map_or(Ok(&[][..]), Node::entries)? {
         formula.read(|text| model.define(key.text()?, text))?;
     }
@@ -69,8 +69,11 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     };
     study.methods = fields.read_each("methods", str::parse::<Method>)?;
     let mut fixed = Vec::new();
-    for (typed, key, value) in leaves(fields.get("parameters"), |_| false)? {
+    // In a custom model a table is the long form of a parameter, and not a part of a dotted name.
+    let is_custom = study.model.name == custom::NAME;
+    for (typed, key, entry) in leaves(fields.get("parameters"), |_| is_custom)? {
         let (parameter, name) = named_once(&study, &typed, key, &mut fixed)?;
+        let value = if is_custom { custom::value_of(entry)? } else { entry };
         study.grid.set(name.clone(), parameter.read(&name, value, folder)?, value);
     }
     let mut swept = Vec::new();
@@ -104,7 +107,7 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
 }
 
 /// The model that a file names, or that it declares itself.
-fn declared(name: &str, fields: &Fields<'_>) -> Result<Model> {
+fn declared(name: &str, fields: &Fields<'_>, folder: &Path) -> Result<Model> {
     let known: Vec<&str> = CATALOG.iter().map(|model| model.name).chain([custom::NAME]).collect();
     let named = fields
         .read("model", |typed| names::pick("model", typed, known.iter().copied(), |name| name))?;
@@ -112,7 +115,7 @@ fn declared(name: &str, fields: &Fields<'_>) -> Result<Model> {
     match (named, stray) {
         (None, _) => Err(Error::new(format!("{name} does not say which `model` it is for"))
             .help(format!("start it with model = \"…\", one of {}", names::listed(known)))),
-        (Some(custom::NAME), _) => custom::declare(fields),
+        (Some(custom::NAME), _) => custom::declare(fields, folder),
         (_, Some((key, node))) => Err(node.error(format!("only model = \"custom\" has `{key}`"))),
         (Some(built_in), _) => models::find(built_in),
     }
@@ -135,7 +138,7 @@ fn explain_stray_key(document: &Node, error: Error) -> Error {
 /// the order of the file. A table for which `is_value` holds is not entered.
 fn leaves(
     table: Option<&Node>,
-    is_value: fn(&Node) -> bool,
+    is_value: impl Fn(&Node) -> bool,
 ) -> Result<Vec<(String, &Node, &Node)>> {
     let mut found = Vec::new();
     let mut tables: Vec<(String, &Node)> =

@@ -28,10 +28,11 @@ impl Study {
             .iter()
             .map(|(_, value)| value)
             .chain(self.sweeps().flat_map(|(_, values)| values));
-        names::unique(values.filter_map(|value| match value {
+        let files = values.filter_map(|value| match value {
             Value::File(file) => Some(file),
             _ => None,
-        }))
+        });
+        names::unique(files.chain(&self.model.files))
     }
 
     /// Its `expect` lines are left out, since those were written for the file's own parameters.
@@ -60,14 +61,8 @@ impl Study {
                     .map_or_else(|| values.iter().map(typed).collect::<Vec<_>>().into(), copied),
             )
         };
-        let own = self.filed.iter().flat_map(|filed| filed.document.entries().unwrap_or_default());
         let kept = |key: &'static str| {
-            (
-                key,
-                own.clone()
-                    .find(|(own, _)| own.text().is_ok_and(|own| names::same(own, key)))
-                    .map(|(_, node)| copied(node)),
-            )
+            (key, self.filed.as_ref().and_then(|filed| filed.document.get(key)).map(copied))
         };
         let mut study = self.clone();
         let mut plot = |plot: &PlotTable| {
@@ -84,7 +79,9 @@ impl Study {
                 (
                     "parameters",
                     filled(
-                        parameters.map(|(name, value)| (name.to_string(), typed(value))).collect(),
+                        parameters
+                            .map(|(name, value)| (name.to_string(), self.entry(name, value)))
+                            .collect(),
                     ),
                 ),
             ]
@@ -106,6 +103,20 @@ impl Study {
                 ("table", kept("table").1.filter(|_| !self.tables.is_empty())),
             ]),
         )
+    }
+
+    /// A parameter's entry with this value. The long form of a custom one keeps its other keys.
+    fn entry(&self, name: &str, value: &Value) -> Toml {
+        let filed =
+            self.filed.as_ref().and_then(|filed| filed.document.get("parameters")?.get(name));
+        match filed.map(copied) {
+            Some(Toml::Table(mut long_form)) if self.model.name == custom::NAME => {
+                long_form.retain(|key, _| !names::same(key, "value"));
+                long_form.insert("value".into(), typed(value));
+                long_form.into()
+            }
+            _ => typed(value),
+        }
     }
 
     fn simulation_table(&self) -> Table {

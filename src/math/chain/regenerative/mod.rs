@@ -67,6 +67,14 @@ struct Visit {
 type Period = Vec<Visit>;
 
 impl ClockedChain {
+    /// Ends the rows of the state whose steps have just been added.
+    pub fn end_state(&mut self, clock: Option<u16>) {
+        self.clocks.push(clock);
+        self.rates.end_row();
+        self.restarts.end_row();
+        self.expiries.end_row();
+    }
+
     pub fn parts(&self) -> [&Rates; 3] {
         [&self.rates, &self.restarts, &self.expiries]
     }
