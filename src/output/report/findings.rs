@@ -80,7 +80,7 @@ impl Findings {
         let is_analytic =
             study.model.methods != [Method::Simulation] && study.methods != [Method::Simulation];
         let mut results = match study.questions.is_empty() {
-            true if is_analytic => study.eval()?,
+            true if is_analytic => study.eval_or_simulate()?,
             true => study.data(&Data::Points)?,
             false => study.solve()?,
         };
@@ -120,8 +120,10 @@ impl Findings {
             warnings,
             simulates,
         };
+        let is_simulated = |row: &Row| row.method == Method::Simulation;
         match findings.study.questions.is_empty() {
             _ if findings.study.model.methods == [Method::Simulation] => {}
+            true if is_analytic && findings.results.rows.iter().all(is_simulated) => {}
             true => findings.compare_as_given()?,
             false => findings.compare_at_answers()?,
         }

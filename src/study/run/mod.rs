@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Data, Results, Row, Study};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result, distinct};
 use crate::input::names;
 use crate::models::Case;
 use crate::sim::Simulation;
@@ -54,8 +54,30 @@ impl Study {
             Data::Answers => study.solve(),
             Data::Best(values) => study.at_best(values),
             _ if self.model.methods == [Method::Simulation] => study.simulate(),
+            _ if self.methods.is_empty() => study.eval_or_simulate(),
             _ => study.run(&self.methods),
         }
+    }
+
+    /// What [`eval`](Self::eval) gives. If that leaves out any point, all are simulated too.
+    pub(crate) fn eval_or_simulate(&self) -> Result<Results> {
+        let analytic = self.eval();
+        let count = self.grid.points()?;
+        let why = match &analytic {
+            _ if !self.model.methods.contains(&Method::Simulation) => return analytic,
+            Ok(results) if !self.simulation.by_hour && results.points() < count => {
+                "no analytic method applies at some points"
+            }
+            Err(why) if why.kind() == ErrorKind::NotApplicable => why.message(),
+            _ => return analytic,
+        };
+        let mut results = self.simulate()?;
+        results.warnings.insert(0, format!("{why}, so the results are by simulation"));
+        if let Ok(analytic) = analytic {
+            results.rows.splice(0..0, analytic.rows);
+            results.warnings = distinct(results.warnings.into_iter().chain(analytic.warnings));
+        }
+        Ok(results)
     }
 
     /// Runs these methods, each of which must apply somewhere; or, if none are given, the analytic
@@ -221,8 +243,11 @@ impl Study {
         let others = names::listed(
             self.model.methods.iter().filter(|&&other| other != method).filter(applies),
         );
-        Error::not_applicable(format!("the method `{method}` does not apply: {}", why.message()))
-            .help(format!("these do: {others}"))
+        let error = Error::not_applicable(format!(
+            "the method `{method}` does not apply: {}",
+            why.message()
+        ));
+        if others.is_empty() { error } else { error.help(format!("these do: {others}")) }
     }
 
     fn gather(&self, outcomes: Vec<Outcome>) -> Results {

@@ -118,6 +118,11 @@ impl Results {
         self.title.as_deref().unwrap_or(self.model.title)
     }
 
+    /// How many points have rows, unless they are split by hour.
+    pub(in crate::study) fn points(&self) -> usize {
+        self.rows.chunk_by(|a, b| Arc::ptr_eq(&a.parameters, &b.parameters)).count()
+    }
+
     /// The keys that were not solved for.
     pub(crate) fn swept(&self) -> impl Iterator<Item = &Name> + Clone {
         self.keys.iter().filter(|key| !self.solved.contains(key))

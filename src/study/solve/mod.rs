@@ -26,7 +26,7 @@ use super::{Results, Row, Study};
 use crate::error::{Error, Result};
 use crate::error::{distinct, option};
 use crate::input::names::unique;
-use crate::spec::Method;
+use crate::spec::{Method, Name};
 
 /// Simulations of fewer bytes than this may all run at once.
 const SMALL_SIMULATION: f64 = 1e7;
@@ -51,7 +51,7 @@ impl Study {
         let (mut all, mut keys) = (Solution::default(), Vec::new());
         for question in &self.questions {
             let mut study = self.part(self.questions.len());
-            if self.grid.swept().contains(&question.name) {
+            if self.has_needless_sweep(&question.name) {
                 all.warnings
                     .push(format!("`{}` is solved for, so its sweep is not used", question.name));
             }
@@ -106,6 +106,12 @@ impl Study {
         (results.notes, results.failures) = (distinct(all.notes), distinct(all.failures));
         Ok(results)
     }
+
+    /// Whether an unknown is swept, other than by the file for one of its own plots.
+    fn has_needless_sweep(&self, unknown: &Name) -> bool {
+        let is_plotted = self.plots.iter().any(|plot| plot.keys().contains(unknown));
+        self.grid.swept().contains(unknown) && (self.grid.is_option(unknown) || !is_plotted)
+    }
 }
 
 impl Problem<'_> {
@@ -126,6 +132,10 @@ impl Problem<'_> {
         self.question
             .method
             .map_or(listed.is_empty() || listed.contains(&method), |own| own == method)
+    }
+
+    fn can_simulate(&self) -> bool {
+        self.allows(Method::Simulation) && self.study.model.methods.contains(&Method::Simulation)
     }
 
     fn analytic(&self) -> Result<Analytic<'_>> {
@@ -177,11 +187,12 @@ None => warnings.push(format!("{}: an answer that lies at the end of a range, or
         }
         let mut solution = match self.analytic() {
             Ok(analytic) => self.sensed(&analytic, analytic.solve()),
-            Err(why) if self.allows(Method::Simulation) && !why.is_placed() => {
+            Err(why) if self.can_simulate() && !why.is_placed() => {
                 let mut solution = self.by_simulation()?;
-                solution
-                    .warnings
-                    .insert(0, format!("{}, so the search is by simulation", why.message()));
+                let reason = why.hint().and_then(|hint| hint.lines().next());
+                let reason = reason.map(|reason| format!(" ({reason})")).unwrap_or_default();
+                let warning = format!("{}{reason}, so the search is by simulation", why.message());
+                solution.warnings.insert(0, warning);
                 return Ok(solution);
             }
             Err(why) => return Err(why),
