@@ -124,6 +124,34 @@ fn custom_exact(room: &str) {
     assert_eq!(file.parse::<Study>().unwrap().eval().unwrap().rows().len(), 1);
 }
 
+/// Updates by count of moves on rings of hexagons, with gamma stays: 210 states, or 5050.
+#[divan::bench(args = [20, 100])]
+fn custom_exact_with_a_clock(threshold: u32) {
+    let file = format!(
+        "model = 'custom'
+        parameters.threshold = {threshold}
+        definitions.drift = 'if(ring = 0, 0, 1 / (6 * ring))'
+        states = {{ count = '0..threshold - 1', ring = '0..threshold - 1' }}
+        clocks.stay = {{ distribution = 'gamma', mean = 0.1, cv = 2 }}
+        [[transitions]]
+        on = 'stay'
+        for = {{ step = '-1..1' }}
+        when = 'count + 1 < threshold'
+        weight = 'if(ring = 0, step = 1, 1/3 + step * drift)'
+        next = {{ count = 'count + 1', ring = 'ring + step' }}
+        [[transitions]]
+        name = 'updates'
+        on = 'stay'
+        when = 'count + 1 = threshold'
+        next = {{ count = 0, ring = 0 }}
+        [[transitions]]
+        rate = 1
+        next = {{ count = 0, ring = 0 }}
+        costs.paged = '1 + sum(i, 1, ring, 6 * i)'"
+    );
+    assert_eq!(file.parse::<Study>().unwrap().eval().unwrap().rows().len(), 1);
+}
+
 #[divan::bench]
 fn custom_sweep() -> String {
     let mut study = Study::open("custom").unwrap();

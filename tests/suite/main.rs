@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod check;
+mod clocks;
 mod commands;
 mod common;
 mod conditions;
