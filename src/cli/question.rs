@@ -11,13 +11,24 @@ pub(super) struct QuestionFlags {
     #[arg(long = "for", value_name = "PARAM")]
     unknown: Option<String>,
     /// A condition that must hold: "beta >= 99%", or "scheme1_cost = scheme2_cost"
-    #[arg(long = "where", value_name = "CONDITION", requires = "unknown")]
+    #[arg(
+        long = "where",
+        value_name = "CONDITION",
+        requires = "unknown",
+        allow_hyphen_values = true
+    )]
     conditions: Vec<String>,
     /// The metric to make least
-    #[arg(long, value_name = "METRIC", requires = "unknown", conflicts_with = "maximize")]
+    #[arg(
+        long,
+        value_name = "METRIC",
+        requires = "unknown",
+        allow_hyphen_values = true,
+        conflicts_with = "maximize"
+    )]
     minimize: Option<String>,
     /// The metric to make greatest
-    #[arg(long, value_name = "METRIC", requires = "unknown")]
+    #[arg(long, value_name = "METRIC", requires = "unknown", allow_hyphen_values = true)]
     maximize: Option<String>,
     /// The range to search [default: a wide one]
     #[arg(long, value_name = "A..B", allow_hyphen_values = true)]

@@ -123,6 +123,16 @@ impl Comparison {
         })
     }
 
+    /// Whether it is a test such as `a or b`, which has no margin to follow.
+    pub fn is_yes_or_no(&self) -> bool {
+        self.typed_sides.is_none()
+    }
+
+    /// Whether it holds where its sides are equal.
+    pub fn admits_equality(&self) -> bool {
+        self.relation.holds(false, true)
+    }
+
     pub fn is_equality(&self) -> bool {
         self.relation == Relation::Equal
     }

@@ -26,6 +26,7 @@ fn brackets_and_differences_leave_a_comparison_as_it_is() {
         let best = answers(TENTHS.parse().unwrap(), &question, "x");
         assert_eq!(best[0].ceil(), 3.0, "{condition}");
     }
+    assert_eq!(roots("-(x - 2.1)^2 >= 0", "0..5"), [2.1]);
     // A real boundary does not lean on the tolerance.
     assert_eq!(roots("x * 1 <= 0.3", "0..1"), [0.3]);
 }

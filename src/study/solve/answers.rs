@@ -54,8 +54,10 @@ impl Analytic<'_> {
             } else {
                 let overshoot = scan.overshoot(number);
                 feasible.retain(|index| {
-                    scan.standing(*index, number).is_some_and(|standing| standing.holds)
-                        && !overshoot.contains(index)
+                    let holds =
+                        scan.standing(*index, number).is_some_and(|standing| standing.holds);
+                    (holds && !overshoot.contains(index))
+                        || (condition.admits_equality() && scan.is_tangent(*index, number))
                 });
             }
         }

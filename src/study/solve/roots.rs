@@ -59,7 +59,7 @@ impl Scan {
     }
 
     /// Whether the margin touches 0 at this sample and turns back.
-    fn is_tangent(&self, index: usize, condition: usize) -> bool {
+    pub fn is_tangent(&self, index: usize, condition: usize) -> bool {
         let three =
             [index.wrapping_sub(1), index, index + 1].map(|at| self.standing(at, condition));
         let [Some(before), Some(here), Some(after)] = three else { return false };
