@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{Answer, Case, Model, SearchHint};
 use crate::error::{Error, Result};
 use crate::formula::{self, Binary, Evaluator, Expression, Phrase, Scope, Unary};
-use crate::input::names;
+use crate::input::{Node, names};
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::{Kind, Method, Metric, Name, Parameter, Scale, Settings, Value, interned};
 
@@ -117,6 +118,14 @@ impl Scope for Names<'_> {
 }
 
 impl Model {
+    /// Adds the metrics of a file's `[formulas]`, if it has that table.
+    pub fn define_all(&mut self, table: Option<&Node>) -> Result<()> {
+        for (key, formula) in table.map_or(Ok(&[][..]), Node::entries)? {
+            formula.read(|text| self.define(key.text()?, text))?;
+        }
+        Ok(())
+    }
+
     /// Adds a metric that is worked out from the parameters and from the metrics so far.
     pub fn define(&mut self, name: &str, text: &str) -> Result<()> {
         formula::check_name(name)?;
@@ -212,6 +221,19 @@ impl Formulas {
             .map(|(name, _)| name)
     }
 
+    /// Whether a parameter is an end of a sum or a product, alone or with something added.
+    pub fn counts_terms(&self, parameter: &str) -> bool {
+        let slot = self.slots.iter().position(|(name, _)| name == parameter);
+        let is_counted_by = |part: &Expression| match part {
+            Expression::Series { parts, .. } => parts[..2].iter().any(|end| has_term(end, slot)),
+            _ => false,
+        };
+        self.slots
+            .iter()
+            .filter_map(|(_, source)| source.expression())
+            .any(|own| own.has(&is_counted_by))
+    }
+
     pub fn has(&self, metric: &str) -> bool {
         self.each().any(|(_, name, _)| name == metric)
     }
@@ -296,6 +318,17 @@ impl Formulas {
     }
 }
 
+/// Whether a slot is the expression, or one of the terms that it adds and subtracts.
+fn has_term(expression: &Expression, slot: Option<usize>) -> bool {
+    match expression {
+        Expression::Binary(Binary::Plus | Binary::Minus, terms) => {
+            terms.iter().any(|term| has_term(term, slot))
+        }
+        Expression::Slot(own) => Some(*own) == slot,
+        _ => false,
+    }
+}
+
 /// See [`Formulas::term_size`]. `sizes` has the same for each slot.
 fn term_size(expression: &Expression, values: &[f64], sizes: &[Option<f64>]) -> Option<f64> {
     let magnitude = |part: &Expression| Evaluator::default().value(part, values).abs();
@@ -377,8 +410,8 @@ impl WithFormulas {
 }
 
 impl Case for WithFormulas {
-    fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer> {
-        self.extended(self.case.analytic(method, &self.with_inputs(wanted))?)
+    fn analytic(&self, method: Method, wanted: &[&str], stage: &Stage) -> Result<Answer> {
+        self.extended(self.case.analytic(method, &self.with_inputs(wanted), stage)?)
     }
 
     fn analytic_by_hour(&self, method: Method, wanted: &[&str]) -> Result<Vec<Answer>> {

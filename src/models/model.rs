@@ -7,6 +7,7 @@ use super::Recording;
 use super::formulas::Formulas;
 use crate::error::{Error, Result};
 use crate::input::names;
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::{Attachment, Method, Metric, Parameter, Reader};
 
@@ -168,8 +169,8 @@ impl Model {
 /// A model at one valid point.
 pub(crate) trait Case: Send + Sync {
     /// The metrics by an analytic method; an error says why the method does not apply. The answer
-    /// may lack metrics that are not `wanted`, unless that is empty.
-    fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer>;
+    /// may lack metrics that are not `wanted`, unless that is empty. A method that can take long reports to `stage`.
+    fn analytic(&self, method: Method, wanted: &[&str], stage: &Stage) -> Result<Answer>;
 
     /// The same for each hour, in order.
     fn analytic_by_hour(&self, method: Method, _wanted: &[&str]) -> Result<Vec<Answer>> {

@@ -5,17 +5,16 @@ mod derived;
 mod interval;
 mod memo;
 mod moves;
-mod progress;
 mod queue;
 pub(crate) mod random;
 mod replications;
 mod settings;
 
+pub(crate) use crate::progress::Progress;
 pub use interval::{Estimate, Estimates};
 pub(crate) use interval::{Tally, estimate_all};
 pub(crate) use memo::Memo;
 pub(crate) use moves::Moves;
-pub use progress::Progress;
 pub(crate) use queue::EventQueue;
 pub(crate) use replications::{Process, REPLICATIONS, replicate, replicate_parts};
 pub use settings::Simulation;

@@ -147,6 +147,11 @@ impl Simulation {
         Self { progress: self.progress.part(count), ..self.clone() }
     }
 
+    /// These settings for work that is no part of the progress, but is cancelled with it.
+    pub(crate) fn unreported(&self) -> Self {
+        Self { progress: self.progress.share(0.0), ..self.clone() }
+    }
+
     /// The warning for a run that `max_events` ended.
     pub(crate) fn stopped_early(&self) -> String {
         format!(

@@ -100,8 +100,6 @@ impl Study {
 
     /// A copy whose work is no part of the progress, but stops with it.
     pub(crate) fn aside(&self) -> Self {
-        let mut study = self.clone();
-        study.simulation.progress = self.simulation.progress.share(0.0);
-        study
+        Self { simulation: self.simulation.unreported(), ..self.clone() }
     }
 }

@@ -96,6 +96,25 @@ fn a_delay_that_spans_very_many_events_keeps_its_digits() {
 }
 
 #[test]
+fn a_long_queue_is_flushed_by_a_heavy_tailed_clock() {
+    let file = "model = 'custom'
+        states.n = '0..300'
+        clocks.flush = { distribution = 'gamma', mean = 5000, cv = 10 }
+        transitions = [
+            { rate = 1, when = 'n < 300', next.n = 'n + 1' },
+            { rate = 1, when = 'n > 0', next.n = 'n - 1' },
+            { on = 'flush', next.n = 0 },
+        ]
+        averages.length = 'n'";
+    // The value is from a separate implementation.
+    assert_relative_eq!(
+        exact(file, "").metric("length").unwrap(),
+        140.979_987_975,
+        max_relative = 1e-10
+    );
+}
+
+#[test]
 fn forwarding_with_any_stays_equals_the_built_in_model() {
     for family in ["gamma", "lognormal", "weibull"] {
         for (cv, cmr) in [(0.3, 0.5), (2.0, 0.05), (10.0, 3.0)] {

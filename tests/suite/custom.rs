@@ -124,7 +124,7 @@ fn a_faulty_chain_is_refused_with_its_line_and_its_state() {
     Folder::with("m.toml", chain("0..1e9", &[["1", "1", "n + 1"]], "mean = 'n'")).expect(
         "eval m.toml",
         2,
-        "limit of 2000000 states",
+        "limit of 5000000 states",
     );
 }
 
@@ -177,9 +177,12 @@ fn erlangs_formula_can_be_written_as_a_sum() {
     let built_in =
         value("overflow", "policy=reject users=480 capacity=500", Method::Exact, "p_displaced");
     assert_relative_eq!(exact(file, "blocking"), built_in, max_relative = 1e-12);
+    let sized = Folder::with("m.toml", file)
+        .json("solve m.toml --set A=100 --for N --where 'blocking <= 1%' --between 1..200");
+    assert_eq!(sized["rows"][0]["parameters"]["N"], 117);
     for command in ["eval", "check", "solve --for A --where 'blocking < 1%'"] {
         Folder::with("m.toml", file).expect(
-            &format!("{command} m.toml --set N=1e10"),
+            &format!("{command} m.toml --set N=1e9"),
             2,
             "operations",
         );

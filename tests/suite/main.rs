@@ -29,3 +29,4 @@ mod sensitivity;
 mod simulation;
 mod solve;
 mod traces;
+mod wide;

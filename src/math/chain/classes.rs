@@ -39,7 +39,7 @@ fn reachable(parts: &[&Rates], start: usize, count: usize) -> Vec<bool> {
 }
 
 /// A depth-first search through the states that have not been visited.
-fn visit(parts: &[&Rates], start: usize, is_visited: &mut [bool]) {
+pub(super) fn visit(parts: &[&Rates], start: usize, is_visited: &mut [bool]) {
     is_visited[start] = true;
     let mut stack = vec![start];
     while let Some(state) = stack.pop() {

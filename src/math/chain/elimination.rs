@@ -27,31 +27,86 @@ use super::extended::Extended;
 use super::sparse::Rows;
 use crate::error::{Error, Result};
 use crate::math::digits::TINY;
+use crate::progress::Stage;
 
 /// The most numbers that are kept, and the most multiplications.
-const MAX_ENTRIES: usize = 80_000_000;
+const MAX_ENTRIES: usize = 200_000_000;
 const MAX_WORK: f64 = 2e10;
 
 /// Starting on a run takes about as long as so many multiplications.
 const WORK_PER_RUN: f64 = 10.0;
 
+/// Progress is reported after so many multiplications.
+const REPORT_INTERVAL: f64 = 1e7;
+
 /// The stationary distribution of an irreducible chain in which no state leads straight to itself.
-pub(crate) fn stationary(rates: &Rates) -> Result<Vec<f64>> {
-    let solved = match solve::<f64>(rates) {
-        Err(Failure::Underflow) => solve::<Extended>(rates),
+pub(super) fn stationary(rates: &Rates, stage: &Stage) -> Result<Vec<f64>> {
+    let solved = match solve::<f64>(rates, stage) {
+        Err(Failure::Underflow) => solve::<Extended>(rates, stage),
         other => other,
     };
-    solved.map_err(|_| {
-        Error::too_large(format!(
-            "the chain is too wide to solve within the limit of {MAX_WORK:e} multiplications and \
-             {MAX_ENTRIES} numbers"
-        ))
+    solved.map_err(|failure| match failure {
+        Failure::Cancelled(error) => error,
+        Failure::Underflow | Failure::TooLarge => too_large(),
     })
+}
+
+pub(super) fn too_large() -> Error {
+    Error::too_large(format!(
+        "the chain mixes too slowly for iteration, and is too wide to eliminate within the limit of \
+         {MAX_WORK:e} multiplications and {MAX_ENTRIES} numbers"
+    ))
+}
+
+/// What elimination would take, from the envelope of the matrix: all that it could fill in.
+pub(super) struct Cost {
+    /// The multiplications, at most.
+    pub work: f64,
+    /// The numbers that are kept for the upward rates.
+    upward_entries: f64,
+    /// The same for the downward ones, at most.
+    downward_entries: f64,
+}
+
+impl Cost {
+    pub fn of(rates: &Rates) -> Self {
+        // A reduced row goes down only to states that it or a later one goes straight to.
+        let count = rates.len();
+        let mut is_target = vec![false; count];
+        let mut earlier_targets = 0.0;
+        // For each state, the lengths of the downward rows from that one on.
+        let mut lengths_from = vec![0.0; count + 1];
+        let mut cost = Self { work: 0.0, upward_entries: 0.0, downward_entries: 0.0 };
+        for state in (0..count).rev() {
+            earlier_targets -= f64::from(is_target[state]);
+            for &(to, _) in rates[state].iter().filter(|(to, _)| (*to as usize) < state) {
+                earlier_targets += f64::from(!std::mem::replace(&mut is_target[to as usize], true));
+            }
+            lengths_from[state] = lengths_from[state + 1] + earlier_targets;
+            let furthest = furthest(rates, state);
+            let width = (furthest - state) as f64;
+            cost.work +=
+                lengths_from[state + 1] - lengths_from[furthest + 1] + WORK_PER_RUN * width;
+            cost.upward_entries += width;
+        }
+        cost.downward_entries = lengths_from[0];
+        cost
+    }
+
+    pub fn is_surely_within_limits(&self) -> bool {
+        self.work <= MAX_WORK && self.upward_entries + self.downward_entries <= MAX_ENTRIES as f64
+    }
+
+    /// The bounds may be a few times the truth.
+    pub fn may_be_within_limits(&self) -> bool {
+        self.work <= 4.0 * MAX_WORK && self.upward_entries <= MAX_ENTRIES as f64 / 2.0
+    }
 }
 
 enum Failure {
     Underflow,
     TooLarge,
+    Cancelled(Error),
 }
 
 /// The numbers that the elimination is done in.
@@ -88,18 +143,17 @@ impl Number for Extended {
     }
 }
 
-fn solve<T: Number>(rates: &Rates) -> std::result::Result<Vec<f64>, Failure> {
-    let widths = || (0..rates.len()).map(|state| (furthest(rates, state) - state) as f64);
-    if widths().sum::<f64>() > MAX_ENTRIES as f64 / 2.0
-        || widths().map(|width| width * width).sum::<f64>() > 4.0 * MAX_WORK
-    {
-        return Err(Failure::TooLarge);
-    }
+fn solve<T: Number>(rates: &Rates, stage: &Stage) -> std::result::Result<Vec<f64>, Failure> {
     let mut reduction = Reduction::<T>::new(rates);
+    let mut next_report = REPORT_INTERVAL;
     for state in (0..rates.len()).rev() {
         reduction.reduce(state)?;
         if reduction.work > MAX_WORK || reduction.entries() > MAX_ENTRIES {
             return Err(Failure::TooLarge);
+        }
+        if reduction.work > next_report {
+            next_report += REPORT_INTERVAL;
+            stage.reach(1.0 - state as f64 / rates.len() as f64).map_err(Failure::Cancelled)?;
         }
     }
     Ok(reduction.back_substitute())

@@ -1,6 +1,6 @@
 //! Sparse matrices in compressed rows.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 /// Rows of different lengths, stored end to end.
 #[derive(Clone)]
@@ -21,7 +21,7 @@ impl<T> Index<usize> for Rows<T> {
 
     #[inline]
     fn index(&self, row: usize) -> &[T] {
-        &self.items[self.offsets[row]..self.offsets[row + 1]]
+        &self.items[self.positions(row)]
     }
 }
 
@@ -43,6 +43,21 @@ impl<T> Rows<T> {
     /// The number of items in all rows.
     pub fn entries(&self) -> usize {
         self.items.len()
+    }
+
+    /// The items of all rows, end to end.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
+    /// Where a row lies among the [`items`](Self::items).
+    #[inline]
+    pub fn positions(&self, row: usize) -> Range<usize> {
+        self.offsets[row]..self.offsets[row + 1]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {

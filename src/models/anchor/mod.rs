@@ -11,6 +11,7 @@ pub use parameters::{Anchor, AnchorBuilder};
 
 use super::{Answer, Case, Fitting, Measured, Model, model::lacks};
 use crate::error::Result;
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
@@ -55,7 +56,7 @@ pub(super) fn model() -> Model {
 }
 
 impl Case for Anchor {
-    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+    fn analytic(&self, method: Method, _: &[&str], _: &Stage) -> Result<Answer> {
         match method {
             Method::Published => Ok(self.published()?.into_answer()),
             Method::Exact => Ok(self.exact().into_answer()),

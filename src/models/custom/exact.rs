@@ -4,19 +4,38 @@ use super::Chain;
 use super::cursor::Cursor;
 use super::declaration::{Transition, Trigger};
 use super::graph::{ConcurrentClocks, Frequency, Graph, MAX_STATES, TotalWeights};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::formula::Evaluator;
 use crate::math::chain::LongRun;
 use crate::models::Answer;
+use crate::progress::Stage;
+
+/// The shares of the progress that go to listing the states, and to solving for them.
+const EXPLORING_SHARE: f64 = 0.2;
+const SOLVING_SHARE: f64 = 0.75;
 
 impl Chain {
-    pub fn exact(&self) -> Result<Answer> {
-        let graph = self.recurrent(MAX_STATES, ConcurrentClocks::Refuse)?;
-        let values = self.metrics(&graph, &graph.chain.long_run(&self.delays)?)?;
+    pub fn exact(&self, stage: &Stage) -> Result<Answer> {
+        let graph = self.recurrent(
+            MAX_STATES,
+            ConcurrentClocks::Refuse,
+            &stage.split_off(EXPLORING_SHARE),
+        )?;
+        let long_run = graph.chain.long_run(&self.delays, &stage.split_off(SOLVING_SHARE));
+        let values = self.metrics(&graph, &long_run.map_err(|error| self.locate(error))?)?;
         Ok(Answer {
             metrics: self.declaration.metrics.iter().copied().zip(values).collect(),
             warnings: self.warning_of(&graph).into_iter().collect(),
         })
+    }
+
+    /// The solver's one fault of the input is a loop of clocks that take no time.
+    fn locate(&self, error: Error) -> Error {
+        let instant = self.delays.iter().position(|delay| delay.mean == 0.0);
+        match instant.filter(|_| error.kind() == ErrorKind::Input) {
+            Some(clock) => error.at(self.declaration.clocks[clock].key.place()),
+            None => error,
+        }
     }
 
     /// The warning for a closed class that is one state.

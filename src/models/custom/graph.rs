@@ -9,11 +9,15 @@ use crate::error::{Error, Result};
 use crate::formula::Evaluator;
 use crate::input::names;
 use crate::math::chain::{ClockedChain, Disconnected, closed_class};
+use crate::progress::Stage;
 
-pub(super) const MAX_STATES: usize = 2_000_000;
+pub(super) const MAX_STATES: usize = 5_000_000;
 
 /// The most moves that apply, in all states together.
-const MAX_MOVES: usize = 30_000_000;
+const MAX_MOVES: usize = 50_000_000;
+
+/// Progress is reported after so many states.
+const REPORT_INTERVAL: usize = 1 << 14;
 
 /// The states are in breadth-first order from the start, which keeps neighbours near.
 #[derive(Default)]
@@ -43,8 +47,13 @@ pub(super) enum Frequency {
 impl Chain {
     /// The closed class: the states that the chain keeps to in the long run. It is an error if the chain
     /// reaches more than `max_states`.
-    pub fn recurrent(&self, max_states: usize, concurrent: ConcurrentClocks) -> Result<Graph> {
-        let graph = Explorer::new(self, concurrent).explore(max_states)?;
+    pub fn recurrent(
+        &self,
+        max_states: usize,
+        concurrent: ConcurrentClocks,
+        stage: &Stage,
+    ) -> Result<Graph> {
+        let graph = Explorer::new(self, concurrent).explore(max_states, stage)?;
         let class = closed_class(&graph.chain.parts()).map_err(|Disconnected(states)| {
             self.disconnected(states.map(|own| graph.codes[own]))
         })?;
@@ -156,14 +165,19 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    fn explore(mut self, max_states: usize) -> Result<Graph> {
-        if self.chain.radices().try_fold(1, u128::checked_mul).is_none() {
-            return Err(too_large("has over 3e38 combinations of values"));
-        }
+    fn explore(mut self, max_states: usize, stage: &Stage) -> Result<Graph> {
+        let combinations = self.chain.radices().try_fold(1, u128::checked_mul);
+        let combinations =
+            combinations.ok_or_else(|| too_large("has over 3e38 combinations of values"))?;
+        let most_states = combinations.min(max_states as u128) as f64;
         self.number(self.chain.encode(&self.state));
         let mut move_count = 0;
         while self.graph.chain.clocks.len() < self.graph.codes.len() {
-            self.expand(self.graph.chain.clocks.len())?;
+            let state = self.graph.chain.clocks.len();
+            if state % REPORT_INTERVAL == REPORT_INTERVAL - 1 {
+                stage.reach(state as f64 / most_states)?;
+            }
+            self.expand(state)?;
             move_count += self.moves.len();
             if self.graph.codes.len() > max_states || move_count > MAX_MOVES {
                 return Err(too_large(&format!(

@@ -13,6 +13,7 @@ pub(crate) use declaration::{KEYS, NAME, declare, value_of};
 
 use super::{Answer, Case, SearchHint, model::lacks};
 use crate::error::Result;
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
@@ -24,8 +25,8 @@ const WHOLE_SEARCH_FACTOR: f64 = 4.0;
 const MIN_WHOLE_SEARCH_END: f64 = 50.0;
 
 impl Case for Chain {
-    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
-        if method == Method::Exact { self.exact() } else { Err(lacks(method)) }
+    fn analytic(&self, method: Method, _: &[&str], stage: &Stage) -> Result<Answer> {
+        if method == Method::Exact { self.exact(stage) } else { Err(lacks(method)) }
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {

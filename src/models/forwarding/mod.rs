@@ -12,6 +12,7 @@ pub use parameters::{Forwarding, ForwardingBuilder};
 
 use super::{Answer, Case, Fitting, Measured, Model, model::lacks};
 use crate::error::Result;
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
@@ -51,7 +52,7 @@ pub(super) fn model() -> Model {
 }
 
 impl Case for Forwarding {
-    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+    fn analytic(&self, method: Method, _: &[&str], _: &Stage) -> Result<Answer> {
         let costs = match method {
             Method::Published => self.published(),
             Method::Exact => self.exact(),

@@ -19,6 +19,7 @@ use parameters::Network;
 
 use super::{Answer, Case, Model, model::lacks};
 use crate::error::Result;
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
@@ -51,7 +52,7 @@ pub(super) fn model() -> Model {
 }
 
 impl Case for Network {
-    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+    fn analytic(&self, method: Method, _: &[&str], _: &Stage) -> Result<Answer> {
         if method == Method::Exact { self.expected() } else { Err(lacks(method)) }
     }
 

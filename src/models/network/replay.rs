@@ -12,6 +12,7 @@ use super::setup::Setup;
 use super::topology::Topology;
 use crate::error::{Error, Result, excerpt, option};
 use crate::models::{Action, Answer, Case, Event, Recording, Replayer, Zone};
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation, Tally};
 use crate::spec::{Method, Reader};
 
@@ -56,7 +57,7 @@ impl Replayer for Prepared {
 }
 
 impl Case for Replay {
-    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+    fn analytic(&self, method: Method, _: &[&str], _: &Stage) -> Result<Answer> {
         Err(crate::models::model::lacks(method))
     }
 

@@ -21,6 +21,7 @@ pub use rules::{ArrivalBit, OnArrival, OnDeparture, Policy};
 
 use super::{Answer, Case, Fitting, Model, SearchHint, model::lacks};
 use crate::error::Result;
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
@@ -94,7 +95,7 @@ impl Overflow {
 }
 
 impl Case for Overflow {
-    fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer> {
+    fn analytic(&self, method: Method, wanted: &[&str], _: &Stage) -> Result<Answer> {
         self.by_parts(method, wanted, 1)?.pop().ok_or_else(|| lacks(method))
     }
 

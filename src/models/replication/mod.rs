@@ -14,6 +14,7 @@ pub use parameters::{Replication, ReplicationBuilder};
 
 use super::{Answer, Case, Fitting, Measured, Model, SearchHint, model::lacks};
 use crate::error::Result;
+use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
@@ -59,7 +60,7 @@ pub(super) fn model() -> Model {
 }
 
 impl Case for Replication {
-    fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer> {
+    fn analytic(&self, method: Method, wanted: &[&str], _: &Stage) -> Result<Answer> {
         let of_the_process = |name: &&str| ["local_lookup_share", "hopper_cost"].contains(name);
         match method {
             Method::Exact if wanted.is_empty() || wanted.iter().any(of_the_process) => {

@@ -17,6 +17,7 @@ use super::{Row, Study};
 use crate::error::Result;
 use crate::error::distinct;
 use crate::models::custom;
+use crate::progress::Stage;
 use crate::sim::{Memo, SMALL_CHANCE, Simulation};
 use crate::spec::{Method, Metric, Scale};
 
@@ -98,7 +99,7 @@ impl Study {
             };
             let mut rows = Vec::new();
             for method in Method::BEST_FIRST.into_iter().filter(is_used) {
-                match case.analytic(method, &[]) {
+                match case.analytic(method, &[], &Stage::unreported(&self.simulation.progress)) {
                     Ok(answer) => rows.push(Row::analytic(
                         &self.model,
                         method,
@@ -115,8 +116,11 @@ impl Study {
                     Err(_) => {}
                 }
             }
-            Ok((rows, warnings))
-        };
+            // A built-in model only says which metrics a method lacks, and the findings show that.
+            if self.model.name != custom::NAME {
+                warnings.clear();
+            }
+            Ok((rows, warnings)) };
         (0..self.grid.points()?).into_par_iter().map(point).collect()
     }
 
@@ -198,8 +202,8 @@ mod tests {
     struct Skewed(Box<dyn Case>, Method, &'static str, f64);
 
     impl Case for Skewed {
-        fn analytic(&self, method: Method, wanted: &[&str]) -> Result<Answer> {
-            let mut answer = self.0.analytic(method, wanted)?;
+        fn analytic(&self, method: Method, wanted: &[&str], stage: &Stage) -> Result<Answer> {
+            let mut answer = self.0.analytic(method, wanted, stage)?;
             answer
                 .metrics
                 .iter_mut()

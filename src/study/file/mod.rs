@@ -48,9 +48,6 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         .fields(&[&KEYS[..], &custom::KEYS].concat())
         .map_err(|error| explain_stray_key(&document, error))?;
     let mut model = declared(name, &fields, folder)?;
-    for (key, formula) in fields.get("formulas").map_or(Ok(&[][..]), Node::entries)? {
-        formula.read(|text| model.define(key.text()?, text))?;
-    }
     let metrics = fields.read_each("metrics", |name| Ok(model.metric(name)?.name))?;
     let expect = |node: &Node| node.read(|text| ExpectLine::parse(&mut model, text));
     let expectations = fields.items("expect").iter().map(expect).collect::<Result<_>>()?;
@@ -106,7 +103,7 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     Ok(Study { filed: Some(Arc::new(filed)), ..study })
 }
 
-/// The model that a file names, or that it declares itself.
+/// The model that a file names, or that it declares itself, with its formulas.
 fn declared(name: &str, fields: &Fields<'_>, folder: &Path) -> Result<Model> {
     let known: Vec<&str> = CATALOG.iter().map(|model| model.name).chain([custom::NAME]).collect();
     let named = fields
@@ -117,7 +114,11 @@ fn declared(name: &str, fields: &Fields<'_>, folder: &Path) -> Result<Model> {
             .help(format!("start it with model = \"…\", one of {}", names::listed(known)))),
         (Some(custom::NAME), _) => custom::declare(fields, folder),
         (_, Some((key, node))) => Err(node.error(format!("only model = \"custom\" has `{key}`"))),
-        (Some(built_in), _) => models::find(built_in),
+        (Some(built_in), _) => {
+            let mut model = models::find(built_in)?;
+            model.define_all(fields.get("formulas"))?;
+            Ok(model)
+        }
     }
 }
 

@@ -12,6 +12,7 @@ use super::{Data, Results, Row, Study};
 use crate::error::{Error, ErrorKind, Result, distinct};
 use crate::input::names;
 use crate::models::Case;
+use crate::progress::Stage;
 use crate::sim::Simulation;
 use crate::spec::{Method, Settings};
 use crate::study::keys;
@@ -158,15 +159,22 @@ impl Study {
         let (parameters, mut outcome) = (Arc::new(parameters), Outcome::default());
         let is_sampled = methods.len() == 1 || self.grid.is_simulated(index);
         let is_run = |method: &Method| *method != Method::Simulation || is_sampled;
-        let settings = self.point_settings(count);
-        for method in methods.iter().copied().filter(is_run) {
+        let methods: Vec<Method> = methods.iter().copied().filter(is_run).collect();
+        for &method in &methods {
+            // A simulation takes far longer than the other methods, so it gets all of the point's progress.
+            let mut settings = self.point_settings(count);
+            if !methods.contains(&Method::Simulation) {
+                settings = settings.part(methods.len());
+            } else if method != Method::Simulation {
+                settings = settings.unreported();
+            }
             match self.rows_by(method, &*case, &parameters, &settings, &mut outcome.warnings) {
                 Ok(mut rows) => {
                     if self.has_sensitivity {
                         self.sense(
                             &self.grid.point(index),
                             &mut rows,
-                            &settings,
+                            &settings.unreported(),
                             &mut outcome.warnings,
                         );
                     }
@@ -180,11 +188,7 @@ impl Study {
                 Err(why) if method == Method::Simulation => return Err(self.grid.locate(why)),
                 Err(why) => outcome.refusals.push((method, why)),
             }
-            if method == Method::Simulation {
-                return Ok(outcome);
-            }
         }
-        self.simulation.progress.advance(1.0 / count as f64);
         Ok(outcome)
     }
 
@@ -217,28 +221,25 @@ impl Study {
             rows.iter_mut().filter(|_| self.is_replay()).for_each(|row| row.intervals.clear());
             return Ok(rows);
         }
+        let stage = Stage::new(settings.progress.clone());
         let mut row =
             |answer| Row::analytic(&self.model, method, parameters.clone(), answer, warnings);
-        Ok(match settings.by_hour {
-            true => case
-                .analytic_by_hour(method, &settings.watched)?
-                .into_iter()
-                .zip(0..)
-                .map(|(answer, hour)| row(answer).in_hour(hour))
-                .collect(),
-            false => vec![row(case.analytic(method, &settings.watched)?)],
-        })
+        if !settings.by_hour {
+            return Ok(vec![row(case.analytic(method, &settings.watched, &stage)?)]);
+        }
+        let hours = case.analytic_by_hour(method, &settings.watched)?;
+        Ok(hours.into_iter().zip(0..).map(|(answer, hour)| row(answer).in_hour(hour)).collect())
     }
 
     /// The error for a method that applies at no point.
     pub(super) fn refusal(&self, method: Method, why: &Error) -> Error {
         let case = self.grid.case(0).ok().map(|(case, _)| case);
+        let stage = Stage::unreported(&self.simulation.progress);
         let applies = |other: &&Method| {
             **other == Method::Simulation
-                || case
-                    .as_ref()
-                    .zip(self.model.metrics.first())
-                    .is_some_and(|(case, first)| case.analytic(**other, &[first.name]).is_ok())
+                || case.as_ref().zip(self.model.metrics.first()).is_some_and(|(case, first)| {
+                    case.analytic(**other, &[first.name], &stage).is_ok()
+                })
         };
         let others = names::listed(
             self.model.methods.iter().filter(|&&other| other != method).filter(applies),

@@ -6,6 +6,7 @@ use super::problem::{Problem, Solution};
 use super::scan::{Reading, Scan, Standing, starting_values};
 use crate::error::{Error, Result, option};
 use crate::math::digits::round_to;
+use crate::progress::Stage;
 use crate::spec::{Method, Scale};
 use crate::study::Row;
 
@@ -61,13 +62,14 @@ impl<'a> Analytic<'a> {
         probes.dedup();
         let cases: Vec<_> =
             probes.iter().map(|&at| problem.case(values[at])).collect::<Result<_>>()?;
+        let stage = Stage::unreported(&problem.study.simulation.progress);
         let source = |metric: &'static str| {
             let mut reasons = Vec::new();
             let mut partial = None;
             for &method in allowed {
                 let answers = cases
                     .iter()
-                    .map(|(case, _)| case.analytic(method, &[metric]))
+                    .map(|(case, _)| case.analytic(method, &[metric], &stage))
                     .collect::<Vec<_>>();
                 match answers
                     .iter()
@@ -228,7 +230,13 @@ impl<'a> Analytic<'a> {
             solution.failures.push(self.explain_failure(&scan));
             let mut margins =
                 scan.samples.iter().filter_map(|(_, reading)| Some(&reading.as_ref()?.conditions));
-            if margins.next().is_some_and(|first| margins.all(|other| other == first)) {
+            if let Some(test) = problem.question.conditions.iter().find(|own| own.is_yes_or_no()) {
+                solution.warnings.push(format!(
+                    "`{}` is only true or false, so the search cannot close in on a point or a narrow \
+                     stretch where it holds; ask about one comparison at a time",
+                    test.text
+                ));
+            } else if margins.next().is_some_and(|first| margins.all(|other| other == first)) {
                 solution.warnings.push(format!(
                     "{}, the conditions do not change with {}",
                     self.credit(),

@@ -18,16 +18,28 @@
 //! A state with no clock gets its own rates as its row of P, and Ψ = 1. That scales its row and its time
 //! alike, which changes nothing.
 //!
-//! `periods` finds the rows of (1) and (2), by `uniformisation` or by `squaring`.
+//! `periods` finds the rows of (1) and (2), by `uniformisation` or by `squaring`. In a wide chain they are
+//! too many and too dense, and `expiry_rates` iterates without forming them.
 
+mod expiry_rates;
 mod periods;
 mod squaring;
 mod subordinated;
 mod uniformisation;
 
-use super::{Rates, closed_class, stationary};
-use crate::error::{Error, Result};
+use super::stationary::stationary;
+use super::{Rates, closed_class};
+use crate::error::{Error, ErrorKind, Result};
 use crate::math::residence::Stay;
+use crate::progress::Stage;
+
+/// With more regeneration states than this, iteration is tried if their periods would take more
+/// multiplications than the second number.
+const MIN_ITERATED_STARTS: usize = 200;
+const CHEAP_PERIODS: f64 = 5e8;
+
+/// The most multiplications for the periods of one clock.
+const MAX_WORK: f64 = 2e10;
 
 /// How long a clock runs.
 #[derive(Clone, Debug)]
@@ -53,6 +65,30 @@ pub(crate) struct LongRun {
     pub shares: Vec<f64>,
     /// How often the state's clock expires there, in a unit of time. It is empty if there are no clocks.
     pub expiry_rates: Vec<f64>,
+}
+
+impl LongRun {
+    fn zero(states: usize) -> Self {
+        Self { shares: vec![0.0; states], expiry_rates: vec![0.0; states] }
+    }
+
+    fn add(&mut self, period: &[Visit], frequency: f64) {
+        for visit in period {
+            self.shares[visit.state as usize] += frequency * visit.time;
+            self.expiry_rates[visit.state as usize] += frequency * visit.expiry;
+        }
+    }
+
+    fn per_unit_of_time(mut self) -> Result<Self> {
+        let total_time: f64 = self.shares.iter().sum();
+        if !total_time.is_normal() {
+            return Err(Error::new(
+                "clocks with a mean of 0 follow each other, and no time passes",
+            ));
+        }
+        self.shares.iter_mut().chain(&mut self.expiry_rates).for_each(|value| *value /= total_time);
+        Ok(self)
+    }
 }
 
 /// What happens in one state between two regenerations: an entry of Ω, and one of Ψ.
@@ -90,29 +126,61 @@ impl ClockedChain {
     }
 
     /// The long run of an irreducible chain, given each clock's delay.
-    pub fn long_run(&self, delays: &[Delay]) -> Result<LongRun> {
+    pub fn long_run(&self, delays: &[Delay], stage: &Stage) -> Result<LongRun> {
         if self.clocks.iter().all(Option::is_none) {
-            return Ok(LongRun { shares: stationary(&self.rates)?, expiry_rates: Vec::new() });
+            return Ok(LongRun {
+                shares: stationary(&self.rates, stage)?,
+                expiry_rates: Vec::new(),
+            });
         }
         let starts = self.regeneration_states();
-        let periods = periods::from_each(self, delays, &starts)?;
-        let frequencies = stationary_of_closed_class(&self.embedded(&starts, &periods))?;
-        let mut shares = vec![0.0; self.clocks.len()];
-        let mut expiry_rates = vec![0.0; self.clocks.len()];
-        for (period, frequency) in periods.iter().zip(frequencies) {
-            for visit in period {
-                shares[visit.state as usize] += frequency * visit.time;
-                expiry_rates[visit.state as usize] += frequency * visit.expiry;
+        if starts.len() > MIN_ITERATED_STARTS {
+            match self.by_embedded_chain(delays, &starts, CHEAP_PERIODS, stage) {
+                Err(why) if why.kind() == ErrorKind::TooLarge => {}
+                found => return found,
+            }
+            if let Some(long_run) = expiry_rates::iterate(self, delays, &starts, stage)? {
+                return Ok(long_run);
             }
         }
-        let total_time: f64 = shares.iter().sum();
-        if !total_time.is_normal() {
-            return Err(Error::new(
-                "clocks with a mean of 0 follow each other, and no time passes",
-            ));
+        self.by_embedded_chain(delays, &starts, MAX_WORK, stage)
+    }
+
+    fn by_embedded_chain(
+        &self,
+        delays: &[Delay],
+        starts: &[usize],
+        max_work: f64,
+        stage: &Stage,
+    ) -> Result<LongRun> {
+        let periods = periods::from_each(self, delays, starts, max_work, stage)?;
+        let frequencies = stationary_of_closed_class(&self.embedded(starts, &periods), stage)?;
+        let mut totals = LongRun::zero(self.clocks.len());
+        for (period, frequency) in periods.iter().zip(frequencies) {
+            totals.add(period, frequency);
         }
-        shares.iter_mut().chain(&mut expiry_rates).for_each(|value| *value /= total_time);
-        Ok(LongRun { shares, expiry_rates })
+        totals.per_unit_of_time()
+    }
+
+    /// The highest rate out of a state with this clock. It is kept far enough from 0 that an event within
+    /// the delay is no rarer than a float can hold.
+    fn uniformisation_rate(&self, clock: u16, delay: &Delay) -> f64 {
+        const FEWEST_EVENTS: f64 = 1e-30;
+        let states = (0..self.clocks.len()).filter(|&state| self.clocks[state] == Some(clock));
+        let rates = states.map(|state| self.rates.total(state) + self.restarts.total(state));
+        rates.fold(FEWEST_EVENTS / delay.mean, f64::max)
+    }
+
+    /// The period from a state that has no clock, or one that expires at once.
+    fn trivial_period(&self, delays: &[Delay], start: usize) -> Option<Period> {
+        let state = start as u32;
+        match self.clocks[start] {
+            None => Some(vec![Visit { state, expiry: 0.0, time: 1.0 }]),
+            Some(clock) if delays[usize::from(clock)].mean == 0.0 => {
+                Some(vec![Visit { state, expiry: 1.0, time: 0.0 }])
+            }
+            Some(_) => None,
+        }
     }
 
     /// Whether a step of `rates` leaves a clock running.
@@ -167,14 +235,15 @@ impl ClockedChain {
 
 /// A step can be too unlikely for a float, as when a long timer outlasts very many events that restart
 /// it. The states that only such steps lead to get the probability 0.
-fn stationary_of_closed_class(rates: &Rates) -> Result<Vec<f64>> {
+fn stationary_of_closed_class(rates: &Rates, stage: &Stage) -> Result<Vec<f64>> {
     let class = closed_class(&[rates]).map_err(|_| {
         Error::not_applicable(
             "parts of the chain are joined only by steps with a probability under 1e-300",
         )
     })?;
     let mut probabilities = vec![0.0; rates.len()];
-    for (&state, probability) in class.iter().zip(stationary(&rates.restricted_to(&class))?) {
+    for (&state, probability) in class.iter().zip(stationary(&rates.restricted_to(&class), stage)?)
+    {
         probabilities[state] = probability;
     }
     Ok(probabilities)

@@ -1,7 +1,7 @@
 //! The period from each regeneration state, by whichever method is the cheaper.
 //!
-//! How many terms uniformisation needs is not known ahead, so it is tried in rounds of ever more terms.
-//! After each round, a state that is still open goes to squaring if that costs less than another round.
+//! Uniformisation is tried in rounds of ever more terms. After each round, a start that is still open goes
+//! to squaring if that costs less than another round.
 
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,19 +10,20 @@ use rayon::prelude::*;
 
 use super::squaring::{self, Squaring};
 use super::subordinated::Subordinated;
-use super::uniformisation::{EventCounts, Series};
-use super::{ClockedChain, Delay, Period, Visit};
+use super::uniformisation::{EventCounts, Series, TERMS};
+use super::{ClockedChain, Delay, MAX_WORK, Period};
 use crate::error::{Error, Result};
+use crate::progress::Stage;
 
-/// The terms of uniformisation in each round.
-const ROUNDS: [usize; 6] = [1 << 6, 1 << 9, 1 << 12, 1 << 15, 1 << 18, 1 << 21];
-
-/// The most multiplications for one clock, and the most entries in its Ω.
-const MAX_WORK: f64 = 1e10;
-const MAX_ENTRIES: usize = 40_000_000;
+/// Listing a state of a subordinated chain, and keeping its entries, counts as so many multiplications.
+/// That also bounds the memory.
+const WORK_PER_STATE: f64 = 400.0;
 
 /// The distribution of the events within a delay costs about so many multiplications a term.
 const WORK_PER_TERM: f64 = 500.0;
+
+/// A round first takes about so many of its starts, to predict its work.
+const SAMPLED_STARTS: usize = 8;
 
 /// Squaring holds about a hundred matrices, so it takes no more states than this.
 const MAX_DENSE_STATES: usize = 1000;
@@ -32,27 +33,17 @@ pub(super) fn from_each(
     chain: &ClockedChain,
     delays: &[Delay],
     starts: &[usize],
+    max_work: f64,
+    stage: &Stage,
 ) -> Result<Vec<Period>> {
-    let trivial = |&start: &usize| trivial_period(chain, delays, start);
-    let mut periods: Vec<Option<Period>> = starts.iter().map(trivial).collect();
+    let mut periods: Vec<Option<Period>> =
+        starts.iter().map(|&start| chain.trivial_period(delays, start)).collect();
     for (clock, delay) in (0..).zip(delays) {
-        let mut search =
-            Search { chain, clock, delay, starts, periods: &mut periods, work: AtomicU64::new(0) };
-        search.run()?;
+        let work = AtomicU64::new(0);
+        Search { chain, clock, delay, starts, periods: &mut periods, work, max_work, stage }
+            .run()?;
     }
     Ok(periods.into_iter().flatten().collect())
-}
-
-/// The period from a state that has no clock, or one that expires at once.
-fn trivial_period(chain: &ClockedChain, delays: &[Delay], start: usize) -> Option<Period> {
-    let state = start as u32;
-    match chain.clocks[start] {
-        None => Some(vec![Visit { state, expiry: 0.0, time: 1.0 }]),
-        Some(clock) if delays[usize::from(clock)].mean == 0.0 => {
-            Some(vec![Visit { state, expiry: 1.0, time: 0.0 }])
-        }
-        Some(_) => None,
-    }
 }
 
 /// A start whose period is still to be found.
@@ -73,31 +64,30 @@ struct Search<'a> {
     starts: &'a [usize],
     periods: &'a mut [Option<Period>],
     work: AtomicU64,
+    max_work: f64,
+    stage: &'a Stage,
 }
 
 impl Search<'_> {
     fn run(&mut self) -> Result<()> {
-        let own = (0..self.starts.len()).filter(|&index| self.has_own_clock(self.starts[index]));
+        let has_clock = |&index: &usize| self.chain.clocks[self.starts[index]] == Some(self.clock);
+        let own = (0..self.starts.len()).filter(has_clock);
         let mut open: Vec<Open> = own.map(|index| Open { index, size: 0, work: 0.0 }).collect();
-        for (round, terms) in ROUNDS.into_iter().enumerate() {
+        for (round, terms) in TERMS.into_iter().enumerate() {
             open.retain(|start| self.periods[start.index].is_none());
             if open.is_empty() {
                 return Ok(());
             }
             open = self.try_uniformisation(&open, terms)?;
-            let next_terms = ROUNDS.get(round + 1).map_or(f64::INFINITY, |&next| next as f64);
+            let next_terms = TERMS.get(round + 1).map_or(f64::INFINITY, |&next| next as f64);
             self.try_squaring(&mut open, terms as f64, next_terms)?;
         }
         let is_done = open.iter().all(|start| self.periods[start.index].is_some());
         if is_done { Ok(()) } else { Err(too_much_work()) }
     }
 
-    fn has_own_clock(&self, state: usize) -> bool {
-        self.chain.clocks[state] == Some(self.clock)
-    }
-
     fn work_left(&self) -> f64 {
-        MAX_WORK - self.work.load(Ordering::Relaxed) as f64
+        self.max_work - self.work.load(Ordering::Relaxed) as f64
     }
 
     fn charge(&self, work: f64) -> Result<()> {
@@ -105,28 +95,30 @@ impl Search<'_> {
         if self.work_left() >= 0.0 { Ok(()) } else { Err(too_much_work()) }
     }
 
-    /// The highest rate out of a state with this clock, or any rate if there are no steps.
-    fn uniformisation_rate(&self) -> f64 {
-        let states = (0..self.chain.clocks.len()).filter(|&state| self.has_own_clock(state));
-        let rates =
-            states.map(|state| self.chain.rates.total(state) + self.chain.restarts.total(state));
-        let highest = rates.fold(0.0, f64::max);
-        if highest > 0.0 { highest } else { 1.0 / self.delay.mean }
-    }
-
     /// Returns the starts for which so many terms are not enough.
     fn try_uniformisation(&mut self, open: &[Open], terms: usize) -> Result<Vec<Open>> {
-        let counts = EventCounts::new(self.delay, self.uniformisation_rate(), terms);
-        let entries = AtomicU64::new(0);
+        let rate = self.chain.uniformisation_rate(self.clock, self.delay);
+        let counts = EventCounts::new(self.delay, rate, terms);
+        let stride = open.len().div_ceil(SAMPLED_STARTS);
+        let sample: Vec<Open> = open.iter().step_by(stride).copied().collect();
+        let rest: Vec<Open> = open.chunks(stride).flat_map(|chunk| &chunk[1..]).copied().collect();
+        let before = self.work_left();
+        let mut still_open = self.sum_series(&sample, &counts)?;
+        let predicted = (before - self.work_left()) * rest.len() as f64 / sample.len() as f64;
+        if predicted > self.work_left() {
+            return Err(too_much_work());
+        }
+        still_open.extend(self.sum_series(&rest, &counts)?);
+        Ok(still_open)
+    }
+
+    fn sum_series(&mut self, open: &[Open], counts: &EventCounts) -> Result<Vec<Open>> {
         let attempt = |start: &Open| {
-            let subordinated = Subordinated::from(self.chain, self.starts[start.index]);
+            let subordinated = Subordinated::from(self.chain, &[self.starts[start.index]]);
             let size = subordinated.len();
-            if entries.fetch_add(size as u64, Ordering::Relaxed) > MAX_ENTRIES as u64 {
-                return Err(too_much_work());
-            }
-            let mut series = Series::new(&subordinated, &counts);
-            let period = series.sum(self.work_left());
-            self.charge(series.work)?;
+            let mut series = Series::new(&subordinated, counts, &[1.0]);
+            let period = series.sum(self.work_left(), self.stage)?;
+            self.charge(series.work + WORK_PER_STATE * size as f64)?;
             Ok((Open { index: start.index, size, work: series.work }, period))
         };
         let outcomes: Vec<(Open, Option<Period>)> =
@@ -141,20 +133,20 @@ impl Search<'_> {
         Ok(still_open)
     }
 
-    /// Squaring gives the periods from all states of a subordinated chain, so the largest go first.
+    /// One squaring serves every start in a subordinated chain, so the largest chains go first.
     fn try_squaring(&mut self, open: &mut [Open], terms: f64, next_terms: f64) -> Result<()> {
         open.sort_by_key(|start| Reverse(start.size));
         let open_count = open.len();
-        let mut least_refused = usize::MAX;
+        let mut smallest_declined = MAX_DENSE_STATES + 1;
         for start in open {
-            if self.periods[start.index].is_some() || start.size >= least_refused {
+            if self.periods[start.index].is_some() || start.size >= smallest_declined {
                 continue;
             }
-            let solved_with_it = start.size.min(open_count) as f64;
-            let next_round = next_terms * (WORK_PER_TERM + solved_with_it * start.work / terms);
-            let work = squaring::predicted_work(start.size, self.delay);
-            if start.size > MAX_DENSE_STATES || work > next_round.min(self.work_left()) {
-                least_refused = start.size;
+            let served = start.size.min(open_count);
+            let next_round = next_terms * (WORK_PER_TERM + served as f64 * start.work / terms);
+            let work = squaring::predicted_work(served, start.size, self.delay);
+            if work > next_round.min(self.work_left()) {
+                smallest_declined = start.size;
                 continue;
             }
             self.square_from(self.starts[start.index])?;
@@ -164,13 +156,16 @@ impl Search<'_> {
     }
 
     fn square_from(&mut self, start: usize) -> Result<()> {
-        let subordinated = Subordinated::from(self.chain, start);
-        let periods =
-            Squaring::new(&subordinated, self.delay).periods(self.delay, self.work_left());
-        for (&state, period) in subordinated.states.iter().zip(periods.ok_or_else(too_much_work)?) {
-            if let Ok(index) = self.starts.binary_search(&(state as usize)) {
-                self.periods[index].get_or_insert(period);
-            }
+        let reached = Subordinated::from(self.chain, &[start]).states;
+        let indices =
+            reached.iter().filter_map(|&state| self.starts.binary_search(&(state as usize)).ok());
+        let indices: Vec<usize> = indices.filter(|&index| self.periods[index].is_none()).collect();
+        let starts: Vec<usize> = indices.iter().map(|&index| self.starts[index]).collect();
+        let subordinated = Subordinated::from(self.chain, &starts);
+        let squaring = Squaring::new(&subordinated, starts.len(), self.delay);
+        let periods = squaring.periods(self.delay, self.work_left(), self.stage)?;
+        for (index, period) in indices.into_iter().zip(periods.ok_or_else(too_much_work)?) {
+            self.periods[index] = Some(period);
         }
         Ok(())
     }
@@ -179,6 +174,6 @@ impl Search<'_> {
 fn too_much_work() -> Error {
     Error::too_large(format!(
         "too much can happen while a clock runs to work it out within the limit of {MAX_WORK:e} \
-         multiplications and {MAX_ENTRIES} numbers"
+         multiplications"
     ))
 }

@@ -1,10 +1,10 @@
-//! All rows of Ω and Ψ by scaling and squaring, for a small chain whose delay spans very many events.
+//! Some rows of Ω and Ψ by scaling and squaring, for a small chain whose delay spans very many events.
 //!
 //! Let E(t) = exp(Qt), and let J(t) be its integral from 0 to t. Then Ω and Ψ are the means of E(T) and
 //! J(T) over the delay T. Neither has a negative entry, and longer times follow from shorter ones:
 //!
 //! ```text
-//! E(s + t) = E(s)·E(t)         J(s + t) = J(s) + E(s)·J(t)       (1)
+//! E(s + t) = E(t)·E(s)         J(s + t) = J(s) + J(t)·E(s)       (1)
 //! ```
 //!
 //! Time is counted in mean gaps between the events of uniformisation, whose series gives E and J up to
@@ -16,7 +16,9 @@ use nalgebra::DMatrix;
 
 use super::subordinated::Subordinated;
 use super::{Delay, Period};
+use crate::error::Result;
 use crate::math::digits::TINY;
+use crate::progress::Stage;
 
 /// Up to time 1, this many terms of the series leave out less than 1e-32.
 const TERMS: usize = 30;
@@ -34,11 +36,17 @@ const SMALLEST_COMPARED: f64 = 1e-45;
 const DENSE_SPEED_UP: f64 = 16.0;
 const WORK_PER_PRODUCT: f64 = 100.0;
 
+/// A product of fewer rows than this takes no less time.
+const MIN_DENSE_ROWS: usize = 8;
+
+/// The products that the powers and the doublings need, in a typical case.
+const SQUARE_PRODUCTS: f64 = 100.0;
+
 /// The products that a node of a quadrature needs, on average, and the nodes of a typical quadrature.
 const PRODUCTS_PER_NODE: f64 = 20.0;
 const TYPICAL_NODES: f64 = 1000.0;
 
-/// Sums of E(t) and of J(t) over some times, with weights.
+/// The first rows of sums of E(t) and of J(t) over some times, with weights.
 #[derive(Clone)]
 struct Transient {
     at_end: DMatrix<f64>,
@@ -47,16 +55,16 @@ struct Transient {
 }
 
 impl Transient {
-    fn zero(size: usize) -> Self {
-        let zeros = DMatrix::zeros(size, size);
+    fn zero(rows: usize, size: usize) -> Self {
+        let zeros = DMatrix::zeros(rows, size);
         Self { at_end: zeros.clone(), integral: zeros, total_weight: 0.0 }
     }
 
-    /// Adds `later`, with its times put off by the one time of `first`: equation (1).
+    /// Adds `later`, with its times put off by the one time of `first`, which has all rows: equation (1).
     fn add_after(&mut self, first: &Self, later: &Self) {
-        self.at_end.gemm(1.0, &first.at_end, &later.at_end, 1.0);
-        self.integral.gemm(1.0, &first.at_end, &later.integral, 1.0);
-        self.integral += &first.integral * later.total_weight;
+        self.at_end.gemm(1.0, &later.at_end, &first.at_end, 1.0);
+        self.integral.gemm(1.0, &later.integral, &first.at_end, 1.0);
+        add_multiple(&mut self.integral, later.total_weight, &first.integral);
         self.total_weight += later.total_weight;
         for entry in self.at_end.iter_mut().filter(|entry| **entry < TINY) {
             *entry = 0.0;
@@ -68,6 +76,11 @@ impl Transient {
     }
 }
 
+/// Adds a multiple of as many of the first rows of `term` as `sum` has.
+fn add_multiple(sum: &mut DMatrix<f64>, factor: f64, term: &DMatrix<f64>) {
+    sum.zip_apply(&term.rows(0, sum.nrows()), |entry, term| *entry += factor * term);
+}
+
 fn are_close(a: &DMatrix<f64>, b: &DMatrix<f64>) -> bool {
     a.row_iter().zip(b.row_iter()).all(|(a, b)| {
         let floor = SMALLEST_COMPARED * a.sum().max(1.0);
@@ -77,6 +90,8 @@ fn are_close(a: &DMatrix<f64>, b: &DMatrix<f64>) -> bool {
 
 pub(super) struct Squaring<'a> {
     chain: &'a Subordinated,
+    /// How many of its first states are starts.
+    starts: usize,
     /// The rate of uniformisation.
     rate: f64,
     /// U⁰, U¹, U² and so on.
@@ -86,22 +101,25 @@ pub(super) struct Squaring<'a> {
 }
 
 /// About how many sparse multiplications take as long as squaring does.
-pub(super) fn predicted_work(states: usize, delay: &Delay) -> f64 {
+pub(super) fn predicted_work(starts: usize, states: usize, delay: &Delay) -> f64 {
     let nodes = if delay.shape.is_discrete() {
         delay.shape.quadrature(1.0, QUADRATURE_CUTOFF).nodes().len() as f64
     } else {
         TYPICAL_NODES
     };
-    work(states, nodes)
+    work(starts, states, nodes)
 }
 
-fn work(states: usize, nodes: f64) -> f64 {
-    let products = 3.0 * TERMS as f64 + PRODUCTS_PER_NODE * nodes;
-    products * ((states as f64).powi(3) / DENSE_SPEED_UP + WORK_PER_PRODUCT)
+fn work(starts: usize, states: usize, nodes: f64) -> f64 {
+    let product = |rows: usize| {
+        rows.max(MIN_DENSE_ROWS) as f64 * (states as f64).powi(2) / DENSE_SPEED_UP
+            + WORK_PER_PRODUCT
+    };
+    SQUARE_PRODUCTS * product(states) + PRODUCTS_PER_NODE * nodes * product(starts)
 }
 
 impl<'a> Squaring<'a> {
-    pub fn new(chain: &'a Subordinated, delay: &Delay) -> Self {
+    pub fn new(chain: &'a Subordinated, starts: usize, delay: &Delay) -> Self {
         let size = chain.len();
         let rate = (0..size).map(|state| chain.rate_out(state)).fold(1.0 / delay.mean, f64::max);
         let mut step = DMatrix::zeros(size, size);
@@ -115,23 +133,29 @@ impl<'a> Squaring<'a> {
         for n in 1..TERMS {
             powers.push(&powers[n - 1] * &step);
         }
-        Self { chain, rate, powers, doublings: Vec::new() }
+        Self { chain, starts, rate, powers, doublings: Vec::new() }
     }
 
-    /// The period from each state of the chain, unless that takes more than `max_work`.
-    pub fn periods(mut self, delay: &Delay, max_work: f64) -> Option<Vec<Period>> {
+    /// The period from each start, unless that takes more than `max_work`.
+    pub fn periods(
+        mut self,
+        delay: &Delay,
+        max_work: f64,
+        stage: &Stage,
+    ) -> Result<Option<Vec<Period>>> {
         let mut step = delay.shape.quadrature_step();
         let mut coarser: Option<Transient> = None;
         loop {
             let rule = delay.shape.quadrature(step, QUADRATURE_CUTOFF);
-            if work(self.chain.len(), rule.nodes().len() as f64) > max_work {
-                return None;
+            stage.reach(0.0)?;
+            if work(self.starts, self.chain.len(), rule.nodes().len() as f64) > max_work {
+                return Ok(None);
             }
             let scale = self.rate * delay.mean;
             let nodes = rule.nodes().iter().rev().map(|&(time, weight)| (time * scale, weight));
-            let mean = self.weighted_sum(nodes.collect())?;
+            let Some(mean) = self.weighted_sum(nodes.collect()) else { return Ok(None) };
             if delay.shape.is_discrete() || coarser.is_some_and(|other| mean.agrees_with(&other)) {
-                return Some(self.rows(&mean));
+                return Ok(Some(self.rows(&mean)));
             }
             coarser = Some(mean);
             step /= 2.0;
@@ -157,8 +181,10 @@ impl<'a> Squaring<'a> {
     }
 
     fn next_doubling(&self) -> Transient {
-        let Some(half) = self.doublings.last() else { return self.series(&[(1.0, 1.0)]) };
-        let mut doubled = Transient::zero(self.chain.len());
+        let Some(half) = self.doublings.last() else {
+            return self.series(self.chain.len(), &[(1.0, 1.0)]);
+        };
+        let mut doubled = Transient::zero(self.chain.len(), self.chain.len());
         doubled.add_after(half, half);
         // Each squaring would double the rounding error in a row's total probability, which must be 1.
         for state in 0..self.chain.len() {
@@ -175,7 +201,7 @@ impl<'a> Squaring<'a> {
     /// The sum over times that are all under 2^`level`. It uses the nodes as scratch space.
     fn sum_below(&self, nodes: &mut [(f64, f64)], level: usize) -> Transient {
         if nodes.is_empty() || level == 0 {
-            return self.series(nodes);
+            return self.series(self.starts, nodes);
         }
         let half = 2f64.powi(level as i32 - 1);
         let (earlier, later) = nodes.split_at_mut(nodes.partition_point(|node| node.0 < half));
@@ -188,8 +214,8 @@ impl<'a> Squaring<'a> {
     }
 
     /// The sum over times up to 1, by the series of uniformisation.
-    fn series(&self, nodes: &[(f64, f64)]) -> Transient {
-        let mut sum = Transient::zero(self.chain.len());
+    fn series(&self, rows: usize, nodes: &[(f64, f64)]) -> Transient {
+        let mut sum = Transient::zero(rows, self.chain.len());
         if nodes.is_empty() {
             return sum;
         }
@@ -203,8 +229,8 @@ impl<'a> Squaring<'a> {
         }
         let mut more_than = 0.0;
         for (power, exactly) in self.powers.iter().zip(exactly).rev() {
-            sum.at_end.zip_apply(power, |entry, power| *entry += exactly * power);
-            sum.integral.zip_apply(power, |entry, power| *entry += more_than * power);
+            add_multiple(&mut sum.at_end, exactly, power);
+            add_multiple(&mut sum.integral, more_than, power);
             more_than += exactly;
         }
         sum.total_weight = nodes.iter().map(|node| node.1).sum();

@@ -1,11 +1,11 @@
-//! The part of a chain that can be reached from one state while its clock keeps running.
+//! The part of a chain that can be reached from some states while its clock keeps running.
 
 use foldhash::HashMap;
 
 use super::{ClockedChain, Period, Visit};
 use crate::math::chain::Rates;
 
-/// Its states are numbered in breadth-first order, so the start is 0.
+/// Its states are numbered in breadth-first order, so the starts come first.
 pub(super) struct Subordinated {
     /// The number of each in the whole chain.
     pub states: Vec<u32>,
@@ -16,9 +16,10 @@ pub(super) struct Subordinated {
 }
 
 impl Subordinated {
-    pub fn from(chain: &ClockedChain, start: usize) -> Self {
-        let mut states = vec![start as u32];
-        let mut numbers = HashMap::from_iter([(start as u32, 0)]);
+    /// The starts all have the same clock.
+    pub fn from(chain: &ClockedChain, starts: &[usize]) -> Self {
+        let mut states: Vec<u32> = starts.iter().map(|&start| start as u32).collect();
+        let mut numbers: HashMap<u32, u32> = states.iter().copied().zip(0..).collect();
         let mut rates = Rates::default();
         let mut interruptions = Vec::new();
         while let Some(&state) = states.get(rates.len()) {

@@ -1,8 +1,8 @@
-//! One row of Ω and of Ψ by uniformisation (Jensen's method).
+//! A row of Ω and of Ψ, or a weighted sum of rows, by uniformisation (Jensen's method).
 //!
 //! With q at least every state's rate out, U = I + Q/q has no negative entry, and the chain takes a step
 //! of U at each event of a Poisson process of rate q. Let N be the number of events within the delay,
-//! and x(n) the start's row of Uⁿ:
+//! and x(n) the starts' weights times Uⁿ:
 //!
 //! ```text
 //! Ω = Σ P(N = n) · x(n)        (1)
@@ -16,8 +16,13 @@ use std::ops::Range;
 
 use super::subordinated::Subordinated;
 use super::{Delay, Period};
+use crate::error::Result;
 use crate::math::digits::TINY;
 use crate::math::poisson::{self, Excess};
+use crate::progress::Stage;
+
+/// How many terms the sums need is not known ahead, so these are tried in turn.
+pub(super) const TERMS: [usize; 6] = [1 << 6, 1 << 9, 1 << 12, 1 << 15, 1 << 18, 1 << 21];
 
 /// What the sums may still lack, as a share of their smallest entry.
 const TRUNCATION_TOLERANCE: f64 = 1e-13;
@@ -92,10 +97,11 @@ pub(super) struct Series<'a> {
 }
 
 impl<'a> Series<'a> {
-    pub fn new(chain: &'a Subordinated, counts: &'a EventCounts) -> Self {
+    /// The chain's starts have these weights.
+    pub fn new(chain: &'a Subordinated, counts: &'a EventCounts, weights: &[f64]) -> Self {
         let zeros = vec![0.0; chain.len()];
         let mut current = zeros.clone();
-        current[0] = 1.0;
+        current[..weights.len()].copy_from_slice(weights);
         let stay = |state| (1.0 - chain.rate_out(state) / counts.rate).max(0.0);
         Self {
             chain,
@@ -103,7 +109,7 @@ impl<'a> Series<'a> {
             stays: (0..chain.len()).map(stay).collect(),
             current,
             previous: zeros.clone(),
-            support: 0..1,
+            support: 0..weights.len(),
             previous_support: 0..0,
             expiries: zeros.clone(),
             steps: zeros,
@@ -112,7 +118,7 @@ impl<'a> Series<'a> {
     }
 
     /// The period, unless the sums need more terms than there are, or more than `max_work`.
-    pub fn sum(&mut self, max_work: f64) -> Option<Period> {
+    pub fn sum(&mut self, max_work: f64, stage: &Stage) -> Result<Option<Period>> {
         let terms = self.counts.exactly.len();
         let mut next_test = 1;
         for n in 1..=terms {
@@ -121,15 +127,16 @@ impl<'a> Series<'a> {
             // A test looks at every state, so there are ever fewer of them.
             if n == next_test || n == terms || self.support.is_empty() {
                 if self.has_converged(n) {
-                    return Some(self.with_tails(n));
+                    return Ok(Some(self.with_tails(n)));
                 }
+                stage.reach(0.0)?;
                 next_test = n + n.div_ceil(8);
             }
             if self.work > max_work {
                 break;
             }
         }
-        None
+        Ok(None)
     }
 
     fn add_term(&mut self, n: usize) {

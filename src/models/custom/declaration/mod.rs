@@ -135,8 +135,9 @@ pub(crate) fn declare(fields: &Fields<'_>, folder: &Path) -> Result<Model> {
         averages,
         metrics: model.metrics.iter().map(|metric| metric.name).collect(),
     };
+    model.define_all(fields.get("formulas"))?;
     (declaration.parameters, declaration.has_range) =
-        parameters::declare(given, &declaration)?.into_iter().unzip();
+        parameters::declare(given, &declaration, &model.formulas)?.into_iter().unzip();
     Ok(complete(model, declaration))
 }
 

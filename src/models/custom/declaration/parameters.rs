@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::formula::Expression;
 use crate::input::{Node, Shape, names};
 use crate::math::digits::HUGE;
+use crate::models::Formulas;
 use crate::spec::{Dimension, Parameter, Quantity, Range, interned};
 
 /// A parameter as the file writes it.
@@ -46,6 +47,7 @@ pub(super) fn named(given: &[(Node, Node)]) -> Result<Vec<Parameter>> {
 pub(super) fn declare(
     given: &[(Node, Node)],
     declaration: &Declaration,
+    formulas: &Formulas,
 ) -> Result<Vec<(Parameter, bool)>> {
     let is_counted = counted_slots(declaration);
     let mut declared = Vec::new();
@@ -56,7 +58,7 @@ pub(super) fn declare(
         let bounds_a_state = bounds.any(|end| end.expression.uses(slot));
         // A fraction is taken to be meant, unless it would make a bound fractional too.
         let seems_whole = if value.value.fract() == 0.0 {
-            bounds_a_state || is_counted[slot]
+            bounds_a_state || is_counted[slot] || formulas.counts_terms(key.text()?)
         } else {
             bounds_a_state && is_counted[slot]
         };

@@ -12,6 +12,7 @@ use super::rules::Rules;
 use crate::error::{Error, Result, option};
 use crate::models::model::lacks;
 use crate::models::{Answer, Case, Recording, Replayer, SearchHint};
+use crate::progress::Stage;
 use crate::sim::random::Random;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::{Method, Reader};
@@ -119,7 +120,7 @@ impl Replay {
 }
 
 impl Case for Replay {
-    fn analytic(&self, method: Method, _: &[&str]) -> Result<Answer> {
+    fn analytic(&self, method: Method, _: &[&str], _: &Stage) -> Result<Answer> {
         Err(lacks(method))
     }
 
