@@ -59,6 +59,7 @@ mod input;
 mod math;
 mod models;
 mod output;
+mod progress;
 mod sim;
 mod spec;
 mod study;
@@ -79,7 +80,8 @@ pub use output::Format;
 pub use output::plot::{Drawing, Gallery, Picture, Plot};
 #[cfg(feature = "plot")]
 pub use output::report::Report;
-pub use sim::{Estimate, Estimates, Progress, Simulation};
+pub use progress::Progress;
+pub use sim::{Estimate, Estimates, Simulation};
 pub use spec::{Input, Method};
 #[cfg(feature = "plot")]
 pub use study::AxisScale;

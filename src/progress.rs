@@ -85,3 +85,42 @@ impl Progress {
         self.job.done.fetch_add((fraction * self.weight * WHOLE) as u64, Ordering::Relaxed);
     }
 }
+
+/// A share of a job, for work that knows how far it has come and not how much each step added. Dropping
+/// it reports whatever is left.
+pub(crate) struct Stage {
+    progress: Progress,
+    /// How much has been reported, in units of 1/`WHOLE` of the stage.
+    reported: AtomicU64,
+}
+
+impl Stage {
+    pub fn new(progress: Progress) -> Self {
+        Self { progress, reported: AtomicU64::new(0) }
+    }
+
+    /// A stage that is no part of the progress, but is cancelled with it.
+    pub fn unreported(progress: &Progress) -> Self {
+        Self::new(progress.share(0.0))
+    }
+
+    /// Hands this share of the stage over to a stage of its own.
+    pub fn split_off(&self, share: f64) -> Self {
+        self.reported.fetch_add((share * WHOLE) as u64, Ordering::Relaxed);
+        Self::new(self.progress.share(share))
+    }
+
+    /// Reports that this share is done, unless more has been. It is an error if the job is cancelled.
+    pub fn reach(&self, done: f64) -> Result<()> {
+        let units = (done.min(1.0) * WHOLE) as u64;
+        let before = self.reported.fetch_max(units, Ordering::Relaxed);
+        self.progress.advance(units.saturating_sub(before) as f64 / WHOLE);
+        self.progress.go_on()
+    }
+}
+
+impl Drop for Stage {
+    fn drop(&mut self) {
+        let _cancelled = self.reach(1.0);
+    }
+}

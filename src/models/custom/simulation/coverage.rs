@@ -28,12 +28,15 @@ impl Coverage {
         Self { extremes, applied: zeros.clone(), taken: zeros }
     }
 
-    pub fn record(&mut self, moves: &[Move], chosen: &Move, next_state: &[f64]) {
+    pub fn record_choice(&mut self, moves: &[Move], chosen: &Move) {
         for own in moves {
             self.applied[own.transition] += 1;
         }
         self.taken[chosen.transition] += 1;
-        for ((lowest, highest), &value) in self.extremes.iter_mut().zip(next_state) {
+    }
+
+    pub fn record_state(&mut self, state: &[f64]) {
+        for ((lowest, highest), &value) in self.extremes.iter_mut().zip(state) {
             *lowest = lowest.min(value);
             *highest = highest.max(value);
         }

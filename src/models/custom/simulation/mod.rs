@@ -2,26 +2,24 @@
 
 mod clocks;
 mod coverage;
+mod visited;
 
 use std::sync::OnceLock;
 
 use clocks::Clocks;
 use coverage::Coverage;
+use visited::Visited;
 
 use super::Chain;
-use super::cursor::{Cursor, Move};
 use super::declaration::Trigger;
 use super::graph::ConcurrentClocks;
 use crate::error::{Error, Result};
-use crate::formula::Evaluator;
+use crate::progress::Stage;
 use crate::sim::random::Random;
 use crate::sim::{Estimates, Process, REPLICATIONS, Simulation, Tally, replicate};
 
 /// A chain of up to so many states is first searched for faults that a run might never meet.
 const SEARCHED_STATES: usize = 100_000;
-
-/// The most operations that sums, products and families may take in one event.
-const MAX_OPERATIONS_PER_EVENT: f64 = 1e5;
 
 /// A run warms up for so many events, so many more for each value that a state has spanned, and for
 /// as long as a random walk needs to cross that span, up to a limit.
@@ -42,7 +40,8 @@ impl Chain {
             return Err(Error::new("with no `[[transitions]]` there is nothing to simulate")
                 .help("use `eval`"));
         }
-        let warning = match self.recurrent(SEARCHED_STATES, ConcurrentClocks::Follow) {
+        let stage = Stage::unreported(&settings.progress);
+        let warning = match self.recurrent(SEARCHED_STATES, ConcurrentClocks::Follow, &stage) {
             Ok(graph) => self.warning_of(&graph),
             Err(fault) if fault.is_placed() => return Err(fault),
             Err(_) => None,
@@ -83,11 +82,9 @@ struct Walk<'a> {
     /// The first fault that any replication met, which ends them all.
     fault: &'a OnceLock<Error>,
     random: Random,
-    cursor: Cursor<'a>,
-    state: Vec<f64>,
-    moves: Vec<Move>,
-    /// Each clock's total weight in the state.
-    weights: Vec<f64>,
+    visited: Visited<'a>,
+    /// The number of the state that it is in.
+    state: usize,
     clocks: Clocks<'a>,
     coverage: Coverage,
     /// Whether it is in a state where nothing can happen.
@@ -100,14 +97,17 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn new(chain: &'a Chain, fault: &'a OnceLock<Error>, random: Random) -> Self {
+        let mut visited = Visited::new(chain);
+        let state = visited.start().unwrap_or_else(|error| {
+            fault.get_or_init(|| error);
+            0
+        });
         Self {
             chain,
             fault,
             random,
-            cursor: Cursor::new(chain, Evaluator::with_limit(MAX_OPERATIONS_PER_EVENT)),
-            state: chain.start_state().into(),
-            moves: Vec::new(),
-            weights: vec![0.0; chain.delays.len()],
+            visited,
+            state,
             clocks: Clocks::new(&chain.delays),
             coverage: Coverage::new(chain),
             is_absorbed: false,
@@ -119,40 +119,24 @@ impl<'a> Walk<'a> {
     }
 
     fn play(&mut self) -> Result<()> {
-        let total_rate = self.enter_state()?;
-        if self.moves.is_empty() {
+        let state = &self.visited[self.state];
+        if state.moves.is_empty() {
             return self.stay_for_ever();
         }
-        let wait = self.random.wait(total_rate);
+        self.clocks.update(&state.weights, &mut self.random);
+        let wait = self.random.wait(state.total_rate);
         let chosen = match self.clocks.next_expiry().filter(|&(_, time)| time <= wait) {
             Some((clock, time)) => {
                 self.pass_time(time, Some(clock))?;
                 self.clocks.reset(clock);
-                self.choose(Trigger::Clock(clock), self.weights[clock])
+                self.choose(Trigger::Clock(clock))
             }
             None => {
                 self.pass_time(wait, None)?;
-                self.choose(Trigger::Rate, total_rate)
+                self.choose(Trigger::Rate)
             }
         };
         self.take(chosen)
-    }
-
-    /// Lists the moves and sets the clocks, and returns the total rate of the moves that have one.
-    fn enter_state(&mut self) -> Result<f64> {
-        self.cursor.evaluator.reset();
-        self.cursor.enter(&self.state);
-        self.cursor.list_moves(|_| true, &mut self.moves)?;
-        self.weights.fill(0.0);
-        let mut total_rate = 0.0;
-        for own in &self.moves {
-            match own.trigger {
-                Trigger::Rate => total_rate += own.intensity,
-                Trigger::Clock(clock) => self.weights[clock] += own.intensity,
-            }
-        }
-        self.clocks.update(&self.weights, &mut self.random);
-        Ok(total_rate)
     }
 
     /// In the long run, nothing before an absorbing state counts.
@@ -173,14 +157,22 @@ impl<'a> Walk<'a> {
             let key = &self.chain.declaration.clocks[clock].key;
             return Err(key.error("clocks with a mean of 0 follow each other, and no time passes"));
         }
-        self.cursor.averages(|metric, value| self.sums[metric].add(value, time))
+        for &(metric, value) in &self.visited[self.state].averages {
+            self.sums[metric].add(value, time);
+        }
+        Ok(())
     }
 
     /// One of the moves that have this trigger, in proportion to their intensities.
-    fn choose(&mut self, trigger: Trigger, total: f64) -> usize {
+    fn choose(&mut self, trigger: Trigger) -> usize {
+        let state = &self.visited[self.state];
+        let total = match trigger {
+            Trigger::Rate => state.total_rate,
+            Trigger::Clock(clock) => state.weights[clock],
+        };
         let mut drawn = self.random.uniform() * total;
         let mut chosen = 0;
-        for (at, own) in self.moves.iter().enumerate().filter(|(_, own)| own.trigger == trigger) {
+        for (at, own) in state.moves.iter().enumerate().filter(|(_, own)| own.trigger == trigger) {
             chosen = at;
             drawn -= own.intensity;
             if drawn < 0.0 {
@@ -191,13 +183,15 @@ impl<'a> Walk<'a> {
     }
 
     fn take(&mut self, chosen: usize) -> Result<()> {
-        let chosen = &self.moves[chosen];
-        self.cursor.costs(chosen, |metric, cost| self.sums[metric].add(cost, 1.0))?;
-        self.cursor.destination(chosen, &mut self.state)?;
-        for &clock in &self.chain.declaration.transitions[chosen.transition].restarts {
+        let moves = &self.visited[self.state].moves;
+        self.coverage.record_choice(moves, &moves[chosen]);
+        for &clock in &self.chain.declaration.transitions[moves[chosen].transition].restarts {
             self.clocks.reset(clock);
         }
-        self.coverage.record(&self.moves, chosen, &self.state);
+        self.state = self
+            .visited
+            .take(self.state, chosen, |metric, cost| self.sums[metric].add(cost, 1.0))?;
+        self.coverage.record_state(&self.visited[self.state].values);
         Ok(())
     }
 
@@ -255,9 +249,12 @@ impl Process for Walk<'_> {
     }
 
     fn blind_spots(copies: &[&Self]) -> Vec<String> {
-        let Some(first) = copies.first() else { return Vec::new() };
+        let Some(first) = copies.first().filter(|walk| walk.fault.get().is_none()) else {
+            return Vec::new();
+        };
         let coverages: Vec<&Coverage> = copies.iter().map(|walk| &walk.coverage).collect();
-        let last_states: Vec<&[f64]> = copies.iter().map(|walk| &walk.state[..]).collect();
+        let last_states: Vec<&[f64]> =
+            copies.iter().map(|walk| &walk.visited[walk.state].values[..]).collect();
         coverage::blind_spots(first.chain, &coverages, &last_states)
     }
 }
