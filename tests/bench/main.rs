@@ -111,7 +111,7 @@ fn sizing_for_a_week(users: &str) {
 }
 
 /// Two queues in tandem with room for so many each, or one alone if the second has none.
-#[divan::bench(args = ["89, 89", "999999, 0"], sample_count = 3)]
+#[divan::bench(args = ["89, 89", "361, 361", "999999, 0"], sample_count = 3)]
 fn custom_exact(room: &str) {
     let (first, second) = room.split_once(", ").unwrap();
     let file = format!(
@@ -120,6 +120,48 @@ fn custom_exact(room: &str) {
          {{ when = 'a < {first}', rate = 1, next = {{ a = 'a + 1' }} }},\n\
          {{ when = 'a > 0', rate = 1.1, next = {{ a = 'a - 1', b = 'min(b + 1, {second})' }} }},\n\
          {{ when = 'b > 0', rate = 1.2, next = {{ b = 'b - 1' }} }}]"
+    );
+    assert_eq!(file.parse::<Study>().unwrap().eval().unwrap().rows().len(), 1);
+}
+
+/// A closed ring of six unequal queues with so many jobs: 53,130 states, or 324,632.
+#[divan::bench(args = [20, 30], sample_count = 3)]
+fn custom_exact_ring(jobs: u32) {
+    let queue = |i: u32| {
+        let next = (i + 1) % 6;
+        let start = if i == 0 { jobs } else { 0 };
+        format!(
+            "[states.q{i}]\nrange = '0..{jobs}'\nstart = {start}\n[[transitions]]\nwhen = 'q{i} > 0'\n\
+             rate = '1 + {i} / 2'\nnext = {{ q{i} = 'q{i} - 1', q{next} = 'q{next} + 1' }}\n"
+        )
+    };
+    let file = format!(
+        "model = 'custom'\naverages.first = 'q0'\n{}",
+        (0..6).map(queue).collect::<String>()
+    );
+    assert_eq!(file.parse::<Study>().unwrap().eval().unwrap().rows().len(), 1);
+}
+
+/// Three cells of 32 channels, with a guard channel and handovers: 35,937 states.
+#[divan::bench]
+fn custom_exact_cells() {
+    let cell = |[own, left, right]: [&str; 3]| {
+        let handover = |to: &str| {
+            format!(
+                "{{ rate = '{own} / 2', next = {{ {own} = '{own} - 1', {to} = 'min({to} + 1, 32)' }} }},"
+            )
+        };
+        format!(
+            "{{ when = '{own} < 31', rate = 22.4, next.{own} = '{own} + 1' }},\
+             {{ rate = '{own}', next.{own} = '{own} - 1' }}, {} {}",
+            handover(left),
+            handover(right)
+        )
+    };
+    let file = format!(
+        "model = 'custom'\nstates = {{ a = '0..32', b = '0..32', c = '0..32' }}\n\
+         averages.blocking = 'a >= 31'\ntransitions = [{}]",
+        [["a", "b", "c"], ["b", "c", "a"], ["c", "a", "b"]].map(cell).concat()
     );
     assert_eq!(file.parse::<Study>().unwrap().eval().unwrap().rows().len(), 1);
 }

@@ -40,10 +40,9 @@ impl Chain {
 
     /// The warning for a closed class that is one state.
     pub fn warning_of(&self, graph: &Graph) -> Option<String> {
-        let &[code] = &graph.codes[..] else { return None };
         let mut state = self.start_state().to_vec();
-        self.decode(code, &mut state);
-        self.absorption_warning(&state)
+        graph.decode(0, &mut state);
+        if graph.len() == 1 { self.absorption_warning(&state) } else { None }
     }
 
     fn metrics(&self, graph: &Graph, long_run: &LongRun) -> Result<Vec<f64>> {
@@ -54,8 +53,8 @@ impl Chain {
         let mut state = self.start_state().to_vec();
         let mut moves = Vec::new();
         let mut total_weights = TotalWeights::default();
-        for (number, (&code, &share)) in graph.codes.iter().zip(&long_run.shares).enumerate() {
-            self.decode(code, &mut state);
+        for (number, &share) in long_run.shares.iter().enumerate() {
+            graph.decode(number, &mut state);
             cursor.enter(&state);
             cursor.list_moves(matters, &mut moves)?;
             total_weights.clear();

@@ -1,10 +1,9 @@
 //! The states that a chain can reach, with the steps between them.
 
-use foldhash::HashMap;
-
 use super::Chain;
 use super::cursor::{Cursor, Move, total_intensity};
 use super::declaration::Trigger;
+use super::numbering::{Coding, Numbering};
 use crate::error::{Error, Result};
 use crate::formula::Evaluator;
 use crate::input::names;
@@ -20,11 +19,21 @@ const MAX_MOVES: usize = 50_000_000;
 const REPORT_INTERVAL: usize = 1 << 14;
 
 /// The states are in breadth-first order from the start, which keeps neighbours near.
-#[derive(Default)]
 pub(super) struct Graph {
-    /// Each state's values, as the digits of one number.
-    pub codes: Vec<u128>,
+    coding: Coding,
+    codes: Vec<u128>,
     pub chain: ClockedChain,
+}
+
+impl Graph {
+    pub fn len(&self) -> usize {
+        self.codes.len()
+    }
+
+    /// Sets `values` to those of the state with this number.
+    pub fn decode(&self, state: usize, values: &mut [f64]) {
+        self.coding.decode(self.codes[state], values);
+    }
 }
 
 /// What to do in a state where several clocks run that are not exponential.
@@ -53,21 +62,20 @@ impl Chain {
         concurrent: ConcurrentClocks,
         stage: &Stage,
     ) -> Result<Graph> {
-        let graph = Explorer::new(self, concurrent).explore(max_states, stage)?;
-        let class = closed_class(&graph.chain.parts()).map_err(|Disconnected(states)| {
-            self.disconnected(states.map(|own| graph.codes[own]))
-        })?;
+        let graph = Explorer::new(self, concurrent)?.explore(max_states, stage)?;
+        let class = closed_class(&graph.chain.parts())
+            .map_err(|Disconnected(states)| self.disconnected(&graph, states))?;
         if class.len() == graph.codes.len() {
             return Ok(graph);
         }
         let codes = class.iter().map(|&state| graph.codes[state]).collect();
-        Ok(Graph { codes, chain: graph.chain.restricted_to(&class) })
+        Ok(Graph { codes, chain: graph.chain.restricted_to(&class), ..graph })
     }
 
-    fn disconnected(&self, codes: [u128; 2]) -> Error {
-        let [a, b] = codes.map(|code| {
+    fn disconnected(&self, graph: &Graph, states: [usize; 2]) -> Error {
+        let [a, b] = states.map(|number| {
             let mut state = self.start_state().to_vec();
-            self.decode(code, &mut state);
+            graph.decode(number, &mut state);
             self.describe(&state)
         });
         let error = Error::new(format!(
@@ -98,25 +106,6 @@ impl Chain {
             Frequency::AtExpiry(share)
         }
     }
-
-    /// How many values each state has.
-    fn radices(&self) -> impl DoubleEndedIterator<Item = u128> + ExactSizeIterator {
-        self.ranges.iter().map(|(from, to)| u128::from((to - from) as u32) + 1)
-    }
-
-    fn encode(&self, state: &[f64]) -> u128 {
-        let digits = state.iter().zip(&self.ranges).map(|(value, (from, _))| (value - from) as u32);
-        digits.zip(self.radices()).fold(0, |code, (digit, radix)| code * radix + u128::from(digit))
-    }
-
-    pub fn decode(&self, mut code: u128, state: &mut [f64]) {
-        for ((value, (from, _)), radix) in
-            state.iter_mut().zip(&self.ranges).zip(self.radices()).rev()
-        {
-            *value = from + f64::from((code % radix) as u32);
-            code /= radix;
-        }
-    }
 }
 
 /// Each clock's total weight in one state, worked out when it is first needed.
@@ -143,70 +132,65 @@ struct Explorer<'a> {
     chain: &'a Chain,
     concurrent: ConcurrentClocks,
     cursor: Cursor<'a>,
-    graph: Graph,
-    numbers: HashMap<u128, u32>,
+    coding: Coding,
+    numbering: Numbering,
+    steps: ClockedChain,
     /// Scratch space for the state in hand.
     state: Vec<f64>,
     moves: Vec<Move>,
     total_weights: TotalWeights,
+    destinations: Vec<(u128, Frequency, bool)>,
 }
 
 impl<'a> Explorer<'a> {
-    fn new(chain: &'a Chain, concurrent: ConcurrentClocks) -> Self {
-        Self {
+    fn new(chain: &'a Chain, concurrent: ConcurrentClocks) -> Result<Self> {
+        let coding = Coding::new(&chain.ranges)
+            .ok_or_else(|| too_large("has over 3e38 combinations of values"))?;
+        Ok(Self {
             chain,
             concurrent,
             cursor: Cursor::new(chain, Evaluator::default()),
-            graph: Graph::default(),
-            numbers: HashMap::default(),
+            numbering: Numbering::new(&coding),
+            coding,
+            steps: ClockedChain::default(),
             state: chain.start_state().into(),
             moves: Vec::new(),
             total_weights: TotalWeights::default(),
-        }
+            destinations: Vec::new(),
+        })
     }
 
     fn explore(mut self, max_states: usize, stage: &Stage) -> Result<Graph> {
-        let combinations = self.chain.radices().try_fold(1, u128::checked_mul);
-        let combinations =
-            combinations.ok_or_else(|| too_large("has over 3e38 combinations of values"))?;
-        let most_states = combinations.min(max_states as u128) as f64;
-        self.number(self.chain.encode(&self.state));
+        let most_states = self.coding.combinations.min(max_states as u128) as f64;
+        self.numbering.number(self.coding.encode(&self.state));
         let mut move_count = 0;
-        while self.graph.chain.clocks.len() < self.graph.codes.len() {
-            let state = self.graph.chain.clocks.len();
+        while let Some(&code) = self.numbering.codes.get(self.steps.clocks.len()) {
+            let state = self.steps.clocks.len();
             if state % REPORT_INTERVAL == REPORT_INTERVAL - 1 {
                 stage.reach(state as f64 / most_states)?;
             }
-            self.expand(state)?;
+            let clock = self.list_destinations(code)?;
+            self.add_steps(state, clock);
             move_count += self.moves.len();
-            if self.graph.codes.len() > max_states || move_count > MAX_MOVES {
+            if self.numbering.codes.len() > max_states || move_count > MAX_MOVES {
                 return Err(too_large(&format!(
                     "reaches more than the limit of {max_states} states, or of {MAX_MOVES} \
                      transitions between them"
                 )));
             }
         }
-        Ok(self.graph)
+        Ok(Graph { coding: self.coding, codes: self.numbering.codes, chain: self.steps })
     }
 
-    /// A state's number, which is the next one if the state is new.
-    fn number(&mut self, code: u128) -> u32 {
-        *self.numbers.entry(code).or_insert_with(|| {
-            self.graph.codes.push(code);
-            self.graph.codes.len() as u32 - 1
-        })
-    }
-
-    /// Adds the steps out of a state.
-    fn expand(&mut self, from: usize) -> Result<()> {
-        self.chain.decode(self.graph.codes[from], &mut self.state);
+    /// Lists where a state's moves lead, how often, and whether they restart its clock, which it returns.
+    fn list_destinations(&mut self, code: u128) -> Result<Option<usize>> {
+        self.coding.decode(code, &mut self.state);
         self.cursor.enter(&self.state);
         self.cursor.list_moves(|_| true, &mut self.moves)?;
         self.total_weights.clear();
         let clock = self.general_clock()?;
         let is_instant = clock.is_some_and(|clock| self.chain.delays[clock].mean == 0.0);
-        for at in 0..self.moves.len() {
-            let chosen = &self.moves[at];
+        for chosen in &self.moves {
             let frequency = self.chain.frequency(chosen, &mut self.total_weights, &self.moves);
             if is_instant && matches!(frequency, Frequency::Rate(_)) {
                 continue;
@@ -214,17 +198,23 @@ impl<'a> Explorer<'a> {
             let restarts = &self.chain.declaration.transitions[chosen.transition].restarts;
             let is_restart = clock.is_some_and(|clock| restarts.contains(&clock));
             self.cursor.destination(chosen, &mut self.state)?;
-            let to = self.number(self.chain.encode(&self.state));
-            let steps = &mut self.graph.chain;
+            self.destinations.push((self.coding.encode(&self.state), frequency, is_restart));
+        }
+        Ok(clock)
+    }
+
+    /// The destinations are looked up together, so that their waits for memory overlap.
+    fn add_steps(&mut self, from: usize, clock: Option<usize>) {
+        for (code, frequency, is_restart) in self.destinations.drain(..) {
+            let to = self.numbering.number(code);
             match frequency {
-                Frequency::AtExpiry(share) => steps.expiries.add(to, share),
-                Frequency::Rate(rate) if is_restart => steps.restarts.add(to, rate),
-                Frequency::Rate(rate) if to as usize != from => steps.rates.add(to, rate),
+                Frequency::AtExpiry(share) => self.steps.expiries.add(to, share),
+                Frequency::Rate(rate) if is_restart => self.steps.restarts.add(to, rate),
+                Frequency::Rate(rate) if to as usize != from => self.steps.rates.add(to, rate),
                 Frequency::Rate(_) => {}
             }
         }
-        self.graph.chain.end_state(clock.map(|clock| clock as u16));
-        Ok(())
+        self.steps.end_state(clock.map(|clock| clock as u16));
     }
 
     /// The clock that runs in the state in hand and is not exponential, if there is one.

@@ -5,6 +5,7 @@ mod cursor;
 mod declaration;
 mod exact;
 mod graph;
+mod numbering;
 mod simulation;
 mod units;
 

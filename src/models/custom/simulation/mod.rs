@@ -148,6 +148,7 @@ impl<'a> Walk<'a> {
         self.pass_time(1.0, None)
     }
 
+    #[inline(always)]
     fn pass_time(&mut self, time: f64, expiring: Option<usize>) -> Result<()> {
         self.time += time;
         self.events += 1;
