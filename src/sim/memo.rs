@@ -2,9 +2,11 @@
 
 use std::any::Any;
 use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::{Arc, Mutex};
 
-type Kept = HashMap<String, Arc<dyn Any + Send + Sync>>;
+/// A key can be as long as a file of stays, so only its hash is kept. At 128 bits, no two are alike.
+type Kept = HashMap<[u64; 2], Arc<dyn Any + Send + Sync>>;
 
 /// Its clones share what they keep. The default one keeps nothing.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +25,8 @@ impl Memo {
     ) -> T {
         let Some(kept) = &self.0 else { return work() };
         let key = key();
+        let key = [0, 1]
+            .map(|salt| BuildHasherDefault::<DefaultHasher>::default().hash_one((salt, &key)));
         let known = kept.lock().ok().and_then(|kept| kept.get(&key)?.downcast_ref::<T>().cloned());
         known.unwrap_or_else(|| {
             let result = work();

@@ -4,8 +4,6 @@
 //! hardly affect each other, so groups of them within one run serve as replications. Failures
 //! strike all groups at once; with failures, or few users, whole runs do instead.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-
 use super::batch;
 use super::meter::{Meter, periods};
 use super::parameters::Network;
@@ -119,9 +117,7 @@ impl Network {
 
     /// Stands for all that a run depends on.
     fn fingerprint(&self, seed: u64) -> String {
-        let topology =
-            BuildHasherDefault::<DefaultHasher>::default().hash_one(format!("{:?}", self.topology));
-        format!("{seed} {topology} {:?} {:?}", self.traffic, self.protocol)
+        format!("{seed} {:?} {:?} {:?}", self.topology, self.traffic, self.protocol)
     }
 
     fn run(&self, seed: u64, groups: usize, progress: &Progress) -> Vec<Meter> {

@@ -120,7 +120,8 @@ impl Study {
             if self.model.name != custom::NAME {
                 warnings.clear();
             }
-            Ok((rows, warnings)) };
+            Ok((rows, warnings))
+        };
         (0..self.grid.points()?).into_par_iter().map(point).collect()
     }
 

@@ -2,6 +2,7 @@
 
 mod area;
 mod arrivals;
+mod birth_death;
 mod census;
 mod ledger;
 mod plain;
@@ -46,14 +47,15 @@ impl Overflow {
         let (count, parts) = (self.replications()?, self.load.parts(settings.by_hour)?);
         let arrivals = Arrivals::new(&self.load, self.users);
         let has_small_chances = settings.relative_precision.is_some();
+        let identity = || format!("{self:?} {parts} {has_small_chances}");
         Ok(match has_small_chances.then(|| Crowding::of(self)).flatten() {
             Some(crowding) => {
                 let expected = crowding.expected(self, parts);
-                replicate_parts(settings, count, |_, random| {
+                replicate_parts(settings, count, identity, |_, random| {
                     Sampler::new(self, &arrivals, &crowding, &expected, random)
                 })
             }
-            None => replicate_parts(settings, count, |_, random| {
+            None => replicate_parts(settings, count, identity, |_, random| {
                 Run::new(self, &arrivals, Ledger::new(&self.load, parts, has_small_chances), random)
             }),
         })
