@@ -21,6 +21,16 @@ pub(crate) fn mix(a: u64, b: u64) -> u64 {
     scramble(scramble(a) ^ b)
 }
 
+/// The index of the first running total that is over `drawn`, or else of the last.
+#[inline]
+pub(crate) fn rank(totals: &[f64], drawn: f64) -> usize {
+    match totals {
+        [] | [_] => 0,
+        [first, _] => usize::from(*first <= drawn),
+        [others @ .., _] => others.partition_point(|&total| total <= drawn),
+    }
+}
+
 impl Random {
     /// Stream number `stream` of this seed.
     pub fn new(seed: u64, stream: u64) -> Self {
@@ -53,8 +63,7 @@ impl Random {
     /// An index, drawn by weights given as running totals.
     #[inline]
     pub fn weighted(&mut self, totals: &[f64]) -> usize {
-        let drawn = self.uniform() * totals.last().unwrap_or(&0.0);
-        totals.partition_point(|&total| total <= drawn).min(totals.len().saturating_sub(1))
+        rank(totals, self.uniform() * totals.last().unwrap_or(&0.0))
     }
 
     #[inline]
@@ -71,8 +80,12 @@ impl Random {
     }
 
     /// A whole stay.
-    #[inline]
+    #[inline(always)]
     pub fn stay(&mut self, stay: &Stay) -> f64 {
+        if stay.is_exponential() { self.exponential() } else { self.general_stay(stay) }
+    }
+
+    fn general_stay(&mut self, stay: &Stay) -> f64 {
         match *stay {
             Stay::Exponential => self.exponential(),
             Stay::Deterministic => 1.0,
@@ -80,6 +93,21 @@ impl Random {
             Stay::Lognormal { sigma } => (sigma * (self.normal() - sigma / 2.0)).exp(),
             Stay::Weibull { shape, scale } => scale * self.exponential().powf(1.0 / shape),
             Stay::Empirical(ref samples) => samples.sorted[self.below(samples.sorted.len())],
+        }
+    }
+
+    /// Many whole stays, faster than one by one.
+    pub fn fill_with_stays(&mut self, stay: &Stay, stays: &mut [f64]) {
+        let Stay::Gamma { shape } = *stay else { return stays.fill_with(|| self.stay(stay)) };
+        let is_boosted = shape < 1.0;
+        let Ok(gamma) = Gamma::new(if is_boosted { shape + 1.0 } else { shape }, 1.0 / shape)
+        else {
+            return stays.fill(1.0);
+        };
+        stays.fill_with(|| gamma.sample(&mut self.0));
+        if is_boosted {
+            // Gamma(k) is Gamma(k + 1) times U^(1/k), and −ln U is exponential.
+            stays.iter_mut().for_each(|stay| *stay *= (-self.exponential() / shape).exp());
         }
     }
 
@@ -121,6 +149,11 @@ mod tests {
         for (stay, variance) in stays {
             let (mut random, count) = (Random::new(1, 0), 400_000);
             let whole = (0..count).map(|_| random.stay(&stay)).sum::<f64>() / count as f64;
+            let mut batch = vec![0.0; count];
+            random.fill_with_stays(&stay, &mut batch);
+            let (mean, cv) = crate::math::statistics::mean_and_cv(&batch);
+            assert!((mean - 1.0).abs() < 0.016, "{stay:?}: {mean}");
+            assert!((cv - f64::sqrt(variance)).abs() < 0.05, "{stay:?}: {cv}");
             let left =
                 (0..count).map(|_| random.stay_under_way(&stay) / 2.0).sum::<f64>() / count as f64;
             // Both are within five standard errors at 1.6%.

@@ -90,17 +90,18 @@ impl Process for User<'_> {
     fn step(&mut self) {
         let model = self.model;
         let [first, second] = self.schemes.each_ref().map(|scheme| scheme.failure_rate(model));
-        let (_, is_move) = self.mover.race(first + second + 1.0, &mut self.random);
-        let drawn =
-            if is_move { f64::INFINITY } else { self.random.uniform() * (first + second + 1.0) };
-        if drawn < first + second {
-            self.schemes[usize::from(drawn >= first)].is_faulty = true;
-        } else if !is_move {
-            self.calls += 1.0;
-            self.schemes.iter_mut().for_each(|scheme| scheme.on_call(model));
-        } else {
-            self.moves += 1.0;
-            self.schemes.iter_mut().for_each(|scheme| scheme.on_move(model));
+        match self.mover.event_before_move(first + second + 1.0, &mut self.random) {
+            Some(drawn) if drawn < first + second => {
+                self.schemes[usize::from(drawn >= first)].is_faulty = true
+            }
+            Some(_) => {
+                self.calls += 1.0;
+                self.schemes.iter_mut().for_each(|scheme| scheme.on_call(model));
+            }
+            None => {
+                self.moves += 1.0;
+                self.schemes.iter_mut().for_each(|scheme| scheme.on_move(model));
+            }
         }
     }
 

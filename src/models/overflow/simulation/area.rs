@@ -26,14 +26,14 @@ const NEVER: f64 = 40.0;
 /// How a visit went. Only the losses of a record within the area's `window` count.
 pub(super) struct Outcome {
     pub visitor: Visitor,
+    /// Whether the visit's first loss of its record counts.
+    pub was_displaced: bool,
     pub was_affected: bool,
     pub waits: Waits,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Waits {
-    /// Whether the visit's first loss of its record counts.
-    pub was_displaced: bool,
     /// The time without a record, and the part of that before any call missed it.
     pub time: f64,
     pub time_unaffected: f64,
@@ -53,7 +53,9 @@ pub(super) struct Crowd {
     events: EventQueue,
 }
 
+/// It fills one cache line.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 struct User {
     visitor: Visitor,
     /// The time up to which the user's calls have been drawn. If it is still to come, then either a
@@ -64,6 +66,7 @@ struct User {
     waits: Waits,
     has_queued_call: bool,
     has_waited: bool,
+    was_displaced: bool,
     has_missed: bool,
 }
 
@@ -103,7 +106,7 @@ impl Surroundings for Crowd {
         let user = &mut self.users[id as usize];
         if (self.window.0..self.window.1).contains(&self.now) {
             user.waiting_since = self.now;
-            user.waits.was_displaced |= !user.has_waited;
+            user.was_displaced |= !user.has_waited;
         }
         user.has_waited = true;
         // The next call becomes an event, unless it is known already.
@@ -128,10 +131,11 @@ impl Area {
         window: (f64, f64),
     ) -> Self {
         let has_departures = present.iter().all(|visitor| visitor.departure.is_finite());
-        let events = EventQueue::new(
-            if has_departures { model.users } else { model.users * CALLS_ONLY },
-            HORIZON,
-        );
+        let events = if has_departures {
+            EventQueue::new(model.users, HORIZON)
+        } else {
+            EventQueue::new(model.users * CALLS_ONLY, NEVER)
+        };
         let crowd =
             Crowd { random, now: 0.0, window, users: Vec::with_capacity(present.len()), events };
         let mut area = Self { register: Register::new(model.rules, model.capacity), crowd };
@@ -160,6 +164,7 @@ impl Area {
             waits: Waits::default(),
             has_queued_call: false,
             has_waited: false,
+            was_displaced: false,
             has_missed: false,
         };
         match crowd.users.get_mut(id as usize) {
@@ -191,20 +196,35 @@ impl Area {
         true
     }
 
-    /// Ends the visit of the user with this index among those present, whose departure was left open.
+    /// The user with this index among those present, or the last. It reads their record, so that this is on
+    /// its way from memory while the processor recovers from mispredicting what happens next.
     #[inline(always)]
-    pub fn dismiss(&mut self, index: usize, time: f64) -> Outcome {
+    pub fn fetch_user(&self, index: usize) -> Option<Id> {
+        let id = self.register.user(index.min(self.users().checked_sub(1)?));
+        std::hint::black_box(self.crowd.users[id as usize].has_waited);
+        Some(id)
+    }
+
+    /// Ends the visit of a user whose departure was left open.
+    #[inline(always)]
+    pub fn dismiss(&mut self, id: Id, time: f64) -> Outcome {
         self.crowd.now = time;
-        self.depart(self.register.user(index))
+        self.depart(id)
     }
 
     #[inline(always)]
     fn depart(&mut self, id: Id) -> Outcome {
-        self.crowd.users[id as usize].has_queued_call = false;
-        let (now, mut user) = (self.crowd.now, self.crowd.users[id as usize]);
+        let now = self.crowd.now;
+        let user = &mut self.crowd.users[id as usize];
+        user.has_queued_call = false;
         user.note_wait(now);
         let visitor = Visitor { departure: now, ..user.visitor };
-        let outcome = Outcome { visitor, was_affected: user.has_missed, waits: user.waits };
+        let outcome = Outcome {
+            visitor,
+            was_displaced: user.was_displaced,
+            was_affected: user.has_missed,
+            waits: user.waits,
+        };
         self.register.depart(id, &mut self.crowd);
         outcome
     }

@@ -2,7 +2,7 @@
 
 use super::super::load::{Class, Load};
 use crate::math::statistics::running_totals;
-use crate::sim::random::Random;
+use crate::sim::random::{Random, rank};
 
 #[derive(Clone, Copy)]
 pub(super) struct Visitor {
@@ -10,6 +10,16 @@ pub(super) struct Visitor {
     pub departure: f64,
     pub call_rate: f64,
 }
+
+impl Visitor {
+    /// One who stays so many times the mean of their class.
+    fn of(class: &Class, arrival: f64, stay: f64) -> Self {
+        Self { arrival, departure: arrival + class.mean_stay * stay, call_rate: class.call_rate }
+    }
+}
+
+/// The visitors that are drawn together.
+const BATCH: usize = 64;
 
 /// The arrival rates of an area, which all its replications share.
 pub(super) struct Arrivals<'a> {
@@ -52,20 +62,40 @@ impl<'a> Arrivals<'a> {
         (count, count.rem_euclid(self.rates.len() as f64) as usize)
     }
 
+    /// The time at which the first visitor after `time` arrives, and their class.
+    #[inline]
+    fn next_arrival(&self, time: f64, random: &mut Random) -> (f64, &Class) {
+        let (arrival, slice) = if self.slice.is_finite() {
+            self.next_in_profile(time, random.exponential())
+        } else {
+            (time + random.exponential() / self.users, 0)
+        };
+        let class = if self.classes.len() > 1 { random.weighted(&self.rates[slice]) } else { 0 };
+        (arrival, &self.classes[class])
+    }
+
     /// The first visitor to arrive after `time`.
     #[inline]
     pub fn after(&self, time: f64, random: &mut Random) -> Visitor {
-        let (arrival, slice) = match self.slice.is_finite() {
-            true => self.next_in_profile(time, random.exponential()),
-            false => (time + random.exponential() / self.users, 0),
-        };
-        let class = &self.classes
-            [if self.classes.len() > 1 { random.weighted(&self.rates[slice]) } else { 0 }];
-        Visitor {
-            arrival,
-            departure: arrival + class.mean_stay * random.stay(&class.shape),
-            call_rate: class.call_rate,
+        let (arrival, class) = self.next_arrival(time, random);
+        Visitor::of(class, arrival, random.stay(&class.shape))
+    }
+
+    /// Fills `visitors` with the next ones after `time`, the last first.
+    pub fn fill(&self, mut time: f64, visitors: &mut Vec<Visitor>, random: &mut Random) {
+        let shape = &self.classes[0].shape;
+        let has_one_shape = self.classes.iter().all(|class| class.shape == *shape);
+        let mut stays = [0.0; BATCH];
+        if has_one_shape {
+            random.fill_with_stays(shape, &mut stays);
         }
+        for stay in stays {
+            let (arrival, class) = self.next_arrival(time, random);
+            let stay = if has_one_shape { stay } else { random.stay(&class.shape) };
+            visitors.push(Visitor::of(class, arrival, stay));
+            time = arrival;
+        }
+        visitors.reverse();
     }
 
     /// Whether the load is steady and all stays are exponential alike.
@@ -78,8 +108,7 @@ impl<'a> Arrivals<'a> {
     /// arrivals.
     #[inline]
     pub fn open_ended(&self, arrival: f64, drawn: f64) -> Visitor {
-        let class =
-            self.rates[0].partition_point(|&total| total <= drawn).min(self.classes.len() - 1);
+        let class = rank(&self.rates[0], drawn);
         Visitor { arrival, departure: f64::INFINITY, call_rate: self.classes[class].call_rate }
     }
 

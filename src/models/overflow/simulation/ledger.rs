@@ -43,7 +43,7 @@ impl<'a> Ledger<'a> {
     }
 
     #[inline]
-    pub fn add_visit(&mut self, Outcome { visitor, was_affected, waits }: Outcome) {
+    pub fn add_visit(&mut self, Outcome { visitor, was_displaced, was_affected, waits }: Outcome) {
         let rate = visitor.call_rate;
         let affected = if self.is_by_expectation {
             rate * waits.time_unaffected
@@ -53,7 +53,7 @@ impl<'a> Ledger<'a> {
         let sums = self.at(visitor.arrival);
         sums.visits += 1.0;
         sums.user_time += visitor.departure - visitor.arrival;
-        sums.displaced += f64::from(waits.was_displaced);
+        sums.displaced += f64::from(was_displaced);
         sums.affected += affected;
         sums.calls += rate * (visitor.departure - visitor.arrival);
         sums.missed_calls += rate * waits.time;

@@ -4,21 +4,24 @@ use super::super::Overflow;
 use super::WARM_UP;
 use super::area::Area;
 use super::arrivals::{Arrivals, Visitor};
+use super::birth_death::{BirthDeath, Step};
 use super::census::Census;
 use super::ledger::{Ledger, Stopwatch};
 use crate::sim::random::Random;
 use crate::sim::{Process, Tally};
 
+/// What is known ahead of those who come and go.
+enum Traffic {
+    Memoryless(BirthDeath),
+    /// The next visitors, the last first. There is always one.
+    General(Vec<Visitor>),
+}
+
 pub(super) struct Run<'a> {
     model: &'a Overflow,
     arrivals: &'a Arrivals<'a>,
     area: Area,
-    /// The next to arrive. If the load is memoryless, only the time counts: that of the next arrival
-    /// or departure.
-    next: Visitor,
-    is_memoryless: bool,
-    /// Then also which it is: an arrival if this is under their rate, and past that a user's index.
-    drawn: f64,
+    traffic: Traffic,
     overflow: Stopwatch,
     ledger: Ledger<'a>,
     /// With a profile, the census, and the time of its next count.
@@ -38,23 +41,22 @@ impl<'a> Run<'a> {
         ledger: Ledger<'a>,
         mut random: Random,
     ) -> Self {
-        let (mut present, mut next) =
-            (arrivals.present(0.0, &mut random), arrivals.after(0.0, &mut random));
-        let is_memoryless = arrivals.is_memoryless();
-        if is_memoryless {
+        let mut present = arrivals.present(0.0, &mut random);
+        let traffic = if arrivals.is_memoryless() {
             present.iter_mut().for_each(|visitor| visitor.departure = f64::INFINITY);
-            next.arrival = random.wait(model.users + present.len() as f64);
-        }
-        let drawn = random.uniform() * (model.users + present.len() as f64);
+            Traffic::Memoryless(BirthDeath::new(model.users, present.len(), &mut random))
+        } else {
+            let mut visitors = Vec::new();
+            arrivals.fill(0.0, &mut visitors, &mut random);
+            Traffic::General(visitors)
+        };
         let census =
             model.load.period.map(|period| Census::new(period, model.users, ledger.parts.len()));
         Self {
             model,
             arrivals,
             area: Area::new(model, random, present, (0.0, f64::INFINITY)),
-            next,
-            is_memoryless,
-            drawn,
+            traffic,
             overflow: Stopwatch::default(),
             ledger,
             next_count: census.as_ref().map_or(f64::INFINITY, Census::next_instant),
@@ -75,21 +77,47 @@ impl<'a> Run<'a> {
         self.area.users() as u64 > self.model.capacity
     }
 
-    /// Plays an arrival or a departure. The next is drawn first, by their rates, so that the processor
-    /// knows which it is without waiting for this one's records.
     #[inline]
-    fn come_or_go(&mut self) {
-        let (time, drawn, coming) = (self.next.arrival, self.drawn, self.model.users);
-        let (present, random) = (self.area.users(), &mut self.area.crowd.random);
-        let comes = drawn < coming || present == 0;
-        let rate = coming + f64::from((present + 2 * usize::from(comes) - 1) as u32);
-        self.drawn = random.uniform() * rate;
-        self.next.arrival += random.exponential() / rate;
-        if comes {
-            self.area.arrive(self.arrivals.open_ended(time, drawn));
-        } else {
-            let index = ((drawn - coming) as u32 as usize).min(present - 1);
-            self.ledger.add_visit(self.area.dismiss(index, time));
+    fn play_event(&mut self) {
+        let ledger = &mut self.ledger;
+        match &mut self.traffic {
+            Traffic::Memoryless(process) => {
+                if self.area.play_until(process.next.time, |outcome| ledger.add_visit(outcome)) {
+                    return;
+                }
+                let Step { time, choice } = process.take(&mut self.area.crowd.random);
+                let leaver = self.area.fetch_user(choice as u32 as usize);
+                match leaver.filter(|_| choice >= 0.0) {
+                    Some(id) => ledger.add_visit(self.area.dismiss(id, time)),
+                    None => {
+                        self.area.arrive(self.arrivals.open_ended(time, choice + self.model.users))
+                    }
+                }
+            }
+            Traffic::General(visitors) => {
+                let next = visitors[visitors.len() - 1];
+                let is_arrival_first = next.arrival < self.next_count;
+                let deadline = if is_arrival_first { next.arrival } else { self.next_count };
+                if self.area.play_until(deadline, |outcome| ledger.add_visit(outcome)) {
+                    return;
+                }
+                if !is_arrival_first {
+                    return self.take_census();
+                }
+                self.area.arrive(next);
+                visitors.pop();
+                if visitors.is_empty() {
+                    self.arrivals.fill(next.arrival, visitors, &mut self.area.crowd.random);
+                }
+            }
+        }
+    }
+
+    fn take_census(&mut self) {
+        if let Some(census) = &mut self.census {
+            self.area.crowd.now = self.next_count;
+            self.is_between_periods = census.count(self.area.users());
+            self.next_count = census.next_instant();
         }
     }
 
@@ -109,19 +137,7 @@ impl Process for Run<'_> {
     #[inline]
     fn step(&mut self) {
         self.is_between_periods = self.census.is_none();
-        let deadline =
-            if self.next.arrival < self.next_count { self.next.arrival } else { self.next_count };
-        let was_queued = self.area.play_until(deadline, |outcome| self.ledger.add_visit(outcome));
-        if !was_queued && self.is_memoryless {
-            self.come_or_go();
-        } else if !was_queued && self.next.arrival < self.next_count {
-            self.area.arrive(self.next);
-            self.next = self.arrivals.after(self.next.arrival, &mut self.area.crowd.random);
-        } else if !was_queued && let Some(census) = &mut self.census {
-            self.area.crowd.now = self.next_count;
-            self.is_between_periods = census.count(self.area.users());
-            self.next_count = census.next_instant();
-        }
+        self.play_event();
         self.note_overflow(self.is_overflowing());
     }
 
