@@ -7,7 +7,7 @@ use super::options::given;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Question")]
 pub(super) struct QuestionFlags {
-    /// The parameter to solve for
+    /// The parameter to solve for, or for an optimum up to three: a,b
     #[arg(long = "for", value_name = "PARAM")]
     unknown: Option<String>,
     /// A condition that must hold: "beta >= 99%", or "scheme1_cost = scheme2_cost"
@@ -30,7 +30,7 @@ pub(super) struct QuestionFlags {
     /// The metric to make greatest
     #[arg(long, value_name = "METRIC", requires = "unknown", allow_hyphen_values = true)]
     maximize: Option<String>,
-    /// The range to search [default: a wide one]
+    /// The range to search, or one for each parameter: 1..16,1min..4h [default: a wide one]
     #[arg(long, value_name = "A..B", allow_hyphen_values = true)]
     between: Option<String>,
 }

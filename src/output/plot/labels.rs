@@ -76,7 +76,10 @@ pub(super) fn place(plot: &PlotTable, results: &Results, name: &str) -> String {
         .filter(|_| plot.solved == Some(true));
     let place = row.map(|row| match &row.question {
         Some(question) if question.optimises(name) => {
-            format!(", at its best {}", parameter(results, &question.name))
+            format!(
+                ", at its best {}",
+                in_words(question.unknowns().map(|name| parameter(results, name)))
+            )
         }
         Some(question) => {
             format!(", at the {} for {}", parameter(results, &question.name), question.label)
@@ -126,13 +129,10 @@ pub(super) fn definitions(plot: &PlotTable, results: &Results) -> Vec<String> {
         results.model.formulas.has(metric.name) && plot.y.iter().any(|name| name == metric.name)
     });
     let formulas = formulas.map(|metric| format!("{} is {}.", spoken(metric.name), metric.help));
-    let questions = results
-        .rows
-        .iter()
-        .filter_map(|row| row.question.as_ref())
-        .filter(|question| plot.y.contains(&question.name));
-    let answers = questions.map(|question| {
-        format!("{} is solved for: {}.", parameter(results, &question.name), question.label)
+    let questions = results.rows.iter().filter_map(|row| row.question.as_ref());
+    let answers = questions.flat_map(|question| {
+        let drawn = question.unknowns().filter(|name| plot.y.contains(name));
+        drawn.map(|name| format!("{} is solved for: {}.", parameter(results, name), question.label))
     });
     distinct(formulas.chain(answers))
 }

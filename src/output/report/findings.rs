@@ -166,11 +166,10 @@ impl Findings {
             self.study.questions.iter().flat_map(|question| sentences::answers(&solved, question));
         for answer in answers.filter(is_in_middle).take(MOST_ANSWERS).collect::<Vec<_>>() {
             let Some(question) = &answer.question else { continue };
-            let value = answer.parameters.get(&question.name).cloned();
-            let Some(mut study) = self.middle.with(&question.name, value.into_iter().collect())
-            else {
-                continue;
-            };
+            let pinned = question.unknowns().try_fold(self.middle.clone(), |study, name| {
+                study.with(name, vec![answer.parameters.get(name)?.clone()])
+            });
+            let Some(mut study) = pinned else { continue };
             study.metrics = question
                 .metric_names()
                 .into_iter()

@@ -158,7 +158,7 @@ fn assumptions(findings: &Findings) -> Html {
         results.rows.is_empty()
             || results.rows.iter().any(|row| {
                 row.parameters.get(name) == Some(value)
-                    && row.question.as_ref().is_none_or(|question| question.name != *name)
+                    && row.question.as_ref().is_none_or(|question| !question.solves_for(name))
             })
     };
     let given = study
@@ -202,9 +202,7 @@ fn methods(findings: &Findings) -> Html {
     for Point { answer, results, .. } in &findings.points {
         let place = match (answer, findings.sensed.as_ref()) {
             (Some(row), Some(solved)) => {
-                let value = row.question.iter().map(|question| {
-                    format!("{} = {}", question.name, reading::cell(row, &question.name))
-                });
+                let value = row.solved_values(reading::cell).into_iter();
                 in_words(
                     value.chain(
                         Some(sentences::place(solved, row)).filter(|place| !place.is_empty()),

@@ -5,7 +5,7 @@ use crate::input::names::unique;
 use crate::output::pivot::index_of;
 use crate::output::plot::Plot;
 use crate::spec::{Method, Name, Scale};
-use crate::study::{Study, spoken};
+use crate::study::{Query, Study, spoken};
 
 /// A plot around a value reaches at most this many times under and over it. It stops short where a
 /// chance of harm has changed by about this logarithm.
@@ -26,7 +26,9 @@ pub(super) fn chosen(findings: &Findings) -> Vec<(Study, Plot)> {
     if long(1) == 0 {
         plots.extend(findings.points.iter().flat_map(|point| around(point, &findings.metrics)));
     } else if study.plots.is_empty() {
-        let unknowns = unique(study.questions.iter().map(|question| vec![question.name.as_ref()]));
+        let unknowns = unique(
+            study.questions.iter().flat_map(Query::unknowns).map(|name| vec![name.as_ref()]),
+        );
         let x = study
             .sweeps()
             .filter(|(name, _)| unknowns.iter().all(|own| own[0] != *name))

@@ -100,7 +100,7 @@ pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row
 }
 
 pub(super) fn answer(results: &Results, question: &Query) -> String {
-    let (rows, name) = (answers(results, question), &question.name);
+    let rows = answers(results, question);
     let Some(first) = rows.first() else {
         return "The search found no value that will do. The warnings say why.".into();
     };
@@ -110,7 +110,7 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
     {
         return format!(
             "Over the sweep, {}, {methods}.",
-            extent(results, &rows, name).unwrap_or_default()
+            in_words(question.unknowns().filter_map(|name| extent(results, &rows, name)))
         );
     }
     let one = |row: &&Row| {
@@ -121,7 +121,11 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
                 .into_iter()
                 .map(|metric| format!("{metric} is {}", value(results, row, metric))),
         );
-        format!("{name} = {}{role}, where {evidence}{}", reading::cell(row, name), at(results, row))
+        format!(
+            "{}{role}, where {evidence}{}",
+            in_words(row.solved_values(reading::cell)),
+            at(results, row)
+        )
     };
     format!("The answer is {}, {methods}.", rows.iter().map(one).collect::<Vec<_>>().join("; or "))
 }

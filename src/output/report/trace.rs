@@ -123,8 +123,7 @@ impl Traced {
         html.element("p", "A replay runs the recorded events through the system itself, so it is the one to trust \
             for the traffic that was recorded. The model has the parameters under Assumptions, and can ask what if.");
         let lines = findings.study.questions.iter().flat_map(|question| {
-            let value =
-                |row: &Row| format!("{} = {}", question.name, reading::cell(row, &question.name));
+            let value = |row: &Row| row.solved_values(reading::cell).join(" and ");
             self.pairs(model, question).into_iter().map(move |(own, others)| {
                 let others: Vec<String> = others.into_iter().map(value).collect();
                 vec![

@@ -4,7 +4,7 @@ use crate::error::{Error, Result, option};
 use crate::input::{Node, names};
 use crate::spec::{Name, Quantity, choice};
 use crate::study::keys;
-use crate::study::{PlotTable, Study};
+use crate::study::{PlotTable, Query, Study};
 
 /// The run that a plot or a table draws on.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,7 +64,7 @@ impl Study {
     /// What can be shown: a metric, a parameter that is solved for, or one that the model draws
     /// through its period.
     pub(crate) fn value_named(&self, typed: &str) -> Result<Name> {
-        let solved = self.questions.iter().map(|question| question.name.as_ref());
+        let solved = self.questions.iter().flat_map(Query::unknowns).map(Name::as_ref);
         let metrics = self.model.named_metrics().map(|metric| metric.name);
         let known = solved.chain(self.model.drawn_by_hour.iter().copied()).chain(metrics);
         match names::find(typed, known, |name| name) {
@@ -88,7 +88,8 @@ impl Study {
             )));
         }
         let is_solved = |name: &Name| {
-            name == keys::QUESTION || self.questions.iter().any(|question| question.name == *name)
+            name == keys::QUESTION
+                || self.questions.iter().any(|question| question.solves_for(name))
         };
         let has = |name: &str| keys.iter().any(|key| key == name);
         Ok(if has(keys::QUESTION) || (values.iter().any(is_solved) && !has(keys::HOUR)) {

@@ -4,7 +4,7 @@ use super::exhibits::{Data, values};
 use crate::error::{Error, Result};
 use crate::input::{Node, names};
 use crate::spec::{Name, Quantity, choice};
-use crate::study::{Study, keys};
+use crate::study::{Query, Study, keys};
 
 choice! {
     /// How values are spaced along an axis.
@@ -131,7 +131,7 @@ impl PlotTable {
         }
         let questions = study.questions_for(&self.y)?;
         let is_searched =
-            |key: &Name| questions.iter().flatten().any(|question| question.name == *key);
+            |key: &Name| questions.iter().flatten().any(|question| question.solves_for(key));
         match self.keys().into_iter().find(|key| is_searched(key) || key == keys::HOUR) {
             Some(key) => Err(Error::new(format!("an answer cannot be drawn against `{key}`"))
                 .help("sweep a parameter that is not solved for")),
@@ -146,6 +146,6 @@ impl PlotTable {
             Data::Answers => study.questions.iter().collect(),
             Data::Points | Data::Hours => Vec::new(),
         };
-        Ok(questions.into_iter().map(|question| question.name.clone()).collect())
+        Ok(questions.into_iter().flat_map(Query::unknowns).cloned().collect())
     }
 }

@@ -62,7 +62,8 @@ impl Results {
             .questions
             .iter()
             .filter(|_| rows_are_answers)
-            .map(|question| question.name.clone())
+            .flat_map(Query::unknowns)
+            .cloned()
             .collect();
         let mut metrics: Vec<Metric> = study.model.metrics.clone();
         // A formula in a condition is shown only beside the answer that it is about.
@@ -303,6 +304,12 @@ impl Row {
             .or_else(|| self.metric(name).or_else(|| self.parameter(name)).map(Estimate::certain))
     }
 
+    /// "areas = 4", for each parameter that the row solves for, as `show` writes its value.
+    pub(crate) fn solved_values(&self, show: impl Fn(&Self, &str) -> String) -> Vec<String> {
+        let unknowns = self.question.iter().flat_map(|question| question.unknowns());
+        unknowns.map(|name| format!("{name} = {}", show(self, name))).collect()
+    }
+
     /// The question that the row answers, in words.
     pub fn question(&self) -> Option<&str> {
         self.question.as_ref().map(|question| question.label.as_str())
@@ -311,7 +318,7 @@ impl Row {
     /// Whether `name` is a metric of this row, or the parameter that it solves for.
     pub(crate) fn answers(&self, name: &str) -> bool {
         self.metric(name).is_some()
-            || self.question.as_ref().is_some_and(|question| question.name == name)
+            || self.question.as_ref().is_some_and(|question| question.solves_for(name))
     }
 
     /// Whether this row's value of a metric is materially off that of `truth`.

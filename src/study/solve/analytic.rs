@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::problem::{Problem, Solution};
-use super::scan::{Reading, Scan, Standing, starting_values};
+use super::scan::{Reading, Scan, Standing};
 use crate::error::{Error, Result, option};
 use crate::math::digits::round_to;
 use crate::progress::Stage;
@@ -51,7 +51,7 @@ impl<'a> Analytic<'a> {
     /// Picks, for each metric, the best of `allowed` that gives it at the range's ends and middle;
     /// or, if none does, the best that gives it anywhere.
     pub fn new(problem: &'a Problem<'a>, allowed: &[Method]) -> Result<Self> {
-        let mut values = starting_values(problem.range, problem.is_whole, problem.is_monotone);
+        let mut values = problem.starting_values(1);
         values.sort_by(f64::total_cmp);
         values.retain(|&value| problem.case(value).is_ok());
         let Some(last) = values.len().checked_sub(1) else {
@@ -156,7 +156,7 @@ impl<'a> Analytic<'a> {
         problem.position(quick.solve().rows.first()?)
     }
 
-    fn read(&self, row: &Row) -> Option<Reading> {
+    pub(super) fn read(&self, row: &Row) -> Option<Reading> {
         let question = self.problem.question;
         let mut conditions = Vec::new();
         let mut is_allowed = true;
@@ -180,7 +180,10 @@ impl<'a> Analytic<'a> {
 
     pub fn solve(&self) -> Solution {
         let (problem, mut solution) = (self.problem, Solution::default());
-        let values = starting_values(problem.range, problem.is_whole, problem.is_monotone);
+        if problem.question.is_joint() {
+            return self.solve_jointly();
+        }
+        let values = problem.starting_values(1);
         // A costly row is worked out whole and kept, so that the answer's is not worked out twice.
         let (guess, kept) = (self.guess(), Mutex::new(Vec::new()));
         let wanted = if guess.is_some() { Wanted::All } else { Wanted::Asked };
@@ -259,7 +262,7 @@ impl<'a> Analytic<'a> {
 
     /// Bisection ends a hair's breadth from a boundary such as 0.3. The short number is the answer, if
     /// the conditions hold there too.
-    fn short_form(&self, value: f64) -> f64 {
+    pub(super) fn short_form(&self, value: f64) -> f64 {
         let short = round_to(value, SHORT_DIGITS);
         if self.problem.is_whole || short == value || short != round_to(value, BISECTED_DIGITS) {
             return value;
@@ -286,7 +289,7 @@ impl<'a> Analytic<'a> {
     }
 
     /// "by exact", or each metric's method if they differ.
-    fn credit(&self) -> String {
+    pub(super) fn credit(&self) -> String {
         match self.sources.as_slice() {
             [(_, method), rest @ ..] if rest.iter().all(|(_, other)| other == method) => {
                 format!("by {}", self.problem.source(*method))
@@ -314,7 +317,7 @@ impl<'a> Analytic<'a> {
     }
 
     /// How far off an answer by `approximate` may be.
-    fn leeway(&self, value: f64) -> Option<String> {
+    pub(super) fn leeway(&self, value: f64) -> Option<String> {
         self.sources.iter().find(|(_, method)| *method == Method::Approximate)?;
         let factor = self.problem.case(value).ok()?.0.approximation_factor();
         (!self.problem.question.verify).then(|| {
@@ -326,7 +329,7 @@ impl<'a> Analytic<'a> {
         })
     }
 
-    fn optimism(&self, value: f64) -> Option<String> {
+    pub(super) fn optimism(&self, value: f64) -> Option<String> {
         let (case, _) = self.problem.case(value).ok()?;
         let (method, why) = self
             .sources

@@ -70,7 +70,10 @@ impl Analytic<'_> {
 
     /// Near a boundary, rounding makes a condition hold and fail by turns. That is one boundary.
     fn are_in_one_stretch(&self, scan: &Scan, first: usize, last: usize) -> bool {
-        let is_near_miss = |index| (-ROUNDING_MISS..=0.0).contains(&self.slack(scan, index));
+        let is_near_miss = |index| {
+            !self.problem.question.is_joint()
+                && (-ROUNDING_MISS..=0.0).contains(&self.slack(scan, index))
+        };
         scan.are_at_one_place(first, last) || (first + 1..last).all(is_near_miss)
     }
 
@@ -112,7 +115,7 @@ impl Analytic<'_> {
         boundaries
     }
 
-    fn optimum(
+    pub(super) fn optimum(
         &self,
         scan: &Scan,
         feasible: &[usize],

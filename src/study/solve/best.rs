@@ -13,15 +13,16 @@ impl Study {
         let all = || self.questions.iter();
         let has_best = values.iter().any(|value| all().any(|question| question.optimises(value)));
         let chosen = |value: &Name| match has_best {
-            true => all().find(|question| question.optimises(value) || question.name == *value),
+            true => all().find(|question| question.optimises(value) || question.solves_for(value)),
             false => all()
-                .find(|question| question.is_about(value) || question.name == *value)
+                .find(|question| question.is_about(value) || question.solves_for(value))
                 .or(all().next().filter(|_| self.questions.len() == 1)),
         };
         let chosen: Vec<Option<&Query>> = values.iter().map(chosen).collect();
         if chosen.iter().all(Option::is_none) {
             let help = format!(
-                "add one, with `for` a parameter and `minimize = \"{}\"`",
+                "add one, with `for` a parameter and `minimize = \"{}\"`. For a ratio of schemes that are each at \
+                 their own best, use a comparison: `roamcost new best-chains-ratio` prints one",
                 values.first().cloned().unwrap_or_default()
             );
             return Err(Error::new(format!(
@@ -42,10 +43,10 @@ impl Study {
         study.questions = self.questions.iter().filter(is_chosen).cloned().collect();
         let mut results = study.solve()?;
         if chosen.iter().any(Option::is_none) {
-            for question in
-                study.questions.iter().filter(|question| self.grid.swept().contains(&question.name))
-            {
-                study.grid.remove(&question.parameter, &question.name);
+            for question in self.questions.iter().filter(is_chosen) {
+                if question.unknowns().any(|name| self.grid.swept().contains(name)) {
+                    study.make_way_for(question);
+                }
             }
             let given = study.data(&Data::Points)?;
             results.rows.extend(given.rows);

@@ -3,6 +3,7 @@
 mod analytic;
 mod answers;
 mod best;
+mod joint;
 mod problem;
 mod query;
 mod question;
@@ -14,7 +15,8 @@ mod simulated;
 use std::sync::Arc;
 
 use analytic::Analytic;
-use problem::{Problem, Solution};
+use problem::Problem;
+pub(super) use problem::Solution;
 pub(crate) use query::Query;
 pub use question::Question;
 use simulated::Simulated;
@@ -26,7 +28,7 @@ use super::{Results, Row, Study};
 use crate::error::{Error, Result};
 use crate::error::{distinct, option};
 use crate::input::names::unique;
-use crate::spec::{Method, Name};
+use crate::spec::{Method, Name, Settings};
 
 /// Simulations of fewer bytes than this may all run at once.
 const SMALL_SIMULATION: f64 = 1e7;
@@ -51,15 +53,14 @@ impl Study {
         let (mut all, mut keys) = (Solution::default(), Vec::new());
         for question in &self.questions {
             let mut study = self.part(self.questions.len());
-            if self.has_needless_sweep(&question.name) {
-                all.warnings
-                    .push(format!("`{}` is solved for, so its sweep is not used", question.name));
+            for name in question.unknowns().filter(|name| self.has_needless_sweep(name)) {
+                all.warnings.push(format!("`{name}` is solved for, so its sweep is not used"));
             }
-            study.grid.remove(&question.parameter, &question.name);
-            let (count, current) =
-                (study.grid.points()?, self.grid.point(0).get(&question.name).cloned());
+            let current = self.grid.point(0);
+            study.make_way_for(question);
+            let count = study.grid.points()?;
             let problem = |index: usize| {
-                Problem::new(&study, question, study.grid.point(index), current.clone())
+                Problem::starting_at(&study, question, study.grid.point(index), &current)
             };
             let size = (0..count).try_fold(0.0, |most: f64, index| {
                 Ok(most.max(problem(index)?.simulation_size()))
@@ -96,7 +97,7 @@ impl Study {
             all.warnings.push(super::sensitivity::NOT_SIMULATED.into());
         }
         let mut results = Results::new(&shown, all.rows, all.warnings);
-        results.solved = self.questions.iter().map(|question| question.name.clone()).collect();
+        results.solved = self.questions.iter().flat_map(Query::unknowns).cloned().collect();
         keys.extend(results.solved.clone());
         keys.extend(self.simulation.by_hour.then(|| HOUR.into()));
         results.keys = unique(keys);
@@ -107,6 +108,23 @@ impl Study {
         Ok(results)
     }
 
+    /// Takes a question's unknowns out of the parameters that are given.
+    pub(super) fn make_way_for(&mut self, question: &Query) {
+        for level in question.levels() {
+            self.grid.remove(&level.parameter, &level.name);
+        }
+    }
+
+    /// Answers a question at one point. `given` lacks the unknowns, and `current` may have values for them.
+    pub(super) fn answer(
+        &self,
+        question: &Query,
+        given: Settings,
+        current: &Settings,
+    ) -> Result<Solution> {
+        Problem::starting_at(self, question, given, current)?.solve()
+    }
+
     /// Whether an unknown is swept, other than by the file for one of its own plots.
     fn has_needless_sweep(&self, unknown: &Name) -> bool {
         let is_plotted = self.plots.iter().any(|plot| plot.keys().contains(unknown));
@@ -114,7 +132,20 @@ impl Study {
     }
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    /// The search for a question's first unknown, with any others at their `current` values.
+    fn starting_at(
+        study: &'a Study,
+        question: &'a Query,
+        mut given: Settings,
+        current: &Settings,
+    ) -> Result<Self> {
+        for name in question.unknowns().skip(1) {
+            current.get(name).into_iter().for_each(|value| given.set(name.clone(), value.clone()));
+        }
+        Self::new(study, question, given, current.get(&question.name).cloned())
+    }
+
     pub(super) fn simulates(&self) -> bool {
         self.question.method.map_or(self.study.methods == [Method::Simulation], |method| {
             method == Method::Simulation
@@ -159,6 +190,12 @@ impl Problem<'_> {
 
     /// Gives the answers their sensitivities, if those are asked for.
     fn sensed(&self, analytic: &Analytic<'_>, mut solution: Solution) -> Solution {
+        if self.study.has_sensitivity && self.question.is_joint() {
+            solution
+                .warnings
+                .push("an optimum over several parameters has no sensitivities".into());
+            return solution;
+        }
         for row in solution.rows.iter_mut().filter(|_| self.study.has_sensitivity) {
             let (name, warnings) = (&self.question.name, &mut solution.warnings);
             match self.position(row).and_then(|value| analytic.sensitivity(value, row, warnings)) {
@@ -170,6 +207,12 @@ None => warnings.push(format!("{}: an answer that lies at the end of a range, or
     }
 
     fn by_simulation(&self) -> Result<Solution> {
+        if self.question.is_joint() {
+            return Err(Error::not_applicable(
+                "an optimum over several parameters needs an analytic method",
+            )
+            .help("to search by simulation, sweep all but one of them"));
+        }
         let analytic =
             Analytic::new(self, &self.analytic_methods()).map(|analytic| analytic.solve());
         Simulated::solve(
@@ -200,9 +243,13 @@ None => warnings.push(format!("{}: an answer that lies at the end of a range, or
         if self.question.verify {
             for row in std::mem::take(&mut solution.rows) {
                 let value = self.position(&row).unwrap_or(self.typical);
-                let (simulated, _) =
-                    self.simulate(value, self.precision(VERIFIED_OF_TAIL), &mut solution.warnings)?;
-                self.verify(value, &simulated, &mut solution);
+                let problem = self.at_others_of(&row);
+                let (simulated, _) = problem.simulate(
+                    value,
+                    self.precision(VERIFIED_OF_TAIL),
+                    &mut solution.warnings,
+                )?;
+                problem.verify(value, &simulated, &mut solution);
                 solution.rows.extend([row, simulated]);
             }
             let replay = self.study.model.replay.map(|_| ": `replay` runs a trace itself");

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Query;
+use super::scan::starting_values;
 use crate::error::{Error, Result};
 use crate::math::digits::round_to;
 use crate::models::Case;
@@ -40,7 +41,7 @@ pub(super) struct Problem<'a> {
 
 /// What a search found at one point.
 #[derive(Default)]
-pub(super) struct Solution {
+pub(in crate::study) struct Solution {
     pub rows: Vec<Row>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
@@ -84,7 +85,7 @@ impl<'a> Problem<'a> {
         for condition in &question.conditions {
             condition.check_units(&in_effect)?;
             if let Some(name) =
-                condition.absent_parameter(&in_effect).filter(|name| **name != question.name)
+                condition.absent_parameter(&in_effect).filter(|name| !question.solves_for(name))
             {
                 return Err(Error::new(format!(
                     "`{name}` is not in effect here, so `{}` cannot be tested",
@@ -133,6 +134,36 @@ impl<'a> Problem<'a> {
                 .map_or(value, |hint| hint.range.1 * scale / 4.0)
                 .clamp(range.0, range.1),
         })
+    }
+
+    /// The first values to try, in a search over so many unknowns.
+    pub fn starting_values(&self, unknowns: usize) -> Vec<f64> {
+        starting_values(self.range, self.is_whole, self.is_monotone && unknowns == 1, unknowns)
+    }
+
+    /// The search for the next unknown of a joint optimum, with this one at `value`.
+    pub fn inner(&self, question: &'a Query, value: f64) -> Result<Self> {
+        let mut given = self.given_with(value);
+        let current = given.get(&question.name).cloned();
+        given.remove(|name| name == question.name);
+        let inner = Self::new(self.study, question, given, current)?;
+        Ok(Self { parts_used: AtomicUsize::new(PROGRESS_PARTS), ..inner })
+    }
+
+    /// The same search with the other unknowns as a row has them.
+    pub fn at_others_of(&self, row: &Row) -> Self {
+        let mut given = self.given.clone();
+        for name in self.question.unknowns().skip(1) {
+            row.parameters
+                .get(name)
+                .into_iter()
+                .for_each(|value| given.set(name.clone(), value.clone()));
+        }
+        Self {
+            given,
+            parts_used: AtomicUsize::new(self.parts_used.load(Ordering::Relaxed)),
+            ..*self
+        }
     }
 
     /// The same search with other parameters given.
@@ -269,7 +300,10 @@ impl<'a> Problem<'a> {
 
     /// "capacity = 1074".
     pub fn assignment(&self, value: f64) -> String {
-        format!("{} = {}", self.question.name, self.quantity(value))
+        let others = self.question.unknowns().skip(1);
+        let others =
+            others.filter_map(|name| Some(format!(", {name} = {}", self.given.get(name)?)));
+        format!("{} = {}{}", self.question.name, self.quantity(value), others.collect::<String>())
     }
 
     /// "capacity from 1 to 4200".

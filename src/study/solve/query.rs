@@ -10,6 +10,9 @@ use crate::study::file::write;
 
 const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
 
+/// The most parameters of one optimum.
+const MAX_UNKNOWNS: usize = 3;
+
 /// Which way a metric is optimised.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Aim {
@@ -45,6 +48,8 @@ pub(crate) struct Query {
     pub(super) objective: Option<(Metric, Aim)>,
     pub(super) between: Option<(Quantity, Quantity)>,
     pub label: String,
+    /// In an optimum over several parameters, the same question about the rest of them.
+    pub(super) inner: Option<Box<Self>>,
 }
 
 impl Query {
@@ -64,22 +69,50 @@ impl Query {
         let (key, goal) = self
             .objective
             .map_or(("minimize", None), |(metric, aim)| (aim.word(), Some(metric.name.into())));
-        let ends = self.between.into_iter().flat_map(|(from, to)| [from, to]);
+        let unknowns = self.unknowns().map(Name::to_string).collect::<Vec<_>>().join(", ");
         write::table([
-            ("for", Some(self.name.to_string().into())),
+            ("for", Some(unknowns.into())),
             (key, goal),
             ("where", write::list(self.conditions.iter().map(|condition| condition.text.as_str()))),
-            ("between", write::list(ends.map(|end| write::typed(&Value::Number(end))))),
+            ("between", self.written_ranges()),
             ("method", self.method.map(|method| method.name().into())),
             ("verify", self.verify.then(|| true.into())),
         ])
+    }
+
+    /// The two ends of its one range, or a list of those for each unknown.
+    fn written_ranges(&self) -> Option<toml::Value> {
+        let ends = |level: &Self| {
+            let (from, to) = level.between?;
+            write::list([from, to].map(|end| write::typed(&Value::Number(end))))
+        };
+        if self.is_joint() { write::list(self.levels().filter_map(ends)) } else { ends(self) }
+    }
+
+    /// Itself, and then the question about each further unknown.
+    pub(super) fn levels(&self) -> impl Iterator<Item = &Self> + Clone {
+        std::iter::successors(Some(self), |level| level.inner.as_deref())
+    }
+
+    /// The parameters that it solves for.
+    pub fn unknowns(&self) -> impl Iterator<Item = &Name> + Clone {
+        self.levels().map(|level| &level.name)
+    }
+
+    pub fn solves_for(&self, parameter: &str) -> bool {
+        self.unknowns().any(|name| name == parameter)
+    }
+
+    pub fn is_joint(&self) -> bool {
+        self.inner.is_some()
     }
 
     /// The question as a sentence, in which `explain` puts each name.
     pub fn in_words(&self, explain: impl Fn(&str) -> String) -> String {
         let conditions: Vec<String> =
             self.conditions.iter().map(|condition| condition.in_words(&explain)).collect();
-        let (unknown, conditions) = (explain(&self.name), conditions.join(", and "));
+        let conditions = conditions.join(", and ");
+        let unknown = self.unknowns().map(|name| explain(name)).collect::<Vec<_>>().join(" and ");
         match self.objective {
             Some((metric, aim)) => {
                 let most = if aim == Aim::Minimize { "least" } else { "greatest" };
@@ -106,12 +139,8 @@ impl Query {
         wheres: &[Node],
         [minimize, maximize]: [Option<&Node>; 2],
     ) -> Result<Self> {
-        let (parameter, name) = unknown.read(|typed| Parameter::find(&model.parameters, typed))?;
-        if parameter.range().is_none() {
-            return Err(unknown
-                .error(format!("`{name}` is not a number, so it cannot be solved for"))
-                .help("sweep it instead"));
-        }
+        let unknowns = read_unknowns(model, unknown)?;
+        let (parameter, name) = unknowns[0].clone();
         let mut conditions = Vec::new();
         for node in wheres {
             conditions.extend(node.read(|text| Comparison::read_all(model, text))?);
@@ -141,7 +170,8 @@ impl Query {
             .chain(conditions.iter().map(|condition| condition.text.clone()))
             .collect::<Vec<_>>()
             .join(", ");
-        let question = Self {
+        let mut question = Self {
+            inner: None,
             name,
             method: None,
             verify: false,
@@ -156,16 +186,40 @@ impl Query {
                 "add a `where` condition on a metric, or a metric to `minimize` or `maximize`",
             ));
         }
+        if unknowns.len() > 1 && question.objective.is_none() {
+            return Err(unknown
+                .error("several parameters can be solved for only as an optimum")
+                .help("add a metric to `minimize` or `maximize`, or sweep all but one of them"));
+        }
+        for (parameter, name) in unknowns.into_iter().skip(1).rev() {
+            question.inner = Some(Box::new(Self { name, parameter, ..question.clone() }));
+        }
         Ok(question)
     }
 
-    /// Sets the range to search: `"A..B"` or `[A, B]`.
+    /// Sets the range to search: `"A..B"` or `[A, B]`, or one of those for each unknown.
     pub fn limit_to(&mut self, node: &Node) -> Result<()> {
-        let (from, to) = Quantity::read_range(node)?;
-        self.limit(from, to).map_err(|error| error.at(node.place()))
+        let is_range = |item: &Node| item.text().map_or(true, |text| text.contains(".."));
+        let ranges: Vec<(Quantity, Quantity)> = match node.items() {
+            items @ [_, _, ..] if items.iter().all(is_range) => {
+                items.iter().map(Quantity::read_range).collect::<Result<_>>()?
+            }
+            [one] if self.is_joint() => {
+                one.read(|text| text.split(',').map(Quantity::parse_range).collect())?
+            }
+            _ => vec![Quantity::read_range(node)?],
+        };
+        self.limit(&ranges).map_err(|error| error.at(node.place()))
     }
 
-    pub(super) fn limit(&mut self, from: Quantity, to: Quantity) -> Result<()> {
+    /// One range holds for every unknown.
+    pub(super) fn limit(&mut self, ranges: &[(Quantity, Quantity)]) -> Result<()> {
+        let (from, to) = match ranges {
+            [first, rest @ ..] if rest.is_empty() || ranges.len() == self.levels().count() => {
+                *first
+            }
+            _ => return Err(Error::new("give one range to search, or one for each parameter")),
+        };
         Dimension::common([from, to])?;
         [from, to]
             .into_iter()
@@ -174,7 +228,8 @@ impl Query {
             return Err(Error::new("a range to search runs from the smaller end to the larger"));
         }
         self.between = Some((from, to));
-        Ok(())
+        let rest = &ranges[usize::from(ranges.len() > 1)..];
+        self.inner.as_mut().map_or(Ok(()), |inner| inner.limit(rest))
     }
 
     /// The metrics that the question is about.
@@ -195,7 +250,7 @@ impl Query {
 
     /// Whether the two ask the same, by whatever method.
     pub fn is_like(&self, other: &Self) -> bool {
-        self.name == other.name && self.label == other.label
+        self.unknowns().eq(other.unknowns()) && self.label == other.label
     }
 
     pub fn optimises(&self, metric: &str) -> bool {
@@ -213,4 +268,28 @@ impl Query {
     pub fn metric_names(&self) -> Vec<&'static str> {
         self.metrics().iter().map(|metric| metric.name).collect()
     }
+}
+
+/// The parameters that `for` names: a list, or text with commas.
+fn read_unknowns(model: &Model, node: &Node) -> Result<Vec<(Parameter, Name)>> {
+    let mut unknowns: Vec<(Parameter, Name)> = Vec::new();
+    for item in node.items() {
+        for typed in item.text()?.split(',') {
+            let (parameter, name) =
+                item.read(|_| Parameter::find(&model.parameters, typed.trim()))?;
+            if parameter.range().is_none() {
+                return Err(item
+                    .error(format!("`{name}` is not a number, so it cannot be solved for"))
+                    .help("sweep it instead"));
+            }
+            if unknowns.iter().any(|(_, other)| *other == name || parameter.displaces(other)) {
+                return Err(item.error(format!("`{name}` is solved for twice")));
+            }
+            unknowns.push((parameter, name));
+        }
+    }
+    if !(1..=MAX_UNKNOWNS).contains(&unknowns.len()) {
+        return Err(node.error(format!("name from one to {MAX_UNKNOWNS} parameters to solve for")));
+    }
+    Ok(unknowns)
 }

@@ -3,7 +3,7 @@
 use super::Query;
 use crate::error::{Error, Result, option};
 use crate::input::Node;
-use crate::spec::{Input, Method};
+use crate::spec::{Input, Method, Name};
 use crate::study::Study;
 
 /// Which value of a parameter meets a target, breaks even, or is best.
@@ -39,7 +39,7 @@ enum Range {
 }
 
 impl Question {
-    /// A question about the value of this parameter.
+    /// A question about the value of this parameter. An optimum may be over two or three: `"areas,timer"`.
     pub fn new(parameter: &str) -> Self {
         Self { unknown: Some(parameter.into()), ..Self::default() }
     }
@@ -65,7 +65,7 @@ impl Question {
         Self { range: Some(Range::Ends(from.into(), to.into())), ..self }
     }
 
-    /// The same for a range as it would be typed: `1..50`.
+    /// The same for a range as it would be typed: `1..50`, or one for each parameter: `1..16,1min..4h`.
     pub fn within(self, range: &str) -> Self {
         Self { range: Some(Range::Typed(range.into())), ..self }
     }
@@ -106,7 +106,9 @@ impl Study {
         };
         for query in &mut queries {
             match &question.range {
-                Some(Range::Ends(from, to)) => query.limit(from.quantity()?, to.quantity()?)?,
+                Some(Range::Ends(from, to)) => {
+                    query.limit(&[(from.quantity()?, to.quantity()?)])?
+                }
                 Some(Range::Typed(range)) => query.limit_to(&Node::option("between", range))?,
                 None => {}
             }
@@ -117,10 +119,11 @@ impl Study {
             self.tables.clear();
         }
         // A plot of an answer that is no longer sought would show the given value in its place.
-        let is_lost = |old: &&Query| queries.iter().all(|new| new.name != old.name);
-        let lost: Vec<&Query> = self.questions.iter().filter(is_lost).collect();
+        let is_lost = |name: &&Name| queries.iter().all(|new| !new.solves_for(name));
+        let lost: Vec<&Name> =
+            self.questions.iter().flat_map(Query::unknowns).filter(is_lost).collect();
         self.plots.retain(|plot| {
-            lost.iter().all(|old| !plot.y.contains(&old.name) && plot.solved != Some(true))
+            lost.iter().all(|name| !plot.y.contains(name) && plot.solved != Some(true))
         });
         self.questions = queries;
         Ok(())

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use crate::math::digits::round_to;
 
-/// A range of no more whole numbers than this is tried in full.
-const MAX_EXHAUSTIVE: f64 = 1024.0;
+/// A range of no more whole numbers than this is tried in full, in a search over one, two or three unknowns.
+const MAX_EXHAUSTIVE: [f64; 3] = [1024.0, 128.0, 32.0];
 
 /// Two values of a curve that differ by less than this share are level but for rounding.
 pub(super) const LEVEL_TOLERANCE: f64 = 1e-13;
@@ -22,8 +22,10 @@ const MAX_SAMPLES_PER_ROUND: usize = 128;
 /// The most rounds that take secant steps from a guess.
 const MAX_SECANT_ROUNDS: usize = 5;
 
-/// The steps into which a range is first cut, and the most rounds in which those are then bisected.
-const INITIAL_STEPS: u32 = 256;
+/// The steps into which a range is first cut, likewise.
+const INITIAL_STEPS: [u32; 3] = [256, 32, 12];
+
+/// The most rounds in which those are then bisected.
 const MAX_ROUNDS: usize = 120;
 
 /// In a range that holds 0, the logarithmic spacing starts at this share of the far end.
@@ -73,16 +75,18 @@ pub(super) fn starting_values(
     (from, to): (f64, f64),
     is_whole: bool,
     is_monotone: bool,
+    unknowns: usize,
 ) -> Vec<f64> {
+    let steps = INITIAL_STEPS[unknowns - 1];
     if is_monotone {
         return vec![from, to];
     }
-    if is_whole && to - from <= MAX_EXHAUSTIVE {
+    if is_whole && to - from <= MAX_EXHAUSTIVE[unknowns - 1] {
         return (0..=(to - from) as u32).map(|step| from + f64::from(step)).collect();
     }
-    let even = interior_fractions().map(|fraction| from + (to - from) * fraction);
-    let positive = log_spaced(from, to, is_whole);
-    let negative = log_spaced(-to, -from, is_whole).map(|size| -size);
+    let even = interior_fractions(steps).map(|fraction| from + (to - from) * fraction);
+    let positive = log_spaced(from, to, is_whole, steps);
+    let negative = log_spaced(-to, -from, is_whole, steps).map(|size| -size);
     let interior = even.chain(positive).chain(negative).chain([0.0]);
     // Adding zero turns −0 into 0.
     let rounded =
@@ -90,14 +94,14 @@ pub(super) fn starting_values(
     [from, to].into_iter().chain(rounded.filter(|value| from < *value && *value < to)).collect()
 }
 
-fn interior_fractions() -> impl Iterator<Item = f64> {
-    (1..INITIAL_STEPS).map(|step| f64::from(step) / f64::from(INITIAL_STEPS))
+fn interior_fractions(steps: u32) -> impl Iterator<Item = f64> {
+    (1..steps).map(move |step| f64::from(step) / f64::from(steps))
 }
 
 /// Values in even ratios over the positive part of a range.
-fn log_spaced(from: f64, to: f64, is_whole: bool) -> impl Iterator<Item = f64> {
+fn log_spaced(from: f64, to: f64, is_whole: bool, steps: u32) -> impl Iterator<Item = f64> {
     let lowest = from.max(if is_whole { 1.0 } else { to * LOG_SPACING_START });
-    let fractions = interior_fractions().filter(move |_| to > 0.0);
+    let fractions = interior_fractions(steps).filter(move |_| to > 0.0);
     fractions.map(move |fraction| lowest * (to / lowest).powf(fraction))
 }
 
