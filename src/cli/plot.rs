@@ -40,7 +40,7 @@ pub(super) struct Plot {
     /// Draw bars of how strongly each parameter moves the -y values, the answers, or the main metrics
     #[arg(long, conflicts_with_all = ["x", "heat", "lowest", "solved"])]
     sensitivity: bool,
-    /// A .svg or .png file, a folder, or `-` for stdout [default: the current folder]
+    /// A .svg, .png or .pdf file, a folder, or `-` for stdout [default: the current folder]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
     /// The kind of picture to write in a folder [default: svg]
@@ -77,6 +77,15 @@ struct Layout {
     /// The caption [default: the file's]
     #[arg(long)]
     caption: Option<String>,
+    /// The title of the axis along the bottom [default: the parameter's label or meaning]
+    #[arg(long, value_name = "TITLE")]
+    x_title: Option<String>,
+    /// The title of the axis up the side
+    #[arg(long, value_name = "TITLE")]
+    y_title: Option<String>,
+    /// Use no colour: lines differ by dash and marker, and regions by hatching
+    #[arg(long, alias = "gray")]
+    grey: bool,
     /// Leave the title out
     #[arg(long, conflicts_with = "title")]
     no_title: bool,
@@ -96,9 +105,11 @@ impl Layout {
         use roamcost::Plot;
         plot = given(plot, &self.title, Plot::title);
         plot = given(plot, &self.caption, Plot::caption);
+        plot = given(plot, &self.x_title, Plot::x_title);
+        plot = given(plot, &self.y_title, Plot::y_title);
         plot = self.width.into_iter().fold(plot, Plot::width);
         plot = self.height.into_iter().fold(plot, Plot::height);
-        plot.no_title(self.no_title).no_caption(self.no_caption)
+        plot.no_title(self.no_title).no_caption(self.no_caption).grey(self.grey)
     }
 }
 

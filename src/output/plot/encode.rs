@@ -55,7 +55,7 @@ impl Canvas {
                 }
                 Shape::Text { ref text, spot, size, anchor } => match picture {
                     Picture::Svg => write(area, &marked(text), spot, size, anchor, side(anchor))?,
-                    Picture::Png => write_runs(area, text, spot, size, anchor)?,
+                    _ => write_runs(area, text, spot, size, anchor)?,
                 },
             }
         }

@@ -60,6 +60,7 @@ pub(in crate::output) struct Layout {
     pub height: Option<u32>,
     pub omits_title: bool,
     pub omits_caption: bool,
+    pub is_grey: bool,
 }
 
 impl Layout {

@@ -1,4 +1,4 @@
-//! Plots, as SVG or PNG. Only plotters' drawing primitives are used: its own axes hang on empty or
+//! Plots, as SVG, PNG or PDF. Only plotters' drawing primitives are used: its own axes hang on empty or
 //! very wide log ranges, and clamp what falls outside them into a false line.
 
 mod axis;
@@ -36,5 +36,7 @@ crate::spec::choice! {
         Svg = "svg",
         /// A bitmap, at two pixels to each of the SVG's.
         Png = "png",
+        /// A vector PDF of one page, with its font embedded.
+        Pdf = "pdf",
     }
 }

@@ -31,6 +31,8 @@ pub struct Plot {
     lowest: Vec<String>,
     title: Option<String>,
     caption: Option<String>,
+    x_title: Option<String>,
+    y_title: Option<String>,
     layout: Layout,
     reference: Option<Input>,
     x_scale: Option<AxisScale>,
@@ -83,6 +85,24 @@ impl Plot {
     /// Sets the caption, which by default is the file's.
     pub fn caption(mut self, caption: &str) -> Self {
         self.caption = Some(caption.into());
+        self
+    }
+
+    /// Sets the title of the axis along the bottom.
+    pub fn x_title(mut self, title: &str) -> Self {
+        self.x_title = Some(title.into());
+        self
+    }
+
+    /// Sets the title of the axis up the side.
+    pub fn y_title(mut self, title: &str) -> Self {
+        self.y_title = Some(title.into());
+        self
+    }
+
+    /// Draws without colour, for print: lines differ by dash and marker, and regions by hatching.
+    pub fn grey(mut self, is_grey: bool) -> Self {
+        self.layout.is_grey = is_grey;
         self
     }
 
@@ -168,6 +188,8 @@ impl Plot {
         };
         let reference = self.reference.as_ref().map(height).transpose()?;
         plot.title = self.title.clone().or(plot.title.take());
+        plot.x_title = self.x_title.clone().or(plot.x_title.take());
+        plot.y_title = self.y_title.clone().or(plot.y_title.take());
         plot.map.iter_mut().for_each(|map| map.scale = self.heat_scale.or(map.scale));
         plot.caption = self.caption.clone().or(plot.caption.take());
         plot.reference = reference.map(|quantity| quantity.value).or(plot.reference);

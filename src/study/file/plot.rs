@@ -19,6 +19,8 @@ choice! {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PlotTable {
     pub title: Option<String>,
+    /// The line under the title that says what was overridden. No file gives it.
+    pub changes: Option<String>,
     pub caption: Option<String>,
     pub x_title: Option<String>,
     pub y_title: Option<String>,
@@ -89,6 +91,7 @@ impl PlotTable {
         let plot = Self {
             map,
             title: fields.text("title")?,
+            changes: None,
             caption: fields.text("caption")?,
             x_title: fields.text("x_title")?,
             y_title: fields.text("y_title")?,
