@@ -5,11 +5,12 @@ mod functions;
 mod reader;
 mod rounding;
 mod scanner;
+pub(crate) mod units;
 
 pub(crate) use evaluator::Evaluator;
 pub(crate) use functions::{Binary, Fold, Relation, Unary};
 pub(crate) use reader::{Filter, Phrase, read_expectation, read_question};
-pub(crate) use rounding::EQUALITY_TOLERANCE;
+pub(crate) use rounding::{EQUALITY_TOLERANCE, snapped};
 
 use crate::error::{Error, Result, excerpt};
 use crate::spec::{Dimension, Quantity};

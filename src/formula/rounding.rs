@@ -24,7 +24,7 @@ pub(super) fn add(a: f64, b: f64) -> f64 {
 }
 
 /// The whole number that equals `value`, or `value` itself if none does.
-pub(super) fn snapped(value: f64) -> f64 {
+pub(crate) fn snapped(value: f64) -> f64 {
     let nearest = value.round();
     if are_equal(value, nearest) && (value - nearest).abs() <= LARGEST_SNAP {
         nearest

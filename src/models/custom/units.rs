@@ -4,61 +4,9 @@
 //! which is seldom what was meant, so that draws a warning.
 
 use super::declaration::{Clock, Declaration, Trigger, Written};
-use crate::formula::{Binary, Expression, Fold, Unary};
+use crate::formula::units::{BARE, RATE, TIME, Unit};
 use crate::input::Node;
-use crate::spec::{Dimension, Quantity, Settings, Value};
-
-/// The powers of time that a bare number, a delay and a rate have.
-const BARE: Unit = Unit::Power(0.0);
-const TIME: Unit = Unit::Power(1.0);
-const RATE: Unit = Unit::Power(-1.0);
-
-#[derive(Clone, Copy, PartialEq)]
-enum Unit {
-    /// That of 0, which goes with any other, or one that cannot be told.
-    Any,
-    /// Time to this power.
-    Power(f64),
-    /// That of a sum whose terms have different units.
-    Mixed,
-}
-
-impl Unit {
-    fn of(quantity: Quantity) -> Self {
-        match quantity.dimension {
-            _ if quantity.value == 0.0 => Self::Any,
-            Dimension::Bare => BARE,
-            Dimension::Time => TIME,
-            Dimension::Rate => RATE,
-        }
-    }
-
-    /// The unit of a sum.
-    fn plus(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Any, unit) | (unit, Self::Any) => unit,
-            _ if self == other => self,
-            _ => Self::Mixed,
-        }
-    }
-
-    fn times(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Mixed, _) | (_, Self::Mixed) => Self::Mixed,
-            (Self::Power(a), Self::Power(b)) => Self::Power(a + b),
-            _ => Self::Any,
-        }
-    }
-
-    /// Its power, by an exponent that may not be known.
-    fn to_the(self, exponent: Option<f64>) -> Self {
-        match (self, exponent) {
-            (Self::Power(power), Some(exponent)) => Self::Power(power * exponent),
-            (Self::Power(power), None) if power != 0.0 => Self::Any,
-            _ => self,
-        }
-    }
-}
+use crate::spec::{Settings, Value};
 
 /// The unit of every slot of a chain, at one point.
 pub(super) struct Inference<'a> {
@@ -83,11 +31,12 @@ impl Timing<'_> {
 impl<'a> Inference<'a> {
     pub fn new(declaration: &'a Declaration, given: &Settings) -> Self {
         let mut inference = Self { declaration, slots: vec![BARE; declaration.first_index_slot()] };
-        for (unit, parameter) in inference.slots.iter_mut().zip(&declaration.parameters) {
-            *unit = given.get(parameter.name).and_then(Value::quantity).map_or(Unit::Any, Unit::of);
+        for (unit, own) in inference.slots.iter_mut().zip(&declaration.parameters) {
+            *unit =
+                given.get(own.parameter.name).and_then(Value::quantity).map_or(Unit::Any, Unit::of);
         }
         for (slot, definition) in declaration.definitions() {
-            inference.slots[slot] = inference.unit(&definition.formula.expression);
+            inference.slots[slot] = definition.formula.expression.unit(&inference.slots);
         }
         inference
     }
@@ -133,7 +82,7 @@ impl<'a> Inference<'a> {
     }
 
     fn timing(&self, what: &'static str, formula: &'a Written, expected: Unit) -> Timing<'a> {
-        Timing { what, node: &formula.node, unit: self.unit(&formula.expression), expected }
+        Timing { what, node: &formula.node, unit: formula.expression.unit(&self.slots), expected }
     }
 
     fn timing_of_clock(&self, clock: &'a Clock, uses_header: bool) -> Option<Timing<'a>> {
@@ -143,41 +92,5 @@ impl<'a> Inference<'a> {
         let samples = clock.samples.as_ref()?;
         let mean = if uses_header { samples.mean_with_unit() } else { samples.stays.mean };
         Some(Timing { what: "clock", node: &clock.key, unit: Unit::of(mean), expected: TIME })
-    }
-
-    fn unit(&self, expression: &Expression) -> Unit {
-        match expression {
-            Expression::Number(number) => Unit::of(*number),
-            Expression::Slot(slot) => self.slots.get(*slot).copied().unwrap_or(BARE),
-            Expression::Index(_) => BARE,
-            Expression::Unary(function, operand) => unit_of_function(*function, self.unit(operand)),
-            Expression::Binary(operator, operands) => self.unit_of_operation(*operator, operands),
-            Expression::If(parts) => self.unit(&parts[1]).plus(self.unit(&parts[2])),
-            Expression::Series { fold: Fold::Sum, parts, .. } => self.unit(&parts[2]),
-            Expression::Series { fold: Fold::Product, parts, .. } => {
-                self.unit(&parts[2]).to_the(None)
-            }
-        }
-    }
-
-    fn unit_of_operation(&self, operator: Binary, [left, right]: &[Expression; 2]) -> Unit {
-        match operator {
-            Binary::Plus | Binary::Minus | Binary::Min | Binary::Max | Binary::Mod => {
-                self.unit(left).plus(self.unit(right))
-            }
-            Binary::Times => self.unit(left).times(self.unit(right)),
-            Binary::Over => self.unit(left).times(self.unit(right).to_the(Some(-1.0))),
-            Binary::Power => self.unit(left).to_the(right.as_quantity().map(|own| own.value)),
-            Binary::Choose | Binary::And | Binary::Or | Binary::Compare(_) => BARE,
-        }
-    }
-}
-
-fn unit_of_function(function: Unary, argument: Unit) -> Unit {
-    match function {
-        Unary::Minus | Unary::Abs | Unary::Floor | Unary::Ceil | Unary::Round => argument,
-        Unary::Sqrt => argument.to_the(Some(0.5)),
-        Unary::Exp => argument.plus(BARE),
-        _ => BARE,
     }
 }
