@@ -225,7 +225,7 @@ pub(crate) fn estimate_all(
             .fold((0.0, 0.0), |(sum, over), tally| (sum + tally.sum, over + tally.over));
         let without = tallies.iter().map(|tally| (sum - tally.sum) / (over - tally.over)).collect();
         let errors = if spread > ROUNDING * (sum / over).abs() { t * half / spread } else { t };
-        all.influences.push(Influence { name: first.name, without, half, errors });
+        all.influences.push(Influence { name: first.name, experiment: 0, without, half, errors });
         if settings.watches(first.name) && !matches!(first.kind, Kind::Peak { .. }) {
             let excess = found.map_or(f64::INFINITY, |Estimate { value, low, high }| {
                 let (unit, size) = match first.kind {
