@@ -104,6 +104,11 @@ impl Stage {
         Self::new(progress.share(0.0))
     }
 
+    /// A handle that is cancelled with this stage, and reports nothing.
+    pub fn unreported_progress(&self) -> Progress {
+        self.progress.share(0.0)
+    }
+
     /// Hands this share of the stage over to a stage of its own.
     pub fn split_off(&self, share: f64) -> Self {
         self.reported.fetch_add((share * WHOLE) as u64, Ordering::Relaxed);

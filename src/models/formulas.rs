@@ -221,6 +221,11 @@ impl Formulas {
             .map(|(name, _)| name)
     }
 
+    /// Whether any formula uses this parameter or metric.
+    pub fn uses(&self, name: &str) -> bool {
+        self.slots.iter().any(|(own, _)| own == name)
+    }
+
     /// Whether a parameter is an end of a sum or a product, alone or with something added.
     pub fn counts_terms(&self, parameter: &str) -> bool {
         let slot = self.slots.iter().position(|(name, _)| name == parameter);

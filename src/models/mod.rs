@@ -5,6 +5,7 @@
 
 pub(crate) mod anchor;
 pub(crate) mod custom;
+pub(crate) mod declared;
 mod events;
 mod formulas;
 pub(crate) mod forwarding;

@@ -31,7 +31,11 @@ pub(crate) struct Model {
     pub formulas: Arc<Formulas>,
     /// The files that its declaration names.
     pub files: Vec<Arc<Attachment>>,
-    pub methods: &'static [Method],
+    pub methods: Vec<Method>,
+    /// Whether a file declares it, parameters and all.
+    pub is_declared: bool,
+    /// What pictures, reports and LaTeX call some of its parameters and metrics.
+    pub labels: Vec<(String, String)>,
     /// The parameters that a picture states even where they have their defaults.
     pub principal: &'static [&'static str],
     /// The metrics that sum it up, where there is no room for all.
@@ -110,7 +114,9 @@ impl Model {
             metrics: metrics.into(),
             formulas: Arc::default(),
             files: Vec::new(),
-            methods: &[],
+            methods: Vec::new(),
+            is_declared: false,
+            labels: Vec::new(),
             principal: &[],
             main_metrics: &[],
             swept_by_default: None,
@@ -129,6 +135,10 @@ impl Model {
         read: impl Fn(&mut Reader<'_>) -> Result<C> + Send + Sync + RefUnwindSafe + 'static,
     ) -> Self {
         Self { read: Arc::new(move |reader| Ok(Box::new(read(reader)?))), ..self }
+    }
+
+    pub fn label(&self, name: &str) -> Option<&str> {
+        self.labels.iter().rfind(|(own, _)| own == name).map(|(_, label)| label.as_str())
     }
 
     pub fn named_metrics(&self) -> impl Iterator<Item = &Metric> + Clone {
@@ -154,7 +164,7 @@ impl Model {
         let parameters = self.parameters.iter().map(|parameter| ("a parameter", parameter.name));
         let definitions = self.formulas.definitions().map(|name| ("a definition", name));
         let clashes = |known: &str| {
-            let is_users = self.name == super::custom::NAME || self.formulas.has(known);
+            let is_users = self.is_declared || self.formulas.has(known);
             if is_users { names::same_with_case(known, name) } else { names::same(known, name) }
         };
         let column = COLUMNS.into_iter().find(|column| names::same(column, name));

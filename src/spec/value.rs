@@ -40,6 +40,13 @@ impl Value {
         }
     }
 
+    pub fn file(&self) -> Option<&Arc<Attachment>> {
+        match self {
+            Self::File(file) => Some(file),
+            _ => None,
+        }
+    }
+
     pub fn number(&self) -> Option<f64> {
         self.quantity().map(|quantity| quantity.value)
     }

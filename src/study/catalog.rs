@@ -31,12 +31,15 @@ impl Catalog {
     pub fn new() -> Result<Self> {
         let files: Vec<Study> =
             bundled::all().iter().map(bundled::Bundled::study).collect::<Result<_>>()?;
-        let example = files.iter().find(|study| study.name == custom::NAME).map(Study::model);
+        let is_example = |study: &&Study| study.model.is_declared && study.name == study.model.name;
+        let mut examples: Vec<ModelInfo> =
+            files.iter().filter(is_example).map(Study::model).collect();
+        examples.sort_by_key(|example| example.name() != custom::NAME);
         let built_in = CATALOG.iter().map(|model| ModelInfo(model.clone().into()));
-        Ok(Self { models: built_in.chain(example).collect(), files })
+        Ok(Self { models: built_in.chain(examples).collect(), files })
     }
 
-    /// The models. `custom` has the parameters and the metrics of its bundled example.
+    /// The models. `custom` and `comparison` have the parameters and the metrics of their bundled examples.
     pub fn models(&self) -> &[ModelInfo] {
         &self.models
     }
@@ -72,7 +75,7 @@ impl ModelInfo {
 
     /// The methods that it has.
     pub fn methods(&self) -> &[Method] {
-        self.0.methods
+        &self.0.methods
     }
 
     /// Its parameters.

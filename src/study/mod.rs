@@ -3,6 +3,7 @@
 
 pub(crate) mod catalog;
 pub(crate) mod check;
+mod comparison;
 mod condition;
 mod file;
 pub(crate) mod fitted;
@@ -34,6 +35,9 @@ use crate::sim::{Memo, Simulation};
 use crate::spec::{Method, Name, Settings, Value};
 
 const MAX_FILE_MIB: u64 = 1;
+
+/// The most comparisons that may lie one within another.
+const MAX_NESTING: usize = 8;
 
 /// A model, its parameters and their sweep, as a model file describes them.
 ///
@@ -79,7 +83,13 @@ impl Study {
     /// # Errors
     /// If there is no such file or name, or the file is not a valid model file.
     pub fn open(file: impl AsRef<Path>) -> Result<Self> {
-        let (path, typed) = (file.as_ref(), file.as_ref().to_string_lossy());
+        Self::open_within(file.as_ref(), Path::new(""), &[])
+    }
+
+    /// The same for a path from `folder`. `including` has the comparisons that are being read around it.
+    fn open_within(file: &Path, folder: &Path, including: &[PathBuf]) -> Result<Self> {
+        let typed = file.to_string_lossy();
+        let path = &folder.join(file);
         let is_built_in = !path.exists() || path.is_dir();
         if let Some(model) = models::find(&typed).ok().filter(|_| is_built_in) {
             return Ok(Self::of(model));
@@ -87,18 +97,37 @@ impl Study {
         if let Some(bundled) = bundled::find(&typed).filter(|_| is_built_in) {
             return bundled.study();
         }
-        if !path.exists() && path.extension().is_none() && path.components().count() == 1 {
+        if !path.exists() && file.extension().is_none() && file.components().count() == 1 {
             let known = CATALOG
                 .iter()
                 .map(|model| model.name)
                 .chain(bundled::all().into_iter().map(|file| file.name));
             return Err(names::unknown("model or file", &typed, &known.collect::<Vec<_>>()));
         }
-        let folder = path.parent().unwrap_or(Path::new(""));
+        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if including.contains(&identity) {
+            return Err(Error::new(format!("{typed} includes itself")));
+        }
+        if including.len() >= MAX_NESTING {
+            return Err(Error::too_large(format!(
+                "comparisons are nested deeper than the limit of {MAX_NESTING}"
+            )));
+        }
         let (text, is_encoding_guessed) = text::read_guessing(path, MAX_FILE_MIB)?;
-        let mut study = file::read(&typed, &text, folder)?;
+        let own_folder = path.parent().unwrap_or(Path::new(""));
+        let including = [including, &[identity]].concat();
+        let mut study = file::read_within(&path.to_string_lossy(), &text, own_folder, &including)?;
         study.grid.files.push(path.into());
         Ok(Self { is_encoding_guessed, ..study })
+    }
+
+    /// Its model and its `[parameters]` alone.
+    fn without_exhibits(self) -> Self {
+        let mut bare = Self::of(Model::clone(&self.model));
+        if let Some(filed) = &self.filed {
+            bare.grid = filed.unswept.clone();
+        }
+        bare
     }
 
     /// Its path, or the name of its bundled file or its model.

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::declaration::{Clock, Declaration, LARGEST_WHOLE, State, Written};
+use super::declaration::{Clock, Declaration, State, Written};
 use super::units;
 use crate::error::Result;
 use crate::formula::Evaluator;
 use crate::math::chain::Delay;
 use crate::math::digits::rounded;
 use crate::math::residence::Stay;
+use crate::models::declared::LARGEST_WHOLE;
 use crate::models::residence::{IMPLIED_TOLERANCE, MAX_CV};
 use crate::spec::Reader;
 
@@ -96,8 +97,8 @@ impl Constants {
         let most_indices = declaration.transitions.iter().map(|own| own.indices.len()).max();
         let slots = vec![0.0; declaration.first_index_slot() + most_indices.unwrap_or(0)];
         let mut constants = Self { slots, evaluator: Evaluator::default() };
-        for (slot, parameter) in declaration.parameters.iter().enumerate() {
-            constants.slots[slot] = reader.number(parameter.name)?;
+        for (slot, own) in declaration.parameters.iter().enumerate() {
+            constants.slots[slot] = reader.number(own.parameter.name)?;
         }
         for (slot, definition) in declaration.definitions().filter(|(_, own)| !own.uses_state) {
             constants.slots[slot] = constants.value(&definition.formula)?;

@@ -41,7 +41,7 @@ pub(super) fn model() -> Model {
         title: "Pointer forwarding under VLR failures",
         source: "Biaz and Vaidya, Tolerating Location Register Failures in Mobile Environments",
         erratum: "the paper's equation (3) forgets that a chain stays faulty when the user moves",
-        methods: &[Method::Published, Method::Exact, Method::Simulation],
+        methods: vec![Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
         assumptions: ASSUMPTIONS,
         principal: &["cmr", "chain_limit", "pointer_cost", "call_rate", "failure_rate"],

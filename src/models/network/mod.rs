@@ -38,7 +38,7 @@ pub(super) fn model() -> Model {
         title: "Nine location schemes on one network",
         source: "the HOPPER paper, §3 and §4, with the protocols of Hwang et al. and of Biaz and \
              Vaidya",
-        methods: &[Method::Simulation],
+        methods: vec![Method::Simulation],
         swept_by_default: Some("scheme"),
         has_hours: true,
         has_set_size: true,

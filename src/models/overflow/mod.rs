@@ -48,7 +48,7 @@ pub(super) fn model() -> Model {
              Requirement for Mobility Database in Wireless ATM",
         erratum: "Lin leaves out the evictions that newcomers cause, and holds the population still \
               during a visit",
-        methods: &[Method::Published, Method::Exact, Method::Approximate, Method::Simulation],
+        methods: vec![Method::Published, Method::Exact, Method::Approximate, Method::Simulation],
         has_hours: true,
         drawn_by_hour: &["peak_users", "capacity", "p_displaced"],
         samples_rare_events: true,

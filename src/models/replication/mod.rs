@@ -41,7 +41,7 @@ pub(super) fn model() -> Model {
         name: "replication",
         title: "HOPPER's thresholds for one user and one calling zone",
         source: "the HOPPER paper (Hierarchical Online Parametric Profile Replication), §3.4",
-        methods: &[Method::Published, Method::Exact, Method::Simulation],
+        methods: vec![Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
         assumptions: ASSUMPTIONS,
         principal: &[

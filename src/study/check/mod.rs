@@ -16,7 +16,6 @@ use super::run::lanes;
 use super::{Row, Study};
 use crate::error::Result;
 use crate::error::distinct;
-use crate::models::custom;
 use crate::progress::Stage;
 use crate::sim::{Memo, SMALL_CHANCE, Simulation};
 use crate::spec::{Method, Metric, Scale};
@@ -110,14 +109,14 @@ impl Study {
                     Err(fault) if fault.is_placed() || self.model.methods == [method] => {
                         return Err(fault);
                     }
-                    Err(why) if method == Method::Exact && self.model.name == custom::NAME => {
+                    Err(why) if method == Method::Exact && self.model.is_declared => {
                         warnings.push(format!("{method} does not apply: {}", why.message()));
                     }
                     Err(_) => {}
                 }
             }
             // A built-in model only says which metrics a method lacks, and the findings show that.
-            if self.model.name != custom::NAME {
+            if !self.model.is_declared {
                 warnings.clear();
             }
             Ok((rows, warnings))

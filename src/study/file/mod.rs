@@ -7,18 +7,19 @@ pub(super) mod plot;
 pub(super) mod sweep;
 pub(super) mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::check::expect::ExpectLine;
-use super::{PlotTable, Query, Study, Table};
+use super::grid::Grid;
+use super::{PlotTable, Query, Study, Table, comparison};
 use crate::error::{Error, Result};
 use crate::input::{Fields, Node, Shape, names};
-use crate::models::{self, CATALOG, Model, custom};
+use crate::models::{self, CATALOG, Model, custom, declared};
 use crate::sim::Simulation;
 use crate::spec::{Method, Name, Parameter, Quantity};
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "title",
     "model",
     "methods",
@@ -26,6 +27,7 @@ const KEYS: [&str; 12] = [
     "expect",
     "parameters",
     "formulas",
+    "labels",
     "sweep",
     "simulation",
     "plot",
@@ -37,17 +39,30 @@ const KEYS: [&str; 12] = [
 #[derive(Debug)]
 pub(super) struct Filed {
     pub study: Study,
+    /// Its parameters before any of them were swept.
+    pub unswept: Grid,
     text: String,
     document: Node,
 }
 
 /// Reads a model file that errors call `name`, and whose paths are relative to `folder`.
 pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
+    read_within(name, text, folder, &[])
+}
+
+/// The same for a file that lies within the comparisons in `including`.
+pub(super) fn read_within(
+    name: &str,
+    text: &str,
+    folder: &Path,
+    including: &[PathBuf],
+) -> Result<Study> {
     let document = Node::parse(name, text)?;
     let fields = document
-        .fields(&[&KEYS[..], &custom::KEYS].concat())
+        .fields(&[&KEYS[..], &custom::KEYS, &[comparison::KEY]].concat())
         .map_err(|error| explain_stray_key(&document, error))?;
-    let mut model = declared(name, &fields, folder)?;
+    let mut model = model_of(name, &fields, folder, including)?;
+    read_labels(&mut model, fields.get("labels"))?;
     let metrics = fields.read_each("metrics", |name| Ok(model.metric(name)?.name))?;
     let expect = |node: &Node| node.read(|text| ExpectLine::parse(&mut model, text));
     let expectations = fields.items("expect").iter().map(expect).collect::<Result<_>>()?;
@@ -66,13 +81,14 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
     };
     study.methods = fields.read_each("methods", str::parse::<Method>)?;
     let mut fixed = Vec::new();
-    // In a custom model a table is the long form of a parameter, and not a part of a dotted name.
-    let is_custom = study.model.name == custom::NAME;
-    for (typed, key, entry) in leaves(fields.get("parameters"), |_| is_custom)? {
+    // In a declared model a table is the long form of a parameter, and not a part of a dotted name.
+    let is_declared = study.model.is_declared;
+    for (typed, key, entry) in leaves(fields.get("parameters"), |_| is_declared)? {
         let (parameter, name) = named_once(&study, &typed, key, &mut fixed)?;
-        let value = if is_custom { custom::value_of(entry)? } else { entry };
+        let value = if is_declared { declared::value_of(entry)? } else { entry };
         study.grid.set(name.clone(), parameter.read(&name, value, folder)?, value);
     }
+    let unswept = study.grid.clone();
     let mut swept = Vec::new();
     for (typed, key, values) in leaves(fields.get("sweep"), sweep::is_range)? {
         let (parameter, name) = named_once(&study, &typed, key, &mut swept)?;
@@ -99,27 +115,57 @@ pub(super) fn read(name: &str, text: &str, folder: &Path) -> Result<Study> {
         .iter()
         .map(|table| Table::read(&study, table))
         .collect::<Result<_>>()?;
-    let filed = Filed { study: study.clone(), text: text.into(), document };
+    let filed = Filed { study: study.clone(), unswept, text: text.into(), document };
     Ok(Study { filed: Some(Arc::new(filed)), ..study })
 }
 
 /// The model that a file names, or that it declares itself, with its formulas.
-fn declared(name: &str, fields: &Fields<'_>, folder: &Path) -> Result<Model> {
-    let known: Vec<&str> = CATALOG.iter().map(|model| model.name).chain([custom::NAME]).collect();
+fn model_of(
+    name: &str,
+    fields: &Fields<'_>,
+    folder: &Path,
+    including: &[PathBuf],
+) -> Result<Model> {
+    let known: Vec<&str> =
+        CATALOG.iter().map(|model| model.name).chain([custom::NAME, comparison::NAME]).collect();
     let named = fields
         .read("model", |typed| names::pick("model", typed, known.iter().copied(), |name| name))?;
-    let stray = custom::KEYS.into_iter().find_map(|key| Some((key, fields.get(key)?)));
-    match (named, stray) {
-        (None, _) => Err(Error::new(format!("{name} does not say which `model` it is for"))
-            .help(format!("start it with model = \"…\", one of {}", names::listed(known)))),
-        (Some(custom::NAME), _) => custom::declare(fields, folder),
-        (_, Some((key, node))) => Err(node.error(format!("only model = \"custom\" has `{key}`"))),
-        (Some(built_in), _) => {
+    let Some(named) = named else {
+        return Err(Error::new(format!("{name} does not say which `model` it is for"))
+            .help(format!("start it with model = \"…\", one of {}", names::listed(known))));
+    };
+    let own_keys = custom::KEYS
+        .map(|key| (key, custom::NAME))
+        .into_iter()
+        .chain([(comparison::KEY, comparison::NAME)]);
+    for (key, owner) in own_keys.filter(|(_, owner)| *owner != named) {
+        if let Some(node) = fields.get(key) {
+            return Err(node.error(format!("only model = \"{owner}\" has `{key}`")));
+        }
+    }
+    match named {
+        custom::NAME => custom::declare(fields, folder),
+        comparison::NAME => comparison::declare(fields, folder, including),
+        built_in => {
             let mut model = models::find(built_in)?;
             model.define_all(fields.get("formulas"))?;
             Ok(model)
         }
     }
+}
+
+/// Reads `[labels]`, whose keys are parameters and metrics.
+fn read_labels(model: &mut Model, table: Option<&Node>) -> Result<()> {
+    for (typed, key, label) in leaves(table, |_| false)? {
+        let metrics = model.named_metrics().map(|metric| metric.name);
+        let known = metrics.chain(model.parameters.iter().map(|parameter| parameter.name));
+        let name = names::pick("parameter or metric", &typed, known, |name| name).map(Name::from);
+        let dotted =
+            |why| Parameter::find(&model.parameters, &typed).map(|(_, name)| name).or(Err(why));
+        let name = name.or_else(dotted).map_err(|error| error.at(key.place()))?;
+        model.labels.push((name.into(), label.text()?.into()));
+    }
+    Ok(())
 }
 
 /// A parameter above the `[parameters]` line is the likeliest unknown key.
@@ -137,7 +183,7 @@ fn explain_stray_key(document: &Node, error: Error) -> Error {
 
 /// The values in a table and the tables within it, each with its dotted name and its last key, in
 /// the order of the file. A table for which `is_value` holds is not entered.
-fn leaves(
+pub(super) fn leaves(
     table: Option<&Node>,
     is_value: impl Fn(&Node) -> bool,
 ) -> Result<Vec<(String, &Node, &Node)>> {

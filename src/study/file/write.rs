@@ -8,7 +8,7 @@ use crate::input::{Node, Shape, names};
 use crate::models::custom;
 use crate::sim::Simulation;
 use crate::spec::{Attachment, Dimension, Quantity, Value};
-use crate::study::{PlotTable, Query, Study};
+use crate::study::{PlotTable, Query, Study, comparison};
 
 impl Study {
     /// The file's own text, comments and all, unless a caller has changed what it says.
@@ -28,17 +28,14 @@ impl Study {
             .iter()
             .map(|(_, value)| value)
             .chain(self.sweeps().flat_map(|(_, values)| values));
-        let files = values.filter_map(|value| match value {
-            Value::File(file) => Some(file),
-            _ => None,
-        });
+        let files = values.filter_map(Value::file);
         names::unique(files.chain(&self.model.files))
     }
 
     /// Its `expect` lines are left out, since those were written for the file's own parameters.
     fn as_table(&self) -> Table {
         // A custom model declares a parameter by giving it a value, and 0 would not show its unit.
-        let declared = self.sweeps().filter(|_| self.model.name == custom::NAME);
+        let declared = self.sweeps().filter(|_| self.model.is_declared);
         let declared = declared.filter_map(|(name, values)| {
             Some((
                 name,
@@ -87,6 +84,7 @@ impl Study {
             ]
             .into_iter()
             .chain(custom::KEYS.map(kept))
+            .chain([comparison::KEY, "labels"].map(kept))
             .chain([
                 (
                     "formulas",
@@ -110,7 +108,7 @@ impl Study {
         let filed =
             self.filed.as_ref().and_then(|filed| filed.document.get("parameters")?.get(name));
         match filed.map(copied) {
-            Some(Toml::Table(mut long_form)) if self.model.name == custom::NAME => {
+            Some(Toml::Table(mut long_form)) if self.model.is_declared => {
                 long_form.retain(|key, _| !names::same(key, "value"));
                 long_form.insert("value".into(), typed(value));
                 long_form.into()

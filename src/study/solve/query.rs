@@ -103,6 +103,11 @@ impl Query {
         self.unknowns().any(|name| name == parameter)
     }
 
+    /// The same question, to be answered by this method, or else by the best one.
+    pub fn by(&self, method: Option<Method>) -> Self {
+        Self { method, ..self.clone() }
+    }
+
     pub fn is_joint(&self) -> bool {
         self.inner.is_some()
     }

@@ -9,7 +9,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(super) use clocks::Clock;
-pub(crate) use parameters::value_of;
 use scope::{Names, Visibility};
 pub(super) use transitions::{Transition, Trigger};
 
@@ -18,7 +17,8 @@ use crate::error::Result;
 use crate::formula::{self, Expression};
 use crate::input::{Fields, Node, Shape};
 use crate::models::Model;
-use crate::spec::{Method, Metric, Parameter, Scale, interned};
+use crate::models::declared::{self, Declared};
+use crate::spec::{Method, Metric, Scale, interned};
 
 pub(crate) const NAME: &str = "custom";
 const TITLE: &str = "A Markov chain or a closed form of your own";
@@ -44,8 +44,6 @@ const CHAIN_WITH_CLOCKS: &[&str] = &[
 /// The most parameters, definitions, states, clocks, transitions, and metrics, of each.
 const MAX_ITEMS: usize = 1000;
 
-pub(super) const LARGEST_WHOLE: f64 = 1e9;
-
 /// A formula, and where it stands in the file.
 pub(super) struct Written {
     pub expression: Expression,
@@ -66,9 +64,7 @@ pub(super) struct State {
 /// A formula's slots are the parameters, then the states, then the definitions, and last the indices of
 /// a family of transitions.
 pub(super) struct Declaration {
-    pub parameters: Vec<Parameter>,
-    /// For each parameter, whether the file gives it a range.
-    pub has_range: Vec<bool>,
+    pub parameters: Vec<Declared>,
     pub states: Vec<State>,
     pub definitions: Vec<Definition>,
     pub clocks: Vec<Clock>,
@@ -106,8 +102,12 @@ pub(crate) fn declare(fields: &Fields<'_>, folder: &Path) -> Result<Model> {
     })?;
 
     // Which parameters are whole is known only after the transitions, but metrics must avoid their names.
-    let mut model =
-        Model { name: NAME, title: TITLE, ..Model::new(&parameters::named(given)?, &[]) };
+    let mut model = Model {
+        name: NAME,
+        title: TITLE,
+        is_declared: true,
+        ..Model::new(&declared::named(given)?, &[])
+    };
     for ((key, formula), definition) in definition_entries.iter().zip(&definitions) {
         let text = Some(formula.text()?).filter(|_| !definition.uses_state);
         key.read(|name| model.add_definition(name, text))?;
@@ -126,8 +126,11 @@ pub(crate) fn declare(fields: &Fields<'_>, folder: &Path) -> Result<Model> {
     })?;
 
     let mut declaration = Declaration {
-        parameters: model.parameters.clone(),
-        has_range: Vec::new(),
+        parameters: model
+            .parameters
+            .iter()
+            .map(|&parameter| Declared { parameter, has_range: false })
+            .collect(),
         states,
         definitions,
         clocks,
@@ -136,20 +139,19 @@ pub(crate) fn declare(fields: &Fields<'_>, folder: &Path) -> Result<Model> {
         metrics: model.metrics.iter().map(|metric| metric.name).collect(),
     };
     model.define_all(fields.get("formulas"))?;
-    (declaration.parameters, declaration.has_range) =
-        parameters::declare(given, &declaration, &model.formulas)?.into_iter().unzip();
+    declaration.parameters = parameters::declare(given, &declaration, &model.formulas)?;
     Ok(complete(model, declaration))
 }
 
 /// The model with all that follows from its declaration.
 fn complete(mut model: Model, declaration: Declaration) -> Model {
-    model.parameters.clone_from(&declaration.parameters);
+    model.parameters = declaration.parameters.iter().map(|own| own.parameter).collect();
     model.files = declaration.clocks.iter().filter_map(Clock::file).collect();
     if declaration.transitions.is_empty() {
-        model.methods = &[Method::Exact];
+        model.methods = vec![Method::Exact];
         model.assumptions = CLOSED_FORM;
     } else {
-        model.methods = &[Method::Exact, Method::Simulation];
+        model.methods = vec![Method::Exact, Method::Simulation];
         model.assumptions =
             if declaration.clocks.is_empty() { MARKOV_CHAIN } else { CHAIN_WITH_CLOCKS };
     }

@@ -1,0 +1,117 @@
+//! Reading a comparison's `[parameters]` and `[schemes]` into a model.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::case::Comparison;
+use super::scheme::Scheme;
+use crate::error::Result;
+use crate::formula;
+use crate::input::{Fields, Node};
+use crate::models::Model;
+use crate::models::declared::{self, Declared};
+use crate::spec::{Method, Parameter};
+
+pub(in crate::study) const NAME: &str = "comparison";
+const TITLE: &str = "Schemes side by side";
+
+/// The key of a model file that only this model has.
+pub(in crate::study) const KEY: &str = "schemes";
+
+const ASSUMPTIONS: &[&str] = &[
+    "Each scheme is the model in its own file, with that model's assumptions.",
+    "Their costs can be compared only if they are counted in the same units.",
+    "Each scheme is simulated independently of the others.",
+];
+
+const MAX_SCHEMES: usize = 20;
+const MAX_METRICS: usize = 2000;
+
+pub(super) struct Declaration {
+    pub parameters: Vec<Declared>,
+    pub schemes: Vec<Scheme>,
+}
+
+/// It is never changed once it is read, so a panic cannot leave it half changed.
+impl std::panic::RefUnwindSafe for Declaration {}
+
+/// The model that a file declares. `including` has the files that are being read around this one.
+pub(in crate::study) fn declare(
+    fields: &Fields<'_>,
+    folder: &Path,
+    including: &[PathBuf],
+) -> Result<Model> {
+    let given = fields.get("parameters").map_or(Ok(&[][..]), Node::entries)?;
+    given.iter().try_for_each(|(key, _)| key.read(formula::check_name))?;
+    let parameters = declared::named(given)?;
+    let mut model = Model {
+        name: NAME,
+        title: TITLE,
+        assumptions: ASSUMPTIONS,
+        is_declared: true,
+        ..Model::new(&parameters, &[])
+    };
+    let schemes = read_schemes(fields.require(KEY)?, &mut model, folder, including)?;
+    model.define_all(fields.get("formulas"))?;
+    let mut parameters = Vec::new();
+    for (slot, (key, entry)) in given.iter().enumerate() {
+        let name = key.text()?;
+        if !schemes.iter().any(|scheme| scheme.uses(slot)) && !model.formulas.uses(name) {
+            return Err(key.error(format!("the parameter `{name}` reaches no scheme")).help(
+                "a scheme gets it if it has a parameter of that name, or if its `set` uses it",
+            ));
+        }
+        let receivers: Vec<Parameter> =
+            schemes.iter().filter_map(|scheme| scheme.receiver(slot)).collect();
+        parameters.push(Declared::read(key, entry, |_| receivers.iter().any(Parameter::is_whole))?);
+    }
+    model.parameters = parameters.iter().map(|own| own.parameter).collect();
+    model.methods = methods(&schemes);
+    let mut errata = schemes.iter().map(|scheme| scheme.study.model.erratum);
+    model.erratum = errata.find(|erratum| !erratum.is_empty()).unwrap_or_default();
+    let declaration = Arc::new(Declaration { parameters, schemes });
+    Ok(model.reading(move |reader| Comparison::read(&declaration, reader)))
+}
+
+/// Adds their metrics, labels and files to the model.
+fn read_schemes(
+    table: &Node,
+    model: &mut Model,
+    folder: &Path,
+    including: &[PathBuf],
+) -> Result<Vec<Scheme>> {
+    let entries = table.entries()?;
+    if !(1..=MAX_SCHEMES).contains(&entries.len()) {
+        return Err(table.error(format!("a comparison has from 1 to {MAX_SCHEMES} schemes")));
+    }
+    let mut schemes = Vec::new();
+    for (key, table) in entries {
+        let scheme = Scheme::read(key, table, &model.parameters, folder, including)?;
+        scheme.add_to(model);
+        if model.metrics.len() > MAX_METRICS {
+            return Err(
+                key.error(format!("the schemes have more than the limit of {MAX_METRICS} metrics"))
+            );
+        }
+        schemes.push(scheme);
+    }
+    Ok(schemes)
+}
+
+/// Those of the schemes that are not held to one. If all are held, it is the least trusted of theirs.
+fn methods(schemes: &[Scheme]) -> Vec<Method> {
+    let mut free = schemes.iter().filter(|scheme| scheme.held.is_none()).peekable();
+    let is_held = |method: &Method| schemes.iter().any(|scheme| scheme.held == Some(*method));
+    if is_held(&Method::Simulation) {
+        return vec![Method::Simulation];
+    }
+    if free.peek().is_none() {
+        return Method::BEST_FIRST.into_iter().rfind(is_held).into_iter().collect();
+    }
+    let offered: Vec<Method> =
+        free.clone().flat_map(|scheme| scheme.study.model.methods.clone()).collect();
+    if free.any(|scheme| scheme.study.model.methods == [Method::Simulation]) {
+        return vec![Method::Simulation];
+    }
+    Method::ALL.iter().copied().filter(|method| offered.contains(method)).collect()
+}

@@ -1,0 +1,7 @@
+//! `model = "comparison"`: other models side by side, as one model whose metrics are theirs.
+
+mod case;
+mod declaration;
+mod scheme;
+
+pub(super) use declaration::{KEY, NAME, declare};
