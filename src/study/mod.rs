@@ -135,9 +135,9 @@ impl Study {
         &self.name
     }
 
-    /// The file's `title`.
+    /// The file's `title`, with the file's values in its placeholders.
     pub fn title(&self) -> Option<&str> {
-        self.title.as_deref()
+        self.filed.as_ref()?.title.as_deref()
     }
 
     /// Its model, with any formulas.

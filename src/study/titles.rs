@@ -1,26 +1,18 @@
-//! Keeping a file's titles and captions true once a caller has changed its parameters.
+//! A file's titles and captions once a caller has changed its parameters.
+//!
+//! Its words are never rewritten. A placeholder such as `{users}` takes the value in effect, and a line
+//! under the title states what was overridden.
 
 use super::grid::Grid;
 use super::{PlotTable, Query, Study};
 use crate::input::names::unique;
-use crate::spec::{Name, Quantity, Settings, Value};
+use crate::spec::{Name, Settings, Value};
 
 /// More values than this are told by their ends.
 const MOST_LISTED: usize = 3;
 
-/// A number after one of these words is no parameter's value.
-const NUMBERED: [&str; 5] = ["figure", "table", "scheme", "equation", "section"];
-
-/// A parameter whose values are no longer the file's.
-struct Change {
-    /// Its name, and its symbol if it has one.
-    labels: Vec<String>,
-    /// Its one value in the file, if it had one.
-    was: Option<Value>,
-    now: String,
-    /// How a title that does not mention it is to tell of it, if at all.
-    addition: Option<String>,
-}
+/// A part of a name that is no longer than this may be a symbol or a subscript.
+const LONGEST_SYMBOL: usize = 1;
 
 /// A grid, with the parameters in effect at its first and last points.
 struct Ends<'a>(&'a Grid, [Settings; 2]);
@@ -55,55 +47,86 @@ pub(crate) fn told(values: &[Value]) -> String {
 }
 
 impl Study {
-    /// What differs from the file, with `solved` taken to be wherever a search puts them.
-    fn changes(&self, solved: &[Name]) -> Vec<Change> {
-        let filed = self.filed.as_ref().filter(|_| {
-            !self.is_replay()
-                && (self.grid.has_options() || !solved.is_empty() || self.new_question().is_some())
-        });
-        let Some(filed) = filed else { return Vec::new() };
-        let (before, after) = (Ends::of(&filed.study.grid), Ends::of(&self.grid));
-        let names = unique(after.1[0].iter().chain(before.1[0].iter()).map(|(name, _)| name));
-        let change = |name: &Name| {
-            let (was, now, is_solved) =
-                (before.values(name), after.values(name), solved.contains(name));
-            let symbol = self.grid.parameter(name).ok()?.0.symbol;
-            let addition = match &now[..] {
-                _ if is_solved || !self.grid.is_option(name) => None,
-                [value] => Some(format!("{} = {value}", spoken(name))),
-                _ => (was.len() < 2).then(|| format!("{} varied", spoken(name))),
-            };
-            (is_solved || was != now).then(|| Change {
-                labels: [name, symbol]
-                    .into_iter()
-                    .filter(|label| !label.is_empty())
-                    .map(String::from)
-                    .collect(),
-                was: was.first().filter(|_| was.len() == 1).cloned(),
-                now: match &now[..] {
-                    _ if is_solved => "as solved".into(),
-                    [first, last] if !self.grid.swept().contains(name) => {
-                        format!("{first} to {last}")
-                    }
-                    all => told(all),
-                },
-                addition,
-            })
+    /// The parameters that a caller has given other values than the file's.
+    fn overridden(&self) -> Vec<Name> {
+        let Some(filed) =
+            self.filed.as_ref().filter(|_| !self.is_replay() && self.grid.has_options())
+        else {
+            return Vec::new();
         };
-        let asked = self.new_question().into_iter().flat_map(|question| {
-            let targets = filed.study.questions.iter().map(|old| {
-                old.target().filter(|&old| Some(old) != question.target()).map(Value::bare)
+        let (before, after) = (Ends::of(&filed.study.grid), Ends::of(&self.grid));
+        let given = self.grid.fixed().iter().map(|(name, _)| name.clone());
+        let mut names = unique(given.chain(self.grid.swept()));
+        names.retain(|name| self.grid.is_option(name) && before.values(name) != after.values(name));
+        names
+    }
+
+    /// A parameter's value, or its values, in words. A fraction that was typed stays one.
+    fn value_in_words(&self, name: &Name, solved: &[Name]) -> Option<String> {
+        if solved.contains(name) {
+            return Some("as solved".into());
+        }
+        let typed = self.grid.origin(name).and_then(|origin| origin.text().ok());
+        let is_swept = self.grid.swept().contains(name);
+        match &Ends::of(&self.grid).values(name)[..] {
+            [] => None,
+            [one] if !is_swept => Some(
+                typed
+                    .filter(|text| text.contains('/'))
+                    .map_or_else(|| one.to_string(), String::from),
+            ),
+            [first, last] if !is_swept => Some(format!("{first} to {last}")),
+            all => Some(told(all)),
+        }
+    }
+
+    /// What a caller has changed, an item each, leaving out the parameters that `is_told`.
+    fn overrides(&self, solved: &[Name], is_told: impl Fn(&Name) -> bool) -> Vec<String> {
+        let names =
+            self.overridden().into_iter().filter(|name| !solved.contains(name) && !is_told(name));
+        let values = names
+            .filter_map(|name| Some(format!("{name} = {}", self.value_in_words(&name, solved)?)));
+        let question =
+            self.new_question().map(|question| format!("the question “{}”", question.label));
+        values.chain(question).collect()
+    }
+
+    /// The line that goes under a title, if anything was overridden.
+    pub(super) fn changes(&self, solved: &[Name]) -> Option<String> {
+        let overrides = self.overrides(solved, |_| false);
+        (!overrides.is_empty()).then(|| format!("Changed from the file: {}.", overrides.join("; ")))
+    }
+
+    /// The text with each `{parameter}` replaced by its value. Other braces are left as they are.
+    pub(super) fn filled(&self, text: &str, solved: &[Name]) -> String {
+        let mut parts = text.split('{');
+        let mut done = parts.next().unwrap_or_default().to_string();
+        for part in parts {
+            let filled = part.split_once('}').and_then(|(typed, rest)| {
+                let (_, name) =
+                    self.grid.parameter(typed).ok().filter(|(_, name)| name == typed)?;
+                Some(self.value_in_words(&name, solved)? + rest)
             });
-            let addition =
-                |index: usize| (index == 0).then(|| format!("the question “{}”", question.label));
-            targets.enumerate().map(move |(index, was)| Change {
-                labels: Vec::new(),
-                was,
-                now: String::new(),
-                addition: addition(index),
-            })
-        });
-        names.into_iter().filter_map(change).chain(asked).collect()
+            done += &filled.unwrap_or_else(|| format!("{{{part}"));
+        }
+        done
+    }
+
+    /// A title for a file that is written with the overrides in it, and so cannot state them under it.
+    pub(super) fn title_to_write(&self, title: &str) -> String {
+        let overrides = self.overrides(&[], |name| title.contains(&format!("{{{name}}}")));
+        if overrides.is_empty() {
+            title.into()
+        } else {
+            format!("{title} (but with {})", overrides.join("; "))
+        }
+    }
+
+    /// Whether a caption still holds. It may speak of anything, so any change puts it in doubt.
+    pub(super) fn keeps_captions(&self) -> bool {
+        let has_other_methods =
+            self.filed.as_ref().is_some_and(|filed| filed.study.methods != self.methods);
+        !has_other_methods && self.changes(&[]).is_none()
     }
 
     /// The question that a caller has put in the place of the file's.
@@ -114,11 +137,6 @@ impl Study {
             .find(|own| !filed.is_empty() && !filed.iter().any(|old| old.is_like(own)))
     }
 
-    /// The file's title, as far as it can be made true of the parameters in effect.
-    pub(super) fn true_title(&self, solved: &[Name]) -> Option<String> {
-        retitled(self.title.as_ref()?, &self.changes(solved))
-    }
-
     /// A warning for whatever hands the file's words on, if they may have been misread.
     pub(crate) fn doubt_of_words(&self) -> Option<String> {
         self.is_encoding_guessed.then(|| {
@@ -126,115 +144,47 @@ impl Study {
         })
     }
 
-    /// Makes a plot's words true of this study, in which `solved` are searched for. A caption may
-    /// speak of anything, so any change takes it away.
+    /// Makes a plot's words true of this study, in which `solved` are searched for.
     pub(crate) fn reword(
         &mut self,
         plot: &mut PlotTable,
         solved: &[Name],
         is_otherwise_changed: bool,
     ) {
-        let changes = self.changes(solved);
-        let own = [&plot.title, &self.title]
-            .into_iter()
-            .flatten()
-            .find_map(|title| retitled(title, &changes));
-        plot.title = own.or_else(|| Some(self.model.title.into()));
-        for title in [&mut plot.x_title, &mut plot.y_title] {
-            *title = title.take().and_then(|text| {
-                changes.iter().try_fold(text, |text, change| change.rewrite(&text))
-            });
+        plot.title = plot
+            .title
+            .take()
+            .or_else(|| self.title.clone())
+            .or_else(|| Some(self.model.title.into()));
+        plot.changes = self.changes(solved);
+        let texts = [&mut plot.title, &mut plot.x_title, &mut plot.y_title, &mut plot.caption];
+        for text in texts.into_iter().flatten() {
+            *text = self.filled(text, solved);
         }
         for name in solved {
             if self.grid.is_option(name) && self.grid.fixed().get(name).is_some() {
                 self.warn(format!("`{name}` is solved for, so the value that was set is not used"));
             }
         }
-        let has_other_methods =
-            self.filed.as_ref().is_some_and(|filed| filed.study.methods != self.methods);
-        let is_changed =
-            || is_otherwise_changed || has_other_methods || !self.changes(&[]).is_empty();
-        if plot.caption.take_if(|_| is_changed()).is_some() {
+        if plot.caption.take_if(|_| is_otherwise_changed || !self.keeps_captions()).is_some() {
             self.warn("the file's caption is left out, since it was written for other parameters or methods");
         }
     }
 }
 
-/// A name as words.
+/// A name as words. One like `C_T` is a symbol with a subscript, and is kept.
 pub(crate) fn spoken(name: &str) -> String {
-    name.trim_start_matches("classes.").replace(['_', '.'], " ")
+    let parts = name.trim_start_matches("classes.").split('.');
+    let words =
+        parts.map(|part| if is_symbol(part) { part.into() } else { part.replace('_', " ") });
+    words.collect::<Vec<String>>().join(" ")
 }
 
-/// The title with each `N = 100` brought up to date and the other changes added; or nothing, if it
-/// tells of an old value in some other way.
-fn retitled(title: &str, changes: &[Change]) -> Option<String> {
-    let (mut title, mut additions) = (title.to_string(), Vec::new());
-    for change in changes {
-        let rewritten = change.rewrite(&title)?;
-        additions.extend(change.addition.as_deref().filter(|_| rewritten == title));
-        title = rewritten;
-    }
-    Some(if additions.is_empty() {
-        title
-    } else {
-        format!("{title}, but with {}", additions.join(" and "))
+/// Whether it is one letter with one subscript, and either the letter is a capital or the subscript is short.
+fn is_symbol(name: &str) -> bool {
+    let is_short = |part: &str| part.chars().count() <= LONGEST_SYMBOL;
+    name.split_once('_').is_some_and(|(letter, subscript)| {
+        let is_capital = letter.starts_with(char::is_uppercase);
+        is_short(letter) && !subscript.contains('_') && (is_capital || is_short(subscript))
     })
-}
-
-fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || "_/.%".contains(c)
-}
-
-impl Change {
-    fn rewrite(&self, text: &str) -> Option<String> {
-        let (mut done, mut others, mut rest) = (String::new(), String::new(), text);
-        while let Some((before, after)) = rest.split_once('=') {
-            let is_own = |label: &String| {
-                before
-                    .trim_end()
-                    .strip_suffix(label)
-                    .is_some_and(|start| !start.ends_with(is_in_word))
-            };
-            let typed = after
-                .split_whitespace()
-                .next()
-                .unwrap_or_default()
-                .trim_end_matches([',', ';', ':', '.', ')']);
-            let (blank, beyond) = after.split_once(typed)?;
-            let is_own = self.labels.iter().any(is_own);
-            if is_own && (self.now.is_empty() || !self.was_typed_as(typed)) {
-                return None;
-            }
-            done += &format!("{before}={blank}{}", if is_own { &self.now } else { typed });
-            (others, rest) = (others + before + " ", beyond);
-        }
-        (!self.is_mentioned(&(others + rest))).then(|| done + rest)
-    }
-
-    fn was_typed_as(&self, typed: &str) -> bool {
-        self.was.as_ref().is_some_and(|was| {
-            was.text() == Some(typed)
-                || Quantity::parse(&typed.replace(',', ""))
-                    .is_ok_and(|own| Some(own) == was.quantity())
-        })
-    }
-
-    /// Whether the old value stands in the text, as in "100 users" or "under second chance".
-    fn is_mentioned(&self, text: &str) -> bool {
-        let text = text.to_lowercase().replace('-', " ");
-        let words: Vec<&str> = text
-            .split(|c| !is_in_word(c) && c != ',')
-            .map(|word| word.trim_matches([',', '.']))
-            .filter(|word| !word.is_empty())
-            .collect();
-        match self.was.as_ref().and_then(Value::text) {
-            Some(word) => {
-                format!(" {} ", words.join(" ")).contains(&format!(" {} ", word.replace('-', " ")))
-            }
-            None => words.iter().enumerate().any(|(at, word)| {
-                self.was_typed_as(word)
-                    && !words[..at].last().is_some_and(|before| NUMBERED.contains(before))
-            }),
-        }
-    }
 }

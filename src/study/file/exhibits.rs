@@ -105,7 +105,10 @@ impl Study {
         self.tables
             .iter()
             .filter(|table| table.data(self).is_ok_and(|own| own == data))
-            .cloned()
+            .map(|table| Table {
+                caption: table.caption.as_deref().map(|text| self.filled(text, &[])),
+                ..table.clone()
+            })
             .collect()
     }
 

@@ -39,6 +39,8 @@ const KEYS: [&str; 13] = [
 #[derive(Debug)]
 pub(super) struct Filed {
     pub study: Study,
+    /// Its title, with its placeholders filled.
+    pub title: Option<String>,
     /// Its parameters before any of them were swept.
     pub unswept: Grid,
     text: String,
@@ -115,7 +117,8 @@ pub(super) fn read_within(
         .iter()
         .map(|table| Table::read(&study, table))
         .collect::<Result<_>>()?;
-    let filed = Filed { study: study.clone(), unswept, text: text.into(), document };
+    let title = study.title.as_deref().map(|title| study.filled(title, &[]));
+    let filed = Filed { study: study.clone(), title, unswept, text: text.into(), document };
     Ok(Study { filed: Some(Arc::new(filed)), ..study })
 }
 

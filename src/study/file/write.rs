@@ -61,15 +61,15 @@ impl Study {
         let kept = |key: &'static str| {
             (key, self.filed.as_ref().and_then(|filed| filed.document.get(key)).map(copied))
         };
-        let mut study = self.clone();
-        let mut plot = |plot: &PlotTable| {
-            let mut plot = plot.clone();
-            study.reword(&mut plot, &[], false);
-            plot.as_table()
+        let title =
+            |title: &Option<String>| title.as_deref().map(|title| self.title_to_write(title));
+        let plot = |plot: &PlotTable| {
+            let caption = plot.caption.clone().filter(|_| self.keeps_captions());
+            PlotTable { title: title(&plot.title), caption, ..plot.clone() }.as_table()
         };
         table(
             [
-                ("title", self.true_title(&[]).map(Toml::from)),
+                ("title", title(&self.title).map(Toml::from)),
                 ("model", Some(self.model.name.into())),
                 ("methods", list(self.methods.iter().map(|method| method.name()))),
                 ("metrics", list(self.metrics.iter().copied())),
@@ -97,7 +97,7 @@ impl Study {
                 ("sweep", filled(self.sweeps().map(sweep).collect())),
                 ("simulation", filled(self.simulation_table())),
                 ("solve", list(self.questions.iter().map(Query::as_table))),
-                ("plot", list(self.plots.iter().map(&mut plot))),
+                ("plot", list(self.plots.iter().map(plot))),
                 ("table", kept("table").1.filter(|_| !self.tables.is_empty())),
             ]),
         )

@@ -18,6 +18,7 @@ const MATERIAL: f64 = 0.01;
 pub struct Results {
     pub(crate) model: Arc<Model>,
     pub(crate) title: Option<String>,
+    pub(crate) changes: Option<String>,
     /// The parameters that tell the points apart.
     pub(crate) keys: Vec<Name>,
     /// Those that are swept by their logarithm.
@@ -93,7 +94,8 @@ impl Results {
             absent.map(|metric| format!("none of the methods used gives `{}` here", metric.name));
         Self {
             model: study.model.clone(),
-            title: study.true_title(&unknowns),
+            title: study.title.as_deref().map(|title| study.filled(title, &unknowns)),
+            changes: study.changes(&unknowns),
             keys: study.grid.swept(),
             log_keys: study
                 .grid
@@ -117,6 +119,11 @@ impl Results {
     /// Its own title, or else its model's.
     pub(crate) fn shown_title(&self) -> &str {
         self.title.as_deref().unwrap_or(self.model.title)
+    }
+
+    /// The line under the title that states what a caller overrode.
+    pub(crate) fn changes(&self) -> Option<&str> {
+        self.changes.as_deref()
     }
 
     /// How many points have rows, unless they are split by hour.
