@@ -10,6 +10,9 @@ pub(crate) const ROUNDING: f64 = 1e-9;
 /// Shares that were typed as decimals sum to within this of what was meant.
 pub(crate) const SUM_ROUNDING: f64 = 1e-14;
 
+/// A probability that is this near 1 falls short of it only by rounding.
+const CERTAINTY_TOLERANCE: f64 = 1e-13;
+
 /// The nearest number with this many significant digits.
 pub(crate) fn round_to(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
@@ -27,7 +30,10 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
 }
 
 /// A result for reading: six digits, or enough more that a probability near 1 does not read as 1.
+/// One that is short of 1 only by rounding does.
 pub(crate) fn readable(value: f64) -> String {
-    let nines = -(1.0 - value).log10().floor();
-    rounded(value, if value < 1.0 && nines > 4.0 { (nines as usize + 2).min(16) } else { 6 })
+    let shortfall = 1.0 - value;
+    let nines = -shortfall.log10().floor();
+    let is_near_one = shortfall > CERTAINTY_TOLERANCE && nines > 4.0;
+    rounded(value, if is_near_one { nines as usize + 2 } else { 6 })
 }

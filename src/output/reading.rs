@@ -105,7 +105,7 @@ pub(super) fn side_by_side(results: &Results, page: &mut Page) {
 fn many_points(results: &Results, page: &mut Page) {
     let shared: Vec<String> =
         results.shared().map(|(name, value)| format!("{name}={value}")).collect();
-    page.lines([format!("With {}.", shared.join(", "))]);
+    page.lines((!shared.is_empty()).then(|| format!("With {}.", shared.join(", "))));
 
     let is_shown =
         |name: &&str| results.highlighted.is_empty() || results.highlighted.contains(name);
