@@ -12,7 +12,7 @@ use crate::study::check::{Approximation, Check, CheckedFile, Expectation, Findin
 /// For a reader, a sweep of more points than this shows only each metric's worst.
 const MAX_POINTS_SHOWN: usize = 12;
 
-const NOTHING: &str = "nothing to compare";
+pub(super) const NOTHING: &str = "nothing to compare";
 
 impl Check {
     /// The findings as the command prints them.
@@ -118,9 +118,18 @@ fn as_page(reports: &[CheckedFile]) -> Page {
 }
 
 /// "×1.07, within ×1.5".
-fn error(Approximation { ratio, factor, verdict }: Approximation) -> String {
+pub(super) fn error(Approximation { ratio, factor, verdict }: Approximation) -> String {
     let ratio = ratio.map(|ratio| format!("×{}, ", rounded(ratio, 3))).unwrap_or_default();
     format!("{ratio}{} ×{factor}", if verdict.fails(false) { "outside" } else { "within" })
+}
+
+/// The swept parameters of a finding: "cmr=0.1 chain_limit=4".
+pub(super) fn point(report: &CheckedFile, finding: &Finding) -> String {
+    let settings = report
+        .keys
+        .iter()
+        .filter_map(|key| Some(format!("{key}={}", finding.parameters.get(key)?)));
+    settings.collect::<Vec<_>>().join(" ")
 }
 
 fn as_csv(reports: &[CheckedFile]) -> String {
@@ -141,14 +150,7 @@ fn as_csv(reports: &[CheckedFile]) -> String {
     ]);
     for report in reports {
         for finding in &report.findings {
-            let point = report
-                .keys
-                .iter()
-                .filter_map(|key| Some(format!("{key}={}", finding.parameters.get(key)?)));
-            sheet
-                .text(&report.name)
-                .text(&point.collect::<Vec<_>>().join(" "))
-                .text(finding.metric);
+            sheet.text(&report.name).text(&point(report, finding)).text(finding.metric);
             sheet.number(finding.published).number(finding.exact).number(finding.approximate);
             let simulated = finding.simulated;
             sheet

@@ -1,8 +1,10 @@
-//! Turning results into text, Markdown, CSV, JSON and plots.
+//! Turning results into text, Markdown, LaTeX, CSV, JSON, JUnit XML and plots.
 
 mod check;
 mod fit;
 mod json;
+mod junit;
+mod latex;
 mod page;
 mod pivot;
 #[cfg(feature = "plot")]
@@ -30,6 +32,8 @@ crate::spec::choice! {
         Json = "json",
         /// The table and the warnings, as Markdown.
         Markdown = "markdown",
+        /// A `booktabs` table for pdflatex, with the heading, notes and warnings as comments.
+        Latex = "latex",
     }
 }
 
@@ -40,7 +44,7 @@ impl Results {
     /// # Errors
     /// If such a table is too large, or does not fit its `printed` cells.
     pub fn present(&self, format: Format) -> Result<String> {
-        let is_for_reader = matches!(format, Format::Table | Format::Markdown);
+        let is_for_reader = matches!(format, Format::Table | Format::Markdown | Format::Latex);
         if !is_for_reader || self.tables.is_empty() || !self.failures.is_empty() {
             return Ok(self.render(format));
         }
@@ -56,7 +60,7 @@ impl Results {
         match format {
             Format::Csv => spreadsheet::results(self),
             Format::Json => json::results(self),
-            Format::Table | Format::Markdown => {
+            Format::Table | Format::Markdown | Format::Latex => {
                 self.with_warnings(reading::results(self)).render(format)
             }
         }

@@ -1,9 +1,12 @@
-//! Headings, paragraphs and tables, laid out as plain text or as Markdown.
+//! Headings, paragraphs and tables, laid out as plain text, Markdown or LaTeX.
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Format;
+use super::{Format, latex};
 use crate::error::printable;
+
+/// Paragraphs are wrapped to about this many characters.
+pub(super) const LINE_WIDTH: usize = 100;
 
 #[derive(Default)]
 pub(crate) struct Page(pub(super) Vec<Block>);
@@ -61,8 +64,11 @@ impl Page {
         self.0.extend(other.0);
     }
 
-    /// Markdown for that format, and plain text for any other.
+    /// Markdown or LaTeX for those formats, and plain text for any other.
     pub fn render(&self, format: Format) -> String {
+        if format == Format::Latex {
+            return latex::render(&self.0);
+        }
         let block = |block: &Block| match (block, format) {
             (Block::Heading(text), Format::Markdown) => format!("### {}\n", escaped(text)),
             (Block::Lines(lines), Format::Markdown) => {
@@ -76,7 +82,7 @@ impl Page {
             (Block::Heading(text), _) => printable(text) + "\n",
             (Block::Lines(lines), _) => lines
                 .iter()
-                .map(|line| wrapped(&printable(line), 100).join("\n  ") + "\n")
+                .map(|line| wrapped(&printable(line), LINE_WIDTH).join("\n  ") + "\n")
                 .collect(),
             (Block::Table(rows), _) => text_table(rows),
         };
@@ -87,7 +93,7 @@ impl Page {
 }
 
 /// Breaks text at spaces into lines of about this many characters.
-fn wrapped(text: &str, width: usize) -> Vec<String> {
+pub(super) fn wrapped(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ').filter(|word| !word.is_empty()) {
         match lines.last_mut().filter(|line| line.width() + word.width() < width) {

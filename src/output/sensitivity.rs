@@ -10,6 +10,9 @@ use crate::study::{Results, Row};
 /// The characters in the longest bar.
 const BAR: f64 = 20.0;
 
+/// What a bar is drawn with.
+pub(super) const BAR_BLOCK: char = '█';
+
 pub(super) const MEANING: &str = "An elasticity of 2 says that 1% more of the parameter, with the others as they are, makes \
     the result about 2% larger in size; one of −2, smaller. Parameters with no effect are left out.";
 
@@ -62,7 +65,9 @@ pub(super) fn table(results: &Results, page: &mut Page, has_bars: bool) {
                         .map(|(_, found)| rounded(found, 3))
                         .collect()
                 };
-                let bar = "█".repeat((BAR * (elasticity / ranking[0].1).abs()).round() as usize);
+                let bar = BAR_BLOCK
+                    .to_string()
+                    .repeat((BAR * (elasticity / ranking[0].1).abs()).round() as usize);
                 let question =
                     point[0].question().filter(|_| results.solved.len() > 1).unwrap_or_default();
                 let place = [question.to_string()]
