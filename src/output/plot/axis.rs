@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::math::digits::{HUGE, ROUNDING, TINY};
 use crate::output::pivot::{index_of, key_text};
 use crate::spec::{Name, Parameter, Quantity, Scale};
-use crate::study::{AxisScale, Results, Row, keys, spoken};
+use crate::study::{AxisScale, Results, Row, keys};
 
 const MAX_WORDS: usize = 30;
 
@@ -127,7 +127,7 @@ impl Axis {
         let (unit, factor) = least.map_or((String::new(), 1.0), Quantity::unit);
         let is_whole = Parameter::find(&results.model.parameters, name)
             .is_ok_and(|(found, _)| found.is_whole());
-        let title = with_unit(labels::meaning(results, name), &unit.replace('/', "per "));
+        let title = with_unit(labels::axis_title(results, name), &unit.replace('/', "per "));
         Self { is_whole, factor, ..Self::new(title, AxisScale::Linear) }
     }
 
@@ -138,9 +138,9 @@ impl Axis {
         let is_per_second =
             are(Scale::PerTime) && results.rows.iter().all(|row| row.parameters.has_units());
         let title = match names {
-            [name] => labels::value(results, name),
+            [name] => labels::axis_title(results, name),
             _ if are(Scale::Share) => "chance or share".into(),
-            _ => shared_words(names),
+            _ => labels::shared_title(results, names),
         };
         let axis = match names {
             [name] if results.model.metrics.iter().all(|metric| metric.name != name) => {
@@ -163,17 +163,4 @@ impl Axis {
 
 fn with_unit(title: String, unit: &str) -> String {
     if unit.is_empty() { title } else { format!("{title} ({unit})") }
-}
-
-/// The last word of several values' names if they share it, as costs do, or else their names.
-fn shared_words(names: &[Name]) -> String {
-    let last = |name: &Name| name.rsplit('_').next().map(str::to_string);
-    match names
-        .first()
-        .and_then(last)
-        .filter(|word| names.iter().all(|name| last(name).as_ref() == Some(word)))
-    {
-        Some(word) => word,
-        None => labels::in_words(names.iter().map(|name| spoken(name))),
-    }
 }

@@ -1,6 +1,6 @@
 //! Sensitivities as ranked bars.
 
-use plotters::prelude::BLACK;
+use plotters::prelude::{BLACK, RGBColor};
 
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, HAIR};
@@ -24,6 +24,8 @@ const FILLED: f64 = 0.66;
 /// The room beyond the bars for their numbers, as a share of their span.
 const ROOM: f64 = 0.2;
 
+const GREY_BAR: RGBColor = style::grey(130);
+
 const NUMBER: f64 = 11.0;
 const DIGITS: usize = 3;
 
@@ -36,7 +38,12 @@ struct Bars {
 }
 
 /// A panel for each of the `chosen` results, or for those that matter most, in the middle of the sweep.
-pub(in crate::output) fn figure(results: &Results, chosen: &[Name]) -> Result<Figure> {
+pub(in crate::output) fn figure(
+    results: &Results,
+    chosen: &[Name],
+    x_title: &Option<String>,
+    y_title: &Option<String>,
+) -> Result<Figure> {
     let points = sensitivity::points(results);
     let middle = points.get(points.len() / 2).ok_or_else(|| {
         Error::new("there are no sensitivities to draw").help(format!(
@@ -58,10 +65,12 @@ pub(in crate::output) fn figure(results: &Results, chosen: &[Name]) -> Result<Fi
         subjects.retain(|(_, name)| headline.contains(&name.as_ref()));
     }
     subjects.truncate(MOST_PANELS);
-    let panels: Vec<Box<dyn Panel>> = subjects
-        .iter()
-        .filter_map(|(point, name)| Some(Box::new(Bars::of(results, point, name)?) as _))
-        .collect();
+    let mut panels: Vec<Box<dyn Panel>> = Vec::new();
+    for mut bars in subjects.iter().filter_map(|(point, name)| Bars::of(results, point, name)) {
+        bars.x.title = x_title.clone().unwrap_or(bars.x.title);
+        bars.y.title = y_title.clone().unwrap_or(bars.y.title);
+        panels.push(Box::new(bars));
+    }
     if panels.is_empty() {
         return Err(Error::new(
             "there are no sensitivities to draw: no numeric parameter moves the results",
@@ -77,6 +86,7 @@ pub(in crate::output) fn figure(results: &Results, chosen: &[Name]) -> Result<Fi
     ];
     Ok(Figure {
         title: results.shown_title().into(),
+        changes: None,
         panels,
         caption: caption.into_iter().flatten().collect(),
     })
@@ -94,6 +104,7 @@ impl Bars {
         ranking.truncate(MOST_BARS);
         ranking.reverse();
         let label = |(parameter, _): &(&str, f64)| match labels::parameter(results, parameter) {
+            label if results.model.label(parameter).is_some() => label,
             symbol if symbol == spoken(parameter) => symbol,
             symbol => format!("{}, {symbol}", spoken(parameter)),
         };
@@ -130,7 +141,8 @@ impl Panel for Bars {
         let frame = Frame::place(canvas, slot, &self.x, &self.y);
         let zero = frame.spot(0.0, 0.0).0;
         for (place, &length) in (0..).map(f64::from).zip(&self.lengths) {
-            let colour = style::colour(usize::from(length < 0.0), 2);
+            let colour =
+                if canvas.is_grey { GREY_BAR } else { style::colour(usize::from(length < 0.0), 2) };
             canvas.block(
                 frame.spot(0.0, place + FILLED / 2.0),
                 frame.spot(length, place - FILLED / 2.0),

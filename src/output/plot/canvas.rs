@@ -1,6 +1,6 @@
 //! A picture as a list of lines, shapes and text, in units of one screen pixel.
 
-use plotters::prelude::RGBColor;
+use plotters::prelude::{BLACK, RGBColor};
 
 pub(super) type Spot = (f64, f64);
 
@@ -38,11 +38,13 @@ pub(super) struct Canvas {
     pub width: f64,
     /// How far down it has been filled.
     pub height: f64,
+    /// Whether what paints on it must do without colour.
+    pub is_grey: bool,
 }
 
 impl Canvas {
-    pub fn new(width: f64) -> Self {
-        Self { shapes: Vec::new(), width, height: MARGIN }
+    pub fn new(width: f64, is_grey: bool) -> Self {
+        Self { shapes: Vec::new(), width, height: MARGIN, is_grey }
     }
 
     /// The width between the margins.
@@ -96,6 +98,12 @@ impl Canvas {
     /// The rectangle between two opposite corners.
     pub fn block(&mut self, (left, top): Spot, (right, bottom): Spot, colour: RGBColor) {
         self.polygon([(left, top), (right, top), (right, bottom), (left, bottom)], colour);
+    }
+
+    /// The edges of that rectangle, in thin black.
+    pub fn outline(&mut self, (left, top): Spot, (right, bottom): Spot) {
+        let corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
+        corners.windows(2).for_each(|side| self.line(side, BLACK, HAIR));
     }
 
     /// Text centred vertically on `spot`.

@@ -72,7 +72,7 @@ impl Exhibits {
     }
 
     /// The pictures and tables as files called `stem`, numbered if there are several pictures.
-    pub fn files(&self, stem: &str, picture: Picture, layout: Layout) -> Result<Vec<Output>> {
+    pub fn files(&mut self, stem: &str, picture: Picture, layout: Layout) -> Result<Vec<Output>> {
         let name = |number: usize| {
             if self.figures.len() > 1 {
                 format!("{stem}-{number}.{picture}")
@@ -82,9 +82,12 @@ impl Exhibits {
         };
         let tables = self.tables.render(Format::Markdown);
         let tables = (!tables.is_empty()).then(|| (format!("{stem}.md"), tables.into()));
-        let drawn =
-            |(figure, number): (&Figure, usize)| Ok((name(number), figure.draw(picture, layout)?));
-        self.figures.iter().zip(1..).map(drawn).chain(tables.map(Ok)).collect()
+        let mut files = Vec::new();
+        for (figure, number) in self.figures.iter().zip(1..) {
+            files.push((name(number), figure.draw(picture, layout, &mut self.warnings)?));
+        }
+        files.extend(tables);
+        Ok(files)
     }
 
     /// The data behind them. Ten digits keep the files the same where machines' last bits differ.

@@ -1,13 +1,14 @@
-//! From a canvas to the bytes of an SVG or a PNG.
+//! From a canvas to the bytes of a file. Plotters writes the SVG and the PNG.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::Picture;
 use super::canvas::{Anchor, Canvas, Shape, Spot};
+use super::subset::FontSubset;
 use super::typeset::{self, SUBSCRIPT_DROP, SUBSCRIPT_SIZE, ZOOM};
-use crate::error::{Error, Result};
+use super::{Picture, pdf};
+use crate::error::{Error, Result, distinct};
 
 /// Plotters writes no markup within a text, so these stand for it until the SVG is done: the start
 /// of a subscript, the start of the text after one, and the end of either. No printable text has them.
@@ -20,6 +21,9 @@ const BITMAP_DROP: f64 = 0.1;
 
 impl Canvas {
     pub fn encode(&self, picture: Picture) -> Result<Vec<u8>> {
+        if picture == Picture::Pdf {
+            return pdf::encode(self);
+        }
         let (width, height) = (self.width.round() as u32, self.height.round() as u32);
         let size = (width * ZOOM, height * ZOOM);
         if picture == Picture::Svg {
@@ -39,6 +43,26 @@ impl Canvas {
         let mut pixels = vec![0; size.0 as usize * size.1 as usize * 3];
         self.paint(&BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area(), picture)?;
         encode_halved(&pixels, size).map_err(failed)
+    }
+
+    /// Names the characters that the built-in font lacks. A viewer of the SVG has other fonts.
+    pub fn font_warning(&self, picture: Picture) -> Result<Option<String>> {
+        if picture == Picture::Svg {
+            return Ok(None);
+        }
+        let font = FontSubset::new()?;
+        let mut lacking = Vec::new();
+        for shape in &self.shapes {
+            let Shape::Text { text, .. } = shape else { continue };
+            for run in typeset::runs(text) {
+                let characters = run.text.chars().chain(run.subscript.chars());
+                lacking.extend(characters.filter(|&c| !font.has(c)).map(String::from));
+            }
+        }
+        let lacking = distinct(lacking).concat();
+        Ok((!lacking.is_empty()).then(|| {
+            format!("the built-in font lacks “{lacking}”; an SVG can use the viewer's fonts")
+        }))
     }
 
     fn paint<B: DrawingBackend>(
@@ -63,7 +87,7 @@ impl Canvas {
     }
 }
 
-fn failed(cause: impl std::fmt::Display) -> Error {
+pub(super) fn failed(cause: impl std::fmt::Display) -> Error {
     Error::new(format!("cannot draw the plot: {cause}"))
 }
 

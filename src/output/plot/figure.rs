@@ -29,6 +29,8 @@ const CAPTION_LINE: f64 = 16.0;
 
 pub(in crate::output) struct Figure {
     pub title: String,
+    /// The line under the title that says what was overridden.
+    pub changes: Option<String>,
     pub(super) panels: Vec<Box<dyn Panel>>,
     /// The paragraphs under it.
     pub caption: Vec<String>,
@@ -88,11 +90,13 @@ impl Figure {
         let mut figure = match &plot.map {
             Some(own) => {
                 let (panels, caption) = map::of(plot, own, results, warnings)?;
-                Self { title: title.into(), panels, caption: vec![caption] }
+                Self { title: title.into(), changes: None, panels, caption: vec![caption] }
             }
             None => Self::of_charts(title, Chart::all_of(plot, results)?, warnings)?,
         };
+        figure.changes.clone_from(&plot.changes);
         figure.caption.splice(0..0, plot.caption.clone());
+        figure.caption.extend(labels::shortened_titles(plot, results));
         figure.caption.extend(labels::definitions(plot, results));
         figure.caption.extend(labels::fixed(results));
         Ok(figure)
@@ -103,9 +107,11 @@ impl Figure {
         charts: Vec<Chart>,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let mut figure = Self { title: title.into(), panels: Vec::new(), caption: Vec::new() };
+        let mut figure =
+            Self { title: title.into(), changes: None, panels: Vec::new(), caption: Vec::new() };
         for chart in charts {
             let lines = Lines::of(chart, warnings)?;
+            figure.caption.extend(lines.lone_method());
             figure.caption.extend(lines.overlaps());
             figure.panels.push(Box::new(lines));
         }
@@ -113,10 +119,22 @@ impl Figure {
     }
 
     /// The bytes of its file.
-    pub fn draw(&self, picture: Picture, layout: Layout) -> Result<Vec<u8>> {
+    pub fn draw(
+        &self,
+        picture: Picture,
+        layout: Layout,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<u8>> {
         typeset::register_font()?;
+        let canvas = self.fitted(layout)?;
+        warnings.extend(canvas.font_warning(picture)?.filter(|new| !warnings.contains(new)));
+        canvas.encode(picture)
+    }
+
+    /// Paints it, with its data stretched to the height that is asked for.
+    fn fitted(&self, layout: Layout) -> Result<Canvas> {
         let canvas = self.painted(layout, 1.0);
-        let Some(height) = layout.height.map(f64::from) else { return canvas.encode(picture) };
+        let Some(height) = layout.height.map(f64::from) else { return Ok(canvas) };
         let data: f64 =
             self.panels.iter().map(|panel| panel.height(canvas.width, self.panels.len() > 1)).sum();
         let stretch = 1.0 + (height - canvas.height) / data;
@@ -129,15 +147,20 @@ impl Figure {
             ))
             .help(help));
         }
-        Canvas { height, ..self.painted(layout, stretch) }.encode(picture)
+        Ok(Canvas { height, ..self.painted(layout, stretch) })
     }
 
     fn painted(&self, layout: Layout, stretch: f64) -> Canvas {
-        let mut canvas = Canvas::new(layout.width.unwrap_or(WIDTH).into());
+        let mut canvas = Canvas::new(layout.width.unwrap_or(WIDTH).into(), layout.is_grey);
         if !layout.omits_title {
             for line in typeset::wrapped(&self.title, TITLE.0, canvas.room(), TITLE.1) {
                 let spot = (canvas.width / 2.0, canvas.strip(LINE));
                 canvas.text(&line, spot, TITLE.0, Anchor::Middle);
+            }
+            let changes = self.changes.as_deref().unwrap_or_default();
+            for line in typeset::wrapped(changes, CAPTION.0, canvas.room(), CAPTION.1) {
+                let spot = (canvas.width / 2.0, canvas.strip(CAPTION_LINE));
+                canvas.text(&line, spot, CAPTION.0, Anchor::Middle);
             }
         }
         let is_shared = self.panels.len() > 1;

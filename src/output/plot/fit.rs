@@ -27,8 +27,8 @@ impl Fit {
     /// If the trace has too few complete stays.
     pub fn plot(&self, picture: Picture) -> Result<Drawing> {
         let mut drawing = Drawing::default();
-        let bytes =
-            figure(&self.summary, &mut drawing.warnings)?.draw(picture, Layout::default())?;
+        let figure = figure(&self.summary, &mut drawing.warnings)?;
+        let bytes = figure.draw(picture, Layout::default(), &mut drawing.warnings)?;
         drawing.files.push((format!("fit.{picture}"), bytes));
         Ok(drawing)
     }

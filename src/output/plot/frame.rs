@@ -138,7 +138,6 @@ impl<'a> Frame<'a> {
         for (value, label) in self.y.labelled().step_by(crowding.ceil() as usize) {
             canvas.text(label, (left - TICKS.0 - GAP, self.down(*value)), TEXT, Anchor::End);
         }
-        let corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
-        corners.windows(2).for_each(|side| canvas.line(side, BLACK, HAIR));
+        canvas.outline((left, top), (right, bottom));
     }
 }

@@ -57,7 +57,7 @@ impl Gallery {
         let (memo, mut drawing, mut sections) = (Memo::new(), Drawing::default(), String::new());
         for mut study in self.studies.iter().cloned() {
             study.watch(progress);
-            let exhibits = Exhibits::of(&study.sharing(self.studies.len(), &memo))?;
+            let mut exhibits = Exhibits::of(&study.sharing(self.studies.len(), &memo))?;
             let files = exhibits.files(&study.name, picture, Layout::default())?;
             sections += &section(&study, &exhibits, &files);
             drawing.files.extend(files);

@@ -8,6 +8,9 @@ use crate::study::{PlotTable, Results, Row, spoken};
 /// A caption lists at most so many fixed parameters.
 const MOST_FIXED: usize = 24;
 
+/// An axis title of more characters than this would not fit on one line.
+const LONGEST_TITLE: usize = 44;
+
 /// "a, b and c".
 pub(in crate::output) fn in_words(items: impl IntoIterator<Item = String>) -> String {
     let mut items: Vec<String> = items.into_iter().collect();
@@ -29,8 +32,16 @@ pub(super) fn symbol(declared: &str) -> String {
     declared.split('/').map(marked).collect::<Vec<_>>().join("/")
 }
 
-/// A parameter's symbol, or else its name as words.
+/// The file's label for a parameter or a metric, or else its name as words.
+pub(in crate::output) fn name(results: &Results, name: &str) -> String {
+    results.model.label(name).map_or_else(|| spoken(name), String::from)
+}
+
+/// A parameter's label, or its symbol, or else its name as words.
 pub(super) fn parameter(results: &Results, name: &str) -> String {
+    if let Some(label) = results.model.label(name) {
+        return label.into();
+    }
     match Parameter::find(&results.model.parameters, name) {
         Ok((found, _)) if !found.symbol.is_empty() => symbol(found.symbol),
         _ => spoken(name),
@@ -38,7 +49,7 @@ pub(super) fn parameter(results: &Results, name: &str) -> String {
 }
 
 /// What a parameter is, with its symbol: "calls per move, p".
-pub(super) fn meaning(results: &Results, name: &str) -> String {
+fn meaning(results: &Results, name: &str) -> String {
     match Parameter::find(&results.model.parameters, name) {
         // A class's help does not say which class.
         Ok((found, _)) if found.name == name && !found.help.is_empty() => {
@@ -49,7 +60,7 @@ pub(super) fn meaning(results: &Results, name: &str) -> String {
 }
 
 /// The same for a metric. A user's own is known by its name.
-pub(super) fn metric(metric: &Metric) -> String {
+fn metric(metric: &Metric) -> String {
     match metric.symbol == metric.name || metric.help.is_empty() {
         true if metric.is_named => spoken(metric.name),
         true => metric.name.into(),
@@ -57,13 +68,65 @@ pub(super) fn metric(metric: &Metric) -> String {
     }
 }
 
-/// The same for either.
+/// The same for either, unless the file has a label for it.
 pub(super) fn value(results: &Results, name: &str) -> String {
+    if let Some(label) = results.model.label(name) {
+        return label.into();
+    }
     let found = results.model.metrics.iter().find(|metric| metric.name == name);
     found.map_or_else(|| meaning(results, name), metric)
 }
 
-/// The same, with where it is taken in a plot of answers: "…, at its best K".
+/// The same in one line: a long meaning gives way to the name and the symbol. A label is kept whole.
+pub(super) fn axis_title(results: &Results, name: &str) -> String {
+    let whole = value(results, name);
+    if whole.chars().count() <= LONGEST_TITLE || results.model.label(name).is_some() {
+        return whole;
+    }
+    let declared = match results.model.metrics.iter().find(|metric| metric.name == name) {
+        Some(metric) => metric.symbol,
+        None => Parameter::find(&results.model.parameters, name).map_or("", |found| found.0.symbol),
+    };
+    if declared.eq_ignore_ascii_case(name) {
+        spoken(name)
+    } else {
+        with_symbol(&spoken(name), declared)
+    }
+}
+
+/// The title of an axis of several values: the words that all their names end in, as costs do, or
+/// else their names.
+pub(super) fn shared_title(results: &Results, names: &[Name]) -> String {
+    let phrases: Vec<String> = names.iter().map(|own| format!(" {}", spoken(own))).collect();
+    let first = phrases.first().map_or("", String::as_str);
+    let mut endings = first.match_indices(' ').map(|(start, _)| &first[start..]);
+    if let Some(shared) = endings.find(|ending| phrases.iter().all(|own| own.ends_with(ending))) {
+        return shared.trim().into();
+    }
+    let listed = in_words(names.iter().map(|own| name(results, own)));
+    if listed.chars().count() <= LONGEST_TITLE { listed } else { "value".into() }
+}
+
+/// The sentences that give in full what the titles of a plot's axes leave out.
+pub(super) fn shortened_titles(plot: &PlotTable, results: &Results) -> Vec<String> {
+    let lone = plot.y.first().filter(|_| plot.y.len() == 1);
+    let up = plot.map.as_ref().map(|map| &map.up).or(lone);
+    let titled = [
+        Some(&plot.x).filter(|_| plot.x_title.is_none()),
+        up.filter(|_| plot.y_title.is_none()),
+        lone.filter(|_| plot.map.is_some()),
+    ];
+    let mut sentences = Vec::new();
+    for name in titled.into_iter().flatten() {
+        let whole = value(results, name);
+        if axis_title(results, name) != whole {
+            sentences.push(format!("{}: {whole}.", spoken(name)));
+        }
+    }
+    sentences
+}
+
+/// What a value is, with where it is taken in a plot of answers: "…, at its best K".
 pub(super) fn drawn(plot: &PlotTable, results: &Results, name: &str) -> String {
     value(results, name) + &place(plot, results, name)
 }
@@ -128,7 +191,8 @@ pub(super) fn definitions(plot: &PlotTable, results: &Results) -> Vec<String> {
     let formulas = results.model.named_metrics().filter(|metric| {
         results.model.formulas.has(metric.name) && plot.y.iter().any(|name| name == metric.name)
     });
-    let formulas = formulas.map(|metric| format!("{} is {}.", spoken(metric.name), metric.help));
+    let formulas =
+        formulas.map(|metric| format!("{} is {}.", name(results, metric.name), metric.help));
     let questions = results.rows.iter().filter_map(|row| row.question.as_ref());
     let answers = questions.flat_map(|question| {
         let drawn = question.unknowns().filter(|name| plot.y.contains(name));

@@ -1,8 +1,7 @@
 //! The key under a panel.
 
-use plotters::prelude::RGBColor;
-
 use super::canvas::{Anchor, Canvas, LINE, MARGIN, TEXT};
+use super::fill::Fill;
 use super::frame::GAP;
 use super::style::Style;
 use super::typeset;
@@ -19,7 +18,7 @@ const MOST_RAGGED: usize = 6;
 
 pub(super) enum Sample {
     Line(Style),
-    Patch(RGBColor),
+    Patch(Fill),
 }
 
 /// Lays entries out in rows, from `left` if the widest fits there.
@@ -37,8 +36,12 @@ pub(super) fn paint(canvas: &mut Canvas, left: f64, entries: &[(Sample, String)]
         let x = next;
         next += width + BETWEEN;
         match sample {
-            Sample::Patch(colour) => {
-                canvas.block((x, y - TEXT / 2.0), (x + SAMPLE, y + TEXT / 2.0), *colour)
+            Sample::Patch(fill) => {
+                let corners = [(x, y - TEXT / 2.0), (x + SAMPLE, y + TEXT / 2.0)];
+                fill.paint_block(canvas, corners[0], corners[1]);
+                if canvas.is_grey {
+                    canvas.outline(corners[0], corners[1]);
+                }
             }
             Sample::Line(style) => {
                 style.stroke(canvas, &[(x, y), (x + SAMPLE, y)]);

@@ -3,12 +3,12 @@
 use plotters::prelude::{BLACK, RGBColor};
 
 use super::axis::Axis;
-use super::canvas::{Canvas, HAIR, thinned};
+use super::canvas::{Canvas, HAIR, Spot, thinned};
 use super::chart::{Chart, Mark, Point, Series};
 use super::figure::{Panel, Slot};
 use super::frame::Frame;
 use super::legend::{self, Sample};
-use super::style::{self, Style};
+use super::style::{self, Marker, Pen, Style};
 use super::ticks::{self, Ruler};
 use super::{labels, overlap};
 use crate::error::Result;
@@ -22,6 +22,9 @@ const SERIF: f64 = 3.5;
 
 /// Over a word the series stand side by side, in this share of its room.
 const SPREAD: f64 = 0.6;
+
+/// In grey, a line has a marker about this often.
+const MARKER_PITCH: f64 = 90.0;
 
 /// A chart that has only what its axes can show.
 pub(super) struct Lines {
@@ -66,6 +69,25 @@ impl Lines {
         overlap::sentences(self)
     }
 
+    /// The sentence that names the method, if there is only one. It then has no key in the legend.
+    pub fn lone_method(&self) -> Option<String> {
+        let [method] = self.methods()[..] else { return None };
+        let intervals = if self.has_intervals(method) { ", with 95% intervals" } else { "" };
+        Some(match method {
+            Method::Simulation => format!("By simulation{intervals}."),
+            _ => format!("By the {method} method{intervals}."),
+        })
+    }
+
+    fn methods(&self) -> Vec<Method> {
+        unique(self.chart.series.iter().filter_map(|series| series.method))
+    }
+
+    fn has_intervals(&self, method: Method) -> bool {
+        let own = self.chart.series.iter().filter(|series| series.method == Some(method));
+        own.flat_map(|series| &series.points).any(|point| point.low < point.high)
+    }
+
     /// Simulated points are joined where no line of their group shows the trend.
     pub fn has_line(&self, own: &Series) -> bool {
         let is_guided = || {
@@ -87,18 +109,44 @@ impl Lines {
         self.chart.series.iter().any(|series| series.mark == Mark::Dots && is_analytic(series))
     }
 
-    fn style(&self, series: &Series) -> Style {
-        let colour = style::colour(series.group, self.chart.groups.len());
-        let marker = if self.marks_methods() {
-            series.method.map_or(0, |method| method as usize)
+    /// Whether markers must tell the groups apart, for want of colour.
+    fn marks_groups(&self, is_grey: bool) -> bool {
+        is_grey && self.chart.groups.len() > 1
+    }
+
+    /// In grey the dashes tell the groups apart too, unless they are needed for the methods.
+    fn pen(&self, group: usize, method: Option<Method>, is_grey: bool) -> Pen {
+        let lines = self.chart.series.iter().filter(|series| self.has_line(series));
+        if self.marks_groups(is_grey) && unique(lines.filter_map(|line| line.method)).len() <= 1 {
+            Pen::of_series(group)
         } else {
-            series.group
+            Pen::of_method(method)
+        }
+    }
+
+    fn marker(&self, group: usize, series: &Series, is_grey: bool) -> Option<Marker> {
+        if self.marks_groups(is_grey) {
+            Some(Marker::in_grey(group, series.method))
+        } else if series.mark == Mark::Line {
+            None
+        } else if self.marks_methods() {
+            Some(Marker::numbered(series.method.map_or(0, |method| method as usize)))
+        } else {
+            Some(Marker::numbered(group))
+        }
+    }
+
+    fn style(&self, series: &Series, is_grey: bool) -> Style {
+        let colour = if is_grey {
+            style::ink(series.group)
+        } else {
+            style::colour(series.group, self.chart.groups.len())
         };
         Style {
             colour,
-            method: series.method,
+            pen: self.pen(series.group, series.method, is_grey),
             has_line: self.has_line(series),
-            marker: (series.mark == Mark::Dots).then_some(marker),
+            marker: self.marker(series.group, series, is_grey),
         }
     }
 
@@ -109,10 +157,17 @@ impl Lines {
         } else {
             0.0
         };
-        let (style, spot) =
-            (self.style(series), |point: &Point, y: f64| frame.spot(point.x + shift, y));
+        let (style, spot) = (self.style(series, canvas.is_grey), |point: &Point, y: f64| {
+            frame.spot(point.x + shift, y)
+        });
         for run in series.points.split(|point| point.y.is_nan()) {
-            style.stroke(canvas, &thinned(run.iter().map(|point| spot(point, point.y))));
+            let spots = thinned(run.iter().map(|point| spot(point, point.y)));
+            style.stroke(canvas, &spots);
+            if series.mark == Mark::Line && style.marker.is_some() {
+                for spot in spaced(&spots, index as f64 / count) {
+                    style.mark(canvas, spot);
+                }
+            }
             for point in run.iter().filter(|_| series.mark == Mark::Dots || run.len() == 1) {
                 let [(x, low), (_, high)] =
                     [point.low.max(self.y.least()), point.high].map(|y| spot(point, y));
@@ -127,46 +182,68 @@ impl Lines {
         }
     }
 
-    /// The colours, and under them the methods. One colour needs no entry of its own.
+    /// The groups, and under them the methods. A lone one of either needs no key.
     fn paint_legend(&self, canvas: &mut Canvas, left: f64) {
-        let all = &self.chart.series;
-        let group = |(group, label): (usize, &String)| {
-            let own = || {
-                all.iter()
-                    .filter(move |series| series.group == group)
-                    .map(|series| self.style(series))
-            };
-            let (has_line, marker) =
-                (own().any(|style| style.has_line), own().find_map(|style| style.marker));
-            let style = Style {
-                has_line,
-                marker,
-                method: own().next()?.method.filter(|_| own().count() == 1),
-                ..own().next()?
-            };
-            (!label.is_empty()).then(|| (Sample::Line(style), label.clone()))
-        };
-        let groups: Vec<_> = self.chart.groups.iter().enumerate().filter_map(group).collect();
+        let is_grey = canvas.is_grey;
+        let groups: Vec<_> = (0..self.chart.groups.len())
+            .filter_map(|group| self.group_key(group, is_grey))
+            .collect();
         legend::paint(canvas, left, &groups);
-        let methods = unique(all.iter().filter_map(|series| series.method));
-        let method = |&method: &Method| {
-            let mut own = all.iter().filter(|series| series.method == Some(method));
-            let has_bars =
-                own.clone().flat_map(|series| &series.points).any(|point| point.low < point.high);
-            let style = self.style(own.next()?);
-            let style = if groups.is_empty() {
-                style
-            } else {
-                Style {
-                    colour: BLACK,
-                    marker: style.marker.map(|own| if self.marks_methods() { own } else { 0 }),
-                    ..style
-                }
-            };
-            Some((Sample::Line(style), labels::method(method, has_bars)))
-        };
-        legend::paint(canvas, left, &methods.iter().filter_map(method).collect::<Vec<_>>());
+        let methods = self.methods();
+        if methods.len() > 1 {
+            let keys: Vec<_> = methods
+                .into_iter()
+                .filter_map(|method| self.method_key(method, !groups.is_empty(), is_grey))
+                .collect();
+            legend::paint(canvas, left, &keys);
+        }
     }
+
+    fn group_key(&self, group: usize, is_grey: bool) -> Option<(Sample, String)> {
+        let label = self.chart.groups.get(group).filter(|label| !label.is_empty())?;
+        let own = self.chart.series.iter().filter(|series| series.group == group);
+        let styles: Vec<Style> = own.map(|series| self.style(series, is_grey)).collect();
+        let first = *styles.first()?;
+        let style = Style {
+            colour: first.colour,
+            pen: if styles.len() == 1 { first.pen } else { self.pen(group, None, is_grey) },
+            has_line: styles.iter().any(|style| style.has_line),
+            marker: styles.iter().find_map(|style| style.marker),
+        };
+        Some((Sample::Line(style), label.clone()))
+    }
+
+    /// Beside the keys of groups it is black, so that it stands for none of them.
+    fn method_key(
+        &self,
+        method: Method,
+        has_groups: bool,
+        is_grey: bool,
+    ) -> Option<(Sample, String)> {
+        let series = self.chart.series.iter().find(|series| series.method == Some(method))?;
+        let mut style = self.style(series, is_grey);
+        if has_groups {
+            style.colour = BLACK;
+            style.pen = self.pen(0, series.method, is_grey);
+            style.marker = self.marker(0, series, is_grey).filter(|_| series.mark == Mark::Dots);
+        }
+        Some((Sample::Line(style), labels::method(method, self.has_intervals(method))))
+    }
+}
+
+/// The corners of a line that get a marker: at least one. Lines that coincide differ in `phase`,
+/// from 0 to 1, so that the markers of all can be seen.
+fn spaced(spots: &[Spot], phase: f64) -> Vec<Spot> {
+    let (Some(first), Some(last)) = (spots.first(), spots.last()) else { return Vec::new() };
+    let mut next = (first.0 + phase * MARKER_PITCH).min(last.0);
+    let mut chosen = Vec::new();
+    for &spot in spots {
+        if spot.0 >= next {
+            chosen.push(spot);
+            next += MARKER_PITCH * (((spot.0 - next) / MARKER_PITCH).floor() + 1.0);
+        }
+    }
+    chosen
 }
 
 impl Panel for Lines {

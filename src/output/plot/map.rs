@@ -2,27 +2,21 @@
 
 use std::rc::Rc;
 
-use plotters::prelude::RGBColor;
-
 use super::axis::Axis;
 use super::field::Field;
 use super::figure::Panel;
+use super::fill::Fill;
+use super::labels;
 use super::legend::Sample;
 use super::regions::{Boundary, ColourBar, Regions};
 use super::survey::{Sheet, Survey};
 use super::ticks::{self, Ruler};
-use super::{labels, style};
 use crate::error::Result;
 use crate::math::digits::{HUGE, ROUNDING, TINY};
 use crate::study::{Map, MapKind, PlotTable, Results};
 
-/// The part of the scale of colours that a heat map uses: black lines would be lost in the rest.
-const DARKEST: f64 = 0.2;
-
 /// A level nearer than this share to an end of the scale would bound no band to speak of.
 const THINNEST_BAND: f64 = 0.005;
-
-const TIE: RGBColor = RGBColor(205, 205, 205);
 
 /// The digits of the label of a reference line.
 const DIGITS: usize = 6;
@@ -43,12 +37,15 @@ pub(super) fn of(
     }
     survey.all_values().find(|value| !value.is_nan()).ok_or_else(Axis::nothing_to_plot)?;
     let (least, most) = ticks::span(survey.all_values().filter(|value| !value.is_nan()));
+    let is_constant = most - least <= ROUNDING * least.abs().max(most.abs());
     let remarks = [
         survey.coarseness(),
-        (map.kind == MapKind::Heat && least == most)
+        (map.kind == MapKind::Heat && is_constant)
             .then(|| format!("the value is {} everywhere", ticks::brief(least, DIGITS))),
         plot.reference
-            .filter(|value| map.kind == MapKind::Heat && !(least..=most).contains(value))
+            .filter(|value| {
+                map.kind == MapKind::Heat && !is_constant && !(least..=most).contains(value)
+            })
             .map(|value| {
                 format!("no value reaches the reference of {}", ticks::brief(value, DIGITS))
             }),
@@ -57,14 +54,14 @@ pub(super) fn of(
     warnings.extend_from_slice(&remarks);
     let survey = Rc::new(survey);
     let panels = match map.kind {
-        MapKind::Heat => heat(
-            &survey,
-            &Axis {
-                title: scale.title.clone() + &labels::place(plot, results, &plot.y[0]),
-                ..scale
-            },
-            plot.reference,
-        )?,
+        MapKind::Heat => {
+            let title = scale.title.clone() + &labels::place(plot, results, &plot.y[0]);
+            if is_constant {
+                constant(&survey, format!("{title} = {}", ticks::brief(least, DIGITS)))?
+            } else {
+                heat(&survey, &Axis { title, ..scale }, plot.reference)?
+            }
+        }
         MapKind::Lowest => {
             lowest(&survey, plot.y.iter().map(|name| labels::drawn(plot, results, name)).collect())?
         }
@@ -77,6 +74,21 @@ pub(super) fn of(
     Ok((panels.into_iter().map(|panel| Box::new(panel) as Box<dyn Panel>).collect(), caption))
 }
 
+/// One colour and its key. Contours of a constant would show nothing but its rounding errors.
+fn constant(survey: &Rc<Survey>, label: String) -> Result<Vec<Regions>> {
+    let fill = Fill::band(0.5);
+    let mut panels = Vec::new();
+    for sheet in &survey.sheets {
+        let mut panel = Regions::new(survey, sheet);
+        panel.fills.push((fill, survey.field(sheet.values[0].iter().copied()).known()?));
+        panels.push(panel);
+    }
+    if let Some(last) = panels.last_mut() {
+        last.legend.push((Sample::Patch(fill), label));
+    }
+    Ok(panels)
+}
+
 /// Bands between round values, on one scale for all sheets.
 fn heat(survey: &Rc<Survey>, scale: &Axis, reference: Option<f64>) -> Result<Vec<Regions>> {
     let ruler =
@@ -86,10 +98,8 @@ fn heat(survey: &Rc<Survey>, scale: &Axis, reference: Option<f64>) -> Result<Vec
     };
     let levels: Vec<&(f64, String)> = ruler.labelled().filter(is_inside).collect();
     let starts = [0.0].into_iter().chain(levels.iter().map(|level| ruler.fraction(level.0)));
-    let shade = |index: usize| {
-        style::ramp(DARKEST + (1.0 - DARKEST) * index as f64 / levels.len().max(1) as f64)
-    };
-    let bands: Vec<(f64, RGBColor)> =
+    let shade = |index: usize| Fill::band(index as f64 / levels.len().max(1) as f64);
+    let bands: Vec<(f64, Fill)> =
         starts.enumerate().map(|(index, start)| (start, shade(index))).collect();
     // A computed chance is nearly straight in its log odds, far into both tails.
     let is_chance = scale.ceiling.is_finite()
@@ -112,14 +122,14 @@ fn heat(survey: &Rc<Survey>, scale: &Axis, reference: Option<f64>) -> Result<Vec
                 .boundaries
                 .push(Boundary::labelled(region, &ticks::brief(value, DIGITS), &field).bold());
         }
-        for ((level, label), (_, colour)) in levels.iter().zip(&bands[1..]) {
+        for ((level, label), (_, fill)) in levels.iter().zip(&bands[1..]) {
             let region = field.above(straightened(*level))?;
             if reference.is_none_or(|value| {
                 (ruler.fraction(value) - ruler.fraction(*level)).abs() > ROUNDING
             }) {
                 panel.boundaries.push(Boundary::labelled(region.clone(), label, &field));
             }
-            panel.fills.push((*colour, region));
+            panel.fills.push((*fill, region));
         }
         Ok(panel)
     };
@@ -135,7 +145,7 @@ fn lowest(survey: &Rc<Survey>, labels: Vec<String>) -> Result<Vec<Regions>> {
     // Along a log axis, costs are much nearer to straight in their logarithms.
     let is_log = (survey.x.is_log || survey.y.is_log)
         && survey.all_values().all(|value| value.is_nan() || value > TINY);
-    let colour = |index: usize| style::tint(style::colour(index, labels.len()));
+    let fill = |index: usize| Fill::region(index, labels.len());
     let (mut panels, mut wins, mut has_tie) = (Vec::new(), vec![false; labels.len()], false);
     for sheet in &survey.sheets {
         let field = |values: &Vec<f64>| {
@@ -146,25 +156,25 @@ fn lowest(survey: &Rc<Survey>, labels: Vec<String>) -> Result<Vec<Regions>> {
         let ties = (0..leads[0].0.len()).filter(|&at| leads.iter().all(|lead| lead.0[at] <= 0.0));
         has_tie |= ties.count() > Field::ON_A_LINE;
         let mut panel = Regions::new(survey, sheet);
-        panel.fills.push((TIE, leads[0].known()?));
+        panel.fills.push((Fill::TIE, leads[0].known()?));
         for (index, lead) in leads.iter().enumerate() {
             let region = lead.above(f64::MIN_POSITIVE)?;
             wins[index] |= !region.is_empty();
             panel.boundaries.push(Boundary::plain(region.clone()).bold());
-            panel.fills.push((colour(index), region));
+            panel.fills.push((fill(index), region));
         }
         panels.push(panel);
     }
     let entry = |(index, label): (usize, &String)| {
         let verdict = if wins[index] { "lowest" } else { "nowhere lowest" };
-        (Sample::Patch(colour(index)), format!("{verdict}: {label}"))
+        (Sample::Patch(fill(index)), format!("{verdict}: {label}"))
     };
     if let Some(last) = panels.last_mut() {
         last.legend = labels
             .iter()
             .enumerate()
             .map(entry)
-            .chain(has_tie.then(|| (Sample::Patch(TIE), "a tie".into())))
+            .chain(has_tie.then(|| (Sample::Patch(Fill::TIE), "a tie".into())))
             .collect();
     }
     Ok(panels)

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use plotters::prelude::{BLACK, RGBColor, WHITE};
+use plotters::prelude::{BLACK, WHITE};
 
 use super::canvas::{Anchor, Canvas, HAIR, MARGIN, Spot};
 use super::field::{Field, Region, straightened};
 use super::figure::{self, Panel, Slot};
+use super::fill::Fill;
 use super::frame::{Frame, GAP, TICKS};
 use super::legend::{self, Sample};
 use super::survey::{Sheet, Survey};
@@ -30,7 +31,7 @@ pub(super) struct Regions {
     survey: Rc<Survey>,
     subtitle: String,
     /// The later ones lie over the earlier.
-    pub fills: Vec<(RGBColor, Region)>,
+    pub fills: Vec<(Fill, Region)>,
     pub boundaries: Vec<Boundary>,
     pub bar: Option<ColourBar>,
     pub legend: Vec<(Sample, String)>,
@@ -47,7 +48,7 @@ pub(super) struct Boundary {
 pub(super) struct ColourBar {
     pub ruler: Ruler,
     /// How far along the ruler each colour starts.
-    pub bands: Vec<(f64, RGBColor)>,
+    pub bands: Vec<(f64, Fill)>,
 }
 
 impl Boundary {
@@ -114,13 +115,14 @@ impl Panel for Regions {
     fn paint(&self, canvas: &mut Canvas, slot: Slot) {
         figure::subtitle(canvas, &self.subtitle);
         let frame = Frame::place(canvas, slot, &self.survey.x, &self.survey.y);
-        for (colour, region) in &self.fills {
+        for (fill, region) in &self.fills {
             for rings in region {
                 // Going out to each hole and back again makes one polygon of them all.
                 let corners = rings.iter().flat_map(|ring| {
                     straightened(ring).into_iter().chain(rings[0].first().copied())
                 });
-                canvas.polygon(corners.map(|spot| frame.at(spot)), *colour);
+                let corners: Vec<Spot> = corners.map(|spot| frame.at(spot)).collect();
+                fill.paint(canvas, &corners);
             }
         }
         let is_on_frame = |a: &Spot, b: &Spot| {
@@ -152,8 +154,8 @@ impl ColourBar {
         let (top, across) = (canvas.height, |share: f64| frame.at((share, 0.0)).0);
         canvas.strip(BAR_HEIGHT);
         let bottom = canvas.height;
-        for &(start, colour) in &self.bands {
-            canvas.block((across(start), top), (frame.right, bottom), colour);
+        for &(start, fill) in &self.bands {
+            fill.paint_block(canvas, (across(start), top), (frame.right, bottom));
         }
         for x in self.ruler.labelled().map(|tick| across(self.ruler.fraction(tick.0))) {
             canvas.line(&[(x, top), (x, bottom + TICKS.1)], BLACK, HAIR);

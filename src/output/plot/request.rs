@@ -188,6 +188,8 @@ impl Plot {
         };
         let reference = self.reference.as_ref().map(height).transpose()?;
         plot.title = self.title.clone().or(plot.title.take());
+        // A title that the caller gives was written with the overrides in mind.
+        plot.changes.take_if(|_| self.title.is_some());
         plot.x_title = self.x_title.clone().or(plot.x_title.take());
         plot.y_title = self.y_title.clone().or(plot.y_title.take());
         plot.map.iter_mut().for_each(|map| map.scale = self.heat_scale.or(map.scale));
@@ -362,11 +364,11 @@ impl Study {
             let results = plot.sensed(self)?;
             let drawing = results.plot(&plot.clone().stem(&stem))?;
             return Ok(Drawing {
-                warnings: [results.warnings, results.failures].concat(),
+                warnings: [results.warnings, results.failures, drawing.warnings].concat(),
                 ..drawing
             });
         }
-        let exhibits = Exhibits::of(&plot.apply(self.clone())?)?;
+        let mut exhibits = Exhibits::of(&plot.apply(self.clone())?)?;
         let files = exhibits.files(&stem, picture, plot.layout)?;
         Ok(Drawing { files, warnings: exhibits.warnings })
     }
@@ -396,6 +398,8 @@ impl Results {
             let mut figure = bars::figure(
                 self,
                 &plot.y.iter().map(|typed| value(typed)).collect::<Result<Vec<_>>>()?,
+                &plot.x_title,
+                &plot.y_title,
             )?;
             figure.caption.splice(0..0, plot.caption.clone());
             Figure { title: plot.title.clone().unwrap_or(figure.title), ..figure }
@@ -405,7 +409,7 @@ impl Results {
             plot.adjust(&mut table)?;
             Figure::of(&table, self, &mut warnings)?
         };
-        let bytes = figure.draw(picture, plot.layout)?;
+        let bytes = figure.draw(picture, plot.layout, &mut warnings)?;
         let name = format!("{}.{picture}", plot.stem.as_deref().unwrap_or(self.model.name));
         Ok(Drawing { files: vec![(name, bytes)], warnings })
     }

@@ -1,4 +1,5 @@
-//! How lines are told apart: a colour for each series, and a line style for each method.
+//! How lines are told apart: a colour for each series, and a line style for each method. In
+//! grey, a series has a marker and a dash pattern in place of its colour.
 
 use std::f64::consts::TAU;
 
@@ -25,8 +26,31 @@ const COLOURS: [RGBColor; 10] = [
 const RAMP_END: f64 = 0.9;
 
 /// Each marker's corners, the turn to its first one, and its radius.
-const MARKERS: [(u32, f64, f64); 5] =
-    [(16, 0.0, 3.8), (4, 0.125, 4.8), (3, 0.75, 5.4), (4, 0.0, 5.0), (3, 0.25, 5.4)];
+const MARKERS: [(u32, f64, f64); 7] = [
+    (16, 0.0, 3.8),
+    (4, 0.125, 4.8),
+    (3, 0.75, 5.4),
+    (4, 0.0, 5.0),
+    (3, 0.25, 5.4),
+    (3, 0.0, 5.4),
+    (3, 0.5, 5.4),
+];
+
+/// Beside colours, only so many of those shapes are needed.
+const SHAPES_IN_COLOUR: usize = 5;
+
+/// The dashes and gaps of each series in grey. With the seven shapes they make 42 different pairs.
+const DASHES: [&[f64]; 6] = [
+    &[],
+    &[8.0, 4.0],
+    &[1.5, 3.0],
+    &[10.0, 3.0, 1.5, 3.0],
+    &[4.0, 3.0],
+    &[9.0, 3.0, 1.5, 3.0, 1.5, 3.0],
+];
+
+/// Each time that the shapes are used again in grey, the ink is so much lighter.
+const INK_STEP: usize = 34;
 
 /// The hole in a hollow marker, as a share of its radius.
 const HOLLOW: f64 = 0.55;
@@ -50,40 +74,91 @@ pub(super) fn ramp(along: f64) -> RGBColor {
     ViridisRGB::get_color(along.clamp(0.0, 1.0))
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Style {
-    pub colour: RGBColor,
-    /// What was given or measured has none.
-    pub method: Option<Method>,
-    pub has_line: bool,
-    pub marker: Option<usize>,
+pub(super) const fn grey(level: u8) -> RGBColor {
+    RGBColor(level, level, level)
 }
 
-impl Style {
-    pub fn stroke(&self, canvas: &mut Canvas, spots: &[Spot]) {
-        let (width, dashes): (f64, &[f64]) = match self.method {
+/// What stands for the colour of a series in grey: black, until the shapes run out.
+pub(super) fn ink(index: usize) -> RGBColor {
+    grey(u8::try_from(INK_STEP * (index / MARKERS.len())).unwrap_or(0))
+}
+
+/// The width of a line, and the lengths of its dashes and gaps.
+#[derive(Clone, Copy)]
+pub(super) struct Pen {
+    width: f64,
+    dashes: &'static [f64],
+}
+
+impl Pen {
+    /// What was given or measured has no method.
+    pub fn of_method(method: Option<Method>) -> Self {
+        let (width, dashes): (f64, &[f64]) = match method {
             None | Some(Method::Exact) => (2.0, &[]),
             Some(Method::Published) => (2.0, &[8.0, 5.0]),
             Some(Method::Approximate) => (2.0, &[11.0, 3.5, 2.0, 3.5]),
             Some(Method::Simulation) => (1.25, &[1.5, 3.0]),
         };
+        Self { width, dashes }
+    }
+
+    pub fn of_series(index: usize) -> Self {
+        Self { width: 1.5, dashes: DASHES[index % DASHES.len()] }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Marker {
+    shape: usize,
+    /// The colour of its middle, unless it is solid.
+    hole: Option<RGBColor>,
+}
+
+impl Marker {
+    /// The first five are solid, and the next five hollow.
+    pub fn numbered(index: usize) -> Self {
+        let is_hollow = index / SHAPES_IN_COLOUR % 2 == 1;
+        Self { shape: index % SHAPES_IN_COLOUR, hole: is_hollow.then_some(WHITE) }
+    }
+
+    /// Its shape tells the series, and its middle the method. Only a simulated point is solid.
+    pub fn in_grey(index: usize, method: Option<Method>) -> Self {
+        let hole = match method {
+            None | Some(Method::Exact) => Some(WHITE),
+            Some(Method::Published) => Some(grey(190)),
+            Some(Method::Approximate) => Some(grey(120)),
+            Some(Method::Simulation) => None,
+        };
+        Self { shape: index % MARKERS.len(), hole }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    pub colour: RGBColor,
+    pub pen: Pen,
+    pub has_line: bool,
+    pub marker: Option<Marker>,
+}
+
+impl Style {
+    pub fn stroke(&self, canvas: &mut Canvas, spots: &[Spot]) {
         if self.has_line {
-            canvas.dashed(spots, self.colour, width, dashes);
+            canvas.dashed(spots, self.colour, self.pen.width, self.pen.dashes);
         }
     }
 
-    /// The first five markers are solid, and the next five hollow.
     pub fn mark(&self, canvas: &mut Canvas, (x, y): Spot) {
-        let marker = self.marker.unwrap_or(0);
-        let (corners, turn, radius) = MARKERS[marker % MARKERS.len()];
+        let marker = self.marker.unwrap_or(Marker::numbered(0));
+        let (corners, turn, radius) = MARKERS[marker.shape];
         let outline = |radius: f64| {
             let angles = (0..corners)
                 .map(move |corner| TAU * (turn + f64::from(corner) / f64::from(corners)));
             angles.map(move |angle| (x + radius * angle.cos(), y + radius * angle.sin()))
         };
         canvas.polygon(outline(radius), self.colour);
-        if marker / MARKERS.len() % 2 == 1 {
-            canvas.polygon(outline(radius * HOLLOW), WHITE);
+        if let Some(hole) = marker.hole {
+            canvas.polygon(outline(radius * HOLLOW), hole);
         }
     }
 }

@@ -19,6 +19,10 @@ const EVEN_DECADES: f64 = 0.8;
 const LABELLED_DECADES: f64 = 2.5;
 const FILLED_DECADES: f64 = 7.0;
 
+/// The multiples of each power of ten that get a label. The first set that gives enough is used.
+const LABELLED_FACTORS: [&[i32]; 3] = [&[1], &[1, 2, 5], &[1, 2, 3, 5, 7]];
+const FEWEST_LABELS: usize = 4;
+
 /// Labels of these sizes need no exponent.
 const PLAIN: std::ops::Range<f64> = 1e-4..1e15;
 
@@ -146,8 +150,21 @@ fn linear_ticks((from, to): (f64, f64), is_whole: bool) -> Vec<(f64, String)> {
     values.take_while(|&value| value <= to).map(|value| (value, label(value))).collect()
 }
 
+/// Ticks with as few labels between the powers of ten as still let the axis be read.
+fn log_ticks(range: (f64, f64)) -> Vec<(f64, String)> {
+    let sparsest = usize::from(range.1 - range.0 < LABELLED_DECADES);
+    let mut ticks = Vec::new();
+    for factors in &LABELLED_FACTORS[sparsest..] {
+        ticks = log_ticks_labelled_at(range, factors);
+        if ticks.iter().filter(|tick| !tick.1.is_empty()).count() >= FEWEST_LABELS {
+            break;
+        }
+    }
+    ticks
+}
+
 /// Powers of ten, thinned out over a wide range and filled in over a narrow one.
-fn log_ticks((from, to): (f64, f64)) -> Vec<(f64, String)> {
+fn log_ticks_labelled_at((from, to): (f64, f64), factors: &[i32]) -> Vec<(f64, String)> {
     let decades = to - from;
     let stride = [1, 2, 5, 10, 20, 50]
         .into_iter()
@@ -156,12 +173,11 @@ fn log_ticks((from, to): (f64, f64)) -> Vec<(f64, String)> {
     let is_plain = from > PLAIN.start.log10() && to < PLAIN.end.log10();
     let is_long = to >= LONG.log10();
     let label = |factor: i32, exponent: i32, value: f64| match factor {
-        2 | 5 if decades >= LABELLED_DECADES => String::new(),
-        1 | 2 | 5 if is_plain && is_long => brief(value, DIGITS),
-        1 | 2 | 5 if is_plain => rounded(value, DIGITS),
+        _ if !factors.contains(&factor) => String::new(),
+        _ if is_plain && is_long => brief(value, DIGITS),
+        _ if is_plain => rounded(value, DIGITS),
         1 => format!("10{}", superscript(&exponent.to_string())),
-        2 | 5 => format!("{factor}×10{}", superscript(&exponent.to_string())),
-        _ => String::new(),
+        _ => format!("{factor}×10{}", superscript(&exponent.to_string())),
     };
     let exponents =
         (from.floor() as i32..=to.ceil() as i32).filter(|exponent| exponent % stride == 0);
@@ -203,6 +219,8 @@ mod tests {
         assert_eq!(labels(AxisScale::Linear, 0.0, 0.0), "0.0 0.5 1.0");
         assert_eq!(labels(AxisScale::Linear, 6e5, 1.8e6), "600k 800k 1M 1.2M 1.4M 1.6M 1.8M");
         assert_eq!(labels(AxisScale::Linear, 0.0, 1e-7), "0 2×10⁻⁸ 4×10⁻⁸ 6×10⁻⁸ 8×10⁻⁸ 1×10⁻⁷");
+        assert_eq!(labels(AxisScale::Log, 6.0, 45.0), "7 10 20 30");
+        assert_eq!(labels(AxisScale::Log, 2.0, 800.0), "2 5 10 20 50 100 200 500");
         assert_eq!(labels(AxisScale::Log, 100.0, 1e6), "100 1k 10k 100k 1M");
         assert_eq!(labels(AxisScale::Log, 0.01, 1.0), "0.01 0.02 0.05 0.1 0.2 0.5 1");
         assert_eq!(

@@ -111,7 +111,8 @@ impl Html {
             escaped(&printable(if figure.title.is_empty() { "plot" } else { &figure.title }));
         let mut both = String::new();
         for (class, width) in [("wide", None), ("narrow", Some(NARROW))] {
-            let svg = figure.draw(Picture::Svg, Layout { width, ..Layout::default() })?;
+            let layout = Layout { width, ..Layout::default() };
+            let svg = figure.draw(Picture::Svg, layout, &mut Vec::new())?;
             // Within HTML an SVG needs no namespace, and the page then names no address at all.
             let attributes = format!("class=\"{class}\" role=\"img\" aria-label=\"{label}\"");
             both += &String::from_utf8_lossy(&svg).replacen(

@@ -250,8 +250,9 @@ fn sensitivities(findings: &mut Findings) -> Result<Html> {
     else {
         return Ok(html);
     };
-    if let Some(mut figure) =
-        findings.warnings.spare("the bars of the sensitivities", bars::figure(sensed, &[]))?
+    if let Some(mut figure) = findings
+        .warnings
+        .spare("the bars of the sensitivities", bars::figure(sensed, &[], &None, &None))?
     {
         (figure.title, figure.caption) = Default::default();
         html.figure(&figure)?;

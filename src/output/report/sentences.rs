@@ -16,8 +16,16 @@ const LEAST_PERCENT: f64 = 1e-4;
 /// More answers than this are told by their range.
 const MOST_LISTED: usize = 3;
 
-/// A name, and in brackets what it means.
+/// The file's label for a parameter or a metric, or else its name.
+pub(super) fn called<'a>(model: &'a Model, name: &'a str) -> &'a str {
+    model.label(name).unwrap_or(name)
+}
+
+/// A label with its name in brackets, which the tables use; or a name with what it means.
 pub(super) fn explained(model: &Model, name: &str) -> String {
+    if let Some(label) = model.label(name) {
+        return format!("{label} ({name})");
+    }
     let metric = model.metrics.iter().find(|metric| metric.name == name).map(|metric| metric.help);
     match metric.or_else(|| Some(Parameter::find(&model.parameters, name).ok()?.0.help)) {
         None | Some("") => name.into(),
@@ -64,7 +72,7 @@ fn value(results: &Results, row: &Row, name: &str) -> String {
 pub(super) fn place(results: &Results, row: &Row) -> String {
     let one = |key: &Name| match key_text(row, key) {
         hour if key == keys::HOUR => format!("hour {hour} from the start of the period"),
-        value => format!("{key} = {value}"),
+        value => format!("{} = {value}", called(&results.model, key)),
     };
     in_words(results.swept().map(one))
 }
@@ -82,6 +90,7 @@ pub(super) fn extent(results: &Results, rows: &[&Row], name: &str) -> Option<Str
     let least = rows.iter().min_by(|a, b| height(a).total_cmp(&height(b)))?;
     let most = rows.iter().max_by(|a, b| height(a).total_cmp(&height(b)))?;
     let [from, to] = [least, most].map(|row| value(results, row, name));
+    let name = called(&results.model, name);
     Some(match rows.len() {
         1 => format!("{name} is {from}{}", at(results, least)),
         _ if from == to => format!("{name} is {from} throughout"),
@@ -115,12 +124,9 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
     }
     let one = |row: &&Row| {
         let role = row.role.map(|role| format!(" ({role})")).unwrap_or_default();
-        let evidence = in_words(
-            question
-                .metric_names()
-                .into_iter()
-                .map(|metric| format!("{metric} is {}", value(results, row, metric))),
-        );
+        let evidence = in_words(question.metric_names().into_iter().map(|metric| {
+            format!("{} is {}", called(&results.model, metric), value(results, row, metric))
+        }));
         format!(
             "{}{role}, where {evidence}{}",
             in_words(row.solved_values(reading::cell)),
