@@ -67,7 +67,7 @@ const COMMANDS: &[&str] = &[
     "solve overflow --for capacity --where 'beta > 0.9' --between 9..1",
     "plot anchor",
     "plot anchor -x cmr -y dcc_cost",
-    "plot hwang-figure-3 -o figure.pdf",
+    "plot hwang-figure-3 -o figure.eps",
     "replay none.csv --model anchor",
 ];
 

@@ -21,6 +21,7 @@ mod measurements;
 mod network;
 mod papers;
 mod plots;
+mod print;
 mod rare;
 mod reference;
 mod report;

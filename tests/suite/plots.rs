@@ -91,8 +91,7 @@ fn a_line_does_not_bridge_points_that_have_no_value() {
         ));
         svg.matches("stroke=\"#0072B2\"").count()
     };
-    // One of each is the legend's.
-    assert_eq!((strokes("cmr"), strokes("cmr * (cmr - 3) / (cmr - 3)")), (2, 3));
+    assert_eq!((strokes("cmr"), strokes("cmr * (cmr - 3) / (cmr - 3)")), (1, 2));
 }
 
 #[test]

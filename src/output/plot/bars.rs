@@ -86,7 +86,7 @@ pub(in crate::output) fn figure(
     ];
     Ok(Figure {
         title: results.shown_title().into(),
-        changes: None,
+        changes: results.changes().map(String::from),
         panels,
         caption: caption.into_iter().flatten().collect(),
     })

@@ -23,6 +23,9 @@ const SHARED_LEFT: f64 = 100.0;
 /// An axis's title has at most so many lines.
 const TITLE_LINES: usize = 3;
 
+/// Before it is broken into lines, it shrinks down to this share of its size.
+const SMALLEST_TITLE: f64 = 0.8;
+
 /// The words of a choice shrink to fit, down to this share of their size.
 const SMALLEST_LABEL: f64 = 0.4;
 
@@ -40,12 +43,12 @@ impl<'a> Frame<'a> {
     pub fn place(canvas: &mut Canvas, slot: Slot, x: &'a Ruler, y: &'a Ruler) -> Self {
         canvas.strip(OVERHANG);
         let (top, middle) = (canvas.height, canvas.strip(slot.height));
-        let upright = typeset::wrapped(&y.title, TEXT, slot.height + 2.0 * OVERHANG, TITLE_LINES);
+        let (upright, size) = fitted_title(&y.title, slot.height + 2.0 * OVERHANG);
         for (line, text) in upright.iter().enumerate() {
             canvas.text(
                 text,
                 (MARGIN + TEXT / 2.0 + (TEXT + GAP) * line as f64, middle),
-                TEXT,
+                size,
                 Anchor::Upright,
             );
         }
@@ -67,10 +70,10 @@ impl<'a> Frame<'a> {
     /// Leaves room for the labels of a scale that runs along the frame, and writes its title under them.
     pub fn entitle(&self, canvas: &mut Canvas, scale: &Ruler) {
         canvas.strip(TICKS.0 + LINE);
-        for text in typeset::wrapped(&scale.title, TEXT, self.width() + 2.0 * OVERHANG, TITLE_LINES)
-        {
+        let (lines, size) = fitted_title(&scale.title, self.width() + 2.0 * OVERHANG);
+        for text in lines {
             let spot = (self.left.midpoint(self.right), canvas.strip(LINE));
-            canvas.text(&text, spot, TEXT, Anchor::Middle);
+            canvas.text(&text, spot, size, Anchor::Middle);
         }
         canvas.strip(GAP);
     }
@@ -140,4 +143,13 @@ impl<'a> Frame<'a> {
         }
         canvas.outline((left, top), (right, bottom));
     }
+}
+
+/// The lines of an axis's title, and the size of their text.
+fn fitted_title(title: &str, room: f64) -> (Vec<String>, f64) {
+    let share = room / typeset::width(title, TEXT);
+    if (SMALLEST_TITLE..1.0).contains(&share) {
+        return (vec![title.into()], TEXT * share);
+    }
+    (typeset::wrapped(title, TEXT, room, TITLE_LINES), TEXT)
 }

@@ -402,10 +402,12 @@ impl Results {
                 &plot.y_title,
             )?;
             figure.caption.splice(0..0, plot.caption.clone());
+            figure.changes.take_if(|_| plot.title.is_some());
             Figure { title: plot.title.clone().unwrap_or(figure.title), ..figure }
         } else {
             let mut table = plot.table(self.swept().cloned().collect(), key, value)?;
             table.y.extend(values.first().filter(|_| !plot.names_values()).cloned());
+            table.changes = self.changes().map(String::from);
             plot.adjust(&mut table)?;
             Figure::of(&table, self, &mut warnings)?
         };

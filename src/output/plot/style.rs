@@ -39,6 +39,9 @@ const MARKERS: [(u32, f64, f64); 7] = [
 /// Beside colours, only so many of those shapes are needed.
 const SHAPES_IN_COLOUR: usize = 5;
 
+/// In grey the markers are larger, since their shapes have to be read.
+const SCALE_IN_GREY: f64 = 1.2;
+
 /// The dashes and gaps of each series in grey. With the seven shapes they make 42 different pairs.
 const DASHES: [&[f64]; 6] = [
     &[],
@@ -110,6 +113,7 @@ impl Pen {
 #[derive(Clone, Copy)]
 pub(super) struct Marker {
     shape: usize,
+    scale: f64,
     /// The colour of its middle, unless it is solid.
     hole: Option<RGBColor>,
 }
@@ -118,7 +122,7 @@ impl Marker {
     /// The first five are solid, and the next five hollow.
     pub fn numbered(index: usize) -> Self {
         let is_hollow = index / SHAPES_IN_COLOUR % 2 == 1;
-        Self { shape: index % SHAPES_IN_COLOUR, hole: is_hollow.then_some(WHITE) }
+        Self { shape: index % SHAPES_IN_COLOUR, scale: 1.0, hole: is_hollow.then_some(WHITE) }
     }
 
     /// Its shape tells the series, and its middle the method. Only a simulated point is solid.
@@ -129,7 +133,7 @@ impl Marker {
             Some(Method::Approximate) => Some(grey(120)),
             Some(Method::Simulation) => None,
         };
-        Self { shape: index % MARKERS.len(), hole }
+        Self { shape: index % MARKERS.len(), scale: SCALE_IN_GREY, hole }
     }
 }
 
@@ -151,6 +155,7 @@ impl Style {
     pub fn mark(&self, canvas: &mut Canvas, (x, y): Spot) {
         let marker = self.marker.unwrap_or(Marker::numbered(0));
         let (corners, turn, radius) = MARKERS[marker.shape];
+        let radius = radius * marker.scale;
         let outline = |radius: f64| {
             let angles = (0..corners)
                 .map(move |corner| TAU * (turn + f64::from(corner) / f64::from(corners)));

@@ -72,6 +72,9 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
     let (mut page, model) = (Html::default(), &study.model);
     let title = findings.results.shown_title();
     page.element("h1", title);
+    if let Some(changes) = findings.results.changes() {
+        page.element("p.aside", changes);
+    }
     if !model.source.is_empty() {
         page.element(
             "p.aside",
@@ -147,7 +150,8 @@ fn assumptions(findings: &Findings) -> Html {
     let line = |name: &Name, value: String, source: &str| {
         let help =
             Parameter::find(&study.model.parameters, name).map_or("", |(found, _)| found.help);
-        vec![name.to_string(), value, source.into(), help.into()]
+        let meaning = study.model.label(name).unwrap_or(help);
+        vec![name.to_string(), value, source.into(), meaning.into()]
     };
     let swept = study
         .sweeps()
@@ -202,7 +206,7 @@ fn methods(findings: &Findings) -> Html {
     for Point { answer, results, .. } in &findings.points {
         let place = match (answer, findings.sensed.as_ref()) {
             (Some(row), Some(solved)) => {
-                let value = row.solved_values(reading::cell).into_iter();
+                let value = sentences::solved_values(&solved.model, row).into_iter();
                 in_words(
                     value.chain(
                         Some(sentences::place(solved, row)).filter(|place| !place.is_empty()),
@@ -254,7 +258,7 @@ fn sensitivities(findings: &mut Findings) -> Result<Html> {
         .warnings
         .spare("the bars of the sensitivities", bars::figure(sensed, &[], &None, &None))?
     {
-        (figure.title, figure.caption) = Default::default();
+        (figure.title, figure.changes, figure.caption) = Default::default();
         html.figure(&figure)?;
     }
     sensitivity::table(sensed, &mut page, false);

@@ -3,9 +3,9 @@
 use super::findings::{Findings, Point};
 use crate::input::names::unique;
 use crate::output::pivot::index_of;
-use crate::output::plot::Plot;
+use crate::output::plot::{Plot, labels};
 use crate::spec::{Method, Name, Scale};
-use crate::study::{Query, Study, spoken};
+use crate::study::{Query, Study};
 
 /// A plot around a value reaches at most this many times under and over it. It stops short where a
 /// chance of harm has changed by about this logarithm.
@@ -59,7 +59,7 @@ pub(super) fn chosen(findings: &Findings) -> Vec<(Study, Plot)> {
 fn alike<'a>(metrics: &[&'a str]) -> Vec<Vec<&'a str>> {
     let (mut endings, mut groups) = (Vec::new(), Vec::<Vec<&str>>::new());
     for &name in metrics {
-        let index = index_of(&mut endings, name.rsplit('_').next());
+        let index = index_of(&mut endings, name.rsplit(['_', '.']).next());
         groups.resize_with(endings.len(), Vec::new);
         groups[index].push(name);
     }
@@ -103,9 +103,10 @@ fn around(point: &Point, metrics: &[&'static str]) -> Vec<(Study, Plot)> {
         .map(|row| row.method)
         .filter(|&method| method != Method::Simulation);
     (study.simulation.by_hour, study.methods) = (false, methods.collect());
+    let label = labels::name(&point.results, &name);
     let title = match question {
-        Some(_) => format!("On both sides of the answer for {}", spoken(&name)),
-        None => format!("As {} varies", spoken(&name)),
+        Some(_) => format!("On both sides of the answer for {label}"),
+        None => format!("As {label} varies"),
     };
     let plot = |names: Vec<&str>| {
         let plot = names.into_iter().fold(Plot::default().x(&name).title(&title), Plot::y);

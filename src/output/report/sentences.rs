@@ -17,7 +17,7 @@ const LEAST_PERCENT: f64 = 1e-4;
 const MOST_LISTED: usize = 3;
 
 /// The file's label for a parameter or a metric, or else its name.
-pub(super) fn called<'a>(model: &'a Model, name: &'a str) -> &'a str {
+fn called<'a>(model: &'a Model, name: &'a str) -> &'a str {
     model.label(name).unwrap_or(name)
 }
 
@@ -108,6 +108,12 @@ pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row
     rows
 }
 
+/// "capacity = 110", for each parameter that a row solves for.
+pub(super) fn solved_values(model: &Model, row: &Row) -> Vec<String> {
+    let unknowns = row.question.iter().flat_map(|question| question.unknowns());
+    unknowns.map(|name| format!("{} = {}", called(model, name), reading::cell(row, name))).collect()
+}
+
 pub(super) fn answer(results: &Results, question: &Query) -> String {
     let rows = answers(results, question);
     let Some(first) = rows.first() else {
@@ -129,7 +135,7 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
         }));
         format!(
             "{}{role}, where {evidence}{}",
-            in_words(row.solved_values(reading::cell)),
+            in_words(solved_values(&results.model, row)),
             at(results, row)
         )
     };
