@@ -435,6 +435,12 @@ impl Case for WithFormulas {
         Ok(parts)
     }
 
+    fn measures(&self, metric: &str) -> bool {
+        let inputs = self.formulas.inputs(&[metric]);
+        let inputs = if inputs.is_empty() { vec![metric] } else { inputs };
+        inputs.iter().any(|input| self.case.measures(input))
+    }
+
     fn check_hours(&self) -> Result<()> {
         self.case.check_hours()
     }

@@ -217,6 +217,11 @@ pub(crate) trait Case: Send + Sync {
         Some(value)
     }
 
+    /// Whether a simulation measures this metric, and does not only pass on an analytic value.
+    fn measures(&self, _metric: &str) -> bool {
+        true
+    }
+
     /// How a plan made with this method is known to promise too much of this metric.
     fn optimism(&self, _method: Method, _metric: &str) -> Option<&'static str> {
         None

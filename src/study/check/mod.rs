@@ -169,7 +169,7 @@ impl Study {
             let findings = self
                 .model
                 .named_metrics()
-                .filter(|metric| settings.watches(metric.name))
+                .filter(|metric| settings.watches(metric.name) && case.measures(metric.name))
                 .filter_map(|metric| Finding::of(&*case, metric.name, &rows, is_precise))
                 .map(|finding| if has_blind_spot { finding.without_blame() } else { finding });
             Ok((findings.collect::<Vec<_>>(), (rows, warnings)))

@@ -9,7 +9,7 @@ use crate::models::{Answer, Case, SearchHint};
 use crate::progress::Stage;
 use crate::sim::random::mix;
 use crate::sim::{Estimate, Estimates, Simulation};
-use crate::spec::{Method, Quantity, Reader, Settings};
+use crate::spec::{Method, Quantity, Reader, Settings, interned};
 use crate::study::{Query, Row, Study};
 
 pub(super) struct Comparison {
@@ -58,8 +58,8 @@ impl Comparison {
     /// The case of the scheme that a metric comes from, at its starting values, and its own name for that.
     fn source(&self, metric: &str) -> Option<(Box<dyn Case>, &str)> {
         self.sides().find_map(|side| {
-            let (_, own) = side.scheme.metrics.iter().find(|(dotted, _)| dotted.name == metric)?;
-            Some((side.starting_case()?, own.as_ref()))
+            let own = side.scheme.own_name(metric)?;
+            Some((side.starting_case()?, own))
         })
     }
 }
@@ -110,6 +110,15 @@ impl Case for Comparison {
         cases.map(|case| case.approximation_factor()).fold(1.0, f64::max)
     }
 
+    fn measures(&self, metric: &str) -> bool {
+        let is_passed_on = |side: Side<'_>| {
+            let own = side.scheme.own_name(metric);
+            own.is_some_and(|own| !side.is_simulated() || side.scheme.solves_for(own))
+        };
+        let by_its_scheme = self.source(metric).is_none_or(|(case, own)| case.measures(own));
+        by_its_scheme && !self.sides().any(is_passed_on)
+    }
+
     fn chance_of_harm(&self, metric: &str, value: f64) -> Option<f64> {
         let (case, own) = self.source(metric)?;
         case.chance_of_harm(own, value)
@@ -148,20 +157,15 @@ impl Side<'_> {
 
     /// The comparison's name for one of its metrics.
     fn dotted(&self, own: &str) -> Option<&'static str> {
-        self.scheme.metrics.iter().find(|(_, name)| name == own).map(|(metric, _)| metric.name)
+        self.scheme.metrics.iter().find(|(_, name)| *name == own).map(|(metric, _)| metric.name)
     }
 
     /// Its own names for those of the `wanted` metrics that are its, or `None` if others alone are wanted.
     fn wanted(&self, wanted: &[&str]) -> Option<Vec<&'static str>> {
-        let own: Vec<_> = self
-            .scheme
-            .metrics
-            .iter()
-            .filter(|(metric, _)| wanted.contains(&metric.name))
-            .collect();
-        let metrics = self.scheme.study.model.named_metrics().map(|metric| metric.name);
-        let names = metrics.filter(|name| own.iter().any(|(_, own)| own == name));
-        (wanted.is_empty() || !own.is_empty()).then(|| names.collect())
+        let is_its_own = |name: &&str| !self.scheme.solves_for(name);
+        let own: Vec<&'static str> =
+            wanted.iter().filter_map(|metric| self.scheme.own_name(metric)).collect();
+        (wanted.is_empty() || !own.is_empty()).then(|| own.into_iter().filter(is_its_own).collect())
     }
 
     fn values(&self, row: &Row) -> impl Iterator<Item = (&'static str, f64)> {
@@ -279,7 +283,7 @@ impl Side<'_> {
         let mut warnings = Vec::new();
         let row = self.analytic(Method::Simulation, &settings.watched, settings, &mut warnings)?;
         let values = row.iter().flat_map(|row| self.values(row));
-        let own = values.map(|(dotted, value)| (own_name(dotted, self.scheme), value));
+        let own = values.filter_map(|(dotted, value)| Some((self.scheme.own_name(dotted)?, value)));
         Ok(Estimates { warnings, ..Estimates::counted(own, 0) })
     }
 
@@ -299,9 +303,8 @@ impl Side<'_> {
                 return Ok(Estimates::counted([], 0));
             };
             given = self.given_with(&row.parameters);
-            let dotted =
-                |name: &str| Some((own_name(self.dotted(name)?, self.scheme), row.reading(name)?));
-            found.extend(best.unknowns().filter_map(|name| dotted(name)));
+            let reading = |name: &str| Some((interned(name), row.reading(name)?));
+            found.extend(best.unknowns().filter_map(|name| reading(name)));
         }
         let (case, in_effect) = self.scheme.study.grid.case_at(&given)?;
         case.simulation_size(settings)?;
@@ -310,9 +313,4 @@ impl Side<'_> {
         warnings.extend(in_effect.warnings);
         Ok(estimates)
     }
-}
-
-/// The part of `SCHEME.METRIC` after the scheme's name.
-fn own_name(dotted: &'static str, scheme: &Scheme) -> &'static str {
-    &dotted[scheme.name.len() + 1..]
 }

@@ -24,7 +24,7 @@ pub(super) struct Scheme {
     /// The one method that it is held to.
     pub held: Option<Method>,
     /// Each metric of the comparison that comes from it, with its own name for that.
-    pub metrics: Vec<(Metric, Name)>,
+    pub metrics: Vec<(Metric, &'static str)>,
     files: Vec<Arc<Attachment>>,
 }
 
@@ -98,7 +98,12 @@ impl Scheme {
         names::pick("method", typed, self.study.model.methods.iter().copied(), Method::name)
     }
 
-    fn solves_for(&self, name: &str) -> bool {
+    /// Its own name for a metric of the comparison, if that is one of its.
+    pub fn own_name(&self, metric: &str) -> Option<&'static str> {
+        self.metrics.iter().find(|(dotted, _)| dotted.name == metric).map(|(_, own)| *own)
+    }
+
+    pub fn solves_for(&self, name: &str) -> bool {
         self.best.as_ref().is_some_and(|best| best.solves_for(name))
     }
 
@@ -157,15 +162,13 @@ impl Scheme {
     fn list_metrics(&mut self) {
         let dotted = |name: &str| interned(&format!("{}.{name}", self.name));
         for metric in self.study.model.named_metrics() {
-            self.metrics.push((
-                Metric { name: dotted(metric.name), symbol: "", ..*metric },
-                metric.name.into(),
-            ));
+            self.metrics
+                .push((Metric { name: dotted(metric.name), symbol: "", ..*metric }, metric.name));
         }
         for name in self.best.iter().flat_map(Query::unknowns) {
             self.metrics.push((
                 Metric::new(dotted(name), Scale::Signed, "", "what `best` found"),
-                name.clone(),
+                interned(name),
             ));
         }
     }
