@@ -6,7 +6,7 @@ mod large;
 use divan::Bencher;
 use divan::counter::ItemsCount;
 use roamcost::{
-    Anchor, Format, Forwarding, OnDeparture, Overflow, OverflowBuilder, Policy, Replication,
+    Anchor, Format, Forwarding, OnDeparture, Overflow, OverflowBuilder, Plot, Policy, Replication,
     Residence, Simulation, Study,
 };
 
@@ -200,6 +200,41 @@ fn custom_sweep() -> String {
     study.set("limit", "10").unwrap();
     study.sweep("cmr", "0.001..1 points 10000").unwrap();
     study.eval().unwrap().render(Format::Csv)
+}
+
+/// A winner map of 50 × 50 points, over three exponential chains of up to 100 states, each at the best of
+/// 20 thresholds.
+#[divan::bench(sample_count = 1)]
+fn winner_map(bencher: Bencher) {
+    let scheme = |outward: f64| {
+        format!(
+            "model = 'custom'
+            parameters = {{ moves = 1, update_cost = 1, threshold = 1 }}
+            definitions.last = '5 * threshold - 1'
+            states.ring = '0..last'
+            formulas.cost = 'updating + paging'
+            transitions = [
+            {{ when = 'ring < last', rate = '{outward} * moves', next.ring = 'ring + 1' }},
+            {{ when = 'ring = last', rate = '{outward} * moves', next.ring = 0, costs.updating = 'update_cost' }},
+            {{ when = 'ring > 0', rate = '(1 - {outward}) * moves', next.ring = 'ring - 1' }},
+            {{ rate = 1, next.ring = 0, costs.paging = 'threshold / {outward}' }}]"
+        )
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let mut file = "model = 'comparison'
+        parameters = { moves = 1, update_cost = 1 }
+        sweep = { moves = '1..1000 points 50 log', update_cost = '0.1..100 points 50 log' }
+        plot = { x = 'moves', y = 'update_cost', lowest = ['a.cost', 'b.cost', 'c.cost'] }\n"
+        .to_string();
+    for (name, outward) in [("a", 0.5), ("b", 0.6), ("c", 0.8)] {
+        std::fs::write(folder.path().join(format!("{name}.toml")), scheme(outward)).unwrap();
+        let best = "{ for = 'threshold', minimize = 'cost', between = '1..20' }";
+        file += &format!("schemes.{name} = {{ file = '{name}.toml', best = {best} }}\n");
+    }
+    let path = folder.path().join("map.toml");
+    std::fs::write(&path, file).unwrap();
+    let study = Study::open(&path).unwrap();
+    bencher.bench(|| study.plot(&Plot::default()).unwrap());
 }
 
 /// Events a second on one thread.

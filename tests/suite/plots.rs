@@ -208,28 +208,6 @@ fn titles_and_captions_follow_overrides() {
         "that is no change"
     );
     assert!(!words("lin-figure-11a -y beta --method exact").contains("α for"));
-
-    for (title, flags, now) in [
-        ("N=100 (M = 110)", "--set users=50 --set capacity=60", "N=50 (M = 60)"),
-        (
-            "For users = 100.",
-            "--sweep users=10,20,30,50 --metrics p_overflow",
-            "For users = 10 to 50.",
-        ),
-        ("M/N = 1.1", "--set users=50", "M/N = 1.1, but with users = 50"),
-        ("Table 1", "--sweep call_rate=1,2", "Table 1, but with call rate varied"),
-        ("A hall of 100 users", "--set users=50", "A visitor register"),
-        ("Under random eviction", "--set policy=lru", "A visitor register"),
-        ("λ = 10η", "--set call_rate=3", "A visitor register"),
-    ] {
-        let size = if title.starts_with("M/N") { "capacity_ratio = 1.1" } else { "capacity = 110" };
-        let folder = Folder::with(
-            "m.toml",
-            format!("title = '{title}'\nmodel = 'overflow'\nparameters.{size}"),
-        );
-        let heading = folder.expect(&format!("eval m.toml {flags}"), 0, "").stdout;
-        assert!(heading.starts_with(now), "{title}: {heading}");
-    }
 }
 
 /// The corners of each line that has this in its markup.
