@@ -88,6 +88,8 @@ pub use study::AxisScale;
 pub use study::catalog::{Catalog, MetricInfo, ModelInfo, ParameterInfo, Unit};
 pub use study::check::{Check, CheckedFile, Expectation, Finding, Verdict};
 pub use study::fitted::{Backtest, Fit, ModelFile};
+#[doc(hidden)]
+pub use study::portable;
 pub use study::{Question, Results, Row, Study};
 pub use trace::{Trace, TraceOptions};
 

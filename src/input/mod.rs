@@ -3,6 +3,7 @@
 
 mod document;
 pub(crate) mod names;
+pub(crate) mod snapshot;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod time;

@@ -9,6 +9,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use super::snapshot;
 use crate::error::{Error, ErrorKind, Result};
 
 const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
@@ -25,6 +26,10 @@ pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
 
 /// The same, and whether it was taken for Windows-1252, which any other code page would pass for.
 pub(crate) fn read_guessing(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
+    snapshot::text(path, || read_from_disk(path, limit_mib))
+}
+
+fn read_from_disk(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
     let limit = limit_mib << 20;
     let mut bytes = Vec::new();
     File::open(path)

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{Attachment, Dimension, Input, Name, Quantity, Value};
 use crate::error::{Error, Result, excerpt};
+use crate::input::snapshot::Entry;
 use crate::input::{Node, Shape, names};
 use crate::math::digits::rounded;
 
@@ -177,7 +178,7 @@ impl Parameter {
                 names::pick(name, text, words.iter().copied(), |word| word).map(Value::Word)
             }
             Kind::Text => Ok(Value::Text(text.trim().into())),
-            Kind::Series if is_list(text) && !folder.join(text).is_file() => {
+            Kind::Series if is_list(text) && Entry::at(&folder.join(text)) != Entry::File => {
                 let items = text.trim().trim_matches(['[', ']']).split(',');
                 items
                     .map(|item| series_item(name, &item.into()))

@@ -10,7 +10,7 @@ use crate::math::digits::{HUGE, TINY, rounded};
 /// A count fits 64 bits.
 const LARGEST_COUNT: f64 = 1.8e19;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Dimension {
     Bare,
     Time,

@@ -10,6 +10,7 @@ pub(crate) mod fitted;
 mod grid;
 pub(crate) mod keys;
 mod overrides;
+pub mod portable;
 mod run;
 mod sensitivity;
 mod solve;
@@ -29,6 +30,7 @@ pub use solve::Question;
 pub(crate) use titles::{spoken, told};
 
 use crate::error::{Error, Result};
+use crate::input::snapshot::Entry;
 use crate::input::{names, text};
 use crate::models::{self, CATALOG, Model};
 use crate::sim::{Memo, Simulation};
@@ -90,14 +92,15 @@ impl Study {
     fn open_within(file: &Path, folder: &Path, including: &[PathBuf]) -> Result<Self> {
         let typed = file.to_string_lossy();
         let path = &folder.join(file);
-        let is_built_in = !path.exists() || path.is_dir();
+        let entry = Entry::at(path);
+        let is_built_in = matches!(entry, Entry::Missing | Entry::Folder);
         if let Some(model) = models::find(&typed).ok().filter(|_| is_built_in) {
             return Ok(Self::of(model));
         }
         if let Some(bundled) = bundled::find(&typed).filter(|_| is_built_in) {
             return bundled.study();
         }
-        if !path.exists() && file.extension().is_none() && file.components().count() == 1 {
+        if entry == Entry::Missing && file.extension().is_none() && file.components().count() == 1 {
             let known = CATALOG
                 .iter()
                 .map(|model| model.name)

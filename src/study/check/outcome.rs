@@ -1,6 +1,6 @@
 //! What a check found.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Finding;
 use crate::spec::Name;
@@ -32,7 +32,7 @@ pub struct CheckedFile {
 }
 
 /// How one `expect` line fared.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Expectation {
     #[serde(rename = "expect")]
     pub(crate) text: String,
