@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::CommandFactory;
-use roamcost::{Catalog, Study};
+use roamcost::{Catalog, Format, Study};
 
+use super::contents::Contents;
 use super::destination::{Destination, refusal};
 use super::sink::Output;
 use super::{Cli, Outcome, Result, terminal};
@@ -59,11 +60,17 @@ pub(super) struct New {
 impl New {
     pub fn run(self) -> Result<Outcome> {
         let text = Catalog::starter(&self.model)?;
+        let is_trace = self.model.trim().eq_ignore_ascii_case("trace");
+        let contents = if is_trace { Contents::Results(Format::Csv) } else { Contents::ModelFile };
         match self.output {
             Some(path) if path.is_file() => {
                 return Err(refusal(&path, "it exists already"));
             }
-            Some(path) => Destination::check_text(&path, &[])?.write(text.as_bytes())?,
+            Some(path) => {
+                let destination = Destination::check_text(&path, &[])?;
+                contents.ensure_fits(&path)?;
+                destination.write(text.as_bytes())?;
+            }
             None => terminal::print(&text)?,
         }
         Ok(Outcome::Done)

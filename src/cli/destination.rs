@@ -15,7 +15,8 @@ const NOT_TEXT: &[&str] = &[
     "pdf", "ps", "eps", "doc", "docx", "odt", "rtf", "ppt", "pptx", "xls", "xlsx", "xlsm", "ods",
     "parquet", "feather", "arrow", "h5", "mat", "npy", "npz", "pkl", "db", "sqlite", "gz", "bz2",
     "xz", "zst", "zip", "tar", "svg", "png", "jpg", "jpeg", "gif", "webp", "bmp", "tif", "tiff",
-    "html", "htm",
+    "html", "htm", "avif", "heic", "emf", "wmf", "svgz", "dvi", "epub", "odp", "7z", "tgz", "rds",
+    "hdf5",
 ];
 
 pub(super) fn refusal(path: &Path, why: impl std::fmt::Display) -> Box<dyn std::error::Error> {
@@ -27,10 +28,14 @@ pub(super) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// A path's extension in lower case, which is empty if it has none.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// The kind of picture that a file's extension asks for.
 pub(super) fn picture_for(path: &Path) -> Result<Picture> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy();
-    extension.parse().map_err(|_| refusal(path, "a plot is a .svg or a .png file"))
+    extension(path).parse().map_err(|_| refusal(path, "a plot is a .svg, a .png or a .pdf file"))
 }
 
 /// A file that has been found writable, before the work that will fill it.
@@ -76,10 +81,11 @@ impl Destination {
 
     /// The same for text, which must not go under a name that promises something else.
     pub fn check_text(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let ending = extension(path);
         if NOT_TEXT.contains(&ending.as_str()) {
-            let help = "results go in .csv, which spreadsheets open, or in .json, .md or .txt; a model \
-                goes in .toml; `roamcost plot` draws pictures, and `roamcost report` writes a page";
+            let help = "results go in .csv, which spreadsheets open, or in .json, .md, .tex or .txt; \
+                a model goes in .toml; `roamcost plot` draws pictures, and \
+                `roamcost report` writes a page";
             return Err(refusal(
                 path,
                 format!("this command writes text, not a .{ending} file\nhelp: {help}"),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use roamcost::{Format, ModelInfo};
 
+use super::contents::Contents;
 use super::destination::{Destination, is_standard_stream, picture_for};
 use super::options::word;
 use super::trace_file::{TraceFile, stem};
@@ -20,7 +21,7 @@ pub(super) const DEFAULT_MODEL: &str = "overflow";
 pub(super) struct Fit {
     #[command(flatten)]
     trace: TraceFile,
-    /// Draw the load, and the fits over the stays, to a .svg or .png file [default: TRACE-fit.svg]
+    /// Draw the load, and the fits over the stays, to a .svg, .png or .pdf file [default: TRACE-fit.svg]
     #[arg(long, value_name = "FILE", num_args = 0..=1)]
     plot: Option<Option<PathBuf>>,
     /// Write a model file, and backtest it; with `-`, print it in place of the measurements
@@ -43,7 +44,10 @@ impl Fit {
             self.plot.map(|path| path.unwrap_or_else(|| format!("{trace_stem}-fit.svg").into()));
         let plot =
             plot.map(|path| picture_for(&path).map(|picture| (path, picture))).transpose()?;
-        self.output.iter().try_for_each(|path| Destination::check_text(path, inputs).map(drop))?;
+        if let Some(path) = &self.output {
+            Destination::check_text(path, inputs)?;
+            Contents::ModelFile.ensure_fits(path)?;
+        }
         plot.iter().try_for_each(|(path, _)| Destination::check(path, inputs).map(drop))?;
 
         let mut fit = roamcost::Fit::of(&self.trace.read()?);

@@ -2,6 +2,7 @@
 
 mod catalog;
 mod check;
+mod contents;
 mod destination;
 mod eval;
 mod figures;

@@ -126,7 +126,7 @@ pub(super) struct Methods {
 
 #[derive(Args)]
 pub(super) struct Sensitivity {
-    /// Rank how strongly each numeric parameter moves each result; with -o X.svg or X.png, as bars
+    /// Rank how strongly each numeric parameter moves each result; with -o X.svg, .png or .pdf, as bars
     #[arg(long = "sensitivity")]
     pub is_wanted: bool,
 }

@@ -1,10 +1,11 @@
 //! The flags that say where results go and in which format.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use roamcost::{Format, Plot, Results, Study};
 
+use super::contents::Contents;
 use super::destination::{Destination, picture_for};
 use super::options::{Sensitivity, word};
 use super::{Outcome, Result, terminal};
@@ -29,20 +30,28 @@ pub(super) struct Sink {
 impl Output {
     /// Checks the output file before any work is done.
     pub fn open(&self, inputs: &[PathBuf]) -> Result<Sink> {
-        let extension =
-            self.output.as_ref().and_then(|path| path.extension()?.to_str()).unwrap_or_default();
-        let implied = if extension.eq_ignore_ascii_case("md") {
-            Some(Format::Markdown)
-        } else {
-            extension.parse().ok()
-        };
-        let destination =
-            self.output.as_ref().map(|path| Destination::check_text(path, inputs)).transpose()?;
-        Ok(Sink { format: self.format.or(implied).unwrap_or(Format::Table), destination })
+        Sink::open(self.format, self.output.as_deref(), inputs)
     }
 }
 
 impl Sink {
+    /// Checks the output file. If no format is asked for, its extension decides.
+    pub fn open(asked: Option<Format>, path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
+        let implied = match path.and_then(Contents::promised_by) {
+            Some(Contents::Results(format)) => format,
+            _ => Format::Table,
+        };
+        let format = asked.unwrap_or(implied);
+        let Some(path) = path else { return Ok(Self { format, destination: None }) };
+        let destination = Destination::check_text(path, inputs)?;
+        if asked.is_some() {
+            Contents::Results(format).warn_unless_fits(path);
+        } else {
+            Contents::Results(format).ensure_fits(path)?;
+        }
+        Ok(Self { format, destination: Some(destination) })
+    }
+
     pub fn write(&self, text: &str) -> Result<Outcome> {
         match &self.destination {
             Some(destination) => destination.write(text.as_bytes()),

@@ -4,6 +4,7 @@ mod check;
 mod fit;
 mod json;
 mod junit;
+mod labels;
 mod latex;
 mod page;
 mod pivot;
@@ -52,7 +53,7 @@ impl Results {
         for table in &self.tables {
             page.append(pivot::page(table, self)?);
         }
-        Ok(self.with_warnings(page).render(format))
+        Ok(self.render_page(page, format))
     }
 
     /// The rows, in a format.
@@ -61,9 +62,14 @@ impl Results {
             Format::Csv => spreadsheet::results(self),
             Format::Json => json::results(self),
             Format::Table | Format::Markdown | Format::Latex => {
-                self.with_warnings(reading::results(self)).render(format)
+                self.render_page(reading::results(self), format)
             }
         }
+    }
+
+    fn render_page(&self, page: Page, format: Format) -> String {
+        let page = if format == Format::Latex { page.labelled(&self.model) } else { page };
+        self.with_warnings(page).render(format)
     }
 
     fn with_warnings(&self, mut page: Page) -> Page {

@@ -12,6 +12,7 @@ mod ends;
 mod exports;
 mod first_release;
 mod fitting;
+mod formats;
 mod formulas;
 mod identities;
 mod joint;

@@ -1,0 +1,55 @@
+//! Calling parameters and metrics by a file's `[labels]` in a page's tables.
+
+use super::Page;
+use super::page::Block;
+use crate::models::Model;
+
+/// The headers of the columns whose cells name a parameter or a metric.
+const NAME_COLUMNS: &[&str] = &["parameter", "metric", "elasticity of", "to"];
+
+/// The header of a `[[table]]`'s column of "METHOD" or "METHOD METRIC".
+const SOURCE_COLUMN: &str = "source";
+
+impl Page {
+    /// The page with each name in its tables replaced by its label, if it has one.
+    pub(super) fn labelled(mut self, model: &Model) -> Self {
+        for block in &mut self.0 {
+            if let Block::Table(rows) = block {
+                label_table(rows, model);
+            }
+        }
+        self
+    }
+}
+
+fn label_table(rows: &mut [Vec<String>], model: &Model) {
+    let Some((header, body)) = rows.split_first_mut() else { return };
+    for (column, title) in header.iter_mut().enumerate() {
+        let cells = body.iter_mut().map(|row| &mut row[column]);
+        if NAME_COLUMNS.contains(&title.as_str()) {
+            cells.for_each(|cell| *cell = label(cell, model).into());
+        } else if title == SOURCE_COLUMN {
+            cells.for_each(|cell| *cell = label_source(cell, model));
+        }
+        *title = label_title(title, model);
+    }
+}
+
+fn label<'a>(name: &'a str, model: &'a Model) -> &'a str {
+    model.label(name).unwrap_or(name)
+}
+
+/// A column's title is "NAME", or "NAME = VALUE" in a `[[table]]`.
+fn label_title(title: &str, model: &Model) -> String {
+    match title.split_once(" = ") {
+        Some((name, value)) => format!("{} = {value}", label(name, model)),
+        None => label(title, model).into(),
+    }
+}
+
+fn label_source(source: &str, model: &Model) -> String {
+    match source.split_once(' ') {
+        Some((method, metric)) => format!("{method} {}", label(metric, model)),
+        None => source.into(),
+    }
+}
