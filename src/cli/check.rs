@@ -75,7 +75,7 @@ impl Check {
         Ok(conclude(&check))
     }
 
-    /// Writes the report even if a file cannot be checked, so that CI never shows an older one. The
+    /// Writes the report even if a file cannot be checked, so that CI shows the cause. The
     /// command still ends with the error.
     fn run_for_junit(&self, path: &Path) -> Result<Outcome> {
         let mut studies = Vec::new();
@@ -89,6 +89,11 @@ impl Check {
         self.shape(&mut studies)?;
         let inputs = [inputs(&studies), self.files.clone()].concat();
         let destination = Destination::check_text(path, &inputs)?;
+        // What an unreadable file names is unknown, so only an older report is safe to replace.
+        let may_be_input = path.is_file() && Contents::promised_by(path) != Some(Contents::Junit);
+        if may_be_input && let Some((_, error)) = errors.first() {
+            return Err(error.clone().into());
+        }
         Contents::Junit.warn_unless_fits(path);
         let check = match self.check(&mut studies) {
             Ok(check) => check,

@@ -97,7 +97,7 @@ pub(crate) fn page(table: &Table, results: &Results) -> Result<Page> {
         }
     }
     let mut page = Page::default();
-    page.heading(super::reading::heading(results));
+    super::reading::add_heading(results, &mut page);
     page.lines(table.caption.clone());
     // The first column's title names the parameter for all of them.
     let title = |(index, value): (usize, &String)| {

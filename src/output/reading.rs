@@ -10,7 +10,7 @@ use crate::study::{Results, Row};
 pub(super) fn results(results: &Results) -> Page {
     let mut page = Page::default();
     let Some(first) = results.rows.first() else { return page };
-    page.heading(heading(results));
+    add_heading(results, &mut page);
     if results
         .rows
         .iter()
@@ -28,8 +28,10 @@ pub(super) fn results(results: &Results) -> Page {
     page
 }
 
-pub(super) fn heading(results: &Results) -> String {
-    format!("{} ({})", results.shown_title(), results.model.name)
+/// The title, and under it what was overridden.
+pub(super) fn add_heading(results: &Results, page: &mut Page) {
+    page.heading(format!("{} ({})", results.shown_title(), results.model.name));
+    page.lines(results.changes().map(String::from));
 }
 
 /// A metric or a parameter as it reads best, with its interval if it has one.

@@ -118,7 +118,7 @@ fn junit_has_a_case_for_each_metric_and_expect_line() {
     folder.expect("check m.toml --sweep up=0.5,1 -o junit.xml", 1, "");
     let xml = folder.read("junit.xml");
     for expected in [
-        r#"<testsuite name="m" tests="3" failures="1" errors="0" skipped="0">"#,
+        r#"<testsuite name="m.toml" tests="3" failures="1" errors="0" skipped="0">"#,
         "name=\"share\">\n      <system-out>up=0.5: agrees: exact 0.2, simulation ",
         "name=\"expect share &lt; 0.5\">\n      <system-out>holds",
         "name=\"expect share &gt; 0.9\">\n      <failure message=\"false by exact",
@@ -133,7 +133,8 @@ fn junit_marks_a_metric_that_fails_and_one_that_is_not_compared() {
     let folder = Folder::with("m.toml", SWITCH);
     let failure = r#"<failure message="too imprecise to tell">"#;
     folder.expect("check m.toml --precision 1e-6 --max-events 1e5 --format junit", 1, failure);
-    let check = "check overflow --set policy=second-chance --set users=10 --set capacity=8";
+    let check = "check overflow --set users=10 --set capacity=8 --set policy=second-chance \
+        --set on_arrival=defer";
     let skip = r#"<skipped message="simulated only"/>"#;
     folder.expect(&format!("{check} --metrics alpha --format junit"), 0, skip);
 }
@@ -148,6 +149,8 @@ fn junit_reports_a_file_that_cannot_be_read_and_checks_the_rest() {
     assert!(xml.contains(r#"<testsuite name="a&amp;\u{1b}.toml""#), "{xml}");
     assert!(xml.contains("<error message=") && !xml.contains(['\u{1b}', '\u{ffff}']), "{xml}");
     folder.expect("check bad.toml --format junit -o bad.toml", 2, "it is the input");
+    folder.expect("check . --format junit -o m.toml", 2, "bad.toml");
+    assert_eq!(folder.read("m.toml"), SWITCH);
     folder.expect("check anchor --set move_local=0.9 --format junit", 2, r#"errors="1""#);
 }
 
@@ -199,4 +202,16 @@ fn a_sweep_of_every_parameter_has_no_line_of_shared_ones() {
     folder.expect("eval m.toml --sweep up=1,2", 0, "With down=2.");
     let run = folder.expect("eval m.toml --sweep up=1,2 --sweep down=1,2", 0, "share");
     assert!(!run.stdout.contains("With"), "{}", run.stdout);
+}
+
+#[test]
+fn an_override_is_stated_under_the_title() {
+    let folder = Folder::with("m.toml", format!("title = 'A switch'{SWITCH}"));
+    for format in ["table", "markdown", "latex"] {
+        let words = "Changed from the file: up = 3";
+        let text = folder.expect(&format!("eval m.toml --set up=3 --format {format}"), 0, words);
+        let lines: Vec<&str> = text.stdout.lines().filter(|line| !line.is_empty()).collect();
+        assert!(lines[0].contains("A switch") && lines[1].contains(words), "{}", text.stdout);
+    }
+    assert!(!folder.run("eval m.toml").stdout.contains("Changed"));
 }
