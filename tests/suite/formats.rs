@@ -133,10 +133,15 @@ fn junit_marks_a_metric_that_fails_and_one_that_is_not_compared() {
     let folder = Folder::with("m.toml", SWITCH);
     let failure = r#"<failure message="too imprecise to tell">"#;
     folder.expect("check m.toml --precision 1e-6 --max-events 1e5 --format junit", 1, failure);
-    let check = "check overflow --set users=10 --set capacity=8 --set policy=second-chance \
-        --set on_arrival=defer";
+    // No analytic method solves two clocks that run at once.
+    let mut clocked = SWITCH.to_string();
+    for clock in ["a", "b"] {
+        clocked += &format!("[clocks.{clock}]\ndistribution = 'lognormal'\nmean = 1\ncv = 0.5\n");
+        clocked += &format!("[[transitions]]\non = '{clock}'\nnext = {{ on = '1 - on' }}\n");
+    }
+    folder.write("clocked.toml", clocked);
     let skip = r#"<skipped message="simulated only"/>"#;
-    folder.expect(&format!("{check} --metrics alpha --format junit"), 0, skip);
+    folder.expect("check clocked.toml --precision 0.05 --format junit", 0, skip);
 }
 
 #[test]
