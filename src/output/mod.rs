@@ -62,7 +62,7 @@ impl Results {
             Format::Csv => spreadsheet::results(self),
             Format::Json => json::results(self),
             Format::Table | Format::Markdown | Format::Latex => {
-                self.render_page(reading::results(self), format)
+                self.render_page(reading::titled(self), format)
             }
         }
     }

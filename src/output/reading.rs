@@ -7,10 +7,20 @@ use crate::math::digits::{readable, rounded};
 use crate::spec::{Method, Metric, Name, Parameter, Scale};
 use crate::study::{Results, Row};
 
+/// The rows under their heading.
+pub(super) fn titled(results: &Results) -> Page {
+    let mut page = Page::default();
+    if !results.rows.is_empty() {
+        add_heading(results, &mut page);
+        page.append(self::results(results));
+    }
+    page
+}
+
+/// The rows and their notes, for a document that has a title of its own.
 pub(super) fn results(results: &Results) -> Page {
     let mut page = Page::default();
     let Some(first) = results.rows.first() else { return page };
-    add_heading(results, &mut page);
     if results
         .rows
         .iter()

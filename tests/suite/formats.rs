@@ -219,4 +219,6 @@ fn an_override_is_stated_under_the_title() {
         assert!(lines[0].contains("A switch") && lines[1].contains(words), "{}", text.stdout);
     }
     assert!(!folder.run("eval m.toml").stdout.contains("Changed"));
+    let report = folder.expect("report m.toml --set up=3 --sweep down=1,2 -o -", 0, "").stdout;
+    assert_eq!(report.matches("Changed from the file").count(), 1);
 }
