@@ -72,7 +72,7 @@ fn mistakes_are_refused_with_their_line() {
         ("labels.nothing = 'x'\nschemes.a.file = 'trade.toml'", "nothing"),
     ] {
         let said = with_trade(rest).expect("eval in/c.toml", 2, words).stderr;
-        assert!(said.contains("c.toml:2"), "{said}");
+        assert!(said.contains("c.toml, line 2"), "{said}");
     }
 }
 
