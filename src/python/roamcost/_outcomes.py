@@ -43,8 +43,12 @@ class Rendered:
         self._render = render
 
     def render(self, format: str = "table") -> str:
-        """As the command prints it: "table", "csv", "json" or "markdown"."""
+        """As the command prints it: "table", "csv", "json", "markdown" or "latex"."""
         return self._render(format)
+
+    def to_latex(self) -> str:
+        """A table for LaTeX's `booktabs` package."""
+        return self.render("latex")
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of the command's JSON."""
@@ -80,11 +84,11 @@ class Figure:
         warn(warnings)
 
     def save(self, path: Path) -> list[pathlib.Path]:
-        """Write a .svg or .png file, numbered for several pictures, and return the paths."""
+        """Write a .svg, .png or .pdf file, numbered for several pictures, and return the paths."""
         path = pathlib.Path(path)
         format = path.suffix.lower().removeprefix(".")
-        if format not in ("svg", "png"):
-            raise refusal(f"cannot write {path}: a plot is a .svg or a .png file")
+        if format not in ("svg", "png", "pdf"):
+            raise refusal(f"cannot write {path}: a plot is a .svg, .png or .pdf file")
         files = self.files if format == "svg" else self._draw(format)[0]
         pictures = [contents for name, contents in files if name.endswith(format)]
         if not pictures:
@@ -149,6 +153,9 @@ def request(
     sensitivity: bool = False,
     title: str | None = None,
     caption: str | None = None,
+    x_title: str | None = None,
+    y_title: str | None = None,
+    grey: bool = False,
     no_title: bool = False,
     no_caption: bool = False,
     width: int | None = None,
@@ -170,6 +177,9 @@ def request(
             "sensitivity": bool(sensitivity),
             "title": title,
             "caption": caption,
+            "x_title": x_title,
+            "y_title": y_title,
+            "grey": bool(grey),
             "no_title": bool(no_title),
             "no_caption": bool(no_caption),
             "width": _pixels("width", width),
@@ -184,7 +194,7 @@ def request(
 
 
 class Results(Rendered):
-    """One row for each point and method."""
+    """One row for each point and method. A pickle holds the rows, and computes nothing again."""
 
     def __init__(self, native: _native.Results) -> None:
         super().__init__(native.render)
@@ -214,9 +224,14 @@ class Check(Rendered):
 
     def __init__(self, native: _native.Check) -> None:
         super().__init__(native.render)
+        self._native = native
         fields = self.to_dict()
         self.passed: bool = fields["passed"]
         warn(f"{file['file']}: {text}" for file in fields["files"] for text in file["warnings"])
+
+    def to_junit(self) -> str:
+        """JUnit XML, with a test case for each file's metric and each `expect` line."""
+        return self._native.to_junit()
 
     def __bool__(self) -> bool:
         return self.passed

@@ -5,14 +5,18 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 from . import _native
 from ._outcomes import Check, Figure, Report, Results, request
+from ._samples import Files, parameter_value, takes_stays
 from ._trace import Source, Trace, traced
-from ._values import Names, Path, Value, is_series, names, refusal, value
+from ._values import Names, Path, Row, Value, by_name, is_series, items, names, refusal, text, value
 
-_Given = TypeVar("_Given")
+#: A range to search, as text such as "1..50" or as its two ends.
+Range = str | Iterable[Value]
+#: One range for every parameter that is solved for, or one for each.
+Between = Range | Iterable[Range] | None
 
 
 class Study:
@@ -20,6 +24,8 @@ class Study:
 
     A study never changes: `set`, `sweep`, `formula` and `simulation` each return a new one. They
     take keywords, or a mapping for dotted names such as "classes.quiet.share".
+
+    It can be pickled, and then carries every file that it has read.
     """
 
     def __init__(self, file: Path) -> None:
@@ -41,20 +47,22 @@ class Study:
 
     def _changed(
         self,
-        change: Callable[[_native.Study, str, _Given], None],
-        mapping: Mapping[str, _Given] | None,
-        keywords: Mapping[str, _Given],
+        change: Callable[[_native.Study, str, Any], None],
+        mapping: Row | None,
+        keywords: Mapping[str, object],
     ) -> Study:
         native = self._native.copy()
-        for name, given in {**(mapping or {}), **keywords}.items():
+        for name, given in {**by_name(mapping), **keywords}.items():
             change(native, name, given)
         return self._of(native)
 
-    def set(self, mapping: Mapping[str, Value] | None = None, /, **values: Value) -> Study:
-        """Set parameters to numbers, text such as "1/32" or "4/h", timedeltas, or profiles."""
-        return self._changed(
-            lambda own, name, one: own.set(name, value(name, one)), mapping, values
-        )
+    def set(self, mapping: Row | None = None, /, **values: Value) -> Study:
+        """Set parameters to numbers, text such as "1/32" or "4/h", timedeltas, or profiles.
+
+        The mapping may be a row of a pandas frame. `residence_samples` takes a file, or a series
+        of numbers or timedeltas.
+        """
+        return self._changed(_set, mapping, values)
 
     def sweep(
         self,
@@ -67,7 +75,7 @@ class Study:
 
     def formula(self, mapping: Mapping[str, str] | None = None, /, **formulas: str) -> Study:
         """Add metrics of your own: `saving="1 - scheme1_cost / is41_cost"`."""
-        return self._changed(_native.Study.formula, mapping, formulas)
+        return self._changed(_formula, mapping, formulas)
 
     def simulation(self, **settings: Value) -> Study:
         """Set `seed`, `precision`, `relative_precision` or `max_events`."""
@@ -115,12 +123,12 @@ class Study:
 
     def solve(
         self,
-        for_: str | None = None,
+        for_: Names = None,
         where: Names = None,
         *,
         minimize: str | None = None,
         maximize: str | None = None,
-        between: str | tuple[Value, Value] | None = None,
+        between: Between = None,
         method: str | None = None,
         verify: bool = False,
         metrics: Names = None,
@@ -128,6 +136,9 @@ class Study:
         sensitivity: bool = False,
     ) -> Results:
         """Find the value of a parameter that meets a target, breaks even, or is best.
+
+        An optimum may be over a list of two or three parameters, with one range in `between` for
+        all of them or one for each.
 
         With no parameter it answers the file's [[solve]] tables. A question with no solution gives
         no row, and is warned of and listed in `failures`. `sensitivity` gives each answer its
@@ -142,12 +153,12 @@ class Study:
     def replay(
         self,
         trace: Trace | Source,
-        for_: str | None = None,
+        for_: Names = None,
         where: Names = None,
         *,
         minimize: str | None = None,
         maximize: str | None = None,
-        between: str | tuple[Value, Value] | None = None,
+        between: Between = None,
         metrics: Names = None,
         by: Names = None,
         **options: Any,
@@ -169,18 +180,18 @@ class Study:
 
         The options are the command's flags: `heat`, `lowest`, `solved`, `sensitivity`, `method`,
         `reference`, `x_scale`, `y_scale`, `heat_scale`, `title`, `caption`, `no_title`,
-        `no_caption`, `width` and `height`.
+        `no_caption`, `x_title`, `y_title`, `grey`, `width` and `height`.
         """
         return Figure(lambda format: self._native.plot(request(format, x, y, **options)))
 
     def report(
         self,
-        for_: str | None = None,
+        for_: Names = None,
         where: Names = None,
         *,
         minimize: str | None = None,
         maximize: str | None = None,
-        between: str | tuple[Value, Value] | None = None,
+        between: Between = None,
         metrics: Names = None,
         by: Names = None,
         trace: Trace | Source | None = None,
@@ -194,37 +205,76 @@ class Study:
         return Report(*native.report(None if trace is None else traced(trace, {})._native))
 
 
-def _sweep(native: _native.Study, name: str, given: Any) -> None:
+def _set(native: _native.Study, name: str, given: object) -> None:
+    files: Files = []
+    converted = parameter_value(name, given, files)
+    native.set(name, converted, files)
+
+
+def _sweep(native: _native.Study, name: str, given: object) -> None:
     if isinstance(given, str):
         native.sweep(name, given)
-    else:
-        native.sweep_values(
-            name, [value(name, one) for one in (given if is_series(given) else [given])]
-        )
+        return
+    listed = items(name, given) if is_series(given) else [given]
+    if takes_stays(name) and not all(is_series(one) or _is_path(one) for one in listed):
+        raise refusal(f"a sweep of `{name}` takes a list of files or of series: `set` takes one")
+    files: Files = []
+    values = [parameter_value(name, one, files) for one in listed]
+    native.sweep_values(name, values, files)
+
+
+def _is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _formula(native: _native.Study, name: str, given: object) -> None:
+    native.formula(name, text(f"the formula `{name}`", given))
+
+
+def _is_range(given: object) -> bool:
+    return is_series(given) or (isinstance(given, str) and ".." in given)
+
+
+def _ends(given: object) -> tuple[object, object]:
+    ends = items("between", given) if is_series(given) else []
+    if len(ends) != 2:
+        raise refusal('`between` is two ends, text like "1..50", or a list of such ranges')
+    return value("between", ends[0]), value("between", ends[1])
+
+
+def _range_text(given: object) -> str:
+    return given if isinstance(given, str) else "{}..{}".format(*_ends(given))
+
+
+def _ranges(between: Between) -> str | tuple[object, object] | None:
+    if between is None or isinstance(between, str):
+        return between
+    parts = items("between", between) if is_series(between) else []
+    if parts and all(map(_is_range, parts)):
+        return ",".join(map(_range_text, parts))
+    return _ends(parts)
 
 
 def _ask(
     native: _native.Study,
-    parameter: str | None,
+    parameters: Names,
     where: Names,
     minimize: str | None,
     maximize: str | None,
-    between: str | tuple[Value, Value] | None,
+    between: Between,
     method: str | None,
     verify: bool,
 ) -> None:
-    ends: object = between
-    if between is not None and not isinstance(between, str):
-        if not is_series(between) or len(between) != 2:
-            raise refusal('`between` is two ends, or text like "1..50"')
-        ends = tuple(value("between", end) for end in between)
+    unknowns = names(parameters)
+    if parameters is not None and not unknowns:
+        raise refusal("name at least one parameter to solve for")
     native.ask(
         {
-            "parameter": parameter,
+            "parameter": ",".join(unknowns) if unknowns else None,
             "conditions": names(where),
             "minimize": minimize,
             "maximize": maximize,
-            "between": ends,
+            "between": _ranges(between),
             "method": method,
             "verify": verify,
         }
@@ -238,15 +288,13 @@ def check(*files: Study | Path, strict: bool = False) -> Check:
     """
     if not files:
         raise refusal("name at least one study or file to check")
-    studies: list[_native.Study] = []
-    for file in files:
-        if isinstance(file, Study):
-            studies.append(file._native)
-        else:
-            studies += (
-                _native.Study.open_all(file) if os.path.isdir(file) else [_native.Study(file)]
-            )
-    return Check(_native.check(studies, strict))
+    return Check(_native.check([_study_or_folder(file) for file in files], strict))
+
+
+def _study_or_folder(file: Study | Path) -> _native.Study | Path:
+    if isinstance(file, Study):
+        return file._native
+    return file if os.path.isdir(file) else _native.Study(file)
 
 
 def replay(trace: Trace | Source, model: Study | Path = "network", **options: Any) -> Results:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
-from ._values import Path, Value, is_series, optional, refusal
+from ._values import Path, Value, is_series, optional, pairs, refusal
 
 if TYPE_CHECKING:
     import pandas
@@ -41,8 +41,8 @@ class Trace:
     ) -> None:
         ids = no_zone if isinstance(no_zone, Iterable) and is_series(no_zone) else [no_zone]
         options = {
-            "column": [(role, str(header)) for role, header in (column or {}).items()],
-            "event": [(str(word), meaning) for word, meaning in (event or {}).items()],
+            "column": [(role, str(header)) for role, header in pairs(column)],
+            "event": [(str(word), meaning) for word, meaning in pairs(event)],
             "time_format": time_format,
             "time_zone": time_zone,
             "duration_unit": duration_unit,

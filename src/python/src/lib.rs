@@ -1,8 +1,11 @@
 //! The native part of the Python package. `roamcost/_native.pyi` has its types, and the Python
 //! modules beside that give it its manners.
 
+mod fork;
 mod job;
 mod outcomes;
+mod pickle;
+mod recipe;
 mod study;
 mod trace;
 
@@ -10,7 +13,8 @@ use std::ffi::OsString;
 
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
-use roamcost::{Catalog, Format, Input};
+use roamcost::{Catalog, ErrorKind, Format, Input};
+use serde::{Deserialize, Serialize};
 
 pyo3::create_exception!(
     roamcost,
@@ -26,12 +30,19 @@ trait OrRaise<T> {
 
 impl<T> OrRaise<T> for Result<T, roamcost::Error> {
     fn or_raise(self) -> PyResult<T> {
-        self.map_err(|error| {
-            let raised = Error::new_err(error.to_string());
-            let kind = format!("{:?}", error.kind());
-            Python::attach(|py| raised.value(py).setattr("kind", kind)).err().unwrap_or(raised)
-        })
+        self.map_err(|error| raised(error.to_string(), error.kind()))
     }
+}
+
+fn raised(message: String, kind: ErrorKind) -> PyErr {
+    let error = Error::new_err(message);
+    let kind = format!("{kind:?}");
+    Python::attach(|py| error.value(py).setattr("kind", kind)).err().unwrap_or(error)
+}
+
+/// An error for bad input.
+fn refusal(message: impl Into<String>) -> PyErr {
+    raised(message.into(), ErrorKind::Input)
 }
 
 /// Reads one of the library's words, such as a method or a format.
@@ -39,8 +50,8 @@ fn word<T: std::str::FromStr<Err = roamcost::Error>>(typed: &str) -> PyResult<T>
     typed.parse().or_raise()
 }
 
-#[derive(FromPyObject)]
-enum Value {
+#[derive(Clone, FromPyObject, Serialize, Deserialize)]
+pub enum Value {
     Text(String),
     Number(f64),
     List(Vec<f64>),
@@ -62,8 +73,8 @@ fn catalog() -> PyResult<String> {
 }
 
 #[pyfunction]
-fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| roamcost::run_arguments(arguments))
+fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> PyResult<u8> {
+    job::run_briefly(py, || roamcost::run_arguments(arguments))
 }
 
 #[pymodule]
@@ -71,9 +82,9 @@ mod _native {
     #[pymodule_export]
     use super::{
         Error, catalog,
-        outcomes::{Check, Fit, Plot, Results, check},
+        outcomes::{Check, Fit, Plot, Results, check, restore_check, restore_results},
         run_command,
-        study::Study,
+        study::{Study, restore_study},
         trace::Trace,
     };
 }

@@ -1,10 +1,14 @@
 //! What runs give.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 use roamcost::Drawing;
+use roamcost::portable::{CheckRecord, ResultsRecord};
 
+use crate::pickle::{self, Reduced};
+use crate::recipe::{Recipe, Source};
 use crate::study::Study;
 use crate::{OrRaise, Value, job, word};
 
@@ -29,6 +33,9 @@ struct PlotOptions {
     sensitivity: bool,
     title: Option<String>,
     caption: Option<String>,
+    x_title: Option<String>,
+    y_title: Option<String>,
+    grey: bool,
     no_title: bool,
     no_caption: bool,
     width: Option<u32>,
@@ -51,6 +58,9 @@ impl Plot {
         plot = given.y.iter().map(String::as_str).fold(plot, Plot::y);
         plot = given.title.as_deref().into_iter().fold(plot, Plot::title);
         plot = given.caption.as_deref().into_iter().fold(plot, Plot::caption);
+        plot = given.x_title.as_deref().into_iter().fold(plot, Plot::x_title);
+        plot = given.y_title.as_deref().into_iter().fold(plot, Plot::y_title);
+        plot = plot.grey(given.grey);
         plot = given.heat.as_deref().into_iter().fold(plot, Plot::heat);
         plot = given.lowest.iter().map(String::as_str).fold(plot, Plot::lowest);
         plot = given.reference.into_iter().fold(plot, Plot::reference);
@@ -71,28 +81,44 @@ impl Plot {
 }
 
 #[pyclass(frozen, module = "roamcost._native")]
-pub struct Results(Arc<roamcost::Results>);
+pub struct Results {
+    results: Arc<roamcost::Results>,
+    /// The study that gave them.
+    origin: Study,
+}
 
-impl From<roamcost::Results> for Results {
-    fn from(results: roamcost::Results) -> Self {
-        Self(results.into())
+impl Results {
+    pub fn new(results: roamcost::Results, origin: Study) -> Self {
+        Self { results: results.into(), origin }
     }
+}
+
+#[pyfunction]
+pub fn restore_results(bytes: &[u8]) -> PyResult<Results> {
+    let (recipe, record): (Recipe, ResultsRecord) = pickle::contents(bytes)?;
+    let origin = Study::from_recipe(recipe)?;
+    Ok(Results::new(record.restore(&origin.study).or_raise()?, origin))
 }
 
 #[pymethods]
 impl Results {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        let record = ResultsRecord::of(&self.results, &self.origin.study).or_raise()?;
+        pickle::reduce(py, "restore_results", &(&self.origin.recipe, record))
+    }
+
     fn render(&self, py: Python<'_>, format: &str) -> PyResult<String> {
-        let (results, format) = (self.0.clone(), word(format)?);
+        let (results, format) = (self.results.clone(), word(format)?);
         job::run(py, move |_| results.present(format))
     }
 
     /// The warnings, the notes and the failures.
     fn remarks(&self) -> [Vec<String>; 3] {
-        [self.0.warnings(), self.0.notes(), self.0.failures()].map(Vec::from)
+        [self.results.warnings(), self.results.notes(), self.results.failures()].map(Vec::from)
     }
 
     fn plot(&self, py: Python<'_>, plot: &Plot) -> PyResult<Drawn> {
-        let (results, plot) = (self.0.clone(), plot.0.clone());
+        let (results, plot) = (self.results.clone(), plot.0.clone());
         job::run(py, move |_| results.plot(&plot)).map(drawn)
     }
 }
@@ -100,9 +126,27 @@ impl Results {
 #[pyclass(frozen, module = "roamcost._native")]
 pub struct Check(roamcost::Check);
 
+/// A study to check, or a folder of them.
+#[derive(FromPyObject)]
+pub enum Checked<'py> {
+    Study(PyRef<'py, Study>),
+    Folder(PathBuf),
+}
+
 #[pyfunction]
-pub fn check(py: Python<'_>, studies: Vec<PyRef<'_, Study>>, strict: bool) -> PyResult<Check> {
-    let mut studies: Vec<roamcost::Study> = studies.iter().map(|study| study.0.clone()).collect();
+pub fn restore_check(bytes: &[u8]) -> PyResult<Check> {
+    pickle::contents::<CheckRecord>(bytes)?.restore().or_raise().map(Check)
+}
+
+#[pyfunction]
+pub fn check(py: Python<'_>, checked: Vec<Checked<'_>>, strict: bool) -> PyResult<Check> {
+    let mut studies = Vec::new();
+    for one in checked {
+        match one {
+            Checked::Study(own) => studies.push(own.study.clone()),
+            Checked::Folder(path) => studies.extend(roamcost::Study::open_all(path).or_raise()?),
+        }
+    }
     job::run(py, move |progress| {
         studies.iter_mut().for_each(|study| study.watch(progress));
         Ok(Check(roamcost::Check::of(&studies)?.strict(strict)))
@@ -111,8 +155,17 @@ pub fn check(py: Python<'_>, studies: Vec<PyRef<'_, Study>>, strict: bool) -> Py
 
 #[pymethods]
 impl Check {
-    fn render(&self, format: &str) -> PyResult<String> {
-        Ok(self.0.render(word(format)?))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        pickle::reduce(py, "restore_check", &CheckRecord::of(&self.0))
+    }
+
+    fn render(&self, py: Python<'_>, format: &str) -> PyResult<String> {
+        let format = word(format)?;
+        job::run_briefly(py, || self.0.render(format))
+    }
+
+    fn to_junit(&self) -> String {
+        self.0.to_junit()
     }
 }
 
@@ -127,13 +180,14 @@ type Written = (String, Vec<(String, String)>, Vec<String>, Study);
 
 #[pymethods]
 impl Fit {
-    fn render(&self, format: &str) -> PyResult<String> {
-        Ok(self.fit.render(word(format)?))
+    fn render(&self, py: Python<'_>, format: &str) -> PyResult<String> {
+        let format = word(format)?;
+        job::run_briefly(py, || self.fit.render(format))
     }
 
     fn plot(&self, py: Python<'_>, format: &str) -> PyResult<Drawn> {
         let picture = word(format)?;
-        py.detach(|| self.fit.plot(picture)).or_raise().map(drawn)
+        job::run_briefly(py, || self.fit.plot(picture))?.or_raise().map(drawn)
     }
 
     fn model_file(&self, py: Python<'_>, model: String, stem: String) -> PyResult<Written> {
@@ -141,12 +195,9 @@ impl Fit {
         job::run(py, move |_| {
             let mut fit = roamcost::Fit::of(&trace);
             let file = fit.model_file(&model, &stem)?;
-            Ok((
-                file.text().into(),
-                file.attachments().into(),
-                fit.warnings().into(),
-                Study(file.study()?),
-            ))
+            let source = Source::Text(file.text().into());
+            let study = Study::from_source(source, file.attachments().into())?;
+            Ok((file.text().into(), file.attachments().into(), fit.warnings().into(), study))
         })
     }
 }

@@ -3,40 +3,72 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use roamcost::{Format, Method, Question};
+use roamcost::portable::Snapshot;
+use roamcost::{Format, Method};
 
 use crate::outcomes::{Drawn, Plot, Results, drawn};
+use crate::pickle::{self, Reduced};
+use crate::recipe::{Asked, Change, Recipe, Source};
 use crate::trace::Trace;
 use crate::{OrRaise, Value, job, word};
 
-#[pyclass(module = "roamcost._native")]
-pub struct Study(pub roamcost::Study);
+/// The names and texts of files that are on no disk.
+pub type Files = Vec<(String, String)>;
 
-#[derive(FromPyObject)]
-enum Range {
-    Typed(String),
-    Ends(Value, Value),
+#[pyclass(module = "roamcost._native")]
+#[derive(Clone)]
+pub struct Study {
+    pub study: roamcost::Study,
+    pub recipe: Recipe,
 }
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Asked {
-    parameter: Option<String>,
-    conditions: Vec<String>,
-    minimize: Option<String>,
-    maximize: Option<String>,
-    between: Option<Range>,
-    method: Option<String>,
-    verify: bool,
+#[pyfunction]
+pub fn restore_study(bytes: &[u8]) -> PyResult<Study> {
+    Study::from_recipe(pickle::contents(bytes)?)
+}
+
+fn snapshot_of(files: Files) -> Snapshot {
+    let mut snapshot = Snapshot::default();
+    for (name, text) in files {
+        snapshot.insert(name, text);
+    }
+    snapshot
 }
 
 impl Study {
+    pub fn from_source(source: Source, files: Files) -> Result<Self, roamcost::Error> {
+        let (recipe, study) = Recipe::start(source, snapshot_of(files))?;
+        Ok(Self { study, recipe })
+    }
+
+    pub fn from_recipe(recipe: Recipe) -> PyResult<Self> {
+        Ok(Self { study: recipe.follow().or_raise()?, recipe })
+    }
+
+    fn change(&mut self, change: Change) -> PyResult<()> {
+        self.change_with(change, Files::new())
+    }
+
+    fn change_with(&mut self, change: Change, files: Files) -> PyResult<()> {
+        self.recipe.extend(&mut self.study, change, snapshot_of(files)).or_raise()
+    }
+
+    fn results(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&roamcost::Study) -> Result<roamcost::Results, roamcost::Error>
+        + Send
+        + 'static,
+    ) -> PyResult<Results> {
+        Ok(Results::new(self.start(py, work)?, self.clone()))
+    }
+
     fn start<T: Send + 'static>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&roamcost::Study) -> Result<T, roamcost::Error> + Send + 'static,
     ) -> PyResult<T> {
-        let mut study = self.0.clone();
+        let mut study = self.study.clone();
         job::run(py, move |progress| {
             study.watch(progress);
             work(&study)
@@ -48,105 +80,87 @@ impl Study {
 impl Study {
     #[new]
     fn open(file: PathBuf) -> PyResult<Self> {
-        roamcost::Study::open(file).or_raise().map(Self)
+        Self::from_source(Source::File(file), Files::new()).or_raise()
     }
 
     #[staticmethod]
-    fn open_all(folder: PathBuf) -> PyResult<Vec<Self>> {
-        Ok(roamcost::Study::open_all(folder).or_raise()?.into_iter().map(Self).collect())
+    fn parse(text: String) -> PyResult<Self> {
+        Self::from_source(Source::Text(text), Files::new()).or_raise()
     }
 
-    #[staticmethod]
-    fn parse(text: &str) -> PyResult<Self> {
-        text.parse().or_raise().map(Self)
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        pickle::reduce(py, "restore_study", &self.recipe)
     }
 
     fn copy(&self) -> Self {
-        Self(self.0.clone())
+        self.clone()
     }
 
     fn name(&self) -> &str {
-        self.0.name()
+        self.study.name()
     }
 
     fn describe(&self) -> String {
-        self.0.model().render(Format::Json)
+        self.study.model().render(Format::Json)
     }
 
-    fn set(&mut self, name: &str, value: Value) -> PyResult<()> {
-        self.0.set_value(name, value).or_raise()
+    fn set(&mut self, name: String, value: Value, files: Files) -> PyResult<()> {
+        self.change_with(Change::Set(name, value), files)
     }
 
-    fn sweep(&mut self, name: &str, range: &str) -> PyResult<()> {
-        self.0.sweep(name, range).or_raise()
+    fn sweep(&mut self, name: String, range: String) -> PyResult<()> {
+        self.change(Change::Sweep(name, range))
     }
 
-    fn sweep_values(&mut self, name: &str, values: Vec<Value>) -> PyResult<()> {
-        self.0.sweep_values(name, values).or_raise()
+    fn sweep_values(&mut self, name: String, values: Vec<Value>, files: Files) -> PyResult<()> {
+        self.change_with(Change::SweepValues(name, values), files)
     }
 
-    fn formula(&mut self, name: &str, formula: &str) -> PyResult<()> {
-        self.0.formula(name, formula).or_raise()
+    fn formula(&mut self, name: String, formula: String) -> PyResult<()> {
+        self.change(Change::Formula(name, formula))
     }
 
-    fn set_simulation(&mut self, name: &str, value: Value) -> PyResult<()> {
-        self.0.set_simulation(name, value).or_raise()
+    fn set_simulation(&mut self, name: String, value: Value) -> PyResult<()> {
+        self.change(Change::SetSimulation(name, value))
     }
 
     fn choose_metrics(&mut self, names: Vec<String>) -> PyResult<()> {
-        self.0.choose_metrics(&names).or_raise()
+        self.change(Change::ChooseMetrics(names))
     }
 
     fn split_by_hour(&mut self) -> PyResult<()> {
-        self.0.split_by_hour().or_raise()
+        self.change(Change::SplitByHour)
     }
 
-    fn split_by_zone(&mut self) {
-        self.0.split_by_zone();
+    fn split_by_zone(&mut self) -> PyResult<()> {
+        self.change(Change::SplitByZone)
     }
 
-    fn add_sensitivity(&mut self) {
-        self.0.add_sensitivity();
+    fn add_sensitivity(&mut self) -> PyResult<()> {
+        self.change(Change::AddSensitivity)
     }
 
     fn ask(&mut self, asked: Asked) -> PyResult<()> {
-        let mut question = asked.parameter.as_deref().map_or_else(Question::default, Question::new);
-        question = asked.conditions.iter().map(String::as_str).fold(question, Question::such_that);
-        question = asked.minimize.as_deref().into_iter().fold(question, Question::minimize);
-        question = asked.maximize.as_deref().into_iter().fold(question, Question::maximize);
-        question = asked
-            .method
-            .as_deref()
-            .map(word)
-            .transpose()?
-            .into_iter()
-            .fold(question, Question::method);
-        question = match asked.between {
-            Some(Range::Typed(range)) => question.within(&range),
-            Some(Range::Ends(from, to)) => question.between(from, to),
-            None => question,
-        };
-        self.0.ask(&question.verify(asked.verify)).or_raise()
+        self.change(Change::Ask(asked))
     }
 
     fn run(&self, py: Python<'_>, methods: Vec<String>) -> PyResult<Results> {
         let methods: Vec<Method> =
             methods.iter().map(|name| word(name)).collect::<PyResult<_>>()?;
-        self.start(
+        self.results(
             py,
             move |study| if methods.is_empty() { study.eval() } else { study.run(&methods) },
         )
-        .map(Results::from)
     }
 
     fn solve(&self, py: Python<'_>) -> PyResult<Results> {
-        self.start(py, roamcost::Study::solve).map(Results::from)
+        self.results(py, roamcost::Study::solve)
     }
 
     fn replay(&self, py: Python<'_>, trace: &Trace, solves: bool) -> PyResult<Results> {
         let work = if solves { roamcost::Study::solve_on } else { roamcost::Study::replay };
         let trace = trace.0.clone();
-        self.start(py, move |study| work(study, &trace)).map(Results::from)
+        self.results(py, move |study| work(study, &trace))
     }
 
     /// The page, and its warnings with any failures.

@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import pathlib
 import re
@@ -25,18 +26,35 @@ except KeyboardInterrupt:
     print("stopped", len(roamcost.Study("anchor").eval().rows))
 """
 
-FORKED = """
-import os, roamcost
-roamcost.Study("anchor").eval()
+# The parent has used rayon's threads, which its forks do not have.
+WORKERS = """
+import multiprocessing, operator, sys, roamcost
+studies = [roamcost.Study("anchor").sweep(cmr=[cmr, 3]).simulation(precision=0.2) for cmr in (1, 2)]
+jobs = [operator.methodcaller(name) for name in ("eval", "simulate", "check")]
+jobs.append(operator.methodcaller("solve", "anchors", minimize="dcc_cost"))
+own = [[job(study).render("csv") for study in studies] for job in jobs]
+with multiprocessing.get_context(sys.argv[1]).Pool(2) as pool:
+    print(own == [[done.render("csv") for done in pool.map(job, studies)] for job in jobs])
+    try:
+        pool.map(operator.methodcaller("set", cmr=-1), studies)
+    except roamcost.Error as error:
+        print(error.kind)
+"""
+
+FORKED_IN_A_RUN = """
+import os, threading, time, roamcost
+endless = roamcost.Study("overflow").simulation(precision=1e-8, max_events=1e12)
+threading.Thread(target=endless.simulate, daemon=True).start()
+time.sleep(1)
 if os.fork():
     os.wait()
-else:
-    roamcost.Study("anchor").eval()
+    os._exit(0)
+roamcost.Study("anchor").eval()
 """
 
 
-def python(script):
-    arguments = [sys.executable, "-c", script]
+def python(script, *arguments):
+    arguments = [sys.executable, "-c", script, *arguments]
     return subprocess.run(arguments, capture_output=True, text=True, timeout=120, check=False)
 
 
@@ -44,9 +62,15 @@ def test_ctrl_c_stops_a_run_that_has_let_go_of_the_gil():
     assert python(INTERRUPTED).stdout == "stopped 2\n"
 
 
+@pytest.mark.parametrize("start_method", multiprocessing.get_all_start_methods())
+def test_workers_give_what_their_parent_does(start_method):
+    done = python(WORKERS, start_method)
+    assert done.stdout == "True\nInput\n", done.stderr
+
+
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
-def test_a_fork_is_refused_and_does_not_hang():
-    assert "cannot run in a fork" in python(FORKED).stderr
+def test_a_fork_in_the_middle_of_a_run_is_refused_and_does_not_hang():
+    assert "forked in the middle of a run" in python(FORKED_IN_A_RUN).stderr
 
 
 def test_the_wheel_has_the_command(command):
@@ -65,4 +89,4 @@ def test_the_manuals_examples_run(page, sessions):
     text = (ROOT / page).read_text(encoding="utf-8")
     examples = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     assert examples
-    exec("\n".join(examples), {})
+    exec("\n".join(examples), {"__name__": "__main__"})

@@ -150,3 +150,28 @@ def test_a_report_is_the_commands(command):
     asked = ["--for", "chain_limit", "--minimize", "scheme1_cost"]
     assert command("report", "forwarding", *asked, "-o", "own.html").returncode == 0
     assert pathlib.Path("page.html").read_bytes() == pathlib.Path("own.html").read_bytes()
+
+
+def test_a_figure_is_ready_for_print():
+    study = roamcost.Study("anchor").sweep(anchors=range(4))
+    options = {"y": "dcc_cost", "x_title": "Depth", "y_title": "Cost per call"}
+    figure = study.plot(grey=True, **options)
+    assert "Depth" in figure._repr_svg_() and "Cost per call" in figure._repr_svg_()
+    assert figure._repr_svg_() != study.plot(**options)._repr_svg_()
+    assert figure.save("p.pdf")[0].read_bytes().startswith(b"%PDF")
+
+
+def test_latex_and_junit_are_the_commands(command):
+    latex = command("eval", "anchor", "--format", "latex").stdout
+    assert roamcost.Study("anchor").eval().to_latex() == latex
+    junit = command("check", "hwang-anchors", "--format", "junit").stdout
+    assert roamcost.check("hwang-anchors").to_junit() == junit
+
+
+@pytest.mark.parametrize("between", [[(1, 4), (0.5, 2)], ["1..4", (0.5, 2)], "1..4,0.5..2"])
+def test_an_optimum_may_be_over_a_list_of_parameters(between):
+    bowl = "(chain_limit - 3)^2 + (cmr - 1)^2"
+    study = roamcost.Study("forwarding").formula(bowl=bowl)
+    best = study.solve(["chain_limit", "cmr"], minimize="bowl", between=between).rows[0]
+    assert best["parameters"]["chain_limit"] == 3
+    assert best["parameters"]["cmr"] == pytest.approx(1, abs=1e-3)
