@@ -9,7 +9,7 @@ use crate::study::{PlotTable, Results, Row, spoken};
 const MOST_FIXED: usize = 24;
 
 /// An axis title of more characters than this would not fit on one line.
-const LONGEST_TITLE: usize = 40;
+const LONGEST_TITLE: usize = 44;
 
 /// "a, b and c".
 pub(in crate::output) fn in_words(items: impl IntoIterator<Item = String>) -> String {

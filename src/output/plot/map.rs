@@ -167,7 +167,9 @@ fn lowest(survey: &Rc<Survey>, labels: Vec<String>) -> Result<Vec<Regions>> {
     }
     let entry = |(index, label): (usize, &String)| {
         let verdict = if wins[index] { "lowest" } else { "nowhere lowest" };
-        (Sample::Patch(fill(index)), format!("{verdict}: {label}"))
+        // A scheme's metric has a colon of its own.
+        let separator = if label.contains(':') { " –" } else { ":" };
+        (Sample::Patch(fill(index)), format!("{verdict}{separator} {label}"))
     };
     if let Some(last) = panels.last_mut() {
         last.legend = labels
