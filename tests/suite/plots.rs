@@ -262,7 +262,7 @@ fn a_title_follows_a_new_question() {
             .expect(&format!("solve register-sizing --sweep users=30 {flags}"), 0, "")
             .stdout
     };
-    assert!(heading("--for capacity --where 'alpha >= 90%'").starts_with("A visitor register"));
+    assert!(heading("--for capacity --where 'alpha >= 90%'").starts_with("Records per user"));
     assert!(
         heading("--for capacity --where 'alpha >= 99%'").contains("the question “alpha >= 99%”")
     );

@@ -5,7 +5,8 @@ use std::io::Read;
 use crate::common::Folder;
 use crate::plots::{drawn, lines, text_of, words};
 
-const RATIO: &str = "forwarding --sweep 'cmr=0.01..1 points 9 log' -y cost_ratio --method exact";
+const RATIO: &str =
+    "forwarding --sweep 'cmr=0.01..1 points 9 log' -x cmr -y cost_ratio --method exact";
 const GRID: &str = "anchor --sweep anchors=0..6 --sweep 'cmr=0.1..0.7 step 0.1' --method exact";
 
 const LABELLED: &str = "model = 'anchor'

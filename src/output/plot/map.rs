@@ -37,18 +37,16 @@ pub(super) fn of(
     }
     survey.all_values().find(|value| !value.is_nan()).ok_or_else(Axis::nothing_to_plot)?;
     let (least, most) = ticks::span(survey.all_values().filter(|value| !value.is_nan()));
-    let is_constant = most - least <= ROUNDING * least.abs().max(most.abs());
+    let noise = ROUNDING * least.abs().max(most.abs());
+    let is_constant = most - least <= noise;
+    let reached = least - noise..=most + noise;
     let remarks = [
         survey.coarseness(),
         (map.kind == MapKind::Heat && is_constant)
             .then(|| format!("the value is {} everywhere", ticks::brief(least, DIGITS))),
-        plot.reference
-            .filter(|value| {
-                map.kind == MapKind::Heat && !is_constant && !(least..=most).contains(value)
-            })
-            .map(|value| {
-                format!("no value reaches the reference of {}", ticks::brief(value, DIGITS))
-            }),
+        plot.reference.filter(|value| map.kind == MapKind::Heat && !reached.contains(value)).map(
+            |value| format!("no value reaches the reference of {}", ticks::brief(value, DIGITS)),
+        ),
     ];
     let remarks: Vec<String> = remarks.into_iter().flatten().collect();
     warnings.extend_from_slice(&remarks);
