@@ -80,6 +80,11 @@ pub(super) fn no_method_gives(plot: &PlotTable) -> Error {
 impl Chart {
     /// One chart; or for a parameter beside shares, one for the sizes over one for the shares.
     pub fn all_of(plot: &PlotTable, results: &Results) -> Result<Vec<Self>> {
+        Self::panels(plot, results).iter().map(|panel| Self::of(panel, results)).collect()
+    }
+
+    /// What each of those charts shows.
+    pub fn panels(plot: &PlotTable, results: &Results) -> Vec<PlotTable> {
         let scale = |name: &Name| results.model.metric(name).ok().map(|metric| metric.scale);
         let (shares, sizes): (Vec<Name>, Vec<Name>) =
             plot.y.iter().cloned().partition(|name| scale(name) == Some(Scale::Share));
@@ -87,7 +92,7 @@ impl Chart {
             || plot.x != keys::HOUR
             || sizes.iter().all(|name| scale(name).is_some())
         {
-            return Ok(vec![Self::of(plot, results)?]);
+            return vec![plot.clone()];
         }
         let linear = Some(AxisScale::Linear);
         let upper = PlotTable { y: sizes, y_scale: linear, reference: Some(0.0), ..plot.clone() };
@@ -97,7 +102,7 @@ impl Chart {
             y_title: None,
             ..plot.clone()
         };
-        [upper, lower].iter().map(|plot| Self::of(plot, results)).collect()
+        vec![upper, lower]
     }
 
     /// A group for each y and each value of the other swept parameters, with a series for each method.

@@ -96,7 +96,9 @@ impl Figure {
         };
         figure.changes.clone_from(&plot.changes);
         figure.caption.splice(0..0, plot.caption.clone());
-        figure.caption.extend(labels::shortened_titles(plot, results));
+        for panel in Chart::panels(plot, results) {
+            figure.caption.extend(labels::shortened_titles(&panel, results));
+        }
         figure.caption.extend(labels::definitions(plot, results));
         figure.caption.extend(labels::fixed(results));
         Ok(figure)
@@ -109,9 +111,13 @@ impl Figure {
     ) -> Result<Self> {
         let mut figure =
             Self { title: title.into(), changes: None, panels: Vec::new(), caption: Vec::new() };
-        for chart in charts {
-            let lines = Lines::of(chart, warnings)?;
-            figure.caption.extend(lines.lone_method());
+        let panels: Vec<Lines> =
+            charts.into_iter().map(|chart| Lines::of(chart, warnings)).collect::<Result<_>>()?;
+        let have_one_method =
+            panels.windows(2).all(|pair| pair[0].lone_method() == pair[1].lone_method());
+        for (number, lines) in (1..).zip(panels) {
+            let place = if have_one_method { String::new() } else { format!("Panel {number}: ") };
+            figure.caption.extend(lines.lone_method().map(|sentence| place + &sentence));
             figure.caption.extend(lines.overlaps());
             figure.panels.push(Box::new(lines));
         }
