@@ -102,6 +102,12 @@ fn check_judges_only_what_was_simulated() {
     let said =
         Folder::new().expect("check comparison --set cmr=0.5", 0, "mine.cost_per_call").stdout;
     assert!(!said.contains("mine.limit") && !said.contains("paper.is41_cost"), "{said}");
+
+    let held = with_trade(
+        "metrics = ['a.mean_hops']\nschemes = { a.file = 'custom', b = { file = 'anchor', method = 'published' } }",
+    );
+    let run = held.expect("check in/c.toml", 0, "agrees");
+    assert!(!run.stdout.contains("published") && run.stderr.is_empty(), "{}", run.stdout);
 }
 
 /// The two schemes are alike, so the true ratio is 1. With shared random numbers it would be just that
@@ -109,7 +115,7 @@ fn check_judges_only_what_was_simulated() {
 #[test]
 fn a_simulated_ratio_is_covered_19_times_in_20() {
     let file = "model = 'comparison'\nmetrics = ['ratio']\nsimulation.precision = 0.05
-        schemes = { a.file = 'custom', b.file = 'custom' }
+        metrics = ['a.mean_hops']\nschemes = { a.file = 'custom', b.file = 'custom' }
         formulas.ratio = 'a.mean_hops / b.mean_hops'";
     let mut study: Study = file.parse().unwrap();
     let mut misses = 0;

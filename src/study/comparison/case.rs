@@ -66,6 +66,9 @@ impl Comparison {
 
 impl Case for Comparison {
     fn analytic(&self, method: Method, wanted: &[&str], stage: &Stage) -> Result<Answer> {
+        if !self.declaration.methods.contains(&method) {
+            return Err(Error::not_applicable("no scheme has it, unless it is held to it"));
+        }
         let mut answer = Answer { metrics: Vec::new(), warnings: Vec::new() };
         let settings =
             Simulation { progress: stage.unreported_progress(), ..Simulation::default() };

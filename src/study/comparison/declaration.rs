@@ -30,6 +30,7 @@ const MAX_METRICS: usize = 2000;
 pub(super) struct Declaration {
     pub parameters: Vec<Declared>,
     pub schemes: Vec<Scheme>,
+    pub methods: Vec<Method>,
 }
 
 /// It is never changed once it is read, so a panic cannot leave it half changed.
@@ -69,7 +70,7 @@ pub(in crate::study) fn declare(
     model.methods = methods(&schemes);
     let mut errata = schemes.iter().map(|scheme| scheme.study.model.erratum);
     model.erratum = errata.find(|erratum| !erratum.is_empty()).unwrap_or_default();
-    let declaration = Arc::new(Declaration { parameters, schemes });
+    let declaration = Arc::new(Declaration { parameters, schemes, methods: model.methods.clone() });
     Ok(model.reading(move |reader| Comparison::read(&declaration, reader)))
 }
 
