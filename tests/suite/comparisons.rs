@@ -115,7 +115,7 @@ fn check_judges_only_what_was_simulated() {
 #[test]
 fn a_simulated_ratio_is_covered_19_times_in_20() {
     let file = "model = 'comparison'\nmetrics = ['ratio']\nsimulation.precision = 0.05
-        metrics = ['a.mean_hops']\nschemes = { a.file = 'custom', b.file = 'custom' }
+        schemes = { a.file = 'custom', b.file = 'custom' }
         formulas.ratio = 'a.mean_hops / b.mean_hops'";
     let mut study: Study = file.parse().unwrap();
     let mut misses = 0;
