@@ -153,7 +153,9 @@ impl Side<'_> {
     fn given_with(&self, values: &Settings) -> Settings {
         let mut given = self.given.clone();
         for name in self.scheme.best.iter().flat_map(Query::unknowns) {
-            values.get(name).into_iter().for_each(|value| given.set(name.clone(), value.clone()));
+            if let Some(value) = values.get(name) {
+                given.set(name.clone(), value.clone());
+            }
         }
         given
     }
@@ -163,17 +165,29 @@ impl Side<'_> {
         self.scheme.metrics.iter().find(|(_, name)| *name == own).map(|(metric, _)| metric.name)
     }
 
-    /// Its own names for those of the `wanted` metrics that are its, or `None` if others alone are wanted.
+    /// This scheme's names for the `wanted` metrics, or `None` if they all belong to other schemes.
     fn wanted(&self, wanted: &[&str]) -> Option<Vec<&'static str>> {
-        let is_its_own = |name: &&str| !self.scheme.solves_for(name);
+        let is_metric = |name: &&str| !self.scheme.solves_for(name);
         let own: Vec<&'static str> =
             wanted.iter().filter_map(|metric| self.scheme.own_name(metric)).collect();
-        (wanted.is_empty() || !own.is_empty()).then(|| own.into_iter().filter(is_its_own).collect())
+        (wanted.is_empty() || !own.is_empty()).then(|| own.into_iter().filter(is_metric).collect())
     }
 
     fn values(&self, row: &Row) -> impl Iterator<Item = (&'static str, f64)> {
         let metrics = self.scheme.metrics.iter();
         metrics.filter_map(|(metric, own)| Some((metric.name, row.reading(own)?.value)))
+    }
+
+    /// The analytic methods that may stand for `asked`, in order of preference.
+    fn methods_to_try(&self, asked: Method) -> Vec<Method> {
+        let others = Method::BEST_FIRST.into_iter().filter(|&other| other != asked);
+        let mut methods = match self.scheme.held {
+            Some(held) => vec![held],
+            None => [asked].into_iter().chain(others).collect(),
+        };
+        let offered = &self.scheme.study.model.methods;
+        methods.retain(|method| *method != Method::Simulation && offered.contains(method));
+        methods
     }
 
     /// Its row by this method, or by its best other one if that does not apply. There is none if it is not
@@ -187,16 +201,8 @@ impl Side<'_> {
     ) -> Result<Option<Row>> {
         let Some(watched) = self.wanted(wanted) else { return Ok(None) };
         let settings = Simulation { watched, ..settings.clone() };
-        let others = Method::BEST_FIRST.into_iter().filter(|&other| other != method);
-        let mut candidates: Vec<Method> = self
-            .scheme
-            .held
-            .map_or([method].into_iter().chain(others).collect(), |held| vec![held]);
-        candidates.retain(|own| {
-            *own != Method::Simulation && self.scheme.study.model.methods.contains(own)
-        });
         let mut refusal = None;
-        for candidate in candidates {
+        for candidate in self.methods_to_try(method) {
             let mut own_warnings = Vec::new();
             let row = match self.row_by(candidate, &settings, &mut own_warnings) {
                 Err(why) if !why.is_placed() && why.kind() != ErrorKind::Cancelled => {
@@ -222,17 +228,16 @@ impl Side<'_> {
         settings: &Simulation,
         warnings: &mut Vec<String>,
     ) -> Result<Option<Row>> {
-        if let Some(best) = &self.scheme.best {
-            // A method that `best` names finds the answer, and the row's own is then used there.
-            let answer = self.answer(best, best.method.or(Some(method)), settings, warnings)?;
-            return match answer {
-                Some(row) if row.method != method => {
-                    self.row_at(&self.given_with(&row.parameters), method, settings, warnings)
-                }
-                answer => Ok(answer),
-            };
+        let Some(best) = &self.scheme.best else {
+            return self.row_at(self.given, method, settings, warnings);
+        };
+        // A method that `best` names finds the answer, and the row's own is then used there.
+        match self.answer(best, best.method.or(Some(method)), settings, warnings)? {
+            Some(row) if row.method != method => {
+                self.row_at(&self.given_with(&row.parameters), method, settings, warnings)
+            }
+            answer => Ok(answer),
         }
-        self.row_at(self.given, method, settings, warnings)
     }
 
     fn row_at(

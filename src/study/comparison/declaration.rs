@@ -99,20 +99,19 @@ fn read_schemes(
     Ok(schemes)
 }
 
-/// Those of the schemes that are not held to one. If all are held, it is the least trusted of theirs.
+/// The comparison's methods: any that a scheme offers, not counting schemes that are held to one. If all
+/// are held, it is the least trusted of their methods. If any scheme must be simulated, it is simulation.
 fn methods(schemes: &[Scheme]) -> Vec<Method> {
-    let mut free = schemes.iter().filter(|scheme| scheme.held.is_none()).peekable();
+    let free = schemes.iter().filter(|scheme| scheme.held.is_none());
+    let offers: Vec<&Vec<Method>> = free.map(|scheme| &scheme.study.model.methods).collect();
     let is_held = |method: &Method| schemes.iter().any(|scheme| scheme.held == Some(*method));
-    if is_held(&Method::Simulation) {
+    let is_only_simulated = offers.iter().any(|offer| **offer == [Method::Simulation]);
+    if is_held(&Method::Simulation) || is_only_simulated {
         return vec![Method::Simulation];
     }
-    if free.peek().is_none() {
+    if offers.is_empty() {
         return Method::BEST_FIRST.into_iter().rfind(is_held).into_iter().collect();
     }
-    let offered: Vec<Method> =
-        free.clone().flat_map(|scheme| scheme.study.model.methods.clone()).collect();
-    if free.any(|scheme| scheme.study.model.methods == [Method::Simulation]) {
-        return vec![Method::Simulation];
-    }
-    Method::ALL.iter().copied().filter(|method| offered.contains(method)).collect()
+    let is_offered = |method: &Method| offers.iter().any(|offer| offer.contains(method));
+    Method::ALL.iter().copied().filter(is_offered).collect()
 }

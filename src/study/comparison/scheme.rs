@@ -98,7 +98,7 @@ impl Scheme {
         names::pick("method", typed, self.study.model.methods.iter().copied(), Method::name)
     }
 
-    /// Its own name for a metric of the comparison, if that is one of its.
+    /// `cost` for `mine.cost`, if this scheme is `mine`.
     pub fn own_name(&self, metric: &str) -> Option<&'static str> {
         self.metrics.iter().find(|(dotted, _)| dotted.name == metric).map(|(_, own)| *own)
     }
@@ -136,15 +136,9 @@ impl Scheme {
     fn receive(&mut self, shared: &[Parameter]) {
         for (slot, own) in shared.iter().enumerate() {
             let Ok((parameter, name)) = self.study.grid.parameter(own.name) else { continue };
-            let is_taken = self
-                .assignments
-                .iter()
-                .any(|other| other.name == name || parameter.displaces(&other.name));
-            let is_solved = self
-                .best
-                .iter()
-                .flat_map(Query::unknowns)
-                .any(|other| *other == name || parameter.displaces(other));
+            let conflicts = |other: &Name| *other == name || parameter.displaces(other);
+            let is_taken = self.assignments.iter().any(|other| conflicts(&other.name));
+            let is_solved = self.best.iter().flat_map(Query::unknowns).any(conflicts);
             // Of names that differ only in case, each goes to its own namesake.
             let is_namesake = Shared(shared).slot(&name) == Some(slot);
             if parameter.range().is_some() && is_namesake && !is_taken && !is_solved {
@@ -188,7 +182,7 @@ impl Scheme {
         self.assignments.iter().any(|assignment| assignment.formula.uses(slot))
     }
 
-    /// Its parameter that takes that one as it is, if any does.
+    /// The scheme's parameter that is set to the comparison's in this slot, with no formula between.
     pub fn receiver(&self, slot: usize) -> Option<Parameter> {
         let direct = self.assignments.iter().find(|own| own.formula == Expression::Slot(slot));
         direct.map(|assignment| assignment.parameter)
