@@ -157,9 +157,8 @@ impl Lines {
         } else {
             0.0
         };
-        let (style, spot) = (self.style(series, canvas.is_grey), |point: &Point, y: f64| {
-            frame.spot(point.x + shift, y)
-        });
+        let style = self.style(series, canvas.is_grey);
+        let spot = |point: &Point, y: f64| frame.spot(point.x + shift, y);
         for run in series.points.split(|point| point.y.is_nan()) {
             let spots = thinned(run.iter().map(|point| spot(point, point.y)));
             style.stroke(canvas, &spots);
