@@ -63,6 +63,7 @@ mod progress;
 mod sim;
 mod spec;
 mod study;
+mod table;
 mod trace;
 
 #[cfg(feature = "cli")]

@@ -1,10 +1,9 @@
-//! Text as people save and type it: encodings, TOML and tables with line numbers, times, and
+//! Text as people save and type it: encodings, TOML with line numbers, time zones, and
 //! misspelt names.
 
 mod document;
 pub(crate) mod names;
 pub(crate) mod snapshot;
-pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod time;
 

@@ -5,8 +5,9 @@ use crate::math::digits::rounded;
 use crate::math::residence::Stay;
 use crate::math::statistics::mean_and_cv;
 use crate::spec::{
-    Fallback, Kind, Name, Parameter, Quantity, Range, Reader, Settings, StaysFile, Value, choice,
+    Fallback, Kind, Name, Parameter, Quantity, Range, Reader, Settings, Value, choice,
 };
+use crate::table::StaysFile;
 
 choice! {
     /// The family of the distribution of stays.

@@ -1,19 +1,15 @@
 //! What a model declares (parameters, metrics, methods), and the values that it is given.
 
-mod counters;
 mod declare;
 mod input;
 mod interned;
-pub(crate) mod lengths;
 mod method;
 mod metric;
 mod parameter;
 mod quantity;
 mod reader;
-mod stays_file;
 mod value;
 
-pub(crate) use counters::Counters;
 pub(crate) use declare::{choice, metrics, parameters};
 pub use input::Input;
 pub(crate) use interned::interned;
@@ -22,5 +18,4 @@ pub(crate) use metric::{Metric, Scale};
 pub(crate) use parameter::{Fallback, Kind, Parameter, Range};
 pub(crate) use quantity::{Dimension, Quantity};
 pub(crate) use reader::Reader;
-pub(crate) use stays_file::StaysFile;
 pub(crate) use value::{Attachment, MAX_ATTACHMENT_MIB, Name, Settings, Value};

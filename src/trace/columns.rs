@@ -3,9 +3,9 @@
 use super::roles::{self, Fit, Role};
 use super::words;
 use crate::error::{Error, Result, excerpt, option};
-use crate::input::table::cell::is_numeric;
-use crate::input::table::{Head, Preview};
 use crate::input::{Node, names};
+use crate::table::cell::is_numeric;
+use crate::table::{Head, Preview};
 
 /// For each role, what the user has named: headers or positions, perhaps joined by `+`.
 #[derive(Clone, Debug, Default)]

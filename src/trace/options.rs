@@ -6,7 +6,8 @@ use crate::error::{Error, Result, option};
 use crate::input::Node;
 use crate::input::time::LocalClock;
 use crate::sim::Progress;
-use crate::spec::{Dimension, Input, lengths};
+use crate::spec::{Dimension, Input};
+use crate::table::lengths;
 
 /// How to read a [`Trace`](super::Trace), where its own headers and rows do not settle that. The
 /// values are checked when it is read. A length of time with no unit is in seconds.

@@ -13,9 +13,10 @@ use super::silences::{self, Endings};
 use super::sources::{LineIndex, Sources};
 use super::{Layout, Trace, TraceOptions, clock_changes, leaves, legs, ping_pong, sessions};
 use crate::error::{Error, Result, option};
-use crate::input::time::{Clock, YEAR};
+use crate::input::time::YEAR;
 use crate::sim::Progress;
 use crate::spec::Quantity;
+use crate::table::times::Clock;
 
 /// No session lasts this many seconds.
 const LONGEST_SESSION: f64 = 200.0 * YEAR;

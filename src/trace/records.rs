@@ -13,12 +13,12 @@ use super::row::{Kind, Leg, NONE, Row};
 use super::sources::{Faults, LineIndex};
 use super::words::{self, EventWords};
 use crate::error::{Error, Result, excerpt, option};
-use crate::input::table::cell::is_missing;
-use crate::input::table::{MAX_LINES, Table};
-use crate::input::time::Clock;
 use crate::input::{names, text};
 use crate::spec::Dimension;
-use crate::spec::lengths::{self, Lengths};
+use crate::table::cell::is_missing;
+use crate::table::lengths::{self, Lengths};
+use crate::table::times::Clock;
+use crate::table::{MAX_LINES, Table};
 
 /// What phones write when they have no cell: −1, and the largest 32-bit and 64-bit numbers.
 pub(super) const NO_CELL: [&str; 3] = ["-1", "2147483647", "9223372036854775807"];

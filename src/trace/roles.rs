@@ -77,8 +77,8 @@ impl Role {
 
     pub(super) fn fit(self, header: &str) -> Option<Fit> {
         let [usual, likely, last_resort] = self.headers().map(str::split_whitespace);
-        let mut words = crate::spec::lengths::words(header);
-        if self == Self::Duration && crate::spec::lengths::unit_in(header).is_some() {
+        let mut words = crate::table::lengths::words(header);
+        if self == Self::Duration && crate::table::lengths::unit_in(header).is_some() {
             words.pop();
         }
         let key = words.concat();
@@ -98,13 +98,13 @@ impl Role {
 
 /// Whether a header names a cell of a radio network.
 pub(super) fn is_cell(header: &str) -> bool {
-    let key = crate::spec::lengths::words(header).concat();
+    let key = crate::table::lengths::words(header).concat();
     ["cell", "cellid", "ci", "cid"].contains(&key.as_str())
 }
 
 /// Whether a header names an area within which cells are numbered.
 pub(super) fn is_cell_area(header: &str) -> bool {
-    let key = crate::spec::lengths::words(header).concat();
+    let key = crate::table::lengths::words(header).concat();
     let key = key.strip_suffix("id").unwrap_or(&key);
     ["lac", "tac", "area", "locationarea", "locationareacode", "enb", "enodeb", "gnb", "rnc"]
         .contains(&key)

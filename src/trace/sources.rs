@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use crate::error::{Error, Result};
-use crate::input::table::Preview;
 use crate::input::{names, text};
 use crate::sim::Progress;
+use crate::table::Preview;
 
 /// In a folder, the files with these endings are taken, packed or not.
 const ENDINGS: [&str; 7] = ["csv", "tsv", "psv", "tab", "txt", "log", "dat"];

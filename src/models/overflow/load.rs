@@ -9,7 +9,8 @@ use crate::input::time::{DAY, HOUR};
 use crate::math::digits::{ROUNDING, SUM_ROUNDING, round_to, rounded};
 use crate::math::residence::Stay;
 use crate::models::residence::{Keys, Stays};
-use crate::spec::{Counters, Dimension, Name, Quantity, Reader, Value};
+use crate::spec::{Dimension, Name, Quantity, Reader, Value};
+use crate::table::Counters;
 
 const MAX_CLASSES: usize = 1000;
 

@@ -2,23 +2,11 @@
 
 mod compact;
 mod dates;
-mod zone;
 
-pub(crate) use zone::{Instants, LocalClock, date_time};
-
-use super::names;
-use super::table::cell::Commas;
+use super::cell::Commas;
 use crate::error::{Error, Result, excerpt, option};
-
-pub(crate) const HOUR: f64 = 3600.0;
-pub(crate) const DAY: f64 = 24.0 * HOUR;
-pub(crate) const WEEK: f64 = 7.0 * DAY;
-pub(crate) const YEAR: f64 = 365.25 * DAY;
-
-/// The start of the week that holds a time, both in seconds from 1970, which began on a Thursday.
-pub(crate) fn monday_before(time: f64) -> f64 {
-    time - (time + 3.0 * DAY).rem_euclid(WEEK)
-}
+use crate::input::names;
+use crate::input::time::{DAY, YEAR};
 
 const MAX_YEARS: f64 = 200.0;
 

@@ -1,14 +1,20 @@
 //! Tables as they are really exported: traces, files of stays, and counters.
 
 pub(crate) mod cell;
+mod counters;
 mod fields;
+pub(crate) mod lengths;
 mod preview;
+mod stays;
+pub(crate) mod times;
 
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read};
 
+pub(crate) use counters::Counters;
 use fields::{Delimiter, Fields, Quotes};
 pub(crate) use preview::{Head, Preview};
+pub(crate) use stays::StaysFile;
 
 use crate::error::{Error, Place, Result};
 use crate::input::text;

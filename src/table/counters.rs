@@ -1,12 +1,13 @@
 //! A file of counts over time: a column of numbers, or a table as a monitoring system exports it.
 
-use super::Quantity;
+use super::cell::{Commas, is_missing, is_numeric};
 use super::lengths::words;
+use super::times::Clock;
+use super::{Head, Preview, Table};
 use crate::error::{Error, Result, excerpt};
-use crate::input::table::cell::{Commas, is_missing, is_numeric};
-use crate::input::table::{Head, Preview, Table};
-use crate::input::time::{Clock, DAY, WEEK, monday_before};
+use crate::input::time::{DAY, WEEK, monday_before};
 use crate::input::{names, text};
+use crate::spec::{Quantity, Range};
 
 /// Words that mark a column of times or of their labels, and one of counts.
 const TIME_WORDS: &str = "time timestamp datetime date ts hour minute slot slice day weekday start interval period epoch t index";
@@ -169,7 +170,7 @@ fn count(table: &Table<'_>, column: usize, commas: &mut Commas) -> Result<Option
         return Ok(None);
     }
     match Quantity::parse_bare(&commas.normalized(&text::unmarked(cell))) {
-        Ok(count) if super::Range::AMOUNT.holds(count) => Ok(Some(count)),
+        Ok(count) if Range::AMOUNT.holds(count) => Ok(Some(count)),
         _ => Err(table.locate(Error::new("a count must be a number from 0 to 1e12"), Some(column))),
     }
 }

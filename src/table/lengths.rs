@@ -4,10 +4,10 @@
 use jiff::fmt::temporal::SpanParser;
 use jiff::{Span, SpanRelativeTo};
 
-use super::{Dimension, Quantity};
+use super::cell::Commas;
 use crate::error::{Error, Result, excerpt};
-use crate::input::table::cell::Commas;
 use crate::input::time::{DAY, HOUR};
+use crate::spec::{Dimension, Quantity};
 
 /// A header's words, in lower case: `LOS_hours` and `stayMin` each have two.
 pub(crate) fn words(header: &str) -> Vec<String> {

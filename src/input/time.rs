@@ -1,17 +1,27 @@
-//! Time zones: from a local clock to the instant, and from the instant to the hour of the day.
+//! The calendar and time zones: from a local clock to the instant, and from the instant to the hour
+//! of the day.
 
 use jiff::civil::DateTime;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use jiff::{SignedDuration, Timestamp};
 
-use super::HOUR;
 use crate::error::{Error, Result, excerpt};
 use crate::input::names;
 
-pub(super) const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+pub(crate) const HOUR: f64 = 3600.0;
+pub(crate) const DAY: f64 = 24.0 * HOUR;
+pub(crate) const WEEK: f64 = 7.0 * DAY;
+pub(crate) const YEAR: f64 = 365.25 * DAY;
+
+/// The start of the week that holds a time, both in seconds from 1970, which began on a Thursday.
+pub(crate) fn monday_before(time: f64) -> f64 {
+    time - (time + 3.0 * DAY).rem_euclid(WEEK)
+}
+
+pub(crate) const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
 /// The seconds from the start of 1970 to a time on a clock that is `shift` seconds ahead.
-pub(super) fn seconds_of(time: DateTime, shift: i32) -> f64 {
+pub(crate) fn seconds_of(time: DateTime, shift: i32) -> f64 {
     let since = time.duration_since(EPOCH);
     (since.as_secs() - i64::from(shift)) as f64 + f64::from(since.subsec_nanos()) / 1e9
 }

@@ -7,9 +7,9 @@ use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::{Offset, TimeZone};
 
-use super::zone::{EPOCH, seconds_of};
-use super::{DAY, Style};
+use super::Style;
 use crate::error::{Error, excerpt, option};
+use crate::input::time::{DAY, EPOCH, HOUR, seconds_of};
 
 /// Year-first layouts that are not quite ISO 8601, but leave no doubt.
 const YEAR_FIRST: [&str; 5] = [
@@ -103,9 +103,8 @@ fn or_end_of_day(text: &str, parse: impl Fn(&str) -> Parsed) -> Parsed {
             let with = |hour: &str| parse(&[&text[..at], hour, &text[at + 2..]].concat()).ok();
             let (midnight, one) = (with("00")?, with("01")?);
             let rest = text[at + 2..].split(['+', '-', '[', ' ']).next()?;
-            (one.seconds - midnight.seconds == super::HOUR
-                && !rest.contains(|c| matches!(c, '1'..='9')))
-            .then_some(Stamp { seconds: midnight.seconds + DAY, ..midnight })
+            (one.seconds - midnight.seconds == HOUR && !rest.contains(|c| matches!(c, '1'..='9')))
+                .then_some(Stamp { seconds: midnight.seconds + DAY, ..midnight })
         };
         text.rmatch_indices("24").find_map(as_hour).ok_or(cause)
     })

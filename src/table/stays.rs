@@ -1,11 +1,11 @@
 //! A file of stays: a column of lengths of time, alone or in a table.
 
+use super::cell::{is_missing, is_numeric};
 use super::lengths::{self, Lengths};
-use super::{Dimension, Quantity};
+use super::{Head, Preview};
 use crate::error::{Error, Result, excerpt};
-use crate::input::table::cell::{is_missing, is_numeric};
-use crate::input::table::{Head, Preview};
 use crate::input::{names, text};
+use crate::spec::{Dimension, Quantity};
 
 const LONGEST: f64 = 1e12;
 
