@@ -1,40 +1,23 @@
 //! Logs of who was where: reading them as they are really exported, and fitting their stays.
 
-mod clock_changes;
 mod columns;
-mod family;
-mod fit;
-mod ids;
-mod leaves;
-mod legs;
-mod load;
-mod numbering;
+mod measure;
 mod options;
-mod ping_pong;
 mod read;
-mod records;
 mod rhythm;
-mod roles;
 mod row;
 pub(crate) mod sample;
-mod sessions;
-mod silences;
-mod sources;
-mod stays;
-mod summary;
-mod words;
+mod visits;
 
 use std::hint::black_box;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use fit::{FamilyFit, Fits};
-pub(crate) use load::Visit;
+use columns::roles::Role;
+pub(crate) use measure::{FamilyFit, Summary, Visit};
 use options::Layout;
 pub use options::TraceOptions;
 pub(crate) use rhythm::{Profile, Rhythm};
-use roles::Role;
 use row::{Kind, NONE, Row};
-pub(crate) use summary::Summary;
 
 use crate::error::{Result, option};
 use crate::input::names;
@@ -120,7 +103,7 @@ impl Trace {
     /// Takes all the zones as one, so that a visit lasts from appearing to leaving.
     fn pool(&mut self) {
         Arc::make_mut(&mut self.rows).iter_mut().for_each(|row| row.zone = 0);
-        (self.zones, self.is_pool) = (vec![records::ONLY_ZONE.into()], true);
+        (self.zones, self.is_pool) = (vec![read::ONLY_ZONE.into()], true);
     }
 
     fn includes(&self, zone: Zone) -> bool {

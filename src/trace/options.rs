@@ -1,7 +1,7 @@
 //! What a caller says about how to read a trace.
 
 use super::columns::Mapping;
-use super::words::EventWords;
+use super::columns::words::EventWords;
 use crate::error::{Error, Result, option};
 use crate::input::Node;
 use crate::input::time::LocalClock;
@@ -30,7 +30,7 @@ pub struct TraceOptions {
 
 /// The options, read. Times are in seconds.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub columns: Mapping,
     pub events: EventWords,
     pub time_format: Option<String>,

@@ -10,7 +10,7 @@ use crate::models::Zone;
 pub(super) const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub time: f64,
     pub user: u32,
     pub zone: Zone,
@@ -28,7 +28,7 @@ pub(super) struct Row {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Sighting,
     /// A sighting that is known to be the moment of arrival.
     Enter,
@@ -44,7 +44,7 @@ pub(super) enum Kind {
 
 /// The end of a call at which a row was logged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Leg {
+pub(crate) enum Leg {
     Unknown,
     Outgoing,
     Incoming,

@@ -6,7 +6,7 @@ mod cycle;
 use cycle::{Cycle, Span, is_significant, scatter};
 
 use super::Visit;
-use super::stays::ENOUGH;
+use super::measure::ENOUGH;
 use crate::input::time::{DAY, HOUR, WEEK};
 use crate::math::statistics::running_totals;
 

@@ -1,10 +1,10 @@
 //! Users who fall silent: gaps in recording, and leaves that were lost. Every function takes each
 //! user's rows together.
 
-use super::row::{Kind, NONE, Row, each_user};
 use crate::error::option;
 use crate::math::digits::round_to;
 use crate::spec::Quantity;
+use crate::trace::row::{Kind, NONE, Row, each_user};
 
 /// The share of the visits that end which are taken to be of an ordinary length.
 const ORDINARY: f64 = 0.999;
@@ -17,7 +17,7 @@ const LEAVES_PER_MOVE: usize = 4;
 
 /// Marks the rows after which a user who is present is silent for over `max_gap`, perhaps until
 /// the trace's `end`.
-pub(super) fn mark_gaps(rows: &mut [Row], max_gap: f64, end: f64) {
+pub(crate) fn mark_gaps(rows: &mut [Row], max_gap: f64, end: f64) {
     for own in each_user(rows) {
         for at in 0..own.len() {
             let next = own.get(at + 1).map_or(end, |row| row.time);
@@ -36,7 +36,7 @@ struct Silence {
 
 /// How the visits of a trace with departures end.
 #[derive(Default)]
-pub(super) struct Endings {
+pub(crate) struct Endings {
     /// The lengths of the visits that end as they should.
     ended: Vec<f64>,
     /// Visits that are running at the end, or that begin again with no leave.

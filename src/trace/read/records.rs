@@ -4,14 +4,9 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use super::Layout;
-use super::columns::Columns;
 use super::ids::Ids;
 use super::numbering::{Feed, Names};
-use super::roles::{self, Role};
-use super::row::{Kind, Leg, NONE, Row};
 use super::sources::{Faults, LineIndex};
-use super::words::{self, EventWords};
 use crate::error::{Error, Result, excerpt, option};
 use crate::input::{names, text};
 use crate::spec::Dimension;
@@ -19,15 +14,20 @@ use crate::table::cell::is_missing;
 use crate::table::lengths::{self, Lengths};
 use crate::table::times::Clock;
 use crate::table::{MAX_LINES, Table};
+use crate::trace::Layout;
+use crate::trace::columns::Columns;
+use crate::trace::columns::roles::{self, Role};
+use crate::trace::columns::words::{self, EventWords};
+use crate::trace::row::{Kind, Leg, NONE, Row};
 
 /// What phones write when they have no cell: −1, and the largest 32-bit and 64-bit numbers.
-pub(super) const NO_CELL: [&str; 3] = ["-1", "2147483647", "9223372036854775807"];
+pub(crate) const NO_CELL: [&str; 3] = ["-1", "2147483647", "9223372036854775807"];
 
 /// The name of the one zone of sessions that name none.
-pub(super) const ONLY_ZONE: &str = "all";
+pub(crate) const ONLY_ZONE: &str = "all";
 
 /// Parses records, and notes what it meets. A session becomes two rows: its start, and its end.
-pub(super) struct Parser<'a> {
+pub(crate) struct Parser<'a> {
     pub layout: &'a Layout,
     pub clock: Clock,
     pub lines: LineIndex,

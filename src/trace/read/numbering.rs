@@ -3,8 +3,8 @@
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use super::ids::Ids;
-use super::row::{Kind, NONE, Row};
 use crate::error::{Error, Result};
+use crate::trace::row::{Kind, NONE, Row};
 
 const BATCH_ROWS: usize = 8192;
 const BATCH_BYTES: usize = 1 << 20;

@@ -1,7 +1,10 @@
 //! Which columns of one file hold what.
 
-use super::roles::{self, Fit, Role};
-use super::words;
+pub(super) mod roles;
+pub(super) mod words;
+
+use roles::{Fit, Role};
+
 use crate::error::{Error, Result, excerpt, option};
 use crate::input::{Node, names};
 use crate::table::cell::is_numeric;
@@ -13,7 +16,7 @@ pub(crate) struct Mapping([Vec<String>; Role::ALL.len()]);
 
 /// For each role, the columns that are joined to make it: none if the file lacks it.
 #[derive(Default)]
-pub(super) struct Columns {
+pub(crate) struct Columns {
     by_role: [Vec<usize>; Role::ALL.len()],
     /// A column of dates, for times that are only a clock's.
     pub date: Option<usize>,
@@ -75,7 +78,7 @@ impl Mapping {
     }
 
     /// Finds a file's header, and its columns.
-    pub(super) fn find(&self, preview: &Preview<'_>) -> Result<(Head, Columns)> {
+    pub(crate) fn find(&self, preview: &Preview<'_>) -> Result<(Head, Columns)> {
         // A table that numbers its own columns does so from 0.
         let is_numbered = |line: &[String]| {
             let mut names = line.iter().filter(|name| !name.is_empty()).zip(0..);

@@ -3,15 +3,15 @@
 use crate::error::option;
 use rayon::slice::ParallelSliceMut;
 
-use super::row::{Kind, NONE, Row};
-use super::sources::{Faults, LineIndex};
+use crate::trace::read::sources::{Faults, LineIndex};
+use crate::trace::row::{Kind, NONE, Row};
 
 /// Joins the sessions, which are pairs of rows, and returns any warnings. The rows are left with
 /// each user's together.
 ///
 /// One user's sessions in one zone that touch or overlap are one stay. One that starts elsewhere
 /// by the time that the last ends is a move.
-pub(super) fn join(rows: &mut Vec<Row>, lines: &LineIndex) -> Vec<String> {
+pub(crate) fn join(rows: &mut Vec<Row>, lines: &LineIndex) -> Vec<String> {
     let (sessions, _) = rows.as_chunks_mut::<2>();
     for [start, end] in sessions.iter_mut() {
         end.time = match end.kind {
@@ -100,7 +100,7 @@ impl Joined {
 }
 
 /// Warns if sessions that name no user are alike in everything, since each counts as a visitor.
-pub(super) fn twins(rows: &[Row], lines: &LineIndex) -> Option<String> {
+pub(crate) fn twins(rows: &[Row], lines: &LineIndex) -> Option<String> {
     let key = |[start, end]: &[Row; 2]| {
         ((start.time.to_bits(), end.time.to_bits(), start.zone, start.rest), start.line)
     };

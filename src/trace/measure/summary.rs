@@ -1,13 +1,14 @@
 //! What a trace measures: its counts, its rates and its stays.
 
+use super::Fits;
 use super::load::Load;
 use super::stays::{ENOUGH, Stays};
-use super::{Fits, Kind, NONE, Role, Sighting, Trace};
 use crate::error::{excerpt, option};
 use crate::input::time::HOUR;
 use crate::math::statistics::mean_and_cv;
 use crate::models::Recording;
 use crate::spec::Quantity;
+use crate::trace::{Kind, NONE, Role, Sighting, Trace};
 
 /// Silences are counted in so many bins, so many to a doubling, from 2 to this power of a second.
 const BINS: usize = 256;

@@ -3,7 +3,7 @@
 use super::family::Law;
 
 /// With fewer complete stays than this, nothing is inferred about rounding or unfinished ones.
-pub(super) const ENOUGH: usize = 30;
+pub(crate) const ENOUGH: usize = 30;
 
 /// Rounding matters if the median stay is fewer ticks than this.
 const COARSE: f64 = 50.0;

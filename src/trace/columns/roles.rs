@@ -18,7 +18,7 @@ crate::spec::choice! {
 
 /// How surely a header means a role, from the surest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Fit {
+pub(crate) enum Fit {
     /// It is the role's own name.
     Own,
     /// Two such headers leave no way to choose.
@@ -75,7 +75,7 @@ impl Role {
         }
     }
 
-    pub(super) fn fit(self, header: &str) -> Option<Fit> {
+    pub(crate) fn fit(self, header: &str) -> Option<Fit> {
         let [usual, likely, last_resort] = self.headers().map(str::split_whitespace);
         let mut words = crate::table::lengths::words(header);
         if self == Self::Duration && crate::table::lengths::unit_in(header).is_some() {
@@ -97,13 +97,13 @@ impl Role {
 }
 
 /// Whether a header names a cell of a radio network.
-pub(super) fn is_cell(header: &str) -> bool {
+pub(crate) fn is_cell(header: &str) -> bool {
     let key = crate::table::lengths::words(header).concat();
     ["cell", "cellid", "ci", "cid"].contains(&key.as_str())
 }
 
 /// Whether a header names an area within which cells are numbered.
-pub(super) fn is_cell_area(header: &str) -> bool {
+pub(crate) fn is_cell_area(header: &str) -> bool {
     let key = crate::table::lengths::words(header).concat();
     let key = key.strip_suffix("id").unwrap_or(&key);
     ["lac", "tac", "area", "locationarea", "locationareacode", "enb", "enodeb", "gnb", "rnc"]

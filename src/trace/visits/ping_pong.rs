@@ -1,10 +1,10 @@
 //! Folding stays that are too short to be real into their neighbours.
 
-use super::row::{Kind, Row, each_user};
+use crate::trace::row::{Kind, Row, each_user};
 
 /// Gives each stay shorter than `min_stay` to the zone before it, or at the start of a visit to
 /// the zone after it. Takes each user's rows together.
-pub(super) fn fold(rows: &mut [Row], min_stay: f64) {
+pub(crate) fn fold(rows: &mut [Row], min_stay: f64) {
     for own in each_user(rows) {
         let mut is_first = true;
         for visit in own.split_inclusive_mut(|row| row.kind == Kind::Leave) {

@@ -14,7 +14,7 @@ use crate::table::Preview;
 const ENDINGS: [&str; 7] = ["csv", "tsv", "psv", "tab", "txt", "log", "dat"];
 
 /// The files of a trace. Paths that were named come as they are, and folders give theirs by name.
-pub(super) struct Sources<'a> {
+pub(crate) struct Sources<'a> {
     /// What titles call the trace.
     pub name: String,
     pub files: Vec<PathBuf>,
@@ -81,7 +81,7 @@ impl<'a> Sources<'a> {
         Ok(())
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
+    pub(crate) fn warning(&self) -> Option<String> {
         (!self.passed_over.is_empty()).then(|| {
             format!(
                 "files in the folder that were passed over for their names: {}, such as {}; name \
@@ -93,7 +93,7 @@ impl<'a> Sources<'a> {
     }
 
     /// The user whose file this is, where the rows name none: the file's name, if that is its own.
-    pub(super) fn owners(&self) -> Vec<String> {
+    pub(crate) fn owners(&self) -> Vec<String> {
         let stems: Vec<String> = self.files.iter().map(|file| stem(file)).collect();
         let distinct: foldhash::HashSet<&String> = stems.iter().collect();
         match distinct.len() == stems.len() {
@@ -123,7 +123,7 @@ impl<'a> Sources<'a> {
     }
 
     /// The bytes in all the files, as far as that is known.
-    pub(super) fn size(&self) -> f64 {
+    pub(crate) fn size(&self) -> f64 {
         self.files
             .iter()
             .filter_map(|file| file.metadata().ok())
@@ -159,11 +159,11 @@ impl Read for Watched<'_> {
 
 /// Each file's name, and the lines in the files before it.
 #[derive(Default)]
-pub(super) struct LineIndex(pub Vec<(String, u32)>);
+pub(crate) struct LineIndex(pub Vec<(String, u32)>);
 
 /// Rows that have one fault: how many, and the first of their lines.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Faults {
+pub(crate) struct Faults {
     pub count: u64,
     first: Option<u32>,
 }

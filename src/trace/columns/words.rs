@@ -2,9 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::row::{Kind, Leg};
 use crate::error::{Result, excerpt, option};
 use crate::input::{Node, names, text};
+use crate::trace::row::{Kind, Leg};
 
 /// Each kind of event, its name, and its other words without their separators.
 const EVENTS: [(Kind, &str, &str); 4] = [
@@ -41,14 +41,14 @@ fn usual_kind(word: &str) -> Option<Kind> {
     EVENTS.iter().find(|(_, name, others)| means(name, others)).map(|event| event.0)
 }
 
-pub(super) fn has_enter_and_leave<'a>(cells: impl Iterator<Item = &'a String> + Clone) -> bool {
+pub(crate) fn has_enter_and_leave<'a>(cells: impl Iterator<Item = &'a String> + Clone) -> bool {
     [Kind::Enter, Kind::Leave]
         .into_iter()
         .all(|kind| cells.clone().any(|cell| usual_kind(cell) == Some(kind)))
 }
 
 /// Which end of a call a row was logged at.
-pub(super) fn leg(word: &[u8]) -> Leg {
+pub(crate) fn leg(word: &[u8]) -> Leg {
     let is_among =
         |words: &str| words.split(' ').any(|own| own.as_bytes().eq_ignore_ascii_case(word));
     if is_among("out outgoing outbound o mo moc true t yes 1") {
@@ -80,7 +80,7 @@ impl EventWords {
         Ok(Self { own: pairs.iter().map(read).collect::<Result<_>>()?, ..Self::default() })
     }
 
-    pub(super) fn kind(&mut self, word: &[u8]) -> Kind {
+    pub(crate) fn kind(&mut self, word: &[u8]) -> Kind {
         if let Some(&kind) = self.met.get(word) {
             return kind;
         }
@@ -94,7 +94,7 @@ impl EventWords {
         found.unwrap_or(Kind::Sighting)
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
+    pub(crate) fn warning(&self) -> Option<String> {
         let example = self.unknown.first()?;
         Some(format!(
             "events like {} are read as plain sightings; if one means enter, leave or \

@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::row::{Kind, Row};
 use super::sources::{Faults, LineIndex};
 use crate::error::option;
 use crate::input::time::{DAY, HOUR, Instants, LocalClock, date_time};
+use crate::trace::row::{Kind, Row};
 
 /// Between them, these zones change their clocks when most that do so do.
 const LIKELY_ZONES: [&str; 7] = [

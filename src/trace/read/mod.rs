@@ -1,22 +1,30 @@
 //! Reading a [`Trace`]: its files, then its times, then what each user's rows mean together.
 
+mod clock_changes;
+mod ids;
+mod numbering;
+mod records;
+pub(super) mod sources;
+
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::columns::Columns;
-use super::ids::Ids;
-use super::numbering::{Feed, Numbered};
-use super::records::Parser;
-use super::roles::Role;
-use super::row::{self, Kind, NONE, Row};
-use super::silences::{self, Endings};
-use super::sources::{LineIndex, Sources};
-use super::{Layout, Trace, TraceOptions, clock_changes, leaves, legs, ping_pong, sessions};
+use super::visits::silences::{self, Endings};
+use super::visits::{leaves, legs, ping_pong, sessions};
+use super::{Layout, Trace, TraceOptions};
 use crate::error::{Error, Result, option};
 use crate::input::time::YEAR;
 use crate::sim::Progress;
 use crate::spec::Quantity;
 use crate::table::times::Clock;
+use crate::trace::columns::Columns;
+use crate::trace::columns::roles::Role;
+use crate::trace::row::{self, Kind, NONE, Row};
+use ids::Ids;
+use numbering::{Feed, Numbered};
+pub(super) use records::ONLY_ZONE;
+use records::Parser;
+use sources::{LineIndex, Sources};
 
 /// No session lasts this many seconds.
 const LONGEST_SESSION: f64 = 200.0 * YEAR;

@@ -2,16 +2,16 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::row::{Kind, NONE, Row, each_user, remove_dropped};
-use super::sources::{Faults, LineIndex};
 use crate::models::Zone;
+use crate::trace::read::sources::{Faults, LineIndex};
+use crate::trace::row::{Kind, NONE, Row, each_user, remove_dropped};
 
 /// Two machines' clocks differ by no more seconds than this.
 const SKEW: f64 = 300.0;
 
 /// Drops the leaves that end nothing, and returns any warnings. Takes each user's rows together. In a
 /// file that has the oldest rows first, a leave on the line after an enter belongs to it.
-pub(super) fn mend(rows: &mut Vec<Row>, is_oldest_first: bool, lines: &LineIndex) -> Vec<String> {
+pub(crate) fn mend(rows: &mut Vec<Row>, is_oldest_first: bool, lines: &LineIndex) -> Vec<String> {
     let (mut late, mut early) = (Faults::default(), Faults::default());
     for own in each_user(rows) {
         let followed = followed_by_a_leave(own);

@@ -1,8 +1,8 @@
 //! How many users a trace has at each time, and when its visits start.
 
-use super::Trace;
 use crate::input::time::{DAY, HOUR};
 use crate::models::{Action, Recording};
+use crate::trace::Trace;
 
 /// The stretches of time that the curve of the load has. Past so many days it has one a day, or
 /// fewer, since days would blur.

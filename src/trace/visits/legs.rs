@@ -3,7 +3,7 @@
 use crate::error::option;
 use foldhash::HashMap;
 
-use super::row::{Kind, Leg, NONE, Row};
+use crate::trace::row::{Kind, Leg, NONE, Row};
 
 /// The two ends log one call within this many seconds of each other.
 const APART: f64 = 5.0;
@@ -12,7 +12,7 @@ const APART: f64 = 5.0;
 ///
 /// Rows that do not say which end they are from are paired only if most calls have a mirror image,
 /// since two people can also call each other back.
-pub(super) fn pair(rows: &mut [Row]) -> Option<String> {
+pub(crate) fn pair(rows: &mut [Row]) -> Option<String> {
     // The calls lately seen from each user to each other, which have no second leg yet.
     let mut single: HashMap<(u32, u32), usize> = HashMap::default();
     let (mut pairs, mut calls, mut oldest) = (Vec::new(), 0, 0);
