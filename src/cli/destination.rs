@@ -65,7 +65,7 @@ impl Destination {
             return Ok(Self(path.into()));
         }
         // Through a link, it is the file linked to that is replaced.
-        let destination = Self(fs::canonicalize(path).unwrap_or_else(|_| path.into()));
+        let destination = Self(link_target(path));
         if !destination.folder().is_dir() {
             return refuse("its folder does not exist");
         }
@@ -133,6 +133,19 @@ pub(super) fn print(contents: &[u8]) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// The path that a chain of links ends at, whether or not a file is there yet.
+fn link_target(path: &Path) -> PathBuf {
+    /// As on Linux. A longer chain is a loop, which reading the path's metadata reports.
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_path_buf();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path.pop();
+        path.push(target);
+    }
+    path
 }
 
 /// What identifies a plain file under any of its names. Opening anything else could block.
