@@ -3,6 +3,7 @@
 
 mod document;
 pub(crate) mod names;
+mod packing;
 pub(crate) mod snapshot;
 pub(crate) mod text;
 pub(crate) mod time;

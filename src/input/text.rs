@@ -2,17 +2,15 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
+use super::packing::{peek, unpacked};
 use super::snapshot;
 use crate::error::{Error, ErrorKind, Result};
-
-const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
 /// Whether the path is `-`, which stands for standard input or output.
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
@@ -59,21 +57,6 @@ pub(crate) fn stream<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> {
         .strip_bom(true)
         .build(bytes);
     Ok(Newlines { text, after_return: false })
-}
-
-fn unpacked<'a>(bytes: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
-    let (start, bytes) = peek(bytes)?;
-    Ok(match start.starts_with(&GZIP_MARK) {
-        true => Box::new(MultiGzDecoder::new(bytes)),
-        false => Box::new(bytes),
-    })
-}
-
-/// The first four bytes, however slowly a pipe gives them, and the stream from its start.
-fn peek(mut bytes: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
-    let mut start = Vec::new();
-    bytes.by_ref().take(4).read_to_end(&mut start)?;
-    Ok((start.clone(), Cursor::new(start).chain(bytes)))
 }
 
 /// The encoding that a file's first bytes give away: by a mark, or by the zeros of UTF-16.

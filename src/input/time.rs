@@ -18,6 +18,33 @@ pub(crate) fn monday_before(time: f64) -> f64 {
     time - (time + 3.0 * DAY).rem_euclid(WEEK)
 }
 
+/// Where the first of the periods starts that hold a time. A period that divides a week starts with
+/// it, on Monday, and any other at the time's own midnight.
+pub(crate) fn period_origin(time: f64, period: f64) -> f64 {
+    if WEEK % period == 0.0 { monday_before(time) } else { (time / DAY).floor() * DAY }
+}
+
+/// An offset from UTC as people write it: `UTC`, `+09:00`, `-0500`, `+5:30`, `UTC+2` or `GMT-3`.
+pub(crate) fn offset_named(name: &str) -> Option<Offset> {
+    let name = name.to_uppercase().replace('−', "-").replace(' ', "");
+    let signed = name.strip_prefix("UTC").or(name.strip_prefix("GMT")).unwrap_or(&name);
+    if (signed.is_empty() && !name.is_empty()) || name == "Z" {
+        return Some(Offset::UTC);
+    }
+    let digits = signed.strip_prefix(['+', '-'])?;
+    let parts: Vec<&str> = match digits.split_at_checked(digits.len().saturating_sub(2)) {
+        Some((hours, minutes)) if digits.len() > 2 && !digits.contains(':') => vec![hours, minutes],
+        _ => digits.split(':').collect(),
+    };
+    let number =
+        |part: &&str| part.parse::<u8>().ok().filter(|&number| number < 60 && !part.contains('+'));
+    let numbers: Vec<u8> =
+        parts.iter().map(number).collect::<Option<_>>().filter(|_| parts.len() <= 3)?;
+    let seconds: i32 =
+        numbers.iter().zip([3600, 60, 1]).map(|(&number, unit)| i32::from(number) * unit).sum();
+    Offset::from_seconds(if signed.starts_with('-') { -seconds } else { seconds }).ok()
+}
+
 pub(crate) const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
 /// The seconds from the start of 1970 to a time on a clock that is `shift` seconds ahead.
@@ -52,13 +79,10 @@ impl Default for LocalClock {
 }
 
 impl LocalClock {
-    /// A zone of the IANA database, like `Europe/Paris`, or an offset like `+09:00`.
+    /// A zone of the IANA database, like `Europe/Paris`, or an offset like `+09:00` or `UTC+2`.
     pub fn named(name: &str) -> Result<Self> {
         let name = name.trim();
-        let offset = name.strip_prefix("UTC").unwrap_or(name);
-        let by_offset = ["%:z", "%z", "%:::z"].into_iter().find_map(|layout| {
-            jiff::fmt::strtime::parse(layout, offset).ok()?.offset().map(Offset::to_time_zone)
-        });
+        let by_offset = offset_named(name).map(Offset::to_time_zone);
         by_offset.or_else(|| TimeZone::get(name).ok()).map(Self).ok_or_else(|| {
             let known: Vec<String> =
                 jiff::tz::db().available().map(|name| name.to_string()).collect();

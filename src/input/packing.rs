@@ -1,0 +1,97 @@
+//! What a file's first bytes give away: gzip, which is unpacked, or a format that is not text.
+
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use flate2::bufread::GzDecoder;
+
+const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+
+/// The longest mark.
+const MARK_BYTES: u64 = 16;
+
+const SPREADSHEET: &str = "it is a spreadsheet or a zip archive, and only tables of text are read: save the sheet as CSV, \
+     or unpack the archive";
+const PACKED: &str = "it is packed, and only gzip is unpacked here: unpack it first";
+
+/// How files that are not text begin, and what to say of each.
+const FOREIGN: [(&[u8], &str); 9] = [
+    (b"PK\x03\x04", SPREADSHEET),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "it is an old Excel workbook, and only tables of text are read: save the sheet as CSV",
+    ),
+    (
+        b"PAR1\x15",
+        "it is Parquet, and only tables of text are read: convert it to CSV, as with pandas.read_parquet",
+    ),
+    (
+        b"ARROW1\0",
+        "it is Arrow or Feather, and only tables of text are read: convert it to CSV, as with pandas.read_feather",
+    ),
+    (
+        b"SQLite format 3",
+        "it is an SQLite database, and only tables of text are read: export a table with sqlite3 -csv -header",
+    ),
+    (b"BZh91AY", PACKED),
+    (b"\xfd7zXZ", PACKED),
+    (b"\x28\xb5\x2f\xfd", PACKED),
+    (b"7z\xbc\xaf", PACKED),
+];
+
+/// The first bytes, however slowly a pipe gives them, and the stream from its start.
+pub(super) fn peek(mut bytes: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
+    let mut start = Vec::new();
+    bytes.by_ref().take(MARK_BYTES).read_to_end(&mut start)?;
+    Ok((start.clone(), Cursor::new(start).chain(bytes)))
+}
+
+/// A file's contents, unpacked if it is gzip.
+///
+/// # Errors
+/// If it cannot be read, or is in a known format that is not text.
+pub(super) fn unpacked<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> {
+    let (start, bytes) = peek(bytes)?;
+    let contents: Box<dyn Read> = if start.starts_with(&GZIP_MARK) {
+        Box::new(Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 15, bytes)))))
+    } else {
+        Box::new(bytes)
+    };
+    let (start, contents) = peek(contents)?;
+    match FOREIGN.iter().find(|(mark, _)| start.starts_with(mark)) {
+        Some((_, why)) => Err(io::Error::other(*why)),
+        None => Ok(contents),
+    }
+}
+
+/// The members of a gzip file, one after another. Zeros after a member are padding, as tapes and
+/// block devices add it.
+struct Members<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(mut member) = self.0.take() {
+            let count = member.read(buffer);
+            if !matches!(count, Ok(0)) || buffer.is_empty() {
+                self.0 = Some(member);
+                return count;
+            }
+            let mut rest = member.into_inner();
+            if skip_zeros(&mut rest)? {
+                self.0 = Some(GzDecoder::new(rest));
+            }
+        }
+        Ok(0)
+    }
+}
+
+/// Returns whether anything follows the zeros.
+fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let buffered = bytes.fill_buf()?;
+        let zeros = buffered.iter().take_while(|&&byte| byte == 0).count();
+        if zeros == 0 {
+            return Ok(!buffered.is_empty());
+        }
+        bytes.consume(zeros);
+    }
+}
