@@ -12,6 +12,12 @@ pub(crate) fn mean_and_cv(samples: &[f64]) -> (f64, f64) {
     (mean, (squares / (count - 1.0).max(1.0)).sqrt())
 }
 
+/// The middle value, or the upper of the two middle ones. The values are reordered.
+pub(crate) fn median(values: &mut [f64]) -> Option<f64> {
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
 /// The sums of the first one, two, … of the weights.
 pub(crate) fn running_totals(weights: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let add = |total: &mut f64, weight: f64| {

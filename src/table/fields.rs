@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr_iter};
 
+use super::cell::is_clock;
 use crate::input::text;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,6 +106,12 @@ impl Fields {
                 quotes = Quotes::Stray;
             }
             field.extend(&text[rest..end]);
+            if rest == start
+                && let [b'"', inner @ .., b'"'] = unpadded(&field)
+            {
+                // Padding other than spaces, such as a byte-order mark, hid the opening quote.
+                field = inner.into();
+            }
             self.spans.push(start..end);
             self.unquoted.push(field);
             next = end + 1;
@@ -114,7 +121,6 @@ impl Fields {
 
     /// Joins each clock time to the date before it, while there are more fields than `width`.
     pub fn join_stamps(&mut self, width: usize) {
-        let is_clock = |field: &[u8]| field.iter().take(3).skip(1).any(|&byte| byte == b':');
         while self.spans.len() > width
             && let Some(at) = (1..self.spans.len()).find(|&at| {
                 is_clock(self.get(at)) && self.get(at - 1).iter().any(|byte| b"-/.".contains(byte))
@@ -127,12 +133,11 @@ impl Fields {
     }
 }
 
-/// Strips spaces, no-break spaces, a byte-order mark, and quotes that those hid.
+/// Strips spaces, no-break spaces and a byte-order mark.
 fn unpadded(mut field: &[u8]) -> &[u8] {
     loop {
         field = match field.trim_ascii() {
-            [b'"', rest @ .., b'"']
-            | [0xc2, 0xa0, rest @ ..]
+            [0xc2, 0xa0, rest @ ..]
             | [rest @ .., 0xc2, 0xa0]
             | [0xa0, rest @ ..]
             | [0xef, 0xbb, 0xbf, rest @ ..] => rest,
@@ -150,6 +155,8 @@ mod tests {
         for (line, fields) in [
             (r#"a,"b,c",,"""#, vec!["a", "b,c", "", ""]),
             (r#""say ""hi"" now", "x" ,"#, vec!["say \"hi\" now", "x", ""]),
+            (r#""""a""",a"#, vec!["\"a\"", "a"]),
+            ("\u{feff}\"a\",\t\"b\"", vec!["a", "b"]),
             (r#"5" disk,b"#, vec!["5\" disk", "b"]),
         ] {
             assert_eq!(Fields::of(line.as_bytes(), Delimiter::Byte(b',')), fields);

@@ -1,16 +1,22 @@
 //! Tables as they are really exported: traces, files of stays, and counters.
 
+pub(crate) mod account;
 pub(crate) mod cell;
+pub(crate) mod columns;
 mod counters;
 mod fields;
+mod foreign;
 pub(crate) mod lengths;
+pub(crate) mod numbers;
 mod preview;
 mod stays;
+mod summaries;
 pub(crate) mod times;
 
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read};
 
+use columns::Column;
 pub(crate) use counters::Counters;
 use fields::{Delimiter, Fields, Quotes};
 pub(crate) use preview::{Head, Preview};
@@ -22,7 +28,7 @@ use crate::input::text;
 const MAX_ROW_BYTES: usize = 1 << 20;
 
 /// The most lines in a file. Blank ones count, so no packed file unpacks for ever.
-pub(crate) const MAX_LINES: u64 = 200_000_000;
+pub(crate) const MAX_LINES: u32 = 200_000_000;
 
 /// A file, line by line.
 struct Lines<'a> {
@@ -31,7 +37,7 @@ struct Lines<'a> {
     /// Lines that were read for a preview, and are to be given again.
     ahead: VecDeque<Vec<u8>>,
     /// How many lines have been given.
-    count: u64,
+    count: u32,
 }
 
 impl Lines<'_> {
@@ -63,26 +69,35 @@ impl Lines<'_> {
 pub(crate) struct Table<'a> {
     lines: Lines<'a>,
     delimiter: Delimiter,
-    pub headers: Vec<String>,
+    headers: Vec<String>,
+    /// For each column, whether it starts with a name and not a number or a time.
+    has_names: Vec<bool>,
     has_header: bool,
     row: Fields,
     /// The line on which the current row starts, from 1.
-    pub line: u64,
+    pub line: u32,
+    /// The lines so far that were neither rows nor blank, the first header apart.
+    pub other_lines: u64,
 }
 
 impl Table<'_> {
     /// Goes on to the next row, past blank lines, comments and repeats of the header, and returns
-    /// whether there was one. The row has at least `needed` fields.
+    /// whether there was one. The row has at least `needed` fields, unless it is a summary.
     pub fn advance(&mut self, needed: usize) -> Result<bool> {
         while self.read_row()? {
             let (first, width) = (self.field(0), self.headers.len());
             let is_comment = first.starts_with(b"#")
                 && !cell::is_missing(first)
                 && (self.delimiter == Delimiter::Spaces || self.is_blank(1));
-            if is_comment || self.is_blank(0) || self.is_header() {
+            if is_comment || self.is_header() {
+                self.other_lines += 1;
                 continue;
             }
-            if self.row.spans.len() < needed || !self.is_blank(width) {
+            if self.is_blank(0) || is_rule(&self.row.text) {
+                continue;
+            }
+            let is_misshapen = self.row.spans.len() < needed || !self.is_blank(width);
+            if is_misshapen && !self.is_summary() {
                 let usual = if self.has_header { "the header has" } else { "the first ones have" };
                 let message =
                     format!("the row has {} fields but {usual} {width}", self.row.spans.len());
@@ -93,6 +108,29 @@ impl Table<'_> {
             return Ok(true);
         }
         Ok(false)
+    }
+
+    /// Whether the row holds totals or other figures about the rest.
+    pub fn is_summary(&self) -> bool {
+        const SHORTEST_LABEL: usize = 3;
+        let label = self.filled_fields().next().unwrap_or_default();
+        if label.iter().filter(|byte| byte.is_ascii_alphabetic()).count() < SHORTEST_LABEL {
+            return false;
+        }
+        let cells: Vec<String> = (0..self.row.spans.len()).map(|at| self.text(at)).collect();
+        summaries::is_summary(&cells, |at| self.has_names.get(at) == Some(&true))
+    }
+
+    fn filled_fields(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.row.spans.len()).map(|at| self.field(at)).filter(|field| !cell::is_missing(field))
+    }
+
+    fn text(&self, column: usize) -> String {
+        text::unmarked(self.field(column)).into()
+    }
+
+    fn texts(&self, columns: &[&Column]) -> Vec<String> {
+        columns.iter().map(|column| self.text(column.index)).collect()
     }
 
     fn is_blank(&self, from: usize) -> bool {
@@ -172,6 +210,12 @@ impl Table<'_> {
         let span = column.and_then(|column| self.row.spans.get(column).cloned());
         let span = span.unwrap_or(0..bytes.len());
         let (line, span) = (text::unmarked(bytes), offset(span.start)..offset(span.end));
-        error.at(Place::new(&self.lines.name, Some(self.line), &line, span))
+        error.at(Place::new(&self.lines.name, Some(self.line.into()), &line, span))
     }
+}
+
+/// Whether a line is only drawn across the table, as `-----+-----` is.
+fn is_rule(line: &[u8]) -> bool {
+    line.iter().all(|byte| b"-=+| \t".contains(byte))
+        && line.windows(3).any(|run| run == b"---" || run == b"===")
 }

@@ -1,19 +1,29 @@
 //! A file of stays: a column of lengths of time, alone or in a table.
 
+use super::account::{Account, Cause, SUMMARY};
 use super::cell::{is_missing, is_numeric};
-use super::lengths::{self, Lengths};
-use super::{Head, Preview};
-use crate::error::{Error, Result, excerpt};
-use crate::input::{names, text};
+use super::columns::{self, Candidates, Column, Content, Match};
+use super::lengths::Lengths;
+use super::numbers::in_thousands;
+use super::{Preview, Table, summaries};
+use crate::error::{Error, Result};
+use crate::input::text;
 use crate::spec::{Dimension, Quantity};
 
 const LONGEST: f64 = 1e12;
 
-/// Words that mark the header of the stays, from the surest.
-const STAY_WORDS: [&str; 2] = ["stay stays duration dwell residence sojourn los", "length time"];
+/// Words that mark the header of the stays, and words that may.
+const STAY_WORDS: &str = "stay stays duration dwell residence sojourn los";
+const LENGTH_WORDS: &str = "length time";
 
 /// Words that mark a column of numbers as something else.
-const OTHER_WORDS: &str = "id no nr number index row visit user zone cell date start end";
+const ID_WORDS: &str = "id no nr number";
+const OTHER_WORDS: &str = "index row visit user zone cell date start end";
+
+/// Words that mark a column of how often each stay occurs.
+const FREQUENCY_WORDS: &str = "count frequency freq weight";
+
+static NO_STAY: Cause = Cause::skipped("no_stay", "rows skipped for having no stay", "");
 
 pub(crate) struct StaysFile {
     /// In seconds if `dimension` is that of a time, and otherwise as written.
@@ -25,113 +35,191 @@ pub(crate) struct StaysFile {
 }
 
 impl StaysFile {
+    /// The text of a file that holds just these stays. Its rows are numbered and its numbers have
+    /// exponents, so that none can pass for a total or for thousands.
+    pub fn text_of(stays: &[&str]) -> String {
+        let line = |(row, stay): (usize, &&str)| match stay.parse::<f64>() {
+            Ok(number) => format!("{row}\t{number:e}\n"),
+            Err(_) => format!("{row}\t{stay}\n"),
+        };
+        "row\tstay\n".to_string() + &stays.iter().enumerate().map(line).collect::<String>()
+    }
+
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let text: String = text.lines().flat_map(|line| [without_comment(line), "\n"]).collect();
         let preview = Preview::new(name, text.as_bytes())?;
         let head = preview.shaped_head(is_length)?;
-        let column = column_of_stays(&head, &preview.rows(&head))
+        preview.ensure_table(&head)?;
+        let columns = preview.columns(&head);
+        let (column, mut warnings) = column_of_stays(name, &columns, head.is_header)
             .map_err(|error| preview.locate(error, &head))?;
-        let header_unit = lengths::unit_in(&head.names[column]);
-        let header = &head.names[column];
-        let is_known =
-            header_unit.is_some() || STAY_WORDS.iter().any(|words| has_word(header, words));
-        let doubt = (head.is_header && !is_known).then(|| {
-            format!("`{}` is taken for the header of the stays in {name}", excerpt(header))
-        });
-        let mut table = preview.into_table(head);
-        let (mut lengths, mut read, mut skipped) = (Lengths::default(), Vec::new(), Vec::new());
-        let mut dimension = None;
-        while table.advance(0)? {
-            let (cell, here) =
-                (table.field(column), |error: Error| table.locate(error, Some(column)));
-            if is_missing(cell) {
-                skipped.push(table.line);
-                continue;
-            }
-            let stay = lengths.read(&text::unmarked(cell)).map_err(here)?;
-            if !(0.0..=LONGEST).contains(&stay.value) {
-                return Err(here(Error::new("a stay must be a time from 0 to 1e12")));
-            }
-            if stay.value > 0.0 && *dimension.get_or_insert(stay.dimension) != stay.dimension {
-                if header_unit.is_none() {
-                    return Err(here(Error::new(
-                        "some of the stays have a unit and some have none",
-                    )));
-                }
-                dimension = Some(Dimension::Time);
-            }
-            read.push(stay);
+        let mut cells = Cells::read(name, preview.into_table(head), column)?;
+        warnings.extend(cells.settle(name)?);
+        if cells.stays.is_empty() && columns.len() > 1 {
+            return Err(Error::new(format!("the column `{}` of {name} is empty", column.name())));
         }
-        let dimension = dimension.unwrap_or(Dimension::Bare);
-        let in_common = |stay: Quantity| {
+        let dimension = cells.dimension.unwrap_or(Dimension::Bare);
+        let header_unit = column.time_unit();
+        let in_common_unit = |stay: &Quantity| {
             stay.value * header_unit.filter(|_| stay.dimension != dimension).unwrap_or(1.0)
         };
-        let skipped = skipped.first().map(|line| {
-            format!(
-                "{} rows of {name} were skipped for having no stay, first at line {line}",
-                skipped.len()
-            )
-        });
-        let clocks = lengths
-            .finish("stays")
-            .map_err(|error| error.reworded(|why| format!("{name}: {why}")))?;
         Ok(Self {
-            stays: read.into_iter().map(in_common).collect(),
+            stays: cells.stays.iter().map(in_common_unit).collect(),
             dimension,
             header_unit: header_unit.filter(|_| dimension == Dimension::Bare),
-            warnings: [doubt, skipped, clocks].into_iter().flatten().collect(),
+            warnings,
         })
     }
 }
 
-fn has_word(header: &str, words: &str) -> bool {
-    lengths::words(header).iter().any(|word| words.split(' ').any(|own| own == word))
+/// The stays as their cells give them.
+struct Cells {
+    stays: Vec<Quantity>,
+    /// The line of each stay, and whether it stands alone on it, as a total would.
+    lines: Vec<(u32, bool)>,
+    /// That of a time if any stay has a unit. Zero goes with either.
+    dimension: Option<Dimension>,
+    lengths: Lengths,
+    account: Account,
+}
+
+impl Cells {
+    fn read(name: &str, mut table: Table<'_>, column: &Column) -> Result<Self> {
+        let mut cells = Self {
+            stays: Vec::new(),
+            lines: Vec::new(),
+            dimension: None,
+            lengths: Lengths::default(),
+            account: Account::of_file(name),
+        };
+        let has_header_unit = column.time_unit().is_some();
+        while table.advance(0)? {
+            let cell = table.field(column.index);
+            cells.account.rows_read += 1;
+            if table.is_summary() {
+                cells.account.record(&SUMMARY, table.line);
+            } else if is_missing(cell) {
+                cells.account.record(&NO_STAY, table.line);
+            } else {
+                let added = cells.add(&text::unmarked(cell), has_header_unit);
+                added.map_err(|error| table.locate(error, Some(column.index)))?;
+                cells.lines.push((table.line, table.filled_fields().count() == 1));
+            }
+        }
+        Ok(cells)
+    }
+
+    fn add(&mut self, cell: &str, has_header_unit: bool) -> Result<()> {
+        let stay = self.lengths.read(cell, self.stays.len())?;
+        if !(0.0..=LONGEST).contains(&stay.value) {
+            return Err(Error::new("a stay must be a time from 0 to 1e12"));
+        }
+        if stay.value > 0.0 && *self.dimension.get_or_insert(stay.dimension) != stay.dimension {
+            if !has_header_unit {
+                return Err(Error::new("some of the stays have a unit and some have none"));
+            }
+            self.dimension = Some(Dimension::Time);
+        }
+        self.stays.push(stay);
+        Ok(())
+    }
+
+    /// Does what needs the whole column, and returns the warnings.
+    fn settle(&mut self, name: &str) -> Result<Vec<String>> {
+        let what = format!("stays of {name}");
+        let settled = self.lengths.settle(&what)?;
+        for at in settled.thousands {
+            self.stays[at].value = in_thousands(self.stays[at].value);
+        }
+        let values: Vec<f64> = self.stays.iter().map(|stay| stay.value).collect();
+        if let Some(at) = summaries::unlabelled_total(&values)
+            && let (line, true) = self.lines[at]
+        {
+            self.stays.remove(at);
+            self.account.record(&SUMMARY, line);
+        }
+        Ok(self.account.warnings().into_iter().chain(settled.warning).collect())
+    }
 }
 
 fn is_length(cell: &str) -> bool {
-    Lengths::default().read(cell).is_ok()
+    Lengths::default().read(cell, 0).is_ok()
 }
 
 /// A `#` starts a comment on a line of its own or after a lone stay, unless it starts an error cell.
 fn without_comment(line: &str) -> &str {
     let Some(at) = line.find('#') else { return line };
-    let (before, first_cell) = (&line[..at], line[at..].split([',', ';', '\t', '"']).next());
+    let before = &line[..at];
     let value = before.trim_matches([' ', '\t', '"', ',', ';']);
-    let is_cell = first_cell
-        .is_some_and(|cell| is_missing(cell.trim().as_bytes()) && !cell.starts_with("##"))
-        || before.ends_with([',', ';']) && !value.is_empty();
-    if !is_cell && (value.is_empty() || is_length(value)) { before } else { line }
+    let cell = line[at..].split([',', ';', '\t', '"']).next().unwrap_or_default();
+    let is_error_cell = is_missing(cell.trim().as_bytes()) && !cell.starts_with("##");
+    let is_later_cell = before.ends_with([',', ';']) && !value.is_empty();
+    let is_comment = !is_error_cell && !is_later_cell && (value.is_empty() || is_length(value));
+    if is_comment { before } else { line }
 }
 
-fn column_of_stays(head: &Head, rows: &[Vec<String>]) -> Result<usize> {
-    let cells = |column: usize| rows.iter().filter_map(move |row| row.get(column));
-    let numeric: Vec<usize> = (0..head.names.len())
-        .filter(|&column| cells(column).any(|cell| is_numeric(cell) && is_length(cell)))
-        .collect();
-    let has_word = |column: usize, words: &str| has_word(&head.names[column], words);
-    let is_other = |column: usize| head.names[column].is_empty() || has_word(column, OTHER_WORDS);
-    let tests: [&dyn Fn(usize) -> bool; 5] = [
-        &|column| has_word(column, STAY_WORDS[0]) && !has_word(column, "id no nr number"),
-        &|column| lengths::unit_in(&head.names[column]).is_some(),
-        &|column| has_word(column, STAY_WORDS[1]) && !is_other(column),
-        &|column| !is_other(column),
-        &|_| numeric.len() == 1 && !head.is_header,
-    ];
-    let passing = |test: &&dyn Fn(usize) -> bool| {
-        numeric.iter().copied().filter(|&at| test(at)).collect::<Vec<_>>()
-    };
-    match tests.iter().map(passing).find(|found| !found.is_empty()).as_deref() {
-        _ if head.names.len() == 1 => Ok(0),
-        Some(&[only]) => Ok(only),
-        found => {
-            let headers = found.unwrap_or_default().iter().map(|&at| excerpt(&head.names[at]));
-            let which = if found.is_some() {
-                format!(": it could be any of {}", names::listed(headers))
-            } else {
-                String::new()
-            };
-            Err(Error::new(format!("it is not clear which column holds the stays{which}"))
-                .help("give that column, and no other, a header like `stay` or `stay (min)`"))
-        }
+fn match_as_stays(column: &Column) -> Option<Match> {
+    let is_id = column.has_word(ID_WORDS);
+    let is_other = is_id || column.has_word(OTHER_WORDS) || column.header.is_empty();
+    let is_named = column.has_word(STAY_WORDS) && !is_id;
+    let has_unit = column.time_unit().is_some();
+    if column.content == Content::Empty {
+        // Taking it leads to an error that says so, where any other column would be a wrong guess.
+        (is_named || has_unit).then_some(Match::Keyword(2))
+    } else if !column.values().any(|cell| is_numeric(cell) && is_length(cell)) {
+        None
+    } else if is_named {
+        Some(Match::Keyword(0))
+    } else if has_unit {
+        Some(Match::Keyword(1))
+    } else if is_other {
+        None
+    } else if column.has_word(LENGTH_WORDS) {
+        Some(Match::Keyword(3))
+    } else {
+        Some(Match::LastResort)
     }
+}
+
+/// The column of the stays, and any doubts about it.
+fn column_of_stays<'a>(
+    name: &str,
+    columns: &'a [Column],
+    has_header: bool,
+) -> Result<(&'a Column, Vec<String>)> {
+    let candidates = Candidates::among(columns, match_as_stays);
+    let column = match (columns, &candidates.leaders()[..]) {
+        ([only], _) => only,
+        (_, [best]) => best,
+        (_, tied) => {
+            let which = if tied.is_empty() { "" } else { ": it could be any of " };
+            let tied = columns::listed(tied.iter().copied());
+            return Err(Error::new(format!(
+                "it is not clear which column holds the stays{which}{tied}"
+            ))
+            .help("give that column, and no other, a header like `stay` or `stay (min)`"));
+        }
+    };
+    let header = column.name();
+    let mut warnings = Vec::new();
+    let is_known = column.time_unit().is_some()
+        || column.has_word(STAY_WORDS)
+        || column.has_word(LENGTH_WORDS);
+    if has_header && !is_known {
+        warnings.push(format!("`{header}` is taken for the header of the stays in {name}"));
+    }
+    let rivals = candidates.rivals();
+    if !rivals.is_empty() {
+        let rivals = columns::listed(rivals);
+        warnings.push(format!("`{header}` is taken for the stays in {name}, and not {rivals}"));
+    }
+    let mut others = columns.iter().filter(|other| other.index != column.index);
+    if let Some(frequency) = others.find(|other| other.has_word(FREQUENCY_WORDS)) {
+        warnings.push(format!(
+            "each row of {name} counts as one stay, whatever its `{}`; if the file is a histogram, \
+             give each stay a row of its own",
+            frequency.name()
+        ));
+    }
+    Ok((column, warnings))
 }

@@ -2,23 +2,14 @@
 //!
 //! Once read, all times are in mean stays, taken over the visits of all classes.
 
-use std::sync::Arc;
-
+use super::profiles::{MAX_SLICES, Profile, Profiles, hour_in};
 use crate::error::{Error, Result};
-use crate::input::time::{DAY, HOUR};
 use crate::math::digits::{ROUNDING, SUM_ROUNDING, round_to, rounded};
 use crate::math::residence::Stay;
 use crate::models::residence::{Keys, Stays};
-use crate::spec::{Dimension, Name, Quantity, Reader, Value};
-use crate::table::Counters;
+use crate::spec::{Reader, Value};
 
 const MAX_CLASSES: usize = 1000;
-
-/// Two years of hours, and a little more.
-pub(crate) const MAX_SLICES: usize = 20_000;
-
-/// The most slices of all classes together.
-const MAX_RATES: usize = 200_000;
 
 /// The most hours in a period that is split by hour.
 const MAX_HOURS: f64 = MAX_SLICES as f64;
@@ -42,9 +33,6 @@ pub(super) struct Class {
     pub shape: Stay,
     pub profile: Profile,
 }
-
-/// The arrival rate in each slice of the period over its mean. Steady load has one slice.
-type Profile = Arc<[f64]>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Period {
@@ -109,15 +97,17 @@ impl Load {
             (None, None) => Ok(common.insert(Stays::read(reader, &Keys::COMMON)?).clone()),
         };
         let stays: Vec<Stays> = prefixes.iter().map(&mut read_stays).collect::<Result<_>>()?;
-        let (period, profiles) = read_profiles(reader, &prefixes)?;
+        let profiles = Profiles::read(reader, &prefixes)?;
 
         let is_alike = stays.iter().all(|own| own.mean == stays[0].mean);
         let visits: f64 =
             rates.iter().zip(&stays).map(|((share, _), stays)| share / stays.mean.value).sum();
         let unit = if is_alike { stays[0].mean.value } else { 1.0 / visits };
-        let period = period.map(|length| Period {
+        let mean_stays: Vec<f64> = stays.iter().map(|own| own.mean.value).collect();
+        profiles.check_users(reader, &mean_stays, unit);
+        let period = profiles.period.map(|length| Period {
             length: length.value / unit,
-            slices: profiles[0].len(),
+            slices: profiles.shapes[0].len(),
             hour: hour_in(length) / unit,
         });
         let class = |(((share, rate), stays), profile): (((f64, f64), Stays), Profile)| Class {
@@ -128,7 +118,7 @@ impl Load {
             shape: stays.shape,
             profile,
         };
-        let classes = rates.into_iter().zip(stays).zip(profiles).map(class);
+        let classes = rates.into_iter().zip(stays).zip(profiles.shapes).map(class);
         Ok(Self { classes: classes.filter(|class| class.share > 0.0).collect(), period })
     }
 
@@ -178,11 +168,6 @@ impl Load {
 
 /// A prefix under which nothing is given.
 const NO_CLASS: &str = "classes..";
-
-/// The length of an hour in the unit of a period.
-fn hour_in(period: Quantity) -> f64 {
-    if period.dimension == Dimension::Time { HOUR } else { 1.0 }
-}
 
 fn class_names<'a>(reader: &Reader<'a>) -> Result<Vec<&'a str>> {
     let mut names: Vec<&str> = Vec::new();
@@ -250,70 +235,4 @@ fn read_shares(reader: &Reader<'_>, prefixes: &[String]) -> Result<Vec<f64>> {
     }
     let rest = if used < 1.0 - SUM_ROUNDING { round_to(1.0 - used, 14) } else { 0.0 };
     Ok(shares.into_iter().map(|share| share.unwrap_or(rest)).collect())
-}
-
-/// The period, if any class has a profile, and each class's over slices that they all share.
-fn read_profiles(
-    reader: &mut Reader<'_>,
-    prefixes: &[String],
-) -> Result<(Option<Quantity>, Vec<Profile>)> {
-    let given = reader.given();
-    let key = |prefix: &String| {
-        let keys = [Name::from(format!("{prefix}arrival_profile")), "arrival_profile".into()];
-        keys.into_iter().find(|key| given.get(key).is_some())
-    };
-    let keys: Vec<Option<Name>> = prefixes.iter().map(key).collect();
-    let stated = reader.optional("period")?.and_then(|value| value.quantity());
-    let Some(first) = keys.iter().flatten().next() else {
-        reader
-            .warnings
-            .extend(stated.map(|_| "`period` has no use without an `arrival_profile`".into()));
-        return Ok((None, vec![[1.0].into(); keys.len()]));
-    };
-    let period =
-        stated.or(reader.has_units().then_some(Quantity::seconds(DAY))).ok_or_else(|| {
-            Error::new(format!("`{first}` needs a `period` where times have no units"))
-            .help("give it in the unit of the stays: period = 24 for a day, if those are in hours")
-            .about(&[first])
-        })?;
-    reader.record("period".into(), Value::Number(period));
-    let read = |key: &Option<Name>| match key {
-        Some(key) => read_profile(reader, key, period).map_err(|error| error.about(&[key])),
-        None => Ok(vec![1.0]),
-    };
-    let profiles: Vec<Vec<f64>> = keys.iter().map(read).collect::<Result<_>>()?;
-    let longest = profiles.iter().map(Vec::len).max().unwrap_or(1);
-    let mut multiples = (longest..=MAX_SLICES.min(MAX_RATES / keys.len())).step_by(longest);
-    let slices = multiples.find(|slices| profiles.iter().all(|own| slices % own.len() == 0)).ok_or_else(|| {
-        Error::too_large(format!(
-            "the classes' profiles together need more than the limit of {MAX_SLICES} slices, or of \
-             {MAX_RATES} slices times classes"
-        ))
-    })?;
-    let spread = |own: Vec<f64>| (0..slices).map(|slice| own[slice * own.len() / slices]).collect();
-    Ok((Some(period), profiles.into_iter().map(spread).collect()))
-}
-
-/// One profile's rates, over their mean.
-fn read_profile(reader: &mut Reader<'_>, key: &Name, period: Quantity) -> Result<Vec<f64>> {
-    let rates = match reader.optional(key.clone())? {
-        Some(Value::List(rates)) => rates.to_vec(),
-        Some(Value::File(file)) => {
-            let seconds = period.value * (HOUR / hour_in(period));
-            let (rates, warnings) = file.parsed(Counters::parse)?.slices(seconds, MAX_SLICES)?;
-            reader.warnings.extend(warnings);
-            rates
-        }
-        _ => Vec::new(),
-    };
-    let mean = rates.iter().sum::<f64>() / rates.len() as f64;
-    let fault = match rates.len() {
-        0 => "is empty".into(),
-        count if count > MAX_SLICES => {
-            format!("has {count} slices, over the limit of {MAX_SLICES}")
-        }
-        _ if mean == 0.0 => "is all zero, so nobody would arrive".into(),
-        _ => return Ok(rates.into_iter().map(|rate| rate / mean).collect()),
-    };
-    Err(Error::new(format!("`{key}` {fault}")))
 }

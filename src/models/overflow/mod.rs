@@ -6,6 +6,7 @@ mod exact;
 mod load;
 mod parameters;
 mod population;
+mod profiles;
 mod published;
 mod recency;
 mod register;

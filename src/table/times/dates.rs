@@ -9,16 +9,10 @@ use jiff::tz::{Offset, TimeZone};
 
 use super::Style;
 use crate::error::{Error, excerpt, option};
-use crate::input::time::{DAY, EPOCH, HOUR, seconds_of};
+use crate::input::time::{DAY, EPOCH, HOUR, offset_named, seconds_of};
 
 /// Year-first layouts that are not quite ISO 8601, but leave no doubt.
-const YEAR_FIRST: [&str; 5] = [
-    "%Y-%m-%d %H:%M:%S%.f",
-    "%Y-%m-%d %H:%M",
-    "%Y-%m-%d",
-    "%Y-%m-%d %H:%M:%S%.f %z",
-    "%Y-%m-%d %H:%M:%S%.f %:z",
-];
+const YEAR_FIRST: [&str; 3] = ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M", "%Y-%m-%d"];
 
 /// A time as it was written.
 #[derive(Clone, Copy)]
@@ -58,11 +52,23 @@ fn iso(text: &str) -> Parsed {
 
 fn year_first(text: &str) -> Option<Stamp> {
     text.get(..4)?.parse::<u16>().ok()?;
-    let mut text = text.replace('/', "-").replace(" UTC", " +0000").replace(" GMT", " +0000");
+    let (text, offset) = without_offset(text);
+    let mut text = text.replace('/', "-").replace('T', " ");
     if text.as_bytes().get(4) == Some(&b'.') {
         text = text.replacen('.', "-", 2);
     }
-    YEAR_FIRST.iter().find_map(|layout| strictly(layout, &text).ok())
+    let local = |layout: &&str| strtime::parse(layout, &text).ok()?.to_datetime().ok();
+    Stamp::new(YEAR_FIRST.iter().find_map(local)?, offset, None).ok()
+}
+
+/// Parts a time from what follows its clock, if that is an offset like `UTC`, `+0200` or `GMT+5:30`.
+fn without_offset(text: &str) -> (&str, Option<Offset>) {
+    let parted = || {
+        let clock = text.find(':')?;
+        let end = clock + text[clock..].find(|c: char| !c.is_ascii_digit() && !":.".contains(c))?;
+        Some((&text[..end], Some(offset_named(&text[end..])?)))
+    };
+    parted().unwrap_or((text, None))
 }
 
 pub(super) fn by_layout(layout: &str, text: &str) -> Parsed {
@@ -135,17 +141,14 @@ fn padded<'a>(layout: &str, text: &'a str) -> Cow<'a, str> {
     text.split(' ').map(pad).collect::<Vec<_>>().join(" ").into()
 }
 
-/// Says what to pass for a time that cannot be read, and never chooses between day and month.
-pub(super) fn unreadable(text: &str) -> Error {
+/// The layouts that fit a date like `04/03/2024 09:00`: with the day first, and with the month first.
+pub(crate) fn day_and_month_layouts(text: &str) -> Option<[String; 2]> {
     let (date, clock) = text.split_once(' ').unwrap_or((text, ""));
+    let mark = date.chars().find(|c| !c.is_ascii_digit())?;
     let parts: Vec<&str> = date.split(['/', '.', '-']).collect();
-    let (&[first, second, year], Some(mark)) =
-        (parts.as_slice(), date.chars().find(|c| !c.is_ascii_digit()))
-    else {
-        return no_time(text);
-    };
-    if first.len() > 2 || [first, second, year].iter().any(|part| part.parse::<u16>().is_err()) {
-        return no_time(text);
+    let &[first, _, year] = &parts[..] else { return None };
+    if first.len() > 2 || parts.iter().any(|part| part.parse::<u16>().is_err()) {
+        return None;
     }
     let year = if year.len() == 2 { "%y" } else { "%Y" };
     let (hour, half) = if clock.ends_with(['M', 'm']) { ("%I", " %p") } else { ("%H", "") };
@@ -154,13 +157,18 @@ pub(super) fn unreadable(text: &str) -> Error {
         1 => format!(" {hour}:%M{half}"),
         _ => format!(" {hour}:%M:%S{}{half}", if clock.contains('.') { "%.f" } else { "" }),
     };
+    Some([format!("%d{mark}%m{mark}{year}{clock}"), format!("%m{mark}%d{mark}{year}{clock}")])
+}
+
+/// Says what to pass for a time that cannot be read, and never chooses between day and month.
+pub(super) fn unreadable(text: &str) -> Error {
+    let Some([day_first, month_first]) = day_and_month_layouts(text) else { return no_time(text) };
     Error::new(format!(
         "the date `{}` does not say whether the day or the month comes first",
         excerpt(text)
     ))
     .help(format!(
-        "add {option} \"%d{mark}%m{mark}{year}{clock}\" for day first, or {option} \
-             \"%m{mark}%d{mark}{year}{clock}\" for month first",
+        "add {option} \"{day_first}\" for day first, or {option} \"{month_first}\" for month first",
         option = option("time_format")
     ))
 }

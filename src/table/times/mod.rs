@@ -3,10 +3,12 @@
 mod compact;
 mod dates;
 
-use super::cell::Commas;
+pub(super) use dates::day_and_month_layouts;
+
+use super::numbers::{Numbers, Settled};
 use crate::error::{Error, Result, excerpt, option};
 use crate::input::names;
-use crate::input::time::{DAY, YEAR};
+use crate::input::time::{DAY, HOUR, YEAR};
 
 const MAX_YEARS: f64 = 200.0;
 
@@ -18,27 +20,48 @@ const SERIAL_DATES: std::ops::Range<f64> = 25_000.0..75_000.0;
 const SERIAL_1970: f64 = 25_569.0;
 
 /// The units that `--time-format` can name.
-const UNITS: [(&str, Unit); 5] = [
+const UNITS: [(&str, Unit); 7] = [
     ("seconds", Unit::PerSecond(1.0)),
     ("milliseconds", Unit::PerSecond(1e3)),
     ("microseconds", Unit::PerSecond(1e6)),
     ("nanoseconds", Unit::PerSecond(1e9)),
-    ("days", Unit::Days),
+    ("minutes", Unit::Seconds(60.0)),
+    ("hours", Unit::Seconds(HOUR)),
+    ("days", Unit::Seconds(DAY)),
 ];
 
 /// What the times that a [`Clock`] has read are counted in.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Unit {
     PerSecond(f64),
-    Days,
+    Seconds(f64),
     SerialDays,
+}
+
+/// The least and the greatest of some times.
+pub(crate) fn extent(times: impl Iterator<Item = f64>) -> (f64, f64) {
+    times.fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), time| {
+        (first.min(time), last.max(time))
+    })
+}
+
+/// The greatest common divisor of two whole numbers of seconds, by Euclid's algorithm.
+pub(crate) fn common_divisor(mut divisor: f64, mut rest: f64) -> f64 {
+    while rest != 0.0 && divisor != 1.0 {
+        (divisor, rest) = (rest, divisor % rest);
+    }
+    divisor
+}
+
+pub(super) fn could_be_serial_date(number: f64) -> bool {
+    SERIAL_DATES.contains(&number)
 }
 
 impl Unit {
     pub fn seconds(self, time: f64) -> f64 {
         match self {
             Self::PerSecond(count) => time / count,
-            Self::Days => time * DAY,
+            Self::Seconds(length) => time * length,
             // A serial date holds a time to the millisecond, and rounding error beyond that.
             Self::SerialDays => ((time - SERIAL_1970) * DAY * 1e3).round() / 1e3,
         }
@@ -61,7 +84,9 @@ pub(crate) struct Clock {
     /// Whether any time was written with an offset from UTC other than 0.
     pub has_shifted_times: bool,
     shortened: Option<String>,
-    commas: Commas,
+    marks: Numbers,
+    /// The seconds in the unit that the header gives to numbers.
+    pub header_unit: Option<f64>,
     /// The first different numbers, as they were written.
     numbers: Vec<String>,
 }
@@ -86,18 +111,19 @@ impl Clock {
         })
     }
 
-    /// A date as seconds since 1970, or a number as it stands: see [`Clock::unit`].
-    pub fn read(&mut self, text: &str) -> Result<f64> {
+    /// A date as seconds since 1970, or a number as it stands: see [`Clock::settle`] and
+    /// [`Clock::unit`]. `position` is the caller's number for the cell.
+    pub fn read(&mut self, text: &str, position: usize) -> Result<f64> {
         // Adding zero keeps −0 from sorting apart from 0.
-        Ok(self.stamp(text)?.seconds + 0.0)
+        Ok(self.stamp(text, position)?.seconds + 0.0)
     }
 
-    /// The same, but a date is what its own clock showed, whatever its offset.
-    pub fn read_wall(&mut self, text: &str) -> Result<f64> {
-        self.stamp(text).map(|stamp| stamp.seconds + f64::from(stamp.shift))
+    /// The same, and the seconds by which a date's own clock is ahead of UTC.
+    pub fn read_with_offset(&mut self, text: &str) -> Result<(f64, f64)> {
+        self.stamp(text, 0).map(|stamp| (stamp.seconds, f64::from(stamp.shift)))
     }
 
-    fn stamp(&mut self, text: &str) -> Result<dates::Stamp> {
+    fn stamp(&mut self, text: &str, position: usize) -> Result<dates::Stamp> {
         let stamp = match &self.layout {
             Some(layout) => dates::by_layout(layout, text).map_err(|cause| {
                 Error::new(format!(
@@ -108,9 +134,9 @@ impl Clock {
             })?,
             None => {
                 // Trying the style of the rows so far first saves most of the work.
-                let has_dates = self.style.is_some_and(|style| style != Style::Number);
-                let date = if has_dates { dates::plain(text) } else { None };
-                let stamp = date.or_else(|| self.number(text)).or_else(|| dates::plain(text));
+                let date = if self.has_dates() { dates::plain(text) } else { None };
+                let stamp =
+                    date.or_else(|| self.number(text, position)).or_else(|| dates::plain(text));
                 stamp.ok_or_else(|| dates::unreadable(text))?
             }
         };
@@ -124,9 +150,8 @@ impl Clock {
         Ok(stamp)
     }
 
-    fn number(&mut self, text: &str) -> Option<dates::Stamp> {
-        let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.,eE".contains(&byte));
-        let parsed = is_plain.then(|| self.commas.normalized(text).parse::<f64>().ok())?;
+    fn number(&mut self, text: &str, position: usize) -> Option<dates::Stamp> {
+        let parsed = self.marks.normalized(text, position).parse::<f64>().ok();
         let seconds = parsed.filter(|number| number.is_finite())?;
         let whole = text.split(['.', ',']).next().unwrap_or(text);
         if self.numbers.len() < compact::SAMPLE
@@ -140,14 +165,36 @@ impl Clock {
         Some(dates::Stamp { seconds, style: Style::Number, shift: 0 })
     }
 
-    /// The unit of times that run from `first` to `last`. Unless the user named one, it is the
-    /// largest in which the last falls before the year 5000; an error if that is in doubt.
+    /// Decides what numbers like `27,322` mean. If the user named a unit, only firm evidence makes
+    /// them thousands.
+    ///
+    /// # Errors
+    /// If that is left open.
+    pub fn settle(&self) -> Result<Settled> {
+        let settled = self.marks.settle("times");
+        if self.unit.is_some() {
+            return Ok(settled
+                .ok()
+                .filter(|settled| settled.warning.is_none())
+                .unwrap_or_default());
+        }
+        settled.map_err(|error| {
+            error.help(format!(
+                "for decimals add {option} seconds; for thousands export the column without them",
+                option = option("time_format")
+            ))
+        })
+    }
+
+    /// The unit of times that run from `first` to `last`. Unless the user or the header named one, it is
+    /// the largest in which the last falls before the year 5000; an error if that is in doubt.
     pub fn unit(&self, first: f64, last: f64) -> Result<Unit> {
         let is_serial = SERIAL_DATES.contains(&first) && SERIAL_DATES.contains(&last);
         let unit = match self.unit {
             _ if self.style != Some(Style::Number) => Unit::PerSecond(1.0),
-            Some(Unit::Days) if is_serial => Unit::SerialDays,
+            Some(Unit::Seconds(DAY)) if is_serial => Unit::SerialDays,
             Some(unit) => unit,
+            None if let Some(unit) = self.unit_of_header(last) => return Ok(unit),
             None => self.guess_unit(last, is_serial && last - first < 4000.0)?,
         };
         let is_mixed = self.unit.is_none() && unit != Unit::PerSecond(1.0) && first < last / 100.0;
@@ -165,6 +212,16 @@ impl Clock {
         Ok(unit)
     }
 
+    /// A header's unit holds unless it would stretch the times past all belief.
+    fn unit_of_header(&self, last: f64) -> Option<Unit> {
+        let length = self.header_unit.filter(|length| last.abs() * length < MAX_YEARS * YEAR)?;
+        Some(if length < 1.0 {
+            Unit::PerSecond((1.0 / length).round())
+        } else {
+            Unit::Seconds(length)
+        })
+    }
+
     fn guess_unit(&self, last: f64, could_be_serial: bool) -> Result<Unit> {
         if let Some((layout, example)) = compact::layout_of(&self.numbers) {
             let message = format!("the time `{example}` could be a date or a count of seconds");
@@ -180,17 +237,20 @@ impl Clock {
                     option = option("time_format")
                 )));
         }
-        self.commas.check("times").map_err(|error| {
-            error.help(format!(
-                "for decimals add {option} seconds; for thousands export the column \
-                     without them",
-                option = option("time_format")
-            ))
-        })?;
         let counts = [1.0, 1e3, 1e6, 1e9];
         Ok(Unit::PerSecond(
             counts.into_iter().find(|count| last.abs() / count < LARGEST_SECONDS).unwrap_or(1.0),
         ))
+    }
+
+    /// Whether the times are dates, and not numbers.
+    pub fn has_dates(&self) -> bool {
+        self.style.is_some_and(|style| style != Style::Number)
+    }
+
+    /// Whether the times are numbers whose unit nobody has named.
+    pub fn is_unit_guessed(&self) -> bool {
+        !self.has_dates() && self.unit.is_none() && self.header_unit.is_none()
     }
 
     /// Whether the times, in this unit, are what a local clock showed.

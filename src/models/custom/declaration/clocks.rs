@@ -10,6 +10,7 @@ use crate::formula;
 use crate::input::{Node, Shape};
 use crate::models::residence::{Residence, Samples};
 use crate::spec::Attachment;
+use crate::table::StaysFile;
 
 pub(in crate::models::custom) struct Clock {
     pub name: String,
@@ -56,7 +57,7 @@ impl Clock {
     fn read_samples(&mut self, node: &Node, folder: &Path) -> Result<()> {
         let samples = if let Shape::List(items) = &node.shape {
             let times: Vec<&str> = items.iter().map(Node::text).collect::<Result<_>>()?;
-            Samples::parse("this list", &format!("stay\n{}", times.join("\n")))
+            Samples::parse("this list", &StaysFile::text_of(&times))
                 .map_err(|why| Error::new(why.message()))
         } else {
             let file = node.read(|name| Attachment::read(name, folder))?;

@@ -4,7 +4,7 @@
 //! and as often as a search needs.
 
 use super::super::register::Id;
-use crate::input::time::{DAY, HOUR, LocalClock, WEEK, monday_before};
+use crate::input::time::{HOUR, LocalClock, period_origin};
 use crate::models::{Action, Recording};
 
 /// One event. Visits are numbered as a register numbers them, whatever its size and its rules.
@@ -53,11 +53,9 @@ pub(super) struct Hours {
 }
 
 impl Hours {
-    /// A period that divides a week starts with it, on Monday, and any other on the first day.
     pub fn new(recording: &dyn Recording, period: f64) -> Self {
         let first = recording.clock().local(recording.span().0);
-        let origin =
-            if WEEK % period == 0.0 { monday_before(first) } else { (first / DAY).floor() * DAY };
+        let origin = period_origin(first, period);
         Self { clock: recording.clock().clone(), origin, count: (period / HOUR).ceil() as usize }
     }
 

@@ -1,0 +1,159 @@
+//! Guessing which column holds what, from its header and its first cells.
+
+use super::cell::{is_clock, is_date, is_missing};
+use super::lengths;
+use super::numbers::{Numbers, is_number};
+use crate::error::excerpt;
+use crate::input::names;
+
+/// From here on a number is a Unix time: this is early in 1973.
+pub(crate) const FIRST_UNIX_TIME: f64 = 1e8;
+
+/// What most of a column's first cells are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Content {
+    Empty,
+    Numbers,
+    Dates,
+    /// Times of day with no date.
+    Clocks,
+    Text,
+}
+
+#[derive(Clone)]
+pub(crate) struct Column {
+    pub index: usize,
+    /// Without a header, the column's position from 1.
+    pub header: String,
+    /// Its cell in a row of units under the header, or nothing.
+    pub unit: String,
+    /// Its cell in each of the first rows.
+    pub cells: Vec<String>,
+    pub content: Content,
+}
+
+impl Column {
+    pub fn new(index: usize, header: String, unit: String, cells: Vec<String>) -> Self {
+        let column = Self { index, header, unit, cells, content: Content::Empty };
+        Self { content: column.usual_content(), ..column }
+    }
+
+    fn usual_content(&self) -> Content {
+        let count = self.values().count();
+        let are_most =
+            |test: fn(&str) -> bool| 2 * self.values().filter(|cell| test(cell)).count() > count;
+        if count == 0 {
+            Content::Empty
+        } else if are_most(is_date) {
+            Content::Dates
+        } else if are_most(|cell| is_clock(cell.as_bytes())) {
+            Content::Clocks
+        } else if are_most(is_number) {
+            Content::Numbers
+        } else {
+            Content::Text
+        }
+    }
+
+    /// The first cells that hold anything.
+    pub fn values(&self) -> impl Iterator<Item = &str> + Clone {
+        self.cells.iter().map(String::as_str).filter(|cell| !is_missing(cell.as_bytes()))
+    }
+
+    /// Those that are numbers, taking a lone mark for a decimal one.
+    pub fn numbers(&self) -> impl Iterator<Item = f64> + Clone {
+        self.values().filter_map(|cell| Numbers::default().normalized(cell, 0).parse().ok())
+    }
+
+    pub fn distinct_values(&self) -> usize {
+        self.values().collect::<foldhash::HashSet<_>>().len()
+    }
+
+    /// Whether it holds dates or Unix times.
+    pub fn has_instants(&self) -> bool {
+        let is_unix = || self.numbers().any(|number| number >= FIRST_UNIX_TIME);
+        self.content == Content::Dates || (self.content == Content::Numbers && is_unix())
+    }
+
+    /// Whether its header has one of these words, which are apart by spaces.
+    pub fn has_word(&self, list: &str) -> bool {
+        words(&self.header).iter().any(|word| is_among(word, list))
+    }
+
+    /// The seconds in the unit of time that its header, or the row of units, gives it.
+    pub fn time_unit(&self) -> Option<f64> {
+        lengths::unit_in(&self.header).or_else(|| lengths::unit_in(&format!("in {}", self.unit)))
+    }
+
+    /// Its header, short enough for a message.
+    pub fn name(&self) -> String {
+        excerpt(&self.header)
+    }
+}
+
+/// The columns' headers, as a message lists them.
+pub(crate) fn listed<'a>(columns: impl IntoIterator<Item = &'a Column>) -> String {
+    const MOST_LISTED: usize = 20;
+    names::listed(columns.into_iter().take(MOST_LISTED).map(Column::name))
+}
+
+/// A header's words, in lower case: `LOS_hours` and `stayMin` each have two.
+pub(crate) fn words(header: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in header.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    let words = spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.map(str::to_lowercase).collect()
+}
+
+/// Whether a word is in a list of words apart by spaces, in any letter case.
+pub(crate) fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|own| own.eq_ignore_ascii_case(word))
+}
+
+/// How surely a header means something, from the surest. A number is a rank, from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Match {
+    /// It is the thing's own name.
+    Own,
+    Usual,
+    Likely(usize),
+    /// One of its words names the thing.
+    Keyword(usize),
+    LastResort,
+}
+
+/// The columns that could hold something, from the surest.
+pub(crate) struct Candidates<'a>(Vec<(Match, &'a Column)>);
+
+impl<'a> Candidates<'a> {
+    pub fn among(
+        columns: impl IntoIterator<Item = &'a Column>,
+        matching: impl Fn(&Column) -> Option<Match>,
+    ) -> Self {
+        let mut found: Vec<_> =
+            columns.into_iter().filter_map(|column| Some((matching(column)?, column))).collect();
+        found.sort_by_key(|(quality, column)| (*quality, column.index));
+        Self(found)
+    }
+
+    pub fn best(&self) -> Option<(Match, &'a Column)> {
+        self.0.first().copied()
+    }
+
+    /// The best one, and any that are as good.
+    pub fn leaders(&self) -> Vec<&'a Column> {
+        let best = self.best().map(|(quality, _)| quality);
+        self.0.iter().filter(|found| Some(found.0) == best).map(|found| found.1).collect()
+    }
+
+    /// Those after the best one, but for last resorts.
+    pub fn rivals(&self) -> Vec<&'a Column> {
+        let others = self.0.iter().skip(1);
+        others.filter(|found| found.0 != Match::LastResort).map(|found| found.1).collect()
+    }
+}

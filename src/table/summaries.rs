@@ -1,0 +1,86 @@
+//! Rows that are about the other rows: units under the header, and totals.
+
+use super::cell::{is_date, is_missing};
+use super::columns::{is_among, words};
+use super::lengths;
+
+/// A label that starts or ends with one of these marks a total, as "Site A total" does.
+const TOTAL_WORDS: &str =
+    "total totals subtotal sum summe gesamt gesamtergebnis totale totaal somme";
+
+/// These mark a summary when they are the whole label.
+const STATISTICS: &str =
+    "average avg mean median mittelwert moyenne minimum maximum std stdev count";
+
+/// These are also people's names, so they mark a summary only in a column of numbers or times.
+const SHORT_STATISTICS: &str = "min max";
+
+/// What a row of units has, besides units of time and anything in brackets.
+const UNIT_WORDS: &str = "utc gmt local number int integer float text string # %";
+
+/// A label has no more words than this.
+const LONGEST_LABEL: usize = 4;
+
+/// An unlabelled total needs this many other rows, since a few can add up to the next by chance.
+const FEWEST_SUMMED: usize = 5;
+
+/// A total of rounded numbers is within this share of their sum.
+const TOTAL_TOLERANCE: f64 = 1e-4;
+
+pub(super) fn is_total_label(label: &str) -> bool {
+    let words = words(label);
+    let ends = [words.first(), words.last()];
+    words.len() <= LONGEST_LABEL
+        && ends.into_iter().flatten().any(|word| is_among(word, TOTAL_WORDS))
+}
+
+/// Whether a row holds totals, other statistics, or a database's count of its rows. `is_text` says
+/// whether a column holds names.
+pub(super) fn is_summary(cells: &[String], is_text: impl Fn(usize) -> bool) -> bool {
+    let mut filled = cells.iter().enumerate().filter(|(_, cell)| !is_missing(cell.as_bytes()));
+    let Some((column, label)) = filled.next() else { return false };
+    let word = label.trim_end_matches([':', '.']);
+    let is_label = is_total_label(label)
+        || is_among(word, STATISTICS)
+        || (is_among(word, SHORT_STATISTICS) && !is_text(column));
+    is_row_count(&cells.join(" ")) || (is_label && !filled.any(|(_, cell)| is_date(cell)))
+}
+
+/// `(168 rows)` or `168 rows selected.`
+fn is_row_count(line: &str) -> bool {
+    let words = words(line);
+    let [count, rows, rest @ ..] = &words[..] else { return false };
+    count.parse::<u64>().is_ok() && is_among(rows, "rows records") && rest.len() < LONGEST_LABEL
+}
+
+/// Whether a row gives the units of the columns.
+pub(super) fn is_units(cells: &[String]) -> bool {
+    let has_value = |cell: &String| {
+        cell.trim_start_matches(['[', '(']).trim_start_matches("1/").contains(char::is_numeric)
+    };
+    let is_comment = cells.first().is_some_and(|cell| cell.starts_with('#'));
+    // A header can be `count` too, but then the other columns have headers as well.
+    let has_gap = cells.iter().any(|cell| is_missing(cell.as_bytes()));
+    let names_unit = |cell: &String| is_unit(cell) || (has_gap && is_among(cell, "count counts"));
+    !is_comment && !cells.iter().any(has_value) && cells.iter().any(names_unit)
+}
+
+fn is_unit(cell: &str) -> bool {
+    let lower = cell.to_lowercase();
+    let is_bracketed = cell.starts_with(['[', '(']) && cell.ends_with([']', ')']);
+    let is_layout = lower.contains("yyyy") || lower.contains("hh:mm");
+    let is_rate = ["1/", "/", "per "].iter().any(|start| lower.starts_with(start));
+    // Columns are called `hour` or `day`, and measured in `h` or `days`.
+    let is_time = !is_among(&lower, "hour day minute second week year")
+        && lower.chars().all(char::is_alphabetic)
+        && lengths::unit_named(&lower).is_ok();
+    is_bracketed || is_layout || is_rate || is_time || is_among(&lower, UNIT_WORDS)
+}
+
+/// The position of a first or last value that is the sum of all the others, as a spreadsheet adds one.
+pub(super) fn unlabelled_total(values: &[f64]) -> Option<usize> {
+    let sum: f64 = values.iter().sum();
+    let is_total = |&at: &usize| (sum - 2.0 * values[at]).abs() <= TOTAL_TOLERANCE * values[at];
+    let is_long = values.iter().filter(|&&value| value > 0.0).count() > FEWEST_SUMMED;
+    [values.len().checked_sub(1)?, 0].into_iter().filter(|_| is_long).find(is_total)
+}
