@@ -23,15 +23,15 @@ pub(super) struct TraceFile {
 #[derive(Args)]
 pub(super) struct TraceFlags {
     /// Say which header or position a column has, or join several: zone="Cell Tower", zone=3,
-    /// zone=LAC+CI. The columns are time, zone, user, event, callee, direction, start, end and
-    /// duration
+    /// zone=LAC+CI. The columns are time, zone, user, event, callee, direction, start, end,
+    /// duration and session
     #[arg(long, value_name = "COLUMN=HEADER", help_heading = HEADING)]
     column: Vec<String>,
     /// Say what a word in the event column means: enter, leave, call or move
     #[arg(long, value_name = "WORD=MEANING", help_heading = HEADING)]
     event: Vec<String>,
-    /// A strftime layout like "%d/%m/%Y %H:%M", or seconds, milliseconds, microseconds, nanoseconds
-    /// or days
+    /// A strftime layout like "%d/%m/%Y %H:%M", or seconds, milliseconds, microseconds, nanoseconds,
+    /// minutes, hours or days
     #[arg(long, value_name = "FORMAT", help_heading = HEADING)]
     time_format: Option<String>,
     /// The zone of times that have no offset, and of hours of the day: Europe/Paris [default: UTC]
@@ -52,6 +52,9 @@ pub(super) struct TraceFlags {
     /// Take a visit that has no leave, and is silent for longer, to have lost it: 12h
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = HEADING)]
     lost_after: Option<String>,
+    /// Give each session a record of its own, as with addresses or licences [default: one for each user]
+    #[arg(long, help_heading = HEADING)]
+    per_session: bool,
     /// Look at this one zone
     #[arg(long, value_name = "ID", allow_hyphen_values = true, help_heading = HEADING)]
     zone: Option<String>,
@@ -81,7 +84,7 @@ impl TraceFlags {
     }
 
     fn options(&self) -> Result<TraceOptions> {
-        let mut options = TraceOptions::default().pool(self.pool);
+        let mut options = TraceOptions::default().pool(self.pool).per_session(self.per_session);
         for flag in &self.column {
             options = sides("column", flag).map(|(role, header)| options.column(role, header))?;
         }

@@ -101,11 +101,36 @@ fn capacities(backtest: &Backtest) -> [(&'static str, u64); 2] {
     [("model_capacity", backtest.model_capacity), ("trace_capacity", backtest.trace_capacity)]
 }
 
+/// What became of the rows, the time that they span, and the columns that were taken.
+fn account_lines(summary: &Summary) -> Vec<String> {
+    let account = &summary.account;
+    let mut lines = vec![format!(
+        "Rows: {} read = {} used + {} joined + {} skipped, from {} to {}.",
+        account.rows_read,
+        account.rows_used,
+        account.rows_joined,
+        account.rows_skipped,
+        account.first_time,
+        account.last_time
+    )];
+    lines.extend(
+        account.causes.iter().map(|cause| format!("- {}: {}", cause.description, cause.rows)),
+    );
+    if account.other_lines > 0 {
+        lines.push(format!(
+            "Lines of titles, comments, units or repeated headers: {}.",
+            account.other_lines
+        ));
+    }
+    let columns = summary.columns.iter().map(|(role, header)| format!("{role} = {header}"));
+    lines.push(format!("Columns: {}.", columns.collect::<Vec<_>>().join(", ")));
+    lines
+}
+
 pub(super) fn as_page(summary: &Summary, backtest: Option<&Backtest>) -> Page {
     let (mut page, fits) = (Page::default(), &summary.fits);
     page.heading(format!("Measured from {}", summary.subject()));
-    let columns = summary.columns.iter().map(|(role, header)| format!("{role} = {header}"));
-    page.lines([format!("Columns: {}.", columns.collect::<Vec<_>>().join(", "))]);
+    page.lines(account_lines(summary));
     let line = |(name, value, is_time, help): Measurement| {
         let shown = value.map(|value| {
             if is_time { format!("{:.4}", Quantity::seconds(value)) } else { rounded(value, 4) }
@@ -178,6 +203,7 @@ fn as_json(summary: &Summary, backtest: Option<&Backtest>) -> Json {
     object.extend(summary.zone.iter().map(|zone| ("zone".to_string(), json!(zone))));
     let columns = summary.columns.iter().map(|(role, header)| (role.name(), json!(header)));
     object.insert("columns".into(), columns.collect());
+    object.insert("account".into(), json!(summary.account));
     object.insert("fits".into(), summary.fits.all.iter().map(fit).collect());
     object.insert("best_fit".into(), json!(summary.fits.best.map(|fit| fit.law.family.name())));
     object.insert("backtest".into(), json!(backtest));
@@ -207,6 +233,15 @@ fn as_csv(summary: &Summary, backtest: Option<&Backtest>) -> String {
         sheet.line(["zone", &format!("{guard}{zone}")]);
     }
     numbers.for_each(|(name, value)| sheet.text(&name).number(value).end_line());
+    let account = &summary.account;
+    for (name, rows) in [
+        ("rows_read", account.rows_read),
+        ("rows_used", account.rows_used),
+        ("rows_joined", account.rows_joined),
+        ("rows_skipped", account.rows_skipped),
+    ] {
+        sheet.text(name).number(Some(rows as f64)).end_line();
+    }
     summary
         .columns
         .iter()

@@ -32,6 +32,9 @@ impl Serialize for Results {
                 map.serialize_entry(key, list)?;
             }
         }
+        if let Some(account) = &self.account {
+            map.serialize_entry("account", account)?;
+        }
         map.end()
     }
 }

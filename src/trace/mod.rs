@@ -1,5 +1,7 @@
 //! Logs of who was where: reading them as they are really exported, and fitting their stays.
 
+mod account;
+mod causes;
 mod columns;
 mod measure;
 mod options;
@@ -12,6 +14,7 @@ mod visits;
 use std::hint::black_box;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use account::RowAccount;
 use columns::roles::Role;
 pub(crate) use measure::{FamilyFit, Summary, Visit};
 use options::Layout;
@@ -23,6 +26,8 @@ use crate::error::{Result, option};
 use crate::input::names;
 use crate::input::time::LocalClock;
 use crate::models::{Action, Event, Recording, Zone};
+use crate::table::account::Account;
+use crate::table::times::common_divisor;
 
 /// A log of who was where: sightings, events or sessions. Its clones share its rows.
 ///
@@ -57,7 +62,8 @@ pub struct Trace {
     /// Whether all the zones have been taken as one.
     is_pool: bool,
     unrouted: OnceLock<Option<String>>,
-    rows_without_zone: u64,
+    account: Account,
+    has_sessions: bool,
     span: (f64, f64),
     /// Whether leaves are on record, so that whoever has none is still there at the end.
     pub(crate) has_departures: bool,
@@ -137,14 +143,11 @@ impl Trace {
     fn tick(&self) -> f64 {
         let mut tick = 0.0;
         for row in self.rows.iter() {
-            let mut rest = row.time - self.span.0;
-            if rest.fract() != 0.0 {
+            let since_start = row.time - self.span.0;
+            if since_start.fract() != 0.0 {
                 return 0.0;
             }
-            // Euclid's algorithm, which has nothing left to find once it reaches 1.
-            while rest != 0.0 && tick != 1.0 {
-                (tick, rest) = (rest, tick % rest);
-            }
+            tick = common_divisor(tick, since_start);
         }
         tick
     }

@@ -23,6 +23,7 @@ pub struct TraceOptions {
     min_stay: Option<Input>,
     max_gap: Option<Input>,
     lost_after: Option<Input>,
+    is_per_session: bool,
     pub(super) zone: Option<String>,
     pub(super) is_pool: bool,
     pub(super) progress: Progress,
@@ -30,7 +31,7 @@ pub struct TraceOptions {
 
 /// The options, read. Times are in seconds.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Layout {
+pub(super) struct Layout {
     pub columns: Mapping,
     pub events: EventWords,
     pub time_format: Option<String>,
@@ -41,11 +42,13 @@ pub(crate) struct Layout {
     pub min_stay: Option<f64>,
     pub max_gap: Option<f64>,
     pub lost_after: Option<f64>,
+    pub is_per_session: bool,
 }
 
 impl TraceOptions {
     /// Says which header or position, from 1, a column has, or joins several: `LAC+CI`. The roles are
-    /// `time`, `zone`, `user`, `event`, `callee`, `direction`, `start`, `end` and `duration`.
+    /// `time`, `zone`, `user`, `event`, `callee`, `direction`, `start`, `end`, `duration` and
+    /// `session`.
     pub fn column(mut self, role: &str, header: &str) -> Self {
         self.columns.push((role.into(), header.into()));
         self
@@ -57,7 +60,8 @@ impl TraceOptions {
         self
     }
 
-    /// Sets a strftime layout, or `seconds`, `milliseconds`, `microseconds`, `nanoseconds` or `days`.
+    /// Sets a strftime layout, or `seconds`, `milliseconds`, `microseconds`, `nanoseconds`,
+    /// `minutes`, `hours` or `days`.
     pub fn time_format(mut self, format: &str) -> Self {
         self.time_format = Some(format.into());
         self
@@ -96,6 +100,13 @@ impl TraceOptions {
     /// Takes a visit that has no leave, and is silent for longer, to have lost it.
     pub fn lost_after(mut self, time: impl Into<Input>) -> Self {
         self.lost_after = Some(time.into());
+        self
+    }
+
+    /// Sets whether each session holds a record of its own, as with addresses or licences. By
+    /// default a user holds one, however many sessions they have.
+    pub fn per_session(mut self, is_per_session: bool) -> Self {
+        self.is_per_session = is_per_session;
         self
     }
 
@@ -138,6 +149,7 @@ impl TraceOptions {
         let single = single
             .into_iter()
             .filter(|(_, value)| value.is_some())
+            .chain(self.is_per_session.then_some(("per_session", None)))
             .chain(self.is_pool.then_some(("pool", None)));
         [pairs("column", &self.columns), pairs("event", &self.events), single.collect()].concat()
     }
@@ -162,6 +174,7 @@ impl TraceOptions {
             min_stay: read("min_stay", &self.min_stay, length)?,
             lost_after: read("lost_after", &self.lost_after, length)?,
             max_gap: read("max_gap", &self.max_gap, length)?,
+            is_per_session: self.is_per_session,
         })
     }
 }

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::spec::{Metric, Name, interned};
 use crate::study::sensitivity::Sensitivity;
 use crate::study::{Data, Query, Results, Row, Study};
+use crate::trace::RowAccount;
 
 /// [`Results`] as plain data.
 #[derive(Debug, Serialize, Deserialize)]
@@ -27,6 +28,7 @@ pub struct ResultsRecord {
     notes: Vec<String>,
     failures: Vec<String>,
     has_tables: bool,
+    account: Option<RowAccount>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -66,6 +68,7 @@ impl ResultsRecord {
             notes: results.notes.clone(),
             failures: results.failures.clone(),
             has_tables: !results.tables.is_empty(),
+            account: results.account.clone(),
         })
     }
 
@@ -95,6 +98,7 @@ impl ResultsRecord {
             warnings: self.warnings,
             notes: self.notes,
             failures: self.failures,
+            account: self.account,
             tables: if self.has_tables { study.tables_of(data) } else { Vec::new() },
         })
     }

@@ -80,6 +80,7 @@ impl Study {
             false => run(study, replayer, None)?,
         };
         results.title = Some(format!("Replay of {}", trace.name));
+        results.account = Some(trace.row_account());
         let hours = trace.shifted_hours().filter(|_| self.simulation.by_hour);
         results.warnings.splice(0..0, trace.warnings.iter().cloned().chain(hours));
         Ok(results)

@@ -9,6 +9,7 @@ use crate::spec::{Input, Method, Metric, Name, Scale, Settings, Value};
 use crate::study::keys;
 use crate::study::sensitivity::Sensitivity;
 use crate::study::{Data, Query, Study, Table};
+use crate::trace::RowAccount;
 
 /// Two methods part materially when they differ by more than this share.
 const MATERIAL: f64 = 0.01;
@@ -38,6 +39,8 @@ pub struct Results {
     pub(crate) failures: Vec<String>,
     /// The file's own `[[table]]`s that these rows can fill.
     pub(crate) tables: Vec<Table>,
+    /// What became of the trace's rows, if one was replayed.
+    pub(crate) account: Option<RowAccount>,
 }
 
 /// The metrics at one point by one method.
@@ -112,6 +115,7 @@ impl Results {
             rows,
             notes: Vec::new(),
             failures: Vec::new(),
+            account: None,
             tables: study.tables_of(if rows_are_answers { Data::Answers } else { Data::Points }),
         }
     }

@@ -1,6 +1,9 @@
 //! What a column of a trace can hold, and the headers taken to mean each.
 
+use super::Columns;
 use crate::input::names;
+use crate::table::columns::{Candidates, Column, Content, Match, is_among, words};
+use crate::table::lengths;
 
 crate::spec::choice! {
     Role, "column" {
@@ -13,20 +16,13 @@ crate::spec::choice! {
         Start = "start",
         End = "end",
         Duration = "duration",
+        Session = "session",
     }
 }
 
-/// How surely a header means a role, from the surest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Fit {
-    /// It is the role's own name.
-    Own,
-    /// Two such headers leave no way to choose.
-    Usual,
-    /// Of two such headers the one listed first is taken, with a warning.
-    Likely(usize),
-    LastResort,
-}
+/// Words that can stand beside a keyword in the header of a time, as in `finished_at` or `InRoomTS`.
+const TIME_FILLERS: &str = "time at on date datetime timestamp ts dt utc gmt local epoch unix session \
+    job lease visit acct room valid log plug sign check";
 
 impl Role {
     /// The usual headers, the likely ones with their separators left out, and the last resort.
@@ -57,54 +53,108 @@ impl Role {
             Self::Direction => ["", "outgoing isoutgoing calldirection", ""],
             Self::Start => [
                 "",
-                "starttime startdatetime starttimestamp startts startedat starttimeutc started \
+                "starttime startdatetime starttimestamp startts startedat firstseen starttimeutc started \
                  sessionstart acctstarttime begin begintime connecttime connectiontime logintime \
                  arrival arrivaltime entrytime entertime intime timein checkin startdate",
                 "",
             ],
             Self::End => [
                 "",
-                "endtime enddatetime endtimestamp endts endedat endtimeutc ended sessionend stop \
+                "endtime enddatetime endtimestamp endts endedat finishedat lastseen endtimeutc ended sessionend stop \
                  stoptime acctstoptime finish disconnecttime logouttime departure departuretime \
                  exittime leavetime outtime timeout checkout enddate",
                 "",
             ],
-            Self::Duration => {
-                ["", "sessionduration sessiontime acctsessiontime dwelltime dwell stay los", ""]
-            }
+            Self::Duration => [
+                "",
+                "sessionduration sessiontime acctsessiontime dwelltime dwell stay los elapsed",
+                "",
+            ],
+            Self::Session => ["", "sessionid acctuniqueid acctsessionid jobid leaseid handle", ""],
         }
     }
 
-    pub(crate) fn fit(self, header: &str) -> Option<Fit> {
-        let [usual, likely, last_resort] = self.headers().map(str::split_whitespace);
-        let mut words = crate::table::lengths::words(header);
-        if self == Self::Duration && crate::table::lengths::unit_in(header).is_some() {
+    /// The words that mark a start or an end.
+    fn keywords(self) -> &'static str {
+        match self {
+            Self::Start => {
+                "start started begin began opened open connect connected login logon arrival arrived \
+                 entered entry admitted admission in from"
+            }
+            Self::End => {
+                "end ended stop stopped finish finished completed closed close disconnect \
+                 disconnected logout logoff departure departed left exit discharged discharge \
+                 released expire expires expiry out until to"
+            }
+            _ => "",
+        }
+    }
+
+    /// What the headers of this role's columns end with.
+    fn stems(self) -> &'static str {
+        match self {
+            Self::Zone => "zone cell location antenna tower station site",
+            Self::User => "user subscriber client device imsi mac",
+            _ => "",
+        }
+    }
+
+    pub(super) fn is_time(self) -> bool {
+        matches!(self, Self::Time | Self::Start | Self::End)
+    }
+
+    pub(super) fn match_header(self, header: &str) -> Option<Match> {
+        let [usual, likely, last_resort] = self.headers();
+        let is_listed = |list: &str| list.split_whitespace().any(|name| names::same(name, header));
+        let mut words = words(header);
+        if self == Self::Duration && lengths::unit_in(header).is_some() {
             words.pop();
         }
         let key = words.concat();
+        let mut likely = [self.name()].into_iter().chain(likely.split_whitespace());
+        words.retain(|word| !is_among(word, TIME_FILLERS));
         if names::same(self.name(), header) {
-            Some(Fit::Own)
-        } else if { usual }.any(|name| names::same(name, header)) {
-            Some(Fit::Usual)
-        } else if let Some(rank) =
-            [self.name()].into_iter().chain(likely).position(|name| name == key)
-        {
-            Some(Fit::Likely(rank))
+            Some(Match::Own)
+        } else if is_listed(usual) {
+            Some(Match::Usual)
+        } else if let Some(rank) = likely.position(|name| name == key) {
+            Some(Match::Likely(rank))
+        } else if matches!(&words[..], [word] if is_among(word, self.keywords())) {
+            Some(Match::Keyword(0))
         } else {
-            { last_resort }.any(|name| names::same(name, header)).then_some(Fit::LastResort)
+            is_listed(last_resort).then_some(Match::LastResort)
         }
+    }
+
+    /// The spare columns that could have this role. A keyword like `out` or `login` means much else,
+    /// so it counts only over cells that are times.
+    pub(super) fn candidates(self, columns: &Columns) -> Candidates<'_> {
+        let has_times =
+            |column: &Column| column.has_instants() || column.content == Content::Clocks;
+        Candidates::among(columns.spare(), |column| {
+            self.match_header(&column.header)
+                .filter(|found| !matches!(found, Match::Keyword(_)) || has_times(column))
+        })
+    }
+
+    /// Whether a header is at all like this role's, as `RAWCELLID` is like a zone's.
+    pub(super) fn is_suggested_by(self, header: &str) -> bool {
+        let key = words(header).concat();
+        let key = key.strip_suffix("id").or(key.strip_suffix("name")).unwrap_or(&key);
+        self.stems().split_whitespace().any(|stem| key.ends_with(stem))
+            || self.match_header(header).is_some_and(|found| found != Match::LastResort)
     }
 }
 
 /// Whether a header names a cell of a radio network.
 pub(crate) fn is_cell(header: &str) -> bool {
-    let key = crate::table::lengths::words(header).concat();
+    let key = words(header).concat();
     ["cell", "cellid", "ci", "cid"].contains(&key.as_str())
 }
 
 /// Whether a header names an area within which cells are numbered.
 pub(crate) fn is_cell_area(header: &str) -> bool {
-    let key = crate::table::lengths::words(header).concat();
+    let key = words(header).concat();
     let key = key.strip_suffix("id").unwrap_or(&key);
     ["lac", "tac", "area", "locationarea", "locationareacode", "enb", "enodeb", "gnb", "rnc"]
         .contains(&key)

@@ -33,7 +33,7 @@ fn key(word: &str) -> String {
     word.chars().filter(|c| !" -_".contains(*c)).flat_map(char::to_lowercase).collect()
 }
 
-fn usual_kind(word: &str) -> Option<Kind> {
+pub(super) fn usual_kind(word: &str) -> Option<Kind> {
     let key = key(word);
     let means = |name: &str, others: &str| {
         name == key || others.split_whitespace().any(|other| other == key)
@@ -41,7 +41,7 @@ fn usual_kind(word: &str) -> Option<Kind> {
     EVENTS.iter().find(|(_, name, others)| means(name, others)).map(|event| event.0)
 }
 
-pub(crate) fn has_enter_and_leave<'a>(cells: impl Iterator<Item = &'a String> + Clone) -> bool {
+pub(crate) fn has_enter_and_leave<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
     [Kind::Enter, Kind::Leave]
         .into_iter()
         .all(|kind| cells.clone().any(|cell| usual_kind(cell) == Some(kind)))

@@ -8,7 +8,8 @@ use crate::input::time::HOUR;
 use crate::math::statistics::mean_and_cv;
 use crate::models::Recording;
 use crate::spec::Quantity;
-use crate::trace::{Kind, NONE, Role, Sighting, Trace};
+use crate::trace::row::Origin;
+use crate::trace::{Kind, NONE, Role, RowAccount, Sighting, Trace, causes};
 
 /// Silences are counted in so many bins, so many to a doubling, from 2 to this power of a second.
 const BINS: usize = 256;
@@ -34,6 +35,7 @@ pub(crate) struct Summary {
     pub name: String,
     pub zone: Option<String>,
     pub columns: Vec<(Role, String)>,
+    pub account: RowAccount,
     pub users: u64,
     pub zones: usize,
     pub moves: u64,
@@ -87,7 +89,8 @@ impl Summary {
             zone: trace.only.map(|zone| trace.zones[zone as usize].clone()),
             columns: trace.columns.clone(),
             zones: trace.zones().len(),
-            skipped_rows: trace.rows_without_zone,
+            skipped_rows: trace.account.rows_of(&causes::NO_ZONE),
+            account: trace.row_account(),
             span: end - start,
             warnings: trace.warnings.clone(),
             ..Self::default()
@@ -131,8 +134,7 @@ impl Summary {
             included.max_by(|&a, &b| zone_times[a].total_cmp(&zone_times[b])).unwrap_or(0);
         summary.busiest = (trace.zones[busiest].clone(), zone_times[busiest] / summary.span);
         // A session has no rows between its two ends, so its silence is no gap.
-        let has_sessions = trace.columns.iter().any(|(role, _)| *role == Role::Start);
-        summary.warnings.extend(gaps.warning().filter(|_| !has_sessions));
+        summary.warnings.extend(gaps.warning().filter(|_| !trace.has_sessions));
         summary.fit_stays(trace);
         summary
     }
@@ -171,7 +173,7 @@ impl Summary {
         if before.is_some_and(|zone| trace.includes(zone)) {
             match user.since {
                 None => self.dropped_first += 1,
-                Some(_) if row.is_guessed => self.dropped_last += 1,
+                Some(_) if row.origin == Origin::Guessed => self.dropped_last += 1,
                 Some(_) if user.is_spoilt => self.dropped_for_gaps += 1,
                 Some(since) => self.stays.complete.push(row.time - since),
             }

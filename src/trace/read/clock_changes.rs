@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::sources::{Faults, LineIndex};
 use crate::error::option;
 use crate::input::time::{DAY, HOUR, Instants, LocalClock, date_time};
-use crate::trace::row::{Kind, Row};
+use crate::table::account::{Account, Tally};
+use crate::trace::row::Row;
 
 /// Between them, these zones change their clocks when most that do so do.
 const LIKELY_ZONES: [&str; 7] = [
@@ -41,7 +41,7 @@ pub(super) fn localize(
     rows: &mut [Row],
     has_sessions: bool,
     clock: &LocalClock,
-    lines: &LineIndex,
+    account: &Account,
 ) -> Vec<String> {
     let is_reversed = is_newest_first(rows, has_sessions);
     let is_single = |row: &&Row| !matches!(clock.instants(row.time), Instants::Two(..));
@@ -49,7 +49,7 @@ pub(super) fn localize(
         .filter(is_single)
         .is_sorted_by(|a, b| if is_reversed { a.time >= b.time } else { a.time <= b.time });
     let mut records: Vec<&mut [Row]> = Vec::new();
-    let mut skipped = Faults::default();
+    let mut skipped = Tally::default();
     for record in rows.chunks_mut(if has_sessions { 2 } else { 1 }) {
         let is_twice = matches!(clock.instants(record[0].time), Instants::Two(..));
         if is_twice {
@@ -75,7 +75,7 @@ pub(super) fn localize(
         *latest = record[0].time;
         lines.push(line);
     }
-    let mut doubtful = Faults::default();
+    let mut doubtful = Tally::default();
     let unsettled = sequences.into_values().filter(|sequence| !sequence.2);
     unsettled.flat_map(|sequence| sequence.1).for_each(|line| doubtful.add(line));
     let twice = "times that the clock showed twice, which the order of the rows does not settle, so \
@@ -84,12 +84,15 @@ pub(super) fn localize(
         "times that the clock skipped, so {option} may be wrong",
         option = option("time_zone")
     );
-    [lines.report(doubtful, twice), lines.report(skipped, &never)].into_iter().flatten().collect()
+    [account.describe(twice, doubtful), account.describe(&never, skipped)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// Gives each time of a record its first instant that is not before the last one, if it has such.
-fn settle(record: &mut [Row], mut latest: f64, clock: &LocalClock, skipped: &mut Faults) {
-    for row in record.iter_mut().filter(|row| !matches!(row.kind, Kind::Lasts | Kind::Unended)) {
+fn settle(record: &mut [Row], mut latest: f64, clock: &LocalClock, skipped: &mut Tally) {
+    for row in record.iter_mut().filter(|row| row.has_instant()) {
         row.time = match clock.instants(row.time) {
             Instants::One(instant) => instant,
             Instants::Two(first, second) => {
@@ -126,7 +129,7 @@ pub(super) fn suspicion(rows: &[Row], (first, last): (f64, f64)) -> Option<Strin
     // The rows in the hours before, of and after each change, and whether any stepped back in it.
     let mut evidence = vec![([0; 3], false); changes.len()];
     let mut previous = f64::NEG_INFINITY;
-    for row in rows.iter().filter(|row| !matches!(row.kind, Kind::Lasts | Kind::Unended)) {
+    for row in rows.iter().filter(|row| row.has_instant()) {
         let near = changes.partition_point(|change| change.0 + 2.0 * HOUR <= row.time);
         for (at, change) in changes
             .iter()

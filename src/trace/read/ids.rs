@@ -15,6 +15,8 @@ pub(super) struct Ids {
     numbers: HashMap<SmallVec<[u8; 16]>, u32>,
     /// The first id that a spreadsheet has rounded.
     rounded: Option<String>,
+    /// The first id that is not UTF-8.
+    legacy: Option<String>,
     looks: HashSet<u64>,
     /// The id that [`Ids::number_of_run`] saw last.
     last: Option<(Vec<u8>, u32)>,
@@ -31,6 +33,9 @@ impl Ids {
         }
         if self.rounded.is_none() && is_scientific(id) {
             self.rounded = Some(excerpt(&text::unmarked(id)));
+        }
+        if self.legacy.is_none() && std::str::from_utf8(id).is_err() {
+            self.legacy = Some(excerpt(&text::unmarked(id)));
         }
         if self.twins.is_none() && !self.looks.insert(look_of(id)) {
             self.twins = Some(excerpt(&text::unmarked(id)));
@@ -76,7 +81,7 @@ impl Ids {
         names
     }
 
-    /// Warns of ids that may have been merged or split. `what` is "zone" or "user".
+    /// Warns of ids that may have been merged, split or garbled. `what` is "zone" or "user".
     pub fn warnings(&self, what: &str) -> Vec<String> {
         let rounded = self.rounded.iter().map(|example| {
             format!(
@@ -90,7 +95,13 @@ impl Ids {
                  a final stop; they count as two {what}s"
             )
         });
-        rounded.chain(twins).collect()
+        let legacy = self.legacy.iter().map(|example| {
+            format!(
+                "{what} ids like `{example}` are not UTF-8, and are read as Windows-1252; if that \
+                 garbles them, save the file as UTF-8"
+            )
+        });
+        rounded.chain(twins).chain(legacy).collect()
     }
 }
 

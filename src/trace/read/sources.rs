@@ -156,31 +156,3 @@ impl Read for Watched<'_> {
         self.bytes.read(buffer).inspect(|&count| self.progress.advance(count as f64))
     }
 }
-
-/// Each file's name, and the lines in the files before it.
-#[derive(Default)]
-pub(crate) struct LineIndex(pub Vec<(String, u32)>);
-
-/// Rows that have one fault: how many, and the first of their lines.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Faults {
-    pub count: u64,
-    first: Option<u32>,
-}
-
-impl Faults {
-    pub fn add(&mut self, line: u32) {
-        self.count += 1;
-        self.first = Some(self.first.map_or(line, |first| first.min(line)));
-    }
-}
-
-impl LineIndex {
-    /// "`what`: 3, first at line 7 of a.csv", if there are any such rows.
-    pub fn report(&self, faults: Faults, what: &str) -> Option<String> {
-        let line = faults.first?;
-        let (name, before) = self.0.iter().rfind(|(_, before)| *before < line)?;
-        let first = if faults.count > 1 { "first " } else { "" };
-        Some(format!("{what}: {}, {first}at line {} of {name}", faults.count, line - before))
-    }
-}

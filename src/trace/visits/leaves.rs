@@ -3,74 +3,95 @@
 use foldhash::{HashMap, HashSet};
 
 use crate::models::Zone;
-use crate::trace::read::sources::{Faults, LineIndex};
+use crate::table::account::Account;
+use crate::trace::causes;
 use crate::trace::row::{Kind, NONE, Row, each_user, remove_dropped};
 
 /// Two machines' clocks differ by no more seconds than this.
 const SKEW: f64 = 300.0;
 
-/// Drops the leaves that end nothing, and returns any warnings. Takes each user's rows together. In a
-/// file that has the oldest rows first, a leave on the line after an enter belongs to it.
-pub(crate) fn mend(rows: &mut Vec<Row>, is_oldest_first: bool, lines: &LineIndex) -> Vec<String> {
-    let (mut late, mut early) = (Faults::default(), Faults::default());
+/// Drops the leaves that would end a visit wrongly. Takes each user's rows together. In a file that
+/// has the oldest rows first, a leave on the line after an enter belongs to it.
+pub(crate) fn mend(rows: &mut Vec<Row>, is_oldest_first: bool, account: &mut Account) {
     for own in each_user(rows) {
         let followed = followed_by_a_leave(own);
-        let mut here: Option<Zone> = None;
-        // For each zone, the rows that brought the user there and have had no leave.
-        let mut open: HashMap<Zone, Vec<usize>> = HashMap::default();
-        for at in 0..own.len() {
-            let Row { zone, kind, line, .. } = own[at];
-            if kind == Kind::Dropped {
-                continue;
-            }
-            if kind != Kind::Leave {
-                let arrivals = open.entry(zone).or_default();
-                if kind == Kind::Enter || arrivals.is_empty() {
-                    arrivals.push(at);
-                }
-                here = Some(zone);
-                continue;
-            }
-            let named = Some(zone).filter(|&zone| zone != NONE).or(here);
-            let arrivals = open.entry(named.unwrap_or(NONE)).or_default();
-            match arrivals.pop() {
-                Some(_) if named != here => {
-                    late.add(line);
-                    own[at].kind = Kind::Dropped;
-                }
-                // Two sessions overlap, and the stay lasts until the second leave.
-                Some(arrival) if followed[at] && !arrivals.is_empty() => {
-                    own[at].kind = Kind::Dropped;
-                    if own[..arrival]
-                        .iter()
-                        .rfind(|row| row.kind != Kind::Dropped)
-                        .is_some_and(|row| row.zone == own[arrival].zone)
-                    {
-                        own[arrival].kind = Kind::Sighting;
-                    }
-                }
-                None if here.is_none() && is_early(&own[at..], is_oldest_first) => {
-                    let (leave, enter) = (own[at], own[at + 1]);
-                    if leave.time == enter.time {
-                        // A stay of no length, whose two rows only need putting in order.
-                        own[at] = Row { line: leave.line, ..enter };
-                        own[at + 1] = Row { line: enter.line, ..leave };
-                        here = Some(enter.zone);
-                    } else {
-                        (own[at].kind, own[at + 1].kind) = (Kind::Dropped, Kind::Dropped);
-                        early.add(line);
-                    }
-                }
-                _ => drop(open.remove(&here.take().unwrap_or(NONE))),
+        let mut user = User { rows: own, here: None, open: HashMap::default(), account };
+        for (at, is_followed) in followed.into_iter().enumerate() {
+            match user.rows[at].kind {
+                Kind::Dropped => {}
+                Kind::Leave => user.leave(at, is_followed, is_oldest_first),
+                _ => user.appear(at),
             }
         }
     }
     remove_dropped(rows);
-    let remarks = [
-        (early, "visits skipped because the leave comes before its enter"),
-        (late, "leaves passed over because they name a zone that the user had left"),
-    ];
-    remarks.into_iter().filter_map(|(faults, what)| lines.report(faults, what)).collect()
+}
+
+/// One user's rows, while they are followed in order.
+struct User<'a> {
+    rows: &'a mut [Row],
+    here: Option<Zone>,
+    /// For each zone, the rows that brought the user there and have had no leave.
+    open: HashMap<Zone, Vec<usize>>,
+    account: &'a mut Account,
+}
+
+impl User<'_> {
+    fn appear(&mut self, at: usize) {
+        let row = &mut self.rows[at];
+        let arrivals = self.open.entry(row.zone).or_default();
+        if row.kind == Kind::Enter && self.here == Some(row.zone) && !arrivals.is_empty() {
+            row.enter_in_account(&causes::NESTED, self.account);
+        }
+        if row.kind == Kind::Enter || arrivals.is_empty() {
+            arrivals.push(at);
+        }
+        self.here = Some(row.zone);
+    }
+
+    fn leave(&mut self, at: usize, is_followed_by_leave: bool, is_oldest_first: bool) {
+        let named = Some(self.rows[at].zone).filter(|&zone| zone != NONE).or(self.here);
+        let arrivals = self.open.entry(named.unwrap_or(NONE)).or_default();
+        match (arrivals.pop(), self.here) {
+            (Some(_), here) if named != here => {
+                self.rows[at].drop_for(&causes::LATE_LEAVE, self.account)
+            }
+            (Some(arrival), _) if is_followed_by_leave && !arrivals.is_empty() => {
+                self.join(arrival, at)
+            }
+            (None, None) if is_early(&self.rows[at..], is_oldest_first) => self.mend_early(at),
+            // The row stays, since it shows that the user's next row starts a visit.
+            (_, None) => self.rows[at].enter_in_account(&causes::LEAVE_WITHOUT_ENTER, self.account),
+            (_, Some(here)) => {
+                self.open.remove(&here);
+                self.here = None;
+            }
+        }
+    }
+
+    /// Two sessions overlap, and the stay lasts until the second leave.
+    fn join(&mut self, arrival: usize, leave: usize) {
+        self.rows[leave].drop_for(&causes::NESTED, self.account);
+        let before = self.rows[..arrival].iter().rfind(|row| row.kind != Kind::Dropped);
+        if before.is_some_and(|row| row.zone == self.rows[arrival].zone) {
+            self.rows[arrival].kind = Kind::Sighting;
+        }
+    }
+
+    /// For a leave that belongs to the enter after it.
+    fn mend_early(&mut self, at: usize) {
+        let leave = self.rows[at];
+        let enter = self.rows[at + 1];
+        if leave.time == enter.time {
+            // A stay of no length, whose two rows only need putting in order.
+            self.rows[at] = Row { line: leave.line, ..enter };
+            self.rows[at + 1] = Row { line: enter.line, ..leave };
+            self.here = Some(enter.zone);
+        } else {
+            self.rows[at].drop_for(&causes::EARLY_LEAVE, self.account);
+            self.rows[at + 1].drop_for(&causes::EARLY_LEAVE, self.account);
+        }
+    }
 }
 
 /// For each leave, whether another from the same zone comes before any enter there.

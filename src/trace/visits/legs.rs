@@ -3,6 +3,8 @@
 use crate::error::option;
 use foldhash::HashMap;
 
+use crate::table::account::Account;
+use crate::trace::causes;
 use crate::trace::row::{Kind, Leg, NONE, Row};
 
 /// The two ends log one call within this many seconds of each other.
@@ -12,7 +14,7 @@ const APART: f64 = 5.0;
 ///
 /// Rows that do not say which end they are from are paired only if most calls have a mirror image,
 /// since two people can also call each other back.
-pub(crate) fn pair(rows: &mut [Row]) -> Option<String> {
+pub(crate) fn pair(rows: &mut [Row], account: &mut Account) -> Option<String> {
     // The calls lately seen from each user to each other, which have no second leg yet.
     let mut single: HashMap<(u32, u32), usize> = HashMap::default();
     let (mut pairs, mut calls, mut oldest) = (Vec::new(), 0, 0);
@@ -43,6 +45,7 @@ pub(crate) fn pair(rows: &mut [Row]) -> Option<String> {
             rows[first] = Row { time: caller.time, line: caller.line, ..callee };
             rows[second] = Row { time: callee.time, line: callee.line, ..caller };
         }
+        rows[first].enter_in_account(&causes::SECOND_LEG, account);
         rows[first].callee = NONE;
         if rows[first].kind == Kind::Call {
             rows[first].kind = Kind::Sighting;

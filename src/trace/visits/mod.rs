@@ -2,6 +2,7 @@
 
 pub(super) mod leaves;
 pub(super) mod legs;
+pub(super) mod per_session;
 pub(super) mod ping_pong;
 pub(super) mod sessions;
 pub(super) mod silences;

@@ -4,7 +4,7 @@
 use crate::error::option;
 use crate::math::digits::round_to;
 use crate::spec::Quantity;
-use crate::trace::row::{Kind, NONE, Row, each_user};
+use crate::trace::row::{Kind, NONE, Origin, Row, each_user};
 
 /// The share of the visits that end which are taken to be of an ordinary length.
 const ORDINARY: f64 = 0.999;
@@ -117,7 +117,7 @@ impl Endings {
             line: row.line + 1,
             callee: NONE,
             kind: Kind::Leave,
-            is_guessed: true,
+            origin: Origin::Guessed,
             ..row
         };
         self.unended.iter().chain(&self.moved).filter(|own| own.length > limit).map(leave).collect()

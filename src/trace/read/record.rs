@@ -1,0 +1,122 @@
+//! One file at its current row, and that row's fields by their roles.
+
+use std::borrow::Cow;
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use crate::error::Error;
+use crate::input::text;
+use crate::table::Table;
+use crate::table::cell::{is_clock, is_missing};
+use crate::trace::Layout;
+use crate::trace::columns::Columns;
+use crate::trace::columns::roles::{self, Role};
+
+/// What phones write when they have no cell: −1, and the largest 32-bit and 64-bit numbers.
+pub(super) const NO_CELL: [&str; 3] = ["-1", "2147483647", "9223372036854775807"];
+
+/// The name of the one zone of a trace that names none.
+pub(crate) const ONLY_ZONE: &str = "all";
+
+pub(super) struct Record<'a> {
+    pub table: Table<'a>,
+    pub columns: &'a Columns,
+    /// The user whose rows these are, if they name none.
+    pub owner: &'a str,
+    /// Whether the user's header is `caller`, so that an incoming call's row is the callee's.
+    pub has_caller: bool,
+    /// The columns by which rows can differ that are otherwise alike.
+    others: Vec<usize>,
+    /// The ids that stand for no zone.
+    no_zone: Vec<&'a str>,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(table: Table<'a>, columns: &'a Columns, layout: &'a Layout, owner: &'a str) -> Self {
+        let is_cell =
+            columns.of(Role::Zone).iter().any(|&at| roles::is_cell(&columns.all[at].header));
+        let no_zone = match &layout.no_zone {
+            Some(ids) => ids.iter().map(|id| id.trim()).collect(),
+            None => NO_CELL.into_iter().filter(|_| is_cell).collect(),
+        };
+        let mut others: Vec<usize> = columns.spare().map(|column| column.index).collect();
+        others.extend(columns.of(Role::Event));
+        if layout.is_per_session {
+            others.extend([columns.of(Role::User), columns.of(Role::Session)].concat());
+        }
+        let has_caller = columns.header(Role::User).to_lowercase().starts_with("caller");
+        Self { table, columns, owner, has_caller, others, no_zone }
+    }
+
+    /// A role's fields as `read` takes each, joined by `glue`; `None` if any is missing.
+    fn joined<'f>(
+        &'f self,
+        role: Role,
+        glue: u8,
+        read: impl Fn(&'f [u8]) -> Option<&'f [u8]>,
+    ) -> Option<Cow<'f, [u8]>> {
+        let field = |&column: &usize| {
+            Some(self.table.field(column)).filter(|field| !is_missing(field)).and_then(&read)
+        };
+        match self.columns.of(role) {
+            [] => None,
+            [only] => field(only).map(Cow::Borrowed),
+            several => {
+                Some(several.iter().map(field).collect::<Option<Vec<_>>>()?.join(&glue).into())
+            }
+        }
+    }
+
+    pub fn id(&self, role: Role) -> Option<Cow<'_, [u8]>> {
+        self.joined(role, b'+', |field| Some(without_zero_fraction(field)))
+    }
+
+    pub fn zone(&self) -> Option<Cow<'_, [u8]>> {
+        if !self.columns.has(Role::Zone) {
+            return Some(ONLY_ZONE.as_bytes().into());
+        }
+        let is_zone = |id: &&[u8]| self.no_zone.iter().all(|none| none.as_bytes() != *id);
+        self.joined(Role::Zone, b'+', |field| Some(without_zero_fraction(field)).filter(is_zone))
+    }
+
+    /// A time or a duration, as it was written.
+    pub fn text(&self, role: Role) -> Option<Cow<'_, str>> {
+        Some(match self.joined(role, b' ', Some)? {
+            Cow::Borrowed(field) => text::unmarked(field),
+            Cow::Owned(fields) => text::unmarked(&fields).into_owned().into(),
+        })
+    }
+
+    /// A time, with the row's date before it if it is only a clock's.
+    pub fn dated<'t>(&self, time: Cow<'t, str>) -> Cow<'t, str> {
+        match self.columns.date.filter(|_| is_clock(time.as_bytes())) {
+            Some(date) => format!("{} {time}", text::unmarked(self.table.field(date))).into(),
+            None => time,
+        }
+    }
+
+    /// Whether the session's end has no date of its own, and so could be on the day after its start.
+    pub fn is_end_undated(&self) -> bool {
+        let shares_date =
+            self.columns.of(Role::End).iter().any(|at| self.columns.of(Role::Start).contains(at));
+        shares_date || self.text(Role::End).is_some_and(|end| is_clock(end.as_bytes()))
+    }
+
+    /// A hash of the fields that the row's time and ids do not hold.
+    pub fn hash_of_others(&self) -> u32 {
+        let mut hasher = foldhash::quality::FixedState::default().build_hasher();
+        self.others.iter().for_each(|&column| self.table.field(column).hash(&mut hasher));
+        hasher.finish() as u32
+    }
+
+    pub fn locate(&self, error: Error, role: Role) -> Error {
+        self.table.locate(error, self.columns.of(role).first().copied())
+    }
+}
+
+/// A column of whole numbers with gaps in it is often exported as `12.0`.
+fn without_zero_fraction(field: &[u8]) -> &[u8] {
+    let is_whole = |digits: &&[u8]| {
+        *digits == b"-1" || (!digits.is_empty() && digits.iter().all(u8::is_ascii_digit))
+    };
+    field.strip_suffix(b".0").filter(is_whole).unwrap_or(field)
+}
