@@ -1,27 +1,36 @@
-"""Stays that are given as a series, and reach the library as a file that is on no disk."""
+"""Stays and counts that are given as a series, and reach the library as a file on no disk."""
 
 import hashlib
 import math
 
+from . import _counts
 from ._values import is_series, is_time, items, number, refusal, seconds, value
 
 #: The names and texts of such files.
 Files = list[tuple[str, str]]
 
 
+def _last_part(name: str) -> str:
+    """A parameter's name without its class, the same for every spelling that is accepted."""
+    return "".join(filter(str.isalnum, name.rpartition(".")[2])).lower()
+
+
 def takes_stays(name: str) -> bool:
-    """Whether it is `residence_samples` or a class's own, in any spelling that is accepted."""
-    last = name.rpartition(".")[2]
-    return "".join(filter(str.isalnum, last)).lower() == "residencesamples"
+    return _last_part(name) == "residencesamples"
 
 
 def parameter_value(name: str, given: object, files: Files) -> str | float | list[float]:
-    """A parameter's value. For a series of stays it names a file, which is added to `files`."""
-    if not (takes_stays(name) and is_series(given)):
-        return value(name, given)
-    contents = _as_csv(name, items(name, given))
-    # Rows tell files apart by name, so other stays must get another.
-    file_name = f"stays-{hashlib.sha256(contents.encode()).hexdigest()[:12]}.csv"
+    """A parameter's value. For stays, or counts with times, it names a file added to `files`."""
+    if takes_stays(name) and is_series(given):
+        return _attach("stays", _as_csv(name, items(name, given)), files)
+    if _last_part(name) == "arrivalprofile" and _counts.is_placed_by_index(given):
+        return _attach("counts", _counts.as_csv(name, given), files)
+    return value(name, given)
+
+
+def _attach(stem: str, contents: str, files: Files) -> str:
+    # Rows tell files apart by name, so other contents must get another.
+    file_name = f"{stem}-{hashlib.sha256(contents.encode()).hexdigest()[:12]}.csv"
     files.append((file_name, contents))
     return file_name
 
@@ -32,7 +41,8 @@ def _as_csv(name: str, stays: list[object]) -> str:
     lines = [_line(f"{name}[{index}]", stay) for index, stay in enumerate(stays)]
     if len({is_time(stay) for stay in stays}) > 1:
         raise refusal(f"`{name}` must be all numbers or all timedeltas")
-    return "stay\n" + "".join(lines)
+    # With a row number no stay can pass for the total of the others.
+    return "row,stay\n" + "".join(f"{row},{line}" for row, line in enumerate(lines))
 
 
 def _line(place: str, stay: object) -> str:
@@ -42,4 +52,4 @@ def _line(place: str, stay: object) -> str:
     length = seconds(place, stay) if unit else number(place, stay)
     if length < 0 or math.isinf(length):
         raise refusal(f"`{place}` must be finite and at least 0, not {length}{unit}")
-    return f"{length!r}{unit}\n"
+    return f"{length:.17e}{unit}\n"

@@ -20,7 +20,8 @@ class Trace:
 
     `source` is a file, a folder, several of those, or a pandas frame. The options are the
     command's: `column={"zone": "LAC+CI"}` names a role's column, `event={"bye": "leave"}` gives a
-    word's meaning, `zone` looks at one zone, and `pool` takes all as one.
+    word's meaning, `zone` looks at one zone, `pool` takes all as one, and `per_session` gives each
+    session a record of its own.
     """
 
     def __init__(
@@ -38,6 +39,7 @@ class Trace:
         lost_after: Value | None = None,
         zone: str | int | None = None,
         pool: bool = False,
+        per_session: bool = False,
     ) -> None:
         ids = no_zone if isinstance(no_zone, Iterable) and is_series(no_zone) else [no_zone]
         options = {
@@ -52,6 +54,7 @@ class Trace:
             "lost_after": optional("lost_after", lost_after),
             "zone": None if zone is None else str(zone),
             "pool": pool,
+            "per_session": per_session,
         }
         given: Any = source
         if hasattr(given, "to_csv"):

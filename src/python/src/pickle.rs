@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use crate::refusal;
 
 /// Raise this when the layout of a recipe or a record changes.
-const LAYOUT: u32 = 1;
+const LAYOUT: u32 = 2;
 
 /// What `__reduce__` returns: a function, and its one argument.
 pub type Reduced<'py> = (Bound<'py, PyAny>, (Bound<'py, PyBytes>,));

@@ -25,11 +25,12 @@ struct Options {
     lost_after: Option<Value>,
     zone: Option<String>,
     pool: bool,
+    per_session: bool,
 }
 
 impl From<Options> for TraceOptions {
     fn from(given: Options) -> Self {
-        let mut own = Self::default().pool(given.pool);
+        let mut own = Self::default().pool(given.pool).per_session(given.per_session);
         own = given.column.iter().fold(own, |own, (role, header)| own.column(role, header));
         own = given.event.iter().fold(own, |own, (word, meaning)| own.event(word, meaning));
         own = given.time_format.as_deref().into_iter().fold(own, Self::time_format);

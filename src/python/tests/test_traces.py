@@ -38,3 +38,10 @@ def test_a_missing_file_is_an_error_of_its_kind():
 
 def test_a_fit_reports_the_size_both_ways(sessions):
     assert "On the trace itself, capacity is 6." in roamcost.fit(sessions).report().html
+
+
+def test_each_session_can_hold_a_record(sessions):
+    shared = sessions.assign(user="guest")
+    with pytest.warns(roamcost.RoamcostWarning, match="per_session"):
+        assert roamcost.fit(shared)["account"]["rows_joined"] > 0
+    assert roamcost.fit(shared, per_session=True)["peak_users"] == 6

@@ -132,3 +132,31 @@ def test_stays_may_be_swept():
 def test_bad_stays_are_refused(stays):
     with pytest.raises(roamcost.Error, match="residence_samples"):
         EMPIRICAL.set(residence_samples=stays)
+
+
+def peak_users(profile, **others):
+    study = roamcost.Study("overflow").set(users=500, residence_mean="90min", call_rate=0)
+    results = study.set(arrival_profile=profile, **others).eval(method="exact", by="hour")
+    return [row["metrics"]["peak_users"] for row in results.rows]
+
+
+@pytest.mark.filterwarnings("ignore::roamcost.RoamcostWarning")
+def test_a_series_of_counts_is_placed_by_its_index():
+    counts = [100 * hour + 0.125 for hour in range(8, 18)]
+    expected = peak_users([0] * 8 + counts + [0] * 6)
+    stamps = pandas.date_range("2031-03-03 08:00", periods=10, freq="h", tz="Europe/Paris")
+    for index in [
+        range(8, 18),
+        pandas.Index(range(8, 18), name="start"),
+        stamps,
+        stamps.time,
+        stamps.tz_localize(None).to_period(),
+        pandas.to_timedelta(range(8, 18), unit="h"),
+    ]:
+        series = pandas.Series(counts, index=index)
+        assert peak_users(series) == pytest.approx(expected)
+        assert peak_users(series.iloc[::-1]) == pytest.approx(expected)
+    week = pandas.Series(counts * 5, pandas.MultiIndex.from_product([range(5), range(8, 18)]))
+    working_days = ([0] * 8 + counts + [0] * 6) * 5 + [0] * 48
+    assert peak_users(week, period="7day") == pytest.approx(peak_users(working_days, period="7day"))
+    assert peak_users(pandas.Series(counts)) == peak_users(counts)
