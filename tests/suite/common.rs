@@ -112,6 +112,12 @@ impl Folder {
     }
 }
 
+/// A folder with one of the files of `tests/data/exports`.
+pub fn export(name: &str) -> Folder {
+    let path = format!("{}/tests/data/exports/{name}", env!("CARGO_MANIFEST_DIR"));
+    Folder::with(name, std::fs::read(path).unwrap())
+}
+
 pub fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
 }

@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that they link once.
 
+mod accounts;
 mod bad_input;
 mod check;
 mod clocks;
@@ -7,6 +8,7 @@ mod commands;
 mod common;
 mod comparisons;
 mod conditions;
+mod counts;
 mod custom;
 mod ends;
 mod exports;
@@ -30,6 +32,7 @@ mod reference;
 mod report;
 mod robustness;
 mod sensitivity;
+mod shapes;
 mod simulation;
 mod solve;
 mod titles;

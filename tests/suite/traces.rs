@@ -44,6 +44,7 @@ fn measure(contents: impl AsRef<[u8]>, flags: &str) -> Value {
     let mut json = Folder::with("t.csv", contents).json(&format!("fit t.csv {flags}"));
     json["warnings"].take();
     json["columns"].take();
+    json["account"].take();
     json["busy_hour"].take();
     json
 }
