@@ -45,7 +45,7 @@ fn counts_say_what_they_imply() {
 
 /// The arrivals in each hour of a week from Monday, 21 October 2024.
 fn count(hour: u32) -> u32 {
-    if (8..18).contains(&(hour % 24)) { 900 + 13 * hour } else { 200 + hour }
+    if (8..18).contains(&(hour % 24)) { 901 + 13 * hour } else { 200 + hour }
 }
 
 fn stamp(hour: u32) -> String {

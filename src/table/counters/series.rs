@@ -24,6 +24,9 @@ static CONFLICTING: Cause = Cause::joined(
     "exports may overlap, or the clock may have gone back; if the rows are of different nodes, add a `node` column",
 );
 
+/// A gap that is within this share of the median one is a single step.
+const JITTER: f64 = 0.25;
+
 /// One node's count at one time.
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
@@ -93,14 +96,16 @@ impl Timeline {
         timeline
     }
 
-    /// A poller's times wander, so with dates it is the median gap. Other labels are exact but can
+    /// A poller's times wander, so with dates it is the mean of the gaps near the median. Other labels are exact but can
     /// be sparse, so it is the greatest common divisor of their gaps.
     fn usual_step(&self) -> Option<f64> {
         let pairs = self.nodes.iter().flat_map(|readings| readings.windows(2));
         let mut gaps: Vec<f64> =
             pairs.map(|pair| pair[1].moment.instant - pair[0].moment.instant).collect();
         if self.has_dates {
-            return median(&mut gaps);
+            let middle = median(&mut gaps)?;
+            gaps.retain(|gap| (gap / middle - 1.0).abs() <= JITTER);
+            return Some(gaps.iter().sum::<f64>() / gaps.len() as f64);
         }
         let divisor =
             gaps.iter().fold(0.0, |divisor, gap| times::common_divisor(divisor, gap.round()));
