@@ -30,9 +30,10 @@ pub(in crate::study) fn each<T: Send>(
         );
         return Err(Error::too_large(message).help("lower `users`"));
     }
-    let lanes = ((USABLE * room.unwrap_or(ASSUMED_FREE) / bytes) as usize)
-        .min(rayon::current_num_threads())
-        .min(count);
+    // One of rayon's threads must not wait for a lane, which may itself be waiting for that thread.
+    let threads =
+        if rayon::current_thread_index().is_some() { 1 } else { rayon::current_num_threads() };
+    let lanes = ((USABLE * room.unwrap_or(ASSUMED_FREE) / bytes) as usize).min(threads).min(count);
     let next = AtomicUsize::new(0);
     let lane = || {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
