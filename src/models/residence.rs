@@ -33,6 +33,7 @@ pub(super) struct Stays {
     pub mean: Quantity,
     pub cv: f64,
     pub shape: Stay,
+    pub is_from_file: bool,
 }
 
 pub(super) const FAMILY: Parameter = Parameter::choice(Residence::WORDS);
@@ -56,6 +57,8 @@ pub(super) struct Keys {
     mean: Name,
     cv: Name,
     samples: Name,
+    /// Whether the mean may differ from that of a file of stays, which the model then stretches.
+    is_stretchable: bool,
 }
 
 impl Keys {
@@ -64,13 +67,18 @@ impl Keys {
         mean: Name::Borrowed("residence_mean"),
         cv: Name::Borrowed("residence_cv"),
         samples: Name::Borrowed("residence_samples"),
+        is_stretchable: false,
     };
+
+    pub fn stretchable(self, is_stretchable: bool) -> Self {
+        Self { is_stretchable, ..self }
+    }
 
     /// Those that are given under `prefix`, and the common ones for the rest; `None` if none is.
     pub fn under(prefix: &str, given: &Settings) -> Option<Self> {
         let own = |common: &Name| Name::from(format!("{prefix}{common}"));
         let has = |common: &Name| given.get(&own(common)).is_some();
-        let Self { family, mean, cv, samples } = Self::COMMON;
+        let Self { family, mean, cv, samples, is_stretchable } = Self::COMMON;
         // A family of its own brings its own samples, and whatever else it fixes.
         let word =
             given.get(&own(&family)).and_then(Value::text).and_then(|word| word.parse().ok());
@@ -86,6 +94,7 @@ impl Keys {
             cv: pick(cv, fixes_cv),
             samples: pick(samples, word.is_some()),
             family: pick(family, false),
+            is_stretchable,
         })
     }
 }
@@ -137,7 +146,8 @@ impl Samples {
             return Err(Error::new(format!("{name} has no stays that last")));
         }
         let shape = Stay::empirical(&stays, mean);
-        let stays = Stays { mean: Quantity { value: mean, dimension }, cv, shape };
+        let stays =
+            Stays { mean: Quantity { value: mean, dimension }, cv, shape, is_from_file: true };
         Ok(Self { stays, header_unit, warnings })
     }
 
@@ -166,7 +176,12 @@ impl Stays {
                 .about(&[samples, key]));
         }
         let mean = reader.optional(keys.mean.clone())?.and_then(|value| value.quantity());
-        Ok(Self { mean: mean.unwrap_or(Quantity::bare(1.0)), cv, shape: family.shape(cv) })
+        Ok(Self {
+            mean: mean.unwrap_or(Quantity::bare(1.0)),
+            cv,
+            shape: family.shape(cv),
+            is_from_file: false,
+        })
     }
 
     fn read_empirical(reader: &mut Reader<'_>, keys: &Keys) -> Result<Self> {
@@ -181,7 +196,9 @@ impl Stays {
             if reader.has_bare_times() { samples.stays.mean } else { samples.mean_with_unit() };
         if reader.declares(&keys.mean) {
             reader.check_unit(keys.samples.clone(), mean)?;
-            implied(reader, keys, Residence::Empirical, &keys.mean, mean)?;
+            if !keys.is_stretchable {
+                implied(reader, keys, Residence::Empirical, &keys.mean, mean)?;
+            }
         }
         implied(reader, keys, Residence::Empirical, &keys.cv, Quantity::bare(samples.stays.cv))?;
         Ok(Self { mean, ..samples.stays.clone() })

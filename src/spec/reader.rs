@@ -93,6 +93,10 @@ impl<'a> Reader<'a> {
         })
     }
 
+    pub fn has_read(&self, name: &str) -> bool {
+        self.in_effect.get(name).is_some()
+    }
+
     /// Notes a value as being in effect.
     pub fn record(&mut self, name: Name, value: Value) {
         self.in_effect.set(name, value);

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::math::digits::{ROUNDING, SUM_ROUNDING, round_to, rounded};
 use crate::math::residence::Stay;
 use crate::models::residence::{Keys, Stays};
-use crate::spec::{Reader, Value};
+use crate::spec::{Quantity, Reader, Value};
 
 const MAX_CLASSES: usize = 1000;
 
@@ -84,25 +84,17 @@ impl Class {
 }
 
 impl Load {
-    pub fn read(reader: &mut Reader<'_>) -> Result<Self> {
+    /// The load, and the mean stay of all visits in the unit that it was given in.
+    pub fn read(reader: &mut Reader<'_>) -> Result<(Self, f64)> {
         let names = class_names(reader)?;
         let prefixes: Vec<String> = names.iter().map(|name| format!("classes.{name}.")).collect();
         let rates = read_rates(reader, &prefixes)?;
         let prefixes = if names.is_empty() { vec![NO_CLASS.into()] } else { prefixes };
-        let mut common = None;
-        let mut read_stays = |prefix: &String| match (Keys::under(prefix, reader.given()), &common)
-        {
-            (Some(keys), _) => Stays::read(reader, &keys),
-            (None, Some(stays)) => Ok(Stays::clone(stays)),
-            (None, None) => Ok(common.insert(Stays::read(reader, &Keys::COMMON)?).clone()),
-        };
-        let stays: Vec<Stays> = prefixes.iter().map(&mut read_stays).collect::<Result<_>>()?;
+        let mut stays = read_stays(reader, &prefixes)?;
+        stretch_stays(reader, &rates, &mut stays)?;
         let profiles = Profiles::read(reader, &prefixes)?;
 
-        let is_alike = stays.iter().all(|own| own.mean == stays[0].mean);
-        let visits: f64 =
-            rates.iter().zip(&stays).map(|((share, _), stays)| share / stays.mean.value).sum();
-        let unit = if is_alike { stays[0].mean.value } else { 1.0 / visits };
+        let unit = mean_of_visits(&rates, &stays);
         let mean_stays: Vec<f64> = stays.iter().map(|own| own.mean.value).collect();
         profiles.check_users(reader, &mean_stays, unit);
         let period = profiles.period.map(|length| Period {
@@ -119,7 +111,7 @@ impl Load {
             profile,
         };
         let classes = rates.into_iter().zip(stays).zip(profiles.shapes).map(class);
-        Ok(Self { classes: classes.filter(|class| class.share > 0.0).collect(), period })
+        Ok((Self { classes: classes.filter(|class| class.share > 0.0).collect(), period }, unit))
     }
 
     /// The one class that all are alike to, if they are.
@@ -168,6 +160,57 @@ impl Load {
 
 /// A prefix under which nothing is given.
 const NO_CLASS: &str = "classes..";
+
+fn read_stays(reader: &mut Reader<'_>, prefixes: &[String]) -> Result<Vec<Stays>> {
+    let common_keys = Keys::COMMON.stretchable(has_stretchable_stays(reader));
+    let mut common: Option<Stays> = None;
+    let mut stays = Vec::new();
+    for prefix in prefixes {
+        stays.push(match (Keys::under(prefix, reader.given()), &common) {
+            (Some(keys), _) => Stays::read(reader, &keys)?,
+            (None, Some(common)) => common.clone(),
+            (None, None) => common.insert(Stays::read(reader, &common_keys)?).clone(),
+        });
+    }
+    Ok(stays)
+}
+
+/// Beside an `arrival_rate`, `residence_mean` may ask what longer or shorter stays would do, even
+/// where files give the stays.
+fn has_stretchable_stays(reader: &Reader<'_>) -> bool {
+    reader.given().get("arrival_rate").is_some()
+}
+
+/// Where files give all the stays, stretches them alike to the `residence_mean`, if there is one.
+fn stretch_stays(reader: &mut Reader<'_>, rates: &[(f64, f64)], stays: &mut [Stays]) -> Result<()> {
+    const MEAN: &str = "residence_mean";
+    let is_given = reader.given().get(MEAN).is_some();
+    if !has_stretchable_stays(reader) || !stays.iter().all(|own| own.is_from_file) {
+        if is_given && !reader.has_read(MEAN) {
+            reader
+                .warnings
+                .push(format!("`{MEAN}` has no use, since every class has its own stays"));
+        }
+        return Ok(());
+    }
+    let own_mean = Quantity { value: mean_of_visits(rates, stays), ..stays[0].mean };
+    if !is_given {
+        reader.record(MEAN.into(), Value::Number(own_mean));
+        return Ok(());
+    }
+    let factor = reader.number(MEAN)? / own_mean.value;
+    stays.iter_mut().for_each(|own| own.mean.value *= factor);
+    Ok(())
+}
+
+/// The mean stay over the visits of all classes, given each one's share of the users and call rate.
+fn mean_of_visits(rates: &[(f64, f64)], stays: &[Stays]) -> f64 {
+    if stays.iter().all(|own| own.mean == stays[0].mean) {
+        return stays[0].mean.value;
+    }
+    let visits: f64 = rates.iter().zip(stays).map(|((share, _), own)| share / own.mean.value).sum();
+    1.0 / visits
+}
 
 fn class_names<'a>(reader: &Reader<'a>) -> Result<Vec<&'a str>> {
     let mut names: Vec<&str> = Vec::new();

@@ -58,6 +58,7 @@ pub(super) fn model() -> Model {
         assumptions: ASSUMPTIONS,
         principal: &[
             "users",
+            "arrival_rate",
             "capacity",
             "call_rate",
             "residence_mean",
@@ -138,6 +139,7 @@ impl Case for Overflow {
         match parameter {
             "capacity_ratio" => Some(1.0 / self.users),
             "users" if self.is_sized_by_ratio => Some(self.users / self.capacity as f64),
+            "arrival_rate" => self.grain("users").map(|users| users / self.mean_stay),
             _ => None,
         }
     }
@@ -162,6 +164,13 @@ impl Case for Overflow {
             "users" => {
                 let most = roomy(records).min(MAX_RELEASE_USERS.max(2.0 * records));
                 SearchHint::within(FEWEST_USERS * self.users / peak, most)
+            }
+            "arrival_rate" => {
+                let hint = self.search_hint("users")?;
+                SearchHint {
+                    range: (hint.range.0 / self.mean_stay, hint.range.1 / self.mean_stay),
+                    ..hint
+                }
             }
             _ => return None,
         };

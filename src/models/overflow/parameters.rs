@@ -6,9 +6,10 @@ use super::{ArrivalBit, OnArrival, OnDeparture, Policy};
 use crate::error::{Error, Result};
 use crate::math::digits::{round_to, rounded};
 use crate::models::residence::{self, Residence};
-use crate::spec::{Fallback, Kind, Parameter, Range, Reader, parameters};
+use crate::spec::{Fallback, Kind, Parameter, Range, Reader, Value, parameters};
 
 const MAX_CAPACITY: f64 = 1e10;
+const USERS: Range = Range::real(1e-12, 1e9);
 
 const PROFILE: Parameter = Parameter::new(Kind::Series, "", Fallback::Derived("steady"));
 const COMMON: Fallback = Fallback::Derived("the common one");
@@ -16,7 +17,9 @@ const COMMON: Fallback = Fallback::Derived("the common one");
 parameters! {
     OverflowBuilder builds Overflow;
     users: f64 = "mean users in the area",
-        Parameter::number("N", Range::real(1e-12, 1e9), "100");
+        Parameter::number("N", USERS, "100").instead_of("arrival_rate");
+    arrival_rate: f64 = "mean rate of arrivals, so that longer stays mean more users",
+        Parameter::derived("", Range::POSITIVE.rate(), "none").instead_of("users");
     capacity: u64 = "records that the register holds",
         Parameter::number("M", Range::whole(1.0, MAX_CAPACITY), "110").instead_of("capacity_ratio");
     capacity_ratio: f64 = "records per mean user",
@@ -88,6 +91,8 @@ impl OverflowBuilder {
 #[derive(Clone, Debug)]
 pub struct Overflow {
     pub(super) users: f64,
+    /// Over the visits of all classes, in the unit that it was given in.
+    pub(super) mean_stay: f64,
     pub(super) capacity: u64,
     pub(super) is_sized_by_ratio: bool,
     pub(super) load: Load,
@@ -96,29 +101,68 @@ pub struct Overflow {
 
 impl Overflow {
     pub(super) fn read(reader: &mut Reader<'_>) -> Result<Self> {
-        let users = reader.number("users")?;
-        let ratio = read_ratio(reader)?;
-        let capacity = match ratio {
-            Some(ratio) => match capacity_for(ratio, users) {
-                records @ 1.0..=MAX_CAPACITY => reader.number_or("capacity", records)?,
-                records => {
-                    let records = rounded(records, 7);
-                    let message = format!(
-                        "`capacity_ratio` × `users` must be from 1 to 1e10 records, not {records}"
-                    );
-                    return Err(Error::new(message).about(&["capacity_ratio", "users"]));
-                }
-            },
-            None => reader.number("capacity")?,
+        // The output lists parameters in the order in which they are read, so what is given comes first.
+        let Some(arrival_rate) = read_arrival_rate(reader)? else {
+            let users = reader.number("users")?;
+            let capacity = read_capacity(reader, users)?;
+            return Self::new(users, capacity, Load::read(reader)?, reader);
         };
+        let (load, mean_stay) = Load::read(reader)?;
+        let users = users_by_littles_law(arrival_rate, mean_stay)?;
+        reader.record("users".into(), Value::bare(users));
+        Self::new(users, read_capacity(reader, users)?, (load, mean_stay), reader)
+    }
+
+    fn new(
+        users: f64,
+        capacity: u64,
+        (load, mean_stay): (Load, f64),
+        reader: &mut Reader<'_>,
+    ) -> Result<Self> {
+        let is_sized_by_ratio = reader.given().get("capacity_ratio").is_some();
         Ok(Self {
             users,
-            capacity: capacity as u64,
-            is_sized_by_ratio: ratio.is_some(),
-            load: Load::read(reader)?,
+            mean_stay,
+            capacity,
+            is_sized_by_ratio,
+            load,
             rules: Rules::read(reader)?,
         })
     }
+}
+
+fn read_arrival_rate(reader: &mut Reader<'_>) -> Result<Option<f64>> {
+    let rate = reader.optional_number("arrival_rate")?;
+    if rate.is_some() && reader.given().get("users").is_some() {
+        return Err(Error::new("give `users` or `arrival_rate`, not both")
+            .about(&["users", "arrival_rate"]));
+    }
+    Ok(rate)
+}
+
+fn users_by_littles_law(arrival_rate: f64, mean_stay: f64) -> Result<f64> {
+    let users = round_to(arrival_rate * mean_stay, 14);
+    if USERS.holds(users) {
+        return Ok(users);
+    }
+    let message = format!(
+        "`arrival_rate` times the mean stay is the users, and must be {}, not {}",
+        USERS.describe(),
+        rounded(users, 7)
+    );
+    Err(Error::new(message).about(&["arrival_rate"]))
+}
+
+fn read_capacity(reader: &mut Reader<'_>, users: f64) -> Result<u64> {
+    let Some(ratio) = read_ratio(reader)? else { return Ok(reader.number("capacity")? as u64) };
+    let records = capacity_for(ratio, users);
+    if !(1.0..=MAX_CAPACITY).contains(&records) {
+        let records = rounded(records, 7);
+        let message =
+            format!("`capacity_ratio` × `users` must be from 1 to 1e10 records, not {records}");
+        return Err(Error::new(message).about(&["capacity_ratio", "users"]));
+    }
+    Ok(reader.number_or("capacity", records)? as u64)
 }
 
 pub(super) fn read_ratio(reader: &mut Reader<'_>) -> Result<Option<f64>> {

@@ -82,7 +82,9 @@ impl Profiles {
     /// Warns if `users` is left at its default although the counts imply another number, by Little's
     /// law. The mean stays are each class's, and that of all visits.
     pub fn check_users(&self, reader: &mut Reader<'_>, mean_stays: &[f64], overall_stay: f64) {
-        let Some(period) = self.period.filter(|_| reader.given().get("users").is_none()) else {
+        let is_open =
+            ["users", "arrival_rate"].iter().all(|name| reader.given().get(name).is_none());
+        let Some(period) = self.period.filter(|_| is_open) else {
             return;
         };
         let Some(sources) = self.sources.iter().map(Option::as_ref).collect::<Option<Vec<_>>>()
@@ -100,7 +102,7 @@ impl Profiles {
             let implied = rounded(implied, 4);
             reader.warnings.push(format!(
                 "`users` is at its default of {default}, and the profile gives only the shape of the \
-                 load; if it counts arrivals, they imply {implied} users, so set `users` to {implied}"
+                 load; if it counts arrivals, they imply {implied} users, so set `users` to that, or `arrival_rate`"
             ));
         }
     }
