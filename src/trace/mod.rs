@@ -10,6 +10,7 @@ mod rhythm;
 mod row;
 pub(crate) mod sample;
 mod visits;
+mod window;
 
 use std::hint::black_box;
 use std::sync::{Arc, OnceLock};
@@ -19,7 +20,7 @@ use columns::roles::Role;
 pub(crate) use measure::{FamilyFit, Summary, Visit};
 use options::Layout;
 pub use options::TraceOptions;
-pub(crate) use rhythm::{Profile, Rhythm};
+pub(crate) use rhythm::{Class, Profile, Rhythm};
 use row::{Kind, NONE, Row};
 
 use crate::error::{Result, option};
@@ -48,6 +49,8 @@ pub struct Trace {
     /// What messages and titles call it.
     pub(crate) name: String,
     pub(crate) warnings: Vec<String>,
+    /// Those of the warnings that are about a guess, and so could change a size.
+    pub(crate) doubts: Vec<String>,
     /// The paths and the options that it was read with.
     pub(crate) paths: Vec<String>,
     pub(crate) options: Vec<(&'static str, Option<String>)>,

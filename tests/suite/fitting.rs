@@ -1,5 +1,6 @@
 //! Sizing from a trace: by its replay, and by the model that `fit` writes.
 
+use approx::assert_relative_eq;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 use serde_json::Value;
@@ -91,4 +92,71 @@ fn a_replay_sizes_each_zone_the_pool_and_the_worst_hour() {
     assert_eq!(capacity(&size("--where alpha>=80% --pool --set policy=reject --by hour"), 0), 3.0);
     let fit = folder.json("fit log.csv");
     assert!(fit["peak_users"] == 3 && fit["busy_hour"] == 1);
+}
+
+#[test]
+fn longer_stays_need_more_records() {
+    let daily = |hour: u32| if (9..17).contains(&(hour % 24)) { 100.0 } else { 10.0 };
+    let folder = sessions(14, daily, 0);
+    folder.expect("fit log.csv -o log.toml", 0, "");
+    let row = |flags: &str| {
+        folder.json(&format!("eval log.toml --method exact {flags}"))["rows"][0].take()
+    };
+    let number = |row: &Value, name: &str| row["parameters"][name].as_f64().unwrap();
+    let doubled = row("--set residence_mean=1h");
+    assert_relative_eq!(
+        number(&doubled, "users"),
+        number(&doubled, "arrival_rate") * HOUR,
+        max_relative = 1e-12
+    );
+    assert_eq!(number(&row("--set users=7"), "users"), 7.0);
+    let size = |flags: &str| capacity(&folder.json(&format!("solve log.toml {flags}")), 0);
+    assert!((1.7..2.0).contains(&(size("--set residence_mean=1h") / size(""))));
+    folder.expect("eval overflow --set users=5 --set arrival_rate=5", 2, "not both");
+
+    let busiest = folder.json("solve overflow --set capacity=105 --set residence_mean=2 --for arrival_rate --where p_overflow<=1%");
+    let by_users =
+        folder.json("solve overflow --set capacity=105 --for users --where p_overflow<=1%");
+    assert_relative_eq!(
+        2.0 * number(&busiest["rows"][0], "arrival_rate"),
+        number(&by_users["rows"][0], "users"),
+        max_relative = 1e-6
+    );
+}
+
+#[test]
+fn stays_from_files_can_be_stretched_too() {
+    let folder = sessions(7, |_| 60.0, 500);
+    folder.expect("fit log.csv -o log.toml", 0, "one-off crowd");
+    let parameters = |flags: &str| {
+        folder.json(&format!("eval log.toml --method exact {flags}"))["rows"][0]["parameters"]
+            .take()
+    };
+    let own = parameters("");
+    let longer = parameters(&format!(
+        "--set residence_mean={}s",
+        2.0 * own["residence_mean"].as_f64().unwrap()
+    ));
+    assert_relative_eq!(
+        longer["users"].as_f64().unwrap(),
+        2.0 * own["users"].as_f64().unwrap(),
+        max_relative = 1e-9
+    );
+    folder.expect(
+        "eval log.toml --method exact --set users=9 --set residence_mean=1h",
+        0,
+        "has no use",
+    );
+}
+
+/// Days that differ at random are not copied into the model, however much nearer that would bring it.
+#[test]
+fn the_profile_is_not_chosen_by_its_backtest() {
+    let uneven = |hour: u32| {
+        f64::from(20 + hour / 24 * 37 % 50) * if (9..17).contains(&(hour % 24)) { 2.0 } else { 0.2 }
+    };
+    let folder = sessions(60, uneven, 0);
+    let backtest = &folder.json("fit log.csv -o log.toml")["backtest"];
+    assert!(backtest["load"].as_str().unwrap().starts_with("a day"), "{backtest}");
+    assert!(folder.read("log.toml").contains("% too low"));
 }

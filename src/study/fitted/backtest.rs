@@ -1,14 +1,15 @@
-//! Choosing a register's profile, and holding the size that it advises against the trace's own.
+//! Holding the size that a fitted register advises against the trace's own.
+
+use std::cmp::Ordering;
 
 use super::ModelFile;
 use super::register::{Register, describe};
 use crate::error::{Error, Result};
+use crate::math::digits::rounded;
 use crate::study::Results;
-use crate::trace::{Profile, Rhythm, Summary, Trace};
+use crate::trace::{Rhythm, Summary, Trace};
 
-/// A fuller profile is tried if the two sizes are further apart than this share of the trace's, and
-/// there is a warning if they end further apart than that.
-const CLOSE: f64 = 0.07;
+/// There is a warning if the two sizes are further apart than this share of the trace's.
 pub(crate) const APART: f64 = 0.1;
 
 /// A zone with fewer stays than this is given those of all zones.
@@ -42,19 +43,24 @@ impl Backtest {
     }
 
     pub(crate) fn sentence(&self) -> String {
+        let percent = rounded(100.0 * self.gap(), 2);
+        let gap = match self.model_capacity.cmp(&self.trace_capacity) {
+            Ordering::Less => format!(", so the model is {percent}% too low"),
+            Ordering::Equal => String::new(),
+            Ordering::Greater => format!(", so the model is {percent}% too high"),
+        };
         format!(
-            "Backtest: for alpha >= 99% the model advises {} records, and the trace itself needed {}.",
+            "Backtest: for alpha >= 99% the model advises {} records, and the trace itself needed {}{gap}.",
             self.model_capacity, self.trace_capacity
         )
     }
 
     pub(crate) fn warning(&self) -> Option<String> {
-        let advice = match self.has_departures {
-            true => "trust the trace's for this traffic, and use the model only to compare changes",
-            false => {
-                "the trace has no leaves, so its replay keeps everyone to the end: trust the trace's if \
-                 they did stay, and otherwise the model's"
-            }
+        let advice = if self.has_departures {
+            "trust the trace's for this traffic, and use the model only to compare changes"
+        } else {
+            "the trace has no leaves, so its replay keeps everyone to the end: trust the trace's if \
+             they did stay, and otherwise the model's"
         };
         (self.gap() > APART).then(|| {
             format!(
@@ -67,67 +73,60 @@ impl Backtest {
     }
 }
 
-/// The `overflow` file for the busiest zone, with the simplest profile that the visits bear out and
-/// that needs about what the trace does; or if none does, the nearest.
+/// The `overflow` file for the busiest zone, with the profile that its visits bear out.
 pub(super) fn register_file(summary: &Summary, mut trace: Trace, stem: &str) -> Result<ModelFile> {
-    let own = (summary.zones > 1)
-        .then(|| trace.narrow(&summary.busiest.0).map(|()| Summary::of(&trace)))
-        .transpose()?;
-    let zone = own
-        .as_ref()
-        .filter(|own| own.stays.complete.len() >= FEWEST_STAYS && own.residence.is_some());
-    let (rhythm, has_departures) = (Rhythm::of(trace.visits()), trace.has_departures);
-    let arrival_rate = rhythm.as_ref().filter(|_| has_departures).map(Rhythm::arrival_rate);
-    let register = Register { summary, zone: zone.unwrap_or(summary), stem, arrival_rate };
-    let steady = register.file(None, None)?;
-    let profiles = rhythm.map_or_else(|| vec![None], |rhythm| rhythm.profiles());
-    let trace_capacity = capacity(&steady.study()?.solve_on(&trace)?)?;
-    let test = |profile: Option<&Profile>| -> Result<Backtest> {
-        Ok(Backtest {
-            zone: summary.busiest.0.clone(),
-            load: profile.map_or_else(|| "steady".into(), describe),
-            model_capacity: capacity(&register.file(profile, None)?.study()?.solve()?)?,
-            trace_capacity,
-            has_departures,
-        })
-    };
-    let (mut best, mut failure) = (None::<(Option<&Profile>, Backtest)>, None);
-    for profile in profiles.iter().map(Option::as_ref) {
-        match test(profile) {
-            Ok(found) if best.as_ref().is_none_or(|(_, best)| found.gap() < best.gap()) => {
-                best = Some((profile, found))
-            }
-            Ok(_) => {}
-            Err(why) => failure = failure.or(Some(why)),
-        }
-        if best.as_ref().is_some_and(|(_, best)| {
-            best.gap() <= CLOSE || best.model_capacity.abs_diff(trace_capacity) <= 1
-        }) {
-            break;
-        }
+    let mut busiest = None;
+    if summary.zones > 1 {
+        trace.narrow(&summary.busiest.0)?;
+        let has_enough_stays =
+            |own: &Summary| own.stays.complete.len() >= FEWEST_STAYS && own.residence.is_some();
+        busiest = Some(Summary::of(&trace)).filter(has_enough_stays);
     }
-    let Some((profile, backtest)) = best else {
-        let why = failure.map(|why| format!(": {}", why.message())).unwrap_or_default();
-        let warning = format!(
-            "the model has no size to backtest{why}; the trace needed {trace_capacity} records"
-        );
-        return Ok(ModelFile {
-            warnings: steady.warnings.iter().cloned().chain([warning]).collect(),
-            ..steady
-        });
+    let rhythm = Rhythm::of(trace.visits());
+    let register = Register {
+        summary,
+        zone: busiest.as_ref().unwrap_or(summary),
+        stem,
+        arrival_rate: rhythm.as_ref().filter(|_| trace.has_departures).map(Rhythm::arrival_rate),
+        profile: rhythm.and_then(|rhythm| rhythm.profile()),
     };
-    let mut file = register.file(profile, Some(backtest.model_capacity))?;
-    let warning = backtest.warning();
-    let remarks = [backtest.sentence()]
-        .into_iter()
-        .chain(warning.iter().map(|text| format!("WARNING: {text}.")));
-    let after_first_line = file.text.find('\n').map_or(0, |end| end + 1);
-    file.text.insert_str(
-        after_first_line,
-        &remarks.map(|remark| format!("# {remark}\n")).collect::<String>(),
-    );
-    file.warnings.extend(warning);
-    Ok(ModelFile { backtest: Some(backtest), ..file })
+    let mut draft = register.file(None)?;
+    let study = draft.study()?;
+    let (by_model, on_trace) =
+        rayon::join(|| capacity(&study.solve()?), || capacity(&study.solve_on(&trace)?));
+    let trace_capacity = on_trace?;
+    let model_capacity = match by_model {
+        Ok(capacity) => capacity,
+        Err(why) => {
+            let why = why.message();
+            draft.warnings.push(format!("the model has no size to backtest: {why}; the trace needed {trace_capacity} records"));
+            return Ok(draft);
+        }
+    };
+    let backtest = Backtest {
+        model_capacity,
+        trace_capacity,
+        zone: summary.busiest.0.clone(),
+        load: register.profile.as_ref().map_or_else(|| "steady".into(), describe),
+        has_departures: trace.has_departures,
+    };
+    Ok(register.file(Some(model_capacity))?.with_backtest(backtest))
+}
+
+impl ModelFile {
+    /// Adds the backtest, and says it in comments under the file's first line.
+    fn with_backtest(mut self, backtest: Backtest) -> Self {
+        let mut comments = format!("# {}\n", backtest.sentence());
+        comments +=
+            "# Neither has a margin for the weeks after the trace: a replay can look ahead.\n";
+        if let Some(warning) = backtest.warning() {
+            comments += &format!("# WARNING: {warning}.\n");
+            self.warnings.push(warning);
+        }
+        let after_first_line = self.text.find('\n').map_or(0, |end| end + 1);
+        self.text.insert_str(after_first_line, &comments);
+        Self { backtest: Some(backtest), ..self }
+    }
 }
 
 fn capacity(results: &Results) -> Result<u64> {

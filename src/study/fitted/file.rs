@@ -7,6 +7,9 @@ use crate::models::{Fitting, Measured, Model};
 use crate::study::Study;
 use crate::trace::{Summary, Trace};
 
+/// What the title of a fitted file starts with.
+pub(crate) const FITTED_TITLE: &str = "Fitted to ";
+
 /// A model file that was fitted to a trace.
 #[derive(Clone, Debug, Default)]
 pub struct ModelFile {
@@ -80,7 +83,7 @@ pub(super) fn quoted(text: &str) -> String {
 
 impl ModelFile {
     pub(super) fn new(summary: &Summary, model: &str) -> Self {
-        let title = quoted(&format!("Fitted to {}", summary.subject()));
+        let title = quoted(&format!("{FITTED_TITLE}{}", summary.subject()));
         let text = format!(
             "# Written by `roamcost fit`.\ntitle = {title}\nmodel = \"{model}\"\n\n[parameters]\n"
         );

@@ -7,6 +7,7 @@ mod stays;
 
 pub(crate) use backtest::APART;
 pub use backtest::Backtest;
+pub(crate) use file::FITTED_TITLE;
 pub use file::ModelFile;
 
 use crate::error::{Error, Result, distinct, excerpt};

@@ -71,15 +71,17 @@ impl Trace {
         let span = if has_sessions { reading.join_sessions()? } else { reading.order_sightings() };
         let has_departures = reading.has_departures();
         let overdue_after = reading.follow_users(has_departures, span.1);
-        reading.warnings.extend(reading.account.warnings());
         reading.warnings.extend(span::stray_times(&reading.rows));
         let columns = &reading.columns;
         let roles = Role::ALL.iter().filter(|&&role| columns.has(role));
         Ok(Self {
             name: sources.name.clone(),
             columns: roles.map(|&role| (role, columns.header(role))).collect(),
+            warnings: distinct(
+                [reading.account.warnings(), reading.warnings.clone(), reading.absences].concat(),
+            ),
+            doubts: distinct(reading.warnings),
             account: reading.account,
-            warnings: distinct(reading.warnings),
             rows: reading.rows.into(),
             users: reading.users,
             zones: reading.zones.names(),

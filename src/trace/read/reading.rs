@@ -39,6 +39,8 @@ pub(super) struct Reading<'a> {
     duration_check: DurationCheck,
     pub account: Account,
     pub warnings: Vec<String>,
+    /// The warnings about columns that are absent, which cannot make a size too small.
+    pub absences: Vec<String>,
 }
 
 /// Reads every file, and returns the columns of the first.
@@ -122,6 +124,7 @@ impl<'a> Reading<'a> {
             duration_check: parser.duration_check,
             account: parser.account,
             warnings,
+            absences: Vec::new(),
         };
         reading.rescale(parser.durations.settle("durations")?);
         reading.rescale(reading.clock.settle()?);
@@ -231,8 +234,9 @@ impl<'a> Reading<'a> {
     /// Warns that a role has no column, if some spare column could have it.
     fn warn_of_absent(&mut self, role: Role, consequence: &str) {
         if !self.columns.has(role) && self.columns.spare().next().is_some() {
-            self.warnings
-                .push(format!("{consequence}; {} {role}=\"HEADER\" names one", option("column")));
+            let list =
+                if self.columns.has_sessions() { &mut self.absences } else { &mut self.warnings };
+            list.push(format!("{consequence}; {} {role}=\"HEADER\" names one", option("column")));
         }
     }
 

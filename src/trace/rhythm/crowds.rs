@@ -3,6 +3,7 @@
 use super::super::Visit;
 use super::cycle::Cycle;
 use crate::input::time::{DAY, WEEK};
+use crate::math::statistics::running_totals;
 
 /// A crowd has over this many times the usual arrivals, and so many standard deviations more.
 const TIMES: f64 = 2.0;
@@ -10,6 +11,10 @@ const DEVIATIONS: f64 = 6.0;
 
 /// A slice beside a crowd belongs to it from this many standard deviations over the usual.
 const FRINGE: f64 = 3.0;
+
+/// Crowds are one-off if they come on at most so many days, and make the peak this many times higher.
+const MOST_DAYS: usize = 4;
+const PEAK_RATIO: f64 = 1.25;
 
 /// A stay counts as at most this many mean ones, so that no lone visitor is a crowd.
 const LONGEST: f64 = 4.0;
@@ -27,7 +32,26 @@ pub(super) fn find(whole: &Cycle, visits: &[Visit]) -> Vec<bool> {
         .iter()
         .for_each(|visit| times[whole.index(visit.start)] += visit.length.min(longest) / unit);
     let [by_count, by_time] = [whole.counts(visits), times].map(|sums| outliers(whole, &sums));
-    by_count.into_iter().zip(by_time).map(|(a, b)| a || b).collect()
+    let crowded: Vec<bool> = by_count.into_iter().zip(by_time).map(|(a, b)| a || b).collect();
+    if is_one_off(whole, &crowded, visits) { crowded } else { vec![false; whole.slices] }
+}
+
+/// Whether the crowded slices lie on only a few days, and lift the peak well above that of the other
+/// visits. Bursts that do neither are part of the ordinary traffic.
+fn is_one_off(whole: &Cycle, crowded: &[bool], visits: &[Visit]) -> bool {
+    let slices = (0..whole.slices).filter(|&index| crowded[index]);
+    let mut days: Vec<f64> = slices.map(|index| (whole.start(index) / DAY).floor()).collect();
+    days.dedup();
+    let regular = visits.iter().filter(|visit| !crowded[whole.index(visit.start)]);
+    (1..=MOST_DAYS).contains(&days.len()) && peak(visits.iter()) > PEAK_RATIO * peak(regular)
+}
+
+/// The most of these visits that are under way at once.
+fn peak<'a>(visits: impl Iterator<Item = &'a Visit>) -> f64 {
+    let mut changes: Vec<(f64, f64)> =
+        visits.flat_map(|visit| [(visit.start, 1.0), (visit.start + visit.length, -1.0)]).collect();
+    changes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    running_totals(changes.into_iter().map(|(_, change)| change)).into_iter().fold(0.0, f64::max)
 }
 
 /// The slices that have far more than the same time of other weeks or days, and more than any usual

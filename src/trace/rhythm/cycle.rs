@@ -136,14 +136,9 @@ pub(super) fn is_significant(statistic: f64, degrees: f64) -> bool {
     statistic > degrees + SIGNIFICANT * (2.0 * degrees).sqrt()
 }
 
-/// Pearson's χ² of counts against what was expected, `together` at a time, and its number of terms.
-pub(super) fn scatter(counts: &[f64], expected: &[f64], together: usize) -> (f64, f64) {
-    let sums = |values: &[f64]| -> Vec<f64> {
-        values.chunks(together).map(|few| few.iter().sum()).collect()
-    };
-    let pairs =
-        sums(counts).into_iter().zip(sums(expected)).filter(|(_, expected)| *expected > 0.0);
-    pairs.fold((0.0, 0.0), |(sum, terms), (count, expected)| {
-        (sum + (count - expected).powi(2) / expected, terms + 1.0)
-    })
+/// Pearson's χ² of counts against what was expected, and its number of terms.
+pub(super) fn scatter(counts: &[f64], expected: &[f64]) -> (f64, f64) {
+    let pairs = counts.iter().zip(expected).filter(|(_, expected)| **expected > 0.0);
+    let terms = pairs.map(|(count, expected)| (count - expected).powi(2) / expected);
+    (terms.clone().sum(), terms.count() as f64)
 }

@@ -1,4 +1,5 @@
-//! The profiles of arrivals that a trace's visits bear out, from the simplest to the fullest.
+//! The profile of arrivals that a trace's visits bear out. Each part of it is chosen by a test of
+//! significance on the visits themselves, and never by the size that it leads to.
 
 mod crowds;
 mod cycle;
@@ -18,12 +19,12 @@ const REPEATS: f64 = 1.8;
 const FEWEST_SLICES: f64 = 48.0;
 const FINER: f64 = 12.0;
 
-const CROWD: &str = "crowd";
 const BY_LENGTH: [&str; 3] = ["short", "medium", "long"];
 
 pub(crate) struct Profile {
     pub cycle: Cycle,
-    pub is_whole: bool,
+    /// With a crowd, the period is the whole trace.
+    pub has_crowd: bool,
     pub classes: Vec<Class>,
 }
 
@@ -33,12 +34,6 @@ pub(crate) struct Class {
     pub arrivals: Vec<f64>,
     /// Its stays, ascending.
     pub stays: Vec<f64>,
-}
-
-impl Profile {
-    pub fn has_crowd(&self) -> bool {
-        self.classes.iter().any(|class| class.name.starts_with(CROWD))
-    }
 }
 
 impl Class {
@@ -51,33 +46,19 @@ impl Class {
     pub fn mean_stay(&self) -> f64 {
         self.stays.iter().sum::<f64>() / self.stays.len() as f64
     }
+}
 
-    /// Some visits as one class; or by their length, as classes with equal shares of the users,
-    /// which is how a model can have the long stays start at other times than the short.
-    fn all(
-        name: &str,
-        visits: &[Visit],
-        by_length: bool,
-        arrivals: impl Fn(&[Visit]) -> Vec<f64>,
-    ) -> Vec<Self> {
-        if !by_length {
-            return vec![Self::new(name, visits, arrivals(visits))];
-        }
-        let mut visits = visits.to_vec();
-        visits.sort_by(|a, b| a.length.total_cmp(&b.length));
-        let totals = running_totals(visits.iter().map(|visit| visit.length));
-        let end = |part: usize| match part {
-            0 => 0,
-            _ => totals.partition_point(|total| {
-                total / totals[totals.len() - 1] <= part as f64 / BY_LENGTH.len() as f64
-            }),
-        };
-        let class = |(part, length): (usize, &str)| {
-            let own = &visits[end(part)..end(part + 1)];
-            Self::new(&format!("{name}_{length}"), own, arrivals(own))
-        };
-        BY_LENGTH.into_iter().enumerate().map(class).collect()
+/// The visits from the shortest to the longest, in three groups with equal shares of their time.
+fn by_length(visits: &[Visit]) -> Vec<Vec<Visit>> {
+    let mut visits = visits.to_vec();
+    visits.sort_by(|a, b| a.length.total_cmp(&b.length));
+    let totals = running_totals(visits.iter().map(|visit| visit.length));
+    let share = totals.last().unwrap_or(&0.0) / BY_LENGTH.len() as f64;
+    let mut groups = vec![Vec::new(); BY_LENGTH.len()];
+    for (visit, total) in visits.into_iter().zip(totals) {
+        groups[((total / share) as usize).min(BY_LENGTH.len() - 1)].push(visit);
     }
+    groups
 }
 
 /// A trace's visits, parted into those of one-off crowds and the regular ones.
@@ -127,81 +108,69 @@ impl Rhythm {
     fn try_cycle(&mut self, period: f64, slice: f64) {
         let [hourly, cycle] = [HOUR, slice].map(|slice| Cycle::repeating(period, slice, self.span));
         let (sum, terms) =
-            scatter(&self.whole.counts(&self.regular), &self.expected(&hourly, &self.whole), 1);
+            scatter(&self.whole.counts(&self.regular), &self.expected(&hourly, &self.whole));
         let dispersion = sum / (terms - hourly.slices as f64).max(terms / 2.0);
         if cycle.beats(&self.cycle, &self.regular, self.span, dispersion) {
             self.cycle = cycle;
         }
     }
 
-    /// The profiles in order. `None` stands for steady load, and comes first if the load seems so.
-    pub fn profiles(&self) -> Vec<Option<Profile>> {
-        let is_steady = self.cycle.slices == 1;
-        let mut profiles =
-            vec![(!is_steady || !self.crowd.is_empty()).then(|| self.repeating(false))];
-        if profiles[0].is_some() {
-            profiles.push(Some(self.repeating(true)));
+    /// `None` for steady load.
+    pub fn profile(&self) -> Option<Profile> {
+        let has_crowd = !self.crowd.is_empty();
+        if self.cycle.slices == 1 && !has_crowd {
+            return None;
         }
-        // What the period leaves unexplained matters as far as it lasts as long as a stay.
-        let (counts, expected) =
-            (self.whole.counts(&self.regular), self.expected(&self.cycle, &self.whole));
-        let stay =
-            self.regular.iter().map(|visit| visit.length).sum::<f64>() / self.regular.len() as f64;
-        let scatter =
-            |time: f64| scatter(&counts, &expected, ((time / self.whole.slice) as usize).max(1));
-        if [0.0, 2.0 * stay, DAY]
-            .map(scatter)
-            .into_iter()
-            .any(|(sum, terms)| is_significant(sum, terms))
-        {
-            // The model's own arrivals are random, so the counts keep only the variance beyond that.
-            let (sum, terms) = scatter(2.0 * stay);
-            let kept = (1.0 - terms / sum).max(0.0).sqrt();
-            let calmed =
-                counts.iter().zip(&expected).map(|(count, mean)| mean + kept * (count - mean));
-            let calmed = Class::new("regular", &self.regular, calmed.collect());
-            let counted = |by_length: bool| {
-                let regular = Class::all("regular", &self.regular, by_length, |visits| {
-                    self.whole.counts(visits)
-                });
-                self.with_crowd(self.whole, regular, by_length)
+        let cycle =
+            if has_crowd { Cycle::whole(self.whole.slice / FINER, self.span) } else { self.cycle };
+        let class = |name: &str, visits: &[Visit]| {
+            let arrivals = if has_crowd {
+                self.laid_along(visits, &cycle)
+            } else {
+                cycle.means(visits, self.span)
             };
-            profiles.extend(
-                [self.with_crowd(self.whole, vec![calmed], false), counted(false), counted(true)]
-                    .map(Some),
-            );
-        }
-        // A class whose stays have no length has no users.
-        for profile in profiles.iter_mut().flatten() {
-            profile.classes.retain(|class| {
-                class.mean_stay() > 0.0 && class.arrivals.iter().any(|&count| count > 0.0)
-            });
-        }
-        profiles
-            .retain(|profile| profile.as_ref().is_none_or(|profile| !profile.classes.is_empty()));
-        profiles
-    }
-
-    /// The period; or if there is a crowd, the whole trace with the period laid along it.
-    fn repeating(&self, by_length: bool) -> Profile {
-        if self.crowd.is_empty() {
-            let classes = Class::all("regular", &self.regular, by_length, |visits| {
-                self.cycle.means(visits, self.span)
-            });
-            return Profile { cycle: self.cycle, is_whole: false, classes };
-        }
-        let fine = Cycle::whole(self.whole.slice / FINER, self.span);
-        let laid_along = |visits: &[Visit]| {
-            let own = self.cycle.expected(visits, self.span, &fine).into_iter();
-            own.zip(self.expected(&self.cycle, &fine)).map(|(own, all)| own.min(all)).collect()
+            Class::new(name, visits, arrivals)
         };
-        let regular =
-            Class::all("regular", &self.regular, by_length && self.cycle.slices > 1, laid_along);
-        self.with_crowd(fine, regular, by_length)
+        let groups = by_length(&self.regular);
+        let mut classes: Vec<Class> = if self.stays_depend_on_time(&groups) {
+            let named = BY_LENGTH.iter().zip(&groups);
+            named.map(|(length, visits)| class(&format!("regular_{length}"), visits)).collect()
+        } else {
+            vec![class("regular", &self.regular)]
+        };
+        classes.push(Class::new("crowd", &self.crowd, cycle.counts(&self.crowd)));
+        // A class whose stays have no length has no users.
+        classes.retain(|class| {
+            class.mean_stay() > 0.0 && class.arrivals.iter().any(|&count| count > 0.0)
+        });
+        (!classes.is_empty()).then_some(Profile { cycle, has_crowd, classes })
     }
 
-    fn with_crowd(&self, cycle: Cycle, mut classes: Vec<Class>, by_length: bool) -> Profile {
-        classes.extend(Class::all(CROWD, &self.crowd, by_length, |visits| cycle.counts(visits)));
-        Profile { cycle, is_whole: true, classes }
+    /// The arrivals that the period expects of some regular visits through the whole trace, with none
+    /// where there is a crowd.
+    fn laid_along(&self, visits: &[Visit], whole: &Cycle) -> Vec<f64> {
+        let own = self.cycle.expected(visits, self.span, whole).into_iter();
+        own.zip(self.expected(&self.cycle, whole)).map(|(own, all)| own.min(all)).collect()
+    }
+
+    /// Whether long stays start at other hours of the day than short ones, by Pearson's test of
+    /// independence. Hours in which a group expects too few visits for the test are left out.
+    fn stays_depend_on_time(&self, groups: &[Vec<Visit>]) -> bool {
+        const FEWEST_EXPECTED: f64 = 5.0;
+        let day = Cycle::repeating(DAY, HOUR, self.span);
+        let all = day.counts(&self.regular);
+        let share = |group: &Vec<Visit>| group.len() as f64 / self.regular.len() as f64;
+        let least_share = groups.iter().map(share).fold(1.0, f64::min);
+        let is_tested = |count: f64| count * least_share >= FEWEST_EXPECTED;
+        let mut statistic = 0.0;
+        for group in groups {
+            let expected =
+                all.iter().map(|&count| if is_tested(count) { count * share(group) } else { 0.0 });
+            statistic += scatter(&day.counts(group), &expected.collect::<Vec<_>>()).0;
+        }
+        let hours = all.iter().filter(|&&count| is_tested(count)).count();
+        self.cycle.slices > 1
+            && hours > 1
+            && is_significant(statistic, ((hours - 1) * (groups.len() - 1)) as f64)
     }
 }
