@@ -144,6 +144,41 @@ impl Hours {
     }
 }
 
+/// The flags that say what a size on a trace must hold for.
+#[derive(Args)]
+pub(super) struct SizingFlags {
+    /// Give each hour or each zone its own row; with --for, the target must hold in every hour
+    #[arg(long, value_delimiter = ',', value_parser = ["hour", "zone"], ignore_case = true)]
+    by: Vec<String>,
+    /// Size for this much time after the trace ends, to be enough 9 times in 10: 4week
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    ahead: Option<String>,
+}
+
+impl SizingFlags {
+    fn is_by(&self, word: &str) -> bool {
+        self.by.iter().any(|by| by.eq_ignore_ascii_case(word))
+    }
+
+    pub fn looks_ahead(&self) -> bool {
+        self.ahead.is_some()
+    }
+
+    pub fn need_trace(&self) -> bool {
+        self.looks_ahead() || self.is_by("zone")
+    }
+
+    pub fn apply(&self, study: &mut Study) -> Result<()> {
+        if self.is_by("hour") {
+            study.split_by_hour()?;
+        }
+        if self.is_by("zone") {
+            study.split_by_zone();
+        }
+        Ok(self.ahead.iter().try_for_each(|time| study.look_ahead(time.as_str()))?)
+    }
+}
+
 /// The two sides of a flag's `NAME=VALUE`.
 pub(super) fn sides<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
     text.split_once('=').ok_or_else(|| format!("--{flag} takes NAME=VALUE, not `{text}`").into())

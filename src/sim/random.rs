@@ -71,7 +71,7 @@ impl Random {
         Exp1.sample(&mut self.0)
     }
 
-    fn normal(&mut self) -> f64 {
+    pub fn normal(&mut self) -> f64 {
         StandardNormal.sample(&mut self.0)
     }
 

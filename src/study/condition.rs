@@ -157,6 +157,18 @@ impl Comparison {
         }
     }
 
+    /// Moves a share's target so many times further from 0 or 1, unless that takes it past a half.
+    pub fn relax(&mut self, factor: f64) {
+        let Some(tail) = self.tail().map(|tail| factor * tail).filter(|&tail| tail < 0.5) else {
+            return;
+        };
+        for side in &mut self.sides {
+            if let Side::Number(share) = side {
+                share.value = if share.value < 0.5 { tail } else { 1.0 - tail };
+            }
+        }
+    }
+
     /// Refuses a number whose unit, or lack of one, does not go with what it is compared with.
     pub fn check_units(&self, in_effect: &Settings) -> Result<()> {
         let ([Side::Number(number), other] | [other, Side::Number(number)]) = &self.sides else {

@@ -25,8 +25,8 @@ pub(crate) use file::exhibits::{Data, Derived, Formula, Table};
 pub use file::plot::AxisScale;
 pub(crate) use file::plot::{Map, MapKind, PlotTable};
 pub use run::results::{Results, Row};
-pub(crate) use solve::Query;
 pub use solve::Question;
+pub(crate) use solve::{Query, ahead};
 pub(crate) use titles::{spoken, told};
 
 use crate::error::{Error, Result};
@@ -70,7 +70,9 @@ pub struct Study {
     pub(crate) questions: Vec<Query>,
     /// What to know of how the study was set up. Every result repeats it.
     pub(crate) warnings: Vec<String>,
-    is_by_zone: bool,
+    /// The weeks after a trace that a size must hold for, if that is asked.
+    pub(crate) horizon: Option<usize>,
+    pub(crate) is_by_zone: bool,
     is_encoding_guessed: bool,
     has_sensitivity: bool,
     grid: grid::Grid,
@@ -167,6 +169,7 @@ impl Study {
             tables: Vec::new(),
             questions: Vec::new(),
             warnings: Vec::new(),
+            horizon: None,
             is_by_zone: false,
             is_encoding_guessed: false,
             has_sensitivity: false,
@@ -201,6 +204,11 @@ impl Study {
     /// The parameters that the file or the caller fixed.
     pub(crate) fn given(&self) -> &Settings {
         self.grid.fixed()
+    }
+
+    /// The number that a caller, and not the file, fixed a parameter at.
+    pub(crate) fn set_by_caller(&self, name: &str) -> Option<f64> {
+        self.given().get(name).filter(|_| self.grid.is_option(name))?.number()
     }
 
     /// Each swept parameter with its values, the slowest first.

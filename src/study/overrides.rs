@@ -139,6 +139,11 @@ impl Study {
         self.simulation.progress = progress.clone();
     }
 
+    /// Puts a title in the place of the file's.
+    pub fn set_title(&mut self, title: &str) {
+        self.title = Some(title.into());
+    }
+
     /// Adds a warning that every result will repeat.
     pub fn warn(&mut self, warning: impl Into<String>) {
         self.warnings.push(warning.into());

@@ -4,7 +4,7 @@ use crate::error::option;
 use crate::math::digits::rounded;
 
 /// Routine joins and skips draw a warning once all joins and skips touch more of the rows than this.
-const NOTABLE_SHARE: f64 = 0.01;
+pub(crate) const NOTABLE_SHARE: f64 = 0.01;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effect {

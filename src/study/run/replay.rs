@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result, distinct};
+use crate::error::{Error, Result, distinct, option};
 use crate::input::names;
 use crate::input::time::{DAY, HOUR};
 use crate::models::{CATALOG, Replay, Replayer};
 use crate::spec::{Dimension, Value};
 use crate::study::keys::{PERIOD, ZONE};
-use crate::study::{Results, Study};
+use crate::study::{Query, Results, Study};
 use crate::trace::Trace;
 
 impl Study {
@@ -19,15 +19,34 @@ impl Study {
     /// # Errors
     /// If the model cannot replay this trace, or the parameters are not valid.
     pub fn replay(&self, trace: &Trace) -> Result<Results> {
+        if self.horizon.is_some() {
+            return Err(Error::new(format!(
+                "{} needs {} capacity, and a target",
+                option("ahead"),
+                option("for")
+            )));
+        }
         self.on_trace(trace, Self::simulate)
     }
 
-    /// Answers the study's questions on the trace itself, with no model of its traffic.
+    /// Answers the study's questions on the trace itself, with no model of its traffic. After
+    /// [`look_ahead`](Self::look_ahead) the sizes are for the time that follows it.
     ///
     /// # Errors
     /// As for [`replay`](Self::replay) and [`solve`](Self::solve).
     pub fn solve_on(&self, trace: &Trace) -> Result<Results> {
-        self.on_trace(trace, Self::solve)
+        self.ensure_sizing()?;
+        if let Some(horizon) = self.horizon {
+            return Ok(self.advise(trace, horizon)?.results);
+        }
+        let mut results = self.on_trace(trace, Self::solve)?;
+        if !results.rows.is_empty() && self.questions.iter().any(Query::is_sizing) {
+            results.notes.push(format!(
+                "this fits the log itself, and has no margin for the weeks after it; {} 4week adds one",
+                option("ahead")
+            ));
+        }
+        Ok(results)
     }
 
     /// Asks for each zone of a trace to be replayed on its own.
@@ -40,7 +59,8 @@ impl Study {
     /// # Errors
     /// If the model has no replay, or the sweep is too large.
     pub fn ensure_replayable(&self) -> Result<()> {
-        self.replayable().map(drop)
+        self.replayable()?;
+        self.ensure_sizing()
     }
 
     fn replayable(&self) -> Result<Replay> {
@@ -57,7 +77,11 @@ impl Study {
         self.grid.replay.is_some()
     }
 
-    fn on_trace(&self, trace: &Trace, work: fn(&Self) -> Result<Results>) -> Result<Results> {
+    pub(in crate::study) fn on_trace(
+        &self,
+        trace: &Trace,
+        work: impl Fn(&Self) -> Result<Results> + Sync,
+    ) -> Result<Results> {
         let mut study = Self { tables: Vec::new(), ..self.clone() };
         let period = self.grid.point(0).get(PERIOD).and_then(Value::quantity);
         study.simulation.period = period.map_or(DAY, |period| match period.dimension {
@@ -69,15 +93,14 @@ impl Study {
             (study.grid.replay, study.grid.zone) = (Some(replayer), zone.map(Arc::from));
             work(&study)
         };
-        let mut results = match self.is_by_zone {
-            true => {
-                let zones = replayer.zones()?;
-                let part = study.part(zones.len());
-                let each =
-                    zones.into_par_iter().map(|(name, zone)| run(part.clone(), zone, Some(name)));
-                joined(each.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?)?
-            }
-            false => run(study, replayer, None)?,
+        let mut results = if self.is_by_zone {
+            let zones = replayer.zones()?;
+            let part = study.part(zones.len());
+            let each =
+                zones.into_par_iter().map(|(name, zone)| run(part.clone(), zone, Some(name)));
+            joined(each.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?)?
+        } else {
+            run(study, replayer, None)?
         };
         results.title = Some(format!("Replay of {}", trace.name));
         results.account = Some(trace.row_account());

@@ -1,5 +1,6 @@
 //! The planner's question: which value of a parameter meets a target, breaks even, or is best.
 
+pub(crate) mod ahead;
 mod analytic;
 mod answers;
 mod best;

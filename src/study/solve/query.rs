@@ -114,9 +114,7 @@ impl Query {
 
     /// The question as a sentence, in which `explain` puts each name.
     pub fn in_words(&self, explain: impl Fn(&str) -> String) -> String {
-        let conditions: Vec<String> =
-            self.conditions.iter().map(|condition| condition.in_words(&explain)).collect();
-        let conditions = conditions.join(", and ");
+        let conditions = self.conditions_in_words(&explain);
         let unknown = self.unknowns().map(|name| explain(name)).collect::<Vec<_>>().join(" and ");
         match self.objective {
             Some((metric, aim)) => {
@@ -130,6 +128,12 @@ impl Query {
             }
             None => format!("What must {unknown} be, so that {conditions}?"),
         }
+    }
+
+    pub fn conditions_in_words(&self, explain: impl Fn(&str) -> String) -> String {
+        let clauses: Vec<String> =
+            self.conditions.iter().map(|condition| condition.in_words(&explain)).collect();
+        clauses.join(", and ")
     }
 
     /// The number that its one metric is held against, if it is as plain as that.

@@ -76,6 +76,30 @@ impl Trace {
         load
     }
 
+    /// The most users present at once in each stretch of `step` seconds, from the local midnight
+    /// before the first row. Each comes with the local time at which it starts.
+    pub(crate) fn peaks(&self, step: f64) -> Vec<(f64, u64)> {
+        let (start, end) = self.span_of_arrivals();
+        let origin = (self.clock.local(start) / DAY).floor() * DAY;
+        let index = |time: f64| ((self.clock.local(time) - origin) / step) as usize;
+        let mut peaks = vec![0; index(end) + 1];
+        let mut present = 0;
+        let mut since = start;
+        self.play(&mut |event| {
+            if event.time > since {
+                let stretches = peaks.iter_mut().take(index(event.time) + 1).skip(index(since));
+                stretches.for_each(|peak| *peak = present.max(*peak));
+                since = event.time;
+            }
+            match event.action {
+                Action::Appear => present += 1,
+                Action::Leave => present -= 1,
+                _ => {}
+            }
+        });
+        (0u32..).map(|index| origin + f64::from(index) * step).zip(peaks).collect()
+    }
+
     /// The visits, in order of their starts.
     pub(crate) fn visits(&self) -> Vec<Visit> {
         let (start, end) = self.span;
