@@ -6,19 +6,22 @@ use roamcost::{Fit, Study, Trace};
 
 use super::destination::{Destination, is_standard_stream, refusal};
 use super::fit::DEFAULT_MODEL;
-use super::options::{Hours, Overrides, SimulationFlags};
+use super::options::{Overrides, SimulationFlags, SizingFlags};
 use super::question::QuestionFlags;
 use super::trace_file::{TraceFlags, stem};
 use super::{Outcome, Result, terminal};
 
 /// Write one page of HTML with the question, its answer, and all that they rest on
 #[derive(clap::Args)]
-#[command(after_help = "Given only a trace, it fits a register to it, and sizes that both ways.
+#[command(
+    after_help = "Given a trace, it leads with the size that will hold for the next four weeks, or for --ahead.
+--set capacity=N says what there is today.
 
 Examples:
   roamcost report biaz-vaidya-pointers -o page.html
   roamcost report overflow --set users=1000 --for capacity --where \"beta >= 99%\" -o size.html
-  roamcost report trace.csv --zone gym -o gym.html")]
+  roamcost report trace.csv --by zone --ahead 13week --title \"Wi-Fi, spring term\" -o wifi.html"
+)]
 pub(super) struct Report {
     /// A model file, a bundled file's name or a model's name; a trace; or a model and then a trace
     #[arg(value_name = "FILE", required = true)]
@@ -31,8 +34,11 @@ pub(super) struct Report {
     /// Speak of these metrics [default: the file's, or the model's main ones]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     metrics: Vec<String>,
+    /// The page's title
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    title: Option<String>,
     #[command(flatten)]
-    hours: Hours,
+    sizing: SizingFlags,
     #[command(flatten)]
     question: QuestionFlags,
     #[command(flatten)]
@@ -56,6 +62,9 @@ impl Report {
         let (mut model, name) = (model_at(&self.files[0])?, stem(&self.files[0]));
         model.iter_mut().try_for_each(|study| self.shape(study))?;
         let traces = &self.files[model.iter().count()..];
+        if traces.is_empty() && self.sizing.need_trace() {
+            return Err("--ahead and --by zone need a trace".into());
+        }
         let mut inputs = if traces.is_empty() { Vec::new() } else { Trace::files(traces)? };
         inputs.extend(model.iter().flat_map(|study| study.files().to_vec()));
         let path = self.output.clone().unwrap_or_else(|| format!("{name}.html").into());
@@ -92,7 +101,8 @@ impl Report {
 
     fn shape(&self, study: &mut Study) -> Result<()> {
         self.overrides.apply(study, &self.simulation)?;
-        self.hours.apply(study)?;
+        self.sizing.apply(study)?;
+        self.title.iter().for_each(|title| study.set_title(title));
         study.choose_metrics(&self.metrics)?;
         Ok(study.ask(&self.question.question())?)
     }

@@ -1,6 +1,7 @@
 //! Plots, as SVG, PNG or PDF. Only plotters' drawing primitives are used: its own axes hang on empty or
 //! very wide log ranges, and clamp what falls outside them into a false line.
 
+pub(super) mod advice;
 mod axis;
 pub(super) mod bars;
 mod canvas;

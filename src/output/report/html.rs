@@ -12,6 +12,9 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 /// A figure is drawn a second time at this width, so that its text can be read on a phone.
 const NARROW: u32 = 400;
 
+/// The height of a short figure.
+const SHORT: u32 = 350;
+
 /// A longer table is cut short.
 const MOST_ROWS: usize = 200;
 
@@ -69,14 +72,27 @@ impl Html {
         for block in &page.0 {
             match block {
                 Block::Lines(lines) => lines.iter().for_each(|line| self.element("p", line)),
-                Block::Table(rows) => self.table(rows),
+                Block::Table(rows) => self.table(rows, MOST_ROWS),
                 Block::Heading(_) | Block::Warnings(_) => {}
             }
         }
     }
 
-    fn table(&mut self, rows: &[Vec<String>]) {
-        let (shown, rest) = rows.split_at(rows.len().min(MOST_ROWS + 1));
+    /// A page's tables, however long they are.
+    pub fn whole_tables(&mut self, page: &Page) {
+        for block in &page.0 {
+            if let Block::Table(rows) = block {
+                self.table(rows, rows.len());
+            }
+        }
+    }
+
+    pub fn append(&mut self, other: Self) {
+        self.0 += &other.0;
+    }
+
+    fn table(&mut self, rows: &[Vec<String>], most: usize) {
+        let (shown, rest) = rows.split_at(rows.len().min(most + 1));
         let class = |column: usize| match is_numeric(shown, column) {
             true => ".number",
             false if shown.iter().any(|row| row[column].chars().count() > LONG_CELL) => ".long",
@@ -107,11 +123,20 @@ impl Html {
     }
 
     pub fn figure(&mut self, figure: &Figure) -> Result<()> {
+        self.figure_of_height(figure, None)
+    }
+
+    /// A figure that leaves room for text on the same printed page.
+    pub fn short_figure(&mut self, figure: &Figure) -> Result<()> {
+        self.figure_of_height(figure, Some(SHORT))
+    }
+
+    fn figure_of_height(&mut self, figure: &Figure, height: Option<u32>) -> Result<()> {
         let label =
             escaped(&printable(if figure.title.is_empty() { "plot" } else { &figure.title }));
         let mut both = String::new();
-        for (class, width) in [("wide", None), ("narrow", Some(NARROW))] {
-            let layout = Layout { width, ..Layout::default() };
+        for (class, width, height) in [("wide", None, height), ("narrow", Some(NARROW), None)] {
+            let layout = Layout { width, height, ..Layout::default() };
             let svg = figure.draw(Picture::Svg, layout, &mut Vec::new())?;
             // Within HTML an SVG needs no namespace, and the page then names no address at all.
             let attributes = format!("class=\"{class}\" role=\"img\" aria-label=\"{label}\"");

@@ -1,5 +1,6 @@
 //! One page of HTML, for someone who will never run the command.
 
+mod advice;
 mod findings;
 mod html;
 mod plots;
@@ -7,6 +8,7 @@ mod recipe;
 mod sentences;
 mod trace;
 
+use advice::FirstPage;
 use findings::{Findings, Point};
 use html::Html;
 use trace::Traced;
@@ -17,8 +19,8 @@ use super::plot::labels::in_words;
 use super::{Page, reading, sensitivity};
 use crate::error::{Result, distinct, option};
 use crate::spec::{Method, Name, Parameter, Value};
-use crate::study::fitted::Fit;
-use crate::study::{Study, told};
+use crate::study::fitted::{FITTED_TITLE, Fit};
+use crate::study::{Study, keys, told};
 
 /// A page that holds a study's question, its answer, and all that they rest on. It loads nothing.
 #[derive(Clone, Debug)]
@@ -55,6 +57,8 @@ impl Study {
     }
 
     /// The same with a trace's load and fits, and with the answers found on the trace itself too.
+    /// If the study asks for a register's capacity, the page leads with the size that holds for the
+    /// four weeks after the trace, or for the time of [`look_ahead`](Self::look_ahead).
     ///
     /// # Errors
     /// As for [`report`](Self::report).
@@ -64,14 +68,32 @@ impl Study {
 }
 
 fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
-    let mut findings = Findings::of(study)?;
+    study.ensure_sizing()?;
+    // The rest of the page is about the model and the log as they are.
+    let mut as_it_is = study.clone();
+    as_it_is.horizon = None;
+    as_it_is.is_by_zone = false;
+    let mut findings = Findings::of(&as_it_is)?;
+    let first_page = fit.map_or(Ok(None), |fit| FirstPage::of(study, &fit.trace));
+    let first_page = findings.warnings.spare("a size for the time ahead", first_page)?.flatten();
+    findings.warnings.0.extend(first_page.iter().flat_map(|page| page.warnings().to_vec()));
     let traced = fit.map(|fit| Traced::of(fit, &mut findings)).transpose()?;
-    let (plots, sensitivities) = (plots(&mut findings)?, sensitivities(&mut findings)?);
+    let (plots, sensitivities) =
+        (plots(&mut findings)?, sensitivities(&mut findings, fit.is_some())?);
     let mut warnings = distinct(std::mem::take(&mut findings.warnings.0));
 
     let (mut page, model) = (Html::default(), &study.model);
-    let title = findings.results.shown_title();
-    page.element("h1", title);
+    let mut title = findings.results.shown_title().to_string();
+    if let (Some(_), Some(subject)) = (&first_page, title.strip_prefix(FITTED_TITLE)) {
+        let whole = fit.map(|fit| fit.summary.subject());
+        title = format!("Capacity for {}", whole.as_deref().unwrap_or(subject));
+    }
+    page.element("h1", &title);
+    if let Some(first_page) = &first_page {
+        page.append(first_page.html()?);
+        page.element("h1.appendix", "Appendix");
+        page.section("Every size", first_page.all_rows());
+    }
     if let Some(changes) = findings.results.changes() {
         page.element("p.aside", changes);
     }
@@ -81,7 +103,8 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
             &format!("The model is “{}”, after {}.", model.title, model.source),
         );
     }
-    page.section("The answer", answers(&findings, traced.as_ref()));
+    let heading = if first_page.is_some() { "The size with no margin" } else { "The answer" };
+    page.section(heading, answers(&findings, traced.as_ref()));
     page.element("h2", "Warnings");
     match warnings.is_empty() {
         true => page.element("p", "There are none."),
@@ -100,7 +123,7 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
 
     let failures = findings.results.failures.clone();
     warnings.retain(|warning| !failures.contains(warning));
-    Ok(Report { html: page.finish(title), warnings, failures })
+    Ok(Report { html: page.finish(&title), warnings, failures })
 }
 
 fn answers(findings: &Findings, traced: Option<&Traced>) -> Html {
@@ -247,7 +270,20 @@ fn plots(findings: &mut Findings) -> Result<Html> {
     Ok(html)
 }
 
-fn sensitivities(findings: &mut Findings) -> Result<Html> {
+/// Whether anyone could change a parameter. Nobody can make a week longer, or reshape the stays and
+/// the classes that were measured from a trace.
+fn can_be_acted_on(parameter: &str, is_measured: bool) -> bool {
+    let is_shape = parameter.ends_with("residence_cv") || parameter.ends_with(".share");
+    parameter != keys::PERIOD && !(is_measured && is_shape)
+}
+
+fn sensitivities(findings: &mut Findings, is_measured: bool) -> Result<Html> {
+    if findings.study.is_register() {
+        let rows = findings.sensed.iter_mut().flat_map(|sensed| &mut sensed.rows);
+        for (_, ranked) in rows.flat_map(|row| &mut row.sensitivity) {
+            ranked.retain(|(parameter, _)| can_be_acted_on(parameter, is_measured));
+        }
+    }
     let (mut html, mut page) = (Html::default(), Page::default());
     let Some(sensed) =
         findings.sensed.as_ref().filter(|sensed| !sensitivity::points(sensed).is_empty())

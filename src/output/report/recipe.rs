@@ -2,6 +2,7 @@
 
 use super::html::Html;
 use crate::study::Study;
+use crate::study::ahead::CAPACITY;
 use crate::trace::Trace;
 
 /// A larger file is not put in the page. Those that a fit writes are smaller.
@@ -24,6 +25,11 @@ pub(super) fn of(study: &Study, trace: Option<&Trace>) -> Html {
         }
     }
     words.extend(study.simulation.by_hour.then(|| "--by hour".into()));
+    if trace.is_some() {
+        words.extend(study.is_by_zone.then(|| "--by zone".into()));
+        words.extend(study.horizon.map(|weeks| format!("--ahead {weeks}week")));
+        words.extend(study.set_by_caller(CAPACITY).map(|size| format!("--set {CAPACITY}={size}")));
+    }
     html.element(
         "p",
         &format!(

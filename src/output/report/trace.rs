@@ -4,7 +4,6 @@ use super::findings::Findings;
 use super::html::Html;
 use super::sentences;
 use crate::error::{Result, excerpt};
-use crate::models::Fitting;
 use crate::output::pivot::key_text;
 use crate::output::{Page, fit, plot, reading};
 use crate::study::fitted::{APART, Fit};
@@ -18,23 +17,26 @@ pub(super) struct Traced {
     replay: Option<(Results, String)>,
 }
 
-/// The study on a trace, without the sweeps of what a trace settles, such as its users.
+/// Runs a study on a trace, pinning each sweep of what the trace settles, such as its users.
+pub(super) fn without_settled_sweeps<T>(
+    study: &Study,
+    run: &dyn Fn(&Study) -> Result<T>,
+) -> Result<T> {
+    run(study).or_else(|why| {
+        let settled =
+            study.sweeps().find(|(name, _)| why.parameters().iter().any(|own| own == *name));
+        settled.map_or(Err(why), |(name, _)| without_settled_sweeps(&study.pinned(name), run))
+    })
+}
+
 fn replay(study: &Study, trace: &Trace) -> Result<Results> {
-    match if study.questions.is_empty() { study.replay(trace) } else { study.solve_on(trace) } {
-        Ok(mut results) => {
-            // That the trace takes the place of the model's traffic is the point here, and no warning.
-            results.warnings.retain(|warning| {
-                results.rows.iter().all(|row| !row.parameters.warnings.contains(warning))
-            });
-            Ok(results)
-        }
-        Err(why) => {
-            match study.sweeps().find(|(name, _)| why.parameters().iter().any(|own| own == *name)) {
-                Some((name, _)) => replay(&study.pinned(name), trace),
-                None => Err(why),
-            }
-        }
-    }
+    let run = if study.questions.is_empty() { Study::replay } else { Study::solve_on };
+    let mut results = without_settled_sweeps(study, &|study| run(study, trace))?;
+    // That the trace takes the place of the model's traffic is the point here, and no warning.
+    results.warnings.retain(|warning| {
+        results.rows.iter().all(|row| !row.parameters.warnings.contains(warning))
+    });
+    Ok(results)
 }
 
 impl Traced {
@@ -44,7 +46,7 @@ impl Traced {
         warnings.0.extend_from_slice(fit.warnings());
         // A register's model is of one zone, so it is the busiest that it is held against.
         let (zones, busiest) = (fit.summary.zones, &fit.summary.busiest.0);
-        let is_narrowed = zones > 1 && matches!(study.model.fitting, Some(Fitting::Register));
+        let is_narrowed = zones > 1 && study.is_register();
         let zone =
             is_narrowed.then(|| trace.narrow(busiest).map(|()| Summary::of(&trace))).transpose()?;
         let (summary, mut load) = (zone.as_ref().unwrap_or(&fit.summary), Html::default());

@@ -1,0 +1,299 @@
+//! The first page of a report on a log: the size to provide, for a reader who has to decide.
+
+use super::html::Html;
+use super::sentences;
+use super::trace::without_settled_sweeps;
+use crate::error::{Result, excerpt};
+use crate::input::time::{WEEK, date_time};
+use crate::math::digits::rounded;
+use crate::models::Recording;
+use crate::output::plot::advice::figure;
+use crate::output::plot::labels::in_words;
+use crate::output::{Page, pivot};
+use crate::study::ahead::{Advice, CAPACITY, Outlook, USUAL_HORIZON};
+use crate::study::{Query, Row, Study, keys};
+use crate::table::account::NOTABLE_SHARE;
+use crate::trace::Trace;
+
+/// The first page has room for this many rows of the table. All of them are in the appendix.
+const ROWS_ON_FIRST_PAGE: usize = 6;
+
+/// Growth that takes longer than this many weeks to use up a capacity gets no date.
+const FURTHEST_DATE: f64 = 520.0;
+
+pub(super) struct FirstPage<'a> {
+    trace: &'a Trace,
+    advice: Advice,
+    question: Query,
+    is_by_hour: bool,
+    /// Whether each zone is to get its own size, so that the number to provide is their sum.
+    is_total: bool,
+    /// What there is today, in each zone.
+    capacity: Option<f64>,
+    /// The positions of the advice's rows, from the largest size.
+    order: Vec<usize>,
+}
+
+fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+fn percent(share: f64) -> String {
+    format!("{}%", rounded(100.0 * share, 6))
+}
+
+impl<'a> FirstPage<'a> {
+    /// `None` unless the study asks for a register's size, and the trace has an answer.
+    pub fn of(study: &Study, trace: &'a Trace) -> Result<Option<Self>> {
+        let question = study.questions.iter().find(|question| question.is_sizing());
+        let Some(question) = question.filter(|_| study.is_register()) else { return Ok(None) };
+        let has_zones = trace.zones().len() > 1;
+        let mut sizing = study.aside();
+        sizing.questions = vec![question.clone()];
+        sizing.is_by_zone = has_zones;
+        let horizon = study.horizon.unwrap_or(USUAL_HORIZON);
+        let advice = without_settled_sweeps(&sizing, &|study| study.advise(trace, horizon))?;
+        let mut order: Vec<usize> = (0..advice.outlooks.len()).collect();
+        let size = |at: &usize| advice.outlooks[*at].forecast.advised;
+        order.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        Ok((!order.is_empty()).then(|| Self {
+            trace,
+            question: question.clone(),
+            is_by_hour: study.simulation.by_hour,
+            is_total: has_zones && study.is_by_zone,
+            capacity: study.set_by_caller(CAPACITY),
+            advice,
+            order,
+        }))
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.advice.cautions
+    }
+
+    fn answers(&self) -> impl Iterator<Item = (&Row, &Outlook)> + Clone {
+        self.order.iter().map(|&at| (&self.advice.results.rows[at], &self.advice.outlooks[at]))
+    }
+
+    /// The answer that needs the most.
+    fn largest(&self) -> (&Row, &Outlook) {
+        (&self.advice.results.rows[self.order[0]], &self.advice.outlooks[self.order[0]])
+    }
+
+    pub fn html(&self) -> Result<Html> {
+        let mut html = Html::default();
+        html.element("p.aside", &self.source());
+        html.element("p.headline", &self.headline());
+        html.element("p", &self.reasons());
+        if let Some(capacity) = self.capacity {
+            html.element("p.verdict", &self.verdict(capacity));
+        }
+        let cautions = self.cautions();
+        if !cautions.is_empty() {
+            html.list("ul.warnings", cautions);
+        }
+        let (row, outlook) = self.largest();
+        let mut zone = self.trace.clone();
+        row.choice(keys::ZONE).into_iter().try_for_each(|name| zone.narrow(name))?;
+        if self.order.len() > 1 {
+            html.element("h3", &format!("The load{}", self.whose(row)));
+        }
+        html.short_figure(&figure(&zone, &self.advice, outlook, self.capacity)?)?;
+        if self.order.len() > 1 {
+            html.page(&self.table(ROWS_ON_FIRST_PAGE));
+        }
+        if self.order.len() > ROWS_ON_FIRST_PAGE {
+            html.element("p.aside", &format!("The appendix has all {} rows.", self.order.len()));
+        }
+        Ok(html)
+    }
+
+    /// The whole table, if the first page had no room for it.
+    pub fn all_rows(&self) -> Html {
+        let mut html = Html::default();
+        if self.order.len() > ROWS_ON_FIRST_PAGE {
+            html.whole_tables(&self.table(self.order.len()));
+        }
+        html
+    }
+
+    /// An instant as "Monday 2 March 2026", or as a day of the log if it has no dates.
+    fn date(&self, instant: f64) -> String {
+        if self.trace.has_dates() {
+            date_time(self.trace.clock().local(instant)).strftime("%A %-d %B %Y").to_string()
+        } else {
+            format!("day {:.0}", 7.0 * instant / WEEK)
+        }
+    }
+
+    fn source(&self) -> String {
+        let (first, last) = self.trace.span_of_arrivals();
+        format!(
+            "From {}, which runs from {} to {}.",
+            excerpt(&self.trace.name),
+            self.date(first),
+            self.date(last)
+        )
+    }
+
+    /// " in zone library", with the point of any sweep.
+    fn whose(&self, row: &Row) -> String {
+        let zone = row.choice(keys::ZONE).map(|zone| format!(" in zone {}", excerpt(zone)));
+        let swept = self.swept().filter(|name| *name != keys::ZONE);
+        let point = in_words(swept.map(|name| format!("{name} = {}", pivot::key_text(row, name))));
+        let point = (!point.is_empty()).then(|| format!(" with {point}"));
+        zone.into_iter().chain(point).collect()
+    }
+
+    fn swept(&self) -> impl Iterator<Item = &str> {
+        self.advice.results.swept().map(AsRef::as_ref).filter(|name| *name != keys::HOUR)
+    }
+
+    fn headline(&self) -> String {
+        let (row, outlook) = self.largest();
+        if self.is_total {
+            // With a sweep, each zone gets the largest of its sizes, which comes first.
+            let mut zones = foldhash::HashSet::default();
+            let each = self.answers().filter(|(row, _)| zones.insert(row.choice(keys::ZONE)));
+            let total: f64 = each.map(|(_, outlook)| outlook.forecast.advised).sum();
+            return format!(
+                "Provide {total} records in all, shared among the {} zones as the table shows.",
+                zones.len()
+            );
+        }
+        let others = if self.order.len() > 1 { ", which needs most" } else { "" };
+        format!("Provide {} records{}{others}.", outlook.forecast.advised, self.whose(row))
+    }
+
+    /// The target as a clause.
+    fn target(&self) -> String {
+        let metrics = self.question.metric_names();
+        let clause = match (self.question.target(), &metrics[..]) {
+            (Some(share), ["alpha"]) => {
+                format!("{} of visits keep their record throughout", percent(share))
+            }
+            (Some(share), ["beta"]) => format!("{} of visits never miss a call", percent(share)),
+            (Some(share), ["p_displaced"]) => {
+                format!("at most {} of visits lose or are refused a record", percent(share))
+            }
+            (Some(share), ["p_affected"]) => {
+                format!("at most {} of visits miss a call", percent(share))
+            }
+            (Some(share), ["p_overflow"]) => {
+                format!("users outnumber records at most {} of the time", percent(share))
+            }
+            _ => self
+                .question
+                .conditions_in_words(|name| sentences::explained(&self.advice.results.model, name)),
+        };
+        if self.is_by_hour { format!("{clause}, in every hour") } else { clause }
+    }
+
+    fn end(&self) -> String {
+        self.date(self.advice.start + self.advice.horizon as f64 * WEEK)
+    }
+
+    fn reasons(&self) -> String {
+        let (row, outlook) = self.largest();
+        let [low, high] = outlook.forecast.range;
+        format!(
+            "The target is that {}. Nine times in ten, {} records will meet it{} over {}, up to {}. The \
+             log itself needed {}, and those weeks will probably need {low} to {high}. {}. {}.",
+            self.target(),
+            outlook.forecast.advised,
+            self.whose(row),
+            self.advice.period(),
+            self.end(),
+            outlook.needed,
+            capitalised(&outlook.reasons()),
+            capitalised(&self.advice.track_record())
+        )
+    }
+
+    fn verdict(&self, capacity: f64) -> String {
+        let (row, outlook) = self.largest();
+        let whose = self.whose(row);
+        let shortfall = outlook.forecast.advised - capacity;
+        let now = if shortfall <= 0.0 {
+            format!("is enough up to {}", self.end())
+        } else if capacity < outlook.needed {
+            format!("is not enough{whose}: the log already needed more. Add {shortfall}")
+        } else {
+            format!("is not enough{whose} to be safe, although it was for the log. Add {shortfall}")
+        };
+        let weeks =
+            self.answers().filter_map(|(_, outlook)| outlook.forecast.weeks_until(capacity));
+        let growth = match weeks.reduce(f64::min) {
+            None => "The log shows no growth that would use it up.".into(),
+            Some(0.0) => "Growth has already used it up.".into(),
+            Some(FURTHEST_DATE..) => {
+                "Growth at this rate will not use it up within ten years.".into()
+            }
+            Some(weeks) => {
+                let date = self.date(self.advice.start + weeks * WEEK);
+                format!("Growth at this rate will use it up around {date}.")
+            }
+        };
+        format!("The present capacity of {capacity} {now}. {growth}")
+    }
+
+    /// What could change the answer, with no options and no line numbers.
+    fn cautions(&self) -> Vec<String> {
+        let account = self.trace.row_account();
+        let mut cautions = self.advice.cautions.clone();
+        let is_notable = (account.rows_joined + account.rows_skipped) as f64
+            > NOTABLE_SHARE * account.rows_read as f64;
+        for cause in account.causes.iter().filter(|_| is_notable) {
+            let consequence = if cause.effect == "joined" {
+                "if each needs a record of its own, as licences and addresses do, the size is too small"
+            } else {
+                "if they were real visits, the size may be too small"
+            };
+            cautions.push(format!(
+                "{} of the log's {} rows are {}; {consequence}",
+                cause.rows, account.rows_read, cause.description
+            ));
+        }
+        cautions.extend(
+            self.trace.doubts.iter().map(|doubt| format!("check the log: {}", finding(doubt))),
+        );
+        cautions.iter().map(|caution| capitalised(caution) + ".").collect()
+    }
+
+    fn table(&self, rows: usize) -> Page {
+        let mut header: Vec<&str> = self.swept().collect();
+        header.extend(["provide", "the log needed", "may need", "growth a week"]);
+        header.extend(self.capacity.map(|_| "present capacity"));
+        let line =
+            |(row, outlook): (&Row, &Outlook)| {
+                let forecast = &outlook.forecast;
+                let growth =
+                    forecast.growth.map(|rate| format!("{}%", rounded(100.0 * rate.exp_m1(), 2)));
+                let mut cells: Vec<String> =
+                    self.swept().map(|name| pivot::key_text(row, name)).collect();
+                cells.push(forecast.advised.to_string());
+                cells.push(outlook.needed.to_string());
+                cells.push(format!("{} to {}", forecast.range[0], forecast.range[1]));
+                cells.push(growth.unwrap_or_else(|| "none found".into()));
+                cells.extend(self.capacity.map(|size| {
+                    if size < forecast.advised { "too small" } else { "enough" }.into()
+                }));
+                cells
+            };
+        let mut page = Page::default();
+        page.table(header, self.answers().take(rows).map(line));
+        page
+    }
+}
+
+/// What a warning found, without where it found it or the option that it goes on to name.
+fn finding(warning: &str) -> String {
+    let ends = ["; ", ". ", ", first at line", ", at line"]
+        .into_iter()
+        .filter_map(|end| warning.find(end));
+    let finding = &warning[..ends.min().unwrap_or(warning.len())];
+    let quote =
+        |(at, part): (usize, &str)| if at % 2 == 1 { format!("“{part}”") } else { part.into() };
+    finding.split('`').enumerate().map(quote).collect()
+}
