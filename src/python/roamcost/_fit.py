@@ -10,7 +10,7 @@ from . import _native
 from ._outcomes import Figure, Rendered, Report
 from ._study import Study
 from ._trace import Source, Trace, traced
-from ._values import Path, warn
+from ._values import Names, Path, Value, warn
 
 if TYPE_CHECKING:
     import pandas
@@ -45,11 +45,22 @@ class Fit(Rendered):
         self._warn_of_new(warnings)
         return Study._of(study)
 
-    def report(self) -> Report:
-        """A page with the load, the fits, and a register's size by the model and on the trace."""
-        return self.study().report(trace=self._trace)
+        def report(
+        self,
+        *,
+        ahead: Value | None = None,
+        by: Names = None,
+        capacity: int | None = None,
+        title: str | None = None,
+    ) -> Report:
+        """A page that leads with the size for the four weeks after the trace, or for `ahead`.
 
-    def save(self, path: Path, model: str = "overflow") -> None:
+        It says whether the present `capacity` is enough, and goes on to the load and the fits.
+        """
+        study = self.study() if capacity is None else self.study().set(capacity=capacity)
+        return study.report(trace=self._trace, ahead=ahead, by=by, title=title)
+
+def save(self, path: Path, model: str = "overflow") -> None:
         """Write that model's file, and beside it any files of stays that it names."""
         path = pathlib.Path(path)
         text, attachments, warnings, _ = self._native.model_file(model, path.stem)

@@ -161,15 +161,20 @@ class Study:
         between: Between = None,
         metrics: Names = None,
         by: Names = None,
+        ahead: Value | None = None,
         **options: Any,
     ) -> Results:
         """Run a trace through the model, or with a parameter, solve for it on the trace itself.
 
-        `by` may be "hour", "zone" or both. The other options are those of `Trace`.
+        `by` may be "hour", "zone" or both. With `ahead="4week"`, the capacity holds for that long
+        after the trace, 9 times in 10. The other options are those of `Trace`.
         """
         native = self._prepared(metrics, by, has_zones=True)
         _ask(native, for_, where, minimize, maximize, between, None, False)
-        return Results(native.replay(traced(trace, options)._native, for_ is not None))
+        if ahead is not None:
+            native.look_ahead(value("ahead", ahead))
+        solves = for_ is not None or ahead is not None
+        return Results(native.replay(traced(trace, options)._native, solves))
 
     def check(self, *, strict: bool = False, metrics: Names = None) -> Check:
         """Hold the analytic methods against simulation, and test the file's `expect` lines."""
@@ -195,12 +200,21 @@ class Study:
         metrics: Names = None,
         by: Names = None,
         trace: Trace | Source | None = None,
+        ahead: Value | None = None,
+        title: str | None = None,
     ) -> Report:
         """Write a page with a question as `solve` takes it, its answer, and what they rest on.
 
-        With a trace it has the load and the fits, and the answer on the trace itself too.
+        With a trace it has the load and the fits, and the answer on the trace itself too. It
+        then leads with the capacity that holds for four weeks after the trace, or for `ahead`.
         """
-        native = self._prepared(metrics, by)
+        if ahead is not None and trace is None:
+            raise refusal("`ahead` needs a `trace`")
+        native = self._prepared(metrics, by, has_zones=trace is not None)
+        if ahead is not None:
+            native.look_ahead(value("ahead", ahead))
+        if title is not None:
+            native.set_title(text("the title", title))
         _ask(native, for_, where, minimize, maximize, between, None, False)
         return Report(*native.report(None if trace is None else traced(trace, {})._native))
 

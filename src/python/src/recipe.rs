@@ -34,6 +34,8 @@ pub enum Change {
     ChooseMetrics(Vec<String>),
     SplitByHour,
     SplitByZone,
+    LookAhead(Value),
+    SetTitle(String),
     AddSensitivity,
     Ask(Asked),
 }
@@ -106,6 +108,8 @@ impl Change {
             Self::ChooseMetrics(names) => study.choose_metrics(names)?,
             Self::SplitByHour => study.split_by_hour()?,
             Self::SplitByZone => study.split_by_zone(),
+            Self::LookAhead(time) => study.look_ahead(time.clone())?,
+            Self::SetTitle(title) => study.set_title(title),
             Self::AddSensitivity => study.add_sensitivity(),
             Self::Ask(asked) => study.ask(&asked.question()?)?,
         }

@@ -136,6 +136,14 @@ impl Study {
         self.change(Change::SplitByZone)
     }
 
+    fn look_ahead(&mut self, time: Value) -> PyResult<()> {
+        self.change(Change::LookAhead(time))
+    }
+
+    fn set_title(&mut self, title: String) -> PyResult<()> {
+        self.change(Change::SetTitle(title))
+    }
+
     fn add_sensitivity(&mut self) -> PyResult<()> {
         self.change(Change::AddSensitivity)
     }

@@ -45,3 +45,13 @@ def test_each_session_can_hold_a_record(sessions):
     with pytest.warns(roamcost.RoamcostWarning, match="per_session"):
         assert roamcost.fit(shared)["account"]["rows_joined"] > 0
     assert roamcost.fit(shared, per_session=True)["peak_users"] == 6
+
+
+@pytest.mark.filterwarnings("ignore::roamcost.RoamcostWarning")
+def test_a_size_for_the_time_ahead(sessions):
+    asked = {"for_": "capacity", "where": "alpha >= 99%", "ahead": "4week"}
+    advised = roamcost.replay(sessions, "overflow", **asked).rows[0]["parameters"]["capacity"]
+    assert advised > 6
+    page = roamcost.fit(sessions).report(capacity=5, title="Hall").html
+    for words in [f"Provide {advised} records", "capacity of 5 is not enough", "<h1>Hall</h1>"]:
+        assert words in page
