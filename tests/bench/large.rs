@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
-pub const NAMES: [&str; 4] = ["peers", "jobs", "network", "traces"];
+pub const NAMES: [&str; 5] = ["peers", "jobs", "network", "traces", "year"];
 
 pub fn run(name: &str) {
     match name {
@@ -18,6 +18,7 @@ pub fn run(name: &str) {
         "plain_simulator" => plain_simulator(),
         "network" => network(),
         "traces" => traces(),
+        "year" => year(),
         _ => {}
     }
 }
@@ -204,9 +205,14 @@ fn traces() {
         }
         file.flush().unwrap();
         let sizing = "--model overflow --for capacity --where alpha>=99% --by zone";
-        for (command, flags) in
-            [("fit", ""), ("replay", "--model overflow"), ("replay", sizing), ("replay", "")]
-        {
+        let ahead = &*format!("{sizing} --ahead 4week");
+        for (command, flags) in [
+            ("fit", ""),
+            ("replay", "--model overflow"),
+            ("replay", sizing),
+            ("replay", ahead),
+            ("replay", ""),
+        ] {
             let (Timed { seconds, peak_mib, .. }, _) =
                 roamcost(&format!("{command} '{}' {flags}", path.display()));
             println!(
@@ -215,4 +221,41 @@ fn traces() {
             );
         }
     }
+}
+
+/// A year of sessions in working hours, on days that differ at random.
+fn year() {
+    println!("\na year of sessions");
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("year.csv");
+    let ahead = "--model overflow --for capacity --where alpha>=99% --by zone --ahead 4week";
+    for (rows, zones, command, flags) in [
+        (30_000, 1, "fit", ""),
+        (1_000_000, 50, "replay", ahead),
+        (1_000_000, 1000, "replay", ahead),
+    ] {
+        write_year(&path, rows, zones);
+        let (Timed { seconds, peak_mib, .. }, _) =
+            roamcost(&format!("{command} '{}' {flags}", path.display()));
+        println!(
+            "  {rows} rows, {zones} zones, {command} {flags}: {seconds:.1} s, {peak_mib:.0} MiB"
+        );
+    }
+}
+
+/// Sessions that start early last longer, as at a workplace's chargers.
+fn write_year(path: &Path, rows: u32, zones: u32) {
+    const FIRST_MONDAY: u32 = 1_767_571_200;
+    let mut file = BufWriter::new(File::create(path).unwrap());
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    writeln!(file, "start,duration_s,zone").unwrap();
+    for day in (0..364).filter(|day| day % 7 < 5) {
+        for _ in 0..(f64::from(rows) / 260.0 * random.random_range(0.7..1.3)) as u32 {
+            let since_seven = random.random_range(0..36_000u32).min(random.random_range(0..36_000));
+            let duration = random.random_range(600..40_000 - since_seven);
+            let start = FIRST_MONDAY + 86_400 * day + 25_200 + since_seven;
+            writeln!(file, "{start},{duration},{}", random.random_range(0..zones)).unwrap();
+        }
+    }
+    file.flush().unwrap();
 }

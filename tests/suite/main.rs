@@ -1,6 +1,7 @@
 //! The integration tests, in one binary so that they link once.
 
 mod accounts;
+mod ahead;
 mod bad_input;
 mod check;
 mod clocks;
