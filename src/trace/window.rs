@@ -12,6 +12,12 @@ impl Trace {
         (first, times.next_back().unwrap_or(first))
     }
 
+    /// The mean length of the visits, as far as they were seen.
+    pub(crate) fn mean_visit(&self) -> f64 {
+        let visits = self.visits();
+        visits.iter().map(|visit| visit.length).sum::<f64>() / visits.len().max(1) as f64
+    }
+
     pub(crate) fn has_visits(&self) -> bool {
         self.rows.iter().any(|row| row.kind != Kind::Leave && self.includes(row.zone))
     }

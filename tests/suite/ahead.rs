@@ -273,6 +273,26 @@ fn what_has_no_time_ahead_is_refused() {
     folder.expect(&format!("{SIZING} --where alpha>=99% --ahead 4week"), 0, "too short");
 }
 
+#[test]
+fn a_stray_date_and_a_filling_log_are_not_growth() {
+    let mut sessions = STEADY.sessions(6, 1);
+    let sized = |sessions: &[Session]| {
+        Folder::with("log.csv", csv(sessions))
+            .json(&format!("{SIZING} --where alpha>=99% --ahead 4week"))
+    };
+    let plain = sized(&sessions);
+    sessions.push((MONDAY - 5.0 * WEEK, MONDAY - 5.0 * WEEK + HOUR));
+    let with_stray = sized(&sessions);
+    assert!((capacity(&with_stray) / capacity(&plain) - 1.0).abs() < 0.05, "{with_stray}");
+    assert!(with_stray["warnings"].to_string().contains("almost no visits"));
+    // One arrival an hour for ten days each makes 240 present, once the log has filled.
+    let long: Vec<Session> = (0..1680)
+        .map(|hour| MONDAY + f64::from(hour) * HOUR)
+        .map(|start| (start, start + 240.0 * HOUR))
+        .collect();
+    assert!((240.0..265.0).contains(&capacity(&sized(&long))));
+}
+
 /// The text of a report's first page.
 fn first_page(folder: &Folder, arguments: &str) -> String {
     let page = folder.expect(&format!("report {arguments} -o -"), 0, "").stdout;

@@ -206,7 +206,7 @@ impl<'a> FirstPage<'a> {
             self.advice.period(),
             self.end(),
             outlook.needed,
-            capitalised(&outlook.reasons()),
+            capitalised(&self.advice.reasons(outlook)),
             capitalised(&self.advice.track_record())
         )
     }

@@ -73,6 +73,13 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
     let mut as_it_is = study.clone();
     as_it_is.horizon = None;
     as_it_is.is_by_zone = false;
+    if fit.is_some() && study.is_register() {
+        // A trace has hours even where its model is steady, and has none.
+        let names =
+            study.given().iter().map(|(name, _)| name).chain(study.sweeps().map(|(name, _)| name));
+        as_it_is.simulation.by_hour &=
+            names.into_iter().any(|name| name.ends_with("arrival_profile"));
+    }
     let mut findings = Findings::of(&as_it_is)?;
     let first_page = fit.map_or(Ok(None), |fit| FirstPage::of(study, &fit.trace));
     let first_page = findings.warnings.spare("a size for the time ahead", first_page)?.flatten();

@@ -65,6 +65,9 @@ const DRIFT: f64 = 0.04;
 /// says nothing of how high a week can go.
 const QUIET_SHARE: f64 = 2.0 / 3.0;
 
+/// A week with less than this share of the busiest one's visits was closed, or was not recorded.
+const EMPTY_SHARE: f64 = 0.1;
+
 /// The grid: its rates of growth, and the ratio of each σ to the one before.
 const SLOPES: u32 = 24;
 const SIGMA_RATIO: f64 = 1.15;
@@ -89,6 +92,10 @@ pub(crate) struct Forecast {
     /// The weeks that it rests on, and those that were left out for being quiet.
     pub weeks: usize,
     pub quiet_weeks: usize,
+    /// How many of those had almost no visits.
+    pub empty_weeks: usize,
+    /// Whether the weekly sizes fall by more than chance would make them.
+    pub is_falling: bool,
     /// The standard deviation of the weeks' sizes over their mean, if that is more than chance.
     pub spread: Option<f64>,
     /// The continuous rate of growth in a week, if the log shows growth.
@@ -115,9 +122,22 @@ struct Trend {
 }
 
 impl History {
+    pub fn most_visits(&self) -> f64 {
+        self.visits.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// Whether so few visits in a week are almost none, beside the busiest week's.
+    pub fn is_almost_empty(&self, visits: f64) -> bool {
+        visits < EMPTY_SHARE * self.most_visits()
+    }
+
     pub fn forecast(&self, horizon: usize) -> Forecast {
-        let weeks = Weeks::without_quiet(&self.weekly, &self.visits);
-        let growth = weeks.significant_growth();
+        let open: Vec<usize> = (0..self.weekly.len())
+            .filter(|&week| !self.is_almost_empty(self.visits[week]))
+            .collect();
+        let weeks = Weeks::without_quiet(self, &open);
+        let significant = weeks.significant_trend();
+        let growth = significant.filter(|trend| trend.slope > 0.0);
         let trend = growth.unwrap_or_else(|| weeks.trend(0.0));
         // Equation (2) is approximate, so it is scaled to be right for the past weeks.
         let past: Vec<f64> = self.weekly.iter().map(|size| size.sqrt()).collect();
@@ -136,6 +156,8 @@ impl History {
             range: [quantile(RANGE_TAIL), quantile(1.0 - RANGE_TAIL)],
             weeks: weeks.points.len(),
             quiet_weeks: self.weekly.len() - weeks.points.len(),
+            empty_weeks: self.weekly.len() - open.len(),
+            is_falling: significant.is_some() && growth.is_none(),
             spread: is_beyond_chance.then_some(spread),
             growth: growth.map(|trend| trend.slope),
             level: calibration * trend.mean.powi(2) * (trend.slope * (weeks.next - 0.5)).exp(),
@@ -182,8 +204,12 @@ fn is_quiet(sizes: &[f64], week: usize) -> bool {
 }
 
 impl Weeks {
-    fn without_quiet(sizes: &[f64], visits: &[f64]) -> Self {
-        let kept: Vec<usize> = (0..sizes.len()).filter(|&week| !is_quiet(sizes, week)).collect();
+    /// Those of the `open` weeks that are not quiet.
+    fn without_quiet(history: &History, open: &[usize]) -> Self {
+        let History { weekly: sizes, visits, .. } = history;
+        let open_sizes: Vec<f64> = open.iter().map(|&week| sizes[week]).collect();
+        let kept: Vec<usize> =
+            (0..open.len()).filter(|&at| !is_quiet(&open_sizes, at)).map(|at| open[at]).collect();
         let middle = kept.iter().sum::<usize>() as f64 / kept.len() as f64;
         let points = kept.iter().map(|&week| (week as f64 - middle, sizes[week].sqrt())).collect();
         let visits: Vec<f64> = kept.iter().map(|&week| visits[week]).collect();
@@ -215,12 +241,12 @@ impl Weeks {
         2.0 * sigma / trend.mean / self.time_squares().sqrt()
     }
 
-    /// The least-squares trend of ln N, if it is upward by more than chance would make it.
-    fn significant_growth(&self) -> Option<Trend> {
+    /// The least-squares trend of ln N, if it is steeper than chance would make it.
+    fn significant_trend(&self) -> Option<Trend> {
         let degrees = self.points.len().checked_sub(2).filter(|&degrees| degrees > 0)?;
         let products: f64 = self.points.iter().map(|(time, root)| time * 2.0 * root.ln()).sum();
         let trend = self.trend(products / self.time_squares());
-        (trend.slope > student(degrees, 2.0 * TEST_LEVEL) * self.slope_error(trend))
+        (trend.slope.abs() > student(degrees, 2.0 * TEST_LEVEL) * self.slope_error(trend))
             .then_some(trend)
     }
 
@@ -291,7 +317,9 @@ impl Weeks {
                 if week >= log_weeks {
                     drift += DRIFT * random.normal();
                 }
-                let ln_growth = trend.slope * (self.next + week as f64) + drift;
+                // Growth that was not found is not carried further than the drift takes over.
+                let growing = if growth.is_some() { week } else { week.min(log_weeks) };
+                let ln_growth = trend.slope * (self.next + growing as f64) + drift;
                 *root = (mean + sigma * random.normal()).max(0.0) * (ln_growth / 2.0).exp();
             }
             needs.push(soft_maximum(&roots, softness).powi(2));
@@ -334,6 +362,13 @@ mod tests {
         let found = forecast(&[500.0, 505.0, 40.0, 498.0, 502.0], 4);
         assert_eq!((found.quiet_weeks, found.spread, found.growth), (1, None, None));
         assert!(found.advised < 540.0, "{found:?}");
+    }
+
+    #[test]
+    fn a_late_opening_is_not_growth() {
+        let found = forecast(&[1.0, 1.0, 1.0, 1.0, 200.0, 204.0, 198.0, 201.0], 4);
+        assert_eq!((found.empty_weeks, found.growth), (4, None));
+        assert!(found.advised < 220.0, "{found:?}");
     }
 
     #[test]

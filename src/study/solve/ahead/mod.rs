@@ -43,6 +43,7 @@ pub(crate) struct Advice {
     pub outlooks: Vec<Outlook>,
     /// In weeks.
     pub horizon: usize,
+    log_weeks: usize,
     /// The time of the log's last arrival, from which the horizon runs.
     pub start: f64,
     /// What could make the advice wrong, in words that name no option.
@@ -147,9 +148,15 @@ impl Study {
         let outlooks: Vec<Outlook> = results.rows.par_iter().map(outlook).collect::<Result<_>>()?;
         results.rows = study.aside().rows_at_advice(trace, &results, &outlooks)?;
 
-        let mut advice =
-            Advice { results, outlooks, horizon, start: weeks.end, cautions: Vec::new() };
-        advice.cautions = words::cautions(&advice, weeks.count, trace.has_departures);
+        let mut advice = Advice {
+            results,
+            outlooks,
+            horizon,
+            log_weeks: weeks.count,
+            start: weeks.end,
+            cautions: Vec::new(),
+        };
+        advice.cautions = words::cautions(&advice, weeks.warm_up, trace.has_departures);
         advice.results.notes = words::notes(&advice);
         let ignored = (!limits.is_empty())
             .then(|| format!("{} does not limit the advice", option("between")));
@@ -210,10 +217,14 @@ impl Outlook {
             advised: forecast(origin, weeks.needed(0..origin, key)).advised,
             needed: weeks.needed(origin..origin + horizon, key),
         };
+        // Advice from before a zone opened says nothing of the method.
+        let present = weeks.history(weeks.count, key);
+        let was_open =
+            |&origin: &usize| !present.is_almost_empty(weeks.history(origin, key).most_visits());
         Self {
             needed,
             forecast: forecast(weeks.count, needed),
-            tests: weeks.test_origins().map(test).collect(),
+            tests: weeks.test_origins().filter(was_open).map(test).collect(),
         }
     }
 }

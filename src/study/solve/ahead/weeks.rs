@@ -20,6 +20,9 @@ const LEAST_OF_A_WEEK: f64 = 0.55;
 /// A forecast rests on the latest quarter of a year, or on twice its horizon if that is longer.
 const RECENT_WEEKS: usize = 13;
 
+/// A log that starts empty has filled after this many mean stays.
+const WARM_UP_STAYS: f64 = 3.0;
+
 /// The advice is tested at no more points of the log than this.
 const MOST_TESTS: usize = 4;
 
@@ -64,6 +67,8 @@ struct Size {
 /// A trace's weeks, counted back from its last arrival, and the sizes that they needed.
 pub(super) struct Weeks {
     pub count: usize,
+    /// The first weeks are left out if stays are so long that the log is still filling in them.
+    pub warm_up: usize,
     horizon: usize,
     /// The time of the last arrival.
     pub end: f64,
@@ -75,7 +80,8 @@ impl Weeks {
     pub fn measure(study: &Study, trace: &Trace, horizon: usize) -> Result<Self> {
         let (first, end) = trace.span_of_arrivals();
         let count = (((end - first) / WEEK + 1.0 - LEAST_OF_A_WEEK) as usize).max(1);
-        let mut weeks = Self { count, horizon, end, sizes: HashMap::default() };
+        let warm_up = ((WARM_UP_STAYS * trace.mean_visit() / WEEK).round() as usize).min(count - 1);
+        let mut weeks = Self { count, warm_up, horizon, end, sizes: HashMap::default() };
         let tests = weeks.test_origins().flat_map(|origin| weeks.sizings_for_test(origin));
         let sizings = unique(weeks.sizings_for_history(count).into_iter().chain(tests));
         let plain = study.part(sizings.len());
@@ -94,17 +100,20 @@ impl Weeks {
     pub fn test_origins(&self) -> impl Iterator<Item = usize> {
         let origins =
             (1..=MOST_TESTS).filter_map(|back| self.count.checked_sub(back * self.horizon));
-        origins.filter(|&origin| origin >= FEWEST_WEEKS)
+        origins.filter(|&origin| origin >= self.warm_up + FEWEST_WEEKS)
     }
 
     fn recent(&self, origin: usize) -> Range<usize> {
-        origin.saturating_sub(RECENT_WEEKS.max(2 * self.horizon))..origin
+        origin.saturating_sub(RECENT_WEEKS.max(2 * self.horizon)).max(self.warm_up)..origin
+    }
+
+    fn latest(&self, origin: usize) -> Range<usize> {
+        origin.saturating_sub(SOFTNESS_WEEKS).max(self.warm_up)..origin
     }
 
     fn sizings_for_history(&self, origin: usize) -> Vec<Sizing> {
         let weekly = self.recent(origin).map(|week| Sizing::of_week(week, false));
-        let relaxed =
-            (origin.saturating_sub(SOFTNESS_WEEKS)..origin).map(|week| Sizing::of_week(week, true));
+        let relaxed = self.latest(origin).map(|week| Sizing::of_week(week, true));
         weekly.chain(relaxed).chain([Sizing::of(self.recent(origin))]).collect()
     }
 
@@ -129,7 +138,7 @@ impl Weeks {
         let root = |week: usize, is_relaxed: bool| {
             self.size(&Sizing::of_week(week, is_relaxed), key).capacity.sqrt()
         };
-        let latest = origin.saturating_sub(SOFTNESS_WEEKS)..origin;
+        let latest = self.latest(origin);
         let gaps: f64 = latest.clone().map(|week| root(week, false) - root(week, true)).sum();
         History {
             weekly: self.recent(origin).map(|week| self.needed(week..week + 1, key)).collect(),

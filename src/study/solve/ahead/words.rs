@@ -52,10 +52,10 @@ impl Advice {
     }
 }
 
-impl Outlook {
-    /// What the margin allows for, and what the log does not show.
-    pub fn reasons(&self) -> String {
-        let forecast = &self.forecast;
+impl Advice {
+    /// What one answer's margin allows for, and what the log does not show.
+    pub fn reasons(&self, outlook: &Outlook) -> String {
+        let forecast = &outlook.forecast;
         if forecast.is_from_short_log() {
             return "the margin is a wide guess, since too few weeks show how they differ".into();
         }
@@ -63,22 +63,26 @@ impl Outlook {
             forecast.spread.map(|spread| format!("weeks that differ by about {}", percent(spread)));
         let growth =
             forecast.growth.map(|rate| format!("growth of {} a week", percent(rate.exp_m1())));
-        let found = match (spread, growth) {
+        let drift = (self.horizon > self.log_weeks)
+            .then(|| "drift further ahead than the log is long".into());
+        let absent = match (&spread, &growth) {
+            _ if forecast.is_falling => {
+                "; the load is falling, but the advice does not count on that"
+            }
             (None, None) => {
-                "chance; the log shows no growth, and its weeks differ no more than by chance"
-                    .into()
+                "; the log shows no growth, and its weeks differ no more than by chance"
             }
-            (Some(spread), None) => format!("chance and for {spread}; the log shows no growth"),
-            (None, Some(growth)) => {
-                format!("chance and for {growth}; the weeks differ in nothing else")
-            }
-            (Some(spread), Some(growth)) => format!("chance, for {spread}, and for {growth}"),
+            (Some(_), None) => "; the log shows no growth",
+            (None, Some(_)) => "; the weeks differ in nothing else",
+            (Some(_), Some(_)) => "",
         };
+        let found: Vec<String> =
+            [Some("chance".into()), spread, growth, drift].into_iter().flatten().collect();
         let quiet = match forecast.quiet_weeks {
             0 => String::new(),
             count => format!(" (leaving out {} of unusual quiet)", weeks(count)),
         };
-        format!("the margin allows for {found}{quiet}")
+        format!("the margin allows for {}{absent}{quiet}", found.join(" and for "))
     }
 }
 
@@ -102,7 +106,7 @@ pub(super) fn notes(advice: &Advice) -> Vec<String> {
             outlook.forecast.advised,
             advice.period(),
             outlook.needed,
-            outlook.reasons()
+            advice.reasons(outlook)
         )
     };
     let mut notes = distinct(results.rows.iter().zip(&advice.outlooks).map(note));
@@ -113,7 +117,7 @@ pub(super) fn notes(advice: &Advice) -> Vec<String> {
     notes
 }
 
-pub(super) fn cautions(advice: &Advice, log_weeks: usize, has_departures: bool) -> Vec<String> {
+pub(super) fn cautions(advice: &Advice, warm_up: usize, has_departures: bool) -> Vec<String> {
     let any = |test: fn(&Outlook) -> bool| advice.outlooks.iter().any(test);
     let mut cautions = Vec::new();
     if any(|outlook| outlook.forecast.is_from_short_log()) {
@@ -127,12 +131,27 @@ pub(super) fn cautions(advice: &Advice, log_weeks: usize, has_departures: bool) 
              The margin is wide, but it is a guess, and the log may have missed the busiest days"
         ));
     }
-    if advice.horizon > LONG_HORIZON * log_weeks {
+    if advice.horizon > LONG_HORIZON * advice.log_weeks {
         cautions.push(format!(
             "the advice looks {} ahead from a log of only {}, which cannot show seasons or slow \
              growth. The margin is wide, but it is a guess: size again as the log grows",
             weeks(advice.horizon),
-            weeks(log_weeks)
+            weeks(advice.log_weeks)
+        ));
+    }
+    if warm_up > 0 {
+        cautions.push(format!(
+            "stays are so long that the log may still be filling in its first {}, which the forecast leaves out",
+            weeks(warm_up)
+        ));
+    }
+    let mut answers = advice.results.rows.iter().zip(&advice.outlooks);
+    if let Some((row, outlook)) = answers.find(|(_, outlook)| outlook.forecast.empty_weeks > 0) {
+        cautions.push(format!(
+            "the forecast leaves out {} with almost no visits{}: the log may have a gap or a stray \
+             date, or the place opened late or has closed",
+            weeks(outlook.forecast.empty_weeks),
+            place(&advice.results, row)
         ));
     }
     let tests = advice.tests().count();
