@@ -4,7 +4,7 @@
 use jiff::fmt::temporal::SpanParser;
 use jiff::{Span, SpanRelativeTo};
 
-use super::columns::words;
+use super::columns::{Column, words};
 use super::numbers::{Numbers, Settled};
 use crate::error::{Error, Result, excerpt};
 use crate::input::time::{DAY, HOUR};
@@ -34,13 +34,31 @@ pub(crate) struct Lengths {
     numbers: Numbers,
     /// The first cell like `12:30`, which was taken for hours and minutes.
     short_clock: Option<String>,
+    /// Whether such a cell is known to be minutes and seconds.
+    has_minutes_first: bool,
 }
 
 impl Lengths {
+    /// Under a header like `mm:ss`, or in a unit under an hour, `12:30` is minutes and seconds.
+    pub fn for_column(self, column: &Column, named_unit: Option<f64>) -> Self {
+        let layout = format!("{} {}", column.header, column.unit).to_lowercase();
+        let is_short_unit = named_unit.or(column.time_unit()).is_some_and(|unit| unit < HOUR);
+        Self {
+            has_minutes_first: is_short_unit
+                || (layout.contains("m:ss") && !layout.contains("h:m")),
+            ..self
+        }
+    }
+
     /// The length in a cell: a bare number, or a time in seconds. `position` is the caller's number
     /// for the cell.
     pub fn read(&mut self, cell: &str, position: usize) -> Result<Quantity> {
-        let cell = self.numbers.normalized(cell, position);
+        let mut cell = self.numbers.normalized(cell, position);
+        if self.has_minutes_first
+            && let Some(seconds) = minutes_and_seconds(&cell)
+        {
+            cell = format!("{seconds}s").into();
+        }
         let length = if cell.contains(':') {
             clock(&cell).map(Quantity::seconds).ok_or_else(|| {
                 Error::new(format!("`{}` is not a length of time like 1:30:00", excerpt(&cell)))
@@ -66,11 +84,18 @@ impl Lengths {
         let clocks = self.short_clock.as_ref().map(|example| {
             format!(
                 "{what} like `{example}` are read as hours and minutes; if they are minutes and \
-                 seconds, write them as 0:{example}"
+                 seconds, put `(mm:ss)` in their header"
             )
         });
         Ok(Settled { warning: settled.warning.or(clocks), ..settled })
     }
+}
+
+/// The seconds in `75:30`.
+fn minutes_and_seconds(cell: &str) -> Option<f64> {
+    let (minutes, seconds) = cell.split_once(':')?;
+    let seconds: f64 = seconds.parse().ok().filter(|seconds| (0.0..60.0).contains(seconds))?;
+    Some(60.0 * f64::from(minutes.parse::<u32>().ok()?) + seconds)
 }
 
 /// `PT1H30M` or `1h 30m`.

@@ -89,7 +89,7 @@ impl Cells {
             stays: Vec::new(),
             lines: Vec::new(),
             dimension: None,
-            lengths: Lengths::default(),
+            lengths: Lengths::default().for_column(column, None),
             account: Account::of_file(name),
         };
         let has_header_unit = column.time_unit().is_some();
@@ -132,11 +132,10 @@ impl Cells {
             self.stays[at].value = in_thousands(self.stays[at].value);
         }
         let values: Vec<f64> = self.stays.iter().map(|stay| stay.value).collect();
-        if let Some(at) = summaries::unlabelled_total(&values)
-            && let (line, true) = self.lines[at]
-        {
-            self.stays.remove(at);
-            self.account.record(&SUMMARY, line);
+        let totals = summaries::unlabelled_totals(&values);
+        if self.lines[totals.clone()].iter().all(|&(_, is_alone)| is_alone) {
+            self.stays.drain(totals.clone());
+            self.lines[totals].iter().for_each(|&(line, _)| self.account.record(&SUMMARY, line));
         }
         Ok(self.account.warnings().into_iter().chain(settled.warning).collect())
     }
@@ -214,7 +213,15 @@ fn column_of_stays<'a>(
         warnings.push(format!("`{header}` is taken for the stays in {name}, and not {rivals}"));
     }
     let mut others = columns.iter().filter(|other| other.index != column.index);
-    if let Some(frequency) = others.find(|other| other.has_word(FREQUENCY_WORDS)) {
+    // A histogram lists each length once, in order, beside how often it occurs.
+    let is_ascending = column.numbers().count() > 1 && column.numbers().is_sorted_by(|a, b| a < b);
+    let could_be_frequency = |other: &&Column| {
+        let are_counts = other.content == Content::Numbers
+            && other.numbers().all(|number| number.fract() == 0.0);
+        other.has_word(FREQUENCY_WORDS)
+            || (is_ascending && are_counts && !other.numbers().is_sorted())
+    };
+    if let Some(frequency) = others.find(could_be_frequency) {
         warnings.push(format!(
             "each row of {name} counts as one stay, whatever its `{}`; if the file is a histogram, \
              give each stay a row of its own",

@@ -1,5 +1,7 @@
 //! Rows that are about the other rows: units under the header, and totals.
 
+use std::ops::Range;
+
 use super::cell::{is_date, is_missing};
 use super::columns::{is_among, words};
 use super::lengths;
@@ -77,10 +79,18 @@ fn is_unit(cell: &str) -> bool {
     is_bracketed || is_layout || is_rate || is_time || is_among(&lower, UNIT_WORDS)
 }
 
-/// The position of a first or last value that is the sum of all the others, as a spreadsheet adds one.
-pub(super) fn unlabelled_total(values: &[f64]) -> Option<usize> {
-    let sum: f64 = values.iter().sum();
-    let is_total = |&at: &usize| (sum - 2.0 * values[at]).abs() <= TOTAL_TOLERANCE * values[at];
-    let is_long = values.iter().filter(|&&value| value > 0.0).count() > FEWEST_SUMMED;
-    [values.len().checked_sub(1)?, 0].into_iter().filter(|_| is_long).find(is_total)
+/// The positions of a total that a spreadsheet added with no label: a first value that is the sum of
+/// the others, or one near the end that is the sum of those before it, with any statistics after it.
+pub(super) fn unlabelled_totals(values: &[f64]) -> Range<usize> {
+    const MOST_STATISTICS: usize = 4;
+    let is_sum = |total: f64, parts: &[f64]| {
+        parts.iter().filter(|&&part| part > 0.0).count() >= FEWEST_SUMMED
+            && (parts.iter().sum::<f64>() - total).abs() <= TOTAL_TOLERANCE * total
+    };
+    let mut near_end = values.len().saturating_sub(MOST_STATISTICS)..values.len();
+    match (near_end.find(|&at| is_sum(values[at], &values[..at])), values) {
+        (Some(at), _) => at..values.len(),
+        (None, [first, rest @ ..]) if is_sum(*first, rest) => 0..1,
+        _ => 0..0,
+    }
 }

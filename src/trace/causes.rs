@@ -30,6 +30,12 @@ pub(crate) static NOT_A_STOP: Cause = Cause::skipped(
 )
 .routine();
 
+pub(crate) static JOB_STEP: Cause = Cause::skipped(
+    "job_step",
+    "rows skipped for being steps of a job, with no user and an id like 12.batch",
+    "to count them, name a column that is never empty with {column} user=\"HEADER\"",
+);
+
 pub(crate) static BACKWARD: Cause = Cause::skipped(
     "ends_before_start",
     "sessions skipped because the end comes before the start",

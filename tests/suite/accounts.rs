@@ -214,6 +214,31 @@ fn what_a_file_says_twice_is_compared() {
 }
 
 #[test]
+fn conventions_of_licence_servers_schedulers_and_phones() {
+    let licences = "time,user,event|0,a,checkout|60,a,checkin|1000,a,checkout|1060,a,checkin";
+    assert_rows(licences, "", "", "may mean the opposite");
+    assert_rows(licences, "--event checkout=enter --event checkin=leave", "residence_mean=60", "");
+    let jobs = "JobID,User,Start,End|1,a,0,100|1.batch,,0,100|1.extern,,0,100|2,b,50,200";
+    assert_rows(jobs, "--per-session", "peak_users=2 rows_skipped=2", "steps of a job");
+    assert_rows("start,duration (mm:ss)|0,75:30|0,75:30", "", "residence_mean=4530", "");
+    assert_rows(
+        "start,Elapsed|0,30:00|0,1:00:00",
+        "--duration-unit min",
+        "residence_mean=2700",
+        "",
+    );
+    assert_rows(
+        "start,duration_s|0,100|5,4294967295|9,100",
+        "",
+        "residence_mean=100",
+        "still running",
+    );
+    let overlapping =
+        "start,end|2025-04-06 02:10,2025-04-06 02:50|2025-04-06 02:20,2025-04-06 02:55";
+    assert!(!warnings(overlapping, "").contains("step back"));
+}
+
+#[test]
 fn small_matters_of_specification() {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(b"time,zone\n0,x\n60,y\n180,x\n").unwrap();

@@ -83,6 +83,7 @@ fn one_week_of_counts_in_every_form() {
         ),
         format!("{plain}{plain}(336 rows)\n"),
         format!("{plain}{};1\n", stamp(100)),
+        format!("{plain}2024-10-22;99999\n"),
         timed("time;count", &|h| grouped(count(h), ".")),
         timed("time;count", &|h| grouped(count(h), ",")),
         timed("time;count", &|h| grouped(count(h), "\u{a0}") + ",0"),
@@ -141,6 +142,16 @@ fn a_local_hour_that_repeats_is_not_doubled() {
 }
 
 #[test]
+fn counts_that_cannot_be_compared_draw_a_warning() {
+    let hourly = table("time,count", |h| {
+        format!("{},{}", stamp(h), if h == 9 { 4_294_967_295 } else { count(h) })
+    });
+    assert!(peak(&Folder::with("c.csv", &hourly), "c.csv", "").1.contains("line 11"));
+    let sparser: String = (0..10).map(|step| format!("{},500\n", stamp(168 + 4 * step))).collect();
+    assert!(peak(&Folder::with("c.csv", hourly + &sparser), "c.csv", "").1.contains("at one step"));
+}
+
+#[test]
 fn hours_with_no_row_have_no_arrivals() {
     let list = format!("[{}{}0,0,0,0,0,0]", "0,".repeat(8), "5,".repeat(10));
     let expected = peak(&Folder::new(), &list, "").0;
@@ -180,6 +191,7 @@ fn totals_units_and_thousands_among_stays() {
         ("id,stay|,min|1,10|2,30|Mean,20|Max,30", 1200.0),
         ("name,stay (s)|Ann,10|Max,30", 20.0),
         ("stay|1|2|3|4|5|6|21", 3.5),
+        ("stay|1|2|3|4|5|6||21|3.5", 3.5),
         ("id,stay|1,1|2,2|3,3|4,4|5,5|6,6|7,21", 6.0),
         ("id;stay (s)|1;1.500|2;500,0", 1000.0),
         ("stay (s)|1 500|500", 1000.0),

@@ -25,6 +25,7 @@ use super::{Preview, Table, summaries};
 use crate::error::{Error, Result, excerpt};
 use crate::input::text;
 use crate::input::time::HOUR;
+use crate::math::statistics::median;
 use crate::spec::{Dimension, Quantity, Range};
 
 static NO_COUNT: Cause = Cause::skipped("no_count", "rows skipped for having no count", "");
@@ -82,6 +83,7 @@ impl Counters {
             keep_slices(&mut rows, &mut account);
             warnings.extend(doubts_without_times(name, &layout, &rows));
         }
+        warnings.extend(outlier_warning(name, &rows));
         warnings.extend(account.warnings());
         Ok(Self {
             name: name.into(),
@@ -176,13 +178,25 @@ fn keep_slices(rows: &mut Vec<Row>, account: &mut Account) {
         rows.drain(..first).chain(after).for_each(|row| account.record(&NO_TIME, row.line));
     } else {
         let counts: Vec<f64> = rows.iter().map(|row| row.count.unwrap_or(0.0)).collect();
-        if let Some(at) = summaries::unlabelled_total(&counts) {
-            account.record(&SUMMARY, rows.remove(at).line);
-        }
+        rows.drain(summaries::unlabelled_totals(&counts))
+            .for_each(|row| account.record(&SUMMARY, row.line));
     }
     for row in rows.iter().filter(|row| row.count.is_none()) {
         account.record(&NO_COUNT, row.line);
     }
+}
+
+/// Warns of a count that is out of all proportion, as a counter's error value is.
+fn outlier_warning(name: &str, rows: &[Row]) -> Option<String> {
+    const TIMES_THE_MEDIAN: f64 = 1000.0;
+    let mut counts: Vec<f64> =
+        rows.iter().filter_map(|row| row.count).filter(|&count| count > 0.0).collect();
+    let usual = median(&mut counts)?;
+    let outlier = rows.iter().find(|row| row.count > Some(TIMES_THE_MEDIAN * usual))?;
+    Some(format!(
+        "the count at line {} of {name} is over a thousand times the median; if it is an error value, empty its cell",
+        outlier.line
+    ))
 }
 
 fn doubts_without_times(name: &str, layout: &Layout<'_>, rows: &[Row]) -> Vec<String> {

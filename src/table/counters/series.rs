@@ -9,6 +9,7 @@ use crate::error::excerpt;
 use crate::input::names;
 use crate::input::time::{DAY, HOUR, WEEK};
 use crate::math::statistics::median;
+use crate::spec::Quantity;
 use crate::table::account::{Account, Cause, SUMMARY};
 use crate::table::summaries::is_total_label;
 use crate::table::times;
@@ -67,6 +68,7 @@ impl Timeline {
                 None => account.record(&NO_TIME, row.line),
             }
         }
+        skip_daily_totals(&mut timed, account);
         let mut warnings = Vec::new();
         let mut nodes = by_node(name, layout, &timed, times.has_dates, account, &mut warnings);
         for readings in &mut nodes {
@@ -92,8 +94,32 @@ impl Timeline {
             warnings,
         };
         timeline.step = timeline.usual_step();
+        timeline.warnings.extend(timeline.change_of_step(name));
         running_totals::to_increases(name, &mut timeline, layout.is_called_cumulative());
         timeline
+    }
+
+    /// Warns of a run of rows at another step than the usual one, whose counts cannot be compared.
+    fn change_of_step(&self, name: &str) -> Option<String> {
+        const RUN: usize = 6;
+        let step = self.step?;
+        let gap = |pair: &[Reading]| pair[1].moment.instant - pair[0].moment.instant;
+        let is_at_other_step = |run: &&[Reading]| {
+            let first = gap(run);
+            (first / step - 1.0).abs() > JITTER && run.windows(2).all(|pair| gap(pair) == first)
+        };
+        let run = self
+            .nodes
+            .iter()
+            .flat_map(|readings| readings.windows(RUN + 1))
+            .find(is_at_other_step)?;
+        Some(format!(
+            "the rows of {name} are mostly {:.3} apart, but {:.3} from line {}, so the profile is \
+             distorted; export all the counts at one step",
+            Quantity::seconds(step),
+            Quantity::seconds(gap(run)),
+            run[0].line
+        ))
     }
 
     /// A poller's times wander, so with dates it is the mean of the gaps near the median. Other labels are exact but can
@@ -111,6 +137,18 @@ impl Timeline {
             gaps.iter().fold(0.0, |divisor, gap| times::common_divisor(divisor, gap.round()));
         Some(if divisor > 0.0 { divisor } else { HOUR })
     }
+}
+
+/// Skips each row with a date alone whose midnight also has a row with a clock time.
+fn skip_daily_totals(timed: &mut Vec<(&Row, Reading)>, account: &mut Account) {
+    let has_clock = |row: &Row| row.times.iter().any(|cell| cell.contains(':'));
+    let clocked = timed.iter().filter(|(row, _)| has_clock(row));
+    let instants: foldhash::HashSet<u64> =
+        clocked.map(|(_, reading)| reading.moment.instant.to_bits()).collect();
+    let is_total = |(row, reading): &mut (&Row, Reading)| {
+        !has_clock(row) && instants.contains(&reading.moment.instant.to_bits())
+    };
+    timed.extract_if(.., is_total).for_each(|(row, _)| account.record(&SUMMARY, row.line));
 }
 
 /// The readings of each node, in the order of the file. A node that is the others' total is skipped.

@@ -272,9 +272,7 @@ impl<'a> Choice<'a> {
         }
         self.require(Role::Time)?;
         self.ensure_date_is_whole()?;
-        let marks_visits =
-            self.mapping.has(Role::Event) || self.event_kinds().contains(&Kind::Enter);
-        if self.columns.has(Role::Zone) || marks_visits {
+        if self.columns.has(Role::Zone) || self.columns.has(Role::Event) {
             return Ok(());
         }
         Err(doubts::counts_over_time(&self.columns)

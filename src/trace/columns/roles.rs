@@ -106,7 +106,9 @@ impl Role {
     pub(super) fn match_header(self, header: &str) -> Option<Match> {
         let [usual, likely, last_resort] = self.headers();
         let is_listed = |list: &str| list.split_whitespace().any(|name| names::same(name, header));
-        let mut words = words(header);
+        // A layout like `(hh:mm:ss)` is no part of the name.
+        let layout = header.find('(').filter(|_| self == Self::Duration && header.contains(':'));
+        let mut words = words(&header[..layout.unwrap_or(header.len())]);
         if self == Self::Duration && lengths::unit_in(header).is_some() {
             words.pop();
         }

@@ -98,7 +98,7 @@ impl EventWords {
         let example = self.unknown.first()?;
         Some(format!(
             "events like {} are read as plain sightings; if one means enter, leave or \
-                 call, say so as in {option} \"{example}=leave\"",
+                 call, say which, as in {option} \"{example}=enter\" or {option} \"{example}=leave\"",
             names::listed(self.unknown.iter().take(5)),
             option = option("event")
         ))

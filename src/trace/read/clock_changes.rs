@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::error::option;
 use crate::input::time::{DAY, HOUR, Instants, LocalClock, date_time};
 use crate::table::account::{Account, Tally};
-use crate::trace::row::Row;
+use crate::trace::row::{Kind, Row};
 
 /// Between them, these zones change their clocks when most that do so do.
 const LIKELY_ZONES: [&str; 7] = [
@@ -113,7 +113,11 @@ fn settle(record: &mut [Row], mut latest: f64, clock: &LocalClock, skipped: &mut
 
 /// Warns if local times of no stated zone, in the order of the file, show a change of the clock:
 /// they step back within an hour that some clock repeated, or leave empty one that it skipped.
-pub(super) fn suspicion(rows: &[Row], (first, last): (f64, f64)) -> Option<String> {
+pub(super) fn suspicion(
+    rows: &[Row],
+    has_sessions: bool,
+    (first, last): (f64, f64),
+) -> Option<String> {
     let zones =
         LIKELY_ZONES.into_iter().filter_map(|name| Some((name, LocalClock::named(name).ok()?)));
     let mut changes: Vec<(f64, f64, &str)> = Vec::new();
@@ -129,6 +133,7 @@ pub(super) fn suspicion(rows: &[Row], (first, last): (f64, f64)) -> Option<Strin
     // The rows in the hours before, of and after each change, and whether any stepped back in it.
     let mut evidence = vec![([0; 3], false); changes.len()];
     let mut previous = f64::NEG_INFINITY;
+    let mut start = previous;
     for row in rows.iter().filter(|row| row.has_instant()) {
         let near = changes.partition_point(|change| change.0 + 2.0 * HOUR <= row.time);
         for (at, change) in changes
@@ -141,7 +146,9 @@ pub(super) fn suspicion(rows: &[Row], (first, last): (f64, f64)) -> Option<Strin
             evidence[at].0[hour] += 1;
             evidence[at].1 |= hour == 1 && row.time < previous && previous < change.0 + HOUR;
         }
-        previous = row.time;
+        // The next session may well start before this one's end.
+        previous = if has_sessions && row.kind == Kind::Leave { start } else { row.time };
+        start = row.time;
     }
     let shows = |(change, ([before, during, after], has_stepped)): &(
         &(f64, f64, &str),

@@ -85,6 +85,10 @@ impl<'a> Parser<'a> {
         self.account.start_file(name, lines_before);
         self.clock.header_unit = columns.first_time().and_then(|column| column.time_unit());
         self.duration_unit = None;
+        if let Some(column) = columns.only(Role::Duration) {
+            self.durations =
+                std::mem::take(&mut self.durations).for_column(column, self.layout.duration_unit);
+        }
         while record.table.advance(needed)? {
             self.line = lines_before + record.table.line;
             if self.line > MAX_LINES {
@@ -161,6 +165,9 @@ impl<'a> Parser<'a> {
             Err(cause) => return Ok(Some(cause)),
         };
         let Some(zone) = record.zone() else { return Ok(Some(&causes::NO_ZONE)) };
+        if is_job_step(record) {
+            return Ok(Some(&causes::JOB_STEP));
+        }
         let user = if self.layout.is_per_session { None } else { user(record)? };
         if kind == Kind::Unended {
             self.without_end.add(self.line);
@@ -272,7 +279,8 @@ impl<'a> Parser<'a> {
 
     /// A session's duration in seconds.
     fn duration(&mut self, record: &Record<'_>) -> Result<Option<f64>> {
-        let Some(text) = record.text(Role::Duration).filter(|text| !placeholders::is_word(text))
+        let Some(text) =
+            record.text(Role::Duration).filter(|text| !placeholders::is_no_duration(text))
         else {
             return Ok(None);
         };
@@ -300,11 +308,22 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// Whether the row is one that Slurm's accounting adds for a part of a job.
+fn is_job_step(record: &Record<'_>) -> bool {
+    let has_step_id = record.id(Role::Session).is_some_and(|id| id.contains(&b'.'));
+    has_step_id && record.columns.has(Role::User) && record.id(Role::User).is_none()
+}
+
 /// The row's user, if the file has a column of them.
 fn user<'r>(record: &'r Record<'_>) -> Result<Option<Cow<'r, [u8]>>> {
     let user = record.id(Role::User);
     if user.is_none() && record.columns.has(Role::User) {
-        return Err(record.locate(Error::new("the user is missing"), Role::User));
+        let help = format!(
+            "remove such rows, or name another column with {} user=\"HEADER\"; with {} a session needs no user",
+            option("column"),
+            option("per_session")
+        );
+        return Err(record.locate(Error::new("the user is missing").help(help), Role::User));
     }
     Ok(user)
 }

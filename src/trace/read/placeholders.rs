@@ -33,9 +33,14 @@ const FAR_FUTURE: f64 = 4_102_358_400.0;
 /// The Unix times from 2001 to 2096.
 const UNIX_SECONDS: std::ops::Range<f64> = 1e9..4e9;
 
-pub(super) fn is_word(cell: &str) -> bool {
+fn is_word(cell: &str) -> bool {
     !cell.starts_with(|c: char| c.is_ascii_digit())
         && WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_matches(['(', ')'])))
+}
+
+/// Whether a cell is such a word, or the largest 32-bit number, which DHCP uses for "for ever".
+pub(super) fn is_no_duration(cell: &str) -> bool {
+    ["2147483647", "4294967295"].contains(&cell) || is_word(cell)
 }
 
 /// Whether a cell is such a word, a zero date like `0000-00-00 00:00:00`, or among dates, 0 or −1.

@@ -169,7 +169,7 @@ impl<'a> Reading<'a> {
                 clock,
                 &self.account,
             )),
-            None => self.warnings.extend(clock_changes::suspicion(&self.rows, span)),
+            None => self.warnings.extend(clock_changes::suspicion(&self.rows, has_sessions, span)),
         }
         Ok(true)
     }
@@ -253,18 +253,19 @@ impl<'a> Reading<'a> {
             self.warnings.extend(legs::pair(&mut self.rows, &mut self.account));
         }
         let has = |kind: Kind| self.rows.iter().any(|row| row.kind == kind);
-        if self.layout.is_per_session && has(Kind::Enter) {
+        let has_sessions = self.layout.is_per_session && has(Kind::Enter);
+        let has_leaves = has(Kind::Leave);
+        if has_sessions || has_leaves {
             row::sort_by_user(&mut self.rows);
-            self.users = per_session::separate(
-                &mut self.rows,
-                self.columns.has(Role::Session),
-                &mut self.account,
-            );
+            self.warnings.extend(leaves::reversed_words(&self.rows));
+        }
+        if has_sessions {
+            let has_ids = self.columns.has(Role::Session);
+            self.users = per_session::separate(&mut self.rows, has_ids, &mut self.account);
             row::sort_by_time(&mut self.rows);
             return span;
         }
-        if has(Kind::Leave) {
-            row::sort_by_user(&mut self.rows);
+        if has_leaves {
             leaves::mend(&mut self.rows, is_oldest_first, &mut self.account);
         }
         if self.layout.is_per_session {

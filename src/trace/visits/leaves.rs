@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use crate::error::option;
 use crate::models::Zone;
 use crate::table::account::Account;
 use crate::trace::causes;
@@ -25,6 +26,22 @@ pub(crate) fn mend(rows: &mut Vec<Row>, is_oldest_first: bool, account: &mut Acc
         }
     }
     remove_dropped(rows);
+}
+
+/// Warns if nearly every user starts with a leave and ends with an enter, as when `checkout` means
+/// taking a licence. Takes each user's rows together.
+pub(crate) fn reversed_words(rows: &[Row]) -> Option<String> {
+    const NEARLY_ALL: f64 = 0.9;
+    let is_reversed =
+        |own: &&[Row]| own[0].kind == Kind::Leave && own[own.len() - 1].kind == Kind::Enter;
+    let users = rows.chunk_by(|a, b| a.user == b.user);
+    (users.clone().filter(is_reversed).count() as f64 > NEARLY_ALL * users.count() as f64).then(|| {
+        format!(
+            "nearly every user's first event is a leave and their last an enter, so the words may mean \
+             the opposite; if so, add {option} checkout=enter {option} checkin=leave, or the like",
+            option = option("event")
+        )
+    })
 }
 
 /// One user's rows, while they are followed in order.
