@@ -207,7 +207,7 @@ pub(crate) trait Case: Send + Sync {
         Ok(0.0)
     }
 
-    /// The most times that `approximate` is too large or too small here, in a chance of harm.
+    /// The factor by which `approximate` is stated to hold a chance of harm here. It is measured.
     fn approximation_factor(&self) -> f64 {
         1.0
     }

@@ -9,6 +9,7 @@ use super::hand::Hand;
 use super::phases::Chain;
 use super::pressure::{Demand, Pressure, Waiting};
 use super::states::{self, Level, Step};
+use super::trimming::FastTiers;
 use crate::math::roots;
 
 /// The least and the most of its miss that one step toward the fixed point makes up.
@@ -99,6 +100,7 @@ impl<'a> Balance<'a> {
             deferral: pressure.deferral,
             refill: pressure.refill,
             bounce: pressure.bounce,
+            burst: pressure.burst,
             users: demand.users,
             capacity: demand.capacity,
             evictions: pressure.evictions,
@@ -116,7 +118,9 @@ impl<'a> Balance<'a> {
         let rules = self.rules;
         classes
             .map(|((chain, &arrivals), (before, after))| {
-                Step { chain, rules, hand, pace }.forward(arrivals, before, after)
+                let view = hand.seen_by(rules.policy, chain);
+                let step = Step { chain, rules, hand: &view.hand, pace };
+                step.forward(arrivals, before, after) / view.repeats
             })
             .sum()
     }
@@ -124,7 +128,7 @@ impl<'a> Balance<'a> {
     /// The users without a record after the hand last tried, if there are any.
     fn waiting_after(&self, demand: &Demand) -> Option<Waiting> {
         // An episode cuts every wait short alike, so the long ones count for less in it.
-        let ending = (1.0 - demand.excess.reaching) / demand.episode;
+        let ending = (1.0 - demand.excess.reaching) / demand.slow_episode;
         let (mut all, mut fresh) = (Vector3::zeros(), Vector3::zeros());
         for (chain, levels) in self.chains.iter().zip(&self.next) {
             let recall = self.rules.recall_rate(chain);
@@ -156,8 +160,9 @@ impl<'a> Balance<'a> {
         let stages = Self::stages(self.rules.policy);
         let range = (if stages > 0.0 { 0.0 } else { -1.0 }, stages + 1.0);
         let (mut hand, mut last) = (Hand::default(), None::<(f64, f64)>);
+        let fast = FastTiers::of(demand);
         for _ in 0..care.rounds {
-            let pressure = demand.pressure(self.rules, self.waiting);
+            let pressure = demand.pressure(self.rules, self.waiting, &fast);
             let start = self.push;
             let mut surplus = |push: f64| {
                 hand = self.hand(&pressure, demand, push);

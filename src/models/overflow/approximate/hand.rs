@@ -6,6 +6,7 @@
 
 use super::super::rules::Rules;
 use super::super::{ArrivalBit, Policy};
+use super::burst::Burst;
 use super::phases::{Chain, Span};
 
 /// The index of a record whose bit is clear, or that has none, and of one whose bit is set.
@@ -34,6 +35,7 @@ pub(super) struct Hand {
     pub refill: f64,
     /// The chance that a new record is lost again within the same burst.
     pub bounce: f64,
+    pub burst: Burst,
     pub users: f64,
     pub capacity: f64,
     /// The rate of evictions, and the same while the register is full.
@@ -53,7 +55,36 @@ pub(super) struct Moves {
     pub set: f64,
 }
 
+/// The hand as the visits of one class meet it.
+pub(super) struct View {
+    pub hand: Hand,
+    /// The evictions that they count, for each that the longest visits would.
+    pub repeats: f64,
+}
+
 impl Hand {
+    /// A short visit sees only a part of a burst. Under `random` it counts as new the evictions that
+    /// a long visit sees as one. Under the other policies a burst takes the records in order, and
+    /// gets to a short visit's only as often as that part is of the whole.
+    pub fn seen_by(&self, policy: Policy, chain: &Chain) -> View {
+        let unchanged = View { hand: *self, repeats: 1.0 };
+        if chain.added_rate == 0.0 {
+            return unchanged;
+        }
+        let seen = self.burst.cut_short(chain.added_rate);
+        let view = if policy == Policy::Random {
+            let repeats = seen.distinct_evictions() / self.burst.distinct_evictions();
+            View {
+                hand: Self { rate: self.rate * repeats, bounce: seen.bounce(), ..*self },
+                repeats,
+            }
+        } else {
+            let part = seen.depth() / self.burst.depth();
+            View { hand: Self { rate: self.rate * part, ..*self }, repeats: 1.0 }
+        };
+        if view.repeats.is_normal() && view.hand.rate.is_normal() { view } else { unchanged }
+    }
+
     /// The rate at which a record within a span of ages is taken, if bursts take all beyond `age`.
     fn hazard(&self, span: Span, age: f64) -> f64 {
         match age {
@@ -132,6 +163,7 @@ impl Hand {
             deferral: mean(|hand| hand.deferral, always),
             refill: mean(|hand| hand.refill, in_bursts),
             bounce: mean(|hand| hand.bounce, in_bursts),
+            burst: Burst::default(),
             users: mean(|hand| hand.users, in_bursts),
             capacity: mean(|hand| hand.capacity, always),
             rush: mean(|hand| hand.rush, in_bursts),

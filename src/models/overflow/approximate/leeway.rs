@@ -4,12 +4,16 @@ use super::super::load::Class;
 use super::super::{Overflow, Policy};
 use crate::math::digits::ROUNDING;
 
-/// The most times that 1 − α and 1 − β are too large or too small, outside the corners.
+/// Outside the corners, nearly every measured 1 − α and 1 − β was within this factor of the truth.
 const USUAL: f64 = 1.5;
 
 const FEWEST_USERS: f64 = 30.0;
 const MOST_CALLS: f64 = 100.0;
 const MOST_CV: f64 = 3.0;
+const MOST_STAY_RATIO: f64 = 500.0;
+
+/// Classes whose mean stays are more than this many times apart have time scales of their own.
+const UNLIKE_STAY_RATIO: f64 = 2.0;
 
 /// Stays with less CV than this end in about the order in which they began.
 const EVEN_CV: f64 = 0.3;
@@ -24,6 +28,7 @@ pub(super) enum Corner {
     EvenStays,
     UnlikeClasses,
     OutOfRange,
+    UnlikeStays,
 }
 
 impl Corner {
@@ -32,6 +37,7 @@ impl Corner {
             Self::EvenStays => 5.0,
             Self::UnlikeClasses => 6.0,
             Self::OutOfRange => 3.0,
+            Self::UnlikeStays => 2.0,
         }
     }
 
@@ -39,11 +45,16 @@ impl Corner {
         let case = match self {
             Self::EvenStays => "with stays of nearly one length under this policy",
             Self::UnlikeClasses => "with call rates over 100 times apart under this policy",
-            Self::OutOfRange => "with under 30 users, over 100 calls a stay or a CV over 3",
+            Self::OutOfRange => {
+                "with under 30 users, over 100 calls a stay, a CV over 3 or mean stays over 500 times \
+                 apart"
+            }
+            Self::UnlikeStays => "with unlike mean stays and a profile or a CV over 1",
         };
+        let lean = if self == Self::UnlikeStays { "" } else { ", and leans to the safe side" };
         format!(
-            "approximate may be off by a factor of {} in 1−α and 1−β {case}, and leans to the safe \
-             side: check it by simulation",
+            "approximate may be off by a factor of {} in 1−α and 1−β {case}{lean}: check \
+             it by simulation",
             self.factor()
         )
     }
@@ -62,6 +73,10 @@ impl Overflow {
             is_over(class.call_rate * class.mean_stay, MOST_CALLS) || is_over(class.cv, MOST_CV)
         };
         let is_ordered = heeds_calls || (self.rules.policy == Policy::Fifo && least < most);
+        let stays = || classes.iter().map(|class| class.mean_stay);
+        let stay_ratio = stays().fold(0.0, f64::max) / stays().fold(f64::MAX, f64::min);
+        let is_uneven =
+            self.load.period.is_some() || classes.iter().any(|class| is_over(class.cv, 1.0));
         let corners = [
             (
                 is_ordered && most > 0.0 && classes.iter().any(|class| is_over(EVEN_CV, class.cv)),
@@ -69,9 +84,12 @@ impl Overflow {
             ),
             (heeds_calls && is_over(most, FAR_APART * least), Corner::UnlikeClasses),
             (
-                classes.iter().any(is_extreme) || is_over(FEWEST_USERS, self.peak_users()),
+                classes.iter().any(is_extreme)
+                    || is_over(FEWEST_USERS, self.peak_users())
+                    || is_over(stay_ratio, MOST_STAY_RATIO),
                 Corner::OutOfRange,
             ),
+            (is_uneven && is_over(stay_ratio, UNLIKE_STAY_RATIO), Corner::UnlikeStays),
         ];
         corners.into_iter().find_map(|(is_in, corner)| is_in.then_some(corner))
     }

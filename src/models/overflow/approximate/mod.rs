@@ -1,22 +1,27 @@
 //! An approximation of α and β, which neither paper has. Time is in mean stays.
 //!
-//! The law of the population says how often a record must be taken away (`pressure`). The mean
-//! users in each state of a visit say whose it is (`states`, `hand`, `balance`). The same chain,
-//! run backward, then gives the chance that a newcomer comes to harm. A profile is stepped through
+//! The law of the population says how often a record must be taken away (`pressure`), and in how
+//! large a `burst`. Classes with shorter stays add to that (`scales`, `trimming`). The mean users in
+//! each state of a visit say whose record it is (`states`, `hand`, `balance`). The same chain, run
+//! backward, then gives the chance that a newcomer comes to harm. A profile is stepped through
 //! (`timeline`), and steady load is one endless step.
 
 mod balance;
+mod burst;
 mod hand;
 mod leeway;
 mod phases;
 mod pressure;
+mod scales;
 mod states;
 mod timeline;
+mod trimming;
 
 use balance::{Balance, Care};
 use hand::Hand;
 use leeway::Corner;
 use phases::Chain;
+use scales::Scales;
 use states::{Harm, Step};
 use timeline::{Stretch, Turnover};
 
@@ -39,8 +44,9 @@ const MOST_LEAD_STEPS: usize = 6000;
 const LEAN: f64 = 1.2;
 
 impl Overflow {
-    /// A fast estimate of α and β for any rules, classes, stays and profile. Their complements are
-    /// within a factor of 1.5 of the truth unless a warning gives another; see `docs/validation.md`.
+    /// A fast estimate of α and β for any rules, classes, stays and profile. In samples of random
+    /// registers, nearly all their complements were within a factor of 1.5 of the simulation's, or of
+    /// the factor that a warning gave. That is no bound: `docs/validation.md` has the exceptions.
     ///
     /// # Errors
     /// Under `reject` with steady load, which [`Overflow::exact`] solves.
@@ -65,7 +71,7 @@ impl Overflow {
             }
             Some(Corner::UnlikeClasses) => affected.iter_mut().for_each(lean),
             Some(Corner::OutOfRange) => displaced.iter_mut().chain(&mut affected).for_each(lean),
-            None => {}
+            Some(Corner::UnlikeStays) | None => {}
         }
         let chances = |(displaced, affected): (f64, f64)| match displaced.is_nan() {
             true => OverflowChances::empty(),
@@ -85,15 +91,17 @@ impl Overflow {
             .iter()
             .map(|class| Chain::new(class, &load.classes, rules.policy))
             .collect();
-        let (turnover, mut balance) = (Turnover::of(load), Balance::new(load, &chains, rules));
+        let scales = Scales::of(load);
+        let turnover = Turnover::of(load, &scales, rules);
+        let mut balance = Balance::new(load, &chains, rules);
         let mean_rates: Vec<f64> =
             load.classes.iter().map(|class| self.users * class.arrival_rate()).collect();
-        let demand = self.steady_demand(&turnover);
+        let demand = self.steady_demand(&turnover, &scales);
         let steady = balance.step(&demand, &mean_rates, STEADY);
         let steps = match load.period.zip(Population::of(load)) {
             None => vec![(Stretch { length: 1.0, slice: 0, part: 0, demand }, steady)],
             Some((period, population)) => {
-                let timeline = self.timeline(period, &population, &turnover, parts);
+                let timeline = self.timeline(period, &population, &turnover, &scales, parts);
                 let mut step = |stretch: &Stretch| {
                     let rate = |(rate, class): (&f64, &Class)| rate * class.profile[stretch.slice];
                     let rates: Vec<f64> = mean_rates.iter().zip(&load.classes).map(rate).collect();
@@ -140,6 +148,7 @@ impl Overflow {
             Step { chain, rules, hand: &usual, pace: 0.0 }.backward(harm, &mut chances);
             for index in (0..steps.len() + lead).rev() {
                 let (stretch, hand) = &steps[index % steps.len()];
+                let hand = &hand.seen_by(rules.policy, chain).hand;
                 let chance = Step { chain, rules, hand, pace: stretch.demand.pace }
                     .backward(harm, &mut chances);
                 if index < steps.len() {

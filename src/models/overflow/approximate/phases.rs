@@ -39,6 +39,8 @@ pub(super) struct Chain {
     pub call_rate: f64,
     /// That of the quietest class.
     pub least_call_rate: f64,
+    /// How much greater its rate of leaving is than that of the class that stays longest.
+    pub added_rate: f64,
 }
 
 impl Chain {
@@ -88,7 +90,9 @@ impl Chain {
         let phases =
             spans(&edges, class.mean_stay, rivals).into_iter().enumerate().map(phase).collect();
         let least_call_rate = classes.iter().map(|class| class.call_rate).fold(f64::MAX, f64::min);
-        Self { phases, ages, call_rate: class.call_rate, least_call_rate }
+        let longest_stay = classes.iter().map(|class| class.mean_stay).fold(0.0, f64::max);
+        let added_rate = 1.0 / class.mean_stay - 1.0 / longest_stay;
+        Self { phases, ages, call_rate: class.call_rate, least_call_rate, added_rate }
     }
 }
 

@@ -3,6 +3,9 @@
 
 use super::super::rules::Rules;
 use super::super::{OnArrival, OnDeparture, Policy};
+use super::burst::Burst;
+use super::scales::{Tiers, slowest_pace_share};
+use super::trimming::{FastTiers, Rates, Trimming};
 use crate::math::poisson::Excess;
 use crate::math::roots;
 
@@ -21,8 +24,12 @@ pub(super) struct Demand {
     pub excess_growth: f64,
     /// How long the excess stays much the same, as far as one visit sees it.
     pub episode: f64,
+    /// The same if everyone stayed as long as the slowest, where `trimming` allows for the rest.
+    pub slow_episode: f64,
     /// How many times longer that is than if the stays were exponential.
     pub persistence: f64,
+    /// The mean population at the step's end, by time scale.
+    pub tiers: Tiers,
 }
 
 /// The users without a record.
@@ -48,10 +55,11 @@ pub(super) struct Pressure {
     pub deferral: f64,
     pub refill: f64,
     pub bounce: f64,
+    pub burst: Burst,
 }
 
 impl Demand {
-    pub fn pressure(&self, rules: Rules, waiting: Waiting) -> Pressure {
+    pub fn pressure(&self, rules: Rules, waiting: Waiting, fast: &FastTiers) -> Pressure {
         let Excess { reaching, mean: excess, variance, .. } = self.excess;
         if excess == 0.0 {
             return Pressure {
@@ -64,9 +72,10 @@ impl Demand {
         // In a full register every arrival and every recall takes a record from someone.
         let (by_arrival, by_call) =
             (self.arrivals * reaching, waiting.recall * waiting.fresh[1] * excess);
+        let fast = Some(fast).filter(|_| rules.is_trimmed());
         let losses = match rules.on_departure {
             OnDeparture::Refill => by_arrival + by_call,
-            _ => self.losses(waiting, by_arrival + by_call, defers),
+            _ => self.losses(waiting, by_arrival + by_call, defers, fast),
         };
         let refill = match rules.on_departure {
             OnDeparture::Refill => {
@@ -103,16 +112,17 @@ impl Demand {
         // Victims who were about to leave see less of the episode.
         let leaving = if defers { 0.0 } else { (waiting.exit - waiting.recall - 1.0).max(0.0) };
         let episode = 1.0 / (1.0 / self.episode + leaving);
-        let burst = (height + 2.0 * episode * churn) * evictions / losses / self.capacity;
         let returns = (waiting.recall + refill) * count;
-        let bounce = (1.0 - distinct_share(burst)) * evictions / losses.max(returns);
+        let burst =
+            Burst { height, churn, episode, capacity: self.capacity, losses, evictions, returns };
         Pressure {
-            evictions: evictions - bounce * returns,
-            depth: burst.min(1.0),
+            evictions: burst.distinct_evictions(),
+            depth: burst.depth(),
             holders: (self.users - count).clamp(self.users.min(self.capacity) / 2.0, self.capacity),
             deferral: deferred / self.arrivals.max(f64::MIN_POSITIVE),
             refill,
-            bounce,
+            bounce: burst.bounce(),
+            burst,
         }
     }
 
@@ -125,31 +135,48 @@ impl Demand {
     /// Those who wait are the excess of the population, and a *slack* of others who wait beside free
     /// slots. Losses must keep up the excess, and they renew the slack at the pace of the population,
     /// as they do exactly in Erlang's loss system. More slack than that makes room, and fewer losses.
-    fn losses(&self, waiting: Waiting, if_always_full: f64, defers: bool) -> f64 {
-        let Excess { mean: excess, free, slack, reaching, variance } = self.excess;
-        let departure = ((self.arrivals - self.growth) / self.users).max(0.0);
-        // Slack also forms during each short dip below the capacity, which quick returns refill.
+    /// All of this is at the pace of the slowest class, and `trimming` adds what faster ones do.
+    fn losses(
+        &self,
+        waiting: Waiting,
+        if_always_full: f64,
+        defers: bool,
+        fast: Option<&FastTiers>,
+    ) -> f64 {
+        let Excess { mean: excess, free, slack, reaching, .. } = self.excess;
+        let pace_share = fast.map_or(1.0, |_| slowest_pace_share(&self.tiers));
+        let departure = pace_share * ((self.arrivals - self.growth) / self.users).max(0.0);
         let exit = waiting.exit * waiting.fresh[0];
-        let dips = (exit - departure).max(0.0) / departure.max(f64::MIN_POSITIVE) * variance
-            / (reaching * self.users);
         // Victims outlast the very short stays, so that those renew less of it.
         let slowing =
             if defers { 1.0 } else { self.persistence.max(1.0).powf((reaching - 1.0) / 2.0) };
-        let renewal = departure
-            * slack
-            * slowing
-            * (1.0 + DIP_WEIGHT * (1.0 - reaching) * dips.min(FASTEST).ln_1p());
-        let by_erlang = self.arrivals * (excess + slack * slowing) / self.users;
-        let usual =
-            (self.excess_growth + exit * excess + renewal).max(by_erlang).min(if_always_full);
-        let usual_free = free + slack.min(renewal / waiting.exit);
+        let renewal =
+            departure * slack * slowing * dip_factor(&self.excess, self.users, departure, exit);
+        let rates = Rates {
+            exit: waiting.exit,
+            renewal: (exit - waiting.exit).max(0.0) + renewal / excess,
+            growth: self.excess_growth.max(0.0) / excess,
+        };
+        let trimming = fast.map_or(Trimming::NONE, |fast| fast.trimming(excess, rates));
+        // A falling population empties the trimmed register's wait, and not only the excess.
+        let decline = self.excess_growth.min(0.0) * trimming.reaching_ratio.min(1.0 / reaching);
+        let excess_growth = self.excess_growth.max(0.0) + decline;
+        // Where newcomers are the victims, Erlang's formula holds whatever the stays.
+        let arrivals = if defers { self.arrivals } else { pace_share * self.arrivals };
+        let by_erlang = arrivals * (excess + slack * slowing) / self.users;
+        let usual = (excess_growth + exit * excess + renewal + trimming.losses)
+            .max(by_erlang)
+            .min(if_always_full);
+        let trimmed_slack = slack.min(renewal / waiting.exit) + trimming.waiting;
+        let erlang_slack = if defers { slack.min(by_erlang / waiting.exit - excess) } else { 0.0 };
+        let usual_free = free + trimmed_slack.max(erlang_slack);
         // Erlang's blocking against the mean free slots, near enough for ratios.
         let ln_blocking = |free: f64| {
             let spread = self.capacity.min(self.users).sqrt();
             (SPREAD_WEIGHT * spread / free).ln_1p() - (free / self.capacity.sqrt()).powi(2) / 2.0
         };
         let settled =
-            (usual_free - free + excess).max((usual - self.excess_growth.max(0.0)) / waiting.exit);
+            (usual_free - free + excess).max((usual - excess_growth.max(0.0)) / waiting.exit);
         let carried_over = self.pace * waiting.before;
         let imbalance = |ln_losses: f64| {
             let count = (ln_losses.exp() + carried_over) / (self.pace + waiting.exit);
@@ -171,6 +198,22 @@ impl Demand {
     }
 }
 
+impl Rules {
+    /// Whether short stays take records from long ones, and leave their slots free. Under `reject`
+    /// each class loses only its own, and Erlang's formula holds whatever the stays.
+    pub(super) fn is_trimmed(&self) -> bool {
+        self.policy != Policy::Reject && self.on_departure != OnDeparture::Refill
+    }
+}
+
+/// How many times faster the slack is renewed than in Erlang's system. Slack also forms during each
+/// short dip below the capacity, which quick returns refill.
+pub(super) fn dip_factor(excess: &Excess, users: f64, departure: f64, exit: f64) -> f64 {
+    let dips = (exit - departure).max(0.0) / departure.max(f64::MIN_POSITIVE) * excess.variance
+        / (excess.reaching * users);
+    1.0 + DIP_WEIGHT * (1.0 - excess.reaching) * dips.min(FASTEST).ln_1p()
+}
+
 /// A rate that stands for "at once".
 const FASTEST: f64 = 1e30;
 
@@ -183,11 +226,3 @@ const DIP_WEIGHT: f64 = 0.5;
 
 /// √(2π), which gives the blocking its right limit in a register that is seldom full.
 const SPREAD_WEIGHT: f64 = 2.506_628_274_631;
-
-/// The share of a burst's evictions that are a user's first in it, given how many it has for each
-/// record, as its evictions see it. A burst's size is the area of a random walk's excursion, whose
-/// law has the index 1/3.
-fn distinct_share(burst: f64) -> f64 {
-    let scale = 1.5 * burst;
-    3.0 * (scale.ln_1p() / 3.0).exp_m1() / scale
-}

@@ -1,9 +1,11 @@
 //! The steps of time through a period, and the demand in each.
 
 use super::super::Overflow;
-use super::super::load::{Load, Period};
+use super::super::load::{Class, Load, Period};
 use super::super::population::Population;
+use super::super::rules::Rules;
 use super::pressure::Demand;
+use super::scales::{Scales, total_share};
 use crate::math::digits::ROUNDING;
 use crate::math::poisson::Excess;
 
@@ -27,18 +29,37 @@ pub(super) struct Stretch {
     pub demand: Demand,
 }
 
-/// The share of the users present who are still there after each of a range of times.
-pub(super) struct Turnover(Vec<(f64, f64)>);
+/// How fast the population changes.
+pub(super) struct Turnover {
+    actual: Correlation,
+    /// Without what `trimming` allows for, and the mean stay that is then left.
+    slow: Correlation,
+    slow_stay: f64,
+}
 
 impl Turnover {
-    pub fn of(load: &Load) -> Self {
+    pub fn of(load: &Load, scales: &Scales, rules: Rules) -> Self {
+        let slow = if rules.is_trimmed() { scales.at_slowest_pace() } else { load.classes.clone() };
+        Self {
+            actual: Correlation::of(&load.classes),
+            slow: Correlation::of(&slow),
+            slow_stay: total_share(&slow) / slow.iter().map(Class::arrival_rate).sum::<f64>(),
+        }
+    }
+}
+
+/// The share of the users present who are still there after each of a range of times.
+struct Correlation(Vec<(f64, f64)>);
+
+impl Correlation {
+    fn of(classes: &[Class]) -> Self {
         const GROWTH: f64 = 1.4;
-        let shortest = load.classes.iter().map(|class| class.mean_stay).fold(f64::MAX, f64::min);
+        let shortest = classes.iter().map(|class| class.mean_stay).fold(f64::MAX, f64::min);
         let times = std::iter::successors(Some(INSTANT * shortest), |time| Some(time * GROWTH));
         let staying = |time: f64| {
             (
                 time * GROWTH.ln(),
-                load.classes.iter().map(|class| class.share * class.beyond(time).1).sum::<f64>(),
+                classes.iter().map(|class| class.share * class.beyond(time).1).sum::<f64>(),
             )
         };
         Self(
@@ -53,19 +74,22 @@ impl Turnover {
     /// How long an excess lasts, as a visit that is under way sees it. The population's correlation
     /// over time is the share that stays; the excess forgets faster, by as much as its variance is
     /// less than that of the steps by which it moves.
-    /// The second number is how many times longer that is than with exponential stays.
-    fn episode(&self, users: f64, excess: &Excess) -> (f64, f64) {
-        let haste = 1.0 + (users * excess.reaching / excess.variance).max(1.0);
-        let length: f64 =
-            self.0.iter().map(|(width, ln_share)| width * (haste * ln_share).exp()).sum();
-        (length, length * haste)
+    fn episode(&self, users: f64, excess: &Excess) -> f64 {
+        let haste = haste(users, excess);
+        self.0.iter().map(|(width, ln_share)| width * (haste * ln_share).exp()).sum()
     }
 }
 
+/// With exponential stays, the episodes in one mean stay.
+fn haste(users: f64, excess: &Excess) -> f64 {
+    1.0 + (users * excess.reaching / excess.variance).max(1.0)
+}
+
 impl Overflow {
-    pub(super) fn steady_demand(&self, turnover: &Turnover) -> Demand {
+    pub(super) fn steady_demand(&self, turnover: &Turnover, scales: &Scales) -> Demand {
+        let loads = scales.tier_loads(&self.load);
         let (users, excess) = (self.users, Excess::of(self.users, self.capacity));
-        let (episode, persistence) = turnover.episode(users, &excess);
+        let slow_episode = turnover.slow.episode(users, &excess);
         Demand {
             capacity: self.capacity as f64,
             pace: 0.0,
@@ -74,8 +98,10 @@ impl Overflow {
             excess,
             growth: 0.0,
             excess_growth: 0.0,
-            episode,
-            persistence,
+            tiers: scales.tiers(loads.iter().map(|load| users * total_share(&load.classes))),
+            episode: turnover.actual.episode(users, &excess),
+            slow_episode,
+            persistence: slow_episode * haste(users, &excess) / turnover.slow_stay,
         }
     }
 
@@ -85,6 +111,7 @@ impl Overflow {
         period: Period,
         population: &Population,
         turnover: &Turnover,
+        scales: &Scales,
         parts: usize,
     ) -> Vec<Stretch> {
         let count = period.slices * STEPS.div_ceil(period.slices);
@@ -119,11 +146,14 @@ impl Overflow {
         // No episode outlasts the peak that it belongs to.
         let peak_time: f64 =
             points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * pair[1].2.mean / highest).sum();
+        let tier_populations: Vec<_> =
+            scales.tier_loads(&self.load).iter().filter_map(Population::of).collect();
         let stretch = |pair: &[(f64, f64, Excess)]| {
             let ((from, users_before, before), (to, users, excess)) = (pair[0], pair[1]);
             let (length, middle) = (to - from, from.midpoint(to));
             let slice = ((middle / period.slice()) as usize).min(period.slices - 1);
-            let (episode, persistence) = turnover.episode(users, &excess);
+            let episode = turnover.actual.episode(users, &excess);
+            let slow_episode = turnover.slow.episode(users, &excess);
             let demand = Demand {
                 capacity: self.capacity as f64,
                 pace: 1.0 / length,
@@ -133,7 +163,9 @@ impl Overflow {
                 growth: (users - users_before) / length,
                 excess_growth: (excess.mean - before.mean) / length,
                 episode: 1.0 / (1.0 / episode + 1.0 / peak_time),
-                persistence,
+                slow_episode: 1.0 / (1.0 / slow_episode + 1.0 / peak_time),
+                persistence: slow_episode * haste(users, &excess) / turnover.slow_stay,
+                tiers: scales.tiers(tier_populations.iter().map(|tier| self.users * tier.at(to))),
             };
             Stretch { length, slice, part: period.part_at(middle, parts), demand }
         };
