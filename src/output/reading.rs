@@ -62,6 +62,16 @@ pub(super) fn cell(row: &Row, name: &str) -> String {
     }
 }
 
+/// A swept or solved parameter, with the range that an approximation's error allows. That is written
+/// in words, so that it does not pass for a simulation's interval.
+fn key_cell(row: &Row, name: &str) -> String {
+    let text = cell(row, name);
+    let unit = row.parameters.get(name).and_then(|value| value.quantity());
+    let Some((unit, ends)) = unit.zip(row.error_range(name)) else { return text };
+    let [from, to] = ends.map(|value| crate::spec::Quantity { value, ..unit });
+    format!("{text} ({from} to {to})")
+}
+
 /// The metrics down and the methods across, under the parameters in effect.
 fn one_point(results: &Results, first: &Row, page: &mut Page) {
     let parameter = |(name, value): &(Name, _)| {
@@ -124,7 +134,7 @@ fn many_points(results: &Results, page: &mut Page) {
     let metrics: Vec<&str> =
         results.metrics.iter().map(|metric| metric.name).filter(is_shown).collect();
     let line = |row: &Row| {
-        let keys = results.keys.iter().map(|key| cell(row, key));
+        let keys = results.keys.iter().map(|key| key_cell(row, key));
         let values = metrics.iter().map(|metric| cell(row, metric));
         [row.question().unwrap_or_default().to_string()]
             .into_iter()

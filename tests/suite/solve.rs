@@ -222,6 +222,52 @@ fn verify_says_whether_the_target_is_met() {
 }
 
 #[test]
+fn an_approximate_answer_has_the_range_that_its_error_allows() {
+    let hourly = "--set users=40 --set arrival_profile=[1,3] --set period=2 --by hour";
+    for (flags, unknown, relation) in [
+        ("", "capacity", "<="),
+        ("--sweep users=50,5000", "capacity", "<="),
+        (hourly, "capacity", "<="),
+        ("--minimize beta", "capacity", "<="),
+        ("", "capacity_ratio", "<="),
+        ("", "users", "<="),
+        ("", "users", "="),
+    ] {
+        let solve = |target: f64| {
+            let question = format!("--where p_affected{relation}{target}");
+            answers(&format!("overflow --set policy=fifo {flags} {question}"), unknown)
+        };
+        let (_, json) = solve(0.003);
+        let (strict, _) = solve(0.003 / 1.5);
+        let (lax, _) = solve(0.003 * 1.5);
+        for (index, row) in json["rows"].as_array().unwrap().iter().enumerate() {
+            let end = |end: usize| row["intervals"][unknown][end].as_f64().unwrap();
+            assert_relative_eq!(end(0), strict[index].min(lax[index]), max_relative = 1e-4);
+            assert_relative_eq!(end(1), strict[index].max(lax[index]), max_relative = 1e-4);
+        }
+    }
+}
+
+#[test]
+fn the_range_is_not_given_as_a_simulations_interval() {
+    let folder = Folder::new();
+    let command = "solve overflow --set policy=lru --for capacity --where beta>=99%";
+    folder.expect(command, 0, "115 (112 to 117)");
+    folder.expect(&format!("{command} --verify"), 0, "allows capacity from 112 to 117");
+    let csv = folder.run(&format!("{command} --format csv --metrics beta")).stdout;
+    assert!(csv.starts_with("capacity,method,beta\n"), "{csv}");
+    let exact = folder.json("solve overflow --for capacity --where beta>=99%");
+    assert!(exact["rows"][0]["intervals"].is_null());
+}
+
+/// Here the approximation's 1−α is 2% under the exact one, and the target lies between the two.
+#[test]
+fn a_verification_that_misses_says_which_size_to_take() {
+    let lin = "solve lin-register --for capacity --where p_displaced<=0.408 --method approximate";
+    Folder::new().expect(&format!("{lin} --verify --precision 0.002"), 1, "lies within the range");
+}
+
+#[test]
 fn a_sweep_gives_a_sizing_table_that_can_be_drawn() {
     let folder = Folder::new();
     let json = folder.json("solve register-sizing");

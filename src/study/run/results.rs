@@ -291,8 +291,19 @@ impl Row {
 
     /// A simulated metric, or a parameter solved for by simulation, with its interval.
     pub fn estimate(&self, name: &str) -> Option<Estimate> {
-        let &(_, [low, high]) = self.intervals.iter().find(|(key, _)| key == name)?;
+        let [low, high] = self.interval(name).filter(|_| self.error_range(name).is_none())?;
         Some(Estimate { value: self.metric(name).or_else(|| self.parameter(name))?, low, high })
+    }
+
+    /// The values of a solved parameter that the stated error of `approximate` allows. It is no
+    /// confidence interval, so [`Self::estimate`] does not give it.
+    pub(crate) fn error_range(&self, name: &str) -> Option<[f64; 2]> {
+        let is_analytic = self.method != Method::Simulation;
+        self.interval(name).filter(|_| is_analytic && self.parameters.get(name).is_some())
+    }
+
+    fn interval(&self, name: &str) -> Option<[f64; 2]> {
+        self.intervals.iter().find(|(key, _)| key == name).map(|(_, ends)| *ends)
     }
 
     /// The visits or calls that a simulation measured.

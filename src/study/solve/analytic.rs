@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 
+use super::leeway::Scaling;
 use super::problem::{Problem, Solution};
 use super::scan::{Reading, Scan, Standing};
 use crate::error::{Error, Result, option};
@@ -35,17 +36,31 @@ pub(super) enum Wanted {
 pub(super) struct Analytic<'a> {
     pub problem: &'a Problem<'a>,
     sources: Vec<(&'static str, Method)>,
+    /// Empty, but in a search for how far an error could move the answer.
+    pub scaling: Scaling,
 }
 
 impl<'a> Analytic<'a> {
     pub fn of_replay(problem: &'a Problem<'a>) -> Self {
         let metrics = problem.question.metric_names().into_iter();
-        Self { problem, sources: metrics.map(|metric| (metric, Method::Simulation)).collect() }
+        let sources = metrics.map(|metric| (metric, Method::Simulation)).collect();
+        Self { problem, sources, scaling: Scaling::new() }
     }
 
     /// The same methods for another problem.
     pub fn on<'b>(&self, problem: &'b Problem<'b>) -> Analytic<'b> {
-        Analytic { problem, sources: self.sources.clone() }
+        Analytic { problem, sources: self.sources.clone(), scaling: self.scaling.clone() }
+    }
+
+    /// The same search with some chances of harm multiplied.
+    pub fn scaled(&self, scaling: Scaling) -> Self {
+        Self { problem: self.problem, sources: self.sources.clone(), scaling }
+    }
+
+    /// The metrics that come from `approximate`.
+    pub fn approximated(&self) -> impl Iterator<Item = &'static str> {
+        let sources = self.sources.iter().filter(|(_, method)| *method == Method::Approximate);
+        sources.map(|(metric, _)| *metric)
     }
 
     /// Picks, for each metric, the best of `allowed` that gives it at the range's ends and middle;
@@ -110,6 +125,7 @@ impl<'a> Analytic<'a> {
                 .into_iter()
                 .map(source)
                 .collect::<Result<_>>()?,
+            scaling: Scaling::new(),
         })
     }
 
@@ -143,6 +159,7 @@ impl<'a> Analytic<'a> {
                     .extend(found.metrics.into_iter().filter(|(name, _)| own.contains(name)));
             }
         }
+        self.apply_scaling(value, &mut rows)?;
         self.problem.worst(rows)
     }
 
@@ -227,7 +244,6 @@ impl<'a> Analytic<'a> {
                 .extend(self.optimism(value).into_iter().chain(problem.caveat.map(String::from)));
             let computed = solution.rows.last().filter(|_| !problem.study.is_replay());
             solution.warnings.extend(computed.and_then(|row| self.rounding(row)));
-            solution.notes.extend(self.leeway(value));
         }
         if feasible.is_empty() {
             solution.failures.push(self.explain_failure(&scan));
@@ -314,19 +330,6 @@ impl<'a> Analytic<'a> {
             "`{}` is within rounding of 0 or 1 at the answer, so rounding may have decided it",
             metric.name
         ))
-    }
-
-    /// How far off an answer by `approximate` may be.
-    pub(super) fn leeway(&self, value: f64) -> Option<String> {
-        self.sources.iter().find(|(_, method)| *method == Method::Approximate)?;
-        let factor = self.problem.case(value).ok()?.0.approximation_factor();
-        (!self.problem.question.verify).then(|| {
-            format!(
-                "approximate holds a small chance to a factor of {factor}; {option} simulates \
-                 the answer",
-                option = option("verify")
-            )
-        })
     }
 
     pub(super) fn optimism(&self, value: f64) -> Option<String> {

@@ -2,6 +2,7 @@
 
 use super::analytic::Analytic;
 use super::scan::{LEVEL_TOLERANCE, Scan};
+use crate::study::Row;
 
 /// A condition that misses by less than this share of its sides may miss by rounding alone.
 const ROUNDING_MISS: f64 = 1e-11;
@@ -22,6 +23,10 @@ pub(super) enum Role {
 }
 
 impl Role {
+    pub fn is_of(self, row: &Row) -> bool {
+        row.role == Some(self.words())
+    }
+
     pub fn words(self) -> &'static str {
         match self {
             Self::Best => "the best",

@@ -46,7 +46,6 @@ impl Analytic<'_> {
         }
         let how = format!("{}, {}", Role::Best.words(), self.credit());
         solution.notes.extend(problem.sentence(value, &how));
-        solution.notes.extend(self.on(&problem).leeway(value));
         solution.warnings = warnings;
         solution.warnings.extend(self.on(&problem).optimism(value));
         solution.rows.push(Row { role: Some(Role::Best.words()), ..row });

@@ -5,6 +5,7 @@ mod analytic;
 mod answers;
 mod best;
 mod joint;
+mod leeway;
 mod problem;
 mod query;
 mod question;
@@ -229,8 +230,8 @@ None => warnings.push(format!("{}: an answer that lies at the end of a range, or
         if self.simulates() {
             return self.by_simulation();
         }
-        let mut solution = match self.analytic() {
-            Ok(analytic) => self.sensed(&analytic, analytic.solve()),
+        let analytic = match self.analytic() {
+            Ok(analytic) => analytic,
             Err(why) if self.can_simulate() && !why.is_placed() => {
                 let mut solution = self.by_simulation()?;
                 let reason = why.hint().and_then(|hint| hint.lines().next());
@@ -241,16 +242,21 @@ None => warnings.push(format!("{}: an answer that lies at the end of a range, or
             }
             Err(why) => return Err(why),
         };
+        let mut solution = self.sensed(&analytic, analytic.solve());
+        analytic.add_ranges(&mut solution);
         if self.question.verify {
             for row in std::mem::take(&mut solution.rows) {
                 let value = self.position(&row).unwrap_or(self.typical);
                 let problem = self.at_others_of(&row);
-                let (simulated, _) = problem.simulate(
-                    value,
-                    self.precision(VERIFIED_OF_TAIL),
-                    &mut solution.warnings,
-                )?;
+                let precision = self.precision(VERIFIED_OF_TAIL);
+                let (simulated, _) = problem.simulate(value, precision, &mut solution.warnings)?;
                 problem.verify(value, &simulated, &mut solution);
+                if analytic.is_missed(&simulated) {
+                    let warnings = &mut solution.warnings;
+                    let advice =
+                        analytic.on(&problem).advice(&row, &simulated, precision, warnings)?;
+                    solution.notes.extend(advice);
+                }
                 solution.rows.extend([row, simulated]);
             }
             let replay = self.study.model.replay.map(|_| ": `replay` runs a trace itself");
