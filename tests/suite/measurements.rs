@@ -116,23 +116,97 @@ fn random_register(random: &mut Xoshiro256PlusPlus) -> String {
     } else {
         pick("|||on_departure=refill|on_arrival=defer|arrival_bit=clear")
     };
-    let (set, z) = (
-        format!("{load} {stays} {calls} {rules}"),
-        pick("-3|-1|0|1|2|3|4.5|6").parse::<f64>().unwrap(),
-    );
-    let exact = &rows(&study("overflow", &set).eval().unwrap(), Method::Exact)[0];
+    let z = pick("-3|-1|0|1|2|3|4.5|6").parse().unwrap();
+    with_capacity(&format!("{load} {stays} {calls} {rules}"), z)
+}
+
+/// A random register whose classes' mean stays are 1.5 to 500 times apart. The longest is 1.
+fn register_with_unlike_stays(random: &mut Xoshiro256PlusPlus) -> String {
+    let mut pick = |options: &str| options.split('|').choose(random).unwrap().to_string();
+    let profile =
+        pick("||[1,1,1,1,1,2,4,9,14,12,9,8,9,9,8,9,12,15,13,9,6,4,3,2]|[1,1,1,1,1,1,1,30]");
+    let load = match profile.as_str() {
+        "" => {
+            format!("users={} policy={}", pick("40|100|250"), pick("random|fifo|lru|second-chance"))
+        }
+        _ => format!(
+            "users={} policy={} {}arrival_profile={profile} period={}",
+            pick("40|80"),
+            pick("random|fifo|lru|second-chance|reject"),
+            pick("|||classes.a."),
+            pick("0.5|3|8|25")
+        ),
+    };
+    let classes = match pick("2|2|3").as_str() {
+        "2" => format!(
+            "classes.a.share={} classes.a.residence_mean={}",
+            pick("0.02|0.05|0.15|0.4|0.7|0.85"),
+            pick("0.67|0.33|0.15|0.05|0.02|0.005|0.002")
+        ),
+        _ => format!(
+            "classes.a.share={} classes.a.residence_mean={} classes.c.share={} \
+             classes.c.residence_mean={}",
+            pick("0.01|0.05|0.2"),
+            pick("0.004|0.02|0.08"),
+            pick("0.15|0.4"),
+            pick("0.12|0.3")
+        ),
+    };
+    let stays = match pick("||gamma|lognormal").as_str() {
+        "" => String::new(),
+        family => format!("residence={family} residence_cv={}", pick("0.4|0.7|1.5|2.5")),
+    };
+    let calls = match pick("0|0.5|2|6|20|80|").as_str() {
+        "" => format!("call_rate={} classes.a.call_rate={}", pick("1|30"), pick("0.5|10")),
+        rate => format!("call_rate={rate}"),
+    };
+    let rules = if load.contains("reject") {
+        String::new()
+    } else {
+        pick("|||on_departure=refill|on_arrival=defer|arrival_bit=clear")
+    };
+    let z = pick("-2|-1|0|1|2|3|4.5").parse().unwrap();
+    with_capacity(
+        &format!("{load} {classes} classes.b.residence_mean=1 {stays} {calls} {rules}"),
+        z,
+    )
+}
+
+/// Adds a capacity that is about `z` standard deviations over the peak population.
+fn with_capacity(set: &str, z: f64) -> String {
+    let exact = &rows(&study("overflow", set).eval().unwrap(), Method::Exact)[0];
     let peak = exact.metric("peak_users").or(exact.parameter("users")).unwrap();
     format!("{set} capacity={:.0}", peak + z * peak.sqrt() + z.max(0.0).powi(2) / 6.0)
 }
 
-/// The approximation over the simulation, in 1 − α and 1 − β, by policy and by the stated factor.
-/// A chance counts if it is under 0.5 and the simulation has it to 15%.
 #[test]
 #[ignore = "takes minutes"]
 fn error_of_the_approximation() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    measure_error((0..400).map(|_| random_register(&mut random)));
+}
+
+/// The sample from which the warning for unlike stays has its cases and its factor.
+#[test]
+#[ignore = "takes minutes"]
+fn error_that_sets_the_warning_for_unlike_stays() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
+    measure_error((0..300).map(|_| register_with_unlike_stays(&mut random)));
+}
+
+/// A sample that played no part in the approximation or in its warnings.
+#[test]
+#[ignore = "takes minutes"]
+fn error_of_the_approximation_with_unlike_stays() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
+    measure_error((0..300).map(|_| register_with_unlike_stays(&mut random)));
+}
+
+/// The approximation over the simulation, in 1 − α and 1 − β, by policy and by the stated factor.
+/// A chance counts if it is under 0.5 and the simulation has it to 15%.
+fn measure_error(registers: impl Iterator<Item = String>) {
     let mut ratios: BTreeMap<(String, String), Vec<f64>> = BTreeMap::new();
-    for set in (0..400).map(|_| random_register(&mut random)) {
+    for set in registers {
         let metrics = if set.contains(" call_rate=0 ") {
             "'p_displaced'"
         } else {
@@ -163,6 +237,8 @@ fn error_of_the_approximation() {
             ratios.entry((group.0.into(), group.1.into())).or_default().extend(ratio);
         }
     }
+    ratios.retain(|_, ratios| !ratios.is_empty());
+    let mut is_as_stated = true;
     for ((factor, policy), mut ratios) in ratios {
         ratios.sort_by(f64::total_cmp);
         let at = |share: f64| ratios[(share * (ratios.len() - 1) as f64) as usize];
@@ -173,6 +249,7 @@ fn error_of_the_approximation() {
         let spread =
             [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| format!("{:.2}", at(share))).join(" | ");
         println!("| {factor} | {policy} | {inside} of {} | {spread} |", ratios.len());
-        assert!(inside as f64 >= 0.95 * ratios.len() as f64);
+        is_as_stated &= inside as f64 >= 0.95 * ratios.len() as f64;
     }
+    assert!(is_as_stated);
 }

@@ -54,5 +54,38 @@ fn the_approximation_says_where_it_is_less_sure() {
         0,
         "a factor of 5",
     );
+    let unlike = "eval overflow --set classes.a.share=0.1 --set classes.b.residence_mean=1";
+    let with = |flags: &str| format!("{unlike} --set classes.a.residence_mean={flags}");
+    folder.expect(&with("0.1 --set arrival_profile=[1,2] --set period=5"), 0, "a factor of 2.5");
+    folder.expect(&with("0.001"), 0, "a factor of 3");
     assert_eq!(folder.expect("eval sue-lo-register --method approximate", 0, "").stderr, "");
+}
+
+/// The references are by `simulate --relative-precision 0.02`. The tolerance is the stated factor.
+#[test]
+fn the_approximation_holds_where_a_tenth_of_the_users_stay_500_times_less() {
+    let register = "users=100 capacity=115 classes.a.share=0.1 classes.a.residence_mean=0.002 \
+                    classes.b.residence_mean=1";
+    for (call_rate, metric, simulated) in [
+        (50, "p_displaced", 0.005176),
+        (50, "p_affected", 0.003934),
+        (1, "p_displaced", 0.001248),
+        (1, "p_affected", 0.000526),
+    ] {
+        let set = format!("{register} call_rate={call_rate}");
+        let ratio = value("overflow", &set, Method::Approximate, metric) / simulated;
+        assert!(ratio.max(1.0 / ratio) < 1.5, "{metric} at {call_rate}: {ratio}");
+    }
+}
+
+#[test]
+fn the_approximation_does_not_jump_as_stays_become_unlike() {
+    for rules in ["policy=random", "policy=lru", "on_arrival=defer", "on_departure=refill"] {
+        let at = |stay: f64| {
+            let classes = format!("classes.a.share=0.4 classes.a.residence_mean={stay}");
+            let set = format!("{rules} {classes} classes.b.residence_mean=1");
+            value("overflow", &set, Method::Approximate, "p_affected")
+        };
+        assert!((at(0.9999) / at(1.0) - 1.0).abs() < 1e-3, "{rules}");
+    }
 }

@@ -1,7 +1,7 @@
 //! How far off the approximation may be. `docs/validation.md` has the measurements.
 
 use super::super::load::Class;
-use super::super::{Overflow, Policy};
+use super::super::{OnDeparture, Overflow, Policy};
 use crate::math::digits::ROUNDING;
 
 /// Outside the corners, nearly every measured 1 − α and 1 − β was within this factor of the truth.
@@ -37,7 +37,7 @@ impl Corner {
             Self::EvenStays => 5.0,
             Self::UnlikeClasses => 6.0,
             Self::OutOfRange => 3.0,
-            Self::UnlikeStays => 2.0,
+            Self::UnlikeStays => 2.5,
         }
     }
 
@@ -49,7 +49,9 @@ impl Corner {
                 "with under 30 users, over 100 calls a stay, a CV over 3 or mean stays over 500 times \
                  apart"
             }
-            Self::UnlikeStays => "with unlike mean stays and a profile or a CV over 1",
+            Self::UnlikeStays => {
+                "with unlike mean stays and a profile, a CV over 1, `refill`, `lru` or `second-chance`"
+            }
         };
         let lean = if self == Self::UnlikeStays { "" } else { ", and leans to the safe side" };
         format!(
@@ -75,8 +77,10 @@ impl Overflow {
         let is_ordered = heeds_calls || (self.rules.policy == Policy::Fifo && least < most);
         let stays = || classes.iter().map(|class| class.mean_stay);
         let stay_ratio = stays().fold(0.0, f64::max) / stays().fold(f64::MAX, f64::min);
-        let is_uneven =
-            self.load.period.is_some() || classes.iter().any(|class| is_over(class.cv, 1.0));
+        let strains_scales = heeds_calls
+            || self.rules.on_departure == OnDeparture::Refill
+            || self.load.period.is_some()
+            || classes.iter().any(|class| is_over(class.cv, 1.0));
         let corners = [
             (
                 is_ordered && most > 0.0 && classes.iter().any(|class| is_over(EVEN_CV, class.cv)),
@@ -89,7 +93,7 @@ impl Overflow {
                     || is_over(stay_ratio, MOST_STAY_RATIO),
                 Corner::OutOfRange,
             ),
-            (is_uneven && is_over(stay_ratio, UNLIKE_STAY_RATIO), Corner::UnlikeStays),
+            (strains_scales && is_over(stay_ratio, UNLIKE_STAY_RATIO), Corner::UnlikeStays),
         ];
         corners.into_iter().find_map(|(is_in, corner)| is_in.then_some(corner))
     }

@@ -169,7 +169,9 @@ impl Demand {
             .min(if_always_full);
         let trimmed_slack = slack.min(renewal / waiting.exit) + trimming.waiting;
         let erlang_slack = if defers { slack.min(by_erlang / waiting.exit - excess) } else { 0.0 };
-        let usual_free = free + trimmed_slack.max(erlang_slack);
+        // What the slowest pace leaves out of Erlang's slack, the faster classes keep up.
+        let fast_slack = (1.0 - pace_share) * (erlang_slack - trimmed_slack).max(0.0);
+        let usual_free = free + trimmed_slack + fast_slack;
         // Erlang's blocking against the mean free slots, near enough for ratios.
         let ln_blocking = |free: f64| {
             let spread = self.capacity.min(self.users).sqrt();
