@@ -186,20 +186,16 @@ fn error_of_the_approximation() {
     measure_error((0..400).map(|_| random_register(&mut random)));
 }
 
-/// The sample from which the warning for unlike stays has its cases and its factor.
-#[test]
-#[ignore = "takes minutes"]
-fn error_that_sets_the_warning_for_unlike_stays() {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
-    measure_error((0..300).map(|_| register_with_unlike_stays(&mut random)));
-}
-
-/// A sample that played no part in the approximation or in its warnings.
+/// These registers played no part in the approximation, but its warning for unlike stays is set
+/// from them.
 #[test]
 #[ignore = "takes minutes"]
 fn error_of_the_approximation_with_unlike_stays() {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
-    measure_error((0..300).map(|_| register_with_unlike_stays(&mut random)));
+    let sample = |seed| {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        (0..300).map(move |_| register_with_unlike_stays(&mut random))
+    };
+    measure_error(sample(2).chain(sample(3)));
 }
 
 /// The approximation over the simulation, in 1 − α and 1 − β, by policy and by the stated factor.

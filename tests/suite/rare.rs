@@ -56,8 +56,12 @@ fn the_approximation_says_where_it_is_less_sure() {
     );
     let unlike = "eval overflow --set classes.a.share=0.1 --set classes.b.residence_mean=1";
     let with = |flags: &str| format!("{unlike} --set classes.a.residence_mean={flags}");
-    folder.expect(&with("0.1 --set arrival_profile=[1,2] --set period=5"), 0, "a factor of 2.5");
-    folder.expect(&with("0.001"), 0, "a factor of 3");
+    folder.expect(
+        &with("0.1 --set arrival_profile=[1,2] --set period=5"),
+        0,
+        "a factor of 3 in 1−α and 1−β with unlike mean stays",
+    );
+    folder.expect(&with("0.001"), 0, "over 500 times apart");
     assert_eq!(folder.expect("eval sue-lo-register --method approximate", 0, "").stderr, "");
 }
 

@@ -36,8 +36,7 @@ impl Corner {
         match self {
             Self::EvenStays => 5.0,
             Self::UnlikeClasses => 6.0,
-            Self::OutOfRange => 3.0,
-            Self::UnlikeStays => 2.5,
+            Self::OutOfRange | Self::UnlikeStays => 3.0,
         }
     }
 
@@ -50,7 +49,8 @@ impl Corner {
                  apart"
             }
             Self::UnlikeStays => {
-                "with unlike mean stays and a profile, a CV over 1, `refill`, `lru` or `second-chance`"
+                "with unlike mean stays and a profile, a CV over 1, unlike call rates, `refill`, `lru` \
+                 or `second-chance`"
             }
         };
         let lean = if self == Self::UnlikeStays { "" } else { ", and leans to the safe side" };
@@ -78,6 +78,7 @@ impl Overflow {
         let stays = || classes.iter().map(|class| class.mean_stay);
         let stay_ratio = stays().fold(0.0, f64::max) / stays().fold(f64::MAX, f64::min);
         let strains_scales = heeds_calls
+            || least < most
             || self.rules.on_departure == OnDeparture::Refill
             || self.load.period.is_some()
             || classes.iter().any(|class| is_over(class.cv, 1.0));
