@@ -135,6 +135,13 @@ impl Fields {
 
 /// Strips spaces, no-break spaces and a byte-order mark.
 fn unpadded(mut field: &[u8]) -> &[u8] {
+    // Nearly every field has none, and this is asked of each several times.
+    if let [first, .., last] = field
+        && first.is_ascii_graphic()
+        && last.is_ascii_graphic()
+    {
+        return field;
+    }
     loop {
         field = match field.trim_ascii() {
             [0xc2, 0xa0, rest @ ..]
