@@ -45,7 +45,7 @@ class Fit(Rendered):
         self._warn_of_new(warnings)
         return Study._of(study)
 
-        def report(
+    def report(
         self,
         *,
         ahead: Value | None = None,
@@ -60,7 +60,7 @@ class Fit(Rendered):
         study = self.study() if capacity is None else self.study().set(capacity=capacity)
         return study.report(trace=self._trace, ahead=ahead, by=by, title=title)
 
-def save(self, path: Path, model: str = "overflow") -> None:
+    def save(self, path: Path, model: str = "overflow") -> None:
         """Write that model's file, and beside it any files of stays that it names."""
         path = pathlib.Path(path)
         text, attachments, warnings, _ = self._native.model_file(model, path.stem)
