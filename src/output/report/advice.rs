@@ -235,7 +235,8 @@ impl<'a> FirstPage<'a> {
                 format!("Growth at this rate will use it up around {date}.")
             }
         };
-        format!("The present capacity of {capacity} {now}. {growth}")
+        let each = if self.trace.zones().len() > 1 { " in each zone" } else { "" };
+        format!("The present capacity of {capacity}{each} {now}. {growth}")
     }
 
     /// What could change the answer, with no options and no line numbers.
