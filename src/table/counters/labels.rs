@@ -1,6 +1,7 @@
 //! The time of each row of counts, from one column or several: a date, a weekday, an hour, a minute.
 
 use super::Row;
+use crate::input::names::unique;
 use crate::input::time::{DAY, HOUR, WEEK, monday_before};
 use crate::table::columns::{Column, Content};
 use crate::table::times::{self, Clock};
@@ -50,12 +51,11 @@ type Offsets = Vec<Option<f64>>;
 impl Times {
     /// `None` if no column tells the time.
     pub fn read(columns: &[&Column], rows: &[Row]) -> Option<Self> {
-        let cells = |(at, &column): (usize, &&'_ Column)| {
-            (column.index, rows.iter().map(|row| row.times[at].as_str()).collect::<Vec<_>>())
-        };
-        let all: Vec<Cells<'_>> = (columns.iter().enumerate().map(cells).zip(columns))
-            .map(|((_, texts), column)| Cells { column, texts })
-            .collect();
+        let mut all = Vec::new();
+        for (at, &column) in columns.iter().enumerate() {
+            let texts = rows.iter().map(|row| row.times[at].as_str()).collect();
+            all.push(Cells { column, texts });
+        }
         let dates: Vec<_> = all.iter().filter_map(Cells::dates).collect();
         let has_clock = |moments: &&Vec<Option<Moment>>| {
             moments.iter().flatten().any(|moment| moment.on_clock % DAY != 0.0)
@@ -101,8 +101,7 @@ fn span(moments: &[Option<Moment>]) -> f64 {
 }
 
 impl Cells<'_> {
-    /// Counts come in equal steps, so of day-first and month-first dates, the right reading is the
-    /// one that reads the most rows and keeps them closest together.
+    /// Dates, Unix times, stamps like `2024030409`, or a spreadsheet's serial dates.
     fn dates(&self) -> Option<Vec<Option<Moment>>> {
         if self.column.content == Content::Numbers {
             let unix = self.column.has_instants().then(|| self.moments(None)).flatten();
@@ -111,14 +110,18 @@ impl Cells<'_> {
             let serial = || is_serial.then(|| self.moments(Some("days"))).flatten();
             return unix.or_else(compact).or_else(serial);
         }
+        self.moments(None).or_else(|| self.day_and_month_dates())
+    }
+
+    /// Counts come in equal steps, so of day-first and month-first dates, the right reading is the
+    /// one that reads the most rows and keeps them closest together.
+    fn day_and_month_dates(&self) -> Option<Vec<Option<Moment>>> {
         let layouts = self.column.values().filter_map(times::day_and_month_layouts);
-        let layouts = crate::input::names::unique(layouts.flatten());
+        let layouts = unique(layouts.flatten());
         let readings = layouts.iter().filter_map(|layout| self.moments(Some(layout)));
         let unread =
             |moments: &[Option<Moment>]| moments.iter().filter(|own| own.is_none()).count();
-        let best =
-            readings.min_by(|a, b| unread(a).cmp(&unread(b)).then(span(a).total_cmp(&span(b))));
-        self.moments(None).or(best)
+        readings.min_by(|a, b| unread(a).cmp(&unread(b)).then(span(a).total_cmp(&span(b))))
     }
 
     fn compact(&self, layout: &str) -> Option<Vec<Option<Moment>>> {
@@ -158,7 +161,7 @@ impl Cells<'_> {
             return Some(scaled(days, 0.0, DAY));
         }
         let days = self.numbers("day weekday dayofweek dow").filter(|_| self.hours().is_none())?;
-        let distinct = crate::input::names::unique(days.iter().flatten().copied());
+        let distinct = unique(days.iter().flatten().copied());
         let (first, last) = times::extent(distinct.iter().copied());
         // Days of the month start again, and cannot be placed.
         (last - first < distinct.len().max(7) as f64).then(|| scaled(days, first, DAY))
