@@ -67,20 +67,24 @@ impl Study {
     }
 }
 
+/// The study less what only the first page uses: its horizon and its zones. Beside a trace its hours
+/// go too if the model is steady, since only the trace then has any.
+fn without_advice(study: &Study, has_trace: bool) -> Study {
+    let fixed = study.given().iter().map(|(name, _)| name);
+    let swept = study.sweeps().map(|(name, _)| name);
+    let has_profile = fixed.chain(swept).any(|name| name.ends_with("arrival_profile"));
+    let mut plain = study.clone();
+    plain.horizon = None;
+    plain.is_by_zone = false;
+    if has_trace && study.is_register() && !has_profile {
+        plain.simulation.by_hour = false;
+    }
+    plain
+}
+
 fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
     study.ensure_sizing()?;
-    // The rest of the page is about the model and the log as they are.
-    let mut as_it_is = study.clone();
-    as_it_is.horizon = None;
-    as_it_is.is_by_zone = false;
-    if fit.is_some() && study.is_register() {
-        // A trace has hours even where its model is steady, and has none.
-        let names =
-            study.given().iter().map(|(name, _)| name).chain(study.sweeps().map(|(name, _)| name));
-        as_it_is.simulation.by_hour &=
-            names.into_iter().any(|name| name.ends_with("arrival_profile"));
-    }
-    let mut findings = Findings::of(&as_it_is)?;
+    let mut findings = Findings::of(&without_advice(study, fit.is_some()))?;
     let first_page = fit.map_or(Ok(None), |fit| FirstPage::of(study, &fit.trace));
     let first_page = findings.warnings.spare("a size for the time ahead", first_page)?.flatten();
     findings.warnings.0.extend(first_page.iter().flat_map(|page| page.warnings().to_vec()));
@@ -90,11 +94,11 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
     let mut warnings = distinct(std::mem::take(&mut findings.warnings.0));
 
     let (mut page, model) = (Html::default(), &study.model);
-    let mut title = findings.results.shown_title().to_string();
-    if let (Some(_), Some(subject)) = (&first_page, title.strip_prefix(FITTED_TITLE)) {
-        let whole = fit.map(|fit| fit.summary.subject());
-        title = format!("Capacity for {}", whole.as_deref().unwrap_or(subject));
-    }
+    let own_title = findings.results.shown_title();
+    let title = match fit.filter(|_| first_page.is_some() && own_title.starts_with(FITTED_TITLE)) {
+        Some(fit) => format!("Capacity for {}", fit.summary.subject()),
+        None => own_title.to_string(),
+    };
     page.element("h1", &title);
     if let Some(first_page) = &first_page {
         page.append(first_page.html()?);
