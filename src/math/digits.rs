@@ -29,6 +29,11 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// A share in percent, to so many significant digits.
+pub(crate) fn percent(share: f64, digits: usize) -> String {
+    format!("{}%", rounded(100.0 * share, digits))
+}
+
 /// A result for reading: six digits, or enough more that a probability near 1 does not read as 1.
 /// One that is short of 1 only by rounding does.
 pub(crate) fn readable(value: f64) -> String {

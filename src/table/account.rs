@@ -4,7 +4,7 @@ use crate::error::option;
 use crate::math::digits::rounded;
 
 /// Routine joins and skips draw a warning once all joins and skips touch more of the rows than this.
-pub(crate) const NOTABLE_SHARE: f64 = 0.01;
+const NOTABLE_SHARE: f64 = 0.01;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effect {
@@ -124,10 +124,14 @@ impl Account {
         ))
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    /// Whether joins and skips touch so many rows that even routine ones must be told.
+    pub fn is_notable(&self) -> bool {
         let touched = self.rows_read - self.rows_used();
-        let is_notable = touched as f64 > NOTABLE_SHARE * self.rows_read as f64;
-        let causes = self.causes.iter().filter(|(cause, _)| is_notable || !cause.is_routine);
+        touched as f64 > NOTABLE_SHARE * self.rows_read as f64
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let causes = self.causes.iter().filter(|(cause, _)| self.is_notable() || !cause.is_routine);
         causes.filter_map(|&(cause, tally)| self.warning(cause, tally)).collect()
     }
 

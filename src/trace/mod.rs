@@ -65,7 +65,7 @@ pub struct Trace {
     /// Whether all the zones have been taken as one.
     is_pool: bool,
     unrouted: OnceLock<Option<String>>,
-    account: Account,
+    pub(crate) account: Account,
     has_sessions: bool,
     span: (f64, f64),
     /// Whether leaves are on record, so that whoever has none is still there at the end.

@@ -4,15 +4,14 @@ use super::html::Html;
 use super::sentences;
 use super::trace::without_settled_sweeps;
 use crate::error::{Result, excerpt};
-use crate::input::time::{WEEK, date_time};
-use crate::math::digits::rounded;
+use crate::input::time::{DAY, WEEK, date_time};
+use crate::math::digits::percent;
 use crate::models::Recording;
 use crate::output::plot::advice::figure;
 use crate::output::plot::labels::in_words;
 use crate::output::{Page, pivot};
 use crate::study::ahead::{Advice, CAPACITY, Outlook, USUAL_HORIZON};
 use crate::study::{Query, Row, Study, keys};
-use crate::table::account::NOTABLE_SHARE;
 use crate::trace::Trace;
 
 /// The first page has room for this many rows of the table. All of them are in the appendix.
@@ -37,10 +36,6 @@ pub(super) struct FirstPage<'a> {
 fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
-
-fn percent(share: f64) -> String {
-    format!("{}%", rounded(100.0 * share, 6))
 }
 
 impl<'a> FirstPage<'a> {
@@ -123,7 +118,7 @@ impl<'a> FirstPage<'a> {
         if self.trace.has_dates() {
             date_time(self.trace.clock().local(instant)).strftime("%A %-d %B %Y").to_string()
         } else {
-            format!("day {:.0}", 7.0 * instant / WEEK)
+            format!("day {:.0}", instant / DAY)
         }
     }
 
@@ -147,7 +142,7 @@ impl<'a> FirstPage<'a> {
     }
 
     fn swept(&self) -> impl Iterator<Item = &str> {
-        self.advice.results.swept().map(AsRef::as_ref).filter(|name| *name != keys::HOUR)
+        self.advice.results.swept_but_hour().map(AsRef::as_ref)
     }
 
     fn headline(&self) -> String {
@@ -169,19 +164,16 @@ impl<'a> FirstPage<'a> {
     /// The target as a clause.
     fn target(&self) -> String {
         let metrics = self.question.metric_names();
-        let clause = match (self.question.target(), &metrics[..]) {
-            (Some(share), ["alpha"]) => {
-                format!("{} of visits keep their record throughout", percent(share))
-            }
-            (Some(share), ["beta"]) => format!("{} of visits never miss a call", percent(share)),
+        let share = self.question.target().map(|share| percent(share, 6));
+        let clause = match (share, &metrics[..]) {
+            (Some(share), ["alpha"]) => format!("{share} of visits keep their record throughout"),
+            (Some(share), ["beta"]) => format!("{share} of visits never miss a call"),
             (Some(share), ["p_displaced"]) => {
-                format!("at most {} of visits lose or are refused a record", percent(share))
+                format!("at most {share} of visits lose or are refused a record")
             }
-            (Some(share), ["p_affected"]) => {
-                format!("at most {} of visits miss a call", percent(share))
-            }
+            (Some(share), ["p_affected"]) => format!("at most {share} of visits miss a call"),
             (Some(share), ["p_overflow"]) => {
-                format!("users outnumber records at most {} of the time", percent(share))
+                format!("users outnumber records at most {share} of the time")
             }
             _ => self
                 .question
@@ -191,7 +183,7 @@ impl<'a> FirstPage<'a> {
     }
 
     fn end(&self) -> String {
-        self.date(self.advice.start + self.advice.horizon as f64 * WEEK)
+        self.date(self.advice.end())
     }
 
     fn reasons(&self) -> String {
@@ -243,9 +235,7 @@ impl<'a> FirstPage<'a> {
     fn cautions(&self) -> Vec<String> {
         let account = self.trace.row_account();
         let mut cautions = self.advice.cautions.clone();
-        let is_notable = (account.rows_joined + account.rows_skipped) as f64
-            > NOTABLE_SHARE * account.rows_read as f64;
-        for cause in account.causes.iter().filter(|_| is_notable) {
+        for cause in account.causes.iter().filter(|_| self.trace.account.is_notable()) {
             let consequence = if cause.effect == "joined" {
                 "if each needs a record of its own, as licences and addresses do, the size is too small"
             } else {
@@ -269,8 +259,7 @@ impl<'a> FirstPage<'a> {
         let line =
             |(row, outlook): (&Row, &Outlook)| {
                 let forecast = &outlook.forecast;
-                let growth =
-                    forecast.growth.map(|rate| format!("{}%", rounded(100.0 * rate.exp_m1(), 2)));
+                let growth = forecast.growth.map(|rate| percent(rate.exp_m1(), 2));
                 let mut cells: Vec<String> =
                     self.swept().map(|name| pivot::key_text(row, name)).collect();
                 cells.push(forecast.advised.to_string());

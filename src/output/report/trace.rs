@@ -7,7 +7,7 @@ use crate::error::{Result, excerpt};
 use crate::output::pivot::key_text;
 use crate::output::{Page, fit, plot, reading};
 use crate::study::fitted::{APART, Fit};
-use crate::study::{Query, Results, Row, Study, keys};
+use crate::study::{Query, Results, Row, Study};
 use crate::trace::{Summary, Trace};
 
 pub(super) struct Traced {
@@ -83,13 +83,14 @@ impl Traced {
     /// Each of the model's answers, with the trace's at the same values of what the replay sweeps.
     fn pairs<'a>(&'a self, model: &'a Results, question: &Query) -> Vec<(&'a Row, Vec<&'a Row>)> {
         let Some((replay, _)) = &self.replay else { return Vec::new() };
-        let swept = || replay.swept().filter(|key| *key != keys::HOUR);
         let on_trace = sentences::answers(replay, question);
         let beside = |own: &Row| {
             on_trace
                 .iter()
                 .copied()
-                .filter(|row| swept().all(|key| key_text(row, key) == key_text(own, key)))
+                .filter(|row| {
+                    replay.swept_but_hour().all(|key| key_text(row, key) == key_text(own, key))
+                })
                 .collect()
         };
         sentences::answers(model, question).into_iter().map(|own| (own, beside(own))).collect()

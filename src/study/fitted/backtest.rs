@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::ModelFile;
 use super::register::{Register, describe};
 use crate::error::{Error, Result};
-use crate::math::digits::rounded;
+use crate::math::digits::percent;
 use crate::study::Results;
 use crate::trace::{Rhythm, Summary, Trace};
 
@@ -43,11 +43,11 @@ impl Backtest {
     }
 
     pub(crate) fn sentence(&self) -> String {
-        let percent = rounded(100.0 * self.gap(), 2);
+        let percent = percent(self.gap(), 2);
         let gap = match self.model_capacity.cmp(&self.trace_capacity) {
-            Ordering::Less => format!(", so the model is {percent}% too low"),
+            Ordering::Less => format!(", so the model is {percent} too low"),
             Ordering::Equal => String::new(),
-            Ordering::Greater => format!(", so the model is {percent}% too high"),
+            Ordering::Greater => format!(", so the model is {percent} too high"),
         };
         format!(
             "Backtest: for alpha >= 99% the model advises {} records, and the trace itself needed {}{gap}.",

@@ -140,6 +140,11 @@ impl Results {
         self.keys.iter().filter(|key| !self.solved.contains(key))
     }
 
+    /// The same without the hour, which is an answer's worst one and not a point of the sweep.
+    pub(crate) fn swept_but_hour(&self) -> impl Iterator<Item = &Name> + Clone {
+        self.swept().filter(|key| *key != keys::HOUR)
+    }
+
     /// The parameters that every row has alike.
     pub(crate) fn shared(&self) -> impl Iterator<Item = &(Name, Value)> {
         let is_shared = |(name, value): &&(Name, Value)| {

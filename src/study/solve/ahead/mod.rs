@@ -64,8 +64,11 @@ pub(crate) struct Test {
     pub needed: f64,
 }
 
-fn is_smallest(row: &Row) -> bool {
-    row.role == Some(Role::Smallest.words())
+impl Advice {
+    /// The time at which the horizon ends.
+    pub fn end(&self) -> f64 {
+        self.start + self.horizon as f64 * WEEK
+    }
 }
 
 impl Query {
@@ -128,6 +131,7 @@ impl Study {
         let limits: Vec<_> =
             study.questions.iter_mut().filter_map(|question| question.between.take()).collect();
         let mut results = study.on_trace(trace, Self::solve)?;
+        let is_smallest = |row: &Row| Role::Smallest.is_of(row);
         if !results.rows.is_empty() && !results.rows.iter().any(is_smallest) {
             return Err(Error::new(format!(
                 "{} needs a target that more capacity helps to meet",
@@ -205,26 +209,25 @@ impl Study {
 
 impl Outlook {
     fn of(weeks: &Weeks, key: &Key, needed: f64, horizon: usize) -> Self {
-        // What has been needed once may be needed again, so no advice is for less.
-        let forecast = |origin: usize, needed: f64| {
-            let mut forecast = weeks.history(origin, key).forecast(horizon);
-            forecast.advised = forecast.advised.max(needed).min(LARGEST_SIZE);
-            forecast.range = forecast.range.map(|end| end.min(LARGEST_SIZE));
-            forecast.range[1] = forecast.range[1].max(forecast.advised);
-            forecast
-        };
-        let test = |origin: usize| Test {
-            advised: forecast(origin, weeks.needed(0..origin, key)).advised,
-            needed: weeks.needed(origin..origin + horizon, key),
-        };
-        // Advice from before a zone opened says nothing of the method.
         let present = weeks.history(weeks.count, key);
-        let was_open =
-            |&origin: &usize| !present.is_almost_empty(weeks.history(origin, key).most_visits());
-        Self {
-            needed,
-            forecast: forecast(weeks.count, needed),
-            tests: weeks.test_origins().filter(was_open).map(test).collect(),
+        let mut tests = Vec::new();
+        for origin in weeks.test_origins() {
+            let past = weeks.history(origin, key);
+            // Advice from before a zone opened says nothing of the method.
+            if !present.is_almost_empty(past.most_visits()) {
+                let forecast = bounded(past.forecast(horizon), weeks.needed(0..origin, key));
+                let needed = weeks.needed(origin..origin + horizon, key);
+                tests.push(Test { advised: forecast.advised, needed });
+            }
         }
+        Self { needed, forecast: bounded(present.forecast(horizon), needed), tests }
     }
+}
+
+/// Keeps the advice between what was `needed` once, and so may be again, and the largest capacity.
+fn bounded(mut forecast: Forecast, needed: f64) -> Forecast {
+    forecast.advised = forecast.advised.max(needed).min(LARGEST_SIZE);
+    forecast.range = forecast.range.map(|end| end.min(LARGEST_SIZE));
+    forecast.range[1] = forecast.range[1].max(forecast.advised);
+    forecast
 }

@@ -6,11 +6,10 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::forecast::{FEWEST_WEEKS, History};
-use super::{CAPACITY, is_smallest};
+use super::{CAPACITY, Role};
 use crate::error::{ErrorKind, Result};
 use crate::input::names::unique;
 use crate::input::time::WEEK;
-use crate::study::keys::HOUR;
 use crate::study::{Results, Row, Study};
 use crate::trace::Trace;
 
@@ -35,7 +34,7 @@ const RELAXATION: f64 = 4.0;
 pub(super) type Key = Vec<String>;
 
 pub(super) fn key_of(results: &Results, row: &Row) -> Key {
-    let swept = results.swept().filter(|name| *name != HOUR);
+    let swept = results.swept_but_hour();
     let values = swept.filter_map(|name| Some(row.parameters.get(name)?.to_string()));
     row.question().map(String::from).into_iter().chain(values).collect()
 }
@@ -160,7 +159,7 @@ fn sizes_on(study: &Study, trace: &Trace) -> Result<HashMap<Key, Size>> {
         }
         outcome => outcome?,
     };
-    let rows = results.rows.iter().filter(|row| is_smallest(row));
+    let rows = results.rows.iter().filter(|row| Role::Smallest.is_of(row));
     let size = |row: &Row| {
         Some(Size { capacity: row.parameter(CAPACITY)?, visits: row.samples()? as f64 })
     };

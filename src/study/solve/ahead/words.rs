@@ -2,7 +2,7 @@
 
 use super::{Advice, LARGEST_SIZE, Outlook, Test};
 use crate::error::{distinct, excerpt};
-use crate::math::digits::rounded;
+use crate::math::digits::percent;
 use crate::math::statistics::median;
 use crate::study::keys::HOUR;
 use crate::study::{Results, Row};
@@ -13,9 +13,8 @@ const LONG_HORIZON: usize = 2;
 /// So do tests of which more than this share fall short. Advice that is right misses a tenth.
 const NOTABLE_MISSES: f64 = 0.25;
 
-fn percent(share: f64) -> String {
-    format!("{}%", rounded(100.0 * share, 2))
-}
+/// A forecast's shares are known to no more digits than this.
+const DIGITS: usize = 2;
 
 fn weeks(count: usize) -> String {
     if count == 1 { "1 week".into() } else { format!("{count} weeks") }
@@ -47,22 +46,22 @@ impl Advice {
             "tested on the log's own later weeks, the advice was enough in {} of {count} tries, with a \
              median excess of {}",
             count - self.misses(),
-            percent(excess)
+            percent(excess, DIGITS)
         )
     }
-}
 
-impl Advice {
     /// What one answer's margin allows for, and what the log does not show.
     pub fn reasons(&self, outlook: &Outlook) -> String {
         let forecast = &outlook.forecast;
         if forecast.is_from_short_log() {
             return "the margin is a wide guess, since too few weeks show how they differ".into();
         }
-        let spread =
-            forecast.spread.map(|spread| format!("weeks that differ by about {}", percent(spread)));
-        let growth =
-            forecast.growth.map(|rate| format!("growth of {} a week", percent(rate.exp_m1())));
+        let spread = forecast
+            .spread
+            .map(|spread| format!("weeks that differ by about {}", percent(spread, DIGITS)));
+        let growth = forecast
+            .growth
+            .map(|rate| format!("growth of {} a week", percent(rate.exp_m1(), DIGITS)));
         let drift = (self.horizon > self.log_weeks)
             .then(|| "drift further ahead than the log is long".into());
         let absent = match (&spread, &growth) {
@@ -88,7 +87,7 @@ impl Advice {
 
 /// " at zone = a, policy = lru", or nothing.
 fn place(results: &Results, row: &Row) -> String {
-    let swept = results.swept().filter(|name| *name != HOUR);
+    let swept = results.swept_but_hour();
     let value =
         |name| Some(format!("{name} = {}", excerpt(&row.parameters.get(name)?.to_string())));
     let values: Vec<String> = swept.filter_map(|name| value(name.as_ref())).collect();
