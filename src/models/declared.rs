@@ -4,7 +4,7 @@ use super::SearchHint;
 use crate::error::{Error, Result};
 use crate::input::{Node, Shape, names};
 use crate::math::digits::HUGE;
-use crate::spec::{Dimension, Parameter, Quantity, Range, interned};
+use crate::spec::{Dimension, Parameter, Quantity, Range};
 
 pub(super) const LARGEST_WHOLE: f64 = 1e9;
 
@@ -15,7 +15,7 @@ const SEARCH_FACTOR: f64 = 1000.0;
 const WHOLE_SEARCH_FACTOR: f64 = 4.0;
 const MIN_WHOLE_SEARCH_END: f64 = 50.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Declared {
     pub parameter: Parameter,
     /// Whether the file gives it a range.
@@ -49,7 +49,7 @@ pub(crate) fn value_of(entry: &Node) -> Result<&Node> {
 }
 
 fn parameter(key: &Node, range: Range) -> Result<Parameter> {
-    Ok(Parameter::derived("", range, "the file's").named(interned(key.text()?), ""))
+    Ok(Parameter::derived("", range, "the file's").named(key.text()?.to_string(), ""))
 }
 
 /// The parameters with their names, before their ranges are known.

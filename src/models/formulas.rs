@@ -8,7 +8,7 @@ use crate::formula::{self, Binary, Evaluator, Expression, Phrase, Scope, Unary};
 use crate::input::{Node, names};
 use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
-use crate::spec::{Kind, Method, Metric, Name, Parameter, Scale, Settings, Value, interned};
+use crate::spec::{Kind, Method, Metric, Name, Parameter, Scale, Settings, Value, as_strs};
 
 const MAX_FORMULAS: usize = 500;
 
@@ -59,12 +59,12 @@ impl Names<'_> {
         if names::same_with_case(typed, self.own) {
             return None;
         }
-        let metrics = self.model.named_metrics().map(|metric| (metric.name, &Source::Metric));
+        let metrics = self.model.named_metrics().map(|metric| (&metric.name, &Source::Metric));
         let numbers = self.model.parameters.iter().filter(|parameter| parameter.range().is_some());
-        let parameters = numbers.map(|parameter| (parameter.name, &Source::Parameter));
+        let parameters = numbers.map(|parameter| (&parameter.name, &Source::Parameter));
         let known = metrics.chain(parameters).chain(self.formulas.all_definitions());
         if let Some((name, source)) = names::find(typed, known, |(name, _)| name) {
-            return Some((name.into(), source.clone()));
+            return Some((name.clone(), source.clone()));
         }
         // A dotted name may have a part of the user's choice.
         let dotted = Some(typed).filter(|typed| typed.contains('.'))?;
@@ -103,8 +103,8 @@ impl Scope for Names<'_> {
         let known: Vec<&str> = self
             .model
             .named_metrics()
-            .map(|metric| metric.name)
-            .chain(numbers.map(|parameter| parameter.name))
+            .map(|metric| &*metric.name)
+            .chain(numbers.map(|parameter| &*parameter.name))
             .chain(self.formulas.definitions())
             .collect();
         names::unknown("metric or parameter", typed, &known)
@@ -131,8 +131,7 @@ impl Model {
         formula::check_name(name)?;
         self.check_free(name)?;
         let expression = self.read_formula(name, |scope| Expression::parse(text, scope))?;
-        let name = interned(name);
-        self.add_formula(Metric::new(name, Scale::Signed, name, interned(text.trim())), expression)
+        self.add_formula(Metric::declared(name, Scale::Signed, text.trim()), expression)
     }
 
     /// Lets formulas use a custom model's definition. It has no `text` if it depends on the state.
@@ -143,7 +142,7 @@ impl Model {
             }
             None => Source::StateDefinition,
         };
-        Arc::make_mut(&mut self.formulas).slots.push((interned(name).into(), source));
+        Arc::make_mut(&mut self.formulas).slots.push((name.to_string().into(), source));
         Ok(())
     }
 
@@ -167,8 +166,8 @@ impl Model {
             if matches!(source, Source::Parameter) {
                 return Ok(Operand::Parameter(name.clone()));
             }
-            if let Some(&metric) = self.named_metrics().find(|metric| metric.name == name) {
-                return Ok(Operand::Metric(metric));
+            if let Some(metric) = self.named_metrics().find(|metric| metric.name == *name) {
+                return Ok(Operand::Metric(metric.clone()));
             }
         }
         self.unnamed(phrase).map(Operand::Metric)
@@ -176,10 +175,9 @@ impl Model {
 
     /// The metric for a formula that is written out in a question, and is called by its text.
     pub fn unnamed(&mut self, phrase: Phrase<'_>) -> Result<Metric> {
-        let metric =
-            Metric { is_named: false, ..Metric::new(interned(phrase.text), Scale::Signed, "", "") };
-        if !self.formulas.has(metric.name) {
-            self.add_formula(metric, phrase.expression)?;
+        let metric = Metric::unnamed(phrase.text);
+        if !self.formulas.has(&metric.name) {
+            self.add_formula(metric.clone(), phrase.expression)?;
         }
         Ok(metric)
     }
@@ -191,34 +189,34 @@ impl Model {
             )));
         }
         let slots = &mut Arc::make_mut(&mut self.formulas).slots;
-        slots.push((metric.name.into(), Source::Formula(expression)));
+        slots.push((metric.name.clone(), Source::Formula(expression)));
         self.metrics.push(metric);
         Ok(())
     }
 }
 
 impl Formulas {
-    fn each(&self) -> impl Iterator<Item = (usize, &'static str, &Expression)> {
+    fn each(&self) -> impl Iterator<Item = (usize, &Name, &Expression)> {
         self.slots.iter().enumerate().filter_map(|(slot, entry)| match entry {
-            (Name::Borrowed(name), Source::Formula(expression)) => Some((slot, *name, expression)),
+            (name, Source::Formula(expression)) => Some((slot, name, expression)),
             _ => None,
         })
     }
 
-    fn all_definitions(&self) -> impl Iterator<Item = (&'static str, &Source)> {
+    fn all_definitions(&self) -> impl Iterator<Item = (&Name, &Source)> {
         self.slots.iter().filter_map(|entry| match entry {
-            (Name::Borrowed(name), source @ (Source::Definition(_) | Source::StateDefinition)) => {
-                Some((*name, source))
+            (name, source @ (Source::Definition(_) | Source::StateDefinition)) => {
+                Some((name, source))
             }
             _ => None,
         })
     }
 
     /// The names of the definitions that formulas may use.
-    pub fn definitions(&self) -> impl Iterator<Item = &'static str> {
+    pub fn definitions(&self) -> impl Iterator<Item = &str> {
         self.all_definitions()
             .filter(|(_, source)| source.expression().is_some())
-            .map(|(name, _)| name)
+            .map(|(name, _)| &**name)
     }
 
     /// Whether any formula uses this parameter or metric.
@@ -256,11 +254,11 @@ impl Formulas {
     }
 
     /// The model's own metrics that these are made from.
-    fn inputs(&self, metrics: &[&str]) -> Vec<&'static str> {
+    fn inputs(&self, metrics: &[&str]) -> Vec<&str> {
         let needed =
             self.slots.iter().zip(self.needed(metrics)).filter(|(_, is_needed)| *is_needed);
         let inputs = needed.filter_map(|(entry, _)| match entry {
-            (Name::Borrowed(name), Source::Metric) => Some(*name),
+            (name, Source::Metric) => Some(&**name),
             _ => None,
         });
         inputs.collect()
@@ -364,7 +362,7 @@ struct WithFormulas {
 }
 
 impl WithFormulas {
-    fn with_inputs<'a>(&self, wanted: &[&'a str]) -> Vec<&'a str> {
+    fn with_inputs<'a>(&'a self, wanted: &[&'a str]) -> Vec<&'a str> {
         wanted.iter().copied().chain(self.formulas.inputs(wanted)).collect()
     }
 
@@ -379,7 +377,7 @@ impl WithFormulas {
                 value if value.is_nan() => answer
                     .warnings
                     .extend(self.formulas.remark(name, |name| metric(name).is_some())),
-                value => answer.metrics.push((name, value)),
+                value => answer.metrics.push((name.clone(), value)),
             }
         }
         answer.metrics.splice(0..0, own);
@@ -403,7 +401,7 @@ impl WithFormulas {
                 self.formulas.values(&self.parameters, metric, &mut Evaluator::default())[slot]
             };
             match estimates.derive(&inputs, formula, has_steps) {
-                Some(estimate) => estimates.metrics.push((name, estimate)),
+                Some(estimate) => estimates.metrics.push((name.clone(), estimate)),
                 None => {
                     let remark = self.formulas.remark(name, |name| estimates.get(name).is_some());
                     estimates.warnings.extend(remark);
@@ -425,10 +423,8 @@ impl Case for WithFormulas {
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
-        let mut parts = self.case.simulation(&Simulation {
-            watched: self.with_inputs(&settings.watched),
-            ..settings.clone()
-        })?;
+        let watched = self.with_inputs(&as_strs(&settings.watched));
+        let mut parts = self.case.simulation(&settings.watching(&watched))?;
         for part in &mut parts {
             self.add_estimates(part)?;
         }

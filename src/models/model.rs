@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::input::names;
 use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
-use crate::spec::{Attachment, Method, Metric, Parameter, Reader};
+use crate::spec::{Attachment, Method, Metric, Name, Parameter, Reader};
 
 /// What results have a column for, besides the parameters and the metrics.
 const COLUMNS: [&str; 4] = ["method", "question", "hour", "zone"];
@@ -146,22 +146,23 @@ impl Model {
     }
 
     /// The user's formulas and its main metrics; or all, if it has neither.
-    pub fn headline(&self) -> Vec<&'static str> {
-        let all = self.named_metrics().map(|metric| metric.name);
-        let own = all.clone().filter(|name| self.formulas.has(name));
-        let headline: Vec<&str> = own.chain(self.main_metrics.iter().copied()).collect();
+    pub fn headline(&self) -> Vec<Name> {
+        let all = self.named_metrics().map(|metric| metric.name.clone());
+        let formulas = all.clone().filter(|name| self.formulas.has(name));
+        let main = self.main_metrics.iter().map(|&name| name.into());
+        let headline: Vec<Name> = formulas.chain(main).collect();
         if headline.is_empty() { all.collect() } else { headline }
     }
 
-    pub fn metric(&self, typed: &str) -> Result<Metric> {
-        names::pick("metric", typed, self.named_metrics(), |metric| metric.name).copied()
+    pub fn metric(&self, typed: &str) -> Result<&Metric> {
+        names::pick("metric", typed, self.named_metrics(), |metric| &metric.name)
     }
 
     /// An error if a new metric of this name could be mistaken for something else. The user's own names
     /// may differ in letter case alone.
     pub fn check_free(&self, name: &str) -> Result<()> {
-        let metrics = self.metrics.iter().map(|metric| ("a metric", metric.name));
-        let parameters = self.parameters.iter().map(|parameter| ("a parameter", parameter.name));
+        let metrics = self.metrics.iter().map(|metric| ("a metric", &*metric.name));
+        let parameters = self.parameters.iter().map(|parameter| ("a parameter", &*parameter.name));
         let definitions = self.formulas.definitions().map(|name| ("a definition", name));
         let clashes = |known: &str| {
             let is_users = self.is_declared || self.formulas.has(known);
@@ -242,7 +243,7 @@ pub(crate) trait Case: Send + Sync {
 /// The metrics that an analytic method gives.
 #[derive(Debug)]
 pub(crate) struct Answer {
-    pub metrics: Vec<(&'static str, f64)>,
+    pub metrics: Vec<(Name, f64)>,
     pub warnings: Vec<String>,
 }
 

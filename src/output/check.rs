@@ -75,7 +75,7 @@ fn as_page(reports: &[CheckedFile]) -> Page {
             );
             let error =
                 has_approximation.then(|| finding.approximation.map(error).unwrap_or_default());
-            keys.chain([finding.metric.into()])
+            keys.chain([finding.metric.to_string()])
                 .chain(values)
                 .chain([simulated])
                 .chain(error)
@@ -150,7 +150,7 @@ fn as_csv(reports: &[CheckedFile]) -> String {
     ]);
     for report in reports {
         for finding in &report.findings {
-            sheet.text(&report.name).text(&point(report, finding)).text(finding.metric);
+            sheet.text(&report.name).text(&point(report, finding)).text(&finding.metric);
             sheet.number(finding.published).number(finding.exact).number(finding.approximate);
             let simulated = finding.simulated;
             sheet

@@ -44,7 +44,7 @@ impl Serialize for Row {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("method", &self.method)?;
         map.serialize_entry("parameters", &*self.parameters)?;
-        map.serialize_entry("metrics", &Pairs(self.metrics.iter().copied()))?;
+        map.serialize_entry("metrics", &Pairs(self.metrics.iter().cloned()))?;
         if !self.intervals.is_empty() {
             map.serialize_entry("intervals", &Pairs(self.intervals.iter().cloned()))?;
         }

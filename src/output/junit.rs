@@ -54,7 +54,7 @@ enum Status {
 
 impl Suite {
     fn of_file(file: &CheckedFile) -> Self {
-        let metrics = unique(file.findings.iter().map(|finding| finding.metric));
+        let metrics = unique(file.findings.iter().map(|finding| &*finding.metric));
         let mut cases: Vec<Case> =
             metrics.into_iter().map(|metric| Case::of_metric(file, metric)).collect();
         cases.extend(file.expectations.iter().map(Case::of_expectation));

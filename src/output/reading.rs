@@ -89,8 +89,8 @@ pub(super) fn side_by_side(results: &Results, page: &mut Page) {
     let gap = |metric: &Metric| {
         let (published, exact) = by(Method::Published)
             .zip(by(Method::Exact))
-            .filter(|(p, e)| p.parts_from(e, metric.name))?;
-        Some(match published.metric(metric.name)? / exact.metric(metric.name)? {
+            .filter(|(p, e)| p.parts_from(e, &metric.name))?;
+        Some(match published.metric(&metric.name)? / exact.metric(&metric.name)? {
             ratio if !ratio.is_normal() => "◀ differs".into(),
             ratio if ratio >= 2.0 => format!("◀ {}× too high", rounded(ratio, 2)),
             ratio if ratio <= 0.5 => format!("◀ {}× too low", rounded(1.0 / ratio, 2)),
@@ -102,11 +102,11 @@ pub(super) fn side_by_side(results: &Results, page: &mut Page) {
         })
     };
     let line = |metric: &Metric| {
-        let values = results.rows.iter().map(|row| cell(row, metric.name));
+        let values = results.rows.iter().map(|row| cell(row, &metric.name));
         [metric.name.to_string()]
             .into_iter()
             .chain(values)
-            .chain([gap(metric).unwrap_or_default(), metric.help.into()])
+            .chain([gap(metric).unwrap_or_default(), metric.help.to_string()])
             .collect()
     };
     let methods = results.rows.iter().map(|row| row.method.name());
@@ -130,9 +130,9 @@ fn many_points(results: &Results, page: &mut Page) {
     page.lines((!shared.is_empty()).then(|| format!("With {}.", shared.join(", "))));
 
     let is_shown =
-        |name: &&str| results.highlighted.is_empty() || results.highlighted.contains(name);
-    let metrics: Vec<&str> =
-        results.metrics.iter().map(|metric| metric.name).filter(is_shown).collect();
+        |name: &&Name| results.highlighted.is_empty() || results.highlighted.contains(name);
+    let metrics: Vec<&Name> =
+        results.metrics.iter().map(|metric| &metric.name).filter(is_shown).collect();
     let line = |row: &Row| {
         let keys = results.keys.iter().map(|key| key_cell(row, key));
         let values = metrics.iter().map(|metric| cell(row, metric));
@@ -147,6 +147,6 @@ fn many_points(results: &Results, page: &mut Page) {
         .into_iter()
         .chain(results.keys.iter().map(AsRef::as_ref))
         .chain(["method"])
-        .chain(metrics.iter().copied());
+        .chain(metrics.iter().map(|name| name.as_ref()));
     page.table(header, results.rows.iter().map(line));
 }

@@ -8,8 +8,8 @@ use super::{Format, Page, json};
 use crate::error::Result;
 use crate::input::names;
 use crate::models::{self, Model};
-use crate::spec::{Fallback, Kind, Method};
-use crate::study::catalog::{Catalog, ModelInfo, ParameterInfo};
+use crate::spec::{Fallback, Kind, Method, Metric, Parameter};
+use crate::study::catalog::{Catalog, ModelInfo, Unit};
 use crate::study::{Study, bundled};
 use crate::trace::sample;
 
@@ -93,26 +93,32 @@ impl Serialize for Catalog {
     }
 }
 
+fn parameter_row(parameter: &Parameter) -> Vec<String> {
+    vec![
+        parameter.name.to_string(),
+        parameter.symbol.into(),
+        parameter.fallback.text().into(),
+        parameter.allowed(),
+        parameter.help.into(),
+    ]
+}
+
+fn metric_row(metric: &Metric) -> Vec<String> {
+    vec![metric.name.to_string(), metric.symbol.to_string(), metric.help.to_string()]
+}
+
 impl ModelInfo {
     fn listings(&self) -> [Listing; 2] {
-        let parameter = |one: ParameterInfo| {
-            [one.name(), one.symbol(), one.default_value(), &one.0.allowed(), one.help()]
-                .map(String::from)
-                .into()
-        };
-        let metrics = self
-            .metrics()
-            .map(|one| [one.name(), one.symbol(), one.help()].map(String::from).into());
         [
             Listing {
                 name: "parameters",
                 header: &["parameter", "symbol", "default", "allowed", "meaning"],
-                rows: self.parameters().map(parameter).collect(),
+                rows: self.0.parameters.iter().map(parameter_row).collect(),
             },
             Listing {
                 name: "metrics",
                 header: &["metric", "symbol", "meaning"],
-                rows: metrics.collect(),
+                rows: self.0.named_metrics().map(metric_row).collect(),
             },
         ]
     }
@@ -133,10 +139,12 @@ impl ModelInfo {
 impl Serialize for ModelInfo {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
         let [mut parameters, mut metrics] = self.listings().map(|listing| listing.records());
-        self.parameters()
-            .enumerate()
-            .for_each(|(at, one)| parameters[at]["unit"] = json!(one.unit()));
-        self.metrics().enumerate().for_each(|(at, one)| metrics[at]["unit"] = json!(one.unit()));
+        for (index, parameter) in self.0.parameters.iter().enumerate() {
+            parameters[index]["unit"] = json!(Unit::of_parameter(parameter));
+        }
+        for (index, metric) in self.0.named_metrics().enumerate() {
+            metrics[index]["unit"] = json!(Unit::of_metric(metric));
+        }
         let fields = json!({
             "model": self.name(),
             "title": self.title(),
@@ -178,7 +186,7 @@ fn starter(model: &Model) -> String {
         .parameters
         .iter()
         .find(|parameter| parameter.range().is_some())
-        .map_or("", |parameter| parameter.name);
+        .map_or("", |parameter| &parameter.name);
     text + &format!(
         "\n# [sweep]\n# {swept} = {{ from = 1, to = 100, points = 20, scale = \"log\" }}\n\n# \
          [[plot]]\n# x = \"{swept}\"\n# y = \"{}\"\n\n# [simulation]\n# seed = 1\n# precision = \

@@ -74,7 +74,7 @@ pub(super) fn results(results: &Results) -> String {
     };
     let keys: Vec<(String, bool)> = results.keys.iter().map(|key| column(key)).collect();
     let metrics: Vec<(String, bool)> =
-        results.metrics.iter().map(|metric| column(metric.name)).collect();
+        results.metrics.iter().map(|metric| column(&metric.name)).collect();
     let has_questions = results.rows.iter().any(|row| row.question() != results.rows[0].question());
 
     let pairs = results

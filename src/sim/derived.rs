@@ -1,11 +1,12 @@
 //! The confidence interval of a function of several simulated metrics, by the jackknife.
 
 use super::{Estimate, Estimates};
+use crate::spec::Name;
 
 /// How one metric's estimate depends on each replication.
 #[derive(Clone, Debug)]
 pub(crate) struct Influence {
-    pub name: &'static str,
+    pub name: Name,
     /// Metrics with the same number come from the same replications, and others from independent ones.
     pub experiment: usize,
     /// The estimate without each replication in turn.
@@ -108,18 +109,14 @@ impl Estimates {
 
     /// Adds the metrics of an independent simulation, under the names that `rename` gives. One that gets
     /// none is left out.
-    pub(crate) fn add_independent(
-        &mut self,
-        other: Self,
-        rename: impl Fn(&str) -> Option<&'static str>,
-    ) {
+    pub(crate) fn add_independent(&mut self, other: Self, rename: impl Fn(&str) -> Option<Name>) {
         let first_free = self.influences.iter().map(|own| own.experiment + 1).max().unwrap_or(0);
         self.metrics.extend(
-            other.metrics.into_iter().filter_map(|(name, found)| Some((rename(name)?, found))),
+            other.metrics.into_iter().filter_map(|(name, found)| Some((rename(&name)?, found))),
         );
         self.influences.extend(other.influences.into_iter().filter_map(|own| {
             Some(Influence {
-                name: rename(own.name)?,
+                name: rename(&own.name)?,
                 experiment: first_free + own.experiment,
                 ..own
             })

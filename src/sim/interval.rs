@@ -6,6 +6,7 @@ use super::derived::Influence;
 use super::{Simulation, control};
 use crate::math::digits::{ROUNDING, readable, rounded};
 use crate::math::statistics::student;
+use crate::spec::Name;
 
 /// An interval narrower than this share of its value is shown as the value alone.
 const NO_WIDTH: f64 = 1e-12;
@@ -21,9 +22,9 @@ const LEAST_SHARE: f64 = 0.1;
 const TYPICAL: f64 = 0.9;
 
 /// What one replication measured of one metric, which is the long-run value of `sum / over`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Tally {
-    name: &'static str,
+    name: Name,
     sum: f64,
     over: f64,
     control: f64,
@@ -40,41 +41,53 @@ enum Kind {
 
 impl Tally {
     /// The metric's name and its value in this replication alone.
-    pub fn value(&self) -> (&'static str, f64) {
-        (self.name, self.sum / self.over)
+    pub fn value(&self) -> (Name, f64) {
+        (self.name.clone(), self.sum / self.over)
     }
 
     /// With a sum from the same replication whose mean is known to be 0.
-    pub fn with_control(self, control: f64) -> Self {
-        Self { control, ..self }
+    pub fn set_control(&mut self, control: f64) {
+        self.control = control;
     }
 
     /// A part of a whole. `trials` counts the chances for it that were as good as independent.
-    pub fn share(name: &'static str, part: f64, whole: f64, trials: f64) -> Self {
-        Self { name, sum: part, over: whole, control: 0.0, kind: Kind::Share { trials } }
+    pub fn share(name: impl Into<Name>, part: f64, whole: f64, trials: f64) -> Self {
+        Self {
+            name: name.into(),
+            sum: part,
+            over: whole,
+            control: 0.0,
+            kind: Kind::Share { trials },
+        }
     }
 
     /// An amount per something. `step` is the most that one event, perhaps unseen, adds to it.
-    pub fn mean(name: &'static str, sum: f64, over: f64, step: f64) -> Self {
-        Self { name, sum, over, control: 0.0, kind: Kind::Mean { step } }
+    pub fn mean(name: impl Into<Name>, sum: f64, over: f64, step: f64) -> Self {
+        Self { name: name.into(), sum, over, control: 0.0, kind: Kind::Mean { step } }
     }
 
     /// An amount per time of which little is known. Each of its `events` could have added `step`.
     pub fn own(
-        name: &'static str,
+        name: impl Into<Name>,
         sum: f64,
         over: f64,
         step: f64,
         events: f64,
         is_signed: bool,
     ) -> Self {
-        Self { name, sum, over, control: 0.0, kind: Kind::Own { step, events, is_signed } }
+        Self {
+            name: name.into(),
+            sum,
+            over,
+            control: 0.0,
+            kind: Kind::Own { step, events, is_signed },
+        }
     }
 
     /// The highest of some means that were sampled, which those between may pass by `slack`. More
     /// events do not narrow that, so no run waits for it.
-    pub fn peak(name: &'static str, sum: f64, over: f64, slack: f64) -> Self {
-        Self { name, sum, over, control: 0.0, kind: Kind::Peak { slack } }
+    pub fn peak(name: impl Into<Name>, sum: f64, over: f64, slack: f64) -> Self {
+        Self { name: name.into(), sum, over, control: 0.0, kind: Kind::Peak { slack } }
     }
 }
 
@@ -145,7 +158,7 @@ impl fmt::Display for Estimate {
 /// What a simulation measured.
 #[derive(Clone, Debug)]
 pub struct Estimates {
-    pub(crate) metrics: Vec<(&'static str, Estimate)>,
+    pub(crate) metrics: Vec<(Name, Estimate)>,
     pub(crate) samples: u64,
     /// The widest watched interval, as a multiple of the precision asked for.
     pub(crate) excess: f64,
@@ -160,14 +173,19 @@ pub struct Estimates {
 }
 
 impl Estimates {
+    /// No metrics and no samples.
+    pub(crate) fn empty() -> Self {
+        Self::counted(Vec::<(Name, f64)>::new(), 0)
+    }
+
     /// Plain counts of a recording, less those that had nothing to divide by.
     pub(crate) fn counted(
-        metrics: impl IntoIterator<Item = (&'static str, f64)>,
+        metrics: impl IntoIterator<Item = (impl Into<Name>, f64)>,
         samples: u64,
     ) -> Self {
         let known = metrics.into_iter().filter(|(_, value)| value.is_finite());
         Self {
-            metrics: known.map(|(name, value)| (name, Estimate::certain(value))).collect(),
+            metrics: known.map(|(name, value)| (name.into(), Estimate::certain(value))).collect(),
             samples,
             excess: 0.0,
             spreads: Vec::new(),
@@ -185,7 +203,7 @@ impl Estimates {
 
     /// Each metric that was measured, with its estimate.
     pub fn metrics(&self) -> impl Iterator<Item = (&str, Estimate)> {
-        self.metrics.iter().copied()
+        self.metrics.iter().map(|(name, estimate)| (&**name, *estimate))
     }
 
     /// The visits or calls measured.
@@ -213,9 +231,10 @@ pub(crate) fn estimate_all(
     foreseen: &[f64],
 ) -> Estimates {
     let t = student(replications.len().saturating_sub(1), settings.risk);
-    let mut all = Estimates::counted([], 0);
+    let mut all = Estimates::empty();
     for (index, first) in replications.first().into_iter().flatten().enumerate() {
-        let tallies = controlled(replications.iter().map(|tallies| tallies[index]).collect());
+        let tallies =
+            controlled(replications.iter().map(|tallies| tallies[index].clone()).collect());
         let spread = t * standard_error(&tallies);
         all.spreads.push(spread);
         let half = spread.max(foreseen.get(index).copied().unwrap_or(0.0));
@@ -225,8 +244,14 @@ pub(crate) fn estimate_all(
             .fold((0.0, 0.0), |(sum, over), tally| (sum + tally.sum, over + tally.over));
         let without = tallies.iter().map(|tally| (sum - tally.sum) / (over - tally.over)).collect();
         let errors = if spread > ROUNDING * (sum / over).abs() { t * half / spread } else { t };
-        all.influences.push(Influence { name: first.name, experiment: 0, without, half, errors });
-        if settings.watches(first.name) && !matches!(first.kind, Kind::Peak { .. }) {
+        all.influences.push(Influence {
+            name: first.name.clone(),
+            experiment: 0,
+            without,
+            half,
+            errors,
+        });
+        if settings.watches(&first.name) && !matches!(first.kind, Kind::Peak { .. }) {
             let excess = found.map_or(f64::INFINITY, |Estimate { value, low, high }| {
                 let (unit, size) = match first.kind {
                     Kind::Share { .. } => (1.0, value.min(1.0 - value)),
@@ -236,11 +261,11 @@ pub(crate) fn estimate_all(
                     _ => (value, value),
                 };
                 let half = (high - low) / 2.0;
-                if half > 0.0 { half / settings.allowed(first.name, unit, size) } else { 0.0 }
+                if half > 0.0 { half / settings.allowed(&first.name, unit, size) } else { 0.0 }
             });
             all.excess = all.excess.max(excess);
         }
-        all.metrics.extend(found.map(|estimate| (first.name, estimate)));
+        all.metrics.extend(found.map(|estimate| (first.name.clone(), estimate)));
     }
     all
 }
@@ -251,7 +276,7 @@ fn controlled(mut tallies: Vec<Tally>) -> Vec<Tally> {
     let value = tallies.iter().map(|tally| tally.sum).sum::<f64>()
         / tallies.iter().map(|tally| tally.over).sum::<f64>();
     let is_typical =
-        |tally: &Tally| (tally.value().1 - value).abs() < TYPICAL * value.min(1.0 - value);
+        |tally: &Tally| (tally.sum / tally.over - value).abs() < TYPICAL * value.min(1.0 - value);
     if tallies.iter().all(|tally| tally.control != 0.0 && is_typical(tally)) {
         let (residuals, controls): (Vec<f64>, Vec<f64>) =
             tallies.iter().map(|tally| (tally.sum - value * tally.over, tally.control)).unzip();

@@ -9,6 +9,7 @@ use super::random::{Random, mix};
 use super::{Estimates, Progress, Simulation, Tally, estimate_all};
 use crate::error::option;
 use crate::progress::Stage;
+use crate::spec::Name;
 
 /// Copies of a process, unless they are too large to hold that many.
 pub(crate) const REPLICATIONS: usize = 32;
@@ -176,12 +177,12 @@ impl Measurements {
 }
 
 /// For each metric, its greatest distance from 0 or 1 in any part.
-fn largest_sizes(parts: &[Estimates]) -> Vec<(&'static str, f64)> {
+fn largest_sizes(parts: &[Estimates]) -> Vec<(Name, f64)> {
     let metrics = parts.iter().flat_map(|part| &part.metrics);
-    let mut sizes: Vec<(&'static str, f64)> =
-        metrics.map(|&(name, found)| (name, found.value.min(1.0 - found.value))).collect();
-    sizes.sort_by(|a, b| a.0.cmp(b.0).then(b.1.total_cmp(&a.1)));
-    sizes.dedup_by_key(|(name, _)| *name);
+    let mut sizes: Vec<(Name, f64)> =
+        metrics.map(|(name, found)| (name.clone(), found.value.min(1.0 - found.value))).collect();
+    sizes.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
+    sizes.dedup_by(|a, b| a.0 == b.0);
     sizes
 }
 
@@ -348,5 +349,5 @@ pub(crate) fn replicate<P: Process>(
 ) -> Estimates {
     let mut experiment = Experiment::warmed_up(settings, count, start);
     let first_round = experiment.play_round();
-    experiment.finish(first_round).pop().unwrap_or_else(|| Estimates::counted([], 0))
+    experiment.finish(first_round).pop().unwrap_or_else(Estimates::empty)
 }

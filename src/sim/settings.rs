@@ -4,7 +4,7 @@ use super::{Memo, Progress};
 use crate::error::{Error, Result, option};
 use crate::input::time::DAY;
 use crate::math::digits::rounded;
-use crate::spec::Input;
+use crate::spec::{Input, Name};
 
 const DEFAULT_PRECISION: f64 = 0.005;
 
@@ -34,12 +34,12 @@ pub struct Simulation {
     pub(crate) precision: Option<f64>,
     pub(crate) relative_precision: Option<f64>,
     /// For some metrics, a size under which their relative precision is counted in that size.
-    pub(crate) least_sizes: Vec<(&'static str, f64)>,
+    pub(crate) least_sizes: Vec<(Name, f64)>,
     pub(crate) max_events: u64,
     /// The chance that an interval may miss the truth.
     pub(crate) risk: f64,
     /// The metrics that must reach the precision; all of them if empty.
-    pub(crate) watched: Vec<&'static str>,
+    pub(crate) watched: Vec<Name>,
     pub(crate) by_hour: bool,
     /// The seconds after which a replay's hours are numbered afresh.
     pub(crate) period: f64,
@@ -139,7 +139,13 @@ impl Simulation {
     }
 
     pub(crate) fn watches(&self, metric: &str) -> bool {
-        self.watched.is_empty() || self.watched.contains(&metric)
+        self.watched.is_empty() || self.watched.iter().any(|name| name == metric)
+    }
+
+    /// These settings with only these metrics held to the precision; all of them if there are none.
+    pub(crate) fn watching(&self, metrics: &[&str]) -> Self {
+        let watched = metrics.iter().map(|name| name.to_string().into()).collect();
+        Self { watched, ..self.clone() }
     }
 
     /// These settings for one of `count` equal parts of the work.

@@ -60,8 +60,10 @@ macro_rules! parameters {
         $($name:ident: $type:ty = $help:literal, $declaration:expr;)+
         $(=> also $($extra:expr),+;)?
     ) => {
-        pub(super) const PARAMETERS: &[$crate::spec::Parameter] =
-            &[$($declaration.named(stringify!($name), $help),)+ $($($extra,)+)?];
+        pub(super) static PARAMETERS: std::sync::LazyLock<Vec<$crate::spec::Parameter>> =
+            std::sync::LazyLock::new(|| {
+                vec![$($declaration.named(stringify!($name), $help),)+ $($($extra,)+)?]
+            });
 
         #[doc = concat!("Sets the parameters of [`", stringify!($model), "`].")]
         ///
@@ -84,8 +86,8 @@ macro_rules! parameters {
             /// # Errors
             /// If one is out of its range, or two contradict each other.
             pub fn build(self) -> $crate::error::Result<$model> {
-                let given = $crate::spec::Settings::parse(PARAMETERS, &self.0)?;
-                $model::read(&mut $crate::spec::Reader::new(PARAMETERS, &given))
+                let given = $crate::spec::Settings::parse(&PARAMETERS, &self.0)?;
+                $model::read(&mut $crate::spec::Reader::new(&PARAMETERS, &given))
             }
         }
 
@@ -136,7 +138,7 @@ macro_rules! metrics {
             pub(super) fn into_answer(self) -> $crate::models::Answer {
                 let all = [$((stringify!($name), Option::<f64>::from(self.$name))),+];
                 let mut metrics = Vec::with_capacity(all.len());
-                metrics.extend(all.into_iter().filter_map(|(name, value)| Some((name, value?))));
+                metrics.extend(all.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
                 $crate::models::Answer { metrics, warnings: self.warnings }
             }
         }

@@ -1,11 +1,15 @@
 //! A number that a model computes.
 
-#[derive(Clone, Copy, Debug)]
+use std::borrow::Cow;
+
+use super::Name;
+
+#[derive(Clone, Debug)]
 pub(crate) struct Metric {
-    pub name: &'static str,
+    pub name: Name,
     /// The paper's symbol, if it has one.
-    pub symbol: &'static str,
-    pub help: &'static str,
+    pub symbol: Name,
+    pub help: Cow<'static, str>,
     pub scale: Scale,
     /// False for a formula that is written out in a condition, and is called by its text.
     pub is_named: bool,
@@ -23,12 +27,34 @@ pub(crate) enum Scale {
 }
 
 impl Metric {
+    /// A metric of a built-in model.
     pub const fn new(
         name: &'static str,
         scale: Scale,
         symbol: &'static str,
         help: &'static str,
     ) -> Self {
-        Self { name, symbol, help, scale, is_named: true }
+        Self {
+            name: Cow::Borrowed(name),
+            symbol: Cow::Borrowed(symbol),
+            help: Cow::Borrowed(help),
+            scale,
+            is_named: true,
+        }
+    }
+
+    /// A metric that the user declares. Its name is also its symbol.
+    pub fn declared(name: &str, scale: Scale, help: &str) -> Self {
+        let name = Name::Owned(name.into());
+        Self { symbol: name.clone(), name, help: Cow::Owned(help.into()), scale, is_named: true }
+    }
+
+    /// A formula that is written out in a question or a condition. Its text is its name.
+    pub fn unnamed(text: &str) -> Self {
+        Self {
+            name: Name::Owned(text.into()),
+            is_named: false,
+            ..Self::new("", Scale::Signed, "", "")
+        }
     }
 }

@@ -2,7 +2,6 @@
 
 mod declare;
 mod input;
-mod interned;
 mod method;
 mod metric;
 mod parameter;
@@ -12,10 +11,9 @@ mod value;
 
 pub(crate) use declare::{choice, metrics, parameters};
 pub use input::Input;
-pub(crate) use interned::interned;
 pub use method::Method;
 pub(crate) use metric::{Metric, Scale};
 pub(crate) use parameter::{Fallback, Kind, Parameter, Range};
 pub(crate) use quantity::{Dimension, Quantity};
 pub(crate) use reader::Reader;
-pub(crate) use value::{Attachment, MAX_ATTACHMENT_MIB, Name, Settings, Value};
+pub(crate) use value::{Attachment, MAX_ATTACHMENT_MIB, Name, Settings, Value, as_strs};

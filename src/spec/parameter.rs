@@ -8,10 +8,10 @@ use crate::input::snapshot::Entry;
 use crate::input::{Node, Shape, names};
 use crate::math::digits::rounded;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Parameter {
     /// In a dotted name, `NAME` stands for a part that the user chooses.
-    pub name: &'static str,
+    pub name: Name,
     /// The paper's symbol, if it has one.
     pub symbol: &'static str,
     pub help: &'static str,
@@ -33,6 +33,15 @@ pub(crate) enum Kind {
     Series,
 }
 
+impl Kind {
+    pub fn range(self) -> Option<Range> {
+        match self {
+            Self::Number(range) => Some(range),
+            _ => None,
+        }
+    }
+}
+
 /// What holds when a parameter is not given.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fallback {
@@ -40,6 +49,13 @@ pub(crate) enum Fallback {
     Value(&'static str),
     /// What the model works out, in words.
     Derived(&'static str),
+}
+
+impl Fallback {
+    pub fn text(self) -> &'static str {
+        let (Self::Value(text) | Self::Derived(text)) = self;
+        text
+    }
 }
 
 /// The numbers that a parameter accepts, both ends included.
@@ -90,7 +106,7 @@ impl Range {
 
 impl Parameter {
     pub const fn new(kind: Kind, symbol: &'static str, fallback: Fallback) -> Self {
-        Self { name: "", symbol, help: "", kind, fallback, rival: None }
+        Self { name: Name::Borrowed(""), symbol, help: "", kind, fallback, rival: None }
     }
 
     pub const fn number(symbol: &'static str, range: Range, default: &'static str) -> Self {
@@ -107,22 +123,22 @@ impl Parameter {
         Self::new(Kind::Choice(words), "", Fallback::Value(words[0]))
     }
 
-    pub const fn named(self, name: &'static str, help: &'static str) -> Self {
-        Self { name, help, ..self }
+    pub fn named(self, name: impl Into<Name>, help: &'static str) -> Self {
+        Self { name: name.into(), help, ..self }
     }
 
-    pub const fn instead_of(self, rival: &'static str) -> Self {
+    pub fn instead_of(self, rival: &'static str) -> Self {
         Self { rival: Some(rival), ..self }
     }
 
     /// The declaration that `typed` names, and the name in its proper spelling.
-    pub fn find(all: &[Self], typed: &str) -> Result<(Self, Name)> {
+    pub fn find<'a>(all: &'a [Self], typed: &str) -> Result<(&'a Self, Name)> {
         let chosen = typed.split('.').nth(1).map_or("NAME", str::trim);
         let spelt = |parameter: &Self| -> Name {
             if parameter.name.contains("NAME") {
                 parameter.name.replace("NAME", chosen).into()
             } else {
-                parameter.name.into()
+                parameter.name.clone()
             }
         };
         if chosen.is_empty() || !chosen.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c)) {
@@ -134,7 +150,7 @@ impl Parameter {
         }
         let by_symbol = all.iter().find(|p| !p.symbol.is_empty() && p.symbol == typed.trim());
         match (names::pick("parameter", typed, all, spelt), by_symbol) {
-            (Ok(parameter), _) => Ok((*parameter, spelt(parameter))),
+            (Ok(parameter), _) => Ok((parameter, spelt(parameter))),
             (Err(error), Some(meant)) => {
                 Err(error
                     .help(format!("that is the paper's symbol: did you mean `{}`?", meant.name)))
@@ -149,10 +165,7 @@ impl Parameter {
     }
 
     pub fn range(&self) -> Option<Range> {
-        match self.kind {
-            Kind::Number(range) => Some(range),
-            _ => None,
-        }
+        self.kind.range()
     }
 
     pub fn is_whole(&self) -> bool {
@@ -174,9 +187,8 @@ impl Parameter {
     pub fn parse(&self, name: &str, text: &str, folder: &Path) -> Result<Value> {
         match self.kind {
             Kind::Number(_) => self.number_from(name, Quantity::parse(text), || text.into()),
-            Kind::Choice(words) => {
-                names::pick(name, text, words.iter().copied(), |word| word).map(Value::Word)
-            }
+            Kind::Choice(words) => names::pick(name, text, words.iter().copied(), |word| word)
+                .map(|word| Value::Word(word.into())),
             Kind::Text => Ok(Value::Text(text.trim().into())),
             Kind::Series if is_list(text) && Entry::at(&folder.join(text)) != Entry::File => {
                 let items = text.trim().trim_matches(['[', ']']).split(',');

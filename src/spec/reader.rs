@@ -67,8 +67,10 @@ impl<'a> Reader<'a> {
         Ok(self.optional(name)?.and_then(|value| value.number()))
     }
 
-    pub fn number(&mut self, name: &'static str) -> Result<f64> {
-        self.optional_number(name)?.ok_or_else(|| Error::new(format!("`{name}` is missing")))
+    pub fn number(&mut self, name: impl Into<Name>) -> Result<f64> {
+        let name = name.into();
+        self.optional_number(name.clone())?
+            .ok_or_else(|| Error::new(format!("`{name}` is missing")))
     }
 
     pub fn whole(&mut self, name: &'static str) -> Result<u32> {
@@ -105,7 +107,7 @@ impl<'a> Reader<'a> {
     /// Whether any time or rate that has been read, or is given, is a bare number.
     pub fn has_bare_times(&self) -> bool {
         let is_bare = |parameter: &Parameter| {
-            let given = self.given.get(parameter.name).and_then(Value::quantity);
+            let given = self.given.get(&parameter.name).and_then(Value::quantity);
             parameter.range().is_some_and(|range| range.dimension != Dimension::Bare)
                 && given
                     .is_some_and(|given| given.dimension == Dimension::Bare && given.value != 0.0)
@@ -149,7 +151,7 @@ None => (" (its default)", format!("give the defaults a unit too, as in {}", sel
             let mut given = self.given.iter();
             parameter.name == bare
                 || is_number
-                    && given.all(|(name, _)| name != parameter.name && !parameter.displaces(name))
+                    && given.all(|(name, _)| *name != parameter.name && !parameter.displaces(name))
         };
         let setting = |parameter: &Parameter| {
             let Fallback::Value(default) = parameter.fallback else { return None };

@@ -17,12 +17,18 @@ pub(crate) const MAX_ATTACHMENT_MIB: u64 = 64;
 /// A longer list is only summed up for a reader.
 const LONGEST_SHOWN: usize = 12;
 
+/// The name of a parameter or a metric: borrowed if it is built in, and owned if the user declared it.
 pub(crate) type Name = Cow<'static, str>;
+
+/// Borrows each of some names.
+pub(crate) fn as_strs(names: &[Name]) -> Vec<&str> {
+    names.iter().map(|name| &**name).collect()
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Value {
     Number(Quantity),
-    Word(&'static str),
+    Word(Name),
     Text(Arc<str>),
     File(Arc<Attachment>),
     List(Arc<[f64]>),

@@ -1,7 +1,9 @@
 //! What there is: the models, their parameters and metrics, and the bundled files.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Study, bundled};
 use crate::error::Result;
@@ -79,13 +81,19 @@ impl ModelInfo {
     }
 
     /// Its parameters.
+    ///
+    /// Their names are `'static`, so one copy of each name that a file declares is kept until the process
+    /// ends.
     pub fn parameters(&self) -> impl Iterator<Item = ParameterInfo> {
-        self.0.parameters.iter().copied().map(ParameterInfo)
+        self.0.parameters.iter().map(ParameterInfo::new)
     }
 
     /// Its metrics, and then any formulas.
+    ///
+    /// As with [`Self::parameters`], one copy of each declared name and formula is kept until the process
+    /// ends.
     pub fn metrics(&self) -> impl Iterator<Item = MetricInfo> {
-        self.0.named_metrics().copied().map(MetricInfo)
+        self.0.named_metrics().map(MetricInfo::new)
     }
 }
 
@@ -103,84 +111,143 @@ choice! {
     }
 }
 
+impl Unit {
+    pub(crate) fn of_parameter(parameter: &Parameter) -> Self {
+        let Some(range) = parameter.range() else { return Self::None };
+        match range.dimension {
+            Dimension::Time => Self::Time,
+            Dimension::Rate => Self::PerTime,
+            Dimension::Bare if range.min == 0.0 && range.max == 1.0 => Self::Share,
+            Dimension::Bare => Self::None,
+        }
+    }
+
+    pub(crate) fn of_metric(metric: &Metric) -> Self {
+        match metric.scale {
+            Scale::Share => Self::Share,
+            Scale::PerTime => Self::PerTime,
+            Scale::Amount | Scale::Signed => Self::None,
+        }
+    }
+}
+
 /// One parameter of a model.
 #[derive(Clone, Copy, Debug)]
-pub struct ParameterInfo(pub(crate) Parameter);
+pub struct ParameterInfo {
+    name: &'static str,
+    symbol: &'static str,
+    help: &'static str,
+    unit: Unit,
+    kind: Kind,
+    fallback: Fallback,
+}
 
 impl ParameterInfo {
+    fn new(parameter: &Parameter) -> Self {
+        Self {
+            name: to_static(&parameter.name),
+            symbol: parameter.symbol,
+            help: parameter.help,
+            unit: Unit::of_parameter(parameter),
+            kind: parameter.kind,
+            fallback: parameter.fallback,
+        }
+    }
+
     /// Its name. In a dotted one, `NAME` stands for a part of your choice.
     pub fn name(&self) -> &'static str {
-        self.0.name
+        self.name
     }
 
     /// The paper's symbol, or nothing.
     pub fn symbol(&self) -> &'static str {
-        self.0.symbol
+        self.symbol
     }
 
     /// What it means.
     pub fn help(&self) -> &'static str {
-        self.0.help
+        self.help
     }
 
     /// What it is measured in.
     pub fn unit(&self) -> Unit {
-        match self.0.range() {
-            Some(range) if range.dimension == Dimension::Time => Unit::Time,
-            Some(range) if range.dimension == Dimension::Rate => Unit::PerTime,
-            Some(_) if self.range() == Some(0.0..=1.0) => Unit::Share,
-            _ => Unit::None,
-        }
+        self.unit
     }
 
     /// Its default as it would be typed, or how the model works that out.
     pub fn default_value(&self) -> &'static str {
-        let (Fallback::Value(text) | Fallback::Derived(text)) = self.0.fallback;
-        text
+        self.fallback.text()
     }
 
     /// The values allowed, if it is a number.
     pub fn range(&self) -> Option<RangeInclusive<f64>> {
-        self.0.range().map(|range| range.min..=range.max)
+        self.kind.range().map(|range| range.min..=range.max)
     }
 
     /// Whether it is a whole number.
     pub fn is_whole(&self) -> bool {
-        self.0.is_whole()
+        self.kind.range().is_some_and(|range| range.is_whole)
     }
 
     /// The words allowed, if it is a choice.
     pub fn choices(&self) -> &'static [&'static str] {
-        if let Kind::Choice(words) = self.0.kind { words } else { &[] }
+        if let Kind::Choice(words) = self.kind { words } else { &[] }
     }
 }
 
 /// One metric of a model.
 #[derive(Clone, Copy, Debug)]
-pub struct MetricInfo(Metric);
+pub struct MetricInfo {
+    name: &'static str,
+    symbol: &'static str,
+    help: &'static str,
+    unit: Unit,
+}
 
 impl MetricInfo {
+    fn new(metric: &Metric) -> Self {
+        Self {
+            name: to_static(&metric.name),
+            symbol: to_static(&metric.symbol),
+            help: to_static(&metric.help),
+            unit: Unit::of_metric(metric),
+        }
+    }
+
     /// Its name.
     pub fn name(&self) -> &'static str {
-        self.0.name
+        self.name
     }
 
     /// The paper's symbol, or nothing.
     pub fn symbol(&self) -> &'static str {
-        self.0.symbol
+        self.symbol
     }
 
     /// What it means.
     pub fn help(&self) -> &'static str {
-        self.0.help
+        self.help
     }
 
     /// What it is measured in.
     pub fn unit(&self) -> Unit {
-        match self.0.scale {
-            Scale::Share => Unit::Share,
-            Scale::PerTime => Unit::PerTime,
-            Scale::Amount | Scale::Signed => Unit::None,
-        }
+        self.unit
     }
+}
+
+/// Gives text a `'static` lifetime, which the released signatures of [`ParameterInfo`] and
+/// [`MetricInfo`] require.
+///
+/// Built-in text has it already. Text that a user declared is copied once and kept until the process
+/// ends, so nothing else in this crate calls [`ModelInfo::parameters`] or [`ModelInfo::metrics`].
+#[allow(clippy::ptr_arg, reason = "the variant tells whether the text is static")]
+fn to_static(text: &Cow<'static, str>) -> &'static str {
+    static COPIES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    if let Cow::Borrowed(built_in) = text {
+        return built_in;
+    }
+    let mut copies = COPIES.lock().unwrap_or_else(PoisonError::into_inner);
+    let copy = copies.get(&**text).copied().unwrap_or_else(|| text.to_string().leak());
+    copies.insert(copy);
+    copy
 }

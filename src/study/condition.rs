@@ -98,7 +98,7 @@ impl Comparison {
         let Some(typed) = &self.typed_sides else { return format!("{} holds", self.text) };
         let side = |at: usize| match &self.sides[at] {
             Side::Number(_) => typed[at].clone(),
-            Side::Metric(metric) => explain(metric.name),
+            Side::Metric(metric) => explain(&metric.name),
             Side::Parameter(name) => explain(name),
         };
         let relation = match self.relation {
@@ -137,9 +137,9 @@ impl Comparison {
         self.relation == Relation::Equal
     }
 
-    pub fn metrics(&self) -> impl Iterator<Item = Metric> {
+    pub fn metrics(&self) -> impl Iterator<Item = &Metric> {
         self.sides.iter().filter_map(|side| match side {
-            Side::Metric(metric) => Some(*metric),
+            Side::Metric(metric) => Some(metric),
             _ => None,
         })
     }
@@ -215,7 +215,7 @@ impl Comparison {
     fn values(&self, row: &Row) -> Option<[Estimate; 2]> {
         let value = |side: &Side| match side {
             Side::Number(number) => Some(Estimate::certain(number.value)),
-            Side::Metric(metric) => row.reading(metric.name),
+            Side::Metric(metric) => row.reading(&metric.name),
             Side::Parameter(name) => row.parameter(name).map(Estimate::certain),
         };
         Some([value(&self.sides[0])?, value(&self.sides[1])?])
@@ -260,7 +260,7 @@ impl Comparison {
         };
         (metric.scale == Scale::Signed && number.value == 0.0).then(|| {
             let size =
-                self.formulas.term_size(metric.name, &row.parameters, |name| row.metric(name));
+                self.formulas.term_size(&metric.name, &row.parameters, |name| row.metric(name));
             size.unwrap_or(1.0)
         })
     }
@@ -322,8 +322,8 @@ impl Side {
 /// A test of which rows something is about: a comparison, `policy = lru` or `method = exact`.
 #[derive(Clone, Debug)]
 pub(super) enum Filter {
-    Compare(Comparison),
-    Choice(&'static str, &'static str),
+    Compare(Box<Comparison>),
+    Choice(Name, &'static str),
     Method(Method),
 }
 
@@ -332,16 +332,18 @@ impl Filter {
         match filter {
             formula::Filter::Choice { name, word } => Ok(vec![Self::of_choice(model, name, word)?]),
             formula::Filter::Condition(condition) => {
-                Ok(Comparison::all_in(model, condition)?.into_iter().map(Self::Compare).collect())
+                let comparisons = Comparison::all_in(model, condition)?;
+                Ok(comparisons.into_iter().map(Box::new).map(Self::Compare).collect())
             }
         }
     }
 
     fn of_choice(model: &Model, name: &str, word: &str) -> Result<Self> {
         match Parameter::find(&model.parameters, name) {
-            Ok((Parameter { name, kind: Kind::Choice(words), .. }, _)) => {
-                Ok(Self::Choice(name, names::pick(name, word, words.iter().copied(), |word| word)?))
-            }
+            Ok((Parameter { name, kind: Kind::Choice(words), .. }, _)) => Ok(Self::Choice(
+                name.clone(),
+                names::pick(name, word, words.iter().copied(), |word| word)?,
+            )),
             _ => word.parse().map(Self::Method),
         }
     }

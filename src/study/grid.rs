@@ -33,11 +33,11 @@ impl Grid {
         let swept = model
             .parameters
             .iter()
-            .filter(|parameter| Some(parameter.name) == model.swept_by_default);
+            .filter(|parameter| Some(&*parameter.name) == model.swept_by_default);
         let every_word = |parameter: &Parameter| match parameter.kind {
             Kind::Choice(words) => Some(Axis {
-                name: parameter.name.into(),
-                values: words.iter().copied().map(Value::Word).collect(),
+                name: parameter.name.clone(),
+                values: words.iter().map(|&word| Value::Word(word.into())).collect(),
                 is_log: false,
             }),
             _ => None,
@@ -67,7 +67,9 @@ impl Grid {
                 .find(|other| names::same(other, &own))?;
             Some(typed.replacen(&format!(".{own}."), &format!(".{first}."), 1))
         });
-        Parameter::find(&self.model.parameters, earlier.as_deref().unwrap_or(typed))
+        let typed = earlier.as_deref().unwrap_or(typed);
+        let (parameter, name) = Parameter::find(&self.model.parameters, typed)?;
+        Ok((parameter.clone(), name))
     }
 
     /// The same for a key that was typed somewhere.

@@ -63,7 +63,7 @@ pub struct Study {
     /// The methods to use; if empty, whichever apply.
     pub(crate) methods: Vec<Method>,
     /// The metrics to report; if empty, all.
-    pub(crate) metrics: Vec<&'static str>,
+    pub(crate) metrics: Vec<Name>,
     pub(crate) simulation: Simulation,
     pub(crate) plots: Vec<PlotTable>,
     pub(crate) tables: Vec<Table>,

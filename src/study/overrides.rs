@@ -83,7 +83,7 @@ impl Study {
         let (name, formula) = Node::assignment("formula", name, formula);
         formula.read(|text| self.change_model(|model| model.define(name.text()?, text)))?;
         if !self.metrics.is_empty() {
-            self.metrics.extend(self.model.metrics.last().map(|metric| metric.name));
+            self.metrics.extend(self.model.metrics.last().map(|metric| metric.name.clone()));
         }
         self.tables.clear();
         Ok(())
@@ -96,7 +96,8 @@ impl Study {
     /// If the model has no such metric.
     pub fn choose_metrics(&mut self, metrics: &[impl AsRef<str>]) -> Result<()> {
         if !metrics.is_empty() {
-            let named = metrics.iter().map(|name| Ok(self.model.metric(name.as_ref())?.name));
+            let named =
+                metrics.iter().map(|name| Ok(self.model.metric(name.as_ref())?.name.clone()));
             self.metrics = named.collect::<Result<_>>()?;
             self.tables.clear();
         }

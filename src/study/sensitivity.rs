@@ -232,17 +232,17 @@ impl Study {
         if method == Method::Simulation {
             return warnings.push(NOT_SIMULATED.into());
         }
-        let is_wanted = |(metric, value): &&(&str, f64)| {
+        let is_wanted = |(metric, value): &&(Name, f64)| {
             *value != 0.0 && settings.watches(metric) && self.model.metric(metric).is_ok()
         };
-        let wanted: Vec<(usize, &'static str, f64)> = rows
+        let wanted: Vec<(usize, Name, f64)> = rows
             .iter()
             .enumerate()
             .flat_map(|(index, row)| {
                 row.metrics
                     .iter()
                     .filter(is_wanted)
-                    .map(move |&(metric, value)| (index, metric, value))
+                    .map(move |(metric, value)| (index, metric.clone(), *value))
             })
             .collect();
         let growth = |side: &Side| {
@@ -252,16 +252,16 @@ impl Study {
             Some(
                 wanted
                     .iter()
-                    .map(|&(index, metric, value)| {
-                        Some((rows.get(index)?.metric(metric)? / value).ln())
+                    .map(|(index, metric, value)| {
+                        Some((rows.get(*index)?.metric(metric)? / value).ln())
                     })
                     .collect(),
             )
         };
-        for (&(index, metric, _), slopes) in
+        for ((index, metric, _), slopes) in
             wanted.iter().zip(self.slopes(given, "", step(method), wanted.len(), growth))
         {
-            rows[index].sensitivity.push((metric.into(), ranked(metric, slopes, warnings)));
+            rows[*index].sensitivity.push((metric.clone(), ranked(metric, slopes, warnings)));
         }
     }
 }

@@ -50,7 +50,7 @@ pub(super) fn model() -> Model {
             "cost_local",
         ],
         main_metrics: &["is41_cost", "dcc_cost"],
-        ..Model::new(parameters::PARAMETERS, costs::METRICS)
+        ..Model::new(&parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Anchor::read)
 }

@@ -98,7 +98,7 @@ impl Constants {
         let slots = vec![0.0; declaration.first_index_slot() + most_indices.unwrap_or(0)];
         let mut constants = Self { slots, evaluator: Evaluator::default() };
         for (slot, own) in declaration.parameters.iter().enumerate() {
-            constants.slots[slot] = reader.number(own.parameter.name)?;
+            constants.slots[slot] = reader.number(own.parameter.name.clone())?;
         }
         for (slot, definition) in declaration.definitions().filter(|(_, own)| !own.uses_state) {
             constants.slots[slot] = constants.value(&definition.formula)?;

@@ -24,7 +24,7 @@ impl Chain {
         let long_run = graph.chain.long_run(&self.delays, &stage.split_off(SOLVING_SHARE));
         let values = self.metrics(&graph, &long_run.map_err(|error| self.locate(error))?)?;
         Ok(Answer {
-            metrics: self.declaration.metrics.iter().copied().zip(values).collect(),
+            metrics: self.declaration.metrics.iter().cloned().zip(values).collect(),
             warnings: self.warning_of(&graph).into_iter().collect(),
         })
     }

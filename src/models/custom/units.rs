@@ -32,8 +32,10 @@ impl<'a> Inference<'a> {
     pub fn new(declaration: &'a Declaration, given: &Settings) -> Self {
         let mut inference = Self { declaration, slots: vec![BARE; declaration.first_index_slot()] };
         for (unit, own) in inference.slots.iter_mut().zip(&declaration.parameters) {
-            *unit =
-                given.get(own.parameter.name).and_then(Value::quantity).map_or(Unit::Any, Unit::of);
+            *unit = given
+                .get(&own.parameter.name)
+                .and_then(Value::quantity)
+                .map_or(Unit::Any, Unit::of);
         }
         for (slot, definition) in declaration.definitions() {
             inference.slots[slot] = definition.formula.expression.unit(&inference.slots);

@@ -46,7 +46,7 @@ pub(super) fn model() -> Model {
         assumptions: ASSUMPTIONS,
         principal: &["cmr", "chain_limit", "pointer_cost", "call_rate", "failure_rate"],
         main_metrics: &["is41_cost", "scheme1_cost", "scheme2_cost"],
-        ..Model::new(parameters::PARAMETERS, costs::METRICS)
+        ..Model::new(&parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Forwarding::read)
 }

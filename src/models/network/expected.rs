@@ -77,6 +77,7 @@ impl Network {
             ("db_accesses", totals[1] + totals[2]),
             ("message_hops", totals[3]),
         ];
+        let metrics = metrics.into_iter().map(|(name, value)| (name.into(), value)).collect();
         Ok(Answer { metrics, warnings: Vec::new() })
     }
 }

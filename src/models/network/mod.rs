@@ -46,7 +46,7 @@ pub(super) fn model() -> Model {
         assumptions: ASSUMPTIONS,
         principal: &["users", "call_rate", "callees", "listed_call_share", "trip_rate", "duration"],
         main_metrics: &["local_lookup_share", "db_accesses", "message_hops", "memory"],
-        ..Model::new(parameters::PARAMETERS, meter::METRICS)
+        ..Model::new(&parameters::PARAMETERS, meter::METRICS)
     };
     model.reading(Network::read)
 }

@@ -1,6 +1,6 @@
 //! The parameters of the network model.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::protocol::{Protocol, SchemeName};
 use super::topology::Topology;
@@ -17,7 +17,7 @@ const OVERSHOOT: f64 = 1e-12;
 const SPAN: Range = Range::real(1.0, 100.0 * YEAR).time();
 const RATE: Range = Range::real(0.0, 1000.0).rate();
 
-const fn number(
+fn number(
     name: &'static str,
     symbol: &'static str,
     range: Range,
@@ -27,117 +27,125 @@ const fn number(
     Parameter::number(symbol, range, default).named(name, help)
 }
 
-pub(super) const PARAMETERS: &[Parameter] = &[
-    Parameter::new(Kind::Choice(SchemeName::WORDS), "", Fallback::Derived("each in turn"))
-        .named("scheme", "the location scheme"),
-    Parameter::new(Kind::File, "", Fallback::Derived("ten cities"))
-        .named("topology", "file that describes the hierarchy")
-        .instead_of("fan_out"),
-    Parameter::new(Kind::Text, "", Fallback::Derived("none"))
-        .named("fan_out", "a regular hierarchy: roots, then children at each level, as 4x3x5x4")
-        .instead_of("topology"),
-    number("users", "", Range::whole(1.0, 5e7), "10000", "subscribers"),
-    number("duration", "", SPAN, "24h", "time measured"),
-    number(
-        "warm_up",
-        "",
-        Range::real(0.0, 100.0 * YEAR).time(),
-        "7day",
-        "time simulated first and dropped",
-    ),
-    number("call_rate", "", RATE, "10/day", "rate at which a user makes calls"),
-    number("callees", "", Range::whole(1.0, 1e4), "20", "length of each user's callee list"),
-    number(
-        "zipf_exponent",
-        "",
-        Range::real(0.0, 10.0),
-        "1",
-        "the callee of rank k is called in proportion to 1/k^this",
-    ),
-    number(
-        "listed_call_share",
-        "",
-        Range::SHARE,
-        "0.9",
-        "share of calls to the list; the rest go to anyone",
-    ),
-    number(
-        "same_zone_share",
-        "",
-        Range::SHARE,
-        "0.5",
-        "share of listed callees drawn from the home zone",
-    ),
-    number(
-        "same_city_share",
-        "",
-        Range::SHARE,
-        "0.35",
-        "share drawn from the whole home city; the rest from anywhere",
-    ),
-    number(
-        "commuter_share",
-        "",
-        Range::SHARE,
-        "0.3",
-        "share of users who work in a neighbouring zone",
-    ),
-    number("trip_rate", "", RATE, "1/day", "rate of a user's trips to a neighbouring zone"),
-    number("trip_duration", "", SPAN, "90min", "mean length of such a trip"),
-    number("flight_rate", "", RATE, "2/year", "rate of flights from home to another city"),
-    number("flight_duration", "", SPAN, "3day", "mean time spent in that city"),
-    number(
-        "rhythm",
-        "",
-        Range::SHARE,
-        "1",
-        "strength of the daily rhythm of calls and trips; 0 is flat",
-    ),
-    number("window", "T_m", SPAN, "24h", "time after which call and move counts restart"),
-    MIN_EVENTS.named("min_events", "events to exceed before the counts are trusted"),
-    number(
-        "cache_above",
-        "R_min",
-        Range::AMOUNT,
-        "5",
-        "caching: calls per move above which a zone caches",
-    ),
-    number(
-        "max_replicas",
-        "N_max",
-        Range::whole(0.0, 1000.0),
-        "4",
-        "hiper and hopper: replicas per user",
-    ),
-    number(
-        "replica_level",
-        "",
-        Range::whole(0.0, 32.0),
-        "3",
-        "hiper: highest level of a copy; a zone is 0",
-    ),
-    number(
-        "search_distance",
-        "L",
-        Range::whole(0.0, 1e6),
-        "8",
-        "hopper: most hops to a replica that is asked to yield",
-    ),
-    LOOKUP_COST.named("lookup_cost", "hiper and hopper: weight of a lookup"),
-    UPDATE_COST.named("update_cost", "hiper and hopper: weight of an update"),
-    REPLICATE_ABOVE
-        .named("replicate_above", "hopper: calls per move above which a replica is placed"),
-    DELETE_BELOW.named("delete_below", "hopper: calls per move below which it is deleted"),
-    number("anchors", "K", Range::whole(0.0, 1000.0), "6", "dcc: earlier anchors kept linked"),
-    number(
-        "chain_limit",
-        "K",
-        Range::whole(1.0, 1000.0),
-        "6",
-        "forwarding, bypass and two-path: chain length at which the HLR is updated",
-    ),
-    number("failure_rate", "λv", RATE, "0", "those three and dcc: rate at which one VLR is wiped"),
-];
+pub(super) static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
+    vec![
+        Parameter::new(Kind::Choice(SchemeName::WORDS), "", Fallback::Derived("each in turn"))
+            .named("scheme", "the location scheme"),
+        Parameter::new(Kind::File, "", Fallback::Derived("ten cities"))
+            .named("topology", "file that describes the hierarchy")
+            .instead_of("fan_out"),
+        Parameter::new(Kind::Text, "", Fallback::Derived("none"))
+            .named("fan_out", "a regular hierarchy: roots, then children at each level, as 4x3x5x4")
+            .instead_of("topology"),
+        number("users", "", Range::whole(1.0, 5e7), "10000", "subscribers"),
+        number("duration", "", SPAN, "24h", "time measured"),
+        number(
+            "warm_up",
+            "",
+            Range::real(0.0, 100.0 * YEAR).time(),
+            "7day",
+            "time simulated first and dropped",
+        ),
+        number("call_rate", "", RATE, "10/day", "rate at which a user makes calls"),
+        number("callees", "", Range::whole(1.0, 1e4), "20", "length of each user's callee list"),
+        number(
+            "zipf_exponent",
+            "",
+            Range::real(0.0, 10.0),
+            "1",
+            "the callee of rank k is called in proportion to 1/k^this",
+        ),
+        number(
+            "listed_call_share",
+            "",
+            Range::SHARE,
+            "0.9",
+            "share of calls to the list; the rest go to anyone",
+        ),
+        number(
+            "same_zone_share",
+            "",
+            Range::SHARE,
+            "0.5",
+            "share of listed callees drawn from the home zone",
+        ),
+        number(
+            "same_city_share",
+            "",
+            Range::SHARE,
+            "0.35",
+            "share drawn from the whole home city; the rest from anywhere",
+        ),
+        number(
+            "commuter_share",
+            "",
+            Range::SHARE,
+            "0.3",
+            "share of users who work in a neighbouring zone",
+        ),
+        number("trip_rate", "", RATE, "1/day", "rate of a user's trips to a neighbouring zone"),
+        number("trip_duration", "", SPAN, "90min", "mean length of such a trip"),
+        number("flight_rate", "", RATE, "2/year", "rate of flights from home to another city"),
+        number("flight_duration", "", SPAN, "3day", "mean time spent in that city"),
+        number(
+            "rhythm",
+            "",
+            Range::SHARE,
+            "1",
+            "strength of the daily rhythm of calls and trips; 0 is flat",
+        ),
+        number("window", "T_m", SPAN, "24h", "time after which call and move counts restart"),
+        MIN_EVENTS.named("min_events", "events to exceed before the counts are trusted"),
+        number(
+            "cache_above",
+            "R_min",
+            Range::AMOUNT,
+            "5",
+            "caching: calls per move above which a zone caches",
+        ),
+        number(
+            "max_replicas",
+            "N_max",
+            Range::whole(0.0, 1000.0),
+            "4",
+            "hiper and hopper: replicas per user",
+        ),
+        number(
+            "replica_level",
+            "",
+            Range::whole(0.0, 32.0),
+            "3",
+            "hiper: highest level of a copy; a zone is 0",
+        ),
+        number(
+            "search_distance",
+            "L",
+            Range::whole(0.0, 1e6),
+            "8",
+            "hopper: most hops to a replica that is asked to yield",
+        ),
+        LOOKUP_COST.named("lookup_cost", "hiper and hopper: weight of a lookup"),
+        UPDATE_COST.named("update_cost", "hiper and hopper: weight of an update"),
+        REPLICATE_ABOVE
+            .named("replicate_above", "hopper: calls per move above which a replica is placed"),
+        DELETE_BELOW.named("delete_below", "hopper: calls per move below which it is deleted"),
+        number("anchors", "K", Range::whole(0.0, 1000.0), "6", "dcc: earlier anchors kept linked"),
+        number(
+            "chain_limit",
+            "K",
+            Range::whole(1.0, 1000.0),
+            "6",
+            "forwarding, bypass and two-path: chain length at which the HLR is updated",
+        ),
+        number(
+            "failure_rate",
+            "λv",
+            RATE,
+            "0",
+            "those three and dcc: rate at which one VLR is wiped",
+        ),
+    ]
+});
 
 pub(super) struct Network {
     pub topology: Arc<Topology>,

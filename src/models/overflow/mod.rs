@@ -67,7 +67,7 @@ pub(super) fn model() -> Model {
             "on_departure",
         ],
         main_metrics: &["alpha", "beta", "p_overflow"],
-        ..Model::new(parameters::PARAMETERS, chances::METRICS)
+        ..Model::new(&parameters::PARAMETERS, chances::METRICS)
     };
     model.reading(Overflow::read)
 }

@@ -54,7 +54,7 @@ pub(super) fn model() -> Model {
             "min_events",
         ],
         main_metrics: &["hopper_cost", "best_static_cost", "local_lookup_share"],
-        ..Model::new(parameters::PARAMETERS, costs::METRICS)
+        ..Model::new(&parameters::PARAMETERS, costs::METRICS)
     };
     model.reading(Replication::read)
 }

@@ -143,7 +143,7 @@ impl Axis {
             _ => labels::shared_title(results, names),
         };
         let axis = match names {
-            [name] if results.model.metrics.iter().all(|metric| metric.name != name) => {
+            [name] if results.model.metrics.iter().all(|metric| metric.name != *name) => {
                 Self::of_parameter(results, name)
             }
             _ => Self::new(

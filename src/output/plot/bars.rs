@@ -61,8 +61,8 @@ pub(in crate::output) fn figure(
         .collect();
     subjects.retain(|(_, name)| chosen.is_empty() || chosen.contains(name));
     let (count, headline) = (subjects.len(), results.model.headline());
-    if count > MOST_PANELS && subjects.iter().any(|(_, name)| headline.contains(&name.as_ref())) {
-        subjects.retain(|(_, name)| headline.contains(&name.as_ref()));
+    if count > MOST_PANELS && subjects.iter().any(|(_, name)| headline.contains(name)) {
+        subjects.retain(|(_, name)| headline.contains(name));
     }
     subjects.truncate(MOST_PANELS);
     let mut panels: Vec<Box<dyn Panel>> = Vec::new();

@@ -62,9 +62,9 @@ fn meaning(results: &Results, name: &str) -> String {
 /// The same for a metric. A user's own is known by its name.
 fn metric(metric: &Metric) -> String {
     match metric.symbol == metric.name || metric.help.is_empty() {
-        true if metric.is_named => spoken(metric.name),
-        true => metric.name.into(),
-        false => with_symbol(metric.help, metric.symbol),
+        true if metric.is_named => spoken(&metric.name),
+        true => metric.name.to_string(),
+        false => with_symbol(&metric.help, &metric.symbol),
     }
 }
 
@@ -84,7 +84,7 @@ pub(super) fn axis_title(results: &Results, name: &str) -> String {
         return whole;
     }
     let declared = match results.model.metrics.iter().find(|metric| metric.name == name) {
-        Some(metric) => metric.symbol,
+        Some(metric) => &metric.symbol,
         None => Parameter::find(&results.model.parameters, name).map_or("", |found| found.0.symbol),
     };
     if declared.eq_ignore_ascii_case(name) {
@@ -188,11 +188,12 @@ pub(super) fn fixed(results: &Results) -> Option<String> {
 
 /// The sentences that say what the user's formulas are, and what a solved parameter answers.
 pub(super) fn definitions(plot: &PlotTable, results: &Results) -> Vec<String> {
-    let formulas = results.model.named_metrics().filter(|metric| {
-        results.model.formulas.has(metric.name) && plot.y.iter().any(|name| name == metric.name)
-    });
+    let formulas = results
+        .model
+        .named_metrics()
+        .filter(|metric| results.model.formulas.has(&metric.name) && plot.y.contains(&metric.name));
     let formulas =
-        formulas.map(|metric| format!("{} is {}.", name(results, metric.name), metric.help));
+        formulas.map(|metric| format!("{} is {}.", name(results, &metric.name), metric.help));
     let questions = results.rows.iter().filter_map(|row| row.question.as_ref());
     let answers = questions.flat_map(|question| {
         let drawn = question.unknowns().filter(|name| plot.y.contains(name));

@@ -387,7 +387,7 @@ impl Results {
                 option("solved")
             )));
         }
-        let metrics = self.metrics.iter().map(|metric| Name::from(metric.name));
+        let metrics = self.metrics.iter().map(|metric| metric.name.clone());
         let values: Vec<Name> = self.solved.iter().cloned().chain(metrics).collect();
         let key =
             |typed: &str| names::pick("swept parameter", typed, self.swept(), |key| key).cloned();

@@ -10,6 +10,7 @@ use crate::models::Recording;
 use crate::output::plot::advice::figure;
 use crate::output::plot::labels::in_words;
 use crate::output::{Page, pivot};
+use crate::spec::as_strs;
 use crate::study::ahead::{Advice, CAPACITY, Outlook, USUAL_HORIZON};
 use crate::study::{Query, Row, Study, keys};
 use crate::trace::Trace;
@@ -165,7 +166,7 @@ impl<'a> FirstPage<'a> {
     fn target(&self) -> String {
         let metrics = self.question.metric_names();
         let share = self.question.target().map(|share| percent(share, 6));
-        let clause = match (share, &metrics[..]) {
+        let clause = match (share, &as_strs(&metrics)[..]) {
             (Some(share), ["alpha"]) => format!("{share} of visits keep their record throughout"),
             (Some(share), ["beta"]) => format!("{share} of visits never miss a call"),
             (Some(share), ["p_displaced"]) => {

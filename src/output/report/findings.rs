@@ -4,6 +4,7 @@ use super::sentences;
 use crate::error::{ErrorKind, Result, option};
 use crate::sim::{Memo, Simulation};
 use crate::spec::Method;
+use crate::spec::Name;
 use crate::study::{Data, Results, Row, Study, keys};
 
 /// The metrics that a report speaks of, and the answers that it compares the methods at.
@@ -24,7 +25,7 @@ pub(super) struct Findings {
     pub study: Study,
     /// The same in the middle of its sweep.
     pub middle: Study,
-    pub metrics: Vec<&'static str>,
+    pub metrics: Vec<Name>,
     /// What the study itself gives.
     pub results: Results,
     /// Its answers or its metrics in the middle, with their sensitivities.
@@ -207,8 +208,12 @@ impl Point {
         results.rows.retain(|row| row.parameter(keys::HOUR) == hour);
         results.rows.extend(simulated);
         results.rows.retain(|row| study.metrics.iter().any(|name| row.metric(name).is_some()));
-        results.metrics =
-            study.metrics.iter().filter_map(|name| study.model.metric(name).ok()).collect();
+        results.metrics = study
+            .metrics
+            .iter()
+            .filter_map(|name| study.model.metric(name).ok())
+            .cloned()
+            .collect();
         Some(Self { study, answer, results })
     }
 }

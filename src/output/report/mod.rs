@@ -18,6 +18,7 @@ use super::plot::drawing::Exhibits;
 use super::plot::labels::in_words;
 use super::{Page, reading, sensitivity};
 use crate::error::{Result, distinct, option};
+use crate::spec::as_strs;
 use crate::spec::{Method, Name, Parameter, Value};
 use crate::study::fitted::{FITTED_TITLE, Fit};
 use crate::study::{Study, keys, told};
@@ -140,7 +141,10 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
 fn answers(findings: &Findings, traced: Option<&Traced>) -> Html {
     let (study, results, mut html) = (&findings.study, &findings.results, Html::default());
     let mut all = Vec::from_iter(
-        study.questions.is_empty().then(|| sentences::summary(results, &findings.metrics)),
+        study
+            .questions
+            .is_empty()
+            .then(|| sentences::summary(results, &as_strs(&findings.metrics))),
     );
     for question in &study.questions {
         let mut asked = question.in_words(|name| sentences::explained(&study.model, name));

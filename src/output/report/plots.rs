@@ -4,6 +4,7 @@ use super::findings::{Findings, Point};
 use crate::input::names::unique;
 use crate::output::pivot::index_of;
 use crate::output::plot::{Plot, labels};
+use crate::spec::as_strs;
 use crate::spec::{Method, Name, Scale};
 use crate::study::{Query, Study};
 
@@ -33,7 +34,8 @@ pub(super) fn chosen(findings: &Findings) -> Vec<(Study, Plot)> {
             .sweeps()
             .filter(|(name, _)| unknowns.iter().all(|own| own[0] != *name))
             .max_by_key(|(_, values)| values.len());
-        let groups = if unknowns.is_empty() { alike(&findings.metrics) } else { unknowns };
+        let groups =
+            if unknowns.is_empty() { alike(&as_strs(&findings.metrics)) } else { unknowns };
         let share = study.part(groups.len());
         for names in groups {
             let untitled = Plot::default().title("");
@@ -68,15 +70,15 @@ fn alike<'a>(metrics: &[&'a str]) -> Vec<Vec<&'a str>> {
 
 /// The question's metrics on both sides of its answer; or with no question, the main metrics against
 /// the parameter that moves the first of them most.
-fn around(point: &Point, metrics: &[&'static str]) -> Vec<(Study, Plot)> {
+fn around(point: &Point, metrics: &[Name]) -> Vec<(Study, Plot)> {
     let question = point.answer.as_ref().and_then(|answer| answer.question.as_ref());
     let metrics = if question.is_some() { &point.study.metrics } else { metrics };
-    let by_best = |metric: &&str| {
+    let by_best = |metric: &str| {
         let method =
             point.results.best_method(metric).filter(|&method| method != Method::Simulation)?;
         point.results.rows.iter().find(|row| row.method == method)
     };
-    let Some((metric, row)) = metrics.iter().find_map(|metric| Some((*metric, by_best(metric)?)))
+    let Some((metric, row)) = metrics.iter().find_map(|metric| Some((&**metric, by_best(metric)?)))
     else {
         return Vec::new();
     };
@@ -112,5 +114,5 @@ fn around(point: &Point, metrics: &[&'static str]) -> Vec<(Study, Plot)> {
         let plot = names.into_iter().fold(Plot::default().x(&name).title(&title), Plot::y);
         (study.clone(), target.into_iter().fold(plot, Plot::reference))
     };
-    alike(metrics).into_iter().map(plot).collect()
+    alike(&as_strs(metrics)).into_iter().map(plot).collect()
 }

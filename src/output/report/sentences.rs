@@ -26,7 +26,8 @@ pub(super) fn explained(model: &Model, name: &str) -> String {
     if let Some(label) = model.label(name) {
         return format!("{label} ({name})");
     }
-    let metric = model.metrics.iter().find(|metric| metric.name == name).map(|metric| metric.help);
+    let metric =
+        model.metrics.iter().find(|metric| metric.name == name).map(|metric| &*metric.help);
     match metric.or_else(|| Some(Parameter::find(&model.parameters, name).ok()?.0.help)) {
         None | Some("") => name.into(),
         Some(help) => format!("{name} ({help})"),
@@ -129,9 +130,9 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
         );
     }
     let one = |row: &&Row| {
-        let role = row.role.map(|role| format!(" ({role})")).unwrap_or_default();
+        let role = row.role.as_ref().map(|role| format!(" ({role})")).unwrap_or_default();
         let evidence = in_words(question.metric_names().into_iter().map(|metric| {
-            format!("{} is {}", called(&results.model, metric), value(results, row, metric))
+            format!("{} is {}", called(&results.model, &metric), value(results, row, &metric))
         }));
         format!(
             "{}{role}, where {evidence}{}",

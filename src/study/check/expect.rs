@@ -30,7 +30,7 @@ impl ExpectLine {
 
     pub fn check_units(&self, in_effect: &Settings) -> Result<()> {
         let filters = self.filters.iter().filter_map(|filter| match filter {
-            Filter::Compare(comparison) => Some(comparison),
+            Filter::Compare(comparison) => Some(&**comparison),
             _ => None,
         });
         self.claims

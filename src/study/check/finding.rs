@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::math::digits::TINY;
 use crate::models::Case;
 use crate::sim::Estimate;
+use crate::spec::Name;
 use crate::spec::{Input, Method, Settings, choice};
 use crate::study::Row;
 
@@ -12,7 +13,7 @@ use crate::study::Row;
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub(crate) parameters: Arc<Settings>,
-    pub(crate) metric: &'static str,
+    pub(crate) metric: Name,
     pub(crate) published: Option<f64>,
     pub(crate) exact: Option<f64>,
     pub(crate) approximate: Option<f64>,
@@ -92,15 +93,15 @@ impl Finding {
     /// Judges one metric on a point's rows, which are in order of trust with the simulation last.
     pub(super) fn of(
         case: &dyn Case,
-        metric: &'static str,
+        metric: Name,
         rows: &[Row],
         is_precise: bool,
     ) -> Option<Self> {
         let row = |method: Method| rows.iter().find(|row| row.method == method);
         let [exact, approximate, published] =
-            Method::BEST_FIRST.map(|method| row(method)?.metric(metric));
+            Method::BEST_FIRST.map(|method| row(method)?.metric(&metric));
         let (best, simulated) =
-            (exact.or(approximate).or(published), rows.last()?.estimate(metric));
+            (exact.or(approximate).or(published), rows.last()?.estimate(&metric));
         if best.is_none() && simulated.is_none() {
             return None;
         }
@@ -109,14 +110,14 @@ impl Finding {
         };
         let parts_from_exact = row(Method::Published)
             .zip(row(Method::Exact))
-            .is_some_and(|(published, exact)| published.parts_from(exact, metric));
+            .is_some_and(|(published, exact)| published.parts_from(exact, &metric));
         let truth = exact
             .filter(|_| !is_off(exact))
             .map(Estimate::certain)
             .or(simulated.filter(|_| is_precise));
         let approximation = approximate
             .zip(truth)
-            .and_then(|(value, truth)| Approximation::of(case, metric, value, truth));
+            .and_then(|(value, truth)| Approximation::of(case, &metric, value, truth));
         let verdict = match (best, simulated) {
             _ if is_precise && is_off(exact) => Verdict::ExactDisagrees,
             _ if approximation.is_some_and(|own| own.verdict.fails(false)) => {
@@ -165,7 +166,7 @@ impl Finding {
 
     /// The metric's name.
     pub fn metric(&self) -> &str {
-        self.metric
+        &self.metric
     }
 
     /// The parameters in effect, with their values. Units are held in seconds.

@@ -18,6 +18,7 @@ use crate::error::Result;
 use crate::error::distinct;
 use crate::progress::Stage;
 use crate::sim::{Memo, SMALL_CHANCE, Simulation};
+use crate::spec::Name;
 use crate::spec::{Method, Metric, Scale};
 
 /// The chance that a whole run fails although every method is right.
@@ -135,17 +136,18 @@ impl Study {
         let size = |metric: &Metric| {
             let mut trusted = rows.iter().filter(|row| row.method != Method::Published);
             let value = trusted
-                .find_map(|row| row.metric(metric.name))
+                .find_map(|row| row.metric(&metric.name))
                 .filter(|_| metric.scale == Scale::Share);
             value.map(|value| value.min(1.0 - value))
         };
         let least = LEAST_SHARE * self.model.metrics.iter().filter_map(size).fold(0.0, f64::max);
-        let watched = self.model.metrics.iter().filter(|metric| settings.watches(metric.name));
+        let watched = self.model.metrics.iter().filter(|metric| settings.watches(&metric.name));
         let small = |metric: &Metric| {
             size(metric).filter(|&size| size <= SMALL_CHANCE).map(|size| size.max(least))
         };
-        let sizes: Vec<(&'static str, f64)> =
-            watched.map(|metric| (metric.name, small(metric).unwrap_or(f64::INFINITY))).collect();
+        let sizes: Vec<(Name, f64)> = watched
+            .map(|metric| (metric.name.clone(), small(metric).unwrap_or(f64::INFINITY)))
+            .collect();
         let has_small = least > RAREST && sizes.iter().any(|(_, size)| size.is_finite());
         if self.model.samples_rare_events && has_small && settings.relative_precision.is_none() {
             (settings.relative_precision, settings.least_sizes) = (Some(RELATIVE), sizes);
@@ -169,8 +171,8 @@ impl Study {
             let findings = self
                 .model
                 .named_metrics()
-                .filter(|metric| settings.watches(metric.name) && case.measures(metric.name))
-                .filter_map(|metric| Finding::of(&*case, metric.name, &rows, is_precise))
+                .filter(|metric| settings.watches(&metric.name) && case.measures(&metric.name))
+                .filter_map(|metric| Finding::of(&*case, metric.name.clone(), &rows, is_precise))
                 .map(|finding| if has_blind_spot { finding.without_blame() } else { finding });
             Ok((findings.collect::<Vec<_>>(), (rows, warnings)))
         };
@@ -207,7 +209,7 @@ mod tests {
             answer
                 .metrics
                 .iter_mut()
-                .filter(|(name, _)| (method, *name) == (self.1, self.2))
+                .filter(|(name, _)| method == self.1 && name == self.2)
                 .for_each(|(_, value)| *value *= self.3);
             Ok(answer)
         }
@@ -225,7 +227,7 @@ mod tests {
         model: &str,
         set: &[&str],
         read: fn(&mut Reader<'_>) -> Result<Box<dyn Case>>,
-    ) -> Vec<(&'static str, Verdict)> {
+    ) -> Vec<(String, Verdict)> {
         let mut study = Study::of(Model { read: Arc::new(read), ..models::find(model).unwrap() });
         for (name, value) in set.iter().filter_map(|pair| pair.split_once('=')) {
             study.set(name, value).unwrap();
@@ -235,7 +237,7 @@ mod tests {
             .findings
             .iter()
             .filter(|f| f.verdict.fails(false))
-            .map(|f| (f.metric, f.verdict))
+            .map(|f| (f.metric.to_string(), f.verdict))
             .collect();
         assert_eq!(report.passed(), failed.is_empty());
         failed
@@ -251,7 +253,7 @@ mod tests {
                     $factor,
                 )))
             });
-            assert_eq!(found, [($metric, Verdict::$verdict)]);
+            assert_eq!(found, [($metric.to_string(), Verdict::$verdict)]);
         };
     }
 

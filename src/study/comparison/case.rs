@@ -9,7 +9,7 @@ use crate::models::{Answer, Case, SearchHint};
 use crate::progress::Stage;
 use crate::sim::random::mix;
 use crate::sim::{Estimate, Estimates, Simulation};
-use crate::spec::{Method, Quantity, Reader, Settings, interned};
+use crate::spec::{Method, Name, Quantity, Reader, Settings, as_strs};
 use crate::study::{Query, Row, Study};
 
 pub(super) struct Comparison {
@@ -28,11 +28,12 @@ struct Side<'a> {
 
 impl Comparison {
     pub fn read(declaration: &Arc<Declaration>, reader: &mut Reader<'_>) -> Result<Self> {
-        let names: Vec<&'static str> =
-            declaration.parameters.iter().map(|own| own.parameter.name).collect();
+        let names: Vec<&str> =
+            declaration.parameters.iter().map(|own| &*own.parameter.name).collect();
         let mut shared = Vec::new();
-        for &name in &names {
-            let value = reader.optional(name)?.and_then(|value| value.quantity());
+        for declared in &declaration.parameters {
+            let name = &declared.parameter.name;
+            let value = reader.optional(name.clone())?.and_then(|value| value.quantity());
             shared.push(value.ok_or_else(|| Error::new(format!("`{name}` is missing")))?);
         }
         let mut settings = Vec::new();
@@ -86,7 +87,7 @@ impl Case for Comparison {
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
-        let mut all = Estimates::counted([], 0);
+        let mut all = Estimates::empty();
         for (number, side) in (0..).zip(self.sides()) {
             // A seed of its own makes its errors independent of the others'.
             let own = Simulation {
@@ -161,21 +162,25 @@ impl Side<'_> {
     }
 
     /// The comparison's name for one of its metrics.
-    fn dotted(&self, own: &str) -> Option<&'static str> {
-        self.scheme.metrics.iter().find(|(_, name)| *name == own).map(|(metric, _)| metric.name)
+    fn dotted(&self, own: &str) -> Option<Name> {
+        self.scheme
+            .metrics
+            .iter()
+            .find(|(_, name)| *name == own)
+            .map(|(metric, _)| metric.name.clone())
     }
 
     /// This scheme's names for the `wanted` metrics, or `None` if they all belong to other schemes.
-    fn wanted(&self, wanted: &[&str]) -> Option<Vec<&'static str>> {
+    fn wanted(&self, wanted: &[&str]) -> Option<Vec<&str>> {
         let is_metric = |name: &&str| !self.scheme.solves_for(name);
-        let own: Vec<&'static str> =
+        let own: Vec<&str> =
             wanted.iter().filter_map(|metric| self.scheme.own_name(metric)).collect();
         (wanted.is_empty() || !own.is_empty()).then(|| own.into_iter().filter(is_metric).collect())
     }
 
-    fn values(&self, row: &Row) -> impl Iterator<Item = (&'static str, f64)> {
+    fn values(&self, row: &Row) -> impl Iterator<Item = (Name, f64)> {
         let metrics = self.scheme.metrics.iter();
-        metrics.filter_map(|(metric, own)| Some((metric.name, row.reading(own)?.value)))
+        metrics.filter_map(|(metric, own)| Some((metric.name.clone(), row.reading(own)?.value)))
     }
 
     /// The analytic methods that may stand for `asked`, in order of preference.
@@ -200,7 +205,7 @@ impl Side<'_> {
         warnings: &mut Vec<String>,
     ) -> Result<Option<Row>> {
         let Some(watched) = self.wanted(wanted) else { return Ok(None) };
-        let settings = Simulation { watched, ..settings.clone() };
+        let settings = settings.watching(&watched);
         let mut refusal = None;
         for candidate in self.methods_to_try(method) {
             let mut own_warnings = Vec::new();
@@ -274,13 +279,12 @@ impl Side<'_> {
 
     /// Its estimates, under its own names.
     fn simulate(&self, settings: &Simulation) -> Result<Option<Estimates>> {
-        let Some(watched) = self.wanted(&settings.watched) else { return Ok(None) };
+        let Some(watched) = self.wanted(&as_strs(&settings.watched)) else { return Ok(None) };
         if !self.is_simulated() {
             return self.as_estimates(settings).map(Some);
         }
         let mut warnings = Vec::new();
-        let mut estimates =
-            self.simulate_at_best(&Simulation { watched, ..settings.clone() }, &mut warnings)?;
+        let mut estimates = self.simulate_at_best(&settings.watching(&watched), &mut warnings)?;
         warnings.append(&mut estimates.warnings);
         estimates.warnings = warnings.iter().map(|warning| self.scheme.says(warning)).collect();
         Ok(Some(estimates))
@@ -289,9 +293,16 @@ impl Side<'_> {
     /// Its analytic values, as estimates with no error.
     fn as_estimates(&self, settings: &Simulation) -> Result<Estimates> {
         let mut warnings = Vec::new();
-        let row = self.analytic(Method::Simulation, &settings.watched, settings, &mut warnings)?;
+        let row = self.analytic(
+            Method::Simulation,
+            &as_strs(&settings.watched),
+            settings,
+            &mut warnings,
+        )?;
         let values = row.iter().flat_map(|row| self.values(row));
-        let own = values.filter_map(|(dotted, value)| Some((self.scheme.own_name(dotted)?, value)));
+        let own = values.filter_map(|(dotted, value)| {
+            Some((self.scheme.own_name(&dotted)?.to_string(), value))
+        });
         Ok(Estimates { warnings, ..Estimates::counted(own, 0) })
     }
 
@@ -302,17 +313,17 @@ impl Side<'_> {
         warnings: &mut Vec<String>,
     ) -> Result<Estimates> {
         let mut given = self.given.clone();
-        let mut found: Vec<(&'static str, Estimate)> = Vec::new();
+        let mut found: Vec<(Name, Estimate)> = Vec::new();
         if let Some(best) = &self.scheme.best {
             let searching = Simulation { seed: mix(settings.seed, 0), ..settings.clone() };
             let Some(row) =
                 self.answer(best, best.method.or(self.scheme.held), &searching, warnings)?
             else {
-                return Ok(Estimates::counted([], 0));
+                return Ok(Estimates::empty());
             };
             given = self.given_with(&row.parameters);
-            let reading = |name: &str| Some((interned(name), row.reading(name)?));
-            found.extend(best.unknowns().filter_map(|name| reading(name)));
+            let reading = |name: &Name| Some((name.clone(), row.reading(name)?));
+            found.extend(best.unknowns().filter_map(reading));
         }
         let (case, in_effect) = self.scheme.study.grid.case_at(&given)?;
         case.simulation_size(settings)?;

@@ -62,11 +62,13 @@ pub(in crate::study) fn declare(
                 "a scheme gets it if it has a parameter of that name, or if its `set` uses it",
             ));
         }
-        let receivers: Vec<Parameter> =
+        let receivers: Vec<&Parameter> =
             schemes.iter().filter_map(|scheme| scheme.receiver(slot)).collect();
-        parameters.push(Declared::read(key, entry, |_| receivers.iter().any(Parameter::is_whole))?);
+        parameters.push(Declared::read(key, entry, |_| {
+            receivers.iter().any(|receiver| receiver.is_whole())
+        })?);
     }
-    model.parameters = parameters.iter().map(|own| own.parameter).collect();
+    model.parameters = parameters.iter().map(|own| own.parameter.clone()).collect();
     model.methods = methods(&schemes);
     let mut errata = schemes.iter().map(|scheme| scheme.study.model.erratum);
     model.erratum = errata.find(|erratum| !erratum.is_empty()).unwrap_or_default();

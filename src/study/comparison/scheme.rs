@@ -8,9 +8,7 @@ use crate::formula::units::Unit;
 use crate::formula::{self, Evaluator, Expression, Scope};
 use crate::input::{Node, names};
 use crate::models::Model;
-use crate::spec::{
-    Attachment, Method, Metric, Name, Parameter, Quantity, Scale, Settings, interned,
-};
+use crate::spec::{Attachment, Method, Metric, Name, Parameter, Quantity, Scale, Settings};
 use crate::study::{Query, Study, file, spoken};
 
 pub(super) struct Scheme {
@@ -24,7 +22,7 @@ pub(super) struct Scheme {
     /// The one method that it is held to.
     pub held: Option<Method>,
     /// Each metric of the comparison that comes from it, with its own name for that.
-    pub metrics: Vec<(Metric, &'static str)>,
+    pub metrics: Vec<(Metric, Name)>,
     files: Vec<Arc<Attachment>>,
 }
 
@@ -42,11 +40,11 @@ struct Shared<'a>(&'a [Parameter]);
 
 impl Scope for Shared<'_> {
     fn slot(&mut self, typed: &str) -> Option<usize> {
-        names::find(typed, 0..self.0.len(), |slot| self.0[slot].name)
+        names::find(typed, 0..self.0.len(), |slot| &self.0[slot].name)
     }
 
     fn unknown(&self, typed: &str) -> Error {
-        names::unknown("parameter", typed, &self.0.iter().map(|own| own.name).collect::<Vec<_>>())
+        names::unknown("parameter", typed, &self.0.iter().map(|own| &*own.name).collect::<Vec<_>>())
     }
 }
 
@@ -99,8 +97,8 @@ impl Scheme {
     }
 
     /// `cost` for `mine.cost`, if this scheme is `mine`.
-    pub fn own_name(&self, metric: &str) -> Option<&'static str> {
-        self.metrics.iter().find(|(dotted, _)| dotted.name == metric).map(|(_, own)| *own)
+    pub fn own_name(&self, metric: &str) -> Option<&str> {
+        self.metrics.iter().find(|(dotted, _)| dotted.name == metric).map(|(_, own)| &**own)
     }
 
     pub fn solves_for(&self, name: &str) -> bool {
@@ -135,7 +133,7 @@ impl Scheme {
     /// Takes each of the comparison's parameters that it has too, unless that is set or solved for.
     fn receive(&mut self, shared: &[Parameter]) {
         for (slot, own) in shared.iter().enumerate() {
-            let Ok((parameter, name)) = self.study.grid.parameter(own.name) else { continue };
+            let Ok((parameter, name)) = self.study.grid.parameter(&own.name) else { continue };
             let conflicts = |other: &Name| *other == name || parameter.displaces(other);
             let is_taken = self.assignments.iter().any(|other| conflicts(&other.name));
             let is_solved = self.best.iter().flat_map(Query::unknowns).any(conflicts);
@@ -154,25 +152,26 @@ impl Scheme {
     }
 
     fn list_metrics(&mut self) {
-        let dotted = |name: &str| interned(&format!("{}.{name}", self.name));
+        let dotted = |name: &str| Name::from(format!("{}.{name}", self.name));
         for metric in self.study.model.named_metrics() {
-            self.metrics
-                .push((Metric { name: dotted(metric.name), symbol: "", ..*metric }, metric.name));
+            let renamed =
+                Metric { name: dotted(&metric.name), symbol: "".into(), ..metric.clone() };
+            self.metrics.push((renamed, metric.name.clone()));
         }
         for name in self.best.iter().flat_map(Query::unknowns) {
-            self.metrics.push((
-                Metric::new(dotted(name), Scale::Signed, "", "what `best` found"),
-                interned(name),
-            ));
+            let unknown = Metric::new("", Scale::Signed, "", "what `best` found");
+            self.metrics.push((Metric { name: dotted(name), ..unknown }, name.clone()));
         }
     }
 
     /// Adds its metrics, with the labels that its own file gives them, and its files.
     pub fn add_to(&self, model: &mut Model) {
         for (metric, own) in &self.metrics {
-            model.metrics.push(*metric);
+            model.metrics.push(metric.clone());
             let label = self.study.model.label(own).map_or_else(|| spoken(own), String::from);
-            model.labels.push((metric.name.into(), format!("{}: {label}", spoken(&self.name))));
+            model
+                .labels
+                .push((metric.name.to_string(), format!("{}: {label}", spoken(&self.name))));
         }
         model.files.extend(self.files.iter().cloned());
     }
@@ -183,9 +182,9 @@ impl Scheme {
     }
 
     /// The scheme's parameter that is set to the comparison's in this slot, with no formula between.
-    pub fn receiver(&self, slot: usize) -> Option<Parameter> {
+    pub fn receiver(&self, slot: usize) -> Option<&Parameter> {
         let direct = self.assignments.iter().find(|own| own.formula == Expression::Slot(slot));
-        direct.map(|assignment| assignment.parameter)
+        direct.map(|assignment| &assignment.parameter)
     }
 
     /// Its parameters, where the comparison's have these names and values.

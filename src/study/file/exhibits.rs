@@ -65,11 +65,11 @@ impl Study {
     /// through its period.
     pub(crate) fn value_named(&self, typed: &str) -> Result<Name> {
         let solved = self.questions.iter().flat_map(Query::unknowns).map(Name::as_ref);
-        let metrics = self.model.named_metrics().map(|metric| metric.name);
+        let metrics = self.model.named_metrics().map(|metric| &*metric.name);
         let known = solved.chain(self.model.drawn_by_hour.iter().copied()).chain(metrics);
         match names::find(typed, known, |name| name) {
             Some(name) => Ok(name.to_string().into()),
-            None => Ok(self.model.metric(typed)?.name.into()),
+            None => Ok(self.model.metric(typed)?.name.clone()),
         }
     }
 

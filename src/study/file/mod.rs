@@ -65,7 +65,7 @@ pub(super) fn read_within(
         .map_err(|error| explain_stray_key(&document, error))?;
     let mut model = model_of(name, &fields, folder, including)?;
     read_labels(&mut model, fields.get("labels"))?;
-    let metrics = fields.read_each("metrics", |name| Ok(model.metric(name)?.name))?;
+    let metrics = fields.read_each("metrics", |name| Ok(model.metric(name)?.name.clone()))?;
     let expect = |node: &Node| node.read(|text| ExpectLine::parse(&mut model, text));
     let expectations = fields.items("expect").iter().map(expect).collect::<Result<_>>()?;
     let questions = fields
@@ -160,9 +160,9 @@ fn model_of(
 /// Reads `[labels]`, whose keys are parameters and metrics.
 fn read_labels(model: &mut Model, table: Option<&Node>) -> Result<()> {
     for (typed, key, label) in leaves(table, |_| false)? {
-        let metrics = model.named_metrics().map(|metric| metric.name);
-        let known = metrics.chain(model.parameters.iter().map(|parameter| parameter.name));
-        let name = names::pick("parameter or metric", &typed, known, |name| name).map(Name::from);
+        let metrics = model.named_metrics().map(|metric| &metric.name);
+        let known = metrics.chain(model.parameters.iter().map(|parameter| &parameter.name));
+        let name = names::pick("parameter or metric", &typed, known, |name| name.as_ref()).cloned();
         let dotted =
             |why| Parameter::find(&model.parameters, &typed).map(|(_, name)| name).or(Err(why));
         let name = name.or_else(dotted).map_err(|error| error.at(key.place()))?;

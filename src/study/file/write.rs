@@ -45,7 +45,7 @@ impl Study {
         let parameters =
             self.grid.fixed().iter().map(|(name, value)| (name, value)).chain(declared);
         let formulas =
-            self.model.named_metrics().filter(|metric| self.model.formulas.has(metric.name));
+            self.model.named_metrics().filter(|metric| self.model.formulas.has(&metric.name));
         let sweep = |(name, values): (&crate::spec::Name, &[Value])| {
             let is_range = |node: &&Node| {
                 node.entries().is_ok() || node.text().is_ok_and(|text| text.contains(".."))
@@ -72,7 +72,7 @@ impl Study {
                 ("title", title(&self.title).map(Toml::from)),
                 ("model", Some(self.model.name.into())),
                 ("methods", list(self.methods.iter().map(|method| method.name()))),
-                ("metrics", list(self.metrics.iter().copied())),
+                ("metrics", list(self.metrics.iter().map(|name| &**name))),
                 (
                     "parameters",
                     filled(
@@ -90,7 +90,7 @@ impl Study {
                     "formulas",
                     filled(
                         formulas
-                            .map(|metric| (metric.name.to_string(), metric.help.into()))
+                            .map(|metric| (metric.name.to_string(), metric.help.as_ref().into()))
                             .collect(),
                     ),
                 ),

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::settings::{PointRecords, Points};
 use crate::error::Result;
 use crate::sim::Estimate;
-use crate::spec::{Name, interned};
+use crate::spec::Name;
 use crate::study::check::{Approximation, Check, CheckedFile, Expectation, Finding};
 
 /// A [`Check`] as plain data.
@@ -95,7 +95,7 @@ impl FindingRecord {
     fn of(finding: &Finding, points: &mut PointRecords) -> Self {
         Self {
             point: points.add(&finding.parameters),
-            metric: finding.metric.into(),
+            metric: finding.metric.clone(),
             published: finding.published,
             exact: finding.exact,
             approximate: finding.approximate,
@@ -110,7 +110,7 @@ impl FindingRecord {
     fn restore(self, points: &Points) -> Result<Finding> {
         Ok(Finding {
             parameters: points.get(self.point)?,
-            metric: interned(&self.metric),
+            metric: self.metric,
             published: self.published,
             exact: self.exact,
             approximate: self.approximate,

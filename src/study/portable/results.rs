@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::{PointRecords, Points};
 use crate::error::{Error, Result};
-use crate::spec::{Metric, Name, interned};
+use crate::spec::{Metric, Name};
 use crate::study::sensitivity::Sensitivity;
 use crate::study::{Data, Query, Results, Row, Study};
 use crate::trace::RowAccount;
@@ -60,8 +60,8 @@ impl ResultsRecord {
             log_keys: results.log_keys.clone(),
             solved: results.solved.clone(),
             given: results.given.clone(),
-            metrics: results.metrics.iter().map(|metric| metric.name.into()).collect(),
-            highlighted: results.highlighted.iter().map(|&name| name.into()).collect(),
+            metrics: results.metrics.iter().map(|metric| metric.name.clone()).collect(),
+            highlighted: results.highlighted.clone(),
             points,
             rows,
             warnings: results.warnings.clone(),
@@ -93,7 +93,7 @@ impl ResultsRecord {
             solved: self.solved,
             given: self.given,
             metrics: metrics.collect::<Result<_>>()?,
-            highlighted: self.highlighted.iter().map(|name| interned(name)).collect(),
+            highlighted: self.highlighted,
             rows,
             warnings: self.warnings,
             notes: self.notes,
@@ -110,11 +110,11 @@ impl RowRecord {
         Ok(Self {
             method: row.method.name().into(),
             point: points.add(&row.parameters),
-            metrics: row.metrics.iter().map(|&(name, value)| (name.into(), value)).collect(),
+            metrics: row.metrics.clone(),
             intervals: row.intervals.clone(),
             samples: row.samples,
             question: question.transpose()?,
-            role: row.role.map(Name::from),
+            role: row.role.clone(),
             sensitivity: row.sensitivity.clone(),
         })
     }
@@ -125,11 +125,11 @@ impl RowRecord {
         Ok(Row {
             method: self.method.parse()?,
             parameters: points.get(self.point)?,
-            metrics: self.metrics.iter().map(|(name, value)| (interned(name), *value)).collect(),
+            metrics: self.metrics,
             intervals: self.intervals,
             samples: self.samples,
             question: question.transpose()?,
-            role: self.role.as_deref().map(interned),
+            role: self.role,
             sensitivity: self.sensitivity,
         })
     }
@@ -137,7 +137,7 @@ impl RowRecord {
 
 fn metric_named(study: &Study, name: &str) -> Result<Metric> {
     let found = study.model.metrics.iter().find(|metric| metric.name == name);
-    found.copied().ok_or_else(|| Error::new(format!("the study has no metric `{name}`")))
+    found.cloned().ok_or_else(|| Error::new(format!("the study has no metric `{name}`")))
 }
 
 fn question_index(study: &Study, question: &Query) -> Result<usize> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::spec::{Dimension, Name, Quantity, Settings, Value, interned};
+use crate::spec::{Dimension, Name, Quantity, Settings, Value};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct PointRecords {
@@ -28,7 +28,7 @@ struct PointRecord {
 #[derive(Debug, Serialize, Deserialize)]
 enum ValueRecord {
     Number(f64, Dimension),
-    Word(String),
+    Word(Name),
     Text(String),
     List(Vec<f64>),
 }
@@ -73,7 +73,7 @@ impl ValueRecord {
     fn of(value: &Value) -> Self {
         match value {
             Value::Number(quantity) => Self::Number(quantity.value, quantity.dimension),
-            Value::Word(word) => Self::Word((*word).into()),
+            Value::Word(word) => Self::Word(word.clone()),
             Value::Text(text) => Self::Text(text.to_string()),
             // Output shows a file by its name alone.
             Value::File(file) => Self::Text(file.name.clone()),
@@ -84,7 +84,7 @@ impl ValueRecord {
     fn restore(self) -> Value {
         match self {
             Self::Number(value, dimension) => Value::Number(Quantity { value, dimension }),
-            Self::Word(word) => Value::Word(interned(&word)),
+            Self::Word(word) => Value::Word(word),
             Self::Text(text) => Value::Text(text.into()),
             Self::List(numbers) => Value::List(numbers.into()),
         }

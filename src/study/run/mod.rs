@@ -14,6 +14,7 @@ use crate::input::names;
 use crate::models::Case;
 use crate::progress::Stage;
 use crate::sim::Simulation;
+use crate::spec::as_strs;
 use crate::spec::{Method, Settings};
 use crate::study::keys;
 
@@ -224,10 +225,11 @@ impl Study {
         let stage = Stage::new(settings.progress.clone());
         let mut row =
             |answer| Row::analytic(&self.model, method, parameters.clone(), answer, warnings);
+        let wanted = as_strs(&settings.watched);
         if !settings.by_hour {
-            return Ok(vec![row(case.analytic(method, &settings.watched, &stage)?)]);
+            return Ok(vec![row(case.analytic(method, &wanted, &stage)?)]);
         }
-        let hours = case.analytic_by_hour(method, &settings.watched)?;
+        let hours = case.analytic_by_hour(method, &wanted)?;
         Ok(hours.into_iter().zip(0..).map(|(answer, hour)| row(answer).in_hour(hour)).collect())
     }
 
@@ -238,7 +240,7 @@ impl Study {
         let applies = |other: &&Method| {
             **other == Method::Simulation
                 || case.as_ref().zip(self.model.metrics.first()).is_some_and(|(case, first)| {
-                    case.analytic(**other, &[first.name], &stage).is_ok()
+                    case.analytic(**other, &[&first.name], &stage).is_ok()
                 })
         };
         let others = names::listed(

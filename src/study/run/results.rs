@@ -31,7 +31,7 @@ pub struct Results {
     /// The metrics that any row has, in the order to show them.
     pub(crate) metrics: Vec<Metric>,
     /// The metrics to show a reader, if not all.
-    pub(crate) highlighted: Vec<&'static str>,
+    pub(crate) highlighted: Vec<Name>,
     pub(crate) rows: Vec<Row>,
     pub(crate) warnings: Vec<String>,
     /// Findings in words, which belong with the rows.
@@ -48,13 +48,13 @@ pub struct Results {
 pub struct Row {
     pub(crate) method: Method,
     pub(crate) parameters: Arc<Settings>,
-    pub(crate) metrics: Vec<(&'static str, f64)>,
+    pub(crate) metrics: Vec<(Name, f64)>,
     pub(crate) intervals: Vec<(Name, [f64; 2])>,
     pub(crate) samples: Option<u64>,
     /// What was asked, if the row is an answer.
     pub(crate) question: Option<Arc<Query>>,
     /// What kind of answer it is, in words.
-    pub(crate) role: Option<&'static str>,
+    pub(crate) role: Option<Name>,
     pub(crate) sensitivity: Sensitivity,
 }
 
@@ -87,11 +87,12 @@ impl Results {
             metrics.retain(|metric| study.metrics.contains(&metric.name));
             metrics
                 .sort_by_key(|metric| study.metrics.iter().position(|name| *name == metric.name));
-            rows.iter_mut().for_each(|row| row.keep(|name| study.metrics.contains(&name)));
+            rows.iter_mut()
+                .for_each(|row| row.keep(|name| study.metrics.iter().any(|kept| kept == name)));
         }
         let (metrics, absent): (Vec<_>, Vec<_>) = metrics
             .into_iter()
-            .partition(|metric| rows.iter().any(|row| row.metric(metric.name).is_some()));
+            .partition(|metric| rows.iter().any(|row| row.metric(&metric.name).is_some()));
         let absent = absent.iter().filter(|_| !study.metrics.is_empty() && !rows.is_empty());
         let absent =
             absent.map(|metric| format!("none of the methods used gives `{}` here", metric.name));
@@ -200,7 +201,7 @@ impl Row {
         let has_scale = |name: &str, scale: Scale| {
             model.metrics.iter().any(|metric| metric.scale == scale && metric.name == name)
         };
-        metrics.retain(|&(name, value)| {
+        metrics.retain(|&(ref name, value)| {
             if !value.is_finite() {
                 warnings.push(format!(
                     "{method} has no finite `{name}` at some points, and leaves it out there"
@@ -238,12 +239,12 @@ impl Row {
             metrics: estimates
                 .metrics
                 .iter()
-                .map(|(name, estimate)| (*name, estimate.value))
+                .map(|(name, estimate)| (name.clone(), estimate.value))
                 .collect(),
             intervals: estimates
                 .metrics
                 .iter()
-                .map(|(name, estimate)| ((*name).into(), [estimate.low, estimate.high]))
+                .map(|(name, estimate)| (name.clone(), [estimate.low, estimate.high]))
                 .collect(),
             samples: Some(estimates.samples),
             question: None,
@@ -271,7 +272,7 @@ impl Row {
 
     /// The metrics that this method gives, with their values.
     pub fn metrics(&self) -> impl Iterator<Item = (&str, f64)> {
-        self.metrics.iter().copied()
+        self.metrics.iter().map(|(name, value)| (&**name, *value))
     }
 
     /// The parameters in effect, with their values. Units are held in seconds.

@@ -8,6 +8,7 @@ use super::scan::{Reading, Scan, Standing};
 use crate::error::{Error, Result, option};
 use crate::math::digits::round_to;
 use crate::progress::Stage;
+use crate::spec::Name;
 use crate::spec::{Method, Scale};
 use crate::study::Row;
 
@@ -35,7 +36,7 @@ pub(super) enum Wanted {
 /// A problem, and the method that gives each of its metrics.
 pub(super) struct Analytic<'a> {
     pub problem: &'a Problem<'a>,
-    sources: Vec<(&'static str, Method)>,
+    sources: Vec<(Name, Method)>,
     /// Empty, but in a search for how far an error could move the answer.
     pub scaling: Scaling,
 }
@@ -58,9 +59,9 @@ impl<'a> Analytic<'a> {
     }
 
     /// The metrics that come from `approximate`.
-    pub fn approximated(&self) -> impl Iterator<Item = &'static str> {
+    pub fn approximated(&self) -> impl Iterator<Item = &Name> {
         let sources = self.sources.iter().filter(|(_, method)| *method == Method::Approximate);
-        sources.map(|(metric, _)| *metric)
+        sources.map(|(metric, _)| metric)
     }
 
     /// Picks, for each metric, the best of `allowed` that gives it at the range's ends and middle;
@@ -78,13 +79,13 @@ impl<'a> Analytic<'a> {
         let cases: Vec<_> =
             probes.iter().map(|&at| problem.case(values[at])).collect::<Result<_>>()?;
         let stage = Stage::unreported(&problem.study.simulation.progress);
-        let source = |metric: &'static str| {
+        let source = |metric: Name| {
             let mut reasons = Vec::new();
             let mut partial = None;
             for &method in allowed {
                 let answers = cases
                     .iter()
-                    .map(|(case, _)| case.analytic(method, &[metric], &stage))
+                    .map(|(case, _)| case.analytic(method, &[&metric], &stage))
                     .collect::<Vec<_>>();
                 match answers
                     .iter()
@@ -93,7 +94,7 @@ impl<'a> Analytic<'a> {
                     .count()
                 {
                     given if given == cases.len() => return Ok((metric, method)),
-                    1.. => partial = partial.or(Some((metric, method))),
+                    1.. => partial = partial.or(Some((metric.clone(), method))),
                     _ => reasons.push(match &answers[0] {
                         Err(fault) if fault.is_placed() => return Err(fault.clone()),
                         Err(why) => format!("{method} does not apply: {}", why.message()),
@@ -139,7 +140,7 @@ impl<'a> Analytic<'a> {
         let mut rows: Vec<Row> = Vec::new();
         for method in Method::BEST_FIRST.into_iter().chain([Method::Simulation]).rev() {
             let sources = self.sources.iter().filter(|(_, used)| *used == method);
-            let own: Vec<&'static str> = sources.map(|(name, _)| *name).collect();
+            let own: Vec<Name> = sources.map(|(name, _)| name.clone()).collect();
             if own.is_empty() {
                 continue;
             }
@@ -188,8 +189,8 @@ impl<'a> Analytic<'a> {
                 holds,
             });
         }
-        let objective = match question.objective {
-            Some((metric, aim)) => Some(aim.cost(row.metric(metric.name)?)),
+        let objective = match &question.objective {
+            Some((metric, aim)) => Some(aim.cost(row.metric(&metric.name)?)),
             None => None,
         };
         Some(Reading { conditions, objective: objective.filter(|_| is_allowed) })
@@ -235,7 +236,7 @@ impl<'a> Analytic<'a> {
                 }
                 None => self.row(value, Wanted::All, &mut solution.warnings),
             };
-            solution.rows.extend(row.map(|row| Row { role: Some(role.words()), ..row }));
+            solution.rows.extend(row.map(|row| Row { role: Some(role.words().into()), ..row }));
             solution
                 .notes
                 .extend(problem.sentence(value, &format!("{}, {}", role.words(), self.credit())));
@@ -324,7 +325,7 @@ impl<'a> Analytic<'a> {
             self.problem.question.conditions.iter().filter(|condition| condition.tail().is_none());
         let is_rounded = |value: f64| !UNROUNDED.contains(&value);
         let metric = unbounded.flat_map(|condition| condition.metrics()).find(|metric| {
-            metric.scale == Scale::Share && row.metric(metric.name).is_some_and(is_rounded)
+            metric.scale == Scale::Share && row.metric(&metric.name).is_some_and(is_rounded)
         })?;
         Some(format!(
             "`{}` is within rounding of 0 or 1 at the answer, so rounding may have decided it",
@@ -337,7 +338,7 @@ impl<'a> Analytic<'a> {
         let (method, why) = self
             .sources
             .iter()
-            .find_map(|&(metric, method)| Some((method, case.optimism(method, metric)?)))?;
+            .find_map(|(metric, method)| Some((method, case.optimism(*method, metric)?)))?;
         Some(format!(
             "this answer is by {method}, and {why}; {verify} simulates it, and {method_} \
                  simulation searches by simulation",

@@ -24,7 +24,7 @@ pub(super) enum Role {
 
 impl Role {
     pub fn is_of(self, row: &Row) -> bool {
-        row.role == Some(self.words())
+        row.role == Some(self.words().into())
     }
 
     pub fn words(self) -> &'static str {

@@ -48,7 +48,7 @@ impl Analytic<'_> {
         solution.notes.extend(problem.sentence(value, &how));
         solution.warnings = warnings;
         solution.warnings.extend(self.on(&problem).optimism(value));
-        solution.rows.push(Row { role: Some(Role::Best.words()), ..row });
+        solution.rows.push(Row { role: Some(Role::Best.words().into()), ..row });
         solution
     }
 

@@ -26,7 +26,7 @@ const END_DIGITS: usize = 4;
 const MAX_BISECTIONS: usize = 64;
 
 /// For each metric, the factor by which its chance of harm is multiplied.
-pub(super) type Scaling = Vec<(&'static str, f64)>;
+pub(super) type Scaling = Vec<(Name, f64)>;
 
 /// Where a boundary lies once the chances are scaled.
 #[derive(Clone, Copy)]
@@ -101,12 +101,12 @@ impl Analytic<'_> {
     /// The factor for each approximate metric of the conditions, if there are any and all are chances.
     fn scaling(&self, answer: &Row, factor: impl Fn(&str) -> Option<f64>) -> Option<Scaling> {
         let conditions = &self.problem.question.conditions;
-        let is_tested = |name: &&str| {
-            conditions.iter().flat_map(|own| own.metrics()).any(|metric| metric.name == *name)
+        let is_tested = |name: &&Name| {
+            conditions.iter().flat_map(|own| own.metrics()).any(|metric| metric.name == **name)
         };
-        let entry = |metric: &'static str| {
+        let entry = |metric: &Name| {
             self.harm(answer, metric, answer.metric(metric)?)?;
-            Some((metric, factor(metric)?))
+            Some((metric.clone(), factor(metric)?))
         };
         let scaling: Option<Scaling> = self.approximated().filter(is_tested).map(entry).collect();
         scaling.filter(|scaling| !scaling.is_empty())
@@ -121,10 +121,10 @@ impl Analytic<'_> {
 
     /// Multiplies the chances of harm in the rows at `value`.
     pub(super) fn apply_scaling(&self, value: f64, rows: &mut [Row]) -> Option<()> {
-        for &(name, factor) in &self.scaling {
+        for (name, factor) in &self.scaling {
             let (case, _) = self.problem.case(value).ok()?;
             let metrics = rows.iter_mut().flat_map(|row| &mut row.metrics);
-            for (_, own) in metrics.filter(|(metric, _)| *metric == name) {
+            for (_, own) in metrics.filter(|(metric, _)| metric == name) {
                 let harm = (factor * case.chance_of_harm(name, *own)?).min(1.0);
                 // A chance of harm is the value or its complement, so the same map leads back.
                 *own = case.chance_of_harm(name, harm)?;

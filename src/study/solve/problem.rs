@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::math::digits::round_to;
 use crate::models::Case;
 use crate::sim::{Estimates, FINEST, Progress, SMALL_CHANCE, Simulation};
+use crate::spec::Name;
 use crate::spec::{Dimension, Method, Metric, Quantity, Scale, Settings, Value};
 use crate::study::{Row, Study};
 
@@ -190,7 +191,7 @@ impl<'a> Problem<'a> {
         &self,
         method: Method,
         value: f64,
-        wanted: &[&'static str],
+        wanted: &[Name],
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Row>> {
         let (case, parameters) = self.case(value)?;
@@ -210,8 +211,8 @@ impl<'a> Problem<'a> {
                 holds &= condition.accepts(&margin);
                 slack = slack.min(margin.estimate.value);
             }
-            Some(match self.question.objective.filter(|_| holds) {
-                Some((metric, aim)) => (holds, -aim.cost(row.metric(metric.name)?)),
+            Some(match self.question.objective.as_ref().filter(|_| holds) {
+                Some((metric, aim)) => (holds, -aim.cost(row.metric(&metric.name)?)),
                 None => (holds, slack),
             })
         };
@@ -247,8 +248,12 @@ impl<'a> Problem<'a> {
             // A chance far above the target is seen to miss it long before it is known so finely.
             let least =
                 |metric: &Metric| if metric.scale == Scale::Share { tail } else { f64::INFINITY };
-            settings.least_sizes =
-                self.question.metrics().iter().map(|metric| (metric.name, least(metric))).collect();
+            settings.least_sizes = self
+                .question
+                .metrics()
+                .iter()
+                .map(|metric| (metric.name.clone(), least(metric)))
+                .collect();
             (settings.precision, settings.relative_precision) =
                 (Some(own.target()), Some(precision / tail));
         }

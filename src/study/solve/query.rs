@@ -66,9 +66,9 @@ impl Query {
 
     /// The `[[solve]]` table that asks it.
     pub(in crate::study) fn as_table(&self) -> toml::Table {
-        let (key, goal) = self
-            .objective
-            .map_or(("minimize", None), |(metric, aim)| (aim.word(), Some(metric.name.into())));
+        let (key, goal) = self.objective.as_ref().map_or(("minimize", None), |(metric, aim)| {
+            (aim.word(), Some(metric.name.as_ref().into()))
+        });
         let unknowns = self.unknowns().map(Name::to_string).collect::<Vec<_>>().join(", ");
         write::table([
             ("for", Some(unknowns.into())),
@@ -116,15 +116,15 @@ impl Query {
     pub fn in_words(&self, explain: impl Fn(&str) -> String) -> String {
         let conditions = self.conditions_in_words(&explain);
         let unknown = self.unknowns().map(|name| explain(name)).collect::<Vec<_>>().join(" and ");
-        match self.objective {
+        match &self.objective {
             Some((metric, aim)) => {
-                let most = if aim == Aim::Minimize { "least" } else { "greatest" };
+                let most = if *aim == Aim::Minimize { "least" } else { "greatest" };
                 let bound = if conditions.is_empty() {
                     conditions
                 } else {
                     format!(", while {conditions}")
                 };
-                format!("Which value of {unknown} makes {} {most}{bound}?", explain(metric.name))
+                format!("Which value of {unknown} makes {} {most}{bound}?", explain(&metric.name))
             }
             None => format!("What must {unknown} be, so that {conditions}?"),
         }
@@ -163,7 +163,7 @@ impl Query {
                     model.read_formula("", |scope| formula::read_question(typed, scope))?;
                 model.unnamed(formula)
             }
-            found => found,
+            found => found.cloned(),
         };
         let objective = match (minimize, maximize) {
             (Some(_), Some(both)) => {
@@ -173,7 +173,7 @@ impl Query {
             (None, Some(node)) => Some((node.read(&mut goal)?, Aim::Maximize)),
             (None, None) => None,
         };
-        let aim = objective.map(|(metric, aim)| format!("{} {}", aim.word(), metric.name));
+        let aim = objective.as_ref().map(|(metric, aim)| format!("{} {}", aim.word(), metric.name));
         let label = aim
             .into_iter()
             .chain(conditions.iter().map(|condition| condition.text.clone()))
@@ -242,10 +242,11 @@ impl Query {
     }
 
     /// The metrics that the question is about.
-    pub(super) fn metrics(&self) -> Vec<Metric> {
-        let mut metrics: Vec<Metric> = Vec::new();
+    pub(super) fn metrics(&self) -> Vec<&Metric> {
+        let mut metrics: Vec<&Metric> = Vec::new();
         for metric in self
             .objective
+            .as_ref()
             .map(|(metric, _)| metric)
             .into_iter()
             .chain(self.conditions.iter().flat_map(Comparison::metrics))
@@ -263,19 +264,19 @@ impl Query {
     }
 
     pub fn optimises(&self, metric: &str) -> bool {
-        self.objective.is_some_and(|(own, _)| own.name == metric)
+        self.objective.as_ref().is_some_and(|(own, _)| own.name == metric)
     }
 
     pub fn is_about(&self, metric: &str) -> bool {
-        self.metric_names().contains(&metric)
+        self.metrics().iter().any(|asked| asked.name == metric)
     }
 
     pub(super) fn has_equality(&self) -> bool {
         self.conditions.iter().any(Comparison::is_equality)
     }
 
-    pub fn metric_names(&self) -> Vec<&'static str> {
-        self.metrics().iter().map(|metric| metric.name).collect()
+    pub fn metric_names(&self) -> Vec<Name> {
+        self.metrics().iter().map(|metric| metric.name.clone()).collect()
     }
 }
 
@@ -294,7 +295,7 @@ fn read_unknowns(model: &Model, node: &Node) -> Result<Vec<(Parameter, Name)>> {
             if unknowns.iter().any(|(_, other)| *other == name || parameter.displaces(other)) {
                 return Err(item.error(format!("`{name}` is solved for twice")));
             }
-            unknowns.push((parameter, name));
+            unknowns.push((parameter.clone(), name));
         }
     }
     if !(1..=MAX_UNKNOWNS).contains(&unknowns.len()) {

@@ -114,8 +114,8 @@ impl Analytic<'_> {
     }
 
     fn cost(&self, value: f64) -> Option<f64> {
-        let (metric, aim) = self.problem.question.objective?;
-        Some(aim.cost(self.asked(value)?.metric(metric.name)?))
+        let (metric, aim) = self.problem.question.objective.as_ref()?;
+        Some(aim.cost(self.asked(value)?.metric(&metric.name)?))
     }
 
     /// A share that is held against a constant goes by its log odds, which are nearly straight in a
@@ -123,7 +123,7 @@ impl Analytic<'_> {
     fn margin(&self, condition: &Comparison, value: f64) -> Option<f64> {
         let row = self.asked(value)?;
         match condition.tail().and(condition.metrics().next()) {
-            Some(metric) => row.metric(metric.name).map(|share| (share / (1.0 - share)).ln()),
+            Some(metric) => row.metric(&metric.name).map(|share| (share / (1.0 - share)).ln()),
             None => Some(condition.margin(&row)?.estimate.value),
         }
     }

@@ -18,7 +18,7 @@ use crate::formula::{self, Expression};
 use crate::input::{Fields, Node, Shape};
 use crate::models::Model;
 use crate::models::declared::{self, Declared};
-use crate::spec::{Method, Metric, Scale, interned};
+use crate::spec::{Method, Metric, Name, Scale};
 
 pub(crate) const NAME: &str = "custom";
 const TITLE: &str = "A Markov chain or a closed form of your own";
@@ -71,7 +71,7 @@ pub(super) struct Declaration {
     pub transitions: Vec<Transition>,
     /// The number of each metric that is a mean over time, and its formula.
     pub averages: Vec<(usize, Written)>,
-    pub metrics: Vec<&'static str>,
+    pub metrics: Vec<Name>,
 }
 
 impl Declaration {
@@ -129,14 +129,14 @@ pub(crate) fn declare(fields: &Fields<'_>, folder: &Path) -> Result<Model> {
         parameters: model
             .parameters
             .iter()
-            .map(|&parameter| Declared { parameter, has_range: false })
+            .map(|parameter| Declared { parameter: parameter.clone(), has_range: false })
             .collect(),
         states,
         definitions,
         clocks,
         transitions,
         averages,
-        metrics: model.metrics.iter().map(|metric| metric.name).collect(),
+        metrics: model.metrics.iter().map(|metric| metric.name.clone()).collect(),
     };
     model.define_all(fields.get("formulas"))?;
     declaration.parameters = parameters::declare(given, &declaration, &model.formulas)?;
@@ -145,7 +145,7 @@ pub(crate) fn declare(fields: &Fields<'_>, folder: &Path) -> Result<Model> {
 
 /// The model with all that follows from its declaration.
 fn complete(mut model: Model, declaration: Declaration) -> Model {
-    model.parameters = declaration.parameters.iter().map(|own| own.parameter).collect();
+    model.parameters = declaration.parameters.iter().map(|own| own.parameter.clone()).collect();
     model.files = declaration.clocks.iter().filter_map(Clock::file).collect();
     if declaration.transitions.is_empty() {
         model.methods = vec![Method::Exact];
@@ -183,7 +183,7 @@ fn metric(model: &mut Model, key: &Node, scale: Scale, help: &'static str) -> Re
     }
     key.read(formula::check_name)?;
     key.read(|name| model.check_free(name))?;
-    model.metrics.push(Metric::new(interned(name), scale, interned(name), help));
+    model.metrics.push(Metric::declared(name, scale, help));
     within_limit(&model.metrics, key).map(|metrics| metrics.len() - 1)
 }
 

@@ -202,7 +202,8 @@ impl<'a> Walk<'a> {
         let events = self.events as f64;
         let is_average = declaration.averages.iter().any(|(own, _)| *own == metric);
         let step = sum.largest_amount() * if is_average { self.time / events } else { 1.0 };
-        Tally::own(declaration.metrics[metric], sum.total, self.time, step, events, sum.least < 0.0)
+        let name = declaration.metrics[metric].clone();
+        Tally::own(name, sum.total, self.time, step, events, sum.least < 0.0)
     }
 }
 

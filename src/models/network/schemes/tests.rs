@@ -28,8 +28,8 @@ fn network(set: &str) -> Network {
     let flags = format!("scheme=dcc fan_out=2x2x2 window=100s {set}");
     let pairs = flags.split_whitespace().map(|flag| flag.split_once('=').unwrap());
     let pairs: Vec<_> = pairs.map(|(name, value)| (name.into(), value.into())).collect();
-    let given = Settings::parse(PARAMETERS, &pairs).unwrap();
-    Network::read(&mut Reader::new(PARAMETERS, &given)).unwrap()
+    let given = Settings::parse(&PARAMETERS, &pairs).unwrap();
+    Network::read(&mut Reader::new(&PARAMETERS, &given)).unwrap()
 }
 
 fn setup<'a>(network: &'a Network, neighbors: &'a [Vec<Zone>]) -> Setup<'a> {

@@ -175,7 +175,7 @@ impl Process for Run<'_> {
             self.ledger.tallies(part, (sums.time / load.memory()).min(sums.visits).max(periods));
         if load.period.is_none() {
             let surplus = sums.user_time - self.model.users * sums.time;
-            tallies.iter_mut().for_each(|tally| *tally = tally.with_control(surplus));
+            tallies.iter_mut().for_each(|tally| tally.set_control(surplus));
         }
         tallies.extend(self.census.as_ref().map(|census| census.tally(part)));
         tallies

@@ -203,7 +203,11 @@ impl Study {
         )?;
         let mut row = problem.worst(rows).ok_or_else(lost)?;
         row.intervals.push((CAPACITY.into(), forecast.range));
-        Ok(Row { question: Some(question.clone()), role: Some("enough 9 times in 10"), ..row })
+        Ok(Row {
+            question: Some(question.clone()),
+            role: Some("enough 9 times in 10".into()),
+            ..row
+        })
     }
 }
 

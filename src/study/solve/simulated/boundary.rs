@@ -127,7 +127,7 @@ impl Simulated<'_> {
         // Precision is absolute for a share, and relative for any other metric.
         let metrics = self.problem.question.metrics();
         let amounts = metrics.iter().filter(|metric| metric.scale != Scale::Share);
-        let values = amounts.filter_map(|metric| bracket.holding.row.metric(metric.name));
+        let values = amounts.filter_map(|metric| bracket.holding.row.metric(&metric.name));
         let largest = values.map(f64::abs).fold(0.0, f64::max);
         let unit = if largest > 0.0 { largest } else { 1.0 };
         let change = bracket.margin_change() / bracket.width() * distance;

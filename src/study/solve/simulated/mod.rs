@@ -65,8 +65,8 @@ impl<'a> Simulated<'a> {
         };
         let start = problem.snap(guess.unwrap_or(problem.typical));
         search.run_trial(start, search.base_precision())?;
-        let answer = match question.objective {
-            Some((metric, aim)) => search.optimum(metric.name, aim)?,
+        let answer = match &question.objective {
+            Some((metric, aim)) => search.optimum(&metric.name, *aim)?,
             None => search.boundary(start, guess.is_some())?,
         };
         match answer {
