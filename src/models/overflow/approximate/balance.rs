@@ -5,6 +5,7 @@ use nalgebra::Vector3;
 use super::super::load::Load;
 use super::super::rules::Rules;
 use super::super::{ArrivalBit, Policy};
+use super::calibration::FULL_WEIGHT_INTENSITY;
 use super::hand::Hand;
 use super::phases::Chain;
 use super::pressure::{Demand, Pressure, Waiting};
@@ -24,9 +25,6 @@ pub(super) struct Care {
 
 /// One unit of push past the last stage makes the bursts e to this power times as frequent.
 const STRETCH: f64 = 60.0;
-
-/// The push at which the hand is fully spread. Below it, evictions can still fall to nothing.
-const SPREADING: f64 = 0.1;
 
 /// The mean users in every state, as time is stepped through.
 pub(super) struct Balance<'a> {
@@ -107,7 +105,7 @@ impl<'a> Balance<'a> {
             rush: pressure.evictions / demand.excess.reaching.max(f64::MIN_POSITIVE),
             spread: match (self.rules.policy, self.rules.arrival_bit) {
                 (Policy::SecondChance, ArrivalBit::Clear) => 0.0,
-                _ => (push / SPREADING).min(1.0),
+                _ => (push / FULL_WEIGHT_INTENSITY).min(1.0),
             },
         }
     }

@@ -7,18 +7,14 @@
 use super::super::rules::Rules;
 use super::super::{ArrivalBit, Policy};
 use super::burst::Burst;
+use super::calibration::{
+    EARLY_EVICTION_FACTOR, LAPS_PER_TURNOVER, MEAN_STAYS_PER_LAP, early_lap_weight,
+};
 use super::phases::{Chain, Span};
 
 /// The index of a record whose bit is clear, or that has none, and of one whose bit is set.
 pub(super) const CLEAR: usize = 0;
 pub(super) const SET: usize = 1;
-
-/// Two rates below count only the commonest way in which a busy user's record goes. The other ways
-/// add this much, by simulation.
-const CHANCE_WEIGHT: f64 = 1.6;
-
-/// The mean stays after which few of the records that a lap cleared are left.
-const LAP_STAYS: f64 = 3.0;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Hand {
@@ -102,7 +98,7 @@ impl Hand {
         let chance = (records * (fresher / records).ln() + records - fresher).exp()
             / (std::f64::consts::TAU * records).sqrt();
         let first_time = ((records - fresher) / records).max(1.0 / records.sqrt());
-        (self.spread * CHANCE_WEIGHT * self.users * span.touches * chance * first_time)
+        (self.spread * EARLY_EVICTION_FACTOR * self.users * span.touches * chance * first_time)
             .min(self.rate)
     }
 
@@ -116,12 +112,13 @@ impl Hand {
         let (calls, full) = (chain.call_rate, self.users.min(self.capacity));
         let before_call = 1.0 + self.rush / calls + (self.users / calls).sqrt();
         // A lap comes when half the records have gone, or those that were cleared have left.
-        let between_laps = 1.0 / (2.0 / full + 1.0 / (LAP_STAYS * self.evictions));
+        let between_laps =
+            1.0 / (LAPS_PER_TURNOVER / full + 1.0 / (MEAN_STAYS_PER_LAP * self.evictions));
         let share =
             before_call / (before_call + between_laps) * (1.0 - chain.least_call_rate / calls);
         // In a register that is seldom full every burst starts with a lap, which `lap` allows for.
-        let in_use = (self.evictions / self.rush).cbrt();
-        self.spread * (CHANCE_WEIGHT * share).min(1.0) * in_use * self.evictions / full
+        let in_use = early_lap_weight(self.evictions / self.rush);
+        self.spread * (EARLY_EVICTION_FACTOR * share).min(1.0) * in_use * self.evictions / full
     }
 
     pub fn moves(&self, policy: Policy, chain: &Chain, span: Span) -> Moves {

@@ -6,10 +6,11 @@
 //! backward, then gives the chance that a newcomer comes to harm. A profile is stepped through
 //! (`timeline`), and steady load is one endless step.
 
+mod accuracy;
 mod balance;
 mod burst;
+mod calibration;
 mod hand;
-mod leeway;
 mod phases;
 mod pressure;
 mod scales;
@@ -17,9 +18,10 @@ mod states;
 mod timeline;
 mod trimming;
 
+use accuracy::HardCase;
 use balance::{Balance, Care};
+use calibration::SAFETY_ODDS_FACTOR;
 use hand::Hand;
-use leeway::Corner;
 use phases::Chain;
 use scales::Scales;
 use states::{Harm, Step};
@@ -40,9 +42,6 @@ const PASSING: Care = Care { tolerance: 0.02, rounds: 5 };
 const LEAD_IN: f64 = 8.0;
 const MOST_LEAD_STEPS: usize = 6000;
 
-/// In a corner, the odds of harm are raised this many times.
-const LEAN: f64 = 1.2;
-
 impl Overflow {
     /// A fast estimate of α and β for any rules, classes, stays and profile. In samples of random
     /// registers, nearly all their complements were within a factor of 1.5 of the simulation's, or of
@@ -60,18 +59,20 @@ impl Overflow {
             return Err(Error::not_applicable("`reject` needs no approximation"));
         }
         let (corner, [mut displaced, mut affected]) =
-            (self.corner(), self.harms(self.rules, parts));
+            (self.hard_case(), self.harms(self.rules, parts));
         // A chance grows as its odds do, so that it stays under 1.
-        let lean = |chance: &mut f64| *chance *= LEAN / (1.0 + (LEAN - 1.0) * *chance);
+        let lean = |chance: &mut f64| {
+            *chance *= SAFETY_ODDS_FACTOR / (1.0 + (SAFETY_ODDS_FACTOR - 1.0) * *chance)
+        };
         match corner {
             // Such records go nearly in order of arrival, which the chain blurs.
-            Some(Corner::EvenStays) => {
+            Some(HardCase::EvenStays) => {
                 let [in_order, _] = self.harms(Rules { policy: Policy::Fifo, ..self.rules }, parts);
                 displaced.iter_mut().zip(in_order).for_each(|(own, other)| *own = own.max(other));
             }
-            Some(Corner::UnlikeClasses) => affected.iter_mut().for_each(lean),
-            Some(Corner::OutOfRange) => displaced.iter_mut().chain(&mut affected).for_each(lean),
-            Some(Corner::UnlikeStays) | None => {}
+            Some(HardCase::UnequalCallRates) => affected.iter_mut().for_each(lean),
+            Some(HardCase::Unmeasured) => displaced.iter_mut().chain(&mut affected).for_each(lean),
+            Some(HardCase::UnequalStays) | None => {}
         }
         let chances = |(displaced, affected): (f64, f64)| match displaced.is_nan() {
             true => OverflowChances::empty(),

@@ -4,6 +4,9 @@
 use super::super::rules::Rules;
 use super::super::{OnArrival, OnDeparture, Policy};
 use super::burst::Burst;
+use super::calibration::{
+    DIP_WEIGHT, LEFTOVER_SLACK_EXPONENT, MIN_HOLDER_SHARE, PERSISTENCE_EXPONENT, REFILL_CHURN_FLOOR,
+};
 use super::scales::{Tiers, slowest_pace_share};
 use super::trimming::{FastTiers, Rates, Trimming};
 use crate::math::poisson::Excess;
@@ -105,7 +108,7 @@ impl Demand {
         let height = (variance / excess).max(1.0);
         let churn = waiting.recall * height
             + if refill > 0.0 {
-                self.arrivals * (1.0 - reaching) * (1.0 - reaching).max(0.5)
+                self.arrivals * (1.0 - reaching) * (1.0 - reaching).max(REFILL_CHURN_FLOOR)
             } else {
                 0.0
             };
@@ -118,7 +121,8 @@ impl Demand {
         Pressure {
             evictions: burst.distinct_evictions(),
             depth: burst.depth(),
-            holders: (self.users - count).clamp(self.users.min(self.capacity) / 2.0, self.capacity),
+            holders: (self.users - count)
+                .clamp(self.users.min(self.capacity) * MIN_HOLDER_SHARE, self.capacity),
             deferral: deferred / self.arrivals.max(f64::MIN_POSITIVE),
             refill,
             bounce: burst.bounce(),
@@ -148,8 +152,11 @@ impl Demand {
         let departure = pace_share * ((self.arrivals - self.growth) / self.users).max(0.0);
         let exit = waiting.exit * waiting.fresh[0];
         // Victims outlast the very short stays, so that those renew less of it.
-        let slowing =
-            if defers { 1.0 } else { self.persistence.max(1.0).powf((reaching - 1.0) / 2.0) };
+        let slowing = if defers {
+            1.0
+        } else {
+            self.persistence.max(1.0).powf((reaching - 1.0) * PERSISTENCE_EXPONENT)
+        };
         let renewal =
             departure * slack * slowing * dip_factor(&self.excess, self.users, departure, exit);
         let rates = Rates {
@@ -183,7 +190,8 @@ impl Demand {
         let imbalance = |ln_losses: f64| {
             let count = (ln_losses.exp() + carried_over) / (self.pace + waiting.exit);
             // Slack that is left from an earlier peak lies in just those histories that are crowded.
-            let left_over = (count - settled).max(0.0) * (reaching.powf(-CROWDED_SLACK) - 1.0);
+            let left_over =
+                (count - settled).max(0.0) * (reaching.powf(-LEFTOVER_SLACK_EXPONENT) - 1.0);
             match free + (count - excess) + left_over {
                 free if free > 0.0 => {
                     ln_losses - usual.ln() - (ln_blocking(free) - ln_blocking(usual_free))
@@ -218,13 +226,6 @@ pub(super) fn dip_factor(excess: &Excess, users: f64, departure: f64, exit: f64)
 
 /// A rate that stands for "at once".
 const FASTEST: f64 = 1e30;
-
-/// The chance of a full register, to this power, is about the share of the histories that hold the
-/// slack from an earlier peak: 0 if peaks were independent, and 1 if they were alike.
-const CROWDED_SLACK: f64 = 2.0 / 3.0;
-
-/// The slack that each doubling of the dips' speed adds, over ln 2. It matches the exact chain.
-const DIP_WEIGHT: f64 = 0.5;
 
 /// √(2π), which gives the blocking its right limit in a register that is seldom full.
 const SPREAD_WEIGHT: f64 = 2.506_628_274_631;

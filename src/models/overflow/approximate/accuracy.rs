@@ -1,0 +1,123 @@
+//! The stated error of the approximation, and the cases in which it is less accurate.
+//!
+//! This is section 11 of `derivation.md`. `docs/validation.md` has the measurements.
+
+use super::super::load::Class;
+use super::super::{OnDeparture, Overflow, Policy};
+use super::calibration::{
+    EVEN_STAYS_CV, EVEN_STAYS_ERROR_FACTOR, MAX_MEASURED_CALLS_PER_STAY, MAX_MEASURED_CV,
+    MAX_MEASURED_STAY_RATIO, MIN_MEASURED_USERS, UNEQUAL_CALL_RATES_ERROR_FACTOR,
+    UNEQUAL_CALL_RATES_RATIO, UNEQUAL_STAYS_CV, UNEQUAL_STAYS_ERROR_FACTOR, UNEQUAL_STAYS_RATIO,
+    UNMEASURED_ERROR_FACTOR, USUAL_ERROR_FACTOR,
+};
+use crate::math::digits::ROUNDING;
+
+/// A kind of register for which the approximation is less accurate than usual.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum HardCase {
+    /// Stays are nearly of one length, and the order of eviction decides who misses calls.
+    EvenStays,
+    /// Call rates are far apart, under a policy that looks at calls.
+    UnequalCallRates,
+    /// The register is outside the range in which the error was measured.
+    Unmeasured,
+    /// Mean stays differ, and something else strains the separation of time scales.
+    UnequalStays,
+}
+
+impl HardCase {
+    fn error_factor(self) -> f64 {
+        match self {
+            Self::EvenStays => EVEN_STAYS_ERROR_FACTOR,
+            Self::UnequalCallRates => UNEQUAL_CALL_RATES_ERROR_FACTOR,
+            Self::Unmeasured => UNMEASURED_ERROR_FACTOR,
+            Self::UnequalStays => UNEQUAL_STAYS_ERROR_FACTOR,
+        }
+    }
+
+    pub fn warning(self) -> String {
+        let case = match self {
+            Self::EvenStays => "with stays of nearly one length under this policy",
+            Self::UnequalCallRates => "with call rates over 100 times apart under this policy",
+            Self::Unmeasured => {
+                "with under 30 users, over 100 calls a stay, a CV over 3 or mean stays over 500 times \
+                 apart"
+            }
+            Self::UnequalStays => {
+                "with unlike mean stays and a profile, a CV over 1, unlike call rates, `refill`, `lru` \
+                 or `second-chance`"
+            }
+        };
+        let margin = if self == Self::UnequalStays { "" } else { ", and leans to the safe side" };
+        format!(
+            "approximate may be off by a factor of {} in 1−α and 1−β {case}{margin}: check \
+             it by simulation",
+            self.error_factor()
+        )
+    }
+}
+
+impl Overflow {
+    /// The factor by which the approximate 1 − α and 1 − β may be too large or too small.
+    pub(in super::super) fn approximate_factor(&self) -> f64 {
+        self.hard_case().map_or(USUAL_ERROR_FACTOR, HardCase::error_factor)
+    }
+
+    /// The first hard case that this register falls under, if any.
+    pub(super) fn hard_case(&self) -> Option<HardCase> {
+        let classes = &self.load.classes;
+        let call_rates = Extremes::of(classes, |class| class.call_rate);
+        let call_rates_differ = call_rates.min < call_rates.max;
+        let stays = Extremes::of(classes, |class| class.mean_stay);
+        let stay_ratio = stays.max / stays.min;
+        let policy_uses_calls = matches!(self.rules.policy, Policy::Lru | Policy::SecondChance);
+
+        let order_matters =
+            policy_uses_calls || (self.rules.policy == Policy::Fifo && call_rates_differ);
+        let has_even_stays = classes.iter().any(|class| exceeds(EVEN_STAYS_CV, class.cv));
+        if order_matters && call_rates.max > 0.0 && has_even_stays {
+            return Some(HardCase::EvenStays);
+        }
+        if policy_uses_calls && exceeds(call_rates.max, UNEQUAL_CALL_RATES_RATIO * call_rates.min) {
+            return Some(HardCase::UnequalCallRates);
+        }
+        if classes.iter().any(is_unmeasured)
+            || exceeds(MIN_MEASURED_USERS, self.peak_users())
+            || exceeds(stay_ratio, MAX_MEASURED_STAY_RATIO)
+        {
+            return Some(HardCase::Unmeasured);
+        }
+        let strains_separation = policy_uses_calls
+            || call_rates_differ
+            || self.rules.on_departure == OnDeparture::Refill
+            || self.load.period.is_some()
+            || classes.iter().any(|class| exceeds(class.cv, UNEQUAL_STAYS_CV));
+        (strains_separation && exceeds(stay_ratio, UNEQUAL_STAYS_RATIO))
+            .then_some(HardCase::UnequalStays)
+    }
+}
+
+/// The smallest and largest value of a non-negative quantity over the classes.
+struct Extremes {
+    min: f64,
+    max: f64,
+}
+
+impl Extremes {
+    fn of(classes: &[Class], quantity: fn(&Class) -> f64) -> Self {
+        Self {
+            min: classes.iter().map(quantity).fold(f64::MAX, f64::min),
+            max: classes.iter().map(quantity).fold(0.0, f64::max),
+        }
+    }
+}
+
+fn is_unmeasured(class: &Class) -> bool {
+    exceeds(class.call_rate * class.mean_stay, MAX_MEASURED_CALLS_PER_STAY)
+        || exceeds(class.cv, MAX_MEASURED_CV)
+}
+
+/// Whether `value` is over `limit` by more than rounding, so that a case on the limit stays within it.
+fn exceeds(value: f64, limit: f64) -> bool {
+    value > limit * (1.0 + ROUNDING)
+}
