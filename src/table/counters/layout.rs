@@ -1,11 +1,11 @@
-//! Which columns of a file of counts hold the counts, the times and the nodes.
+//! Decides which columns of a file of counts hold the counts, the times and the names of nodes.
 
 use crate::error::{Error, Result};
 use crate::table::cell::is_numeric;
 use crate::table::columns::{self, Candidates, Column, Content, Match, is_among, words};
 use crate::table::lengths;
 
-/// Words that mark the header of the counts, from the surest.
+/// Lists of words that identify the header of the counts, with the most reliable list first.
 const COUNT_WORDS: [&str; 3] = [
     "arrivals count counts attaches registrations",
     "value rate total requests sessions attempts n",
@@ -15,165 +15,201 @@ const COUNT_WORDS: [&str; 3] = [
 const TIME_WORDS: &str = "time timestamp datetime date ts hour hours minute slot slice day weekday \
     dayofweek dow start interval period epoch t index";
 
-/// Words that can stand beside those in the header of a time, as in "hour of the day".
-const TIME_FILLERS: &str = "of the week end utc local unix bucket";
+/// Words that can accompany [`TIME_WORDS`] in a header, as in "hour of the day".
+const TIME_FILLER_WORDS: &str = "of the week end utc local unix bucket";
 
 pub(super) const NODE_WORDS: &str = "node host hostname instance server site cell zone device \
     controller gateway pool region location station ap msc vlr mme ne";
 
-/// Words that mark the counts as those of users present, and as a running total.
+/// Words in a header that say that it counts the users present, and not their arrivals.
 const GAUGE_WORDS: &str = "active concurrent current online present occupancy occupied inuse";
+
+/// Words in a header that say that the counts are a running total.
 const CUMULATIVE_WORDS: &str = "total cumulative cum cumsum counter running sum";
 
+/// The role of each column.
 pub(super) struct Layout<'a> {
-    /// One column, or one for each node.
-    pub counts: Vec<&'a Column>,
-    pub times: Vec<&'a Column>,
-    /// The columns that could tell apart the rows of one time.
-    pub labels: Vec<&'a Column>,
-    pub warnings: Vec<String>,
+    /// A single column, or one column for each node. It is never empty.
+    pub count_columns: Vec<&'a Column>,
+    pub time_columns: Vec<&'a Column>,
+    /// The columns that could distinguish rows with the same time, such as a node's name.
+    pub label_columns: Vec<&'a Column>,
+    /// The other columns whose headers suggest counts. A warning names them.
+    rejected_count_columns: Vec<&'a Column>,
 }
 
-/// What the header says that the numbers count.
+/// What the numbers count, according to their header.
 #[derive(Clone, Copy)]
-pub(super) enum Meaning {
-    /// The arrivals in the time from one row to the next.
+pub(super) enum CountKind {
+    /// The arrivals between one row and the next.
     Arrivals,
-    /// The arrivals in so many seconds, however far apart the rows are.
-    ArrivalsPer(f64),
+    /// The arrivals per unit of time, however far apart the rows are.
+    Rate {
+        unit_seconds: f64,
+    },
     UsersPresent,
 }
 
-impl Meaning {
-    /// The arrivals in a second, if a slice of so many seconds has this count.
-    pub fn arrival_rate(self, count: f64, slice: f64) -> Option<f64> {
+impl CountKind {
+    /// Converts the count of one slice to arrivals per second, if it is a count of arrivals.
+    pub fn arrival_rate(self, count: f64, slice_seconds: f64) -> Option<f64> {
         match self {
-            Self::Arrivals => Some(count / slice),
-            Self::ArrivalsPer(seconds) => Some(count / seconds),
+            Self::Arrivals => Some(count / slice_seconds),
+            Self::Rate { unit_seconds } => Some(count / unit_seconds),
             Self::UsersPresent => None,
         }
     }
 }
 
 impl<'a> Layout<'a> {
-    pub fn find(name: &str, columns: &'a [Column], has_header: bool) -> Result<Self> {
-        let is_certain_time = |column: &Column| columns.len() > 1 && is_time(column, has_header);
-        let others = columns.iter().filter(|column| !is_certain_time(column));
-        let candidates = Candidates::among(others, match_as_counts);
-        let counts = match (columns, candidates.leaders()) {
-            ([only], _) => vec![only],
-            (_, leaders) if leaders.len() == 1 || (has_header && are_nodes(&leaders)) => leaders,
-            _ => return Err(unclear(columns)),
-        };
-        let is_spare = |column: &&Column| counts.iter().all(|own| own.index != column.index);
-        let could_be_time = |column: &&Column| {
-            is_certain_time(column)
-                || (column.has_word(TIME_WORDS) && keyword_rank(column).is_none())
-        };
-        let (times, spare): (Vec<_>, Vec<_>) =
-            columns.iter().filter(is_spare).partition(could_be_time);
-        let is_label = |column: &&Column| column.content == Content::Text || is_node_id(column);
-        let labels = spare.iter().copied().filter(is_label).collect();
-        let rivals: Vec<&Column> =
-            spare.into_iter().filter(|column| keyword_rank(column).is_some()).collect();
-        let mut layout = Self { counts, times, labels, warnings: Vec::new() };
-        layout.warn(name, &rivals);
-        Ok(layout)
+    pub fn detect(columns: &'a [Column], has_header: bool) -> Result<Self> {
+        let count_columns = choose_count_columns(columns, has_header)?;
+        let mut time_columns = Vec::new();
+        let mut label_columns = Vec::new();
+        let mut rejected_count_columns = Vec::new();
+        for column in columns {
+            if count_columns.iter().any(|chosen| chosen.index == column.index) {
+                continue;
+            }
+            let has_count_word = count_word_rank(column).is_some();
+            if is_surely_time(column, has_header)
+                || (column.has_word(TIME_WORDS) && !has_count_word)
+            {
+                time_columns.push(column);
+                continue;
+            }
+            if column.content == Content::Text || is_node_id(column) {
+                label_columns.push(column);
+            }
+            if has_count_word {
+                rejected_count_columns.push(column);
+            }
+        }
+        Ok(Self { count_columns, time_columns, label_columns, rejected_count_columns })
     }
 
-    fn warn(&mut self, name: &str, rivals: &[&Column]) {
-        let counts = columns::listed(self.counts.iter().copied());
-        if self.counts.len() > 1 {
-            self.warnings
-                .push(format!("the columns {counts} of {name} are taken for nodes, and added up"));
-        } else if !rivals.is_empty() {
-            let rivals = columns::listed(rivals.iter().copied());
-            self.warnings
-                .push(format!("{counts} is taken for the counts in {name}, and not {rivals}"));
+    /// The warnings about the choice of count columns.
+    pub fn warnings(&self, file_name: &str) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let chosen = columns::listed(self.count_columns.iter().copied());
+        if self.count_columns.len() > 1 {
+            warnings.push(format!(
+                "the columns {chosen} of {file_name} are taken for nodes, and added up"
+            ));
+        } else if !self.rejected_count_columns.is_empty() {
+            let rejected = columns::listed(self.rejected_count_columns.iter().copied());
+            warnings.push(format!(
+                "{chosen} is taken for the counts in {file_name}, and not {rejected}"
+            ));
         }
-        if matches!(self.meaning(), Meaning::UsersPresent) {
-            self.warnings.push(format!(
-                "{counts} in {name} seems to count the users present, but is taken for their \
+        if matches!(self.count_kind(), CountKind::UsersPresent) {
+            warnings.push(format!(
+                "{chosen} in {file_name} seems to count the users present, but is taken for their \
                  arrivals; that flattens the peak unless stays are short beside it"
             ));
         }
+        warnings
     }
 
-    pub fn meaning(&self) -> Meaning {
-        let column = self.counts[0];
+    pub fn count_kind(&self) -> CountKind {
+        let column = self.count_columns[0];
         if column.has_word(GAUGE_WORDS) {
-            return Meaning::UsersPresent;
+            return CountKind::UsersPresent;
         }
-        let per = rate_unit(&column.header).or_else(|| rate_unit(&column.unit));
-        per.map_or(Meaning::Arrivals, Meaning::ArrivalsPer)
+        match rate_unit(&column.header).or_else(|| rate_unit(&column.unit)) {
+            Some(unit_seconds) => CountKind::Rate { unit_seconds },
+            None => CountKind::Arrivals,
+        }
     }
 
-    pub fn is_called_cumulative(&self) -> bool {
-        self.counts[0].has_word(CUMULATIVE_WORDS)
-    }
-}
-
-/// The seconds in the unit of "Logins per hour" or "attaches/s".
-fn rate_unit(header: &str) -> Option<f64> {
-    let words = words(&header.replace('/', " per "));
-    let at = words.iter().position(|word| word == "per")?;
-    lengths::unit_named(words.get(at + 1)?).ok()
-}
-
-/// Whether a column holds times or their labels, and cannot be the counts.
-fn is_time(column: &Column, has_header: bool) -> bool {
-    if column.content == Content::Numbers {
-        let is_time_word =
-            |word: &String| is_among(word, TIME_WORDS) || is_among(word, TIME_FILLERS);
-        let is_called_time =
-            column.has_word(TIME_WORDS) && words(&column.header).iter().all(is_time_word);
-        let leads = column.index == 0 && keyword_rank(column).is_none();
-        is_called_time || (leads && (!has_header || column.has_instants()))
-    } else {
-        let starts_with_digits = column.values().any(is_numeric);
-        starts_with_digits && keyword_rank(column).is_none() && !column.has_word(NODE_WORDS)
+    /// Whether the header of the counts says that they are a running total.
+    pub fn has_cumulative_header(&self) -> bool {
+        self.count_columns[0].has_word(CUMULATIVE_WORDS)
     }
 }
 
-fn keyword_rank(column: &Column) -> Option<usize> {
-    let has_numbers = column.numbers().next().is_some() || column.content == Content::Empty;
-    COUNT_WORDS.iter().position(|list| has_numbers && column.has_word(list))
+/// The column that best matches the counts. Several may tie only if each is one node's counts.
+fn choose_count_columns(columns: &[Column], has_header: bool) -> Result<Vec<&Column>> {
+    if let [only] = columns {
+        return Ok(vec![only]);
+    }
+    let eligible = columns.iter().filter(|column| !is_surely_time(column, has_header));
+    let best = Candidates::among(eligible, match_as_counts).leaders();
+    if best.len() == 1 || (has_header && differ_only_by_node(&best)) {
+        return Ok(best);
+    }
+    let message = format!("it is not clear which of {} holds the counts", columns::listed(columns));
+    Err(Error::new(message).help(
+        "give that column, and no other, a header like `count` or `arrivals`; if each column is a \
+         node, add one with their sum",
+    ))
 }
 
-/// Whether a column's header is like `node` or `cell_id`, and so its cells name nodes.
-fn is_node_id(column: &Column) -> bool {
-    let is_part = |word: &String| is_among(word, NODE_WORDS) || is_among(word, "id no name");
-    column.has_word(NODE_WORDS) && words(&column.header).iter().all(is_part)
-}
-
+/// How well a column matches the counts, or `None` if it cannot hold them.
 fn match_as_counts(column: &Column) -> Option<Match> {
-    let unnamed = COUNT_WORDS.len();
-    match keyword_rank(column) {
-        // An empty column that is called the counts comes before any guess, and leads to an error.
-        Some(_) if column.content == Content::Empty => Some(Match::Keyword(unnamed)),
+    // An empty column that is named as the counts ranks before any guess, so that it leads to an
+    // error and not to a wrong column.
+    const NAMED_BUT_EMPTY: Match = Match::Keyword(COUNT_WORDS.len());
+    const ANY_NUMBERS: Match = Match::Keyword(COUNT_WORDS.len() + 1);
+    match count_word_rank(column) {
+        Some(_) if column.content == Content::Empty => Some(NAMED_BUT_EMPTY),
         Some(rank) => Some(Match::Keyword(rank)),
         None if column.content != Content::Numbers || column.header.is_empty() => None,
         None if is_node_id(column) => None,
         None if column.has_word(TIME_WORDS) => Some(Match::LastResort),
-        None => Some(Match::Keyword(unnamed + 1)),
+        None => Some(ANY_NUMBERS),
     }
+}
+
+/// The index of the first list of [`COUNT_WORDS`] that has a word of the column's header. A column
+/// with values but no numbers has no rank.
+fn count_word_rank(column: &Column) -> Option<usize> {
+    if column.content != Content::Empty && column.numbers().next().is_none() {
+        return None;
+    }
+    COUNT_WORDS.iter().position(|list| column.has_word(list))
+}
+
+/// Whether a column holds times or labels of times, and so cannot hold the counts.
+fn is_surely_time(column: &Column, has_header: bool) -> bool {
+    let has_count_word = count_word_rank(column).is_some();
+    if column.content != Content::Numbers {
+        let starts_with_digits = column.values().any(is_numeric);
+        return starts_with_digits && !has_count_word && !column.has_word(NODE_WORDS);
+    }
+    let is_first_column_of_times =
+        column.index == 0 && !has_count_word && (!has_header || column.has_instants());
+    header_consists_of(column, TIME_WORDS, TIME_FILLER_WORDS) || is_first_column_of_times
+}
+
+/// Whether a column's header is like `node` or `cell_id`, and so its cells name nodes.
+fn is_node_id(column: &Column) -> bool {
+    header_consists_of(column, NODE_WORDS, "id no name")
+}
+
+/// Whether a header has one of the `keywords`, and no word other than `keywords` and `fillers`.
+fn header_consists_of(column: &Column, keywords: &str, fillers: &str) -> bool {
+    let is_allowed = |word: &String| is_among(word, keywords) || is_among(word, fillers);
+    column.has_word(keywords) && words(&column.header).iter().all(is_allowed)
 }
 
 /// Whether headers differ only in a node's number, letter or label, as `msc1` and `msc2` do, or
 /// `logins{node="a"}` and `logins{node="b"}`.
-fn are_nodes(columns: &[&Column]) -> bool {
-    let stem = |column: &&Column| -> Vec<String> {
-        let name = column.header.split('{').next().unwrap_or_default();
-        let words = words(&name.replace(char::is_numeric, " "));
-        words.into_iter().filter(|word| word.chars().count() > 1).collect()
-    };
-    let stems: Vec<Vec<String>> = columns.iter().map(stem).collect();
-    stems.first().is_some_and(|first| !first.is_empty() && stems.iter().all(|own| own == first))
+fn differ_only_by_node(columns: &[&Column]) -> bool {
+    let stems: Vec<Vec<String>> = columns.iter().map(|column| stem(&column.header)).collect();
+    stems.first().is_some_and(|first| !first.is_empty() && stems.iter().all(|stem| stem == first))
 }
 
-fn unclear(columns: &[Column]) -> Error {
-    Error::new(format!("it is not clear which of {} holds the counts", columns::listed(columns))).help(
-        "give that column, and no other, a header like `count` or `arrivals`; if each column is a \
-         node, add one with their sum",
-    )
+/// The words of a header, without digits, single letters, or labels in braces.
+fn stem(header: &str) -> Vec<String> {
+    let name = header.split('{').next().unwrap_or_default();
+    let words = words(&name.replace(char::is_numeric, " "));
+    words.into_iter().filter(|word| word.chars().count() > 1).collect()
+}
+
+/// The length in seconds of the unit of time in a header like "Logins per hour" or "attaches/s".
+fn rate_unit(header: &str) -> Option<f64> {
+    let words = words(&header.replace('/', " per "));
+    let per = words.iter().position(|word| word == "per")?;
+    lengths::unit_named(words.get(per + 1)?).ok()
 }

@@ -1,216 +1,167 @@
-//! A file of counts over time: a column of numbers, or a table as a monitoring system exports it.
+//! Reads a file of counts over time: a column of numbers, or a monitoring system's export.
 //!
-//! It becomes an arrival profile in five steps:
+//! The file becomes an arrival profile in these steps:
 //!
-//! 1. `layout` finds the columns of the counts, the times and the nodes.
-//! 2. `labels` turns the cells that give a row's time into seconds.
-//! 3. `series` parts the rows by node, and leaves each node one count for each time.
-//! 4. `running_totals` turns a counter that only rises into its increases.
-//! 5. `slices` averages each node's counts into the slices of the period, and adds up the nodes.
+//! 1. `layout` decides which columns hold the counts, the times and the names of nodes.
+//! 2. `rows` reads those columns.
+//! 3. `timestamps` parses each row's time.
+//! 4. `timeline` builds one time series for each node. It uses `nodes` to group the rows, `samples`
+//!    to merge duplicates, and `running_totals` to difference a cumulative counter.
+//! 5. `slices` averages each series into the equal slices of the period, and adds up the nodes.
+//! 6. `interpolation` fills the slices that have no count.
+//!
+//! A file without times skips steps 4 and 5: each of its rows is one slice.
 
-mod labels;
+mod interpolation;
 mod layout;
+mod nodes;
+mod rows;
 mod running_totals;
-mod series;
+mod samples;
 mod slices;
+mod timeline;
+mod timestamps;
 
-use labels::Times;
-use layout::Layout;
-use series::Timeline;
+use layout::{CountKind, Layout};
+use rows::Row;
+use timeline::Timeline;
+use timestamps::RowTimes;
 
-use super::account::{Account, Cause, SUMMARY};
-use super::cell::is_missing;
-use super::numbers::{Numbers, in_thousands, is_number};
-use super::{Preview, Table, summaries};
-use crate::error::{Error, Result, excerpt};
-use crate::input::text;
+use super::Preview;
+use super::account::{Account, Cause};
+use super::numbers::is_number;
+use crate::error::{Result, excerpt};
 use crate::input::time::HOUR;
 use crate::math::statistics::median;
-use crate::spec::{Dimension, Quantity, Range};
+use crate::spec::{Dimension, Quantity};
 
 static NO_COUNT: Cause = Cause::skipped("no_count", "rows skipped for having no count", "");
 static NO_TIME: Cause = Cause::skipped("no_time", "rows skipped for having no time", "");
 
+/// A parsed file of counts. It does not depend on the period, which [`Counters::slices`] applies.
 pub(crate) struct Counters {
-    name: String,
-    /// In the order of the file, and `None` where a row has no count.
+    file_name: String,
+    /// Each row's count in the order of the file, or `None` where a row has no count.
     counts: Vec<Option<f64>>,
-    /// The same counts by node and time, if the file has times.
+    /// The counts by node and time, if the file has times.
     timeline: Option<Timeline>,
     /// Whether the rows are labelled 0, 1, 2, … or 1, 2, 3, …, or in other equal steps.
-    is_numbered: bool,
-    meaning: layout::Meaning,
+    are_rows_numbered: bool,
+    count_kind: CountKind,
     warnings: Vec<String>,
 }
 
 /// The counts of a file, over equal slices of a period.
 pub(crate) struct Slices {
     pub counts: Vec<f64>,
-    /// Whether the rows' own times placed them.
+    /// Whether the rows were assigned to slices by their times, and not by their order.
     pub is_timed: bool,
-    /// The mean arrivals in a second, unless the counts are not of arrivals.
+    /// The mean number of arrivals per second, or `None` if the counts are not of arrivals.
     pub arrival_rate: Option<f64>,
     pub warnings: Vec<String>,
 }
 
-/// One row of the file.
-struct Row {
-    line: u32,
-    count: Option<f64>,
-    /// Its cells in the layout's columns of times, and in those of labels.
-    times: Vec<String>,
-    labels: Vec<String>,
+/// Collects the skipped rows and the warnings while one file is parsed.
+struct Diagnostics<'a> {
+    file_name: &'a str,
+    account: Account,
+    warnings: Vec<String>,
 }
 
 impl Counters {
-    pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let preview = Preview::new(name, text.as_bytes())?;
+    pub fn parse(file_name: &str, text: &str) -> Result<Self> {
+        let preview = Preview::new(file_name, text.as_bytes())?;
         let head = preview.shaped_head(is_number)?;
         preview.ensure_table(&head)?;
         let columns = preview.columns(&head);
-        let layout = Layout::find(name, &columns, head.is_header)
+        let layout = Layout::detect(&columns, head.is_header)
             .map_err(|error| preview.locate(error, &head))?;
-        let mut account = Account::of_file(name);
-        let mut warnings = layout.warnings.clone();
-        let mut rows =
-            read_rows(name, preview.into_table(head), &layout, &mut account, &mut warnings)?;
 
-        let times = Times::read(&layout.times, &rows);
-        let timeline = times.map(|times| Timeline::new(name, &layout, &rows, &times, &mut account));
-        if let Some(timeline) = &timeline {
-            warnings.extend(timeline.warnings.iter().cloned());
-        } else {
-            keep_slices(&mut rows, &mut account);
-            warnings.extend(doubts_without_times(name, &layout, &rows));
+        let mut diagnostics = Diagnostics {
+            file_name,
+            account: Account::of_file(file_name),
+            warnings: layout.warnings(file_name),
+        };
+        let mut rows = rows::read(preview.into_table(head), &layout, &mut diagnostics)?;
+        let timeline = RowTimes::parse(&layout.time_columns, &rows)
+            .map(|times| Timeline::new(&layout, &rows, &times, &mut diagnostics));
+        if timeline.is_none() {
+            rows::trim_to_slices(&mut rows, &mut diagnostics.account);
+            diagnostics.warnings.extend(warnings_without_times(file_name, &layout, &rows));
         }
-        warnings.extend(outlier_warning(name, &rows));
+
+        let Diagnostics { account, mut warnings, .. } = diagnostics;
+        warnings.extend(outlier_warning(file_name, &rows));
         warnings.extend(account.warnings());
         Ok(Self {
-            name: name.into(),
+            file_name: file_name.into(),
             counts: rows.iter().map(|row| row.count).collect(),
             timeline,
-            is_numbered: labels::are_numbered(&rows),
-            meaning: layout.meaning(),
+            are_rows_numbered: rows::are_numbered(&rows),
+            count_kind: layout.count_kind(),
             warnings,
         })
     }
 
-    /// The mean count in each of at most `most` slices of a period. A bare period is in hours.
-    pub fn slices(&self, period: Quantity, most: usize) -> Result<Slices> {
-        let is_bare = period.dimension == Dimension::Bare;
-        let seconds = if is_bare { period.value * HOUR } else { period.value };
-        // A bare period can be in any unit, so rows that are merely numbered fill it as they stand.
-        let fills_period = |timeline: &Timeline| !timeline.has_dates && is_bare && self.is_numbered;
-        let timeline = self.timeline.as_ref().filter(|timeline| !fills_period(timeline));
+    /// The mean count in each slice of a period. A period without a unit is taken to be in hours.
+    ///
+    /// # Errors
+    /// If the rows' times do not divide the period into at most `max_slices` slices, or too many
+    /// slices have no count.
+    pub fn slices(&self, period: Quantity, max_slices: usize) -> Result<Slices> {
+        let is_unitless = period.dimension == Dimension::Bare;
+        let period_seconds = if is_unitless { period.value * HOUR } else { period.value };
+        // A period without a unit could be in any unit. So if the rows are merely numbered, their
+        // numbers are not used as times, and each row is one slice.
+        let is_numbering_ignored = is_unitless && self.are_rows_numbered;
+        let timeline =
+            self.timeline.as_ref().filter(|timeline| timeline.has_dates || !is_numbering_ignored);
+
+        let file_name = &self.file_name;
         let mut warnings = self.warnings.clone();
         let counts = match timeline {
-            Some(timeline) => slices::folded(&self.name, timeline, seconds, most, &mut warnings)?,
-            None => slices::filled(&self.name, &self.counts, &mut warnings)?,
+            Some(timeline) => {
+                slices::mean_counts(file_name, timeline, period_seconds, max_slices, &mut warnings)?
+            }
+            None => interpolation::fill_gaps(file_name, &self.counts, &mut warnings)?,
         };
-        let mean = counts.iter().sum::<f64>() / counts.len() as f64;
+        let mean_count = counts.iter().sum::<f64>() / counts.len() as f64;
+        let slice_seconds = period_seconds / counts.len() as f64;
         Ok(Slices {
-            arrival_rate: self.meaning.arrival_rate(mean, seconds / counts.len() as f64),
             counts,
             is_timed: timeline.is_some(),
+            arrival_rate: self.count_kind.arrival_rate(mean_count, slice_seconds),
             warnings,
         })
     }
 }
 
-/// Reads every row but the summaries. A row's count is the sum of the layout's columns of counts.
-fn read_rows(
-    name: &str,
-    mut table: Table<'_>,
-    layout: &Layout<'_>,
-    account: &mut Account,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Row>> {
-    let mut numbers = Numbers::default();
-    let mut cells: Vec<Option<f64>> = Vec::new();
-    let mut rows = Vec::new();
-    while table.advance(0)? {
-        account.rows_read += 1;
-        if table.is_summary() {
-            account.record(&SUMMARY, table.line);
-            continue;
-        }
-        let row = Row {
-            line: table.line,
-            count: None,
-            times: table.texts(&layout.times),
-            labels: table.texts(&layout.labels),
-        };
-        for column in &layout.counts {
-            let count = read_count(table.field(column.index), &mut numbers, cells.len());
-            cells.push(count.map_err(|error| table.locate(error, Some(column.index)))?);
-        }
-        rows.push(row);
-    }
-    let settled = numbers.settle(&format!("counts of {name}"))?;
-    for at in settled.thousands {
-        cells[at] = cells[at].map(in_thousands);
-    }
-    warnings.extend(settled.warning);
-    for (row, counts) in rows.iter_mut().zip(cells.chunks(layout.counts.len())) {
-        row.count = counts.iter().copied().sum();
-    }
-    Ok(rows)
-}
-
-fn read_count(cell: &[u8], numbers: &mut Numbers, position: usize) -> Result<Option<f64>> {
-    if is_missing(cell) {
-        return Ok(None);
-    }
-    match Quantity::parse_bare(&numbers.normalized(&text::unmarked(cell), position)) {
-        Ok(count) if Range::AMOUNT.holds(count) => Ok(Some(count)),
-        _ => Err(Error::new("a count must be a number from 0 to 1e12")),
-    }
-}
-
-/// Where each row is a slice, drops those at either end that are none: they lack the label that
-/// the others have, or hold the others' total.
-fn keep_slices(rows: &mut Vec<Row>, account: &mut Account) {
-    let has_label = |row: &Row| row.times.iter().any(|cell| cell.contains(char::is_numeric));
-    if let (Some(first), Some(last)) =
-        (rows.iter().position(has_label), rows.iter().rposition(has_label))
-    {
-        let after = rows.split_off(last + 1);
-        rows.drain(..first).chain(after).for_each(|row| account.record(&NO_TIME, row.line));
-    } else {
-        let counts: Vec<f64> = rows.iter().map(|row| row.count.unwrap_or(0.0)).collect();
-        rows.drain(summaries::unlabelled_totals(&counts))
-            .for_each(|row| account.record(&SUMMARY, row.line));
-    }
-    for row in rows.iter().filter(|row| row.count.is_none()) {
-        account.record(&NO_COUNT, row.line);
-    }
-}
-
-/// Warns of a count that is out of all proportion, as a counter's error value is.
-fn outlier_warning(name: &str, rows: &[Row]) -> Option<String> {
-    const TIMES_THE_MEDIAN: f64 = 1000.0;
-    let mut counts: Vec<f64> =
+/// Warns of the first count that is far above the median, as a counter's error value would be.
+fn outlier_warning(file_name: &str, rows: &[Row]) -> Option<String> {
+    const MAX_RATIO_TO_MEDIAN: f64 = 1000.0;
+    let mut positive_counts: Vec<f64> =
         rows.iter().filter_map(|row| row.count).filter(|&count| count > 0.0).collect();
-    let usual = median(&mut counts)?;
-    let outlier = rows.iter().find(|row| row.count > Some(TIMES_THE_MEDIAN * usual))?;
+    let threshold = MAX_RATIO_TO_MEDIAN * median(&mut positive_counts)?;
+    let outlier = rows.iter().find(|row| row.count.is_some_and(|count| count > threshold))?;
     Some(format!(
-        "the count at line {} of {name} is over a thousand times the median; if it is an error value, empty its cell",
+        "the count at line {} of {file_name} is over a thousand times the median; if it is an error \
+         value, empty its cell",
         outlier.line
     ))
 }
 
-fn doubts_without_times(name: &str, layout: &Layout<'_>, rows: &[Row]) -> Vec<String> {
-    let mut doubts = Vec::new();
-    if let Some(first) =
-        rows.first().filter(|_| !layout.times.is_empty() && !labels::are_numbered(rows))
-    {
-        doubts.push(format!(
-            "the times in {name}, like `{}`, are not dates, Unix times or times of day, so its rows \
-             are taken as they stand, for equal slices of the `period`",
-            excerpt(&first.times.join(" "))
+/// The warnings for a file whose times are absent or cannot be parsed.
+fn warnings_without_times(file_name: &str, layout: &Layout<'_>, rows: &[Row]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let has_unparsed_times = !layout.time_columns.is_empty() && !rows::are_numbered(rows);
+    if has_unparsed_times && let Some(first_row) = rows.first() {
+        warnings.push(format!(
+            "the times in {file_name}, like `{}`, are not dates, Unix times or times of day, so its \
+             rows are taken as they stand, for equal slices of the `period`",
+            excerpt(&first_row.time_cells.join(" "))
         ));
     }
     let counts: Vec<f64> = rows.iter().filter_map(|row| row.count).collect();
-    doubts.extend(running_totals::suspicion(name, &counts));
-    doubts
+    warnings.extend(running_totals::rising_counts_warning(file_name, &counts));
+    warnings
 }

@@ -1,90 +1,125 @@
-//! Counters that only rise, until they are reset: telling them from counts, and taking their increases.
+//! Detects cumulative counters, which only rise until they are reset, and differences them.
 
-use super::series::{Reading, Timeline};
+use super::Diagnostics;
+use super::samples::Sample;
 
-/// A series that looks like a running total is taken for one if it has this many values, or that
-/// many and a header that says so. From the middle number on, it draws a warning.
-const CERTAIN_LENGTH: usize = 48;
-const SUSPECT_LENGTH: usize = 24;
-const NAMED_LENGTH: usize = 6;
+/// The number of values that a rising series needs to be taken for a running total.
+const MIN_LENGTH: usize = 48;
 
-/// A running total rises this many times for each time that it falls.
-const RISES_PER_FALL: usize = 8;
+/// The number of values that suffices if the header says that the series is a running total.
+const MIN_LENGTH_WITH_HEADER: usize = 6;
 
-/// It rises in at least one step of this many, which a flat or stepped profile does not.
-const STEPS_PER_RISE: usize = 4;
+/// A rising series that is not taken for a running total draws a warning from this length on.
+const MIN_LENGTH_TO_WARN: usize = 24;
 
-/// An increase over more steps than this cannot be placed in one slice.
-const LONGEST_GAP: f64 = 1.5;
+/// A running total rises at least this many times for each time that it falls.
+const MIN_RISES_PER_FALL: usize = 8;
 
-fn mostly_rises(counts: &[f64]) -> bool {
-    let rises = counts.windows(2).filter(|pair| pair[1] > pair[0]).count();
-    let falls = counts.windows(2).filter(|pair| pair[1] < pair[0]).count();
-    rises >= RISES_PER_FALL * falls && STEPS_PER_RISE * rises >= counts.len()
+/// A running total rises at least once per this many values, which a flat or stepped profile does not.
+const MAX_VALUES_PER_RISE: usize = 4;
+
+/// An increase over more steps than this cannot be assigned to one slice.
+const MAX_GAP_IN_STEPS: f64 = 1.5;
+
+/// If the nodes' counts are running totals, replaces them with their increases. Warns if it does so,
+/// and also if it does not although some node's counts mostly rise.
+pub(super) fn difference_if_cumulative(
+    nodes: &mut [Vec<Sample>],
+    step: Option<f64>,
+    has_cumulative_header: bool,
+    diagnostics: &mut Diagnostics<'_>,
+) {
+    let file_name = diagnostics.file_name;
+    let counts_by_node: Vec<Vec<f64>> =
+        nodes.iter().map(|node| node.iter().filter_map(|sample| sample.count).collect()).collect();
+    if let Some(step) = step
+        && are_running_totals(&counts_by_node, has_cumulative_header)
+    {
+        let mut resets = 0;
+        for node in nodes {
+            resets += replace_with_increases(node, step);
+        }
+        diagnostics.warnings.push(format!(
+            "the counts in {file_name} are a running total, so their increases are used; resets, \
+             across which the increase is not known: {resets}"
+        ));
+    } else {
+        let warning =
+            counts_by_node.iter().find_map(|counts| rising_counts_warning(file_name, counts));
+        diagnostics.warnings.extend(warning);
+    }
 }
 
-/// Whether each fall is to about what one step adds, as when a counter starts again from 0.
-fn falls_are_resets(counts: &[f64]) -> bool {
-    const STEPS_OF_SLACK: f64 = 3.0;
-    const NEGLIGIBLE_SHARE: f64 = 0.05;
-    counts.windows(4).filter(|four| four[2] < four[1]).all(|four| {
-        let nearby_increase = (four[1] - four[0]).max(four[3] - four[2]);
-        four[2] <= STEPS_OF_SLACK * nearby_increase + NEGLIGIBLE_SHARE * four[1]
-    })
-}
-
-/// A warning, if counts that are taken as they stand look like a running total.
-pub(super) fn suspicion(name: &str, counts: &[f64]) -> Option<String> {
-    (counts.len() >= SUSPECT_LENGTH && mostly_rises(counts)).then(|| {
+/// A warning if counts that are used without differencing look like a running total.
+pub(super) fn rising_counts_warning(file_name: &str, counts: &[f64]) -> Option<String> {
+    (counts.len() >= MIN_LENGTH_TO_WARN && mostly_rises(counts)).then(|| {
         format!(
-            "the counts in {name} hardly ever fall; if they are a running total, export their \
+            "the counts in {file_name} hardly ever fall; if they are a running total, export their \
              increases, or give them times and the header `total`"
         )
     })
 }
 
-fn counts(readings: &[Reading]) -> Vec<f64> {
-    readings.iter().filter_map(|reading| reading.count).collect()
+/// Decides for all nodes together, by a weighted majority. An idle node gives no evidence, so each
+/// node's weight is its largest count.
+fn are_running_totals(counts_by_node: &[Vec<f64>], has_cumulative_header: bool) -> bool {
+    let mut total_weight = 0.0;
+    let mut weight_in_favour = 0.0;
+    for counts in counts_by_node {
+        let weight = counts.iter().copied().fold(0.0, f64::max);
+        total_weight += weight;
+        if is_running_total(counts, has_cumulative_header) {
+            weight_in_favour += weight;
+        }
+    }
+    2.0 * weight_in_favour > total_weight
 }
 
-/// If the timeline holds running totals, puts their increases in their place.
-pub(super) fn to_increases(name: &str, timeline: &mut Timeline, is_called_cumulative: bool) {
-    let shortest = if is_called_cumulative { NAMED_LENGTH } else { CERTAIN_LENGTH };
-    let series: Vec<Vec<f64>> = timeline.nodes.iter().map(|readings| counts(readings)).collect();
-    // An idle node shows nothing, so each node has a vote as large as its largest value.
-    let weight = |counts: &Vec<f64>| counts.iter().copied().fold(0.0, f64::max);
-    let is_total = |counts: &&Vec<f64>| {
-        counts.len() >= shortest
-            && mostly_rises(counts)
-            && (is_called_cumulative || falls_are_resets(counts))
-    };
-    let in_favour: f64 = series.iter().filter(is_total).map(weight).sum();
-    let are_totals = 2.0 * in_favour > series.iter().map(weight).sum();
-    let Some(step) = timeline.step.filter(|_| are_totals) else {
-        timeline.warnings.extend(series.iter().find_map(|counts| suspicion(name, counts)));
-        return;
-    };
-    let resets: usize =
-        timeline.nodes.iter_mut().map(|readings| take_increases(readings, step)).sum();
-    timeline.warnings.push(format!(
-        "the counts in {name} are a running total, so their increases are used; resets, across \
-         which the increase is not known: {resets}"
-    ));
+fn is_running_total(counts: &[f64], has_cumulative_header: bool) -> bool {
+    if has_cumulative_header {
+        counts.len() >= MIN_LENGTH_WITH_HEADER && mostly_rises(counts)
+    } else {
+        counts.len() >= MIN_LENGTH && mostly_rises(counts) && falls_are_resets(counts)
+    }
 }
 
-/// Gives each reading the increase up to the next, where that is known. Returns how many resets
-/// there were.
-fn take_increases(readings: &mut [Reading], step: f64) -> usize {
+fn mostly_rises(counts: &[f64]) -> bool {
+    let rises = counts.array_windows().filter(|[count, next]| next > count).count();
+    let falls = counts.array_windows().filter(|[count, next]| next < count).count();
+    rises >= MIN_RISES_PER_FALL * falls && MAX_VALUES_PER_RISE * rises >= counts.len()
+}
+
+/// Whether each fall ends near zero, as when a counter restarts. The value after the fall may be a
+/// few steps' increase, plus a small share of the value before the fall.
+fn falls_are_resets(counts: &[f64]) -> bool {
+    const MAX_STEPS_SINCE_RESET: f64 = 3.0;
+    const NEGLIGIBLE_SHARE: f64 = 0.05;
+    let mut falls = counts.array_windows().filter(|[_, before, after, _]| after < before);
+    falls.all(|&[earlier, before, after, later]| {
+        let increase_per_step = (before - earlier).max(later - after);
+        after <= MAX_STEPS_SINCE_RESET * increase_per_step + NEGLIGIBLE_SHARE * before
+    })
+}
+
+/// Replaces each count with the increase up to the next sample, or with `None` if that is unknown.
+/// Returns the number of resets.
+fn replace_with_increases(samples: &mut [Sample], step: f64) -> usize {
     let mut resets = 0;
-    for at in 0..readings.len() {
-        let reading = readings[at];
-        let is_adjacent =
-            |next: &&Reading| next.moment.instant - reading.moment.instant <= LONGEST_GAP * step;
-        let next = readings.get(at + 1).filter(is_adjacent);
-        let next = next.filter(|next| !next.is_disputed && !reading.is_disputed);
-        let increase = next.and_then(|next| Some(next.count? - reading.count?));
-        resets += usize::from(increase.is_some_and(|increase| increase < 0.0));
-        readings[at].count = increase.filter(|&increase| increase >= 0.0);
+    for index in 0..samples.len() {
+        let change = samples.get(index + 1).and_then(|next| change(&samples[index], next, step));
+        if change.is_some_and(|change| change < 0.0) {
+            resets += 1;
+        }
+        samples[index].count = change.filter(|&change| change >= 0.0);
     }
     resets
+}
+
+/// The change in the count between two samples, if they are one step apart and both are reliable.
+fn change(sample: &Sample, next: &Sample, step: f64) -> Option<f64> {
+    let is_adjacent = sample.seconds_until(next) <= MAX_GAP_IN_STEPS * step;
+    if !is_adjacent || sample.has_conflict || next.has_conflict {
+        return None;
+    }
+    Some(next.count? - sample.count?)
 }
