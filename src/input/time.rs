@@ -25,7 +25,7 @@ pub(crate) fn period_origin(time: f64, period: f64) -> f64 {
 }
 
 /// An offset from UTC as people write it: `UTC`, `+09:00`, `-0500`, `+5:30`, `UTC+2` or `GMT-3`.
-pub(crate) fn offset_named(name: &str) -> Option<Offset> {
+pub(crate) fn parse_utc_offset(name: &str) -> Option<Offset> {
     let name = name.to_uppercase().replace('−', "-").replace(' ', "");
     let signed = name.strip_prefix("UTC").or(name.strip_prefix("GMT")).unwrap_or(&name);
     if (signed.is_empty() && !name.is_empty()) || name == "Z" {
@@ -48,7 +48,7 @@ pub(crate) fn offset_named(name: &str) -> Option<Offset> {
 pub(crate) const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
 /// The seconds from the start of 1970 to a time on a clock that is `shift` seconds ahead.
-pub(crate) fn seconds_of(time: DateTime, shift: i32) -> f64 {
+pub(crate) fn unix_seconds(time: DateTime, shift: i32) -> f64 {
     let since = time.duration_since(EPOCH);
     (since.as_secs() - i64::from(shift)) as f64 + f64::from(since.subsec_nanos()) / 1e9
 }
@@ -82,7 +82,7 @@ impl LocalClock {
     /// A zone of the IANA database, like `Europe/Paris`, or an offset like `+09:00` or `UTC+2`.
     pub fn named(name: &str) -> Result<Self> {
         let name = name.trim();
-        let by_offset = offset_named(name).map(Offset::to_time_zone);
+        let by_offset = parse_utc_offset(name).map(Offset::to_time_zone);
         by_offset.or_else(|| TimeZone::get(name).ok()).map(Self).ok_or_else(|| {
             let known: Vec<String> =
                 jiff::tz::db().available().map(|name| name.to_string()).collect();

@@ -2,7 +2,7 @@
 
 use super::cell::{is_clock, is_date, is_missing};
 use super::lengths;
-use super::numbers::{Numbers, is_number};
+use super::numbers::{self, is_number};
 use crate::error::excerpt;
 use crate::input::names;
 
@@ -62,7 +62,7 @@ impl Column {
 
     /// Those that are numbers, taking a lone mark for a decimal one.
     pub fn numbers(&self) -> impl Iterator<Item = f64> + Clone {
-        self.values().filter_map(|cell| Numbers::default().normalized(cell, 0).parse().ok())
+        self.values().filter_map(numbers::parse_alone)
     }
 
     pub fn distinct_values(&self) -> usize {

@@ -1,16 +1,22 @@
-//! A column of lengths of time: `90`, `30min`, `00:30:00`, `1-02:00:00` or `PT30M`, perhaps with the unit in its
-//! header.
+//! Parses a column of durations, whose unit may be in the cells or in the header.
+//!
+//! ```text
+//! duration = number [unit]                                90, 30min
+//!          | [days] hours ":" minutes [":" seconds]       00:30:00, 1-02:00:00, 2 days 01:30:00
+//!          | minutes ":" seconds                          75:30, if the header or the unit says so
+//!          | ISO 8601, or several numbers with units      PT30M, 1h 30m
+//! ```
 
 use jiff::fmt::temporal::SpanParser;
 use jiff::{Span, SpanRelativeTo};
 
 use super::columns::{Column, words};
-use super::numbers::{Numbers, Settled};
+use super::numbers::{NumberParser, Settled};
 use crate::error::{Error, Result, excerpt};
 use crate::input::time::{DAY, HOUR};
 use crate::spec::{Dimension, Quantity};
 
-/// The seconds in a unit of time.
+/// The length in seconds of a unit of time like `min` or `1h`.
 pub(crate) fn unit_named(word: &str) -> Result<f64> {
     let word = word.trim().trim_start_matches('1');
     match Quantity::parse(&format!("1{word}"))? {
@@ -19,105 +25,115 @@ pub(crate) fn unit_named(word: &str) -> Result<f64> {
     }
 }
 
-/// The seconds in the unit that a header ends with, as `stay (min)` does.
+/// The length in seconds of the unit that a header ends with, as `stay (min)` does.
 pub(crate) fn unit_in(header: &str) -> Option<f64> {
     let words = words(header);
-    // Alone, one letter is more likely a name than a unit.
-    let last = words.last().filter(|last| words.len() > 1 || last.len() > 1)?;
-    // In `h:mm:ss` the cells say it all.
-    (last.chars().all(char::is_alphabetic) && !header.contains(':'))
-        .then(|| unit_named(last).ok())?
+    let last_word = words.last()?;
+    // A header of one letter is more likely a name than a unit.
+    let is_single_letter = words.len() == 1 && last_word.len() <= 1;
+    // A header like `h:mm:ss` gives a format, and such cells need no unit.
+    let is_format = header.contains(':');
+    if is_single_letter || is_format || !last_word.chars().all(char::is_alphabetic) {
+        return None;
+    }
+    unit_named(last_word).ok()
 }
 
+/// The parser for the durations of one column.
 #[derive(Default)]
 pub(crate) struct Lengths {
-    numbers: Numbers,
-    /// The first cell like `12:30`, which was taken for hours and minutes.
-    short_clock: Option<String>,
-    /// Whether such a cell is known to be minutes and seconds.
+    number_parser: NumberParser,
+    /// Whether a cell like `12:30` is known to be minutes and seconds.
     has_minutes_first: bool,
+    /// The first cell like `12:30` that was assumed to be hours and minutes.
+    ambiguous_example: Option<String>,
 }
 
 impl Lengths {
-    /// Under a header like `mm:ss`, or in a unit under an hour, `12:30` is minutes and seconds.
+    /// Adapts the parser to a column, and to the unit in seconds that the user gave. A cell like `12:30`
+    /// is minutes and seconds under a header like `mm:ss`, or if the unit is shorter than an hour.
     pub fn for_column(self, column: &Column, named_unit: Option<f64>) -> Self {
-        let layout = format!("{} {}", column.header, column.unit).to_lowercase();
-        let is_short_unit = named_unit.or(column.time_unit()).is_some_and(|unit| unit < HOUR);
-        Self {
-            has_minutes_first: is_short_unit
-                || (layout.contains("m:ss") && !layout.contains("h:m")),
-            ..self
-        }
+        let header = format!("{} {}", column.header, column.unit).to_lowercase();
+        let says_minutes_first = header.contains("m:ss") && !header.contains("h:m");
+        let has_short_unit = named_unit.or(column.time_unit()).is_some_and(|unit| unit < HOUR);
+        Self { has_minutes_first: has_short_unit || says_minutes_first, ..self }
     }
 
-    /// The length in a cell: a bare number, or a time in seconds. `position` is the caller's number
-    /// for the cell.
+    /// Parses a cell as a bare number or as a time in seconds. If the value turns out to need
+    /// correcting, [`Lengths::settle`] will identify it by `position`.
     pub fn read(&mut self, cell: &str, position: usize) -> Result<Quantity> {
-        let mut cell = self.numbers.normalized(cell, position);
+        let mut cell = self.number_parser.normalize(cell, position);
         if self.has_minutes_first
-            && let Some(seconds) = minutes_and_seconds(&cell)
+            && let Some(seconds) = parse_minutes_and_seconds(&cell)
         {
             cell = format!("{seconds}s").into();
         }
-        let length = if cell.contains(':') {
-            clock(&cell).map(Quantity::seconds).ok_or_else(|| {
+        let duration = if cell.contains(':') {
+            parse_clock_style(&cell).map(Quantity::seconds).ok_or_else(|| {
                 Error::new(format!("`{}` is not a length of time like 1:30:00", excerpt(&cell)))
             })?
         } else {
-            Quantity::parse(&cell).or_else(|error| in_words(&cell).ok_or(error))?
+            Quantity::parse(&cell).or_else(|error| parse_compound(&cell).ok_or(error))?
         };
-        if self.short_clock.is_none() && cell.matches(':').count() == 1 {
-            self.short_clock = Some(excerpt(&cell));
+        if self.ambiguous_example.is_none() && cell.matches(':').count() == 1 {
+            self.ambiguous_example = Some(excerpt(&cell));
         }
-        match length.dimension {
-            Dimension::Rate => Err(Error::new("this is a rate, and a length of time is needed")),
-            _ => Ok(length),
+        if duration.dimension == Dimension::Rate {
+            return Err(Error::new("this is a rate, and a length of time is needed"));
         }
+        Ok(duration)
     }
 
-    /// Decides how the cells, which are `what`, are to be read.
+    /// Decides what the ambiguous cells mean. `subject` names the durations in messages.
     ///
     /// # Errors
-    /// If they can be read in two ways.
-    pub fn settle(&self, what: &str) -> Result<Settled> {
-        let settled = self.numbers.settle(what)?;
-        let clocks = self.short_clock.as_ref().map(|example| {
+    /// If a mark could be either a decimal mark or a thousands separator.
+    pub fn settle(&self, subject: &str) -> Result<Settled> {
+        let settled = self.number_parser.settle(subject)?;
+        let clock_warning = self.ambiguous_example.as_ref().map(|example| {
             format!(
-                "{what} like `{example}` are read as hours and minutes; if they are minutes and \
+                "{subject} like `{example}` are read as hours and minutes; if they are minutes and \
                  seconds, put `(mm:ss)` in their header"
             )
         });
-        Ok(Settled { warning: settled.warning.or(clocks), ..settled })
+        Ok(Settled { warning: settled.warning.or(clock_warning), ..settled })
     }
 }
 
-/// The seconds in `75:30`.
-fn minutes_and_seconds(cell: &str) -> Option<f64> {
+/// Parses `75:30` as minutes and seconds, and returns seconds.
+fn parse_minutes_and_seconds(cell: &str) -> Option<f64> {
     let (minutes, seconds) = cell.split_once(':')?;
+    let minutes: u32 = minutes.parse().ok()?;
     let seconds: f64 = seconds.parse().ok().filter(|seconds| (0.0..60.0).contains(seconds))?;
-    Some(60.0 * f64::from(minutes.parse::<u32>().ok()?) + seconds)
+    Some(60.0 * f64::from(minutes) + seconds)
 }
 
-/// `PT1H30M` or `1h 30m`.
-fn in_words(cell: &str) -> Option<Quantity> {
+/// Parses `PT1H30M` or `1h 30m`.
+fn parse_compound(cell: &str) -> Option<Quantity> {
     let span: Span = SpanParser::new().parse_span(cell).or_else(|_| cell.parse()).ok()?;
-    let length = span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?;
-    Some(Quantity::seconds(length.as_secs_f64()))
+    let duration = span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?;
+    Some(Quantity::seconds(duration.as_secs_f64()))
 }
 
-/// The seconds in `1:30` or `1:30:00.5`, perhaps after some days.
-fn clock(cell: &str) -> Option<f64> {
-    let (days, clock) = days_and_clock(cell);
+/// Parses `1:30` or `1:30:00.5`, which start with hours and may follow some days. Returns seconds.
+fn parse_clock_style(cell: &str) -> Option<f64> {
+    let (days, clock) = split_off_days(cell);
     let days: f64 = days.trim_end_matches(|c: char| !c.is_ascii_digit()).parse().ok()?;
-    let (sign, clock) = clock.strip_prefix('-').map_or((1.0, clock), |rest| (-1.0, rest));
+    let sign = if clock.starts_with('-') { -1.0 } else { 1.0 };
+    let clock = clock.strip_prefix('-').unwrap_or(clock);
     let parts: Vec<f64> = clock.split(':').map(|part| part.parse().ok()).collect::<Option<_>>()?;
-    let is_sound = parts.len() <= 3 && parts[1..].iter().all(|part| (0.0..60.0).contains(part));
+    let (_hours, minutes_and_seconds) = parts.split_first()?;
+    if parts.len() > 3 || !minutes_and_seconds.iter().all(|part| (0.0..60.0).contains(part)) {
+        return None;
+    }
     let seconds: f64 = parts.iter().zip([HOUR, 60.0, 1.0]).map(|(part, unit)| part * unit).sum();
-    Some(days * DAY + sign * seconds).filter(|total| is_sound && total.is_finite())
+    let total = days * DAY + sign * seconds;
+    total.is_finite().then_some(total)
 }
 
-/// Parts `2 days 01:30:00`, `2-01:30:00`, `2+01:30`, `2.01:30:00` or `2:01:30:00` after its days.
-fn days_and_clock(cell: &str) -> (&str, &str) {
+/// Splits `2 days 01:30:00`, `2-01:30:00`, `2+01:30`, `2.01:30:00` or `2:01:30:00` into its days and
+/// the rest. The days are `"0"` if the cell has none.
+fn split_off_days(cell: &str) -> (&str, &str) {
     let by_space = cell.rsplit_once(' ');
     let by_sign = cell
         .split_once(['-', '+', '.'])

@@ -1,199 +1,284 @@
-//! The numbers of one column, in whichever locale they were written.
+//! Parses the numbers of one column, in whichever locale they were written.
 //!
-//! Most cells say what their marks mean: `1,5`, `1.234,5`, `1,234,567`, `2 049`. A cell like `2.049`
-//! or `2,049` does not. It is read with a decimal mark at first, and its position is kept. Once the
-//! whole column has been seen, [`Numbers::settle`] says whether those cells were in thousands.
+//! ```text
+//! cell    = integer [decimal-mark digits] [unit]
+//! integer = digits | 1 to 3 digits {separator, 2 or 3 digits} separator, 3 digits
+//! ```
+//!
+//! The decimal mark is a point or a comma. The thousands separator is the other of those two, a space
+//! or an apostrophe. Groups of two digits are Indian.
+//!
+//! Most cells are unambiguous: `1,5`, `1.234,5`, `1,234,567`, `2 049`. A cell like `2.049` or `2,049`
+//! is not. It is read with a decimal mark at first, and its position is recorded. Once the whole column
+//! has been seen, [`NumberParser::settle`] decides whether the mark was a thousands separator.
 
 use std::borrow::Cow;
 
 use crate::error::{Error, Result, excerpt};
 use crate::math::digits::round_to;
 
-/// Marks that only ever group thousands.
+/// The thousands separators that can never be decimal marks.
 const SEPARATORS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
-/// A column of whole numbers that reach three digits goes on into thousands, if it has this many cells.
-const TELLING_CELLS: usize = 10;
+/// In a column of at least this many cells, whose other cells are integers that reach three digits,
+/// an ambiguous cell is taken for an integer in the thousands.
+const MIN_CELLS_TO_INFER_THOUSANDS: usize = 10;
 
-/// Some locales leave four digits ungrouped, but none leaves five.
+/// Some locales write four digits without a separator, but any locale that has one groups five.
 const ALWAYS_GROUPED_DIGITS: usize = 5;
 
-/// What a column has shown of the point, or of the comma.
-#[derive(Default)]
-struct Usage {
-    marks_decimals: bool,
-    groups_thousands: bool,
-    /// The positions of the cells in which it could do either, and the first such cell.
-    ambiguous: Vec<usize>,
-    example: Option<String>,
+/// A character that can be either a decimal mark or a thousands separator.
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    Point,
+    Comma,
 }
 
-#[derive(Default)]
-pub(crate) struct Numbers {
-    point: Usage,
-    comma: Usage,
-    cells: usize,
-    /// The most digits in a number that has no marks.
-    longest_whole: usize,
+impl Mark {
+    fn symbol(self) -> char {
+        match self {
+            Self::Point => '.',
+            Self::Comma => ',',
+        }
+    }
+
+    fn other(self) -> Self {
+        match self {
+            Self::Point => Self::Comma,
+            Self::Comma => Self::Point,
+        }
+    }
+
+    fn plural_name(self) -> &'static str {
+        match self {
+            Self::Point => "points",
+            Self::Comma => "commas",
+        }
+    }
 }
 
-/// How a column's ambiguous cells are to be read.
+/// How the cells so far have used one [`Mark`].
+#[derive(Default)]
+struct MarkUsage {
+    seen_as_decimal_mark: bool,
+    seen_as_separator: bool,
+    /// The positions of the cells in which the mark could be either.
+    ambiguous_positions: Vec<usize>,
+    /// The first cell in which the mark could be either.
+    ambiguous_example: Option<String>,
+}
+
+impl MarkUsage {
+    fn record_ambiguous(&mut self, number: &str, position: usize) {
+        self.ambiguous_example.get_or_insert_with(|| excerpt(number));
+        // Once the mark is known to be a decimal mark, no cell can turn out to be in thousands.
+        if !self.seen_as_decimal_mark {
+            self.ambiguous_positions.push(position);
+        }
+    }
+}
+
+/// Normalizes the cells of one column, and collects evidence about their locale.
+#[derive(Default)]
+pub(super) struct NumberParser {
+    point: MarkUsage,
+    comma: MarkUsage,
+    cell_count: usize,
+    /// The length of the longest cell that has only digits.
+    max_integer_digits: usize,
+}
+
+/// The decision about a column's ambiguous cells.
 #[derive(Default)]
 pub(crate) struct Settled {
-    /// The positions of those that are in thousands, and so need [`in_thousands`].
+    /// The positions of the cells whose mark is a thousands separator. The caller must correct their
+    /// values with [`in_thousands`].
     pub thousands: Vec<usize>,
     pub warning: Option<String>,
 }
 
-/// The value of a cell like `2.049` that was read with a decimal mark and turns out to be 2049.
-pub(crate) fn in_thousands(value: f64) -> f64 {
-    round_to(1000.0 * value, 14)
-}
-
-/// Whether a cell is a number with no unit, in any locale.
-pub(crate) fn is_number(cell: &str) -> bool {
-    Numbers::default().normalized(cell, 0).parse::<f64>().is_ok_and(f64::is_finite)
-}
-
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// Whether `marks` cut a whole number into groups of thousands. Indian groups have two digits.
-fn is_grouped(number: &str, marks: &[char]) -> bool {
-    let Some((first, rest)) = number.split_once(marks) else { return false };
-    let mut groups = rest.rsplit(marks);
-    let is_group =
-        |group: &str, shortest: usize| is_digits(group) && (shortest..=3).contains(&group.len());
-    is_group(first, 1)
-        && !first.starts_with('0')
-        && groups.next().is_some_and(|last| is_group(last, 3))
-        && groups.all(|group| is_group(group, 2))
-}
-
-impl Numbers {
-    /// The cell with a decimal point and no grouping. `position` is the caller's number for it.
-    pub fn normalized<'a>(&mut self, cell: &'a str, position: usize) -> Cow<'a, str> {
-        self.cells += 1;
+impl NumberParser {
+    /// Rewrites a cell with a decimal point and no thousands separators, keeping any unit. If the cell
+    /// turns out to need correcting, [`Settled::thousands`] will identify it by `position`.
+    pub fn normalize<'a>(&mut self, cell: &'a str, position: usize) -> Cow<'a, str> {
+        self.cell_count += 1;
         if is_digits(cell) {
-            self.longest_whole = self.longest_whole.max(cell.len());
+            self.max_integer_digits = self.max_integer_digits.max(cell.len());
             return cell.into();
         }
         let number = cell.trim_end_matches(|c: char| c.is_alphabetic() || c.is_whitespace());
-        let is_in_number =
+        let is_digit_or_mark =
             |c: char| c.is_ascii_digit() || ".,".contains(c) || SEPARATORS.contains(&c);
-        if !number.chars().all(is_in_number) {
-            // A sign, an exponent or a clock time: no program groups thousands in those.
+        if !number.chars().all(is_digit_or_mark) {
+            // The cell has a sign, an exponent or a clock time. No program groups thousands in those.
             return if cell.contains(',') { cell.replace(',', ".").into() } else { cell.into() };
         }
         let unit = &cell[number.len()..];
-        match self.rewritten(number, position, !unit.is_empty()) {
+        match self.rewrite(number, position, !unit.is_empty()) {
             Some(number) => (number + unit).into(),
             None => cell.into(),
         }
     }
 
-    /// The number with a decimal point and no grouping, unless it has that form already or no form.
-    fn rewritten(&mut self, number: &str, position: usize, has_unit: bool) -> Option<String> {
-        let without = |text: &str, marks: &[char]| text.replace(marks, "");
-        let Some(at) = number.rfind(['.', ',']) else {
-            return is_grouped(number, &SEPARATORS).then(|| without(number, &SEPARATORS));
+    /// Rewrites a number that has only digits and marks, and records how it uses the marks. Returns
+    /// `None` if the number is in normal form already, or is malformed.
+    fn rewrite(&mut self, number: &str, position: usize, has_unit: bool) -> Option<String> {
+        let Some(last_mark) = number.rfind(['.', ',']) else {
+            return ungroup(number, &SEPARATORS);
         };
-        let (whole, fraction) = (&number[..at], &number[at + 1..]);
-        let is_point = number[at..].starts_with('.');
-        let (mark, other_mark) = if is_point { ('.', ',') } else { (',', '.') };
-        let (own, other) = if is_point {
-            (&mut self.point, &mut self.comma)
-        } else {
-            (&mut self.comma, &mut self.point)
-        };
-        if whole.contains(mark) {
-            own.groups_thousands |= is_grouped(number, &[mark]);
-            return is_grouped(number, &[mark]).then(|| without(number, &[mark]));
+        let integer = &number[..last_mark];
+        let fraction = &number[last_mark + 1..];
+        let mark = if number[last_mark..].starts_with('.') { Mark::Point } else { Mark::Comma };
+
+        // A mark that occurs twice can only be a separator.
+        if integer.contains(mark.symbol()) {
+            let digits = ungroup(number, &[mark.symbol()])?;
+            self.usage_mut(mark).seen_as_separator = true;
+            return Some(digits);
         }
-        // A unit follows a number that a person or roamcost wrote, and those have decimal points.
-        if is_grouped(number, &[mark]) && !(is_point && has_unit) {
-            own.note_ambiguous(number, position);
+
+        // A number with a unit was written by a person or by roamcost, so its point is a decimal point.
+        let is_point_before_unit = mark == Mark::Point && has_unit;
+        if is_grouped(number, &[mark.symbol()]) && !is_point_before_unit {
+            self.usage_mut(mark).record_ambiguous(number, position);
         } else {
-            own.marks_decimals = true;
+            self.usage_mut(mark).seen_as_decimal_mark = true;
         }
-        if is_grouped(whole, &[other_mark]) {
-            other.groups_thousands = true;
-            Some(format!("{}.{fraction}", without(whole, &[other_mark])))
-        } else if is_grouped(whole, &SEPARATORS) {
-            Some(format!("{}.{fraction}", without(whole, &SEPARATORS)))
+
+        if let Some(digits) = ungroup(integer, &[mark.other().symbol()]) {
+            self.usage_mut(mark.other()).seen_as_separator = true;
+            Some(format!("{digits}.{fraction}"))
+        } else if let Some(digits) = ungroup(integer, &SEPARATORS) {
+            Some(format!("{digits}.{fraction}"))
         } else {
-            (!is_point).then(|| format!("{whole}.{fraction}"))
+            (mark == Mark::Comma).then(|| format!("{integer}.{fraction}"))
         }
     }
 
-    /// Decides what the ambiguous cells mean. Messages call the numbers `what`.
+    fn usage(&self, mark: Mark) -> &MarkUsage {
+        match mark {
+            Mark::Point => &self.point,
+            Mark::Comma => &self.comma,
+        }
+    }
+
+    fn usage_mut(&mut self, mark: Mark) -> &mut MarkUsage {
+        match mark {
+            Mark::Point => &mut self.point,
+            Mark::Comma => &mut self.comma,
+        }
+    }
+
+    /// Decides what the ambiguous cells mean. `subject` names the numbers in messages.
     ///
     /// # Errors
-    /// If the column leaves that open.
-    pub fn settle(&self, what: &str) -> Result<Settled> {
-        let points = self.settle_mark(&self.point, &self.comma, "points", what)?;
-        let commas = self.settle_mark(&self.comma, &self.point, "commas", what)?;
+    /// If the column has too little evidence, or contradicts itself.
+    pub fn settle(&self, subject: &str) -> Result<Settled> {
+        let points = self.settle_mark(Mark::Point, subject)?;
+        let commas = self.settle_mark(Mark::Comma, subject)?;
         Ok(Settled {
             thousands: [points.thousands, commas.thousands].concat(),
             warning: points.warning.or(commas.warning),
         })
     }
 
-    fn settle_mark(&self, own: &Usage, other: &Usage, marks: &str, what: &str) -> Result<Settled> {
-        let Some(example) = &own.example else { return Ok(Settled::default()) };
-        let is_point = marks == "points";
-        let is_never_grouped = is_point && self.longest_whole >= ALWAYS_GROUPED_DIGITS;
-        let shows_decimals = own.marks_decimals || other.groups_thousands || is_never_grouped;
-        let shows_thousands = own.groups_thousands || other.marks_decimals;
-        let has_hundreds = self.longest_whole >= 3;
-        let is_open = !shows_decimals && !shows_thousands && other.example.is_none();
-        if shows_decimals && !shows_thousands {
-            Ok(Settled::default())
-        } else if shows_thousands && !shows_decimals {
-            Ok(Settled { thousands: own.ambiguous.clone(), warning: None })
-        } else if is_open && has_hundreds && self.cells >= TELLING_CELLS {
+    fn settle_mark(&self, mark: Mark, subject: &str) -> Result<Settled> {
+        let usage = self.usage(mark);
+        let other_usage = self.usage(mark.other());
+        let Some(example) = &usage.ambiguous_example else { return Ok(Settled::default()) };
+
+        // Firm evidence decides without a warning.
+        let has_ungrouped_integer = self.max_integer_digits >= ALWAYS_GROUPED_DIGITS;
+        let is_decimal_mark = usage.seen_as_decimal_mark
+            || other_usage.seen_as_separator
+            || (mark == Mark::Point && has_ungrouped_integer);
+        let is_separator = usage.seen_as_separator || other_usage.seen_as_decimal_mark;
+        if is_decimal_mark && !is_separator {
+            return Ok(Settled::default());
+        }
+        if is_separator && !is_decimal_mark {
+            return Ok(Settled { thousands: usage.ambiguous_positions.clone(), warning: None });
+        }
+
+        // Without firm evidence, the size of the integers may decide, with a warning.
+        let can_guess =
+            !is_decimal_mark && !is_separator && other_usage.ambiguous_example.is_none();
+        let has_hundreds = self.max_integer_digits >= 3;
+        if can_guess && has_hundreds && self.cell_count >= MIN_CELLS_TO_INFER_THOUSANDS {
             let warning = format!(
-                "{what} like `{example}` are read as {}, since all the others are whole numbers",
+                "{subject} like `{example}` are read as {}, since all the others are whole numbers",
                 example.replace(['.', ','], "")
             );
-            Ok(Settled { thousands: own.ambiguous.clone(), warning: Some(warning) })
-        } else if is_open && is_point && !has_hundreds {
+            let thousands = usage.ambiguous_positions.clone();
+            return Ok(Settled { thousands, warning: Some(warning) });
+        }
+        if can_guess && !has_hundreds && mark == Mark::Point {
             let warning = format!(
-                "{what} like `{example}` are read with a decimal point; if it marks thousands, \
+                "{subject} like `{example}` are read with a decimal point; if it marks thousands, \
                  export the column without it"
             );
-            Ok(Settled { thousands: Vec::new(), warning: Some(warning) })
-        } else {
-            let message =
-                format!("the {marks} in {what} like `{example}` could mark decimals or thousands");
-            Err(Error::new(message)
-                .help("export the column with a decimal point and no thousands separator"))
+            return Ok(Settled { thousands: Vec::new(), warning: Some(warning) });
         }
+
+        let marks = mark.plural_name();
+        let message =
+            format!("the {marks} in {subject} like `{example}` could mark decimals or thousands");
+        Err(Error::new(message)
+            .help("export the column with a decimal point and no thousands separator"))
     }
 }
 
-impl Usage {
-    fn note_ambiguous(&mut self, number: &str, position: usize) {
-        self.example.get_or_insert_with(|| excerpt(number));
-        // Once the mark is known to be a decimal one, no cell can turn out to be in thousands.
-        if !self.marks_decimals {
-            self.ambiguous.push(position);
-        }
-    }
+/// Corrects the value of a cell like `2.049` that was read with a decimal mark but means 2049.
+pub(crate) fn in_thousands(value: f64) -> f64 {
+    round_to(1000.0 * value, 14)
+}
+
+/// Parses one cell without evidence from its column, so an ambiguous mark is a decimal mark.
+pub(super) fn parse_alone(cell: &str) -> Option<f64> {
+    NumberParser::default().normalize(cell, 0).parse().ok()
+}
+
+/// Whether a cell is a number with no unit, in any locale.
+pub(super) fn is_number(cell: &str) -> bool {
+    parse_alone(cell).is_some_and(f64::is_finite)
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether `separators` divide an integer into valid groups of digits.
+fn is_grouped(integer: &str, separators: &[char]) -> bool {
+    let Some((first, rest)) = integer.split_once(separators) else { return false };
+    let mut groups = rest.rsplit(separators);
+    is_group(first, 1)
+        && !first.starts_with('0')
+        && groups.next().is_some_and(|last| is_group(last, 3))
+        && groups.all(|group| is_group(group, 2))
+}
+
+fn is_group(text: &str, min_digits: usize) -> bool {
+    is_digits(text) && (min_digits..=3).contains(&text.len())
+}
+
+/// The digits of an integer, if `separators` divide it into valid groups.
+fn ungroup(integer: &str, separators: &[char]) -> Option<String> {
+    is_grouped(integer, separators).then(|| integer.replace(separators, ""))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// The values of cells apart by `|`, and whether there is a warning.
+    /// Parses cells that are separated by `|`. Returns their values, and whether there is a warning.
     fn read(cells: &str) -> Option<(Vec<f64>, bool)> {
-        let mut numbers = Numbers::default();
-        let parse = |(at, cell)| numbers.normalized(cell, at).parse().unwrap();
+        let mut parser = NumberParser::default();
+        let parse = |(position, cell)| parser.normalize(cell, position).parse().unwrap();
         let mut values: Vec<f64> = cells.split('|').enumerate().map(parse).collect();
-        let settled = numbers.settle("").ok()?;
-        settled.thousands.iter().for_each(|&at| values[at] = in_thousands(values[at]));
+        let settled = parser.settle("").ok()?;
+        for position in settled.thousands {
+            values[position] = in_thousands(values[position]);
+        }
         Some((values, settled.warning.is_some()))
     }
 

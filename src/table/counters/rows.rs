@@ -7,7 +7,7 @@ use crate::input::text;
 use crate::spec::{Quantity, Range};
 use crate::table::account::{Account, SUMMARY};
 use crate::table::cell::is_missing;
-use crate::table::numbers::{Numbers, in_thousands};
+use crate::table::numbers::{NumberParser, in_thousands};
 use crate::table::{Table, summaries};
 
 pub(super) struct Row {
@@ -26,7 +26,7 @@ pub(super) fn read(
     layout: &Layout<'_>,
     diagnostics: &mut Diagnostics<'_>,
 ) -> Result<Vec<Row>> {
-    let mut parser = Numbers::default();
+    let mut parser = NumberParser::default();
     let mut rows = Vec::new();
     // The values of the count columns, row after row. They cannot be summed until the whole file has
     // shown whether a cell like `2.049` has a decimal point or a thousands separator.
@@ -61,11 +61,11 @@ pub(super) fn read(
     Ok(rows)
 }
 
-fn parse_count(cell: &[u8], parser: &mut Numbers, position: usize) -> Result<Option<f64>> {
+fn parse_count(cell: &[u8], parser: &mut NumberParser, position: usize) -> Result<Option<f64>> {
     if is_missing(cell) {
         return Ok(None);
     }
-    match Quantity::parse_bare(&parser.normalized(&text::unmarked(cell), position)) {
+    match Quantity::parse_bare(&parser.normalize(&text::unmarked(cell), position)) {
         Ok(count) if Range::AMOUNT.holds(count) => Ok(Some(count)),
         _ => Err(Error::new("a count must be a number from 0 to 1e12")),
     }

@@ -138,7 +138,7 @@ impl TimeColumn<'_> {
     /// one that parses the most rows and then keeps them closest together.
     fn day_first_or_month_first_dates(&self) -> Option<PerRow<Timestamp>> {
         let formats =
-            unique(self.column.values().filter_map(times::day_and_month_layouts).flatten());
+            unique(self.column.values().filter_map(times::day_and_month_formats).flatten());
         let candidates = formats.iter().filter_map(|format| self.timestamps(Some(format)));
         candidates.min_by(|a, b| {
             let by_failures = unparsed_count(a).cmp(&unparsed_count(b));
@@ -150,12 +150,12 @@ impl TimeColumn<'_> {
     fn timestamps(&self, format: Option<&str>) -> Option<PerRow<Timestamp>> {
         let mut parser = Clock::new(format).ok()?;
         let parsed = self.parse_cells(|cell| parser.read_with_offset(cell).ok())?;
-        let (first, last) = times::extent(parsed.iter().flatten().map(|time| time.0));
+        let (first, last) = times::extent(parsed.iter().flatten().map(|time| time.value));
         let unit = parser.unit(first, last).ok()?;
         let timestamps = parsed.into_iter().map(|time| {
             let time = time?;
-            let utc = unit.seconds(time.0);
-            Some(Timestamp { local: utc + time.1, utc })
+            let utc = unit.seconds(time.value);
+            Some(Timestamp { local: utc + f64::from(time.utc_offset), utc })
         });
         Some(timestamps.collect())
     }
@@ -166,7 +166,7 @@ impl TimeColumn<'_> {
             let mut parser = Clock::new(Some(format)).ok()?;
             self.parse_cells(|cell| {
                 let time = parser.read_with_offset(time_of_day_in(cell)?).ok()?;
-                Some(time.0)
+                Some(time.value)
             })
         })
     }

@@ -1,50 +1,73 @@
-//! Telling stamps like `2024010110` from counts of seconds.
+//! Detects compact dates like `2024010110`, which would otherwise pass for counts of seconds.
+
+use std::ops::Range;
 
 use super::dates;
 
 /// About the years 1900 to 2100, in seconds from 1970.
-const PLAUSIBLE: std::ops::Range<f64> = -2.3e9..4.2e9;
+const PLAUSIBLE_TIMES: Range<f64> = -2.3e9..4.2e9;
 
-/// Layouts, their digits, and whether their year comes first and in full. Such a stamp would be an
-/// odd count of seconds; the others pass for an ordinary one, so they need more evidence.
-const LAYOUTS: [(&str, usize, bool); 13] = [
-    ("%Y%m%d", 8, true),
-    ("%Y%m%d%H", 10, true),
-    ("%Y%m%d%H%M", 12, true),
-    ("%Y%m%d%H%M%S", 14, true),
-    ("%Y%m%d%H%M%S%3f", 17, true),
-    ("%y%m%d%H%M%S", 12, true),
-    ("%d%m%Y%H%M%S", 14, true),
-    ("%m%d%Y%H%M%S", 14, true),
-    ("%y%m%d%H%M", 10, false),
-    ("%d%m%Y", 8, false),
-    ("%m%d%Y", 8, false),
-    ("%Y%j", 7, false),
-    ("%H%M%S", 6, false),
-];
+/// The number of distinct numbers that are examined.
+pub(super) const SAMPLE_SIZE: usize = 200;
 
-/// How many different numbers are looked at.
-pub(super) const SAMPLE: usize = 200;
+/// This many counts of seconds hardly ever fit a format by chance.
+const CONCLUSIVE_MATCHES: usize = 20;
 
-/// So many counts of seconds hardly ever fit a layout by chance.
-const TELLING: usize = 20;
-
-/// As Unix seconds, ten digits from here on would be after 2033.
+/// As Unix seconds, a number of ten digits from this one on would be after 2033.
 const FAR_FUTURE: &str = "2000000000";
 
-/// The layout that nine in ten of these numbers fit, if there is one, and an example.
-pub(super) fn layout_of(numbers: &[String]) -> Option<(&'static str, &str)> {
-    LAYOUTS.into_iter().find_map(|(layout, digits, is_plain)| {
-        let fits = |text: &&String| {
-            let stamp = dates::by_layout(layout, text).ok().filter(|_| text.len() == digits);
-            stamp.is_some_and(|stamp| PLAUSIBLE.contains(&stamp.seconds))
-        };
-        let fitting: Vec<&String> = numbers.iter().filter(fits).collect();
-        let is_odd = |text: &&String| {
-            text.starts_with('0') || (text.len() == FAR_FUTURE.len() && text.as_str() >= FAR_FUTURE)
-        };
-        let is_telling = is_plain || fitting.len() >= TELLING || fitting.iter().any(is_odd);
-        let example = fitting.first()?.as_str();
-        (is_telling && 10 * fitting.len() >= 9 * numbers.len()).then_some((layout, example))
+struct CompactFormat {
+    format: &'static str,
+    digits: usize,
+    /// Whether a date in this format would be an unusual count of seconds. Dates in the other formats
+    /// look like ordinary counts, so those formats need more evidence.
+    is_distinctive: bool,
+}
+
+const FORMATS: [CompactFormat; 13] = [
+    CompactFormat { format: "%Y%m%d", digits: 8, is_distinctive: true },
+    CompactFormat { format: "%Y%m%d%H", digits: 10, is_distinctive: true },
+    CompactFormat { format: "%Y%m%d%H%M", digits: 12, is_distinctive: true },
+    CompactFormat { format: "%Y%m%d%H%M%S", digits: 14, is_distinctive: true },
+    CompactFormat { format: "%Y%m%d%H%M%S%3f", digits: 17, is_distinctive: true },
+    CompactFormat { format: "%y%m%d%H%M%S", digits: 12, is_distinctive: true },
+    CompactFormat { format: "%d%m%Y%H%M%S", digits: 14, is_distinctive: true },
+    CompactFormat { format: "%m%d%Y%H%M%S", digits: 14, is_distinctive: true },
+    CompactFormat { format: "%y%m%d%H%M", digits: 10, is_distinctive: false },
+    CompactFormat { format: "%d%m%Y", digits: 8, is_distinctive: false },
+    CompactFormat { format: "%m%d%Y", digits: 8, is_distinctive: false },
+    CompactFormat { format: "%Y%j", digits: 7, is_distinctive: false },
+    CompactFormat { format: "%H%M%S", digits: 6, is_distinctive: false },
+];
+
+impl CompactFormat {
+    fn fits(&self, number: &str) -> bool {
+        number.len() == self.digits
+            && dates::parse_with_format(self.format, number)
+                .is_ok_and(|time| PLAUSIBLE_TIMES.contains(&time.value))
+    }
+}
+
+/// A format that a column seems to be in, and the first number that fits it.
+pub(super) struct Detection<'a> {
+    pub format: &'static str,
+    pub example: &'a str,
+}
+
+/// Finds the first format that at least nine in ten of the numbers fit, and not just by chance.
+pub(super) fn detect(numbers: &[String]) -> Option<Detection<'_>> {
+    FORMATS.iter().find_map(|candidate| {
+        let matches: Vec<&String> =
+            numbers.iter().filter(|number| candidate.fits(number)).collect();
+        let example = matches.first()?;
+        let fits_most = 10 * matches.len() >= 9 * numbers.len();
+        let is_conclusive = candidate.is_distinctive
+            || matches.len() >= CONCLUSIVE_MATCHES
+            || matches.iter().any(|number| is_unlikely_as_seconds(number));
+        (fits_most && is_conclusive).then_some(Detection { format: candidate.format, example })
     })
+}
+
+fn is_unlikely_as_seconds(number: &str) -> bool {
+    number.starts_with('0') || (number.len() == FAR_FUTURE.len() && number >= FAR_FUTURE)
 }

@@ -1,4 +1,13 @@
-//! Dates and clock times, in ISO 8601 or in a layout that the user names.
+//! Parses dates and times of day, in a year-first format or in a strftime format that is given.
+//!
+//! Besides ISO 8601, these year-first dates need no format:
+//!
+//! ```text
+//! time = year mark month mark day [(" " | "T") hour ":" minute [":" second ["." digits]] [offset]]
+//! mark = "-" | "/" | "."
+//! ```
+//!
+//! In any format, the time 24:00 is the midnight that ends its day.
 
 use std::borrow::Cow;
 
@@ -7,94 +16,92 @@ use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::{Offset, TimeZone};
 
-use super::Style;
+use super::{ParsedTime, Style};
 use crate::error::{Error, excerpt, option};
-use crate::input::time::{DAY, EPOCH, HOUR, offset_named, seconds_of};
+use crate::input::time::{DAY, EPOCH, HOUR, parse_utc_offset, unix_seconds};
 
-/// Year-first layouts that are not quite ISO 8601, but leave no doubt.
-const YEAR_FIRST: [&str; 3] = ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M", "%Y-%m-%d"];
+/// Year-first formats that are not quite ISO 8601, but are unambiguous.
+const YEAR_FIRST_FORMATS: [&str; 3] = ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M", "%Y-%m-%d"];
 
-/// A time as it was written.
-#[derive(Clone, Copy)]
-pub(super) struct Stamp {
-    /// From the start of 1970: in UTC, or on the local clock if no offset is known.
-    pub seconds: f64,
-    pub style: Style,
-    /// The seconds by which the time written is ahead of UTC.
-    pub shift: i32,
+type ParseResult = Result<ParsedTime, jiff::Error>;
+
+/// Converts a date and time to seconds from 1970. The `zone` is used only if there is no `offset`.
+fn to_parsed_time(time: DateTime, offset: Option<Offset>, zone: Option<TimeZone>) -> ParseResult {
+    let offset = match (offset, zone) {
+        (None, Some(zone)) => Some(zone.to_zoned(time)?.offset()),
+        _ => offset,
+    };
+    let utc_offset = offset.map_or(0, Offset::seconds);
+    let style = if offset.is_some() { Style::WithOffset } else { Style::Local };
+    Ok(ParsedTime { value: unix_seconds(time, utc_offset), style, utc_offset })
 }
 
-type Parsed = Result<Stamp, jiff::Error>;
-
-impl Stamp {
-    fn new(time: DateTime, offset: Option<Offset>, zone: Option<TimeZone>) -> Parsed {
-        let offset = match (offset, zone) {
-            (None, Some(zone)) => Some(zone.to_zoned(time)?.offset()),
-            _ => offset,
-        };
-        let shift = offset.map_or(0, Offset::seconds);
-        let style = if offset.is_some() { Style::WithOffset } else { Style::Local };
-        Ok(Self { seconds: seconds_of(time, shift), style, shift })
-    }
+/// Parses a date that needs no format: ISO 8601, or another year-first date.
+pub(super) fn parse_unambiguous(text: &str) -> Option<ParsedTime> {
+    let parse = |text: &str| parse_iso(text).or_else(|cause| parse_year_first(text).ok_or(cause));
+    allowing_hour_24(text, parse).ok()
 }
 
-/// A date whose layout needs no saying.
-pub(super) fn plain(text: &str) -> Option<Stamp> {
-    or_end_of_day(text, |text| iso(text).or_else(|cause| year_first(text).ok_or(cause))).ok()
-}
-
-fn iso(text: &str) -> Parsed {
+fn parse_iso(text: &str) -> ParseResult {
     let pieces = Pieces::parse(text)?;
     let time = pieces.date().to_datetime(pieces.time().unwrap_or(Time::midnight()));
     let offset = pieces.to_numeric_offset();
-    Stamp::new(time, offset, if offset.is_none() { pieces.to_time_zone()? } else { None })
+    let zone = if offset.is_none() { pieces.to_time_zone()? } else { None };
+    to_parsed_time(time, offset, zone)
 }
 
-fn year_first(text: &str) -> Option<Stamp> {
-    text.get(..4)?.parse::<u16>().ok()?;
-    let (text, offset) = without_offset(text);
+fn parse_year_first(text: &str) -> Option<ParsedTime> {
+    let _year: u16 = text.get(..4)?.parse().ok()?;
+    let (text, offset) = match split_off_offset(text) {
+        Some((text, offset)) => (text, Some(offset)),
+        None => (text, None),
+    };
     let mut text = text.replace('/', "-").replace('T', " ");
     if text.as_bytes().get(4) == Some(&b'.') {
         text = text.replacen('.', "-", 2);
     }
-    let local = |layout: &&str| strtime::parse(layout, &text).ok()?.to_datetime().ok();
-    Stamp::new(YEAR_FIRST.iter().find_map(local)?, offset, None).ok()
+    let time = YEAR_FIRST_FORMATS
+        .iter()
+        .find_map(|format| strtime::parse(format, &text).ok()?.to_datetime().ok())?;
+    to_parsed_time(time, offset, None).ok()
 }
 
-/// Parts a time from what follows its clock, if that is an offset like `UTC`, `+0200` or `GMT+5:30`.
-fn without_offset(text: &str) -> (&str, Option<Offset>) {
-    let parted = || {
-        let clock = text.find(':')?;
-        let end = clock + text[clock..].find(|c: char| !c.is_ascii_digit() && !":.".contains(c))?;
-        Some((&text[..end], Some(offset_named(&text[end..])?)))
-    };
-    parted().unwrap_or((text, None))
+/// Splits a text after its time of day, if an offset like `UTC`, `+0200` or `GMT+5:30` follows.
+fn split_off_offset(text: &str) -> Option<(&str, Offset)> {
+    let colon = text.find(':')?;
+    let end = colon + text[colon..].find(|c: char| !c.is_ascii_digit() && !":.".contains(c))?;
+    Some((&text[..end], parse_utc_offset(&text[end..])?))
 }
 
-pub(super) fn by_layout(layout: &str, text: &str) -> Parsed {
-    or_end_of_day(&padded(layout, text), |text| strictly(layout, text))
+/// Parses a time in a strftime format, allowing for hour 24 and for lost leading zeros.
+pub(super) fn parse_with_format(format: &str, text: &str) -> ParseResult {
+    allowing_hour_24(&restore_leading_zeros(format, text), |text| parse_exactly(format, text))
 }
 
-pub(super) fn strictly(layout: &str, text: &str) -> Parsed {
-    let parts = strtime::parse(layout, text)?;
+/// Parses a time in a strftime format. A time of day without a date is placed on 1 January 1970.
+fn parse_exactly(format: &str, text: &str) -> ParseResult {
+    // A day of the year without a year is placed in a leap year, where every day's number is valid.
+    const LEAP_YEAR: i16 = 1972;
+    let parts = strtime::parse(format, text)?;
     if let Some(instant) = parts.timestamp() {
-        return Stamp::new(Offset::UTC.to_datetime(instant), Some(Offset::UTC), None);
+        return to_parsed_time(Offset::UTC.to_datetime(instant), Some(Offset::UTC), None);
     }
     let zone = parts.iana_time_zone().map(TimeZone::get).transpose()?;
-    let clock = || if parts.hour().is_some() { parts.to_time() } else { Ok(Time::midnight()) };
-    let time = match (has_date(&parts), parts.day_of_year()) {
-        (true, _) => parts.to_datetime()?,
-        // A leap year has every day's number.
-        (false, Some(day)) => {
-            date(1972, 1, 1).with().day_of_year(day).build()?.to_datetime(clock()?)
-        }
-        (false, None) => EPOCH.date().to_datetime(parts.to_time()?),
+    let time = if has_date_part(&parts) {
+        parts.to_datetime()?
+    } else if let Some(day) = parts.day_of_year() {
+        let date = date(LEAP_YEAR, 1, 1).with().day_of_year(day).build()?;
+        let time_of_day = if parts.hour().is_some() { parts.to_time()? } else { Time::midnight() };
+        date.to_datetime(time_of_day)
+    } else {
+        EPOCH.date().to_datetime(parts.to_time()?)
     };
-    Stamp::new(time, parts.offset(), zone)
+    to_parsed_time(time, parts.offset(), zone)
 }
 
-/// Whether any part of a date was read, besides a day of the year. None may be dropped.
-fn has_date(parts: &BrokenDownTime) -> bool {
+/// Whether any part of a date was parsed, other than a day of the year. If so, the date must be
+/// complete, since no part of it may be dropped silently.
+fn has_date_part(parts: &BrokenDownTime) -> bool {
     let weeks = [parts.iso_week(), parts.sunday_based_week(), parts.monday_based_week()];
     parts.year().or(parts.iso_week_year()).is_some()
         || parts.month().or(parts.day()).is_some()
@@ -102,36 +109,39 @@ fn has_date(parts: &BrokenDownTime) -> bool {
         || parts.weekday().is_some()
 }
 
-/// Reads a time that `parse` refuses for being 24:00 as the midnight that ends its day.
-fn or_end_of_day(text: &str, parse: impl Fn(&str) -> Parsed) -> Parsed {
+/// Calls `parse`. If that fails because the time is 24:00, returns the midnight that ends the day.
+fn allowing_hour_24(text: &str, parse: impl Fn(&str) -> ParseResult) -> ParseResult {
     parse(text).or_else(|cause| {
-        let as_hour = |(at, _): (usize, &str)| {
-            let with = |hour: &str| parse(&[&text[..at], hour, &text[at + 2..]].concat()).ok();
-            let (midnight, one) = (with("00")?, with("01")?);
-            let rest = text[at + 2..].split(['+', '-', '[', ' ']).next()?;
-            (one.seconds - midnight.seconds == HOUR && !rest.contains(|c| matches!(c, '1'..='9')))
-                .then_some(Stamp { seconds: midnight.seconds + DAY, ..midnight })
-        };
-        text.rmatch_indices("24").find_map(as_hour).ok_or(cause)
+        let mut positions = text.rmatch_indices("24").map(|(position, _)| position);
+        positions.find_map(|position| end_of_day(text, position, &parse)).ok_or(cause)
     })
 }
 
-/// Gives back the leading zeros that a spreadsheet took from a number like `000100`.
-fn padded<'a>(layout: &str, text: &'a str) -> Cow<'a, str> {
-    let width = |word: &str| -> Option<usize> {
-        let parts = word.strip_prefix('%').filter(|rest| !rest.starts_with('Y'))?.split('%');
-        let width = |part: &str| match part {
-            "Y" => Some(4),
-            "j" => Some(3),
-            "y" | "m" | "d" | "H" | "M" | "S" => Some(2),
-            _ => None,
-        };
-        parts.map(width).sum()
-    };
-    if layout.split(' ').all(|word| width(word).is_none()) {
+/// The midnight that ends the day, if the `24` at `position` is the hour and only zeros follow it.
+fn end_of_day(
+    text: &str,
+    position: usize,
+    parse: impl Fn(&str) -> ParseResult,
+) -> Option<ParsedTime> {
+    let before = &text[..position];
+    let after = &text[position + 2..];
+    // The format is unknown here. The digits are the hour if changing 00 to 01 adds an hour.
+    let at_midnight = parse(&[before, "00", after].concat()).ok()?;
+    let at_one = parse(&[before, "01", after].concat()).ok()?;
+    let is_hour = at_one.value - at_midnight.value == HOUR;
+    let minutes_and_seconds = after.split(['+', '-', '[', ' ']).next()?;
+    let is_on_the_hour = !minutes_and_seconds.contains(|c| matches!(c, '1'..='9'));
+    (is_hour && is_on_the_hour)
+        .then_some(ParsedTime { value: at_midnight.value + DAY, ..at_midnight })
+}
+
+/// Restores the leading zeros that a spreadsheet strips from a time like `000100`. Each word of the
+/// text is padded to the width of the corresponding word of the format.
+fn restore_leading_zeros<'a>(format: &str, text: &'a str) -> Cow<'a, str> {
+    if format.split(' ').all(|word| padded_width(word).is_none()) {
         return text.into();
     }
-    let mut widths = layout.split(' ').map(width);
+    let mut widths = format.split(' ').map(padded_width);
     let pad = |word: &str| match widths.next().flatten() {
         Some(width) if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit()) => {
             format!("{word:0>width$}")
@@ -141,9 +151,22 @@ fn padded<'a>(layout: &str, text: &'a str) -> Cow<'a, str> {
     text.split(' ').map(pad).collect::<Vec<_>>().join(" ").into()
 }
 
-/// The layouts that fit a date like `04/03/2024 09:00`: with the day first, and with the month first.
-pub(crate) fn day_and_month_layouts(text: &str) -> Option<[String; 2]> {
-    let (date, clock) = text.split_once(' ').unwrap_or((text, ""));
+/// The number of digits in a format like `%H%M%S`. It is `None` if the format has anything but
+/// fixed-width numbers, or starts with a full year, which has no leading zero to lose.
+fn padded_width(format: &str) -> Option<usize> {
+    let specifiers = format.strip_prefix('%').filter(|rest| !rest.starts_with('Y'))?.split('%');
+    let widths = specifiers.map(|specifier| match specifier {
+        "Y" => Some(4),
+        "j" => Some(3),
+        "y" | "m" | "d" | "H" | "M" | "S" => Some(2),
+        _ => None,
+    });
+    widths.sum()
+}
+
+/// The two formats that could fit a date like `04/03/2024 09:00`: day first, and month first.
+pub(crate) fn day_and_month_formats(text: &str) -> Option<[String; 2]> {
+    let (date, time_of_day) = text.split_once(' ').unwrap_or((text, ""));
     let mark = date.chars().find(|c| !c.is_ascii_digit())?;
     let parts: Vec<&str> = date.split(['/', '.', '-']).collect();
     let &[first, _, year] = &parts[..] else { return None };
@@ -151,37 +174,43 @@ pub(crate) fn day_and_month_layouts(text: &str) -> Option<[String; 2]> {
         return None;
     }
     let year = if year.len() == 2 { "%y" } else { "%Y" };
-    let (hour, half) = if clock.ends_with(['M', 'm']) { ("%I", " %p") } else { ("%H", "") };
-    let clock = match clock.matches(':').count() {
+    let time = time_of_day_format(time_of_day);
+    Some([format!("%d{mark}%m{mark}{year}{time}"), format!("%m{mark}%d{mark}{year}{time}")])
+}
+
+/// The format of a time like `09:00` or `9:00:00 PM`, after a space. It is empty if there is no time.
+fn time_of_day_format(text: &str) -> String {
+    let has_am_pm = text.ends_with(['M', 'm']);
+    let hour = if has_am_pm { "%I" } else { "%H" };
+    let am_pm = if has_am_pm { " %p" } else { "" };
+    let fraction = if text.contains('.') { "%.f" } else { "" };
+    match text.matches(':').count() {
         0 => String::new(),
-        1 => format!(" {hour}:%M{half}"),
-        _ => format!(" {hour}:%M:%S{}{half}", if clock.contains('.') { "%.f" } else { "" }),
-    };
-    Some([format!("%d{mark}%m{mark}{year}{clock}"), format!("%m{mark}%d{mark}{year}{clock}")])
+        1 => format!(" {hour}:%M{am_pm}"),
+        _ => format!(" {hour}:%M:%S{fraction}{am_pm}"),
+    }
 }
 
-/// Says what to pass for a time that cannot be read, and never chooses between day and month.
-pub(super) fn unreadable(text: &str) -> Error {
-    let Some([day_first, month_first]) = day_and_month_layouts(text) else { return no_time(text) };
-    Error::new(format!(
-        "the date `{}` does not say whether the day or the month comes first",
-        excerpt(text)
-    ))
-    .help(format!(
-        "add {option} \"{day_first}\" for day first, or {option} \"{month_first}\" for month first",
-        option = option("time_format")
-    ))
-}
-
-fn no_time(text: &str) -> Error {
-    Error::new(if text.is_empty() {
+/// The error for a time that cannot be parsed without a format. It suggests formats, but never chooses
+/// between day first and month first.
+pub(super) fn parse_error(text: &str) -> Error {
+    let option = option("time_format");
+    if let Some([day_first, month_first]) = day_and_month_formats(text) {
+        let message = format!(
+            "the date `{}` does not say whether the day or the month comes first",
+            excerpt(text)
+        );
+        return Error::new(message).help(format!(
+            "add {option} \"{day_first}\" for day first, or {option} \"{month_first}\" for month first"
+        ));
+    }
+    let message = if text.is_empty() {
         "the time is missing".into()
     } else {
         format!("`{}` is not a time", excerpt(text))
-    })
-    .help(format!(
-        "times are Unix seconds or milliseconds, or ISO 8601; give any other layout as \
-             {option} \"%d %b %Y %H:%M\"",
-        option = option("time_format")
+    };
+    Error::new(message).help(format!(
+        "times are Unix seconds or milliseconds, or ISO 8601; give any other layout as {option} \
+         \"%d %b %Y %H:%M\""
     ))
 }

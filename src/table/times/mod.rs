@@ -1,27 +1,41 @@
-//! A column of times: Unix numbers, ISO 8601, or a layout that the user names.
+//! Parses a column of times: numbers, year-first dates, or dates in a format that the user gives.
+//!
+//! The meaning of a number depends on the whole column, so a [`Clock`] is used in three steps:
+//!
+//! 1. [`Clock::read`] parses each cell.
+//! 2. [`Clock::settle`] decides whether numbers like `27,322` have a thousands separator.
+//! 3. [`Clock::unit`] decides the unit of the numbers, and [`Unit::seconds`] converts them.
 
 mod compact;
 mod dates;
 
-pub(super) use dates::day_and_month_layouts;
+use std::ops::Range;
 
-use super::numbers::{Numbers, Settled};
+pub(super) use dates::day_and_month_formats;
+
+use super::numbers::{NumberParser, Settled};
 use crate::error::{Error, Result, excerpt, option};
 use crate::input::names;
 use crate::input::time::{DAY, HOUR, YEAR};
 
+/// The limit on the time that a column covers.
 const MAX_YEARS: f64 = 200.0;
 
-/// As seconds from 1970 this is in the year 5000, so a larger number is in a finer unit.
-const LARGEST_SECONDS: f64 = 1e11;
+/// As seconds from 1970 this is after the year 5000, so a larger number must be in a finer unit.
+const MAX_UNIX_SECONDS: f64 = 1e11;
 
-/// A spreadsheet's serial dates from 1968 to 2105, and that of the start of 1970.
-const SERIAL_DATES: std::ops::Range<f64> = 25_000.0..75_000.0;
-const SERIAL_1970: f64 = 25_569.0;
+/// A spreadsheet's serial dates, which count days, for the years 1968 to 2105.
+const SERIAL_DATES: Range<f64> = 25_000.0..75_000.0;
 
-/// The units that `--time-format` can name.
+/// The serial date of 1 January 1970.
+const SERIAL_DATE_OF_EPOCH: f64 = 25_569.0;
+
+/// Numbers that span more days than this are not suspected of being serial dates.
+const MAX_SERIAL_DATE_SPAN: f64 = 4000.0;
+
+/// The units that the option `time_format` can name.
 const UNITS: [(&str, Unit); 7] = [
-    ("seconds", Unit::PerSecond(1.0)),
+    ("seconds", Unit::SECOND),
     ("milliseconds", Unit::PerSecond(1e3)),
     ("microseconds", Unit::PerSecond(1e6)),
     ("nanoseconds", Unit::PerSecond(1e9)),
@@ -30,217 +44,241 @@ const UNITS: [(&str, Unit); 7] = [
     ("days", Unit::Seconds(DAY)),
 ];
 
-/// What the times that a [`Clock`] has read are counted in.
+/// The unit of the values that a [`Clock`] returns.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Unit {
+    /// A second has this many units.
     PerSecond(f64),
+    /// A unit has this many seconds.
     Seconds(f64),
+    /// The values are a spreadsheet's serial dates.
     SerialDays,
 }
 
-/// The least and the greatest of some times.
-pub(crate) fn extent(times: impl Iterator<Item = f64>) -> (f64, f64) {
-    times.fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), time| {
-        (first.min(time), last.max(time))
-    })
-}
-
-/// The greatest common divisor of two whole numbers of seconds, by Euclid's algorithm.
-pub(crate) fn common_divisor(mut divisor: f64, mut rest: f64) -> f64 {
-    while rest != 0.0 && divisor != 1.0 {
-        (divisor, rest) = (rest, divisor % rest);
-    }
-    divisor
-}
-
-pub(super) fn could_be_serial_date(number: f64) -> bool {
-    SERIAL_DATES.contains(&number)
-}
-
 impl Unit {
+    const SECOND: Self = Self::PerSecond(1.0);
+
+    fn named(name: &str) -> Result<Self> {
+        match names::pick("time format", name, UNITS, |(name, _)| name) {
+            Ok((_, unit)) => Ok(unit),
+            Err(error) => Err(error.help(format!(
+                "give a strftime layout like \"%d/%m/%Y %H:%M\", or one of {}",
+                names::listed(UNITS.map(|(name, _)| name))
+            ))),
+        }
+    }
+
+    /// Converts a time in this unit to seconds from 1970.
     pub fn seconds(self, time: f64) -> f64 {
         match self {
             Self::PerSecond(count) => time / count,
             Self::Seconds(length) => time * length,
             // A serial date holds a time to the millisecond, and rounding error beyond that.
-            Self::SerialDays => ((time - SERIAL_1970) * DAY * 1e3).round() / 1e3,
+            Self::SerialDays => ((time - SERIAL_DATE_OF_EPOCH) * DAY * 1e3).round() / 1e3,
         }
     }
 }
 
+/// How a time is written.
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     Number,
+    /// A date or a time of day, without an offset from UTC.
     Local,
+    /// A date or a time of day, with an offset from UTC or a time zone.
     WithOffset,
 }
 
-/// Reads the times of one table, which must all be in one style.
+#[derive(Clone, Copy)]
+pub(super) struct ParsedTime {
+    /// A number as it was written, or a date as seconds from 1970. A date is in UTC if its offset is
+    /// known, and otherwise on the local clock.
+    pub value: f64,
+    /// The seconds by which the written time is ahead of UTC.
+    pub utc_offset: i32,
+    style: Style,
+}
+
+/// The parser for the times of one table, which must all be written in the same style.
 #[derive(Default)]
 pub(crate) struct Clock {
-    layout: Option<String>,
-    unit: Option<Unit>,
+    /// The strftime format that the user gave.
+    format: Option<String>,
+    /// The unit that the user gave.
+    named_unit: Option<Unit>,
+    /// The length in seconds of the unit that the column's header names.
+    pub header_unit: Option<f64>,
+    /// The style of the first time.
     style: Option<Style>,
     /// Whether any time was written with an offset from UTC other than 0.
     pub has_shifted_times: bool,
-    shortened: Option<String>,
-    marks: Numbers,
-    /// The seconds in the unit that the header gives to numbers.
-    pub header_unit: Option<f64>,
-    /// The first different numbers, as they were written.
-    numbers: Vec<String>,
+    number_parser: NumberParser,
+    /// The integer parts of the first distinct numbers, which may turn out to be compact dates.
+    sampled_numbers: Vec<String>,
+    /// The first number like `1.7E+09`, which a spreadsheet has rounded.
+    rounded_example: Option<String>,
 }
 
 impl Clock {
+    /// `format` is a strftime format or the name of a unit. Without one, times must be numbers or
+    /// year-first dates.
     pub fn new(format: Option<&str>) -> Result<Self> {
-        Ok(match format {
-            None => Self::default(),
-            Some(layout) if layout.contains('%') => {
-                Self { layout: Some(layout.into()), ..Self::default() }
-            }
-            Some(unit) => {
-                let (_, unit) =
-                    names::pick("time format", unit, UNITS, |unit| unit.0).map_err(|error| {
-                        let units = names::listed(UNITS.map(|unit| unit.0));
-                        error.help(format!(
-                            "give a strftime layout like \"%d/%m/%Y %H:%M\", or one of {units}"
-                        ))
-                    })?;
-                Self { unit: Some(unit), ..Self::default() }
-            }
-        })
+        let mut parser = Self::default();
+        match format {
+            Some(format) if format.contains('%') => parser.format = Some(format.into()),
+            Some(unit) => parser.named_unit = Some(Unit::named(unit)?),
+            None => {}
+        }
+        Ok(parser)
     }
 
-    /// A date as seconds since 1970, or a number as it stands: see [`Clock::settle`] and
-    /// [`Clock::unit`]. `position` is the caller's number for the cell.
+    /// Parses a cell. A date is returned as seconds from 1970, and a number as it was written. If a
+    /// number turns out to need correcting, [`Clock::settle`] will identify it by `position`.
     pub fn read(&mut self, text: &str, position: usize) -> Result<f64> {
         // Adding zero keeps −0 from sorting apart from 0.
-        Ok(self.stamp(text, position)?.seconds + 0.0)
+        Ok(self.parse(text, position)?.value + 0.0)
     }
 
-    /// The same, and the seconds by which a date's own clock is ahead of UTC.
-    pub fn read_with_offset(&mut self, text: &str) -> Result<(f64, f64)> {
-        self.stamp(text, 0).map(|stamp| (stamp.seconds, f64::from(stamp.shift)))
+    /// Like [`Clock::read`], but also returns the time's offset from UTC.
+    pub(super) fn read_with_offset(&mut self, text: &str) -> Result<ParsedTime> {
+        self.parse(text, 0)
     }
 
-    fn stamp(&mut self, text: &str, position: usize) -> Result<dates::Stamp> {
-        let stamp = match &self.layout {
-            Some(layout) => dates::by_layout(layout, text).map_err(|cause| {
+    fn parse(&mut self, text: &str, position: usize) -> Result<ParsedTime> {
+        let time = match &self.format {
+            Some(format) => dates::parse_with_format(format, text).map_err(|cause| {
                 Error::new(format!(
-                    "the time `{}` does not fit {option} \"{layout}\": {cause}",
+                    "the time `{}` does not fit {} \"{format}\": {cause}",
                     excerpt(text),
-                    option = option("time_format")
+                    option("time_format")
                 ))
             })?,
             None => {
-                // Trying the style of the rows so far first saves most of the work.
-                let date = if self.has_dates() { dates::plain(text) } else { None };
-                let stamp =
-                    date.or_else(|| self.number(text, position)).or_else(|| dates::plain(text));
-                stamp.ok_or_else(|| dates::unreadable(text))?
+                self.parse_without_format(text, position).ok_or_else(|| dates::parse_error(text))?
             }
         };
-        if *self.style.get_or_insert(stamp.style) != stamp.style {
+        let first_style = *self.style.get_or_insert(time.style);
+        if time.style != first_style {
             return Err(Error::new("this time is not in the style of the first").help(
                 "times must be all numbers, all dates with an offset from UTC, or all dates \
                  without one",
             ));
         }
-        self.has_shifted_times |= stamp.shift != 0;
-        Ok(stamp)
+        self.has_shifted_times |= time.utc_offset != 0;
+        Ok(time)
     }
 
-    fn number(&mut self, text: &str, position: usize) -> Option<dates::Stamp> {
-        let parsed = self.marks.normalized(text, position).parse::<f64>().ok();
-        let seconds = parsed.filter(|number| number.is_finite())?;
-        let whole = text.split(['.', ',']).next().unwrap_or(text);
-        if self.numbers.len() < compact::SAMPLE
-            && self.numbers.iter().rev().all(|seen| seen != whole)
-        {
-            self.numbers.push(whole.into());
+    fn parse_without_format(&mut self, text: &str, position: usize) -> Option<ParsedTime> {
+        // Trying the style of the earlier rows first saves most of the work.
+        if self.has_dates() {
+            dates::parse_unambiguous(text).or_else(|| self.parse_number(text, position))
+        } else {
+            self.parse_number(text, position).or_else(|| dates::parse_unambiguous(text))
         }
-        if self.shortened.is_none() && text.contains("E+") {
-            self.shortened = Some(excerpt(text));
-        }
-        Some(dates::Stamp { seconds, style: Style::Number, shift: 0 })
     }
 
-    /// Decides what numbers like `27,322` mean. If the user named a unit, only firm evidence makes
-    /// them thousands.
+    fn parse_number(&mut self, text: &str, position: usize) -> Option<ParsedTime> {
+        let value: f64 = self.number_parser.normalize(text, position).parse().ok()?;
+        if !value.is_finite() {
+            return None;
+        }
+        if self.sampled_numbers.len() < compact::SAMPLE_SIZE {
+            let integer_part = text.split(['.', ',']).next().unwrap_or(text);
+            if self.sampled_numbers.iter().rev().all(|seen| seen != integer_part) {
+                self.sampled_numbers.push(integer_part.into());
+            }
+        }
+        if self.rounded_example.is_none() && text.contains("E+") {
+            self.rounded_example = Some(excerpt(text));
+        }
+        Some(ParsedTime { value, utc_offset: 0, style: Style::Number })
+    }
+
+    /// Decides whether numbers like `27,322` have a thousands separator. If the user named a unit, they
+    /// have a decimal mark unless there is firm evidence to the contrary.
     ///
     /// # Errors
-    /// If that is left open.
+    /// If the numbers are ambiguous and the user named no unit.
     pub fn settle(&self) -> Result<Settled> {
-        let settled = self.marks.settle("times");
-        if self.unit.is_some() {
-            return Ok(settled
-                .ok()
-                .filter(|settled| settled.warning.is_none())
-                .unwrap_or_default());
+        match self.number_parser.settle("times") {
+            Ok(settled) if settled.warning.is_none() => Ok(settled),
+            _ if self.named_unit.is_some() => Ok(Settled::default()),
+            Ok(guessed) => Ok(guessed),
+            Err(error) => Err(error.help(format!(
+                "for decimals add {} seconds; for thousands export the column without them",
+                option("time_format")
+            ))),
         }
-        settled.map_err(|error| {
-            error.help(format!(
-                "for decimals add {option} seconds; for thousands export the column without them",
-                option = option("time_format")
-            ))
+    }
+
+    /// The unit of the values that were read, which run from `first` to `last`. Dates are in seconds.
+    /// For numbers, the user's unit comes first, then the header's, and then a guess from their size.
+    ///
+    /// # Errors
+    /// If the unit cannot be guessed, or the times are implausible in it.
+    pub fn unit(&self, first: f64, last: f64) -> Result<Unit> {
+        let are_serial_dates = could_be_serial_date(first) && could_be_serial_date(last);
+        let unit = if self.style != Some(Style::Number) {
+            Unit::SECOND
+        } else if let Some(unit) = self.named_unit {
+            if unit == Unit::Seconds(DAY) && are_serial_dates { Unit::SerialDays } else { unit }
+        } else if let Some(unit) = self.plausible_header_unit(last) {
+            return Ok(unit);
+        } else {
+            self.guess_unit(last, are_serial_dates && last - first < MAX_SERIAL_DATE_SPAN)?
+        };
+        self.check_range(unit, first, last)?;
+        Ok(unit)
+    }
+
+    /// The header's unit, unless it would put the last time more than [`MAX_YEARS`] from zero.
+    fn plausible_header_unit(&self, last: f64) -> Option<Unit> {
+        let seconds = self.header_unit.filter(|seconds| last.abs() * seconds < MAX_YEARS * YEAR)?;
+        Some(if seconds < 1.0 {
+            Unit::PerSecond((1.0 / seconds).round())
+        } else {
+            Unit::Seconds(seconds)
         })
     }
 
-    /// The unit of times that run from `first` to `last`. Unless the user or the header named one, it is
-    /// the largest in which the last falls before the year 5000; an error if that is in doubt.
-    pub fn unit(&self, first: f64, last: f64) -> Result<Unit> {
-        let is_serial = SERIAL_DATES.contains(&first) && SERIAL_DATES.contains(&last);
-        let unit = match self.unit {
-            _ if self.style != Some(Style::Number) => Unit::PerSecond(1.0),
-            Some(Unit::Seconds(DAY)) if is_serial => Unit::SerialDays,
-            Some(unit) => unit,
-            None if let Some(unit) = self.unit_of_header(last) => return Ok(unit),
-            None => self.guess_unit(last, is_serial && last - first < 4000.0)?,
-        };
-        let is_mixed = self.unit.is_none() && unit != Unit::PerSecond(1.0) && first < last / 100.0;
-        let (from, to) = (unit.seconds(first), unit.seconds(last));
-        if is_mixed || to - from > MAX_YEARS * YEAR || to.abs() > 10.0 * LARGEST_SECONDS {
+    /// The largest unit, from seconds to nanoseconds, in which `last` is below [`MAX_UNIX_SECONDS`]. It
+    /// is an error if the numbers could be compact dates or serial dates instead.
+    fn guess_unit(&self, last: f64, could_be_serial_dates: bool) -> Result<Unit> {
+        let option = option("time_format");
+        if let Some(compact::Detection { format, example }) = compact::detect(&self.sampled_numbers)
+        {
+            let message = format!("the time `{example}` could be a date or a count of seconds");
+            let help = format!("say which, with {option} {format} or {option} seconds");
+            return Err(Error::new(message).help(help));
+        }
+        if could_be_serial_dates && last.fract() != 0.0 {
+            let message = "the times could be seconds, or a spreadsheet's serial dates";
+            let help = format!("say which, with {option} seconds or {option} days");
+            return Err(Error::new(message).help(help));
+        }
+        let per_second = [1.0, 1e3, 1e6, 1e9]
+            .into_iter()
+            .find(|per_second| last.abs() / per_second < MAX_UNIX_SECONDS);
+        Ok(per_second.map_or(Unit::SECOND, Unit::PerSecond))
+    }
+
+    fn check_range(&self, unit: Unit, first: f64, last: f64) -> Result<()> {
+        // If a fine unit was guessed from the last time, a much smaller time is in a coarser unit.
+        let has_mixed_units =
+            self.named_unit.is_none() && unit != Unit::SECOND && first < last / 100.0;
+        let is_too_long = unit.seconds(last) - unit.seconds(first) > MAX_YEARS * YEAR;
+        let is_too_late = unit.seconds(last).abs() > 10.0 * MAX_UNIX_SECONDS;
+        if has_mixed_units || is_too_long || is_too_late {
             return Err(Error::too_large(format!(
                 "the times run from {first} to {last}, in mixed units or over more than the \
                  limit of {MAX_YEARS} years"
             ))
             .help(format!(
-                "look for a stray time, or name the unit: {option} milliseconds",
-                option = option("time_format")
+                "look for a stray time, or name the unit: {} milliseconds",
+                option("time_format")
             )));
         }
-        Ok(unit)
-    }
-
-    /// A header's unit holds unless it would stretch the times past all belief.
-    fn unit_of_header(&self, last: f64) -> Option<Unit> {
-        let length = self.header_unit.filter(|length| last.abs() * length < MAX_YEARS * YEAR)?;
-        Some(if length < 1.0 {
-            Unit::PerSecond((1.0 / length).round())
-        } else {
-            Unit::Seconds(length)
-        })
-    }
-
-    fn guess_unit(&self, last: f64, could_be_serial: bool) -> Result<Unit> {
-        if let Some((layout, example)) = compact::layout_of(&self.numbers) {
-            let message = format!("the time `{example}` could be a date or a count of seconds");
-            return Err(Error::new(message).help(format!(
-                "say which, with {option} {layout} or {option} seconds",
-                option = option("time_format")
-            )));
-        }
-        if could_be_serial && last.fract() != 0.0 {
-            return Err(Error::new("the times could be seconds, or a spreadsheet's serial dates")
-                .help(format!(
-                    "say which, with {option} seconds or {option} days",
-                    option = option("time_format")
-                )));
-        }
-        let counts = [1.0, 1e3, 1e6, 1e9];
-        Ok(Unit::PerSecond(
-            counts.into_iter().find(|count| last.abs() / count < LARGEST_SECONDS).unwrap_or(1.0),
-        ))
+        Ok(())
     }
 
     /// Whether the times are dates, and not numbers.
@@ -248,28 +286,49 @@ impl Clock {
         self.style.is_some_and(|style| style != Style::Number)
     }
 
-    /// Whether the times are numbers whose unit nobody has named.
+    /// Whether the times are numbers whose unit neither the user nor the header has named.
     pub fn is_unit_guessed(&self) -> bool {
-        !self.has_dates() && self.unit.is_none() && self.header_unit.is_none()
+        !self.has_dates() && self.named_unit.is_none() && self.header_unit.is_none()
     }
 
-    /// Whether the times, in this unit, are what a local clock showed.
+    /// Whether the times, in this unit, are on a local clock and not in UTC.
     pub fn is_local(&self, unit: Unit) -> bool {
         self.style == Some(Style::Local) || unit == Unit::SerialDays
     }
 
-    /// Whether the layout has no year, so that the times start again at some midnight.
+    /// Whether the user's format has no year, so that the times can wrap around at some midnight.
     pub fn can_wrap(&self) -> bool {
-        let years = ["%Y", "%y", "%G", "%g", "%F", "%D", "%s"];
-        self.layout.as_ref().is_some_and(|layout| !years.iter().any(|year| layout.contains(year)))
+        const SPECIFIERS_WITH_YEAR: [&str; 7] = ["%Y", "%y", "%G", "%g", "%F", "%D", "%s"];
+        let Some(format) = &self.format else { return false };
+        !SPECIFIERS_WITH_YEAR.iter().any(|specifier| format.contains(specifier))
     }
 
+    /// A warning if a spreadsheet has rounded any of the times.
     pub fn warning(&self) -> Option<String> {
-        self.shortened.as_ref().map(|example| {
+        self.rounded_example.as_ref().map(|example| {
             format!(
                 "times like `{example}` have lost digits in a spreadsheet; export the column \
                  again with all its digits"
             )
         })
     }
+}
+
+pub(super) fn could_be_serial_date(number: f64) -> bool {
+    SERIAL_DATES.contains(&number)
+}
+
+/// The minimum and the maximum of some times. Without any times, they are +∞ and −∞.
+pub(crate) fn extent(times: impl Iterator<Item = f64>) -> (f64, f64) {
+    times.fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), time| {
+        (first.min(time), last.max(time))
+    })
+}
+
+/// The greatest common divisor of two whole numbers of seconds, by Euclid's algorithm.
+pub(crate) fn common_divisor(mut divisor: f64, mut remainder: f64) -> f64 {
+    while remainder != 0.0 && divisor != 1.0 {
+        (divisor, remainder) = (remainder, divisor % remainder);
+    }
+    divisor
 }
