@@ -1,10 +1,16 @@
-//! Logs of who was where: reading them as they are really exported, and fitting their stays.
+//! Traces, which are logs of who was where: reading them as they are really exported, and fitting
+//! their arrivals and their stays.
+//!
+//! `columns` decides what each column of a file holds, `read` turns the files into rows in order of
+//! time, and `visits` repairs each user's sequence of rows. The finished [`Trace`] is replayed by
+//! `playback`, and is described statistically by `measure` and `rhythm`.
 
 mod account;
 mod causes;
 mod columns;
 mod measure;
 mod options;
+mod playback;
 mod read;
 mod rhythm;
 mod row;
@@ -17,18 +23,21 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use account::RowAccount;
 use columns::roles::Role;
-pub(crate) use measure::{FamilyFit, Summary, Visit};
-use options::Layout;
+pub(crate) use measure::{FamilyFit, Summary};
+use options::ParsedOptions;
 pub use options::TraceOptions;
 pub(crate) use rhythm::{Class, Profile, Rhythm};
-use row::{Kind, NONE, Row};
+use row::{Kind, Row};
 
 use crate::error::{Result, option};
 use crate::input::names;
 use crate::input::time::LocalClock;
-use crate::models::{Action, Event, Recording, Zone};
+use crate::models::Zone;
 use crate::table::account::Account;
 use crate::table::times::common_divisor;
+
+/// [`Trace::walk`] prefetches the users' states for this many rows at a time.
+const PREFETCH_ROWS: usize = 64;
 
 /// A log of who was where: sightings, events or sessions. Its clones share its rows.
 ///
@@ -46,13 +55,14 @@ use crate::table::times::common_divisor;
 /// ```
 #[derive(Clone)]
 pub struct Trace {
-    /// What messages and titles call it.
+    /// The name used in messages and titles.
     pub(crate) name: String,
     pub(crate) warnings: Vec<String>,
-    /// Those of the warnings that are about a guess, and so could change a size.
+    /// The warnings that are about a guess made in reading, which could change a capacity.
     pub(crate) doubts: Vec<String>,
-    /// The paths and the options that it was read with.
+    /// The paths that the trace was read from.
     pub(crate) paths: Vec<String>,
+    /// Each option that was given, with its value if it takes one.
     pub(crate) options: Vec<(&'static str, Option<String>)>,
     /// The header that each role was read from.
     columns: Vec<(Role, String)>,
@@ -61,27 +71,31 @@ pub struct Trace {
     users: usize,
     zones: Vec<String>,
     /// The one zone of interest, if the trace has been narrowed.
-    only: Option<Zone>,
-    /// Whether all the zones have been taken as one.
+    selected_zone: Option<Zone>,
+    /// Whether all the zones have been merged into one.
     is_pool: bool,
-    unrouted: OnceLock<Option<String>>,
+    /// The warning about calls that a replay cannot route, computed on first use.
+    unrouted_calls_warning: OnceLock<Option<String>>,
     pub(crate) account: Account,
     has_sessions: bool,
+    /// The first and the last time.
     span: (f64, f64),
-    /// Whether leaves are on record, so that whoever has none is still there at the end.
+    /// Whether leaves are on record, so that a user who has none is still present at the end.
     pub(crate) has_departures: bool,
-    /// If some leaves seem lost, the silence after which a visit is one of those.
-    overdue_after: Option<f64>,
+    /// If some leaves seem to be lost, the silence after which a visit is presumed to have lost its
+    /// leave.
+    lost_leave_threshold: Option<f64>,
     clock: LocalClock,
-    /// Whether the hours of the day are not those that the times were written in.
+    /// Whether the hours of the day are those of UTC, although the times were written with offsets.
     are_hours_shifted: bool,
 }
 
 /// A row of a user who is or becomes present, with what the rows before it imply.
 struct Sighting {
     row: Row,
-    /// Where the user was, and is now.
-    before: Option<Zone>,
+    /// Where the user was before this row, if present.
+    previous_zone: Option<Zone>,
+    /// Where the user is, or for a leave, the zone that is left.
     zone: Zone,
     /// Where the callee is, if there is one and they are present.
     callee_zone: Option<Zone>,
@@ -97,7 +111,7 @@ impl std::fmt::Debug for Trace {
 }
 
 impl Trace {
-    /// What to know of how it was read. Fits and replays repeat these.
+    /// The warnings from reading the trace. Fits and replays repeat these.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -105,48 +119,52 @@ impl Trace {
     /// Narrows the trace to one zone.
     pub(crate) fn narrow(&mut self, zone: &str) -> Result<()> {
         let found = self.zones.iter().position(|name| name == zone.trim());
-        self.only = Some(found.ok_or_else(|| names::unknown("zone", zone, &self.zones))? as Zone);
+        let index = found.ok_or_else(|| names::unknown("zone", zone, &self.zones))?;
+        self.selected_zone = Some(index as Zone);
         Ok(())
     }
 
-    /// Takes all the zones as one, so that a visit lasts from appearing to leaving.
+    /// Merges all the zones into one, so that a visit lasts from appearing to leaving.
     fn pool(&mut self) {
-        Arc::make_mut(&mut self.rows).iter_mut().for_each(|row| row.zone = 0);
-        (self.zones, self.is_pool) = (vec![read::ONLY_ZONE.into()], true);
+        for row in Arc::make_mut(&mut self.rows) {
+            row.zone = 0;
+        }
+        self.zones = vec![read::DEFAULT_ZONE.into()];
+        self.is_pool = true;
     }
 
     fn includes(&self, zone: Zone) -> bool {
-        self.only.is_none_or(|only| only == zone)
+        self.selected_zone.is_none_or(|selected| selected == zone)
     }
 
-    /// Visits the rows in order, each with its user's entry in `states`.
+    /// Calls `visit` for each row in order, with its user's entry in `states`. The leave of a user
+    /// who is not present is skipped.
     fn walk<T: Copy>(&self, states: &mut [T], mut visit: impl FnMut(Sighting, &mut T)) {
-        let mut places: Vec<Option<Zone>> = vec![None; self.users];
-        for rows in self.rows.chunks(64) {
+        let mut user_zones: Vec<Option<Zone>> = vec![None; self.users];
+        for rows in self.rows.chunks(PREFETCH_ROWS) {
             // Reading ahead lets the cache misses of many users overlap.
             for row in rows {
-                black_box((states[row.user as usize], places[row.user as usize]));
+                black_box((states[row.user as usize], user_zones[row.user as usize]));
             }
             for &row in rows {
-                let after = (row.kind != Kind::Leave).then_some(row.zone);
-                let before = std::mem::replace(&mut places[row.user as usize], after);
-                if let Some(zone) = after.or(before) {
-                    let callee_zone = places.get(row.callee as usize).copied().flatten();
-                    visit(
-                        Sighting { row, before, zone, callee_zone },
-                        &mut states[row.user as usize],
-                    );
+                let user = row.user as usize;
+                let next_zone = (row.kind != Kind::Leave).then_some(row.zone);
+                let previous_zone = std::mem::replace(&mut user_zones[user], next_zone);
+                if let Some(zone) = next_zone.or(previous_zone) {
+                    let callee_zone = user_zones.get(row.callee as usize).copied().flatten();
+                    visit(Sighting { row, previous_zone, zone, callee_zone }, &mut states[user]);
                 }
             }
         }
     }
 
-    /// The most whole seconds that all the times are multiples of apart, or 0 if they have
-    /// fractions.
+    /// The resolution of the times: the greatest common divisor of their differences in seconds, or
+    /// 0 if any difference has a fraction.
     fn tick(&self) -> f64 {
+        let (start, _) = self.span;
         let mut tick = 0.0;
         for row in self.rows.iter() {
-            let since_start = row.time - self.span.0;
+            let since_start = row.time - start;
             if since_start.fract() != 0.0 {
                 return 0.0;
             }
@@ -155,22 +173,7 @@ impl Trace {
         tick
     }
 
-    /// The warning about calls that a replay cannot route, if there are any.
-    fn count_unrouted_calls(&self) -> Option<String> {
-        let (mut unseen, mut unnamed) = (0, 0);
-        self.walk(&mut vec![(); self.users], |Sighting { row, callee_zone, .. }, ()| {
-            unseen += u64::from(row.callee != NONE && callee_zone.is_none());
-            unnamed += u64::from(row.callee == NONE && row.kind == Kind::Call);
-        });
-        (unseen + unnamed > 0).then(|| {
-            format!(
-                "calls whose callee is not searched for: {unseen} to someone not yet seen or \
-                 gone, and {unnamed} that name nobody"
-            )
-        })
-    }
-
-    /// The warning for results by hour, if those are not the hours that the trace shows.
+    /// The warning for results by hour of the day, if those hours are not the ones in the file.
     pub(crate) fn shifted_hours(&self) -> Option<String> {
         self.are_hours_shifted.then(|| {
             format!(
@@ -179,69 +182,5 @@ impl Trace {
                 option = option("time_zone")
             )
         })
-    }
-}
-
-/// A narrowed trace is one zone that users appear in and leave.
-impl Recording for Trace {
-    fn users(&self) -> usize {
-        self.users
-    }
-
-    fn events(&self) -> usize {
-        self.rows.len()
-    }
-
-    fn zones(&self) -> &[String] {
-        self.only.map_or(&self.zones, |only| &self.zones[only as usize..=only as usize])
-    }
-
-    fn span(&self) -> (f64, f64) {
-        self.span
-    }
-
-    fn clock(&self) -> &LocalClock {
-        &self.clock
-    }
-
-    fn is_whole(&self) -> bool {
-        self.only.is_none() && !self.is_pool
-    }
-
-    fn unrouted_calls(&self) -> Option<String> {
-        self.unrouted.get_or_init(|| self.count_unrouted_calls()).clone()
-    }
-
-    fn play(&self, sink: &mut dyn FnMut(Event)) {
-        // Each user's state is whether they are out of the network for a gap in recording.
-        self.walk(
-            &mut vec![false; self.users],
-            |Sighting { row, before, zone, callee_zone }, is_out| {
-                let number = if self.only.is_some() { 0 } else { zone };
-                let mut emit = |user: u32, action: Action| {
-                    sink(Event { time: row.time, user, zone: number, action })
-                };
-                let was_out = std::mem::replace(is_out, row.is_before_gap);
-                if was_out && row.kind == Kind::Leave {
-                    return;
-                }
-                let before = before.filter(|_| !was_out);
-                let (was_in, is_in) =
-                    (before.is_some_and(|zone| self.includes(zone)), self.includes(zone));
-                if is_in && before != Some(zone) {
-                    emit(row.user, if was_in { Action::Move } else { Action::Appear });
-                }
-                if is_in && row.is_call() {
-                    emit(row.user, Action::Calling);
-                }
-                if callee_zone.is_some_and(|zone| self.includes(zone)) {
-                    emit(row.callee, Action::Called);
-                }
-                let is_gone = row.kind == Kind::Leave || row.is_before_gap;
-                if (was_in && !is_in) || (is_in && is_gone) {
-                    emit(row.user, Action::Leave);
-                }
-            },
-        );
     }
 }

@@ -31,7 +31,7 @@ pub struct TraceOptions {
 
 /// The options, read. Times are in seconds.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Layout {
+pub(super) struct ParsedOptions {
     pub columns: Mapping,
     pub events: EventWords,
     pub time_format: Option<String>,
@@ -154,7 +154,7 @@ impl TraceOptions {
         [pairs("column", &self.columns), pairs("event", &self.events), single.collect()].concat()
     }
 
-    pub(super) fn layout(&self) -> Result<Layout> {
+    pub(super) fn layout(&self) -> Result<ParsedOptions> {
         if self.is_pool && self.zone.is_some() {
             return Err(Error::new(format!(
                 "give {} or {}, not both",
@@ -162,7 +162,7 @@ impl TraceOptions {
                 option("pool")
             )));
         }
-        Ok(Layout {
+        Ok(ParsedOptions {
             columns: Mapping::parse(&self.columns)?,
             events: EventWords::parse(&self.events)?,
             time_format: self.time_format.clone(),

@@ -33,7 +33,7 @@ pub(crate) enum Origin {
     /// The account already has it as joined or skipped.
     Accounted,
     /// A leave that stands in for a lost one.
-    Guessed,
+    Imputed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

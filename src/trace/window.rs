@@ -1,4 +1,4 @@
-//! A stretch of a trace, as a trace of its own.
+//! A time window of a trace, as a trace of its own.
 
 use super::Trace;
 use super::row::{Kind, NONE, Row};
@@ -12,39 +12,39 @@ impl Trace {
         (first, times.next_back().unwrap_or(first))
     }
 
-    /// The mean length of the visits, as far as they were seen.
-    pub(crate) fn mean_visit(&self) -> f64 {
-        let visits = self.visits();
-        visits.iter().map(|visit| visit.length).sum::<f64>() / visits.len().max(1) as f64
-    }
-
     pub(crate) fn has_visits(&self) -> bool {
         self.rows.iter().any(|row| row.kind != Kind::Leave && self.includes(row.zone))
     }
 
-    /// What happens after `from`, up to and including `to`. Whoever is present at `from` appears then.
+    /// The trace after `from`, up to and including `to`. Users who are present at `from` appear then.
     pub(crate) fn between(&self, from: f64, to: f64) -> Self {
         let first = self.rows.partition_point(|row| row.time <= from);
         let last = self.rows.partition_point(|row| row.time <= to);
-        let mut latest = vec![NONE; self.users];
-        for (at, row) in self.rows[..first].iter().enumerate() {
-            latest[row.user as usize] =
-                if row.kind == Kind::Leave || row.is_before_gap { NONE } else { at as u32 };
-        }
-        latest.retain(|&at| at != NONE);
-        latest.sort_unstable();
-        let carried = |at: u32| Row {
+        let carried_over = self.latest_rows_of_present_users(first).into_iter().map(|index| Row {
             time: from,
             kind: Kind::Sighting,
             callee: NONE,
-            ..self.rows[at as usize]
-        };
-        let rows = latest.into_iter().map(carried).chain(self.rows[first..last].iter().copied());
+            ..self.rows[index as usize]
+        });
+        let rows: Vec<Row> = carried_over.chain(self.rows[first..last].iter().copied()).collect();
         Self {
-            rows: rows.collect::<Vec<_>>().into(),
+            rows: rows.into(),
             span: (from.max(self.span.0), to),
-            unrouted: Default::default(),
+            unrouted_calls_warning: Default::default(),
             ..self.clone()
         }
+    }
+
+    /// The index of the latest row of each user who is present after the first `count` rows,
+    /// ascending.
+    fn latest_rows_of_present_users(&self, count: usize) -> Vec<u32> {
+        let mut latest = vec![NONE; self.users];
+        for (index, row) in self.rows[..count].iter().enumerate() {
+            let is_gone = row.kind == Kind::Leave || row.is_before_gap;
+            latest[row.user as usize] = if is_gone { NONE } else { index as u32 };
+        }
+        latest.retain(|&index| index != NONE);
+        latest.sort_unstable();
+        latest
     }
 }

@@ -82,7 +82,7 @@ pub(super) fn register_file(summary: &Summary, mut trace: Trace, stem: &str) -> 
             |own: &Summary| own.stays.complete.len() >= FEWEST_STAYS && own.residence.is_some();
         busiest = Some(Summary::of(&trace)).filter(has_enough_stays);
     }
-    let rhythm = Rhythm::of(trace.visits());
+    let rhythm = Rhythm::new(trace.visits());
     let register = Register {
         summary,
         zone: busiest.as_ref().unwrap_or(summary),

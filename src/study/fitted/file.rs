@@ -64,8 +64,8 @@ impl ModelFile {
         for &(name, measured, comment) in parameters {
             let (value, unit) = match measured {
                 Measured::CallsPerMove => (summary.cmr().filter(|&cmr| cmr > 0.0), ""),
-                Measured::CallRate => (summary.hourly(summary.calls), "/h"),
-                Measured::MoveRate => (summary.hourly(summary.moves), "/h"),
+                Measured::CallRate => (summary.hourly_rate(summary.calls), "/h"),
+                Measured::MoveRate => (summary.hourly_rate(summary.moves), "/h"),
                 Measured::Never(unit) => (None, unit),
             };
             file.measured(name, value, unit, comment);

@@ -75,7 +75,7 @@ impl Register<'_> {
     fn write_profile(&self, file: &mut ModelFile, profile: &Profile) {
         file.line("period", &quoted(&exact_time(profile.cycle.period())), &describe(profile));
         if let [only] = &profile.classes[..] {
-            return write_arrivals(file, only, profile.cycle.slice);
+            return write_arrivals(file, only, profile.cycle.slice_length);
         }
         let user_time = |class: &Class| class.arrivals.iter().sum::<f64>() * class.mean_stay();
         let total: f64 = profile.classes.iter().map(user_time).sum();
@@ -92,12 +92,12 @@ impl Register<'_> {
             }
             let name = format!("{}-{}-stays.txt", self.stem, class.name);
             file.empirical(name, &class.stays, MAX_CLASS_SAMPLES, "the class's own stays");
-            write_arrivals(file, class, profile.cycle.slice);
+            write_arrivals(file, class, profile.cycle.slice_length);
         }
     }
 
     fn write_calls(&self, file: &mut ModelFile) {
-        match self.zone.hourly(self.zone.call_ends) {
+        match self.zone.hourly_rate(self.zone.call_ends) {
             Some(rate) => {
                 file.measured("call_rate", Some(rate), "/h", "calls made and received, per user")
             }

@@ -1,141 +1,224 @@
-//! Maximum-likelihood fits of the stays, and how well each does.
+//! Maximum-likelihood fits to right-censored stays, a Kolmogorov–Smirnov test of each fit, and the
+//! choice among them by the Bayesian information criterion (BIC).
+//!
+//! Let f be a distribution's density, δ the tick that times are rounded to, and R(t) the
+//! probability that a recorded length is at least t (the survival function, if δ = 0). A complete
+//! stay of length t and a censored stay of age a contribute to the log-likelihood as follows:
+//!
+//! ```text
+//! ln L = Σ ln g(t) + Σ ln R(a)                                        (1)
+//! g(t) = (R(t) − R(t + δ)) / δ   if t < 50δ, and otherwise f(t)       (2)
+//! ```
+//!
+//! Without censoring or rounding, the estimates of `family.rs` maximise (1). Otherwise they are the
+//! start of a Nelder–Mead search over the logarithms of the parameters.
+//!
+//! With Ŝ the Kaplan–Meier estimate and w the Hall–Wellner weight of `stays.rs`, n stays in all, m
+//! of them complete, and p parameters:
+//!
+//! ```text
+//! D = max over t of w(t) max(|R(t) − Ŝ(t−)|, |R(t + δ) − Ŝ(t)|)       (3)
+//! a family fits if D ≤ max(1.36 / √n, 0.02)                           (4)
+//! the best family maximises ln L − (p − 1) ln(m) / 2                  (5)
+//! ```
 
 use rayon::prelude::*;
 
-use super::family::Law;
+use super::family::Distribution;
 use super::stays::{Stays, Step};
 use crate::math::minimum;
 use crate::math::quadrature::Rule;
 use crate::models::residence::Residence;
 
-/// However many stays there are, a family this close to them is close enough to plan with.
-const CLOSE_ENOUGH: f64 = 0.02;
+/// A family within this Kolmogorov–Smirnov distance is close enough to plan with, however large
+/// the sample.
+const KS_TOLERANCE: f64 = 0.02;
 
-/// The 5% point of the Kolmogorov–Smirnov distance times √n. It is lenient toward parameters that
-/// were fitted to the same data.
-const CRITICAL: f64 = 1.36;
+/// The 5% critical value of the Kolmogorov–Smirnov distance times √n. It is lenient toward
+/// parameters that were fitted to the same data.
+const KS_CRITICAL_VALUE: f64 = 1.36;
 
-/// The distance is measured at about this many stays, which moves it by 1/20,000 at most.
-const DISTANCE_POINTS: f64 = 20_000.0;
+/// The distance is evaluated at about this many lengths, which changes it by 1/20,000 at most.
+const KS_POINTS: f64 = 20_000.0;
 
-/// From this many ticks on, a rounded stay's chance is its density over one tick.
-const MANY_TICKS: f64 = 50.0;
+/// For a stay of at least this many ticks, the likelihood ignores rounding and uses the density.
+const MIN_TICKS_FOR_DENSITY: f64 = 50.0;
 
+/// The size of the first Nelder–Mead simplex, in the logarithms of the parameters.
+const INITIAL_SIMPLEX_SIZE: f64 = 0.1;
+
+/// The maximum-likelihood fit of one family.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FamilyFit {
-    pub law: Law,
+    pub law: Distribution,
     pub log_likelihood: f64,
-    /// The Kolmogorov–Smirnov distance: the largest gap between the fitted and the observed CDF.
+    /// The Kolmogorov–Smirnov distance (3) between the fitted and the observed distribution.
     pub distance: f64,
 }
 
+impl FamilyFit {
+    fn is_finite(&self) -> bool {
+        self.law.mean().is_finite() && self.law.cv().is_finite() && self.log_likelihood.is_finite()
+    }
+
+    /// The criterion (5), which is −BIC/2 up to a constant.
+    fn penalised_log_likelihood(&self, complete_stays: usize) -> f64 {
+        match self.law.family {
+            Residence::Exponential => self.log_likelihood,
+            _ => self.log_likelihood - (complete_stays as f64).ln() / 2.0,
+        }
+    }
+}
+
+/// The fits of all the families to one sample of stays.
 #[derive(Default)]
 pub(crate) struct Fits {
     pub all: Vec<FamilyFit>,
-    /// The largest distance of a family that fits.
+    /// The largest Kolmogorov–Smirnov distance at which a family fits: the bound in (4).
     pub limit: f64,
-    /// Of those that fit, the one that the Bayesian information criterion prefers.
+    /// The fit with the best BIC among those that pass the test.
     pub best: Option<FamilyFit>,
-    /// The one that it prefers of them all.
-    pub(super) likeliest: Option<FamilyFit>,
+    /// The fit with the best BIC, whether or not it passes the test.
+    pub(super) best_by_bic: Option<FamilyFit>,
 }
 
 impl Fits {
-    pub fn of(stays: &Stays) -> Self {
+    pub fn new(stays: &Stays) -> Self {
         if stays.lasting().len() < 2 {
             return Self::default();
         }
-        let (evidence, steps) = (Evidence::of(stays), thinned(stays));
-        let fit = |plain: Law| {
-            let is_plain = stays.tick == 0.0 && stays.unfinished.is_empty();
-            let law = if is_plain { plain } else { evidence.likeliest_near(plain) };
-            let gap = |step: &Step| {
-                let model = |length: f64| law.seen_at_least(length, stays.tick);
-                let (before, after) = (model(step.length), model(step.length + stays.tick));
-                step.weight * (before - step.at_least).abs().max((after - step.longer).abs())
-            };
-            let distance = steps.iter().map(gap).fold(0.0, f64::max);
-            FamilyFit { law, log_likelihood: evidence.log_likelihood(&law), distance }
-        };
-        let mut all: Vec<FamilyFit> =
-            Law::likeliest(stays.lasting()).into_par_iter().map(fit).collect();
-        all.retain(|fit| {
-            [fit.law.mean(), fit.law.cv(), fit.log_likelihood].iter().all(|x| x.is_finite())
-        });
-        let limit = (CRITICAL / evidence.count.sqrt()).max(CLOSE_ENOUGH);
-        let penalised = |fit: &FamilyFit| match fit.law.family {
-            Residence::Exponential => fit.log_likelihood,
-            _ => fit.log_likelihood - (stays.fitted().len() as f64).ln() / 2.0,
-        };
-        let preferred = |limit: f64| {
-            let fitting = all.iter().filter(|fit| fit.distance <= limit);
-            fitting.max_by(|a, b| penalised(a).total_cmp(&penalised(b))).copied()
-        };
-        Self { best: preferred(limit), likeliest: preferred(f64::INFINITY), all, limit }
+        let likelihood = Likelihood::new(stays);
+        let steps = thinned_steps(stays);
+        let needs_search = stays.tick != 0.0 || !stays.censored.is_empty();
+        let mut all: Vec<FamilyFit> = Distribution::uncensored_estimates(stays.lasting())
+            .into_par_iter()
+            .map(|estimate| {
+                let law = if needs_search { likelihood.maximise_from(estimate) } else { estimate };
+                FamilyFit {
+                    law,
+                    log_likelihood: likelihood.log_likelihood(&law),
+                    distance: ks_distance(&law, &steps, stays.tick),
+                }
+            })
+            .collect();
+        all.retain(FamilyFit::is_finite);
+
+        let limit = (KS_CRITICAL_VALUE / likelihood.sample_size.sqrt()).max(KS_TOLERANCE);
+        let complete_stays = stays.fitted().len();
+        Self {
+            best: best_within(&all, limit, complete_stays),
+            best_by_bic: best_within(&all, f64::INFINITY, complete_stays),
+            all,
+            limit,
+        }
     }
 }
 
-/// The steps of the stays' distribution, less those that add little to the last one kept.
-fn thinned(stays: &Stays) -> Vec<Step> {
-    let mut last = f64::INFINITY;
-    let is_kept = |step: &Step| {
-        let is_far = last - step.longer >= 1.0 / DISTANCE_POINTS;
-        last = if is_far { step.longer } else { last };
-        is_far
+/// The fit that maximises (5) among those within `max_distance` of the sample.
+fn best_within(fits: &[FamilyFit], max_distance: f64, complete_stays: usize) -> Option<FamilyFit> {
+    let score = |fit: &FamilyFit| fit.penalised_log_likelihood(complete_stays);
+    fits.iter()
+        .filter(|fit| fit.distance <= max_distance)
+        .max_by(|a, b| score(a).total_cmp(&score(b)))
+        .copied()
+}
+
+/// Equation (3).
+fn ks_distance(distribution: &Distribution, steps: &[Step], tick: f64) -> f64 {
+    let weighted_gap = |step: &Step| {
+        let gap_before = distribution.seen_at_least(step.length, tick) - step.at_least;
+        let gap_after = distribution.seen_at_least(step.length + tick, tick) - step.longer;
+        step.weight * gap_before.abs().max(gap_after.abs())
     };
-    stays.steps(stays.fitted()).filter(is_kept).collect()
+    steps.iter().map(weighted_gap).fold(0.0, f64::max)
 }
 
-/// The stays, condensed so that a likelihood costs the same however many there are.
-struct Evidence {
+/// The steps of the Kaplan–Meier estimate, thinned so that it falls by at least 1/[`KS_POINTS`]
+/// from each to the next.
+fn thinned_steps(stays: &Stays) -> Vec<Step> {
+    let mut kept = Vec::new();
+    let mut last_survival = f64::INFINITY;
+    for step in stays.steps(stays.fitted()) {
+        if last_survival - step.longer >= 1.0 / KS_POINTS {
+            last_survival = step.longer;
+            kept.push(step);
+        }
+    }
+    kept
+}
+
+/// The likelihood of a sample. The stays are condensed into quadrature rules, so that the cost of
+/// an evaluation does not grow with their number.
+struct Likelihood {
     complete: Rule,
-    unfinished: Rule,
+    censored: Rule,
     tick: f64,
-    count: f64,
+    sample_size: f64,
 }
 
-impl Evidence {
-    fn of(stays: &Stays) -> Self {
-        let condensed = |lengths: &[f64]| {
-            let alike = lengths.chunk_by(|a, b| a == b);
-            Rule::condensed(&alike.map(|alike| (alike[0], alike.len() as f64)).collect::<Vec<_>>())
-        };
+impl Likelihood {
+    fn new(stays: &Stays) -> Self {
         Self {
-            complete: condensed(stays.fitted()),
-            unfinished: condensed(&stays.unfinished),
+            complete: condense(stays.fitted()),
+            censored: condense(&stays.censored),
             tick: stays.tick,
-            count: (stays.fitted().len() + stays.unfinished.len()) as f64,
+            sample_size: (stays.fitted().len() + stays.censored.len()) as f64,
         }
     }
 
-    /// A complete stay counts by its density, and an unfinished one by the chance of lasting so long.
-    fn log_likelihood(&self, law: &Law) -> f64 {
-        // Far out in a tail a chance rounds to 0, and one such stay must not end the search.
-        let ln = |chance: f64| chance.max(f64::MIN_POSITIVE).ln();
-        let at_least = |length: f64| law.seen_at_least(length, self.tick);
-        let complete = |length: f64| match length < MANY_TICKS * self.tick {
-            true => ln((at_least(length) - at_least(length + self.tick)) / self.tick),
-            false => law.ln_density(length),
-        };
-        let sum = |rule: &Rule, term: &dyn Fn(f64) -> f64| -> f64 {
-            rule.nodes().iter().map(|&(length, count)| count * term(length)).sum()
-        };
-        sum(&self.complete, &complete) + sum(&self.unfinished, &|age| ln(at_least(age)))
+    /// Equation (1).
+    fn log_likelihood(&self, distribution: &Distribution) -> f64 {
+        let complete = weighted_sum(&self.complete, |length| self.ln_density(distribution, length));
+        let censored = weighted_sum(&self.censored, |age| {
+            ln_clamped(distribution.seen_at_least(age, self.tick))
+        });
+        complete + censored
     }
 
-    fn likeliest_near(&self, start: Law) -> Law {
-        const FIRST_STEP: f64 = 0.1;
-        let moved = |[scale, shape]: [f64; 2]| Law {
-            scale: start.scale * scale.exp(),
-            shape: start.shape * shape.exp(),
+    /// The logarithm of (2).
+    fn ln_density(&self, distribution: &Distribution, length: f64) -> f64 {
+        if length < MIN_TICKS_FOR_DENSITY * self.tick {
+            let at_least = distribution.seen_at_least(length, self.tick);
+            let longer = distribution.seen_at_least(length + self.tick, self.tick);
+            ln_clamped((at_least - longer) / self.tick)
+        } else {
+            distribution.ln_density(length)
+        }
+    }
+
+    /// The local maximum of the likelihood in the family of `start`.
+    fn maximise_from(&self, start: Distribution) -> Distribution {
+        let shifted = |[ln_scale_ratio, ln_shape_ratio]: [f64; 2]| Distribution {
+            scale: start.scale * ln_scale_ratio.exp(),
+            shape: start.shape * ln_shape_ratio.exp(),
             ..start
         };
-        let cost = |by: [f64; 2]| -self.log_likelihood(&moved(by)) / self.count;
-        moved(match start.family {
+        let cost = |shift: [f64; 2]| -self.log_likelihood(&shifted(shift)) / self.sample_size;
+        let best_shift = match start.family {
+            // The exponential's shape is fixed.
             Residence::Exponential => {
-                [minimum::find(|[scale]| cost([scale, 0.0]), [0.0], FIRST_STEP)[0], 0.0]
+                let [shift] = minimum::find(|[x]| cost([x, 0.0]), [0.0], INITIAL_SIMPLEX_SIZE);
+                [shift, 0.0]
             }
-            _ => minimum::find(cost, [0.0; 2], FIRST_STEP),
-        })
+            _ => minimum::find(cost, [0.0; 2], INITIAL_SIMPLEX_SIZE),
+        };
+        shifted(best_shift)
     }
+}
+
+/// A quadrature rule whose weighted sums approximate sums over these ascending lengths.
+fn condense(lengths: &[f64]) -> Rule {
+    let frequencies: Vec<(f64, f64)> =
+        lengths.chunk_by(|a, b| a == b).map(|ties| (ties[0], ties.len() as f64)).collect();
+    Rule::condensed(&frequencies)
+}
+
+fn weighted_sum(rule: &Rule, term: impl Fn(f64) -> f64) -> f64 {
+    rule.nodes().iter().map(|&(length, weight)| weight * term(length)).sum()
+}
+
+/// A logarithm that stays finite at 0. Far out in a tail a probability underflows, and one such
+/// stay must not end the search.
+fn ln_clamped(probability: f64) -> f64 {
+    probability.max(f64::MIN_POSITIVE).ln()
 }

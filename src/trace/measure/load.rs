@@ -1,124 +1,162 @@
-//! How many users a trace has at each time, and when its visits start.
+//! The number of users present over time, counted as a replay counts them.
 
-use crate::input::time::{DAY, HOUR};
+use crate::input::time::{DAY, HOUR, LocalClock};
 use crate::models::{Action, Recording};
 use crate::trace::Trace;
 
-/// The stretches of time that the curve of the load has. Past so many days it has one a day, or
-/// fewer, since days would blur.
+/// The number of equal intervals in the curve of the load.
 const CURVE_POINTS: usize = 1000;
-const MOST_DAYS: usize = 45;
 
-/// The users present over time, counted as a replay counts them.
+/// A trace of more days than this gets at most one point a day, since its daily cycle would blur.
+const MAX_DAYS_IN_DETAIL: usize = 45;
+
 #[derive(Default)]
 pub(crate) struct Load {
-    /// The most at once, and the local time at which that was first so.
+    /// The most users present at once, and the local time at which that first happened.
     pub peak: (u64, f64),
-    /// The hour of the day that has the most on average, and how many.
+    /// The hour of the day that has the most users on average, and that average.
     pub busy_hour: Option<(usize, f64)>,
-    /// The most at once in each of many equal stretches.
+    /// The most users present at once in each of many equal intervals.
     pub curve: Vec<u64>,
 }
 
-/// A visit whose start was seen, in local time. Its length runs to the trace's end at most.
-#[derive(Clone, Copy)]
-pub(crate) struct Visit {
-    pub start: f64,
-    pub length: f64,
+/// The totals for one hour of the day, over all days.
+#[derive(Clone, Copy, Default)]
+struct HourTotals {
+    time: f64,
+    user_time: f64,
+}
+
+impl HourTotals {
+    fn add(&mut self, duration: f64, users: u64) {
+        self.time += duration;
+        self.user_time += duration * users as f64;
+    }
+}
+
+/// Builds a [`Load`] from successive intervals in which the number of users is constant.
+struct LoadMeter<'a> {
+    clock: &'a LocalClock,
+    start: f64,
+    end: f64,
+    /// The time up to which the load has been recorded.
+    now: f64,
+    /// The latest hour of the day that was looked up on the clock, and the time at which it ends.
+    hour: usize,
+    hour_end: f64,
+    hours: [HourTotals; 24],
+    load: Load,
+}
+
+impl<'a> LoadMeter<'a> {
+    fn new(clock: &'a LocalClock, (start, end): (f64, f64)) -> Self {
+        let days = ((end - start) / DAY).round() as usize;
+        let points = if days > MAX_DAYS_IN_DETAIL { days.min(CURVE_POINTS) } else { CURVE_POINTS };
+        Self {
+            clock,
+            start,
+            end,
+            now: start,
+            hour: 0,
+            hour_end: start,
+            hours: [HourTotals::default(); 24],
+            load: Load { curve: vec![0; points], ..Load::default() },
+        }
+    }
+
+    /// Records that `users` are present from the current time until `until`.
+    fn advance(&mut self, until: f64, users: u64) {
+        // Users who arrive in the same instant as others leave are not present together with them.
+        let users = if until > self.now || self.start == self.end { users } else { 0 };
+        self.update_peaks(until, users);
+        self.advance_by_hours(until, users);
+    }
+
+    fn update_peaks(&mut self, until: f64, users: u64) {
+        let (peak_users, _) = self.load.peak;
+        if users > peak_users {
+            self.load.peak = (users, self.clock.local(self.now));
+        }
+        let points = self.curve_index(self.now)..=self.curve_index(until);
+        for peak in &mut self.load.curve[points] {
+            *peak = users.max(*peak);
+        }
+    }
+
+    fn curve_index(&self, time: f64) -> usize {
+        let points = self.load.curve.len();
+        let fraction = (time - self.start) / (self.end - self.start);
+        ((fraction * points as f64) as usize).min(points - 1)
+    }
+
+    /// Moves the current time to `until`, and shares the interval among the hours of the day.
+    fn advance_by_hours(&mut self, until: f64, users: u64) {
+        if until - self.now > DAY {
+            let whole_days = ((until - self.now) / DAY).floor();
+            for hour in &mut self.hours {
+                hour.add(whole_days * HOUR, users);
+            }
+            self.now += whole_days * DAY;
+        }
+        while self.now < until {
+            if self.now >= self.hour_end {
+                self.hour = self.clock.hour(self.now);
+                self.hour_end = self.clock.next_hour(self.now);
+            }
+            let reached = self.hour_end.min(until);
+            self.hours[self.hour].add(reached - self.now, users);
+            self.now = reached;
+        }
+    }
+
+    /// A tie for the busy hour goes to the earliest.
+    fn finish(self) -> Load {
+        let mean_users = self.hours.iter().map(|hour| hour.user_time / hour.time);
+        let busy_hour = mean_users
+            .enumerate()
+            .rev()
+            .filter(|(_, mean)| mean.is_finite())
+            .max_by(|(_, a), (_, b)| a.total_cmp(b));
+        Load { busy_hour, ..self.load }
+    }
 }
 
 impl Trace {
     pub(super) fn load(&self) -> Load {
-        let (start, end) = self.span;
-        let days = ((end - start) / DAY).round() as usize;
-        let points = if days > MOST_DAYS { days.min(CURVE_POINTS) } else { CURVE_POINTS };
-        let mut load = Load { curve: vec![0; points], ..Load::default() };
-        let point =
-            |time: f64| (((time - start) / (end - start) * points as f64) as usize).min(points - 1);
-        // For each hour of the day, its time and its users' time.
-        let mut hours = [(0.0, 0.0); 24];
-        let (mut present, mut since, mut hour) = (0, start, (0, start));
-        let mut pass = |until: f64, present: u64| {
-            // Users who come as others go, in the same instant, are not there together.
-            let present = if until > since || start == end { present } else { 0 };
-            if present > load.peak.0 {
-                load.peak = (present, self.clock.local(since));
-            }
-            load.curve[point(since)..=point(until)]
-                .iter_mut()
-                .for_each(|most| *most = present.max(*most));
-            let mut add = |index: usize, time: f64| {
-                hours[index] = (hours[index].0 + time, hours[index].1 + time * present as f64)
-            };
-            if until - since > DAY {
-                let days = ((until - since) / DAY).floor();
-                (0..24).for_each(|index| add(index, days * HOUR));
-                since += days * DAY;
-            }
-            while since < until {
-                if since >= hour.1 {
-                    hour = (self.clock.hour(since), self.clock.next_hour(since));
-                }
-                let reached = hour.1.min(until);
-                add(hour.0, reached - std::mem::replace(&mut since, reached));
-            }
-        };
+        let mut meter = LoadMeter::new(&self.clock, self.span);
+        let mut users = 0;
         self.play(&mut |event| {
             if matches!(event.action, Action::Appear | Action::Leave) {
-                pass(event.time, present);
-                present = if event.action == Action::Appear { present + 1 } else { present - 1 };
+                meter.advance(event.time, users);
+                users = if event.action == Action::Appear { users + 1 } else { users - 1 };
             }
         });
-        pass(end, present);
-        let means = hours.iter().map(|(time, user_time)| user_time / time).enumerate();
-        load.busy_hour =
-            means.rev().filter(|(_, mean)| mean.is_finite()).max_by(|a, b| a.1.total_cmp(&b.1));
-        load
+        meter.advance(meter.end, users);
+        meter.finish()
     }
 
-    /// The most users present at once in each stretch of `step` seconds, from the local midnight
-    /// before the first row. Each comes with the local time at which it starts.
+    /// The local start time of each interval of `step` seconds, and the most users present at once
+    /// in it. The intervals start at the local midnight before the first row.
     pub(crate) fn peaks(&self, step: f64) -> Vec<(f64, u64)> {
         let (start, end) = self.span_of_arrivals();
         let origin = (self.clock.local(start) / DAY).floor() * DAY;
         let index = |time: f64| ((self.clock.local(time) - origin) / step) as usize;
         let mut peaks = vec![0; index(end) + 1];
-        let mut present = 0;
-        let mut since = start;
+        let mut users = 0;
+        let mut now = start;
         self.play(&mut |event| {
-            if event.time > since {
-                let stretches = peaks.iter_mut().take(index(event.time) + 1).skip(index(since));
-                stretches.for_each(|peak| *peak = present.max(*peak));
-                since = event.time;
+            if event.time > now {
+                for peak in peaks.iter_mut().take(index(event.time) + 1).skip(index(now)) {
+                    *peak = users.max(*peak);
+                }
+                now = event.time;
             }
             match event.action {
-                Action::Appear => present += 1,
-                Action::Leave => present -= 1,
+                Action::Appear => users += 1,
+                Action::Leave => users -= 1,
                 _ => {}
             }
         });
         (0u32..).map(|index| origin + f64::from(index) * step).zip(peaks).collect()
-    }
-
-    /// The visits, in order of their starts.
-    pub(crate) fn visits(&self) -> Vec<Visit> {
-        let (start, end) = self.span;
-        let (mut visits, mut open) = (Vec::<Visit>::new(), vec![None::<usize>; self.users]);
-        self.play(&mut |event| {
-            if matches!(event.action, Action::Called | Action::Calling) {
-                return;
-            }
-            let own = &mut open[event.user as usize];
-            if let Some(index) = own.take() {
-                visits[index].length -= end - event.time;
-            }
-            // Whoever is there from the outset came earlier.
-            if event.action != Action::Leave && event.time > start {
-                *own = Some(visits.len());
-                visits
-                    .push(Visit { start: self.clock.local(event.time), length: end - event.time });
-            }
-        });
-        visits
     }
 }

@@ -1,23 +1,34 @@
-//! The stays that a trace shows, finished or not.
+//! A right-censored sample of stays, and the Kaplan–Meier estimate of its survival function.
+//!
+//! Of n stays, let r(t) be at risk just before length t and d(t) end at t. A stay that is censored
+//! at t is still at risk there. Over the lengths u at which stays end:
+//!
+//! ```text
+//! Ŝ(t) = Π (r(u) − d(u)) / r(u)             over u ≤ t    Kaplan–Meier        (1)
+//! G(t) = Σ (1 / (r(u) − d(u)) − 1 / r(u))   over u ≤ t    Greenwood's sum     (2)
+//! w(t) = 1 / (Ŝ(t−) (1 + n G(t−)))                        Hall–Wellner weight (3)
+//! ```
 
-use super::family::Law;
+use rayon::slice::ParallelSliceMut;
 
-/// With fewer complete stays than this, nothing is inferred about rounding or unfinished ones.
-pub(crate) const ENOUGH: usize = 30;
+use super::family::Distribution;
 
-/// Rounding matters if the median stay is fewer ticks than this.
-const COARSE: f64 = 50.0;
+/// With fewer complete stays than this, nothing is inferred about rounding or censoring.
+pub(crate) const MIN_SAMPLE_SIZE: usize = 30;
 
-/// The most stays that stand in for an estimated distribution.
-const MOST_STAND_INS: usize = 20_000;
+/// Rounding is ignored if the median stay is at least this many ticks.
+const MIN_TICKS_TO_IGNORE_ROUNDING: f64 = 50.0;
 
-/// Both lists are ascending.
+/// The most quantiles that represent an estimated distribution.
+const MAX_QUANTILES: usize = 20_000;
+
 #[derive(Default)]
 pub(crate) struct Stays {
+    /// The lengths of the stays whose start and end were both seen, ascending.
     pub complete: Vec<f64>,
-    /// How long each stay had lasted that was still running when last seen.
-    pub unfinished: Vec<f64>,
-    /// What the times were rounded to, or 0 if that is too fine to matter.
+    /// The ages of the stays that were still running when last seen, ascending.
+    pub censored: Vec<f64>,
+    /// The step that the times were rounded to, or 0 if it is too fine to matter.
     pub tick: f64,
 }
 
@@ -25,69 +36,80 @@ pub(crate) struct Stays {
 #[derive(Clone, Copy)]
 pub(crate) struct Step {
     pub length: f64,
-    /// The shares of stays that last at least that long, and longer.
+    /// Ŝ(t−), the share of stays that last at least this long.
     pub at_least: f64,
+    /// Ŝ(t), the share of stays that last longer.
     pub longer: f64,
-    /// 1 if no stay is unfinished, and less where those leave the estimate less sure (the weight of
-    /// Hall and Wellner's band).
+    /// The weight (3) of Hall and Wellner's confidence band. It is 1 without censoring, and less
+    /// where censoring makes the estimate less certain.
     pub weight: f64,
 }
 
 impl Stays {
-    /// `tick` is the largest time of which all the trace's are whole multiples apart, or 0.
-    pub(super) fn new(mut complete: Vec<f64>, mut unfinished: Vec<f64>, tick: f64) -> Self {
-        use rayon::slice::ParallelSliceMut;
-        unfinished.retain(|&age| age > 0.0);
+    /// `tick` is the greatest common divisor of the differences between the trace's times, or 0.
+    pub(super) fn new(mut complete: Vec<f64>, mut censored: Vec<f64>, tick: f64) -> Self {
+        censored.retain(|&age| age > 0.0);
         complete.par_sort_unstable_by(f64::total_cmp);
-        unfinished.par_sort_unstable_by(f64::total_cmp);
-        let is_coarse = complete.len() >= ENOUGH && complete[complete.len() / 2] < COARSE * tick;
-        Self { complete, unfinished, tick: if is_coarse { tick } else { 0.0 } }
+        censored.par_sort_unstable_by(f64::total_cmp);
+        let is_coarse = complete.len() >= MIN_SAMPLE_SIZE
+            && complete[complete.len() / 2] < MIN_TICKS_TO_IGNORE_ROUNDING * tick;
+        Self { complete, censored, tick: if is_coarse { tick } else { 0.0 } }
     }
 
-    /// The complete stays that have any length.
+    /// The complete stays of positive length.
     pub fn lasting(&self) -> &[f64] {
         &self.complete[self.complete.partition_point(|&stay| stay == 0.0)..]
     }
 
-    /// The complete stays that a family can account for. Only rounding makes one of no length.
+    /// The complete stays that the families are fitted to. Those of length 0 are included only if
+    /// rounding explains them.
     pub fn fitted(&self) -> &[f64] {
         if self.tick > 0.0 { &self.complete } else { self.lasting() }
     }
 
-    /// The distribution of the `complete` stays given, allowing for the unfinished ones.
+    /// The Kaplan–Meier estimate from the given `complete` stays and all the censored ones.
     pub fn steps<'a>(&'a self, complete: &'a [f64]) -> impl Iterator<Item = Step> + 'a {
-        let count = (complete.len() + self.unfinished.len()) as f64;
-        let (mut ended, mut unseen, mut share, mut spread) = (0, 0, 1.0, 0.0);
-        complete.chunk_by(|a, b| a == b).map(move |ending| {
-            let length = ending[0];
-            unseen += self.unfinished[unseen..].iter().take_while(|&&age| age < length).count();
-            let at_risk = count - (ended + unseen) as f64;
-            let (at_least, going_on) = (share, at_risk - ending.len() as f64);
-            let weight = 1.0 / (share * (1.0 + count * spread));
-            ended += ending.len();
-            share *= going_on / at_risk;
-            spread += 1.0 / going_on - 1.0 / at_risk;
-            Step { length, at_least, longer: share, weight }
+        let sample_size = (complete.len() + self.censored.len()) as f64;
+        let mut ended = 0;
+        let mut censored = 0;
+        let mut survival = 1.0;
+        let mut greenwood_sum = 0.0;
+        complete.chunk_by(|a, b| a == b).map(move |ties| {
+            let length = ties[0];
+            censored += self.censored[censored..].iter().take_while(|&&age| age < length).count();
+            let at_risk = sample_size - (ended + censored) as f64;
+            let survivors = at_risk - ties.len() as f64;
+            let at_least = survival;
+            let weight = 1.0 / (survival * (1.0 + sample_size * greenwood_sum));
+
+            ended += ties.len();
+            survival *= survivors / at_risk;
+            greenwood_sum += 1.0 / survivors - 1.0 / at_risk;
+            Step { length, at_least, longer: survival, weight }
         })
     }
 
-    /// Ascending stays with the distribution that all would have had, had they been seen to their
-    /// ends. Past the longest complete one, `tail` says how they go on.
-    pub(super) fn stand_ins(&self, tail: &Law) -> Vec<f64> {
-        let count = (self.complete.len() + self.unfinished.len()).min(MOST_STAND_INS);
-        let mut shares = (0..count).rev().map(|rank| (rank as f64 + 0.5) / count as f64).peekable();
-        let (mut stays, mut last) = (Vec::new(), (0.0, 1.0));
+    /// Evenly spaced quantiles of the Kaplan–Meier estimate, ascending. They serve as the sample
+    /// that would have been seen without censoring. Beyond the longest complete stay, the survival
+    /// falls in proportion to that of `tail`.
+    pub(super) fn estimated_quantiles(&self, tail: &Distribution) -> Vec<f64> {
+        let count = (self.complete.len() + self.censored.len()).min(MAX_QUANTILES);
+        // The survival at each quantile, descending.
+        let mut levels = (0..count).rev().map(|rank| (rank as f64 + 0.5) / count as f64).peekable();
+        let mut quantiles = Vec::new();
+        let mut last_length = 0.0;
+        let mut last_survival = 1.0;
         for step in self.steps(&self.complete) {
-            stays.extend(
-                std::iter::from_fn(|| shares.next_if(|&share| share > step.longer))
-                    .map(|_| step.length),
-            );
-            last = (step.length, step.longer);
+            while levels.next_if(|&level| level > step.longer).is_some() {
+                quantiles.push(step.length);
+            }
+            last_length = step.length;
+            last_survival = step.longer;
         }
-        stays
-            .extend(shares.map(|share| {
-                tail.outlasted_by(tail.survival(last.0) * share / last.1).max(last.0)
-            }));
-        stays
+        for level in levels {
+            let tail_level = tail.survival(last_length) * level / last_survival;
+            quantiles.push(tail.inverse_survival(tail_level).max(last_length));
+        }
+        quantiles
     }
 }

@@ -15,10 +15,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use reading::Reading;
-pub(super) use record::ONLY_ZONE;
+pub(super) use record::DEFAULT_ZONE;
 use sources::Sources;
 
-use super::{Layout, Role, Trace, TraceOptions};
+use super::{ParsedOptions, Role, Trace, TraceOptions};
 use crate::error::{Result, distinct};
 use crate::progress::Progress;
 
@@ -64,13 +64,17 @@ impl Trace {
         Ok(Self { options: options.given(), ..trace })
     }
 
-    fn with_layout(sources: &Sources<'_>, layout: &Layout, progress: Progress) -> Result<Self> {
+    fn with_layout(
+        sources: &Sources<'_>,
+        layout: &ParsedOptions,
+        progress: Progress,
+    ) -> Result<Self> {
         let mut reading = progress.vouch(Reading::of(sources, layout, progress.clone()))?;
         let is_local = reading.settle_times()?;
         let has_sessions = reading.columns.has_sessions();
         let span = if has_sessions { reading.join_sessions()? } else { reading.order_sightings() };
         let has_departures = reading.has_departures();
-        let overdue_after = reading.follow_users(has_departures, span.1);
+        let lost_leave_threshold = reading.follow_users(has_departures, span.1);
         reading.warnings.extend(span::stray_times(&reading.rows));
         let columns = &reading.columns;
         let roles = Role::ALL.iter().filter(|&&role| columns.has(role));
@@ -85,13 +89,13 @@ impl Trace {
             rows: reading.rows.into(),
             users: reading.users,
             zones: reading.zones.names(),
-            only: None,
+            selected_zone: None,
             is_pool: false,
-            unrouted: Default::default(),
+            unrouted_calls_warning: Default::default(),
             span,
             has_sessions,
             has_departures,
-            overdue_after,
+            lost_leave_threshold,
             clock: layout.time_zone.clone().unwrap_or_default(),
             paths: Vec::new(),
             options: Vec::new(),

@@ -17,11 +17,11 @@ use crate::trace::columns::roles::Role;
 use crate::trace::columns::words::{self, EventWords};
 use crate::trace::columns::{Columns, Shape};
 use crate::trace::row::{Kind, Leg, NONE, Origin, Row};
-use crate::trace::{Layout, causes};
+use crate::trace::{ParsedOptions, causes};
 
 /// Parses records, and notes what it meets. A session becomes a pair of rows.
 pub(super) struct Parser<'a> {
-    pub layout: &'a Layout,
+    pub layout: &'a ParsedOptions,
     pub account: Account,
     pub clock: Clock,
     pub events: EventWords,
@@ -53,7 +53,7 @@ pub(super) fn row_at(rows: &mut [Row], position: usize) -> Option<&mut Row> {
 type Session = std::result::Result<(f64, f64, Kind), &'static Cause>;
 
 impl<'a> Parser<'a> {
-    pub fn new(layout: &'a Layout) -> Result<Self> {
+    pub fn new(layout: &'a ParsedOptions) -> Result<Self> {
         Ok(Self {
             layout,
             account: Account::default(),

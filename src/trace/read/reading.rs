@@ -19,7 +19,7 @@ use crate::trace::columns::roles::Role;
 use crate::trace::row::{self, Kind, NONE, Row};
 use crate::trace::visits::silences::{self, Endings};
 use crate::trace::visits::{leaves, legs, per_session, ping_pong, sessions};
-use crate::trace::{Layout, causes};
+use crate::trace::{ParsedOptions, causes};
 
 /// No session lasts this many seconds.
 const LONGEST_SESSION: f64 = 200.0 * YEAR;
@@ -28,7 +28,7 @@ const LONGEST_SESSION: f64 = 200.0 * YEAR;
 const FEW_ROWS: usize = 20;
 
 pub(super) struct Reading<'a> {
-    layout: &'a Layout,
+    layout: &'a ParsedOptions,
     /// Those of the first file.
     pub columns: Columns,
     pub rows: Vec<Row>,
@@ -94,7 +94,11 @@ fn doubtful_zones(zones: &Ids) -> Option<String> {
 
 impl<'a> Reading<'a> {
     /// The rows in the order of the files.
-    pub fn of(sources: &Sources<'_>, layout: &'a Layout, progress: Progress) -> Result<Self> {
+    pub fn of(
+        sources: &Sources<'_>,
+        layout: &'a ParsedOptions,
+        progress: Progress,
+    ) -> Result<Self> {
         let mut parser = Parser::new(layout)?;
         let (numbered, columns) =
             Numbered::from(|feed| parse_files(&mut parser, sources, progress, feed))?;
@@ -324,7 +328,7 @@ impl<'a> Reading<'a> {
     /// Does what needs each user's rows together, and leaves all in order of time. Returns the
     /// silence after which a leave seems lost, if any do.
     pub fn follow_users(&mut self, has_departures: bool, end: f64) -> Option<f64> {
-        let Layout { min_stay, max_gap, lost_after, .. } = *self.layout;
+        let ParsedOptions { min_stay, max_gap, lost_after, .. } = *self.layout;
         if !has_departures && min_stay.is_none() && max_gap.is_none() {
             return None;
         }

@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::input::text;
 use crate::table::Table;
 use crate::table::cell::{is_clock, is_missing};
-use crate::trace::Layout;
+use crate::trace::ParsedOptions;
 use crate::trace::columns::Columns;
 use crate::trace::columns::roles::{self, Role};
 
@@ -15,7 +15,7 @@ use crate::trace::columns::roles::{self, Role};
 pub(super) const NO_CELL: [&str; 3] = ["-1", "2147483647", "9223372036854775807"];
 
 /// The name of the one zone of a trace that names none.
-pub(crate) const ONLY_ZONE: &str = "all";
+pub(crate) const DEFAULT_ZONE: &str = "all";
 
 pub(super) struct Record<'a> {
     pub table: Table<'a>,
@@ -31,7 +31,12 @@ pub(super) struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub fn new(table: Table<'a>, columns: &'a Columns, layout: &'a Layout, owner: &'a str) -> Self {
+    pub fn new(
+        table: Table<'a>,
+        columns: &'a Columns,
+        layout: &'a ParsedOptions,
+        owner: &'a str,
+    ) -> Self {
         let is_cell =
             columns.of(Role::Zone).iter().any(|&at| roles::is_cell(&columns.all[at].header));
         let no_zone = match &layout.no_zone {
@@ -72,7 +77,7 @@ impl<'a> Record<'a> {
 
     pub fn zone(&self) -> Option<Cow<'_, [u8]>> {
         if !self.columns.has(Role::Zone) {
-            return Some(ONLY_ZONE.as_bytes().into());
+            return Some(DEFAULT_ZONE.as_bytes().into());
         }
         let is_zone = |id: &&[u8]| self.no_zone.iter().all(|none| none.as_bytes() != *id);
         self.joined(Role::Zone, b'+', |field| Some(without_zero_fraction(field)).filter(is_zone))

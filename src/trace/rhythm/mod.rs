@@ -1,26 +1,49 @@
-//! The profile of arrivals that a trace's visits bear out. Each part of it is chosen by a test of
-//! significance on the visits themselves, and never by the size that it leads to.
+//! Choosing a profile of arrivals for a trace's visits. Each choice is made by a test of
+//! significance on the visits themselves, and never by the capacity that it leads to.
+//!
+//! 1. One-off crowds are set aside as outliers (`crowds.rs`). The other visits are the regular ones.
+//! 2. Forward selection starts from a constant rate, and tries a daily cycle of hours, a weekly
+//!    cycle of hours, and then quarter-hours. Each is kept if it passes a likelihood-ratio test
+//!    (`cycle.rs`) that allows for overdispersion.
+//! 3. The regular visits are split into three classes by length, if Pearson's test of independence
+//!    shows that a visit's class depends on the hour of the day at which it starts.
+//!
+//! The dispersion in step 2 is estimated from Pearson's X² over the c slices of the whole trace,
+//! against a cycle of p hourly rates. In step 3, n counts the regular visits by hour h and class g:
+//!
+//! ```text
+//! φ = X² / max(c − p, c / 2)                                                            (1)
+//! expected(h, g) = n(h) n(g) / n,  with (hours − 1)(classes − 1) degrees of freedom     (2)
+//! ```
 
+mod chi_squared;
 mod crowds;
 mod cycle;
 
-use cycle::{Cycle, Span, is_significant, scatter};
+use chi_squared::{Pearson, is_significant};
+use cycle::{Cycle, Span};
 
-use super::Visit;
-use super::measure::ENOUGH;
+use super::measure::{MIN_SAMPLE_SIZE, Visit};
 use crate::input::time::{DAY, HOUR, WEEK};
 use crate::math::statistics::running_totals;
 
-/// A period is tried if the trace has it this many times. A little under two allows for a trace
+/// A period is tried if the trace spans it this many times. A little under two allows for a trace
 /// whose first arrival is late on its first day.
-const REPEATS: f64 = 1.8;
+const MIN_PERIODS: f64 = 1.8;
 
-/// A short trace has at least this many slices, and a crowd's slices are up to this many times finer.
-const FEWEST_SLICES: f64 = 48.0;
-const FINER: f64 = 12.0;
+/// A short trace is cut into at least this many slices.
+const MIN_SLICES: f64 = 48.0;
 
-const BY_LENGTH: [&str; 3] = ["short", "medium", "long"];
+/// The slices of a profile with a crowd are about this many times shorter than those in which the
+/// crowd was found.
+const CROWD_REFINEMENT: f64 = 12.0;
 
+/// The test of independence leaves out an hour in which any class expects fewer visits than this.
+const MIN_EXPECTED_COUNT: f64 = 5.0;
+
+const LENGTH_CLASSES: [&str; 3] = ["short", "medium", "long"];
+
+/// Arrivals that vary over time, for one or more classes of visits.
 pub(crate) struct Profile {
     pub cycle: Cycle,
     /// With a crowd, the period is the whole trace.
@@ -32,7 +55,7 @@ pub(crate) struct Class {
     pub name: String,
     /// The mean arrivals in each slice.
     pub arrivals: Vec<f64>,
-    /// Its stays, ascending.
+    /// The lengths of the class's visits, ascending.
     pub stays: Vec<f64>,
 }
 
@@ -46,73 +69,91 @@ impl Class {
     pub fn mean_stay(&self) -> f64 {
         self.stays.iter().sum::<f64>() / self.stays.len() as f64
     }
-}
 
-/// The visits from the shortest to the longest, in three groups with equal shares of their time.
-fn by_length(visits: &[Visit]) -> Vec<Vec<Visit>> {
-    let mut visits = visits.to_vec();
-    visits.sort_by(|a, b| a.length.total_cmp(&b.length));
-    let totals = running_totals(visits.iter().map(|visit| visit.length));
-    let share = totals.last().unwrap_or(&0.0) / BY_LENGTH.len() as f64;
-    let mut groups = vec![Vec::new(); BY_LENGTH.len()];
-    for (visit, total) in visits.into_iter().zip(totals) {
-        groups[((total / share) as usize).min(BY_LENGTH.len() - 1)].push(visit);
+    /// A class has no users if it has no arrivals, or if its stays have no length.
+    fn has_users(&self) -> bool {
+        self.mean_stay() > 0.0 && self.arrivals.iter().any(|&count| count > 0.0)
     }
-    groups
 }
 
-/// A trace's visits, parted into those of one-off crowds and the regular ones.
+/// A trace's visits, divided into those of one-off crowds and the regular ones, and the cycle of
+/// the regular ones.
 pub(crate) struct Rhythm {
     span: Span,
     regular: Vec<Visit>,
     crowd: Vec<Visit>,
-    /// The whole trace, and which of its slices have a crowd.
-    whole: Cycle,
+    /// Slices that cover the whole trace without repeating.
+    timeline: Cycle,
+    /// Whether each slice of the timeline holds a crowd.
     crowded: Vec<bool>,
-    /// The shortest period that explains the regular visits.
+    /// The simplest cycle that explains the regular visits.
     cycle: Cycle,
 }
 
 impl Rhythm {
     /// `None` if the visits are too few to tell anything from steady load.
-    pub fn of(visits: Vec<Visit>) -> Option<Self> {
-        let starts = || visits.iter().map(|visit| visit.start);
-        let span = (starts().reduce(f64::min)?, starts().reduce(f64::max)?);
-        let length =
-            Some(span.1 - span.0).filter(|&length| length > 0.0 && visits.len() >= ENOUGH)?;
-        let whole = Cycle::whole(HOUR.min(length / FEWEST_SLICES), span);
-        let crowded = crowds::find(&whole, &visits);
-        let (crowd, regular) =
-            visits.into_iter().partition(|visit| crowded[whole.index(visit.start)]);
-        let mut rhythm = Self { span, regular, crowd, whole, crowded, cycle: Cycle::steady(span) };
-        for period in [DAY, WEEK].into_iter().filter(|period| length >= REPEATS * period) {
-            rhythm.try_cycle(period, HOUR);
+    pub fn new(visits: Vec<Visit>) -> Option<Self> {
+        let starts = visits.iter().map(|visit| visit.start);
+        let span = Span { start: starts.clone().reduce(f64::min)?, end: starts.reduce(f64::max)? };
+        let has_enough_data = span.length() > 0.0 && visits.len() >= MIN_SAMPLE_SIZE;
+        if !has_enough_data {
+            return None;
         }
-        if rhythm.cycle.slices > 1 {
+        let timeline = Cycle::covering(span, HOUR.min(span.length() / MIN_SLICES));
+        let crowded = crowds::find(&timeline, &visits);
+        let (crowd, regular) =
+            visits.into_iter().partition(|visit| crowded[timeline.slice_at(visit.start)]);
+
+        let cycle = Cycle::constant(span);
+        let mut rhythm = Self { span, regular, crowd, timeline, crowded, cycle };
+        for period in [DAY, WEEK] {
+            if span.length() >= MIN_PERIODS * period {
+                rhythm.try_cycle(period, HOUR);
+            }
+        }
+        if rhythm.is_periodic() {
             rhythm.try_cycle(rhythm.cycle.period(), HOUR / 4.0);
         }
         Some(rhythm)
     }
 
+    /// The mean arrivals per second, from the first arrival to the last.
     pub fn arrival_rate(&self) -> f64 {
-        (self.regular.len() + self.crowd.len() - 1) as f64 / (self.span.1 - self.span.0)
+        (self.regular.len() + self.crowd.len() - 1) as f64 / self.span.length()
     }
 
-    /// The regular arrivals that a cycle expects in each slice of the whole trace.
-    fn expected(&self, cycle: &Cycle, whole: &Cycle) -> Vec<f64> {
-        let expected = cycle.expected(&self.regular, self.span, whole).into_iter().enumerate();
-        let is_crowded = |index: usize| self.crowded[self.whole.index(whole.start(index))];
-        expected.map(|(index, count)| if is_crowded(index) { 0.0 } else { count }).collect()
+    fn is_periodic(&self) -> bool {
+        self.cycle.slices > 1
     }
 
-    fn try_cycle(&mut self, period: f64, slice: f64) {
-        let [hourly, cycle] = [HOUR, slice].map(|slice| Cycle::repeating(period, slice, self.span));
-        let (sum, terms) =
-            scatter(&self.whole.counts(&self.regular), &self.expected(&hourly, &self.whole));
-        let dispersion = sum / (terms - hourly.slices as f64).max(terms / 2.0);
-        if cycle.beats(&self.cycle, &self.regular, self.span, dispersion) {
-            self.cycle = cycle;
+    /// Adopts a cycle if it fits significantly better than the current one.
+    fn try_cycle(&mut self, period: f64, slice_length: f64) {
+        let candidate = Cycle::periodic(period, slice_length, self.span);
+        let dispersion = self.dispersion(period);
+        if candidate.fits_better_than(&self.cycle, &self.regular, self.span, dispersion) {
+            self.cycle = candidate;
         }
+    }
+
+    /// Equation (1), for hourly rates that repeat with this period.
+    fn dispersion(&self, period: f64) -> f64 {
+        let hourly = Cycle::periodic(period, HOUR, self.span);
+        let observed = self.timeline.counts(&self.regular);
+        let expected = self.expected_regular_counts(&hourly, &self.timeline);
+        let Pearson { statistic, cells } = Pearson::new(&observed, &expected);
+        statistic / (cells - hourly.slices as f64).max(cells / 2.0)
+    }
+
+    /// The regular arrivals that `cycle` expects in each slice of `timeline`, with none where there
+    /// is a crowd. That timeline may be finer than the one in which the crowds were found.
+    fn expected_regular_counts(&self, cycle: &Cycle, timeline: &Cycle) -> Vec<f64> {
+        let mut counts = cycle.expected_counts(&self.regular, self.span, timeline);
+        for (index, count) in counts.iter_mut().enumerate() {
+            if self.crowded[self.timeline.slice_at(timeline.slice_start(index))] {
+                *count = 0.0;
+            }
+        }
+        counts
     }
 
     /// `None` for steady load.
@@ -121,56 +162,73 @@ impl Rhythm {
         if self.cycle.slices == 1 && !has_crowd {
             return None;
         }
-        let cycle =
-            if has_crowd { Cycle::whole(self.whole.slice / FINER, self.span) } else { self.cycle };
-        let class = |name: &str, visits: &[Visit]| {
-            let arrivals = if has_crowd {
-                self.laid_along(visits, &cycle)
-            } else {
-                cycle.means(visits, self.span)
-            };
-            Class::new(name, visits, arrivals)
-        };
-        let groups = by_length(&self.regular);
-        let mut classes: Vec<Class> = if self.stays_depend_on_time(&groups) {
-            let named = BY_LENGTH.iter().zip(&groups);
-            named.map(|(length, visits)| class(&format!("regular_{length}"), visits)).collect()
+        let cycle = if has_crowd {
+            Cycle::covering(self.span, self.timeline.slice_length / CROWD_REFINEMENT)
         } else {
-            vec![class("regular", &self.regular)]
+            self.cycle
         };
+
+        let mut classes = Vec::new();
+        let groups = split_by_length(&self.regular);
+        if self.stays_depend_on_hour(&groups) {
+            for (length, visits) in LENGTH_CLASSES.iter().zip(&groups) {
+                classes.push(self.regular_class(&format!("regular_{length}"), visits, &cycle));
+            }
+        } else {
+            classes.push(self.regular_class("regular", &self.regular, &cycle));
+        }
         classes.push(Class::new("crowd", &self.crowd, cycle.counts(&self.crowd)));
-        // A class whose stays have no length has no users.
-        classes.retain(|class| {
-            class.mean_stay() > 0.0 && class.arrivals.iter().any(|&count| count > 0.0)
-        });
+        classes.retain(Class::has_users);
         (!classes.is_empty()).then_some(Profile { cycle, has_crowd, classes })
     }
 
-    /// The arrivals that the period expects of some regular visits through the whole trace, with none
-    /// where there is a crowd.
-    fn laid_along(&self, visits: &[Visit], whole: &Cycle) -> Vec<f64> {
-        let own = self.cycle.expected(visits, self.span, whole).into_iter();
-        own.zip(self.expected(&self.cycle, whole)).map(|(own, all)| own.min(all)).collect()
+    /// A class of some of the regular visits, with its arrivals in the slices of `profile_cycle`.
+    fn regular_class(&self, name: &str, visits: &[Visit], profile_cycle: &Cycle) -> Class {
+        if self.crowd.is_empty() {
+            return Class::new(name, visits, profile_cycle.mean_counts(visits, self.span));
+        }
+        // The profile covers the whole trace, so the regular cycle is repeated along it. Taking the
+        // minimum leaves no regular arrivals where there is a crowd.
+        let of_class = self.cycle.expected_counts(visits, self.span, profile_cycle);
+        let of_all = self.expected_regular_counts(&self.cycle, profile_cycle);
+        let arrivals = of_class.into_iter().zip(of_all).map(|(class, all)| class.min(all));
+        Class::new(name, visits, arrivals.collect())
     }
 
-    /// Whether long stays start at other hours of the day than short ones, by Pearson's test of
-    /// independence. Hours in which a group expects too few visits for the test are left out.
-    fn stays_depend_on_time(&self, groups: &[Vec<Visit>]) -> bool {
-        const FEWEST_EXPECTED: f64 = 5.0;
-        let day = Cycle::repeating(DAY, HOUR, self.span);
-        let all = day.counts(&self.regular);
+    /// Whether long stays start at other hours of the day than short ones, by the test (2).
+    fn stays_depend_on_hour(&self, groups: &[Vec<Visit>]) -> bool {
+        let day = Cycle::periodic(DAY, HOUR, self.span);
+        let hour_totals = day.counts(&self.regular);
         let share = |group: &Vec<Visit>| group.len() as f64 / self.regular.len() as f64;
-        let least_share = groups.iter().map(share).fold(1.0, f64::min);
-        let is_tested = |count: f64| count * least_share >= FEWEST_EXPECTED;
+        let smallest_share = groups.iter().map(share).fold(1.0, f64::min);
+        let is_tested = |hour_total: f64| hour_total * smallest_share >= MIN_EXPECTED_COUNT;
+
         let mut statistic = 0.0;
         for group in groups {
-            let expected =
-                all.iter().map(|&count| if is_tested(count) { count * share(group) } else { 0.0 });
-            statistic += scatter(&day.counts(group), &expected.collect::<Vec<_>>()).0;
+            let expected: Vec<f64> = hour_totals
+                .iter()
+                .map(|&total| if is_tested(total) { total * share(group) } else { 0.0 })
+                .collect();
+            statistic += Pearson::new(&day.counts(group), &expected).statistic;
         }
-        let hours = all.iter().filter(|&&count| is_tested(count)).count();
-        self.cycle.slices > 1
+        let hours = hour_totals.iter().filter(|&&total| is_tested(total)).count();
+        self.is_periodic()
             && hours > 1
             && is_significant(statistic, ((hours - 1) * (groups.len() - 1)) as f64)
     }
+}
+
+/// Sorts the visits by length, and cuts them into groups that have equal shares of the total time.
+fn split_by_length(visits: &[Visit]) -> Vec<Vec<Visit>> {
+    let mut visits = visits.to_vec();
+    visits.sort_by(|a, b| a.length.total_cmp(&b.length));
+    let cumulative_times = running_totals(visits.iter().map(|visit| visit.length));
+    let time_per_group = cumulative_times.last().unwrap_or(&0.0) / LENGTH_CLASSES.len() as f64;
+
+    let mut groups = vec![Vec::new(); LENGTH_CLASSES.len()];
+    for (visit, cumulative_time) in visits.into_iter().zip(cumulative_times) {
+        let index = (cumulative_time / time_per_group) as usize;
+        groups[index.min(LENGTH_CLASSES.len() - 1)].push(visit);
+    }
+    groups
 }

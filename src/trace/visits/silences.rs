@@ -117,7 +117,7 @@ impl Endings {
             line: row.line + 1,
             callee: NONE,
             kind: Kind::Leave,
-            origin: Origin::Guessed,
+            origin: Origin::Imputed,
             ..row
         };
         self.unended.iter().chain(&self.moved).filter(|own| own.length > limit).map(leave).collect()
