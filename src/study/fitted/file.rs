@@ -1,21 +1,20 @@
-//! Writing a model file from what a trace measured.
+//! A model file under construction: its TOML text, its attachments and its warnings.
 
-use super::{Backtest, backtest};
+use super::backtest::Backtest;
 use crate::error::{Error, Result};
 use crate::math::digits::rounded;
-use crate::models::{Fitting, Measured, Model};
 use crate::study::Study;
-use crate::trace::{Summary, Trace};
+use crate::trace::Summary;
 
-/// What the title of a fitted file starts with.
+/// The prefix of a fitted file's title, by which a report recognises a title that `fit` wrote.
 pub(crate) const FITTED_TITLE: &str = "Fitted to ";
 
 /// A model file that was fitted to a trace.
 #[derive(Clone, Debug, Default)]
 pub struct ModelFile {
     pub(super) text: String,
-    /// Each file of stays that it names, and its text.
-    pub(super) samples: Vec<(String, String)>,
+    /// The name and the text of each file of stays that the TOML refers to.
+    pub(super) attachments: Vec<(String, String)>,
     pub(super) backtest: Option<Backtest>,
     pub(super) warnings: Vec<String>,
 }
@@ -28,60 +27,26 @@ impl ModelFile {
 
     /// The name and the text of each file of stays that must be kept beside it.
     pub fn attachments(&self) -> &[(String, String)] {
-        &self.samples
+        &self.attachments
     }
 
-    /// Opens it just as it will be opened once it is saved.
+    /// Opens the file as a study, just as it will be opened once it is saved.
     ///
     /// # Errors
     /// If its attachments cannot be put in a temporary folder.
     pub fn study(&self) -> Result<Study> {
-        if self.samples.is_empty() {
+        if self.attachments.is_empty() {
             return self.text.parse();
         }
         let failed = |cause| Error::io("write in", &std::env::temp_dir(), cause);
         let folder = tempfile::tempdir().map_err(failed)?;
-        for (name, stays) in &self.samples {
+        for (name, stays) in &self.attachments {
             std::fs::write(folder.path().join(name), stays).map_err(failed)?;
         }
         crate::study::file::read("the model file", &self.text, folder.path())
     }
 
-    /// The file for `model`. The names of its files of stays start with `stem`.
-    pub(super) fn of(summary: &Summary, trace: &Trace, model: &Model, stem: &str) -> Result<Self> {
-        let (parameters, question) = match model.fitting {
-            Some(Fitting::Rates { parameters, question }) => (parameters, question),
-            Some(Fitting::Register) => {
-                return backtest::register_file(summary, trace.clone(), stem);
-            }
-            None => {
-                let message = format!("a trace does not fix the parameters of `{}`", model.name);
-                return Err(Error::not_applicable(message)
-                    .help("`replay` runs the trace itself through it"));
-            }
-        };
-        let mut file = Self::new(summary, model.name);
-        for &(name, measured, comment) in parameters {
-            let (value, unit) = match measured {
-                Measured::CallsPerMove => (summary.cmr().filter(|&cmr| cmr > 0.0), ""),
-                Measured::CallRate => (summary.hourly_rate(summary.calls), "/h"),
-                Measured::MoveRate => (summary.hourly_rate(summary.moves), "/h"),
-                Measured::Never(unit) => (None, unit),
-            };
-            file.measured(name, value, unit, comment);
-        }
-        if summary.residence.is_some() {
-            file.stays(summary, stem, None);
-        }
-        Ok(file.asking(question))
-    }
-}
-
-pub(super) fn quoted(text: &str) -> String {
-    toml::Value::String(text.into()).to_string()
-}
-
-impl ModelFile {
+    /// Starts a file, up to the header of its table of parameters.
     pub(super) fn new(summary: &Summary, model: &str) -> Self {
         let title = quoted(&format!("{FITTED_TITLE}{}", summary.subject()));
         let text = format!(
@@ -90,31 +55,56 @@ impl ModelFile {
         Self { text, ..Self::default() }
     }
 
-    pub(super) fn asking(mut self, question: &str) -> Self {
+    pub(super) fn write_question(&mut self, question: &str) {
         self.text += &format!("\n[[solve]]\n{question}\n");
-        self
     }
 
-    pub(super) fn line(&mut self, name: &str, value: &str, comment: &str) {
+    /// Writes `name = value`, with an aligned comment. The value is already TOML.
+    pub(super) fn write_line(&mut self, name: &str, value: &str, comment: &str) {
         self.text += &format!("{:<36} # {comment}\n", format!("{name} = {value}"));
     }
 
-    /// A measured value, or a placeholder of 1 if the trace cannot tell.
-    pub(super) fn measured(&mut self, name: &str, value: Option<f64>, unit: &str, comment: &str) {
+    /// Writes a measured value, or a placeholder of 1 if the trace does not determine it.
+    pub(super) fn write_measured(
+        &mut self,
+        name: &str,
+        value: Option<f64>,
+        unit: &str,
+        comment: &str,
+    ) {
         let number = rounded(value.unwrap_or(1.0), 7);
-        let typed = if unit.is_empty() { number } else { quoted(&(number + unit)) };
+        let literal = if unit.is_empty() { number } else { quoted(&(number + unit)) };
         if value.is_some() {
-            self.line(name, &typed, comment)
+            self.write_line(name, &literal, comment)
         } else {
-            self.placeholder(name, &typed)
+            self.write_placeholder(name, &literal)
         }
     }
 
-    pub(super) fn placeholder(&mut self, name: &str, typed: &str) {
-        self.line(name, typed, "PLACEHOLDER: the trace cannot tell this; fill in your own");
+    pub(super) fn write_placeholder(&mut self, name: &str, value: &str) {
+        self.write_line(name, value, "PLACEHOLDER: the trace cannot tell this; fill in your own");
         self.warnings.push(format!(
-            "the trace cannot tell `{name}`: the model file has the placeholder {typed}, which is \
+            "the trace cannot tell `{name}`: the model file has the placeholder {value}, which is \
              yours to fill in"
         ));
     }
+
+    /// Stores the backtest, and reports it in comments under the file's first line.
+    pub(super) fn add_backtest(&mut self, backtest: Backtest) {
+        let mut comments = format!("# {}\n", backtest.sentence());
+        comments +=
+            "# Neither has a margin for the weeks after the trace: a replay can look ahead.\n";
+        if let Some(warning) = backtest.warning() {
+            comments += &format!("# WARNING: {warning}.\n");
+            self.warnings.push(warning);
+        }
+        let after_first_line = self.text.find('\n').map_or(0, |end| end + 1);
+        self.text.insert_str(after_first_line, &comments);
+        self.backtest = Some(backtest);
+    }
+}
+
+/// A TOML string literal.
+pub(super) fn quoted(text: &str) -> String {
+    toml::Value::String(text.into()).to_string()
 }

@@ -2,6 +2,7 @@
 
 mod backtest;
 mod file;
+mod rates;
 mod register;
 mod stays;
 
@@ -11,8 +12,8 @@ pub(crate) use file::FITTED_TITLE;
 pub use file::ModelFile;
 
 use crate::error::{Error, Result, distinct, excerpt};
-use crate::models;
 use crate::models::residence::Residence;
+use crate::models::{self, Fitting};
 use crate::trace::{Summary, Trace};
 
 /// The measurements of a trace, and the families of stays that were fitted to it.
@@ -42,17 +43,18 @@ impl Fit {
         self.summary.fits.best.map(|fit| fit.law.family)
     }
 
-    /// What to know before relying on the numbers.
+    /// The warnings to read before relying on the numbers.
     pub fn warnings(&self) -> &[String] {
         &self.summary.warnings
     }
 
-    /// Sizes a register both ways, unless the trace is too thin for a model. That can take seconds,
-    /// so the fit is shown with a backtest only after this or [`model_file`](Self::model_file).
+    /// Sizes a register by the fitted model and on the trace itself, unless the trace has too little
+    /// data for a model. That can take seconds, so the fit is shown with a backtest only after this
+    /// or [`model_file`](Self::model_file) has been called.
     pub fn backtest(&mut self) -> Option<&Backtest> {
         if self.backtest.is_none() {
-            self.backtest =
-                backtest::register_file(&self.summary, self.trace.clone(), "fit").ok()?.backtest;
+            let file = register::model_file(&self.summary, self.trace.clone(), "fit").ok()?;
+            self.backtest = file.backtest;
             self.warn(self.backtest.as_ref().and_then(Backtest::warning));
         }
         self.backtest.as_ref()
@@ -62,12 +64,26 @@ impl Fit {
     /// attachments start with `stem`.
     ///
     /// # Errors
-    /// If there is no such model, a trace does not fix its parameters, or this one is too thin.
+    /// If there is no such model, a trace does not fix its parameters, or this trace has too little
+    /// data.
     pub fn model_file(&mut self, model: &str, stem: &str) -> Result<ModelFile> {
         if stem.contains(std::path::is_separator) {
             return Err(Error::new(format!("`{}` must be a name with no folder", excerpt(stem))));
         }
-        let file = ModelFile::of(&self.summary, &self.trace, &models::find(model)?, stem)?;
+        let model = models::find(model)?;
+        let file = match model.fitting {
+            Some(Fitting::Rates { parameters, question }) => {
+                rates::model_file(&self.summary, model.name, parameters, question, stem)
+            }
+            Some(Fitting::Register) => {
+                register::model_file(&self.summary, self.trace.clone(), stem)?
+            }
+            None => {
+                let message = format!("a trace does not fix the parameters of `{}`", model.name);
+                return Err(Error::not_applicable(message)
+                    .help("`replay` runs the trace itself through it"));
+            }
+        };
         self.backtest = file.backtest.clone().or(self.backtest.take());
         self.warn(file.warnings.clone());
         Ok(file)
