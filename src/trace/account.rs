@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::Trace;
 use crate::input::time::date_time;
 use crate::math::digits::rounded;
-use crate::table::account::{Account, Effect};
+use crate::table::account::{Cause, Effect};
 use crate::table::columns::FIRST_UNIX_TIME;
 
-/// The rows read are those used, those joined and those skipped.
+/// Every row that is read is used, joined to another, or skipped.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct RowAccount {
     pub rows_read: u64,
@@ -21,7 +21,7 @@ pub(crate) struct RowAccount {
     pub causes: Vec<CauseCount>,
     /// Titles, comments, rows of units and repeated headers.
     pub other_lines: u64,
-    /// On the trace's own clock; or in seconds, if its times are not dates.
+    /// The first and last times are on the trace's own clock, or in seconds if they are not dates.
     pub first_time: String,
     pub last_time: String,
     /// In seconds.
@@ -39,40 +39,43 @@ pub(crate) struct CauseCount {
     pub description: String,
 }
 
-fn causes(account: &Account) -> Vec<CauseCount> {
-    let count = |(cause, rows): (&crate::table::account::Cause, u64)| CauseCount {
-        cause: cause.key.into(),
-        effect: if cause.effect == Effect::Joined { "joined" } else { "skipped" }.into(),
-        rows,
-        description: cause.rows.into(),
-    };
-    account.causes().map(count).collect()
+impl CauseCount {
+    fn new(cause: &Cause, rows: u64) -> Self {
+        Self {
+            cause: cause.key.into(),
+            effect: if cause.effect == Effect::Joined { "joined" } else { "skipped" }.into(),
+            rows,
+            description: cause.rows.into(),
+        }
+    }
 }
 
 impl Trace {
     pub(crate) fn row_account(&self) -> RowAccount {
         let (first, last) = self.span;
-        let column = |(role, header): &(super::Role, String)| (role.name().into(), header.clone());
+        let causes = self.account.causes().map(|(cause, rows)| CauseCount::new(cause, rows));
+        let columns =
+            self.columns.iter().map(|(role, header)| (role.name().into(), header.clone()));
         RowAccount {
             rows_read: self.account.rows_read,
             rows_used: self.account.rows_used(),
             rows_joined: self.account.rows(Effect::Joined),
             rows_skipped: self.account.rows(Effect::Skipped),
-            causes: causes(&self.account),
+            causes: causes.collect(),
             other_lines: self.account.other_lines,
-            first_time: self.written(first),
-            last_time: self.written(last),
+            first_time: self.format_time(first),
+            last_time: self.format_time(last),
             span: last - first,
-            columns: self.columns.iter().map(column).collect(),
+            columns: columns.collect(),
         }
     }
 
-    /// Whether its times are on the calendar, and not counted from some moment of its own.
+    /// Whether the times are calendar dates, and not counted from an arbitrary origin.
     pub(crate) fn has_dates(&self) -> bool {
         self.span.1 >= FIRST_UNIX_TIME
     }
 
-    fn written(&self, time: f64) -> String {
+    fn format_time(&self, time: f64) -> String {
         if self.has_dates() {
             date_time(self.clock.local(time)).strftime("%F %T").to_string()
         } else {

@@ -1,8 +1,8 @@
-//! Why a row of a trace does not count as it stands, and which option changes that.
+//! The reasons for which a row of a trace is skipped or joined to another, each with its remedy.
 
 use crate::table::account::Cause;
 
-const OWN_RECORDS: &str = "a user holds one record at a time; if each session holds its own, as with \
+const PER_SESSION_REMEDY: &str = "a user holds one record at a time; if each session holds its own, as with \
     licences, addresses or a shared login, add {per_session}";
 
 pub(crate) static NO_ZONE: Cause = Cause::skipped(
@@ -17,7 +17,7 @@ pub(crate) static NO_START: Cause = Cause::skipped(
     "{column} start=\"HEADER\" takes another column",
 );
 
-pub(crate) static INCOMPLETE: Cause = Cause::skipped(
+pub(crate) static NO_END_OR_DURATION: Cause = Cause::skipped(
     "no_end_or_duration",
     "sessions skipped because their end or their duration is missing, so that they have no start",
     "{column} start=\"HEADER\" names a column of starts",
@@ -36,7 +36,7 @@ pub(crate) static JOB_STEP: Cause = Cause::skipped(
     "to count them, name a column that is never empty with {column} user=\"HEADER\"",
 );
 
-pub(crate) static BACKWARD: Cause = Cause::skipped(
+pub(crate) static ENDS_BEFORE_START: Cause = Cause::skipped(
     "ends_before_start",
     "sessions skipped because the end comes before the start",
     "see that {column} start and end are right, and {time_zone} if the clock went back",
@@ -51,28 +51,28 @@ pub(crate) static REPEATED: Cause = Cause::skipped(
 pub(crate) static OVERLAPPING: Cause = Cause::joined(
     "overlapping",
     "sessions joined to one of the same user's that they touch or overlap",
-    OWN_RECORDS,
+    PER_SESSION_REMEDY,
 )
 .routine();
 
-pub(crate) static ELSEWHERE: Cause = Cause::joined(
+pub(crate) static OVERLAPPING_ELSEWHERE: Cause = Cause::joined(
     "overlapping_elsewhere",
     "sessions that end one of the same user's in another zone, which would outlast their start",
-    OWN_RECORDS,
+    PER_SESSION_REMEDY,
 )
 .routine();
 
 pub(crate) static NESTED: Cause = Cause::joined(
     "nested_events",
     "enters and leaves joined to a visit of the same user's that goes on",
-    OWN_RECORDS,
+    PER_SESSION_REMEDY,
 )
 .routine();
 
 pub(crate) static LATE_LEAVE: Cause = Cause::skipped(
     "late_leave",
     "leaves passed over because they name a zone that the user had left",
-    OWN_RECORDS,
+    PER_SESSION_REMEDY,
 );
 
 pub(crate) static EARLY_LEAVE: Cause = Cause::skipped(

@@ -1,4 +1,4 @@
-//! What a caller says about how to read a trace.
+//! The options for reading a trace, as a caller gives them and as they are parsed.
 
 use super::columns::Mapping;
 use super::columns::words::EventWords;
@@ -29,7 +29,7 @@ pub struct TraceOptions {
     pub(super) progress: Progress,
 }
 
-/// The options, read. Times are in seconds.
+/// The options after parsing and validation. Times are in seconds.
 #[derive(Clone, Debug, Default)]
 pub(super) struct ParsedOptions {
     pub columns: Mapping,
@@ -46,9 +46,9 @@ pub(super) struct ParsedOptions {
 }
 
 impl TraceOptions {
-    /// Says which header or position, from 1, a column has, or joins several: `LAC+CI`. The roles are
-    /// `time`, `zone`, `user`, `event`, `callee`, `direction`, `start`, `end`, `duration` and
-    /// `session`.
+    /// Names the column for a role, by its header or by its position from 1. `LAC+CI` joins several.
+    /// The roles are `time`, `zone`, `user`, `event`, `callee`, `direction`, `start`, `end`,
+    /// `duration` and `session`.
     pub fn column(mut self, role: &str, header: &str) -> Self {
         self.columns.push((role.into(), header.into()));
         self
@@ -85,19 +85,19 @@ impl TraceOptions {
         self
     }
 
-    /// Folds a shorter stay into its neighbours, as ping-pong.
+    /// Treats a stay shorter than `time` as ping-pong, and merges it into its neighbours.
     pub fn min_stay(mut self, time: impl Into<Input>) -> Self {
         self.min_stay = Some(time.into());
         self
     }
 
-    /// Takes a user who is silent for longer to be away, and drops that stay.
+    /// Treats a user who is silent for longer than `time` as away, and drops that stay.
     pub fn max_gap(mut self, time: impl Into<Input>) -> Self {
         self.max_gap = Some(time.into());
         self
     }
 
-    /// Takes a visit that has no leave, and is silent for longer, to have lost it.
+    /// Assumes that a visit's leave was lost if it has none and is silent for longer than `time`.
     pub fn lost_after(mut self, time: impl Into<Input>) -> Self {
         self.lost_after = Some(time.into());
         self
@@ -110,7 +110,7 @@ impl TraceOptions {
         self
     }
 
-    /// Looks at this one zone.
+    /// Narrows the trace to this one zone.
     pub fn zone(mut self, id: &str) -> Self {
         self.zone = Some(id.into());
         self
@@ -130,31 +130,31 @@ impl TraceOptions {
 
     /// Each option that was given, with its value if it takes one.
     pub(super) fn given(&self) -> Vec<(&'static str, Option<String>)> {
-        let pairs = |name: &'static str, all: &[(String, String)]| {
-            all.iter()
-                .map(|(key, value)| (name, Some(format!("{key}={value}"))))
-                .collect::<Vec<_>>()
-        };
-        let time = |given: &Option<Input>| given.as_ref().map(Input::to_string);
-        let single = [
+        let mut given = Vec::new();
+        for (name, pairs) in [("column", &self.columns), ("event", &self.events)] {
+            given.extend(pairs.iter().map(|(key, value)| (name, Some(format!("{key}={value}")))));
+        }
+        let with_values = [
             ("time_format", self.time_format.clone()),
             ("time_zone", self.time_zone.clone()),
             ("duration_unit", self.duration_unit.clone()),
             ("no_zone", self.no_zone.as_ref().map(|ids| ids.join(","))),
-            ("min_stay", time(&self.min_stay)),
-            ("max_gap", time(&self.max_gap)),
-            ("lost_after", time(&self.lost_after)),
+            ("min_stay", self.min_stay.as_ref().map(Input::to_string)),
+            ("max_gap", self.max_gap.as_ref().map(Input::to_string)),
+            ("lost_after", self.lost_after.as_ref().map(Input::to_string)),
             ("zone", self.zone.clone()),
         ];
-        let single = single
-            .into_iter()
-            .filter(|(_, value)| value.is_some())
-            .chain(self.is_per_session.then_some(("per_session", None)))
-            .chain(self.is_pool.then_some(("pool", None)));
-        [pairs("column", &self.columns), pairs("event", &self.events), single.collect()].concat()
+        given.extend(with_values.into_iter().filter(|(_, value)| value.is_some()));
+        if self.is_per_session {
+            given.push(("per_session", None));
+        }
+        if self.is_pool {
+            given.push(("pool", None));
+        }
+        given
     }
 
-    pub(super) fn layout(&self) -> Result<ParsedOptions> {
+    pub(super) fn parse(&self) -> Result<ParsedOptions> {
         if self.is_pool && self.zone.is_some() {
             return Err(Error::new(format!(
                 "give {} or {}, not both",
@@ -166,32 +166,30 @@ impl TraceOptions {
             columns: Mapping::parse(&self.columns)?,
             events: EventWords::parse(&self.events)?,
             time_format: self.time_format.clone(),
-            time_zone: read("time_zone", &self.time_zone, |name| LocalClock::named(name))?,
-            duration_unit: read("duration_unit", &self.duration_unit, |unit| {
+            time_zone: parse_option("time_zone", &self.time_zone, |name| LocalClock::named(name))?,
+            duration_unit: parse_option("duration_unit", &self.duration_unit, |unit| {
                 lengths::unit_named(unit)
             })?,
             no_zone: self.no_zone.clone(),
-            min_stay: read("min_stay", &self.min_stay, length)?,
-            lost_after: read("lost_after", &self.lost_after, length)?,
-            max_gap: read("max_gap", &self.max_gap, length)?,
+            min_stay: parse_option("min_stay", &self.min_stay, positive_time)?,
+            lost_after: parse_option("lost_after", &self.lost_after, positive_time)?,
+            max_gap: parse_option("max_gap", &self.max_gap, positive_time)?,
             is_per_session: self.is_per_session,
         })
     }
 }
 
-/// Reads an option's value, if it was given.
-fn read<G: ToString, T>(
+/// Parses an option's value, if it was given. An error names the option.
+fn parse_option<G: ToString, T>(
     name: &str,
     given: &Option<G>,
     parse: fn(&G) -> Result<T>,
 ) -> Result<Option<T>> {
-    let read = |value: &G| {
-        parse(value).map_err(|error| error.at(Node::option(name, &value.to_string()).place()))
-    };
-    given.as_ref().map(read).transpose()
+    let Some(value) = given else { return Ok(None) };
+    parse(value).map(Some).map_err(|error| error.at(Node::option(name, &value.to_string()).place()))
 }
 
-fn length(given: &Input) -> Result<f64> {
+fn positive_time(given: &Input) -> Result<f64> {
     match given.quantity()? {
         time if time.value > 0.0 && time.dimension != Dimension::Rate => Ok(time.value),
         _ => Err(Error::new("this must be a time above 0, like 5min")),

@@ -1,4 +1,4 @@
-//! One observation of one user.
+//! A row of a trace, which is one observation of one user, and the orders that rows are sorted in.
 
 use std::cmp::Ordering;
 
@@ -7,7 +7,7 @@ use rayon::slice::ParallelSliceMut;
 use crate::models::Zone;
 use crate::table::account::{Account, Cause};
 
-/// The callee of a row that has none, and the zone of a leave that names none.
+/// A missing id: the callee of a row that has none, or the zone of a leave that names none.
 pub(super) const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,10 +16,10 @@ pub(crate) struct Row {
     pub user: u32,
     pub zone: Zone,
     pub callee: u32,
-    /// The line in all the files together, which orders the rows of one instant.
+    /// The line number, counted through all the files. It breaks ties between rows of one instant.
     pub line: u32,
-    /// A hash of the row's other fields, by which only whole rows are found alike.
-    pub rest: u32,
+    /// A hash of the line's other fields, so that rows are duplicates only if those match too.
+    pub other_fields_hash: u32,
     pub kind: Kind,
     pub leg: Leg,
     /// Whether the user is silent for longer than `--max-gap` after this row.
@@ -29,10 +29,11 @@ pub(crate) struct Row {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Origin {
+    /// The row was read from a file, and counts as used.
     Read,
-    /// The account already has it as joined or skipped.
+    /// The row was read, and the account already counts it as joined or skipped.
     Accounted,
-    /// A leave that stands in for a lost one.
+    /// The row is a leave that was added in place of a lost one.
     Imputed,
 }
 
@@ -43,13 +44,15 @@ pub(crate) enum Kind {
     Enter,
     Call,
     Leave,
-    /// While a trace is being read: a session's end, with its duration in place of a time.
-    Lasts,
-    /// While a trace is being read: the duration of a session whose first row has its end.
-    Lasted,
-    /// While a trace is being read: the end of a session that has none.
-    Unended,
-    /// While a trace is being read: a row that is about to be removed.
+
+    // The remaining kinds exist only while a trace is being read.
+    /// A session's second row, whose `time` is the duration. The first row has the start.
+    DurationFromStart,
+    /// A session's second row, whose `time` is the duration. The first row has the end.
+    DurationToEnd,
+    /// The second row of a session that has no end.
+    NoEnd,
+    /// A row that is about to be removed.
     Dropped,
 }
 
@@ -62,26 +65,26 @@ pub(crate) enum Leg {
 }
 
 impl Row {
-    fn in_time(&self, other: &Self) -> Ordering {
+    fn cmp_by_time(&self, other: &Self) -> Ordering {
         self.time.total_cmp(&other.time).then((self.line, self.user).cmp(&(other.line, other.user)))
     }
 
     /// Whether `time` is an instant, and not a duration or nothing.
     pub fn has_instant(&self) -> bool {
-        !matches!(self.kind, Kind::Lasts | Kind::Lasted | Kind::Unended)
+        !matches!(self.kind, Kind::DurationFromStart | Kind::DurationToEnd | Kind::NoEnd)
     }
 
-    /// Enters the row in the account, unless it is there already.
-    pub fn enter_in_account(&mut self, cause: &'static Cause, account: &mut Account) {
+    /// Counts the row under `cause` in the account, unless it is already counted under one.
+    pub fn record_cause(&mut self, cause: &'static Cause, account: &mut Account) {
         if self.origin == Origin::Read {
             account.record(cause, self.line);
             self.origin = Origin::Accounted;
         }
     }
 
-    /// Drops the row, and enters it in the account unless it is there already.
+    /// Marks the row as dropped, and records the cause.
     pub fn drop_for(&mut self, cause: &'static Cause, account: &mut Account) {
-        self.enter_in_account(cause, account);
+        self.record_cause(cause, account);
         self.kind = Kind::Dropped;
     }
 
@@ -91,40 +94,43 @@ impl Row {
 }
 
 pub(super) fn sort_by_time(rows: &mut [Row]) {
-    rows.par_sort_unstable_by(Row::in_time);
+    rows.par_sort_unstable_by(Row::cmp_by_time);
 }
 
-/// Puts each user's rows together, in order of time.
+/// Sorts by user, and then by time.
 pub(super) fn sort_by_user(rows: &mut [Row]) {
-    rows.par_sort_unstable_by(|a, b| a.user.cmp(&b.user).then_with(|| a.in_time(b)));
+    rows.par_sort_unstable_by(|a, b| a.user.cmp(&b.user).then_with(|| a.cmp_by_time(b)));
 }
 
-/// Each user's rows, once they are together.
-pub(super) fn each_user(rows: &mut [Row]) -> impl Iterator<Item = &mut [Row]> {
+/// Each user's rows. The rows must be sorted by user.
+pub(super) fn by_user(rows: &mut [Row]) -> impl Iterator<Item = &mut [Row]> {
     rows.chunk_by_mut(|a, b| a.user == b.user)
 }
 
-/// The positions of the rows that are like an earlier one in everything. The rows are in order of time.
-pub(super) fn repeats(rows: &[Row]) -> Vec<usize> {
+/// The indices of the rows that equal an earlier one in all but their line. The rows are in order of
+/// time.
+pub(super) fn find_duplicates(rows: &[Row]) -> Vec<usize> {
     /// Up to this many rows of one instant are faster compared in pairs than hashed.
-    const FEW: usize = 16;
-    let key = |row: &Row| (row.user, row.zone, row.callee, row.rest, row.kind, row.leg);
-    let mut repeats = Vec::new();
-    let mut first = 0;
-    for instant in rows.chunk_by(|a, b| a.time == b.time) {
+    const MAX_PAIRWISE_ROWS: usize = 16;
+    let key =
+        |row: &Row| (row.user, row.zone, row.callee, row.other_fields_hash, row.kind, row.leg);
+    let mut duplicates = Vec::new();
+    let mut offset = 0;
+    for simultaneous in rows.chunk_by(|a, b| a.time == b.time) {
         let mut seen = foldhash::HashSet::default();
-        for (at, own) in instant.iter().map(key).enumerate() {
-            let is_repeat = match instant.len() {
-                ..=FEW => instant[..at].iter().any(|row| key(row) == own),
-                _ => !seen.insert(own),
+        for (index, row_key) in simultaneous.iter().map(key).enumerate() {
+            let is_duplicate = if simultaneous.len() <= MAX_PAIRWISE_ROWS {
+                simultaneous[..index].iter().any(|earlier| key(earlier) == row_key)
+            } else {
+                !seen.insert(row_key)
             };
-            if is_repeat {
-                repeats.push(first + at);
+            if is_duplicate {
+                duplicates.push(offset + index);
             }
         }
-        first += instant.len();
+        offset += simultaneous.len();
     }
-    repeats
+    duplicates
 }
 
 pub(super) fn remove_dropped(rows: &mut Vec<Row>) {

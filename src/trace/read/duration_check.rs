@@ -76,7 +76,8 @@ impl DurationCheck {
         for [start, end] in rows.as_chunks::<2>().0 {
             let Some(own) = stated.next_if(|own| own.line == start.line) else { continue };
             let duration = f64::from(own.value) * if own.has_unit { 1.0 } else { unit };
-            let measured = if end.kind == Kind::Lasts { end.time } else { end.time - start.time };
+            let measured =
+                if end.kind == Kind::DurationFromStart { end.time } else { end.time - start.time };
             if (measured - duration).abs() > rounding + TOLERANCE * duration {
                 tally.add(start.line);
             }

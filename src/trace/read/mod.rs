@@ -56,7 +56,7 @@ impl Trace {
     }
 
     fn of(sources: &Sources<'_>, options: &TraceOptions) -> Result<Self> {
-        let mut trace = Self::with_layout(sources, &options.layout()?, options.progress.clone())?;
+        let mut trace = Self::with_layout(sources, &options.parse()?, options.progress.clone())?;
         options.zone.iter().try_for_each(|zone| trace.narrow(zone))?;
         if options.is_pool {
             trace.pool();

@@ -169,7 +169,7 @@ impl<'a> Parser<'a> {
             return Ok(Some(&causes::JOB_STEP));
         }
         let user = if self.layout.is_per_session { None } else { user(record)? };
-        if kind == Kind::Unended {
+        if kind == Kind::NoEnd {
             self.without_end.add(self.line);
         } else if let Some(column) = record.columns.stated_duration {
             self.duration_check.note(record.table.field(column), self.line);
@@ -194,12 +194,12 @@ impl<'a> Parser<'a> {
         Ok(
             match end.filter(|&end| !placeholders::is_unset_end(start, end, self.clock.has_dates()))
             {
-                None => Ok((start, 0.0, Kind::Unended)),
+                None => Ok((start, 0.0, Kind::NoEnd)),
                 Some(end) if placeholders::is_unset_start(start, end, self.clock.has_dates()) => {
                     Err(&causes::NO_START)
                 }
                 Some(end) if end < start && record.is_end_undated() => {
-                    Ok((start, end - start + DAY, Kind::Lasts))
+                    Ok((start, end - start + DAY, Kind::DurationFromStart))
                 }
                 Some(end) => Ok((start, end, Kind::Leave)),
             },
@@ -211,14 +211,16 @@ impl<'a> Parser<'a> {
             return Ok(Err(&causes::NO_START));
         };
         Ok(Ok(match self.duration(record)? {
-            Some(duration) => (start, duration, Kind::Lasts),
-            None => (start, 0.0, Kind::Unended),
+            Some(duration) => (start, duration, Kind::DurationFromStart),
+            None => (start, 0.0, Kind::NoEnd),
         }))
     }
 
     fn end_and_duration(&mut self, record: &Record<'_>, role: Role) -> Result<Session> {
         let both = self.time(record, role, Slot::First)?.zip(self.duration(record)?);
-        Ok(both.map(|(end, duration)| (end, duration, Kind::Lasted)).ok_or(&causes::INCOMPLETE))
+        Ok(both
+            .map(|(end, duration)| (end, duration, Kind::DurationToEnd))
+            .ok_or(&causes::NO_END_OR_DURATION))
     }
 
     /// A start record is a session only if it already has its duration.
@@ -245,7 +247,7 @@ impl<'a> Parser<'a> {
             zone: NONE,
             callee: NONE,
             line: self.line,
-            rest: record.hash_of_others(),
+            other_fields_hash: record.hash_of_others(),
             kind,
             leg: record.id(Role::Direction).map_or(Leg::Unknown, |word| words::leg(&word)),
             is_before_gap: false,

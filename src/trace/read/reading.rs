@@ -17,8 +17,8 @@ use crate::table::times::{Clock, extent};
 use crate::trace::columns::Columns;
 use crate::trace::columns::roles::Role;
 use crate::trace::row::{self, Kind, NONE, Row};
-use crate::trace::visits::silences::{self, Endings};
-use crate::trace::visits::{leaves, legs, per_session, ping_pong, sessions};
+use crate::trace::visits::silences::{self, VisitEndings};
+use crate::trace::visits::{call_legs, leaves, per_session, ping_pong, sessions};
 use crate::trace::{ParsedOptions, causes};
 
 /// No session lasts this many seconds.
@@ -187,10 +187,9 @@ impl<'a> Reading<'a> {
             self.layout.duration_unit,
             &self.account,
         ));
-        sessions::resolve(&mut self.rows);
+        sessions::resolve_times(&mut self.rows);
         if self.layout.is_per_session || !self.columns.has(Role::User) {
-            let firsts: Vec<usize> =
-                sessions::twins(&self.rows).into_iter().map(|session| 2 * session).collect();
+            let firsts: Vec<usize> = sessions::find_duplicates(&self.rows);
             self.handle_twins(&firsts);
         }
         self.warn_of_absent(Role::Zone, "the sessions have no zone column, so all are in one zone");
@@ -254,14 +253,14 @@ impl<'a> Reading<'a> {
         self.warn_of_users();
         self.warn_of_absent(Role::Zone, "the events have no zone column, so all are in one zone");
         if self.columns.has(Role::Callee) {
-            self.warnings.extend(legs::pair(&mut self.rows, &mut self.account));
+            self.warnings.extend(call_legs::merge(&mut self.rows, &mut self.account));
         }
         let has = |kind: Kind| self.rows.iter().any(|row| row.kind == kind);
         let has_sessions = self.layout.is_per_session && has(Kind::Enter);
         let has_leaves = has(Kind::Leave);
         if has_sessions || has_leaves {
             row::sort_by_user(&mut self.rows);
-            self.warnings.extend(leaves::reversed_words(&self.rows));
+            self.warnings.extend(leaves::swapped_words_warning(&self.rows));
         }
         if has_sessions {
             let has_ids = self.columns.has(Role::Session);
@@ -270,7 +269,7 @@ impl<'a> Reading<'a> {
             return span;
         }
         if has_leaves {
-            leaves::mend(&mut self.rows, is_oldest_first, &mut self.account);
+            leaves::repair(&mut self.rows, is_oldest_first, &mut self.account);
         }
         if self.layout.is_per_session {
             self.warnings.push(format!(
@@ -292,7 +291,7 @@ impl<'a> Reading<'a> {
     }
 
     fn drop_repeats(&mut self) {
-        let repeats = row::repeats(&self.rows);
+        let repeats = row::find_duplicates(&self.rows);
         if self.layout.is_per_session && !self.columns.has(Role::Session) {
             return self.handle_twins(&repeats);
         }
@@ -335,23 +334,23 @@ impl<'a> Reading<'a> {
         let rows = &mut self.rows;
         row::sort_by_user(rows);
         let mut suspicion = None;
-        match (has_departures.then(|| Endings::of(rows, end)), lost_after) {
+        match (has_departures.then(|| VisitEndings::new(rows, end)), lost_after) {
             (Some(endings), Some(limit)) => {
-                rows.extend(endings.guessed_leaves(limit));
+                rows.extend(endings.imputed_leaves(limit));
                 row::sort_by_user(rows);
             }
-            (Some(endings), None) if max_gap.is_none() => suspicion = endings.suspicion(),
+            (Some(endings), None) if max_gap.is_none() => suspicion = endings.detect_lost_leaves(),
             _ => {}
         }
         if let Some(min_stay) = min_stay {
-            ping_pong::fold(rows, min_stay, &mut self.account);
+            ping_pong::remove(rows, min_stay, &mut self.account);
         }
         if let Some(max_gap) = max_gap {
             silences::mark_gaps(rows, max_gap, end);
         }
         row::sort_by_time(rows);
-        let (overdue_after, warning) = suspicion?;
+        let silences::LostLeaves { threshold, warning } = suspicion?;
         self.warnings.push(warning);
-        Some(overdue_after)
+        Some(threshold)
     }
 }

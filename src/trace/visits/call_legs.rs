@@ -1,55 +1,33 @@
-//! Calls that were logged once at each end.
+//! Merging the two rows, or legs, of a call that was logged once at each end.
 
-use crate::error::option;
 use foldhash::HashMap;
 
+use crate::error::option;
 use crate::table::account::Account;
 use crate::trace::causes;
 use crate::trace::row::{Kind, Leg, NONE, Row};
 
-/// The two ends log one call within this many seconds of each other.
-const APART: f64 = 5.0;
+/// The two legs of a call are logged within this many seconds of each other.
+const MAX_LEG_DELAY: f64 = 5.0;
+
+/// The indices of the two rows of one call.
+#[derive(Clone, Copy)]
+struct Pair {
+    first: usize,
+    second: usize,
+}
 
 /// Makes one call of each pair of legs, and returns any warning. The rows are in order of time.
 ///
 /// Rows that do not say which end they are from are paired only if most calls have a mirror image,
 /// since two people can also call each other back.
-pub(crate) fn pair(rows: &mut [Row], account: &mut Account) -> Option<String> {
-    // The calls lately seen from each user to each other, which have no second leg yet.
-    let mut single: HashMap<(u32, u32), usize> = HashMap::default();
-    let (mut pairs, mut calls, mut oldest) = (Vec::new(), 0, 0);
-    for (at, row) in rows.iter().enumerate().filter(|(_, row)| row.callee != NONE) {
-        calls += 1;
-        while row.time - rows[oldest].time > APART {
-            let key = (rows[oldest].user, rows[oldest].callee);
-            if key.1 != NONE && single.get(&key) == Some(&oldest) {
-                single.remove(&key);
-            }
-            oldest += 1;
-        }
-        let is_other_end = |&&first: &&usize| row.leg == Leg::Unknown || rows[first].leg != row.leg;
-        if let Some(&first) = single.get(&(row.callee, row.user)).filter(is_other_end) {
-            single.remove(&(row.callee, row.user));
-            pairs.push((first, at));
-        } else {
-            single.insert((row.user, row.callee), at);
-        }
-    }
-    let is_two_legged = 4 * pairs.len() > calls;
-    pairs.retain(|&(first, _)| is_two_legged || rows[first].leg != Leg::Unknown);
-    let guessed = pairs.iter().filter(|pair| rows[pair.0].leg == Leg::Unknown).count();
-    for &(first, second) in &pairs {
-        // The callee's row goes first, so that the call finds them.
-        if rows[first].leg != Leg::Incoming {
-            let (caller, callee) = (rows[first], rows[second]);
-            rows[first] = Row { time: caller.time, line: caller.line, ..callee };
-            rows[second] = Row { time: callee.time, line: callee.line, ..caller };
-        }
-        rows[first].enter_in_account(&causes::SECOND_LEG, account);
-        rows[first].callee = NONE;
-        if rows[first].kind == Kind::Call {
-            rows[first].kind = Kind::Sighting;
-        }
+pub(crate) fn merge(rows: &mut [Row], account: &mut Account) -> Option<String> {
+    let (mut pairs, call_rows) = find_pairs(rows);
+    let are_most_rows_paired = 4 * pairs.len() > call_rows;
+    pairs.retain(|pair| are_most_rows_paired || rows[pair.first].leg != Leg::Unknown);
+    let guessed = pairs.iter().filter(|pair| rows[pair.first].leg == Leg::Unknown).count();
+    for pair in pairs {
+        merge_pair(rows, pair, account);
     }
     // An incoming call with no other leg is the user's own, from a caller who may be anywhere.
     for row in rows.iter_mut().filter(|row| row.leg == Leg::Incoming && row.callee != NONE) {
@@ -60,10 +38,56 @@ pub(crate) fn pair(rows: &mut [Row], account: &mut Account) -> Option<String> {
     }
     (guessed > 0).then(|| {
         format!(
-            "calls that seem to be logged at both ends, and count once with the first row \
-                 as the caller's: {guessed}; name the column that tells the ends apart with \
-                 {option} direction=\"HEADER\"",
+            "calls that seem to be logged at both ends, and count once with the first row as the \
+             caller's: {guessed}; name the column that tells the ends apart with {option} \
+             direction=\"HEADER\"",
             option = option("column")
         )
     })
+}
+
+/// The pairs of rows that mirror each other within [`MAX_LEG_DELAY`], and the number of rows that
+/// have a callee.
+fn find_pairs(rows: &[Row]) -> (Vec<Pair>, usize) {
+    // For each user and callee, the index of a recent row that has no second leg yet.
+    let mut unpaired: HashMap<(u32, u32), usize> = HashMap::default();
+    let mut pairs = Vec::new();
+    let mut call_rows = 0;
+    let mut window_start = 0;
+    for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.callee != NONE) {
+        call_rows += 1;
+        while row.time - rows[window_start].time > MAX_LEG_DELAY {
+            let Row { user, callee, .. } = rows[window_start];
+            if callee != NONE && unpaired.get(&(user, callee)) == Some(&window_start) {
+                unpaired.remove(&(user, callee));
+            }
+            window_start += 1;
+        }
+        let mirror = (row.callee, row.user);
+        if let Some(&first) = unpaired.get(&mirror)
+            && (row.leg == Leg::Unknown || rows[first].leg != row.leg)
+        {
+            unpaired.remove(&mirror);
+            pairs.push(Pair { first, second: index });
+        } else {
+            unpaired.insert((row.user, row.callee), index);
+        }
+    }
+    (pairs, call_rows)
+}
+
+/// Turns the callee's row into a plain sighting, and puts it first so that the call finds the callee.
+fn merge_pair(rows: &mut [Row], Pair { first, second }: Pair, account: &mut Account) {
+    if rows[first].leg != Leg::Incoming {
+        let caller = rows[first];
+        let callee = rows[second];
+        rows[first] = Row { time: caller.time, line: caller.line, ..callee };
+        rows[second] = Row { time: callee.time, line: callee.line, ..caller };
+    }
+    let callee = &mut rows[first];
+    callee.record_cause(&causes::SECOND_LEG, account);
+    callee.callee = NONE;
+    if callee.kind == Kind::Call {
+        callee.kind = Kind::Sighting;
+    }
 }

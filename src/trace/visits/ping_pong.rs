@@ -1,52 +1,70 @@
-//! Folding stays that are too short to be real into their neighbours.
+//! Removing ping-pong: stays that are too short to be real are merged into their neighbours.
+
+use std::ops::Range;
 
 use crate::table::account::Account;
 use crate::trace::causes;
-use crate::trace::row::{Kind, Row, each_user};
+use crate::trace::row::{Kind, Row, by_user};
+
+/// A run of a visit's rows in one zone.
+struct Stay {
+    rows: Range<usize>,
+    /// Infinite if the start or the end was not seen, since the stay may then be of any length.
+    length: f64,
+}
 
 /// Gives each stay shorter than `min_stay` to the zone before it, or at the start of a visit to
-/// the zone after it. Takes each user's rows together.
-pub(crate) fn fold(rows: &mut [Row], min_stay: f64, account: &mut Account) {
-    for own in each_user(rows) {
-        let mut is_first = true;
-        for visit in own.split_inclusive_mut(|row| row.kind == Kind::Leave) {
-            let is_start_seen = !std::mem::take(&mut is_first) || visit[0].kind == Kind::Enter;
-            fold_visit(visit, is_start_seen, min_stay, account);
+/// the zone after it. The rows are sorted by user.
+pub(crate) fn remove(rows: &mut [Row], min_stay: f64, account: &mut Account) {
+    for user_rows in by_user(rows) {
+        let visits = user_rows.split_inclusive_mut(|row| row.kind == Kind::Leave);
+        for (number, visit) in visits.enumerate() {
+            let is_start_seen = number > 0 || visit[0].kind == Kind::Enter;
+            merge_short_stays(visit, is_start_seen, min_stay, account);
         }
     }
 }
 
 /// `visit` runs from an appearance to a leave, or to the user's last row.
-fn fold_visit(visit: &mut [Row], is_start_seen: bool, min_stay: f64, account: &mut Account) {
-    let is_ended = visit.last().is_some_and(|row| row.kind == Kind::Leave);
-    let present = visit.len() - usize::from(is_ended);
-    let starts: Vec<usize> =
-        (0..present).filter(|&at| at == 0 || visit[at].zone != visit[at - 1].zone).collect();
-    let ends = starts.iter().skip(1).copied().chain([present]);
-    // A stay whose start or end was not seen may have been of any length.
-    let stay = |(&start, end): (&usize, usize)| {
-        let until = visit.get(end).filter(|_| start > 0 || is_start_seen);
-        (start..end, until.map_or(f64::INFINITY, |row| row.time - visit[start].time))
-    };
-    let stays: Vec<_> = starts.iter().zip(ends).map(stay).collect();
-    let lasting = stays.iter().find(|(_, length)| *length >= min_stay);
-    let Some((first, _)) = lasting.or_else(|| stays.iter().max_by(|a, b| a.1.total_cmp(&b.1)))
-    else {
-        return;
-    };
-    let mut zone = visit[first.start].zone;
-    for (range, length) in stays {
-        if length >= min_stay {
-            zone = visit[range.start].zone;
+fn merge_short_stays(visit: &mut [Row], is_start_seen: bool, min_stay: f64, account: &mut Account) {
+    let stays = split_into_stays(visit, is_start_seen);
+    // The visit starts in the zone of its first long stay, or failing that, of its longest.
+    let first_long = stays.iter().find(|stay| stay.length >= min_stay);
+    let longest = || stays.iter().max_by(|a, b| a.length.total_cmp(&b.length));
+    let Some(first) = first_long.or_else(longest) else { return };
+
+    let mut zone = visit[first.rows.start].zone;
+    for stay in stays {
+        if stay.length >= min_stay {
+            zone = visit[stay.rows.start].zone;
         }
-        for at in range {
-            if at > 0 && visit[at - 1].zone == zone && visit[at].kind == Kind::Enter {
-                visit[at].kind = Kind::Sighting;
+        for index in stay.rows {
+            let is_already_there = index > 0 && visit[index - 1].zone == zone;
+            let row = &mut visit[index];
+            if is_already_there && row.kind == Kind::Enter {
+                row.kind = Kind::Sighting;
             }
-            if visit[at].zone != zone {
-                visit[at].enter_in_account(&causes::PING_PONG, account);
+            if row.zone != zone {
+                row.record_cause(&causes::PING_PONG, account);
             }
-            visit[at].zone = zone;
+            row.zone = zone;
         }
     }
+}
+
+fn split_into_stays(visit: &[Row], is_start_seen: bool) -> Vec<Stay> {
+    let has_leave = visit.last().is_some_and(|row| row.kind == Kind::Leave);
+    let present = &visit[..visit.len() - usize::from(has_leave)];
+    let mut stays = Vec::new();
+    let mut start = 0;
+    for run in present.chunk_by(|a, b| a.zone == b.zone) {
+        let end = start + run.len();
+        let length = match visit.get(end) {
+            Some(next) if start > 0 || is_start_seen => next.time - visit[start].time,
+            _ => f64::INFINITY,
+        };
+        stays.push(Stay { rows: start..end, length });
+        start = end;
+    }
+    stays
 }

@@ -1,125 +1,148 @@
-//! Users who fall silent: gaps in recording, and leaves that were lost. Every function takes each
-//! user's rows together.
+//! Users who fall silent: gaps in recording, and leaves that were lost. Every function takes rows
+//! that are sorted by user.
 
 use crate::error::option;
 use crate::math::digits::round_to;
 use crate::spec::Quantity;
-use crate::trace::row::{Kind, NONE, Origin, Row, each_user};
+use crate::trace::row::{Kind, NONE, Origin, Row, by_user};
 
-/// The share of the visits that end which are taken to be of an ordinary length.
-const ORDINARY: f64 = 0.999;
+/// A visit is overdue if it is silent for over `OVERDUE_RATIO` times this quantile of the lengths of
+/// the visits that end.
+const LONG_VISIT_QUANTILE: f64 = 0.999;
+const OVERDUE_RATIO: f64 = 2.0;
 
-/// A visit that is silent for this many times the longest ordinary one is overdue.
-const OVERDUE: f64 = 2.0;
-
-/// With more leaves than this to a move, every visit is expected to end in one.
+/// With more leaves than this for each move, every visit is expected to end in a leave.
 const LEAVES_PER_MOVE: usize = 4;
 
 /// Marks the rows after which a user who is present is silent for over `max_gap`, perhaps until
 /// the trace's `end`.
 pub(crate) fn mark_gaps(rows: &mut [Row], max_gap: f64, end: f64) {
-    for own in each_user(rows) {
-        for at in 0..own.len() {
-            let next = own.get(at + 1).map_or(end, |row| row.time);
-            own[at].is_before_gap = own[at].kind != Kind::Leave && next - own[at].time > max_gap;
+    for user_rows in by_user(rows) {
+        for index in 0..user_rows.len() {
+            let next_time = user_rows.get(index + 1).map_or(end, |row| row.time);
+            let row = &mut user_rows[index];
+            row.is_before_gap = row.kind != Kind::Leave && next_time - row.time > max_gap;
         }
     }
 }
 
-/// The last row of a visit that has no leave.
+/// The silence after the last row of a visit that has no leave.
 struct Silence {
-    row: Row,
+    last_row: Row,
     visit_start: f64,
-    /// Until the user's next row, or the end of the trace.
+    /// The time until the user's next row, or until the end of the trace.
     length: f64,
 }
 
-/// How the visits of a trace with departures end.
+/// Evidence that some leaves are missing from a trace.
+pub(crate) struct LostLeaves {
+    /// The silence after which a visit is presumed to have lost its leave.
+    pub threshold: f64,
+    pub warning: String,
+}
+
+/// The visits of a trace with departures, classified by how they end.
 #[derive(Default)]
-pub(crate) struct Endings {
-    /// The lengths of the visits that end as they should.
+pub(crate) struct VisitEndings {
+    /// The lengths of the visits that end normally.
     ended: Vec<f64>,
-    /// Visits that are running at the end, or that begin again with no leave.
+    /// Visits that are running at the end, or whose user enters the zone again without leaving.
     unended: Vec<Silence>,
-    is_any_begun_again: bool,
-    /// Visits that end in a move, if that is so rare that it may hide a lost leave.
+    /// Whether any user enters a zone again without leaving it.
+    has_reentry: bool,
+    /// Visits that end in a move, if moves are so rare that one may hide a lost leave.
     moved: Vec<Silence>,
 }
 
-impl Endings {
-    pub fn of(rows: &mut [Row], end: f64) -> Self {
-        let mut all = Self::default();
-        for own in each_user(rows) {
-            let mut since: Option<f64> = None;
-            for (at, &row) in own.iter().enumerate() {
-                since = match row.kind {
-                    Kind::Leave => None,
-                    Kind::Enter => Some(row.time),
-                    _ => since.or(Some(row.time)),
-                };
-                let Some(visit_start) = since else { continue };
-                let until = |time: f64| Silence { row, visit_start, length: time - row.time };
-                match own.get(at + 1) {
-                    None => all.unended.push(until(end)),
-                    Some(next) if next.kind == Kind::Leave => {
-                        all.ended.push(next.time - visit_start)
-                    }
-                    Some(next) if next.zone != row.zone => {
-                        all.moved.push(until(next.time));
-                        since = None;
-                    }
-                    Some(next) if next.kind == Kind::Enter => {
-                        all.unended.push(until(next.time));
-                        all.is_any_begun_again = true;
-                    }
-                    Some(_) => {}
-                }
+impl VisitEndings {
+    pub fn new(rows: &mut [Row], end: f64) -> Self {
+        let mut endings = Self::default();
+        for user_rows in by_user(rows) {
+            endings.add_user(user_rows, end);
+        }
+        let are_moves_common = LEAVES_PER_MOVE * endings.moved.len() >= endings.ended.len();
+        if are_moves_common {
+            for silence in endings.moved.drain(..) {
+                endings.ended.push(silence.last_row.time + silence.length - silence.visit_start);
             }
         }
-        if LEAVES_PER_MOVE * all.moved.len() >= all.ended.len() {
-            let length = |moved: Silence| moved.row.time + moved.length - moved.visit_start;
-            all.ended.extend(all.moved.drain(..).map(length));
-        }
-        all
+        endings
     }
 
-    /// If leaves seem to be lost: the silence after which a visit is one of those, and a warning.
-    pub fn suspicion(mut self) -> Option<(f64, String)> {
-        let rank =
-            ((self.ended.len() as f64 * ORDINARY) as usize).min(self.ended.len().checked_sub(1)?);
-        let limit = OVERDUE * *self.ended.select_nth_unstable_by(rank, f64::total_cmp).1;
-        let overdue =
-            |silences: &[Silence]| silences.iter().filter(|own| own.length > limit).count();
-        let long_ones = self.ended.iter().filter(|&&length| length > limit).count();
-        if !self.is_any_begun_again && overdue(&self.unended) + overdue(&self.moved) <= long_ones {
+    fn add_user(&mut self, rows: &[Row], end: f64) {
+        let mut current_start: Option<f64> = None;
+        for (index, &row) in rows.iter().enumerate() {
+            current_start = match row.kind {
+                Kind::Leave => None,
+                Kind::Enter => Some(row.time),
+                _ => current_start.or(Some(row.time)),
+            };
+            let Some(visit_start) = current_start else { continue };
+            let silence_until =
+                |time: f64| Silence { last_row: row, visit_start, length: time - row.time };
+            match rows.get(index + 1) {
+                None => self.unended.push(silence_until(end)),
+                Some(next) if next.kind == Kind::Leave => self.ended.push(next.time - visit_start),
+                Some(next) if next.zone != row.zone => {
+                    self.moved.push(silence_until(next.time));
+                    current_start = None;
+                }
+                Some(next) if next.kind == Kind::Enter => {
+                    self.unended.push(silence_until(next.time));
+                    self.has_reentry = true;
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    /// Leaves seem to be lost if a user enters a zone twice without leaving, or if more visits are
+    /// overdue than there are visits that last so long and do end.
+    pub fn detect_lost_leaves(mut self) -> Option<LostLeaves> {
+        let last_rank = self.ended.len().checked_sub(1)?;
+        let rank = ((self.ended.len() as f64 * LONG_VISIT_QUANTILE) as usize).min(last_rank);
+        let (_, &mut long_visit, _) = self.ended.select_nth_unstable_by(rank, f64::total_cmp);
+        let threshold = OVERDUE_RATIO * long_visit;
+
+        let overdue_moves = count_longer_than(threshold, &self.moved);
+        let overdue = count_longer_than(threshold, &self.unended) + overdue_moves;
+        let long_but_ended = self.ended.iter().filter(|&&length| length > threshold).count();
+        if !self.has_reentry && overdue <= long_but_ended {
             return None;
         }
         let longest = Quantity::seconds(self.ended.iter().copied().fold(0.0, f64::max));
         let (unit, factor) = longest.unit();
         let warning = format!(
-            "{} of {} visits never end, and count as present until the user is next seen \
-                 or the trace ends; the longest that does end lasts {longest:.3}. If their \
-                 leaves were lost, add {option} {}{unit}",
-            self.unended.len() + overdue(&self.moved),
+            "{} of {} visits never end, and count as present until the user is next seen or the \
+             trace ends; the longest that does end lasts {longest:.3}. If their leaves were lost, \
+             add {option} {}{unit}",
+            self.unended.len() + overdue_moves,
             self.ended.len() + self.unended.len() + self.moved.len(),
             round_to(longest.value * factor, 2).max(1.0),
             option = option("lost_after")
         );
-        Some((limit, warning))
+        Some(LostLeaves { threshold, warning })
     }
 
-    /// A leave for each visit that is silent for longer than `limit`, once it has lasted as long as
-    /// the others do on average.
-    pub fn guessed_leaves(&self, limit: f64) -> Vec<Row> {
-        let mean = self.ended.iter().sum::<f64>() / self.ended.len().max(1) as f64;
-        let leave = |&Silence { row, visit_start, .. }: &Silence| Row {
-            time: (visit_start + mean).clamp(row.time, row.time + limit),
-            line: row.line + 1,
-            callee: NONE,
-            kind: Kind::Leave,
-            origin: Origin::Imputed,
-            ..row
-        };
-        self.unended.iter().chain(&self.moved).filter(|own| own.length > limit).map(leave).collect()
+    /// A leave for each visit that is silent for longer than `threshold`. It gives the visit the
+    /// mean length of those that end, but falls within `threshold` after the visit's last row.
+    pub fn imputed_leaves(&self, threshold: f64) -> Vec<Row> {
+        let mean_length = self.ended.iter().sum::<f64>() / self.ended.len().max(1) as f64;
+        let silences = self.unended.iter().chain(&self.moved);
+        silences
+            .filter(|silence| silence.length > threshold)
+            .map(|&Silence { last_row, visit_start, .. }| Row {
+                time: (visit_start + mean_length).clamp(last_row.time, last_row.time + threshold),
+                line: last_row.line + 1,
+                callee: NONE,
+                kind: Kind::Leave,
+                origin: Origin::Imputed,
+                ..last_row
+            })
+            .collect()
     }
+}
+
+fn count_longer_than(threshold: f64, silences: &[Silence]) -> usize {
+    silences.iter().filter(|silence| silence.length > threshold).count()
 }
