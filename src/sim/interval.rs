@@ -1,354 +1,220 @@
-//! From the sums of independent replications to an estimate and its confidence interval.
+//! Confidence intervals for the ratio estimator, from independent replications.
+//!
+//! Replication i of n gives a numerator Yᵢ and a denominator Xᵢ. With t as Student's quantile for n − 1
+//! degrees of freedom, and the standard error by the delta method:
+//!
+//! ```text
+//! (1) estimate        R = ΣYᵢ / ΣXᵢ
+//! (2) standard error  s = √( n/(n−1) · Σ (Yᵢ − R·Xᵢ)² ) / ΣXᵢ
+//! (3) half-width      h = t·s
+//! (4) unseen events   u = ln(2/α)
+//! ```
+//!
+//! The replications show nothing of an event that none of them saw. Equation (4) is the largest Poisson
+//! mean that gives no event with probability α/2 (the rule of three, at significance level α), so an
+//! interval is widened by what u such events could add. A probability gets Wilson's score interval.
 
-use std::fmt;
-
-use super::derived::Influence;
-use super::{Simulation, control};
-use crate::math::digits::{ROUNDING, readable, rounded};
+use super::control_variate;
+use super::jackknife::Influence;
+use super::tally::Kind;
+use super::{Estimate, Estimates, Simulation, Tally};
+use crate::math::digits::ROUNDING;
 use crate::math::statistics::student;
-use crate::spec::Name;
 
-/// An interval narrower than this share of its value is shown as the value alone.
-const NO_WIDTH: f64 = 1e-12;
+/// Below this significance level, the interval of a probability also allows for skewness.
+const SKEW_LEVEL: f64 = 0.01;
 
-/// The risk below which an interval allows for skew.
-const FAR_TAIL: f64 = 0.01;
+/// A reward rate may well be 0, so no relative precision could be reached. One that is under this share
+/// of its largest possible value is measured only as finely as one of that size.
+const MIN_REWARD_SCALE: f64 = 0.1;
 
-/// An amount of the user's own that is under this share of the most that it could be is measured only
-/// as finely as one of that size, since it may well be 0.
-const LEAST_SHARE: f64 = 0.1;
-
-/// A replication is typical if its share is this near the mean one, for its distance from 0 or 1.
-const TYPICAL: f64 = 0.9;
-
-/// What one replication measured of one metric, which is the long-run value of `sum / over`.
-#[derive(Clone, Debug)]
-pub(crate) struct Tally {
-    name: Name,
-    sum: f64,
-    over: f64,
-    control: f64,
-    kind: Kind,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Kind {
-    Share { trials: f64 },
-    Mean { step: f64 },
-    Peak { slack: f64 },
-    Own { step: f64, events: f64, is_signed: bool },
-}
-
-impl Tally {
-    /// The metric's name and its value in this replication alone.
-    pub fn value(&self) -> (Name, f64) {
-        (self.name.clone(), self.sum / self.over)
-    }
-
-    /// With a sum from the same replication whose mean is known to be 0.
-    pub fn set_control(&mut self, control: f64) {
-        self.control = control;
-    }
-
-    /// A part of a whole. `trials` counts the chances for it that were as good as independent.
-    pub fn share(name: impl Into<Name>, part: f64, whole: f64, trials: f64) -> Self {
-        Self {
-            name: name.into(),
-            sum: part,
-            over: whole,
-            control: 0.0,
-            kind: Kind::Share { trials },
-        }
-    }
-
-    /// An amount per something. `step` is the most that one event, perhaps unseen, adds to it.
-    pub fn mean(name: impl Into<Name>, sum: f64, over: f64, step: f64) -> Self {
-        Self { name: name.into(), sum, over, control: 0.0, kind: Kind::Mean { step } }
-    }
-
-    /// An amount per time of which little is known. Each of its `events` could have added `step`.
-    pub fn own(
-        name: impl Into<Name>,
-        sum: f64,
-        over: f64,
-        step: f64,
-        events: f64,
-        is_signed: bool,
-    ) -> Self {
-        Self {
-            name: name.into(),
-            sum,
-            over,
-            control: 0.0,
-            kind: Kind::Own { step, events, is_signed },
-        }
-    }
-
-    /// The highest of some means that were sampled, which those between may pass by `slack`. More
-    /// events do not narrow that, so no run waits for it.
-    pub fn peak(name: impl Into<Name>, sum: f64, over: f64, slack: f64) -> Self {
-        Self { name: name.into(), sum, over, control: 0.0, kind: Kind::Peak { slack } }
-    }
-}
-
-/// A simulated value with its confidence interval.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-pub struct Estimate {
-    pub(crate) value: f64,
-    pub(crate) low: f64,
-    pub(crate) high: f64,
-}
-
-impl Estimate {
-    /// A value with no uncertainty.
-    pub(crate) fn certain(value: f64) -> Self {
-        Self { value, low: value, high: value }
-    }
-
-    /// The measured value.
-    pub fn value(&self) -> f64 {
-        self.value
-    }
-
-    /// The lower end of the 95% interval.
-    pub fn low(&self) -> f64 {
-        self.low
-    }
-
-    /// The upper end of the 95% interval.
-    pub fn high(&self) -> f64 {
-        self.high
-    }
-
-    /// Whether the interval holds `value`.
-    pub fn contains(&self, value: f64) -> bool {
-        self.miss(value) == 0.0
-    }
-
-    /// How far outside the interval `value` lies, rounding error apart.
-    pub(crate) fn miss(&self, value: f64) -> f64 {
-        ((self.low - value).max(value - self.high) - ROUNDING * value.abs()).max(0.0)
-    }
-}
-
-/// The value and its interval, with no more digits than the interval supports.
-impl fmt::Display for Estimate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (below, above) = (self.value - self.low, self.high - self.value);
-        let half = below.max(above);
-        if half <= NO_WIDTH * self.value.abs() {
-            return f.write_str(&readable(self.value));
-        }
-        let decimals = 1 - half.log10().floor() as i32;
-        let show = |value: f64| match usize::try_from(decimals) {
-            Ok(decimals @ 0..=9) if value != 0.0 => format!("{value:.decimals$}"),
-            _ => rounded(
-                value,
-                (value.abs().max(half).log10().floor() as i32 + 1 + decimals).clamp(2, 15) as usize,
-            ),
-        };
-        if below.min(above) > 0.8 * half {
-            write!(f, "{} ± {}", show(self.value), show(below.midpoint(above)))
-        } else {
-            write!(f, "{} [{}, {}]", show(self.value), show(self.low), show(self.high))
-        }
-    }
-}
-
-/// What a simulation measured.
-#[derive(Clone, Debug)]
-pub struct Estimates {
-    pub(crate) metrics: Vec<(Name, Estimate)>,
-    pub(crate) samples: u64,
-    /// The widest watched interval, as a multiple of the precision asked for.
-    pub(crate) excess: f64,
-    /// For each tally, the half-width that the spread of the replications alone gives.
-    pub(crate) spreads: Vec<f64>,
-    pub(crate) influences: Vec<Influence>,
-    /// The hour of the day that these cover, if not all of the run.
-    pub(crate) hour: Option<u32>,
-    /// Whether something could have happened that no replication saw. A warning says what.
-    pub(crate) has_blind_spot: bool,
-    pub(crate) warnings: Vec<String>,
-}
-
-impl Estimates {
-    /// No metrics and no samples.
-    pub(crate) fn empty() -> Self {
-        Self::counted(Vec::<(Name, f64)>::new(), 0)
-    }
-
-    /// Plain counts of a recording, less those that had nothing to divide by.
-    pub(crate) fn counted(
-        metrics: impl IntoIterator<Item = (impl Into<Name>, f64)>,
-        samples: u64,
-    ) -> Self {
-        let known = metrics.into_iter().filter(|(_, value)| value.is_finite());
-        Self {
-            metrics: known.map(|(name, value)| (name.into(), Estimate::certain(value))).collect(),
-            samples,
-            excess: 0.0,
-            spreads: Vec::new(),
-            influences: Vec::new(),
-            hour: None,
-            has_blind_spot: false,
-            warnings: Vec::new(),
-        }
-    }
-
-    /// The estimate of a metric, by its name.
-    pub fn get(&self, metric: &str) -> Option<Estimate> {
-        self.metrics.iter().find(|(name, _)| *name == metric).map(|(_, estimate)| *estimate)
-    }
-
-    /// Each metric that was measured, with its estimate.
-    pub fn metrics(&self) -> impl Iterator<Item = (&str, Estimate)> {
-        self.metrics.iter().map(|(name, estimate)| (&**name, *estimate))
-    }
-
-    /// The visits or calls measured.
-    pub fn samples(&self) -> u64 {
-        self.samples
-    }
-
-    /// Whether the run reached its precision before its limit on events.
-    pub fn is_precise(&self) -> bool {
-        self.excess <= 1.0
-    }
-
-    /// What to know before relying on the numbers.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-}
+/// A control variate is used only if every replication's probability is within this share of the way from
+/// the estimate to 0 or 1. Nearer to those bounds, a linear regression does not describe it.
+const MAX_DEVIATION_FOR_CONTROL: f64 = 0.9;
 
 /// Estimates every metric from replications that each list the same tallies in the same order.
-/// A metric with nothing to divide by is left out, and counts as imprecise. No spread is taken to
-/// be less than was `foreseen`, if anything was.
+///
+/// A metric whose denominator is 0 is left out, and counts as imprecise. `min_half_widths` is empty, or
+/// has a lower bound on equation (3) for each tally.
 pub(crate) fn estimate_all(
     replications: &[Vec<Tally>],
     settings: &Simulation,
-    foreseen: &[f64],
+    min_half_widths: &[f64],
 ) -> Estimates {
     let t = student(replications.len().saturating_sub(1), settings.risk);
-    let mut all = Estimates::empty();
+    let mut estimates = Estimates::empty();
     for (index, first) in replications.first().into_iter().flatten().enumerate() {
-        let tallies =
-            controlled(replications.iter().map(|tallies| tallies[index].clone()).collect());
-        let spread = t * standard_error(&tallies);
-        all.spreads.push(spread);
-        let half = spread.max(foreseen.get(index).copied().unwrap_or(0.0));
-        let found = estimate(&tallies, half, t, settings.risk);
-        let (sum, over) = tallies
-            .iter()
-            .fold((0.0, 0.0), |(sum, over), tally| (sum + tally.sum, over + tally.over));
-        let without = tallies.iter().map(|tally| (sum - tally.sum) / (over - tally.over)).collect();
-        let errors = if spread > ROUNDING * (sum / over).abs() { t * half / spread } else { t };
-        all.influences.push(Influence {
+        let mut sample =
+            Sample(replications.iter().map(|tallies| tallies[index].clone()).collect());
+        sample.apply_control_variate();
+
+        let student_half_width = t * sample.standard_error();
+        let half_width = student_half_width.max(min_half_widths.get(index).copied().unwrap_or(0.0));
+        let estimate = sample.interval(first.kind, half_width, t, settings.risk);
+
+        let has_variance = student_half_width > ROUNDING * sample.ratio().abs();
+        estimates.student_half_widths.push(student_half_width);
+        estimates.influences.push(Influence {
             name: first.name.clone(),
             experiment: 0,
-            without,
-            half,
-            errors,
+            leave_one_out: sample.leave_one_out(),
+            half_width,
+            standard_errors: if has_variance { t * half_width / student_half_width } else { t },
         });
         if settings.watches(&first.name) && !matches!(first.kind, Kind::Peak { .. }) {
-            let excess = found.map_or(f64::INFINITY, |Estimate { value, low, high }| {
-                let (unit, size) = match first.kind {
-                    Kind::Share { .. } => (1.0, value.min(1.0 - value)),
-                    Kind::Own { step, events, .. } => {
-                        (value.abs().max(LEAST_SHARE * step * events / first.over), value.abs())
-                    }
-                    _ => (value, value),
-                };
-                let half = (high - low) / 2.0;
-                if half > 0.0 { half / settings.allowed(&first.name, unit, size) } else { 0.0 }
-            });
-            all.excess = all.excess.max(excess);
+            let ratio = estimate.map_or(f64::INFINITY, |found| width_ratio(found, first, settings));
+            estimates.excess = estimates.excess.max(ratio);
         }
-        all.metrics.extend(found.map(|estimate| (first.name.clone(), estimate)));
+        estimates.metrics.extend(estimate.map(|estimate| (first.name.clone(), estimate)));
     }
-    all
+    estimates
 }
 
-/// The tallies less what their controls explain. A share that is near 0 or 1 in any of them is left
-/// as it is, since no straight line describes it.
-fn controlled(mut tallies: Vec<Tally>) -> Vec<Tally> {
-    let value = tallies.iter().map(|tally| tally.sum).sum::<f64>()
-        / tallies.iter().map(|tally| tally.over).sum::<f64>();
-    let is_typical =
-        |tally: &Tally| (tally.sum / tally.over - value).abs() < TYPICAL * value.min(1.0 - value);
-    if tallies.iter().all(|tally| tally.control != 0.0 && is_typical(tally)) {
-        let (residuals, controls): (Vec<f64>, Vec<f64>) =
-            tallies.iter().map(|tally| (tally.sum - value * tally.over, tally.control)).unzip();
-        tallies
-            .iter_mut()
-            .zip(control::explained(&residuals, &controls))
-            .for_each(|(tally, part)| tally.sum -= part);
-    }
-    tallies
-}
-
-/// The standard error of the ratio of the sums.
-fn standard_error(tallies: &[Tally]) -> f64 {
-    let total = |part: &dyn Fn(&Tally) -> f64| tallies.iter().map(part).sum::<f64>();
-    let (count, over) = (tallies.len() as f64, total(&|tally| tally.over));
-    let value = total(&|tally| tally.sum) / over;
-    let squares = total(&|tally| ((tally.sum - value * tally.over) / over).powi(2));
-    (squares * count / (count - 1.0)).sqrt()
-}
-
-/// `half` is `t` standard errors.
-fn estimate(tallies: &[Tally], half: f64, t: f64, risk: f64) -> Option<Estimate> {
-    let total = |part: &dyn Fn(&Tally) -> f64| tallies.iter().map(part).sum::<f64>();
-    let over = total(&|tally| tally.over);
-    let value = total(&|tally| tally.sum) / over;
-    // This many events of some kind could be due on average, and none be seen.
-    let unseen = (2.0 / risk).ln();
-    let estimate = match tallies.first()?.kind {
-        Kind::Mean { step } => {
-            let half = half + unseen * step / over;
-            Estimate { value, low: (value - half).max(0.0), high: value + half }
+/// An estimate's half-width over the half-width that the settings ask for.
+fn width_ratio(estimate: Estimate, tally: &Tally, settings: &Simulation) -> f64 {
+    let Estimate { value, low, high } = estimate;
+    let allowed = match tally.kind {
+        Kind::Share { .. } => settings.max_half_width(&tally.name, 1.0, value.min(1.0 - value)),
+        Kind::RewardRate { max_step, events, .. } => {
+            let min_scale = MIN_REWARD_SCALE * max_step * events / tally.denominator;
+            settings.max_half_width(&tally.name, value.abs().max(min_scale), value.abs())
         }
-        Kind::Own { step, is_signed, .. } => {
-            let half = half + unseen * step / over;
-            let low = if is_signed || value < 0.0 { value - half } else { (value - half).max(0.0) };
-            Estimate { value, low, high: value + half }
-        }
-        Kind::Peak { slack } => {
-            Estimate { value, low: (value - half).max(0.0), high: value + half + slack }
-        }
-        Kind::Share { .. } => {
-            let value = value.clamp(0.0, 1.0);
-            let trials = total(&|tally| match tally.kind {
-                Kind::Share { trials } => trials,
-                _ => 0.0,
-            });
-            // The spread understates an outcome so rare that some replication missed it. Nor is
-            // Student's t to be trusted far out in its tail, where a few more of the clusters in
-            // which the outcome comes would tell.
-            let cluster = ((half / t).powi(2) / value.min(1.0 - value)).min(1.0 / trials);
-            let allow = |missed: bool| match missed {
-                true => unseen / trials,
-                false if risk < FAR_TAIL => unseen * cluster,
-                false => 0.0,
-            };
-            let (low, high) = wilson(value, half);
-            let low = low - allow(tallies.iter().any(|tally| tally.sum >= tally.over));
-            let high = high + allow(tallies.iter().any(|tally| tally.sum <= 0.0));
-            Estimate { value, low: low.clamp(0.0, 1.0).min(value), high: high.min(1.0).max(value) }
-        }
+        Kind::Mean { .. } | Kind::Peak { .. } => settings.max_half_width(&tally.name, value, value),
     };
-    (estimate.value.is_finite() && estimate.high.is_finite()).then_some(estimate)
+    let half_width = (high - low) / 2.0;
+    if half_width > 0.0 { half_width / allowed } else { 0.0 }
 }
 
-/// Wilson's score interval, at the sample size that would give the half-width seen. It leans away
-/// from 0 and 1, as the error does.
-fn wilson(share: f64, half: f64) -> (f64, f64) {
-    let variance = share * (1.0 - share);
-    if variance <= 0.0 {
-        return (share, share);
+/// One metric's tally from each replication.
+struct Sample(Vec<Tally>);
+
+impl Sample {
+    fn sum(&self, term: impl Fn(&Tally) -> f64) -> f64 {
+        self.0.iter().map(term).sum()
     }
-    let lean = half * half / variance;
-    let (centre, radius) = (share + lean / 2.0, half.hypot(lean / 2.0));
-    ((centre - radius) / (1.0 + lean), (centre + radius) / (1.0 + lean))
+
+    fn numerator(&self) -> f64 {
+        self.sum(|tally| tally.numerator)
+    }
+
+    fn denominator(&self) -> f64 {
+        self.sum(|tally| tally.denominator)
+    }
+
+    /// Equation (1).
+    fn ratio(&self) -> f64 {
+        self.numerator() / self.denominator()
+    }
+
+    /// Equation (2).
+    fn standard_error(&self) -> f64 {
+        let count = self.0.len() as f64;
+        let ratio = self.ratio();
+        let denominator = self.denominator();
+        let squares = self.sum(|tally| (residual(tally, ratio) / denominator).powi(2));
+        (squares * count / (count - 1.0)).sqrt()
+    }
+
+    /// Equation (1) without each replication in turn.
+    fn leave_one_out(&self) -> Vec<f64> {
+        let numerator = self.numerator();
+        let denominator = self.denominator();
+        let without =
+            |tally: &Tally| (numerator - tally.numerator) / (denominator - tally.denominator);
+        self.0.iter().map(without).collect()
+    }
+
+    /// Subtracts from each numerator what its control variate explains, if all have one.
+    fn apply_control_variate(&mut self) {
+        let ratio = self.ratio();
+        let max_deviation = MAX_DEVIATION_FOR_CONTROL * ratio.min(1.0 - ratio);
+        let is_usable =
+            |tally: &Tally| tally.control != 0.0 && (tally.ratio() - ratio).abs() < max_deviation;
+        if !self.0.iter().all(is_usable) {
+            return;
+        }
+        let residuals: Vec<f64> = self.0.iter().map(|tally| residual(tally, ratio)).collect();
+        let controls: Vec<f64> = self.0.iter().map(|tally| tally.control).collect();
+        let corrections = control_variate::corrections(&residuals, &controls);
+        for (tally, correction) in self.0.iter_mut().zip(corrections) {
+            tally.numerator -= correction;
+        }
+    }
+
+    /// The estimate with its interval, if both are finite. `half_width` is `t` standard errors.
+    fn interval(&self, kind: Kind, half_width: f64, t: f64, level: f64) -> Option<Estimate> {
+        let value = self.ratio();
+        let widened =
+            |max_step: f64| half_width + unseen_events(level) * max_step / self.denominator();
+        let estimate = match kind {
+            Kind::Share { .. } => self.probability_interval(half_width, t, level),
+            Kind::Mean { max_step } => cut_at_zero(symmetric(value, widened(max_step))),
+            Kind::RewardRate { max_step, is_signed, .. } => {
+                let estimate = symmetric(value, widened(max_step));
+                if is_signed || value < 0.0 { estimate } else { cut_at_zero(estimate) }
+            }
+            Kind::Peak { max_bias } => {
+                let estimate = cut_at_zero(symmetric(value, half_width));
+                Estimate { high: estimate.high + max_bias, ..estimate }
+            }
+        };
+        (estimate.value.is_finite() && estimate.high.is_finite()).then_some(estimate)
+    }
+
+    /// Wilson's interval, with an allowance for unseen events on each side.
+    fn probability_interval(&self, half_width: f64, t: f64, level: f64) -> Estimate {
+        let value = self.ratio().clamp(0.0, 1.0);
+        let trials = self.sum(|tally| match tally.kind {
+            Kind::Share { trials } => trials,
+            _ => 0.0,
+        });
+        // Outcomes come in clusters. Variance over mean estimates what one cluster adds to the value.
+        let cluster = ((half_width / t).powi(2) / value.min(1.0 - value)).min(1.0 / trials);
+        let allowance = |is_unseen_in_some: bool| {
+            if is_unseen_in_some {
+                // The sample variance understates an outcome that some replication never saw.
+                unseen_events(level) / trials
+            } else if level < SKEW_LEVEL {
+                // Student's t is too narrow far out in its tail, where a few more clusters matter.
+                unseen_events(level) * cluster
+            } else {
+                0.0
+            }
+        };
+        let (low, high) = wilson(value, half_width);
+        let low = low - allowance(self.0.iter().any(|tally| tally.numerator >= tally.denominator));
+        let high = high + allowance(self.0.iter().any(|tally| tally.numerator <= 0.0));
+        Estimate { value, low: low.clamp(0.0, 1.0).min(value), high: high.min(1.0).max(value) }
+    }
+}
+
+/// Yᵢ − R·Xᵢ.
+fn residual(tally: &Tally, ratio: f64) -> f64 {
+    tally.numerator - ratio * tally.denominator
+}
+
+/// Equation (4).
+fn unseen_events(level: f64) -> f64 {
+    (2.0 / level).ln()
+}
+
+fn symmetric(value: f64, half_width: f64) -> Estimate {
+    Estimate { value, low: value - half_width, high: value + half_width }
+}
+
+fn cut_at_zero(estimate: Estimate) -> Estimate {
+    Estimate { low: estimate.low.max(0.0), ..estimate }
+}
+
+/// Wilson's score interval for a probability p, at the effective sample size m that gives the half-width
+/// h = z·√(p(1−p)/m). With k = z²/m = h²/(p(1−p)), its ends are (p + k/2 ± √(h² + k²/4)) / (1 + k).
+fn wilson(p: f64, half_width: f64) -> (f64, f64) {
+    let variance = p * (1.0 - p);
+    if variance <= 0.0 {
+        return (p, p);
+    }
+    let k = half_width * half_width / variance;
+    let centre = p + k / 2.0;
+    let radius = half_width.hypot(k / 2.0);
+    ((centre - radius) / (1.0 + k), (centre + radius) / (1.0 + k))
 }

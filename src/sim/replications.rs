@@ -304,8 +304,9 @@ impl<'a, P: Process> Experiment<'a, P> {
             // A run stops when its spread is small, and so most often when that is so by luck. Holding it
             // to the spread that the last round foresaw undoes that.
             let shrinkage = (measured_before as f64 / self.measured.max(1) as f64).sqrt();
-            let shrunk =
-                |part: &Estimates| part.spreads.iter().map(|spread| spread * shrinkage).collect();
+            let shrunk = |part: &Estimates| {
+                part.student_half_widths.iter().map(|spread| spread * shrinkage).collect()
+            };
             let foreseen: Vec<Vec<f64>> = estimates.iter().map(shrunk).collect();
             estimates = measurements.estimates(self.settings, &foreseen);
         }

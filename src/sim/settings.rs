@@ -8,7 +8,7 @@ use crate::spec::{Input, Name};
 
 const DEFAULT_PRECISION: f64 = 0.005;
 
-/// Up to this, a chance that matters is measured to a relative precision.
+/// `check` and `solve` measure a probability up to this size to a relative precision.
 pub(crate) const SMALL_CHANCE: f64 = 0.02;
 
 /// The finest precision that may be asked for.
@@ -33,15 +33,15 @@ pub struct Simulation {
     /// `None` until someone asks for a precision.
     pub(crate) precision: Option<f64>,
     pub(crate) relative_precision: Option<f64>,
-    /// For some metrics, a size under which their relative precision is counted in that size.
+    /// For some metrics, a floor on the size that `relative_precision` multiplies.
     pub(crate) least_sizes: Vec<(Name, f64)>,
     pub(crate) max_events: u64,
-    /// The chance that an interval may miss the truth.
+    /// The significance level α: the probability that an interval misses the true value.
     pub(crate) risk: f64,
     /// The metrics that must reach the precision; all of them if empty.
     pub(crate) watched: Vec<Name>,
     pub(crate) by_hour: bool,
-    /// The seconds after which a replay's hours are numbered afresh.
+    /// The period, in seconds, after which a replay's hours are numbered from 0 again.
     pub(crate) period: f64,
     pub(crate) progress: Progress,
     pub(crate) memo: Memo,
@@ -111,33 +111,39 @@ impl Simulation {
 
     /// Sets one of the `KEYS`.
     pub(crate) fn set(&mut self, key: &str, value: &Input) -> Result<()> {
-        let own = self.clone();
+        let settings = self.clone();
         *self = match key {
-            "seed" => own.seed(value.count()?),
-            "precision" => own.precision(value.bare()?)?,
-            "relative_precision" => own.relative_precision(value.bare()?)?,
-            _ => own.max_events(value.count()?)?,
+            "seed" => settings.seed(value.count()?),
+            "precision" => settings.precision(value.bare()?)?,
+            "relative_precision" => settings.relative_precision(value.bare()?)?,
+            _ => settings.max_events(value.count()?)?,
         };
         Ok(())
     }
 
+    /// The precision in effect.
     pub(crate) fn target(&self) -> f64 {
         self.precision.unwrap_or(DEFAULT_PRECISION)
     }
 
-    /// The largest half-width for a metric whose precision is counted in `unit`s, and whose
-    /// relative precision in `size`s.
-    pub(crate) fn allowed(&self, metric: &str, unit: f64, size: f64) -> f64 {
-        let least = self.least_sizes.iter().filter(|(name, _)| *name == metric);
-        let size = least.map(|&(_, least)| least).fold(size, f64::max);
-        match self.relative_precision {
-            Some(relative) => {
-                (relative * size).min(self.precision.map_or(f64::INFINITY, |own| own * unit))
-            }
-            None => self.target() * unit,
-        }
+    /// The largest half-width that a metric may have. `precision` is multiplied by `absolute_scale`, which
+    /// is 1 for a probability, and `relative_precision` by `relative_scale`.
+    pub(super) fn max_half_width(
+        &self,
+        metric: &str,
+        absolute_scale: f64,
+        relative_scale: f64,
+    ) -> f64 {
+        let Some(relative_precision) = self.relative_precision else {
+            return self.target() * absolute_scale;
+        };
+        let floors = self.least_sizes.iter().filter(|(name, _)| name == metric);
+        let relative_scale = floors.map(|&(_, floor)| floor).fold(relative_scale, f64::max);
+        let absolute = self.precision.map_or(f64::INFINITY, |precision| precision * absolute_scale);
+        (relative_precision * relative_scale).min(absolute)
     }
 
+    /// Whether a metric must reach the precision.
     pub(crate) fn watches(&self, metric: &str) -> bool {
         self.watched.is_empty() || self.watched.iter().any(|name| name == metric)
     }
@@ -160,13 +166,14 @@ impl Simulation {
 
     /// The warning for a run that `max_events` ended.
     pub(crate) fn stopped_early(&self) -> String {
+        let kind =
+            if self.relative_precision.is_some() { "relative precision" } else { "precision" };
+        let precision = rounded(self.relative_precision.unwrap_or(self.target()), 3);
         format!(
-            "the simulation stopped at {option} {} before it reached the {}precision of \
-                 {}; its intervals are wider than asked for",
+            "the simulation stopped at {} {} before it reached the {kind} of {precision}; its intervals \
+             are wider than asked for",
+            option("max_events"),
             self.max_events,
-            if self.relative_precision.is_some() { "relative " } else { "" },
-            rounded(self.relative_precision.unwrap_or(self.target()), 3),
-            option = option("max_events")
         )
     }
 }

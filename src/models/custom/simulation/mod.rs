@@ -203,7 +203,7 @@ impl<'a> Walk<'a> {
         let is_average = declaration.averages.iter().any(|(own, _)| *own == metric);
         let step = sum.largest_amount() * if is_average { self.time / events } else { 1.0 };
         let name = declaration.metrics[metric].clone();
-        Tally::own(name, sum.total, self.time, step, events, sum.least < 0.0)
+        Tally::reward_rate(name, sum.total, self.time, step, events, sum.least < 0.0)
     }
 }
 
