@@ -1,4 +1,4 @@
-//! A user's moves, with stays of any distribution, in a race with Poisson events.
+//! A user's moves as a stationary renewal process, which competes with a Poisson stream of other events.
 
 use super::random::Random;
 use crate::math::residence::Stay;
@@ -8,22 +8,23 @@ pub(crate) struct Moves<'a> {
     rate: f64,
     mean_stay: f64,
     /// The time to the next move.
-    left: f64,
+    residual_stay: f64,
 }
 
 impl<'a> Moves<'a> {
-    /// Starts in the middle of a stay, as after running for ever.
+    /// Starts in the steady state: at a uniform point of a length-biased stay.
     pub fn new(shape: &'a Stay, rate: f64, random: &mut Random) -> Self {
-        let left = if rate > 0.0 {
-            random.stay_under_way(shape) * random.uniform() / rate
+        let residual_stay = if rate > 0.0 {
+            random.length_biased_stay(shape) * random.uniform() / rate
         } else {
             f64::INFINITY
         };
-        Self { shape, rate, mean_stay: 1.0 / rate, left }
+        Self { shape, rate, mean_stay: 1.0 / rate, residual_stay }
     }
 
-    /// `None` if a move comes before an event of this rate, and otherwise a number that is uniform up to that
-    /// rate. With exponential stays, one draw settles it.
+    /// Plays the next event, for a caller that needs no times. It gives `None` if that is a move. Otherwise
+    /// it is a Poisson event of this `rate`, and the result is uniform on [0, `rate`), so that the caller can
+    /// choose among several kinds of event. With exponential stays, one draw decides both.
     #[inline(always)]
     pub fn event_before_move(&mut self, rate: f64, random: &mut Random) -> Option<f64> {
         if self.shape.is_exponential() {
@@ -37,10 +38,11 @@ impl<'a> Moves<'a> {
     #[inline(always)]
     pub fn race(&mut self, rate: f64, random: &mut Random) -> (f64, bool) {
         let wait = random.wait(rate);
-        if wait < self.left {
-            self.left -= wait;
+        if wait < self.residual_stay {
+            self.residual_stay -= wait;
             return (wait, false);
         }
-        (std::mem::replace(&mut self.left, self.mean_stay * random.stay(self.shape)), true)
+        let next_stay = self.mean_stay * random.stay(self.shape);
+        (std::mem::replace(&mut self.residual_stay, next_stay), true)
     }
 }

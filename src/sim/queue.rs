@@ -1,86 +1,104 @@
-//! Future events in order of time, at a constant cost each: a calendar of short stretches of time,
-//! whose events are sorted only when their turn comes.
+//! The list of future events, as a calendar queue: push and pop take constant time on average.
+//!
+//! Time is cut into buckets of equal width. The events of a future bucket are kept unsorted, and are sorted
+//! when that bucket becomes the current one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// A time and an event. Times are never negative, so their bits sort as they do.
+/// The bits of a time, and an event. Times are never negative, so their bits sort as they do.
 type Entry = (u64, u32);
 
-/// A page should hold about this many events, which sort fastest.
-const PER_PAGE: f64 = 12.0;
+/// A bucket should hold about this many events, which sort fastest.
+const EVENTS_PER_BUCKET: f64 = 12.0;
 
-/// The most pages, which keeps the calendar of a huge population within reason.
-const MOST_PAGES: usize = 1 << 20;
+/// This bounds the memory for a huge population.
+const MAX_BUCKETS: usize = 1 << 20;
 
-/// Events, each a number of the caller's choosing. Of two at one time, either may be first.
+/// An event is a number of the caller's choosing. Of two events at one time, either may come first.
 pub(crate) struct EventQueue {
-    pages_per_time: f64,
-    /// The number of the open page, and its events from the last to the first.
-    open: u64,
-    due: Vec<Entry>,
-    /// The pages after it, in a ring whose length is a power of two, and the events on them.
-    pages: Vec<Vec<Entry>>,
-    filed: usize,
-    /// Events beyond the ring.
-    far: BinaryHeap<Reverse<Entry>>,
+    buckets_per_time: f64,
+    /// The number of the current bucket.
+    current_bucket: u64,
+    /// The events of the current bucket, sorted with the earliest last.
+    current: Vec<Entry>,
+    /// The buckets after the current one, in a ring whose length is a power of two.
+    ring: Vec<Vec<Entry>>,
+    events_in_ring: usize,
+    /// The events that were too far ahead for the ring.
+    overflow: BinaryHeap<Reverse<Entry>>,
 }
 
 impl EventQueue {
-    /// For about `rate` events in a unit of time, most of them due within `horizon`.
+    /// A queue for about `rate` events in a unit of time, most of them due within `horizon`.
     pub fn new(rate: f64, horizon: f64) -> Self {
-        let pages = ((rate * horizon / PER_PAGE) as usize).clamp(2, MOST_PAGES).next_power_of_two();
+        let buckets = (rate * horizon / EVENTS_PER_BUCKET) as usize;
         Self {
-            pages_per_time: (rate / PER_PAGE).min(MOST_PAGES as f64 / horizon),
-            open: 0,
-            due: Vec::new(),
-            pages: vec![Vec::new(); pages],
-            filed: 0,
-            far: BinaryHeap::new(),
+            buckets_per_time: (rate / EVENTS_PER_BUCKET).min(MAX_BUCKETS as f64 / horizon),
+            current_bucket: 0,
+            current: Vec::new(),
+            ring: vec![Vec::new(); buckets.clamp(2, MAX_BUCKETS).next_power_of_two()],
+            events_in_ring: 0,
+            overflow: BinaryHeap::new(),
         }
     }
 
-    fn page_of(&self, time: f64) -> u64 {
-        (time * self.pages_per_time) as i64 as u64
+    fn bucket_of(&self, time: f64) -> u64 {
+        (time * self.buckets_per_time) as i64 as u64
+    }
+
+    fn ring_index(&self, bucket: u64) -> usize {
+        bucket as usize & (self.ring.len() - 1)
     }
 
     #[inline]
     pub fn push(&mut self, time: f64, event: u32) {
-        let (page, entry, count) = (self.page_of(time), (time.to_bits(), event), self.pages.len());
-        if page <= self.open {
-            self.due.insert(self.due.partition_point(|other| other.0 > entry.0), entry);
-        } else if page - self.open < count as u64 {
-            self.pages[page as usize & (count - 1)].push(entry);
-            self.filed += 1;
+        let bucket = self.bucket_of(time);
+        let entry = (time.to_bits(), event);
+        if bucket <= self.current_bucket {
+            let later_events = self.current.partition_point(|other| other.0 > entry.0);
+            self.current.insert(later_events, entry);
+        } else if bucket - self.current_bucket < self.ring.len() as u64 {
+            let index = self.ring_index(bucket);
+            self.ring[index].push(entry);
+            self.events_in_ring += 1;
         } else {
-            self.far.push(Reverse(entry));
+            self.overflow.push(Reverse(entry));
         }
     }
 
-    /// The first event and its time, if that is no later than `deadline`.
+    /// Removes the first event and gives it with its time, if that is no later than `deadline`.
     #[inline]
     pub fn pop_until(&mut self, deadline: f64) -> Option<(f64, u32)> {
-        if self.due.is_empty() {
-            self.turn_pages(self.page_of(deadline));
+        if self.current.is_empty() {
+            self.advance(self.bucket_of(deadline));
         }
-        let (time, event) = self.due.pop_if(|entry| entry.0 <= deadline.to_bits())?;
+        let (time, event) = self.current.pop_if(|(time, _)| *time <= deadline.to_bits())?;
         Some((f64::from_bits(time), event))
     }
 
-    /// Opens the next page that has events, but none after `last`.
-    fn turn_pages(&mut self, last: u64) {
-        while self.due.is_empty() && self.open < last {
-            let far_page = |queue: &Self| {
-                queue.far.peek().map_or(u64::MAX, |first| queue.page_of(f64::from_bits(first.0.0)))
+    /// Moves on to the next bucket that has events, but not past `last_bucket`.
+    fn advance(&mut self, last_bucket: u64) {
+        while self.current.is_empty() && self.current_bucket < last_bucket {
+            self.current_bucket = if self.events_in_ring > 0 {
+                self.current_bucket + 1
+            } else {
+                self.first_overflow_bucket().min(last_bucket)
             };
-            self.open = if self.filed > 0 { self.open + 1 } else { far_page(self).min(last) };
-            let index = self.open as usize & (self.pages.len() - 1);
-            std::mem::swap(&mut self.due, &mut self.pages[index]);
-            self.filed -= self.due.len();
-            while far_page(self) <= self.open {
-                self.due.extend(self.far.pop().map(|entry| entry.0));
+            let index = self.ring_index(self.current_bucket);
+            std::mem::swap(&mut self.current, &mut self.ring[index]);
+            self.events_in_ring -= self.current.len();
+            while self.first_overflow_bucket() <= self.current_bucket {
+                self.current.extend(self.overflow.pop().map(|Reverse(entry)| entry));
             }
-            self.due.sort_unstable_by_key(|entry| Reverse(entry.0));
+            self.current.sort_unstable_by_key(|&(time, _)| Reverse(time));
+        }
+    }
+
+    fn first_overflow_bucket(&self) -> u64 {
+        match self.overflow.peek() {
+            Some(&Reverse((time, _))) => self.bucket_of(f64::from_bits(time)),
+            None => u64::MAX,
         }
     }
 }
@@ -92,8 +110,11 @@ mod tests {
 
     #[test]
     fn events_come_in_order_however_near_or_far() {
-        let (mut queue, mut random) = (EventQueue::new(100.0, 4.0), Random::new(1, 0));
-        let (mut now, mut seen, mut pushed) = (0.0, Vec::new(), Vec::new());
+        let mut queue = EventQueue::new(100.0, 4.0);
+        let mut random = Random::new(1, 0);
+        let mut now = 0.0;
+        let mut seen = Vec::new();
+        let mut pushed = Vec::new();
         for event in 0..20_000 {
             now += random.wait(if event % 5000 == 0 { 1e-3 } else { 100.0 });
             seen.extend(std::iter::from_fn(|| queue.pop_until(now)));

@@ -9,8 +9,8 @@ use crate::math::residence::Stay;
 /// One stream of random numbers.
 pub(crate) struct Random(Xoshiro256PlusPlus);
 
-/// Scrambles two numbers into one (the SplitMix64 finaliser), for seeds and for lasting choices
-/// that are cheaper to work out again than to store.
+/// Hashes two numbers into one with the SplitMix64 finaliser. It makes seeds, and fixed random choices
+/// that are cheaper to recompute than to store.
 pub(crate) fn mix(a: u64, b: u64) -> u64 {
     let scramble = |z: u64| {
         let z = z.wrapping_add(0x9e37_79b9_7f4a_7c15);
@@ -21,9 +21,9 @@ pub(crate) fn mix(a: u64, b: u64) -> u64 {
     scramble(scramble(a) ^ b)
 }
 
-/// The index of the first running total that is over `drawn`, or else of the last.
+/// Inverts a discrete distribution: the index of the first cumulative weight over `drawn`, or else the last.
 #[inline]
-pub(crate) fn rank(totals: &[f64], drawn: f64) -> usize {
+pub(crate) fn select_index(totals: &[f64], drawn: f64) -> usize {
     match totals {
         [] | [_] => 0,
         [first, _] => usize::from(*first <= drawn),
@@ -54,16 +54,16 @@ impl Random {
         ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
     }
 
-    /// The wait for a Poisson event: for ever at rate 0.
+    /// The wait for a Poisson event, which is infinite at rate 0.
     #[inline]
     pub fn wait(&mut self, rate: f64) -> f64 {
         if rate > 0.0 { self.exponential() / rate } else { f64::INFINITY }
     }
 
-    /// An index, drawn by weights given as running totals.
+    /// An index, drawn by weights that are given as cumulative sums.
     #[inline]
     pub fn weighted(&mut self, totals: &[f64]) -> usize {
-        rank(totals, self.uniform() * totals.last().unwrap_or(&0.0))
+        select_index(totals, self.uniform() * totals.last().unwrap_or(&0.0))
     }
 
     #[inline]
@@ -79,7 +79,7 @@ impl Random {
         Gamma::new(shape, 1.0).map_or(shape, |gamma| gamma.sample(&mut self.0))
     }
 
-    /// A whole stay.
+    /// A stay, in units of the mean stay.
     #[inline(always)]
     pub fn stay(&mut self, stay: &Stay) -> f64 {
         if stay.is_exponential() { self.exponential() } else { self.general_stay(stay) }
@@ -107,12 +107,14 @@ impl Random {
         stays.fill_with(|| gamma.sample(&mut self.0));
         if is_boosted {
             // Gamma(k) is Gamma(k + 1) times U^(1/k), and −ln U is exponential.
-            stays.iter_mut().for_each(|stay| *stay *= (-self.exponential() / shape).exp());
+            for stay in stays {
+                *stay *= (-self.exponential() / shape).exp();
+            }
         }
     }
 
-    /// The whole stay of a user who is found present: one drawn in proportion to its length.
-    pub fn stay_under_way(&mut self, stay: &Stay) -> f64 {
+    /// A stay from the length-biased distribution, which is that of a user who is found present.
+    pub fn length_biased_stay(&mut self, stay: &Stay) -> f64 {
         match *stay {
             Stay::Exponential => self.gamma(2.0),
             Stay::Deterministic => 1.0,
@@ -126,7 +128,7 @@ impl Random {
     }
 
     /// A Poisson count.
-    pub fn count(&mut self, mean: f64) -> usize {
+    pub fn poisson(&mut self, mean: f64) -> usize {
         rand_distr::Poisson::new(mean).map_or(0.0, |poisson| poisson.sample(&mut self.0)) as usize
     }
 }
@@ -147,15 +149,16 @@ mod tests {
             (samples, 0.5),
         ];
         for (stay, variance) in stays {
-            let (mut random, count) = (Random::new(1, 0), 400_000);
+            let mut random = Random::new(1, 0);
+            let count = 400_000;
             let whole = (0..count).map(|_| random.stay(&stay)).sum::<f64>() / count as f64;
             let mut batch = vec![0.0; count];
             random.fill_with_stays(&stay, &mut batch);
             let (mean, cv) = crate::math::statistics::mean_and_cv(&batch);
             assert!((mean - 1.0).abs() < 0.016, "{stay:?}: {mean}");
             assert!((cv - f64::sqrt(variance)).abs() < 0.05, "{stay:?}: {cv}");
-            let left =
-                (0..count).map(|_| random.stay_under_way(&stay) / 2.0).sum::<f64>() / count as f64;
+            let left = (0..count).map(|_| random.length_biased_stay(&stay) / 2.0).sum::<f64>()
+                / count as f64;
             // Both are within five standard errors at 1.6%.
             assert!((whole - 1.0).abs() < 0.016, "{stay:?}: {whole}");
             assert!((left / ((1.0 + variance) / 2.0) - 1.0).abs() < 0.016, "{stay:?}: {left}");

@@ -1,30 +1,39 @@
-//! The method of independent replications: copies of a process run in rounds, until their estimates
-//! are precise enough.
+//! The method of independent replications, with sequential stopping.
 //!
-//! Each round's length follows from the last one's results alone, so threads cannot change the outcome.
+//! Each replication warms up, and then all run in rounds until every watched interval is narrow enough. A
+//! half-width falls as the square root of the run's length. So if the widest is r times too wide after
+//! n events in each replication, the next round extends the run to about
+//!
+//! ```text
+//! SAFETY_FACTOR · r² · n
+//! ```
+//!
+//! A round's length follows from the last round's results alone, so threads cannot change the outcome.
 
 use rayon::prelude::*;
 
+use super::measurements::{Measurements, Part};
 use super::random::{Random, mix};
-use super::{Estimates, Progress, Simulation, Tally, estimate_all};
-use crate::error::option;
+use super::{Estimates, Process, Progress, Simulation};
 use crate::progress::Stage;
-use crate::spec::Name;
 
-/// Copies of a process, unless they are too large to hold that many.
+/// The number of replications, unless the process is too large to hold that many.
 pub(crate) const REPLICATIONS: usize = 32;
 
-/// The fewest events that each copy is measured for.
+/// The fewest events that each replication is measured for.
 const MIN_ROUND_EVENTS: u64 = 8192;
 
-/// The events between looks at whether the warm-up is over.
+/// The events between checks of whether the warm-up is over.
 const WARM_UP_STRIDE: u64 = 1024;
 
 /// The events between reports of progress.
 const REPORT_STRIDE: u64 = 1 << 17;
 
-/// The share of the progress that the warm-up gets, since the rest is not known ahead.
+/// The share of the progress bar that the warm-up gets.
 const WARM_UP_SHARE: f64 = 0.25;
+
+/// The length of a run is not known ahead, so one round gets at most this share of the progress that is left.
+const MAX_ROUND_SHARE: f64 = 0.9;
 
 /// A round aims at this many times the events that seem to be needed, so that it seldom falls short.
 const SAFETY_FACTOR: f64 = 1.1;
@@ -33,168 +42,83 @@ const SAFETY_FACTOR: f64 = 1.1;
 const MIN_GROWTH: f64 = 1.2;
 const MAX_GROWTH: f64 = 16.0;
 
-/// A round this many times the run so far makes that a mere pilot.
+/// If the next round is this many times the run so far, that run counts as a pilot and is discarded.
 const PILOT_RATIO: u64 = 5;
 
-/// The starts of a periodic process's copies are spread over this share of a round.
+/// The replications of a periodic process start at random within this share of a round.
 const MAX_STAGGER: f64 = 0.5;
 
-/// A random process that runs for ever and keeps sums of what happens.
-pub(crate) trait Process: Send + Sized {
-    /// Whether it may repeat itself with a period that nothing tells.
-    const MAY_BE_PERIODIC: bool = false;
-    /// Plays the next event.
-    fn step(&mut self);
-    /// How far the state it started in has been forgotten: from 0, to 1 or more when it has.
-    fn warmth(&self) -> f64;
-    /// Whether it may be measured from or up to here. One that repeats must run whole cycles.
-    fn is_between_cycles(&self) -> bool {
-        true
-    }
-    /// Sets the sums back to zero.
-    fn clear(&mut self);
-    /// Into how many parts, such as hours, the sums are split.
-    fn parts(&self) -> usize {
-        1
-    }
-    /// Lets the copies look at each other before their tallies are taken.
-    fn confer(_copies: Vec<&mut Self>) {}
-    fn tallies(&self, part: usize) -> Vec<Tally>;
-    /// The visits or calls in the sums.
-    fn samples(&self, part: usize) -> u64;
-    /// A warning for each thing that all the copies have missed, and that their spread cannot show.
-    fn blind_spots(_copies: &[&Self]) -> Vec<String> {
-        Vec::new()
-    }
-}
-
-/// A copy of a process, and the events that it may still play.
-struct Replica<P> {
+/// One replication, and how many events it may still play.
+struct Replication<P> {
     process: P,
-    left: u64,
+    events_left: u64,
 }
 
-impl<P: Process> Replica<P> {
-    /// Plays so many events and the rest of the cycle, and returns how many that were.
+impl<P: Process> Replication<P> {
+    fn step_times(&mut self, events: u64) {
+        for _ in 0..events {
+            self.process.step();
+        }
+        self.events_left -= events;
+    }
+
+    fn finish_cycle(&mut self) {
+        while !self.process.is_between_cycles() && self.events_left > 0 {
+            self.step_times(1);
+        }
+    }
+
+    /// Plays `events` events and the rest of the cycle, and returns how many that were. Cancelling uses up
+    /// all the events that are left, which ends the simulation.
     fn play(&mut self, events: u64, progress: &Progress) -> u64 {
-        let before = self.left;
-        for done in (0..events.min(before)).step_by(REPORT_STRIDE as usize) {
-            let stride = REPORT_STRIDE.min(events.min(before) - done);
-            (0..stride).for_each(|_| self.process.step());
-            self.left -= stride;
+        let left_before = self.events_left;
+        let mut to_play = events.min(left_before);
+        while to_play > 0 {
+            let stride = REPORT_STRIDE.min(to_play);
+            self.step_times(stride);
+            to_play -= stride;
             progress.advance(stride as f64 / events as f64);
             if progress.is_cancelled() {
-                return before - std::mem::take(&mut self.left);
+                return left_before - std::mem::take(&mut self.events_left);
             }
         }
-        while !self.process.is_between_cycles() && self.left > 0 {
-            self.process.step();
-            self.left -= 1;
-        }
-        before - self.left
+        self.finish_cycle();
+        left_before - self.events_left
+    }
+
+    fn is_warm(&self) -> bool {
+        self.process.warm_up_progress() >= 1.0
     }
 
     /// Warms up on at most half of its events, and returns how many it took.
     fn warm_up(&mut self, progress: &Progress) -> u64 {
-        let budget = self.left / 2;
+        let budget = self.events_left / 2;
         let stage = Stage::new(progress.clone());
         let mut events = 0;
-        while self.process.warmth() < 1.0 && events < budget && !progress.is_cancelled() {
+        while self.process.warm_up_progress() < 1.0 && events < budget && !progress.is_cancelled() {
             let stride = WARM_UP_STRIDE.min(budget - events);
-            (0..stride).for_each(|_| self.process.step());
+            self.step_times(stride);
             events += stride;
             if events % REPORT_STRIDE == 0 {
-                let _cancelled = stage.reach(self.process.warmth());
+                let _cancelled = stage.reach(self.process.warm_up_progress());
             }
         }
-        self.left -= events;
-        self.play(0, progress);
+        self.finish_cycle();
         events
     }
 }
 
-/// What the copies have measured so far.
-#[derive(Clone)]
-struct Measurements {
-    /// For each part, each copy's tallies, and the samples in all of them.
-    parts: Vec<(Vec<Vec<Tally>>, u64)>,
-    is_warm: bool,
-    has_whole_cycles: bool,
-    blind_spots: Vec<String>,
-}
-
-impl Measurements {
-    /// No spread is taken to be less than was `foreseen` for its part, if anything was.
-    fn estimates(&self, settings: &Simulation, foreseen: &[Vec<f64>]) -> Vec<Estimates> {
-        let mut settings = settings.clone();
-        if self.parts.len() > 1 && settings.relative_precision.is_some() {
-            // In a quiet hour nothing may ever happen, so the worst hour sets the scale for all.
-            let sizes = largest_sizes(&self.estimates_as_set(&settings, foreseen));
-            settings.least_sizes.extend(sizes);
-        }
-        self.estimates_as_set(&settings, foreseen)
-    }
-
-    fn estimates_as_set(&self, settings: &Simulation, foreseen: &[Vec<f64>]) -> Vec<Estimates> {
-        let mut all = Vec::new();
-        for (part, (tallies, samples)) in self.parts.iter().enumerate() {
-            let foreseen = foreseen.get(part).map_or(&[][..], Vec::as_slice);
-            all.push(Estimates {
-                samples: *samples,
-                hour: settings.by_hour.then_some(part as u32),
-                ..estimate_all(tallies, settings, foreseen)
-            });
-        }
-        all
-    }
-
-    /// The final estimates, with a warning for whatever fell short.
-    fn with_warnings(
-        &self,
-        mut estimates: Vec<Estimates>,
-        settings: &Simulation,
-    ) -> Vec<Estimates> {
-        let is_precise = estimates.iter().all(Estimates::is_precise);
-        let cut_short = |what: &str| {
-            let limit = format!("{} {}", option("max_events"), settings.max_events);
-            format!("{limit} cut {what} short, so the estimates may be biased")
-        };
-        let shortfalls = [
-            (!is_precise).then(|| settings.stopped_early()),
-            (!self.is_warm).then(|| cut_short("the warm-up")),
-            (!self.has_whole_cycles && is_precise).then(|| cut_short("a cycle")),
-        ];
-        for part in &mut estimates {
-            part.has_blind_spot = !self.blind_spots.is_empty();
-            part.warnings
-                .extend(self.blind_spots.iter().chain(shortfalls.iter().flatten()).cloned());
-            if shortfalls.iter().any(Option::is_some) {
-                part.excess = f64::INFINITY;
-            }
-        }
-        estimates
-    }
-}
-
-/// For each metric, its greatest distance from 0 or 1 in any part.
-fn largest_sizes(parts: &[Estimates]) -> Vec<(Name, f64)> {
-    let metrics = parts.iter().flat_map(|part| &part.metrics);
-    let mut sizes: Vec<(Name, f64)> =
-        metrics.map(|(name, found)| (name.clone(), found.value.min(1.0 - found.value))).collect();
-    sizes.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-    sizes.dedup_by(|a, b| a.0 == b.0);
-    sizes
-}
-
-/// The copies of one simulation, as they run.
+/// The replications of one simulation, as they run. Events are counted for one replication.
 struct Experiment<'a, P> {
     settings: &'a Simulation,
-    copies: Vec<Replica<P>>,
+    replications: Vec<Replication<P>>,
     is_warm: bool,
-    /// The events for each copy: in the next round, in the sums so far, and likely in all.
-    round: u64,
-    measured: u64,
-    expected: f64,
+    /// The events of the next round.
+    round_events: u64,
+    /// The events that are in the sums so far.
+    measured_events: u64,
+    /// A forecast of the events in the whole run, for the progress bar.
+    forecast_events: f64,
     progress_left: f64,
 }
 
@@ -205,131 +129,156 @@ impl<'a, P: Process> Experiment<'a, P> {
         start: impl Fn(usize, Random) -> P + Sync,
     ) -> Self {
         let progress = settings.progress.share(WARM_UP_SHARE).part(count);
-        let warm_up = |index: usize| {
-            let process = start(index, Random::new(settings.seed, index as u64));
-            let mut copy = Replica { process, left: settings.max_events / count as u64 };
-            let events = copy.warm_up(&progress);
-            (copy, events)
-        };
-        let (copies, warm_ups): (Vec<Replica<P>>, Vec<u64>) =
-            (0..count).into_par_iter().map(warm_up).unzip();
-        let round = warm_ups.into_iter().fold(MIN_ROUND_EVENTS, u64::max);
+        let events_left = settings.max_events / count as u64;
+        let (replications, warm_up_events): (Vec<Replication<P>>, Vec<u64>) = (0..count)
+            .into_par_iter()
+            .map(|index| {
+                let process = start(index, Random::new(settings.seed, index as u64));
+                let mut replication = Replication { process, events_left };
+                let events = replication.warm_up(&progress);
+                (replication, events)
+            })
+            .unzip();
+        let round_events = warm_up_events.into_iter().fold(MIN_ROUND_EVENTS, u64::max);
         let mut experiment = Self {
             settings,
-            is_warm: copies.iter().all(|copy| copy.process.warmth() >= 1.0),
-            copies,
-            round,
-            measured: 0,
-            expected: MAX_GROWTH * round as f64,
+            is_warm: replications.iter().all(Replication::is_warm),
+            replications,
+            round_events,
+            measured_events: 0,
+            forecast_events: MAX_GROWTH * round_events as f64,
             progress_left: 1.0 - WARM_UP_SHARE,
         };
         experiment.start_measuring();
         experiment
     }
 
-    /// Clears the sums.
-    ///
-    /// Copies of a periodic process that start and stop in the same phase would share one bias, and their
-    /// spread would not show it. So each of those first plays a random part of the next round.
     fn start_measuring(&mut self) {
         if P::MAY_BE_PERIODIC {
-            let unreported = self.settings.progress.share(0.0);
-            let seed = mix(self.settings.seed, self.round);
-            self.copies.par_iter_mut().enumerate().for_each(|(index, copy)| {
-                let share = MAX_STAGGER * Random::new(seed, index as u64).uniform();
-                copy.play((share * self.round.min(copy.left) as f64) as u64, &unreported);
-            });
+            self.stagger();
         }
-        self.copies.iter_mut().for_each(|copy| copy.process.clear());
-        self.measured = 0;
+        for replication in &mut self.replications {
+            replication.process.clear();
+        }
+        self.measured_events = 0;
+    }
+
+    /// Plays a random part of the next round in each replication.
+    ///
+    /// Replications of a periodic process that start and stop in the same phase would share one bias, and
+    /// their variance would not show it.
+    fn stagger(&mut self) {
+        let unreported = self.settings.progress.share(0.0);
+        let seed = mix(self.settings.seed, self.round_events);
+        self.replications.par_iter_mut().enumerate().for_each(|(index, replication)| {
+            let share = MAX_STAGGER * Random::new(seed, index as u64).uniform();
+            let round_events = self.round_events.min(replication.events_left);
+            replication.play((share * round_events as f64) as u64, &unreported);
+        });
     }
 
     fn events_left(&self) -> u64 {
-        self.copies.iter().map(|copy| copy.left).min().unwrap_or(0)
+        self.replications.iter().map(|replication| replication.events_left).min().unwrap_or(0)
     }
 
     fn play_round(&mut self) -> Measurements {
-        let left = self.events_left();
-        let count = self.copies.len();
-        // A run's length is not known ahead: each round gets a part of the progress that is left.
-        let share = (self.round as f64 / self.expected.min(left as f64).max(1.0)).min(0.9);
+        let events_left = self.events_left();
+        let count = self.replications.len();
+        let whole_run = self.forecast_events.min(events_left as f64).max(1.0);
+        let share = (self.round_events as f64 / whole_run).min(MAX_ROUND_SHARE);
         let progress = self.settings.progress.share(share * self.progress_left).part(count);
-        let events = self.round.min(left);
-        let played: u64 = self.copies.par_iter_mut().map(|copy| copy.play(events, &progress)).sum();
-        self.measured += played / count as u64;
         self.progress_left *= 1.0 - share;
+
+        let events = self.round_events.min(events_left);
+        let replications = self.replications.par_iter_mut();
+        let played: u64 = replications.map(|replication| replication.play(events, &progress)).sum();
+        self.measured_events += played / count as u64;
         self.measurements()
     }
 
     fn measurements(&mut self) -> Measurements {
-        P::confer(self.copies.iter_mut().map(|copy| &mut copy.process).collect());
-        let processes: Vec<&P> = self.copies.iter().map(|copy| &copy.process).collect();
-        let part = |part: usize| {
-            let tallies = processes.iter().map(|process| process.tallies(part)).collect();
-            (tallies, processes.iter().map(|process| process.samples(part)).sum())
-        };
+        let replications = self.replications.iter_mut();
+        P::prepare_tallies(replications.map(|replication| &mut replication.process).collect());
+        let processes: Vec<&P> =
+            self.replications.iter().map(|replication| &replication.process).collect();
+        let part_count = processes.first().map_or(0, |first| first.parts());
+        let parts = (0..part_count).map(|part| Part {
+            tallies: processes.iter().map(|process| process.tallies(part)).collect(),
+            samples: processes.iter().map(|process| process.samples(part)).sum(),
+        });
         Measurements {
-            parts: (0..processes.first().map_or(0, |first| first.parts())).map(part).collect(),
+            parts: parts.collect(),
             is_warm: self.is_warm,
             has_whole_cycles: processes.iter().all(|process| process.is_between_cycles()),
             blind_spots: P::blind_spots(&processes),
         }
     }
 
-    /// Sets the length of the next round, for intervals that are `excess` times too wide.
-    fn plan_round(&mut self, excess: f64) {
-        let growth = (SAFETY_FACTOR * excess.powi(2)).max(MIN_GROWTH);
-        self.expected = self.measured as f64 * growth;
-        let more = self.measured as f64 * (growth.min(MAX_GROWTH) - 1.0);
-        self.round = (more as u64).min(self.events_left());
-        if self.round >= PILOT_RATIO * self.measured {
-            // Dropping the pilot makes the warm-up grow with the run.
-            self.round += self.measured;
+    /// Sets the length of the next round, for intervals that are `width_ratio` times too wide.
+    fn plan_round(&mut self, width_ratio: f64) {
+        let growth = (SAFETY_FACTOR * width_ratio.powi(2)).max(MIN_GROWTH);
+        self.forecast_events = self.measured_events as f64 * growth;
+        let more_events = self.measured_events as f64 * (growth.min(MAX_GROWTH) - 1.0);
+        self.round_events = (more_events as u64).min(self.events_left());
+        if self.round_events >= PILOT_RATIO * self.measured_events {
+            // Discarding the pilot makes the warm-up grow with the run.
+            self.round_events += self.measured_events;
             self.start_measuring();
         }
     }
 
-    /// Plays further rounds after one that gave these measurements.
+    /// Plays further rounds after the one that gave these measurements, until the run may stop.
     fn finish(mut self, mut measurements: Measurements) -> Vec<Estimates> {
         let mut estimates = measurements.estimates(self.settings, &[]);
         loop {
-            let excess = estimates.iter().map(|part| part.excess).fold(0.0, f64::max);
-            if excess <= 1.0 || self.events_left() == 0 {
+            let width_ratio = estimates.iter().map(|part| part.excess).fold(0.0, f64::max);
+            if width_ratio <= 1.0 || self.events_left() == 0 {
                 self.settings.progress.advance(self.progress_left);
                 return measurements.with_warnings(estimates, self.settings);
             }
-            let measured_before = self.measured;
-            self.plan_round(excess);
+            let measured_before = self.measured_events;
+            self.plan_round(width_ratio);
             measurements = self.play_round();
-            // A run stops when its spread is small, and so most often when that is so by luck. Holding it
-            // to the spread that the last round foresaw undoes that.
-            let shrinkage = (measured_before as f64 / self.measured.max(1) as f64).sqrt();
-            let shrunk = |part: &Estimates| {
-                part.student_half_widths.iter().map(|spread| spread * shrinkage).collect()
-            };
-            let foreseen: Vec<Vec<f64>> = estimates.iter().map(shrunk).collect();
-            estimates = measurements.estimates(self.settings, &foreseen);
+            let predicted =
+                predicted_half_widths(&estimates, measured_before, self.measured_events);
+            estimates = measurements.estimates(self.settings, &predicted);
         }
     }
 }
 
-/// Simulates `count` copies made by `start` from their number and their own random stream, and gives the
-/// estimates of each part of their sums.
+/// The half-widths that the estimates from `events_before` events predict for a run of `events_after`.
 ///
-/// `identity` stands for all that the process depends on. The first round is the same whichever metrics
-/// are watched and however precisely, so it is kept under that for other studies, and is often all they need.
+/// Sequential stopping tends to stop when the sample variance is low by chance, which makes intervals too
+/// narrow. Taking the prediction as a lower bound undoes that.
+fn predicted_half_widths(
+    parts: &[Estimates],
+    events_before: u64,
+    events_after: u64,
+) -> Vec<Vec<f64>> {
+    let factor = (events_before as f64 / events_after.max(1) as f64).sqrt();
+    let scaled =
+        |part: &Estimates| part.student_half_widths.iter().map(|half| half * factor).collect();
+    parts.iter().map(scaled).collect()
+}
+
+/// Simulates `count` replications, and gives the estimates of each part of their sums. `start` makes a
+/// replication from its number and its own random stream.
+///
+/// The first round is the same whichever metrics are watched and however precisely, and is often all that
+/// another study needs. So it is cached under `identity`, which must stand for all that the process
+/// depends on.
 pub(crate) fn replicate_parts<P: Process>(
     settings: &Simulation,
     count: usize,
     identity: impl FnOnce() -> String,
     start: impl Fn(usize, Random) -> P + Sync,
 ) -> Vec<Estimates> {
-    let mut begun = None;
+    let mut started = None;
     let first_round = settings.memo.get(
         || format!("{} {} {}", settings.seed, settings.max_events, identity()),
-        || begun.insert(Experiment::warmed_up(settings, count, &start)).play_round(),
+        || started.insert(Experiment::warmed_up(settings, count, &start)).play_round(),
     );
-    if let Some(experiment) = begun {
+    if let Some(experiment) = started {
         return experiment.finish(first_round);
     }
     let estimates = first_round.estimates(settings, &[]);
@@ -337,18 +286,26 @@ pub(crate) fn replicate_parts<P: Process>(
         settings.progress.advance(1.0);
         return first_round.with_warnings(estimates, settings);
     }
-    let mut experiment = Experiment::warmed_up(settings, count, start);
-    let first_round = experiment.play_round();
-    experiment.finish(first_round)
+    // The cache has no processes to go on with, so the run starts again.
+    run(settings, count, start)
 }
 
-/// The same for a process whose sums are not split, and whose runs are too short to be worth keeping.
+/// Simulates `count` replications of a process whose sums are not split. Nothing is cached, since such
+/// runs are short.
 pub(crate) fn replicate<P: Process>(
     settings: &Simulation,
     count: usize,
     start: impl Fn(usize, Random) -> P + Sync,
 ) -> Estimates {
+    run(settings, count, start).pop().unwrap_or_else(Estimates::empty)
+}
+
+fn run<P: Process>(
+    settings: &Simulation,
+    count: usize,
+    start: impl Fn(usize, Random) -> P + Sync,
+) -> Vec<Estimates> {
     let mut experiment = Experiment::warmed_up(settings, count, start);
     let first_round = experiment.play_round();
-    experiment.finish(first_round).pop().unwrap_or_else(Estimates::empty)
+    experiment.finish(first_round)
 }

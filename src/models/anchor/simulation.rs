@@ -90,7 +90,7 @@ impl Process for User<'_> {
         }
     }
 
-    fn warmth(&self) -> f64 {
+    fn warm_up_progress(&self) -> f64 {
         let makes_links = self.model.move_remote > 0.0 || self.model.hlr_share > 0.0;
         let renewed = self.links_made as f64 / (2 * self.chain.len() + 1) as f64;
         f64::from(self.has_moved) * if makes_links { renewed } else { 1.0 }

@@ -105,7 +105,7 @@ impl Process for User<'_> {
         }
     }
 
-    fn warmth(&self) -> f64 {
+    fn warm_up_progress(&self) -> f64 {
         self.calls / WARM_UP_CALLS
     }
 

@@ -86,7 +86,7 @@ impl Process for Zone<'_> {
         }
     }
 
-    fn warmth(&self) -> f64 {
+    fn warm_up_progress(&self) -> f64 {
         self.sums.windows / WARM_UP_WINDOWS
     }
 

@@ -218,7 +218,7 @@ impl Process for Walk<'_> {
         }
     }
 
-    fn warmth(&self) -> f64 {
+    fn warm_up_progress(&self) -> f64 {
         if self.is_absorbed || self.fault.get().is_some() {
             return 1.0;
         }

@@ -2,7 +2,7 @@
 
 use super::super::load::{Class, Load};
 use crate::math::statistics::running_totals;
-use crate::sim::random::{Random, rank};
+use crate::sim::random::{Random, select_index};
 
 #[derive(Clone, Copy)]
 pub(super) struct Visitor {
@@ -108,7 +108,7 @@ impl<'a> Arrivals<'a> {
     /// arrivals.
     #[inline]
     pub fn open_ended(&self, arrival: f64, drawn: f64) -> Visitor {
-        let class = rank(&self.rates[0], drawn);
+        let class = select_index(&self.rates[0], drawn);
         Visitor { arrival, departure: f64::INFINITY, call_rate: self.classes[class].call_rate }
     }
 
@@ -136,7 +136,7 @@ impl<'a> Arrivals<'a> {
     fn candidate(&self, time: f64, random: &mut Random) -> Option<Visitor> {
         let index = random.weighted(&self.most_users);
         let class = &self.classes[index];
-        let stay = class.mean_stay * random.stay_under_way(&class.shape);
+        let stay = class.mean_stay * random.length_biased_stay(&class.shape);
         let age = stay * random.uniform();
         let (arrival, departure) = (time - age, time + (stay - age));
         (random.uniform() * self.highest[index] < class.profile[self.slice_at(arrival).1])
@@ -145,7 +145,7 @@ impl<'a> Arrivals<'a> {
 
     /// Those present at `time`, after the load has run for ever.
     pub fn present(&self, time: f64, random: &mut Random) -> Vec<Visitor> {
-        let candidates = random.count(self.most_users[self.classes.len() - 1]);
+        let candidates = random.poisson(self.most_users[self.classes.len() - 1]);
         (0..candidates).filter_map(|_| self.candidate(time, random)).collect()
     }
 

@@ -141,7 +141,7 @@ impl Process for Run<'_> {
         self.note_overflow(self.is_overflowing());
     }
 
-    fn warmth(&self) -> f64 {
+    fn warm_up_progress(&self) -> f64 {
         self.area.crowd.now / (WARM_UP * self.model.load.memory())
     }
 
@@ -159,7 +159,7 @@ impl Process for Run<'_> {
         self.ledger.parts.len()
     }
 
-    fn confer(mut copies: Vec<&mut Self>) {
+    fn prepare_tallies(mut copies: Vec<&mut Self>) {
         copies.iter_mut().for_each(|copy| copy.settle());
         Census::confer(copies.into_iter().filter_map(|copy| copy.census.as_mut()).collect());
     }

@@ -257,7 +257,7 @@ impl Process for Sampler<'_> {
     }
 
     /// Each history has its own warm-up. This one only sets the length of the first round.
-    fn warmth(&self) -> f64 {
+    fn warm_up_progress(&self) -> f64 {
         self.windows / FIRST_WINDOWS
     }
 
