@@ -6,11 +6,13 @@ use super::super::load::Load;
 use super::super::rules::Rules;
 use super::super::{ArrivalBit, Policy};
 use super::calibration::FULL_WEIGHT_INTENSITY;
+use super::fast_tiers::FastTiers;
 use super::hand::Hand;
 use super::phases::Chain;
-use super::pressure::{Demand, Pressure, Waiting};
 use super::states::{self, Level, Step};
-use super::trimming::FastTiers;
+use super::step_load::StepLoad;
+use super::target::EvictionTarget;
+use super::waiting::Waiting;
 use crate::math::roots;
 
 /// The least and the most of its miss that one step toward the fixed point makes up.
@@ -58,7 +60,13 @@ impl<'a> Balance<'a> {
             rules,
             next: levels.clone(),
             levels,
-            waiting: Waiting { before: 0.0, exit: 1.0 + recall, recall, fresh: [1.0; 2] },
+            waiting: Waiting {
+                initial_count: 0.0,
+                exit_rate: 1.0 + recall,
+                recall_rate: recall,
+                recent_exit_ratio: 1.0,
+                recent_recall_ratio: 1.0,
+            },
             push: Self::stages(rules.policy) / 2.0,
             ages: (
                 spans().map(|span| span.to).fold(f64::MAX, f64::min),
@@ -77,32 +85,32 @@ impl<'a> Balance<'a> {
 
     /// Evictions grow with the push. From 0 to 1 the bursts reach ever younger records, from 1 to 2
     /// second chance laps ever younger ones, and after a policy's last stage the bursts come faster.
-    fn hand(&self, pressure: &Pressure, demand: &Demand, push: f64) -> Hand {
+    fn hand(&self, pressure: &EvictionTarget, demand: &StepLoad, push: f64) -> Hand {
         let ((youngest, oldest), stages) = (self.ages, Self::stages(self.rules.policy));
         let age = |part: f64| {
             youngest * ((1.0 - part.clamp(0.0, 1.0)) * (oldest / youngest).ln_1p()).exp_m1()
         };
         let (reach, depth, beyond) = match stages > 0.0 {
-            true => (age(push), pressure.depth, (push - stages).max(0.0)),
+            true => (age(push), pressure.burst.depth(), (push - stages).max(0.0)),
             false => (0.0, 1.0, push),
         };
         Hand {
-            rate: if pressure.evictions > 0.0 {
-                pressure.evictions / (depth * pressure.holders) * (STRETCH * beyond).exp()
+            rate: if pressure.eviction_rate > 0.0 {
+                pressure.eviction_rate / (depth * pressure.holders) * (STRETCH * beyond).exp()
             } else {
                 0.0
             },
             reach,
             lap: if push > 1.0 { age(push - 1.0) } else { 2.0 * oldest },
-            lap_time: demand.episode,
-            deferral: pressure.deferral,
-            refill: pressure.refill,
-            bounce: pressure.bounce,
+            lap_time: demand.congestion.time,
+            deferral: pressure.losses.deferral_chance,
+            refill: pressure.losses.refill_rate,
+            bounce: pressure.repeat_chance,
             burst: pressure.burst,
             users: demand.users,
             capacity: demand.capacity,
-            evictions: pressure.evictions,
-            rush: pressure.evictions / demand.excess.reaching.max(f64::MIN_POSITIVE),
+            evictions: pressure.eviction_rate,
+            rush: pressure.eviction_rate / demand.excess.reaching.max(f64::MIN_POSITIVE),
             spread: match (self.rules.policy, self.rules.arrival_bit) {
                 (Policy::SecondChance, ArrivalBit::Clear) => 0.0,
                 _ => (push / FULL_WEIGHT_INTENSITY).min(1.0),
@@ -124,9 +132,9 @@ impl<'a> Balance<'a> {
     }
 
     /// The users without a record after the hand last tried, if there are any.
-    fn waiting_after(&self, demand: &Demand) -> Option<Waiting> {
+    fn waiting_after(&self, demand: &StepLoad) -> Option<Waiting> {
         // An episode cuts every wait short alike, so the long ones count for less in it.
-        let ending = (1.0 - demand.excess.reaching) / demand.slow_episode;
+        let ending = (1.0 - demand.excess.reaching) / demand.congestion.slow_time;
         let (mut all, mut fresh) = (Vector3::zeros(), Vector3::zeros());
         for (chain, levels) in self.chains.iter().zip(&self.next) {
             let recall = self.rules.recall_rate(chain);
@@ -143,10 +151,11 @@ impl<'a> Balance<'a> {
                 .unwrap_or(1.0)
         };
         (all[1] > f64::MIN_POSITIVE).then(|| Waiting {
-            before: all[0],
-            exit: all[1] / all[0],
-            recall: all[2] / all[0],
-            fresh: [1, 2].map(ratio),
+            initial_count: all[0],
+            exit_rate: all[1] / all[0],
+            recall_rate: all[2] / all[0],
+            recent_exit_ratio: ratio(1),
+            recent_recall_ratio: ratio(2),
         })
     }
 
@@ -154,29 +163,31 @@ impl<'a> Balance<'a> {
     ///
     /// Whom the hand evicts decides how soon they stop waiting, and that decides the pressure, so
     /// the two are found by turns.
-    pub fn step(&mut self, demand: &Demand, arrivals: &[f64], care: Care) -> Hand {
+    pub fn step(&mut self, demand: &StepLoad, arrivals: &[f64], care: Care) -> Hand {
         let stages = Self::stages(self.rules.policy);
         let range = (if stages > 0.0 { 0.0 } else { -1.0 }, stages + 1.0);
         let (mut hand, mut last) = (Hand::default(), None::<(f64, f64)>);
         let fast = FastTiers::of(demand);
         for _ in 0..care.rounds {
-            let pressure = demand.pressure(self.rules, self.waiting, &fast);
+            let pressure = EvictionTarget::new(demand, self.rules, &self.waiting, &fast);
             let start = self.push;
             let mut surplus = |push: f64| {
                 hand = self.hand(&pressure, demand, push);
-                let evictions = self.play(&hand, demand.pace, arrivals);
-                if pressure.evictions > 0.0 {
-                    (evictions - pressure.evictions) / (evictions + pressure.evictions)
+                let evictions = self.play(&hand, demand.inverse_dt, arrivals);
+                if pressure.eviction_rate > 0.0 {
+                    (evictions - pressure.eviction_rate) / (evictions + pressure.eviction_rate)
                 } else {
                     0.0
                 }
             };
             self.push = roots::find_near(&mut surplus, start, range, care.tolerance / 4.0);
             let Some(found) = self.waiting_after(demand) else { break };
-            let (guess, miss) = (self.waiting.exit.ln(), (found.exit / self.waiting.exit).ln());
-            let is_settled =
-                miss.abs().max((found.recall - self.waiting.recall).abs() / found.exit)
-                    <= care.tolerance;
+            let (guess, miss) =
+                (self.waiting.exit_rate.ln(), (found.exit_rate / self.waiting.exit_rate).ln());
+            let is_settled = miss
+                .abs()
+                .max((found.recall_rate - self.waiting.recall_rate).abs() / found.exit_rate)
+                <= care.tolerance;
             // A secant step toward the fixed point, neither too timid nor too bold.
             let slope = last
                 .replace((guess, miss))
@@ -188,16 +199,16 @@ impl<'a> Balance<'a> {
                     * miss)
                 .exp();
             self.waiting = Waiting {
-                exit,
-                recall: found.recall / found.exit * exit,
-                fresh: found.fresh,
-                ..self.waiting
+                exit_rate: exit,
+                recall_rate: found.recall_rate / found.exit_rate * exit,
+                initial_count: self.waiting.initial_count,
+                ..found
             };
             if is_settled {
                 break;
             }
         }
-        self.waiting.before = self.next.iter().flatten().map(|level| level.waiting).sum();
+        self.waiting.initial_count = self.next.iter().flatten().map(|level| level.waiting).sum();
         std::mem::swap(&mut self.levels, &mut self.next);
         hand
     }

@@ -67,11 +67,11 @@ impl Hand {
         if chain.added_rate == 0.0 {
             return unchanged;
         }
-        let seen = self.burst.cut_short(chain.added_rate);
+        let seen = self.burst.truncated(chain.added_rate);
         let view = if policy == Policy::Random {
-            let repeats = seen.distinct_evictions() / self.burst.distinct_evictions();
+            let repeats = seen.distinct_eviction_rate() / self.burst.distinct_eviction_rate();
             View {
-                hand: Self { rate: self.rate * repeats, bounce: seen.bounce(), ..*self },
+                hand: Self { rate: self.rate * repeats, bounce: seen.repeat_chance(), ..*self },
                 repeats,
             }
         } else {

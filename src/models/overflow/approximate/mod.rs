@@ -1,31 +1,37 @@
 //! An approximation of α and β, which neither paper has. Time is in mean stays.
 //!
-//! The law of the population says how often a record must be taken away (`pressure`), and in how
-//! large a `burst`. Classes with shorter stays add to that (`scales`, `trimming`). The mean users in
+//! The law of the population says how often a record must be taken away (`losses`), and in how
+//! large a `burst`. Classes with shorter stays add to that (`scales`, `fast_tiers`). The mean users in
 //! each state of a visit say whose record it is (`states`, `hand`, `balance`). The same chain, run
 //! backward, then gives the chance that a newcomer comes to harm. A profile is stepped through
 //! (`timeline`), and steady load is one endless step.
 
 mod accuracy;
+mod backlog;
 mod balance;
 mod burst;
 mod calibration;
+mod congestion;
+mod dips;
+mod fast_tiers;
 mod hand;
+mod losses;
 mod phases;
-mod pressure;
+mod release;
 mod scales;
 mod states;
+mod step_load;
+mod target;
 mod timeline;
-mod trimming;
+mod waiting;
 
 use accuracy::HardCase;
 use balance::{Balance, Care};
 use calibration::SAFETY_ODDS_FACTOR;
 use hand::Hand;
 use phases::Chain;
-use scales::Scales;
 use states::{Harm, Step};
-use timeline::{Stretch, Turnover};
+use timeline::{TimeStep, Timeline};
 
 use super::load::Class;
 use super::population::Population;
@@ -92,21 +98,20 @@ impl Overflow {
             .iter()
             .map(|class| Chain::new(class, &load.classes, rules.policy))
             .collect();
-        let scales = Scales::of(load);
-        let turnover = Turnover::of(load, &scales, rules);
+        let timeline = Timeline::new(self, rules);
         let mut balance = Balance::new(load, &chains, rules);
         let mean_rates: Vec<f64> =
             load.classes.iter().map(|class| self.users * class.arrival_rate()).collect();
-        let demand = self.steady_demand(&turnover, &scales);
-        let steady = balance.step(&demand, &mean_rates, STEADY);
+        let steady_step = timeline.steady_step();
+        let steady = balance.step(&steady_step.load, &mean_rates, STEADY);
         let steps = match load.period.zip(Population::of(load)) {
-            None => vec![(Stretch { length: 1.0, slice: 0, part: 0, demand }, steady)],
+            None => vec![(steady_step, steady)],
             Some((period, population)) => {
-                let timeline = self.timeline(period, &population, &turnover, &scales, parts);
-                let mut step = |stretch: &Stretch| {
+                let timeline = timeline.steps(period, &population, parts);
+                let mut step = |stretch: &TimeStep| {
                     let rate = |(rate, class): (&f64, &Class)| rate * class.profile[stretch.slice];
                     let rates: Vec<f64> = mean_rates.iter().zip(&load.classes).map(rate).collect();
-                    balance.step(&stretch.demand, &rates, PASSING)
+                    balance.step(&stretch.load, &rates, PASSING)
                 };
                 let lead = self.lead(timeline.iter().rev().cycle());
                 let skipped = timeline.len() - lead % timeline.len();
@@ -125,7 +130,7 @@ impl Overflow {
     }
 
     /// How many of these steps it takes to forget how they began.
-    fn lead<'a>(&self, steps: impl Iterator<Item = &'a Stretch>) -> usize {
+    fn lead<'a>(&self, steps: impl Iterator<Item = &'a TimeStep>) -> usize {
         let needed = if self.load.period.is_some() { LEAD_IN * self.load.memory() } else { 0.0 };
         let passed =
             steps.scan(0.0, |time, stretch| Some(std::mem::replace(time, *time + stretch.length)));
@@ -138,7 +143,7 @@ impl Overflow {
         harm: Harm,
         rules: Rules,
         chains: &[Chain],
-        steps: &[(Stretch, Hand)],
+        steps: &[(TimeStep, Hand)],
         parts: usize,
     ) -> Vec<f64> {
         let mut sums = vec![(0.0, 0.0); parts];
@@ -150,7 +155,7 @@ impl Overflow {
             for index in (0..steps.len() + lead).rev() {
                 let (stretch, hand) = &steps[index % steps.len()];
                 let hand = &hand.seen_by(rules.policy, chain).hand;
-                let chance = Step { chain, rules, hand, pace: stretch.demand.pace }
+                let chance = Step { chain, rules, hand, pace: stretch.load.inverse_dt }
                     .backward(harm, &mut chances);
                 if index < steps.len() {
                     let visits =

@@ -1,9 +1,17 @@
-//! The time scales of a load: its classes, grouped by their mean stays.
+//! The time scales of a load: its classes, grouped by their mean stays (section 4 of `derivation.md`).
+//!
+//! Scale j has the departure rate μⱼ, and tier j holds the Nⱼ users of that scale and all faster ones.
+//!
+//! ```text
+//! σ = N₁·μ₁ / (N₁·μ₁ + Σ_{j>1} Nⱼ·(μⱼ − μⱼ₋₁))                           (24)
+//! ```
 
 use super::super::load::{Class, Load};
+use super::super::rules::Rules;
+use super::super::{OnDeparture, Policy};
 
-/// With more distinct mean stays than this, the nearest are taken as one.
-pub(super) const MAX_SCALES: usize = 4;
+/// With more distinct mean stays than this, the nearest are merged into one time scale.
+const MAX_SCALES: usize = 4;
 
 /// The classes of each time scale, from the slowest to the fastest.
 pub(super) struct Scales(Vec<Vec<Class>>);
@@ -11,26 +19,37 @@ pub(super) struct Scales(Vec<Vec<Class>>);
 /// The users of one time scale and of all faster ones, at one instant.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tier {
+    /// Nⱼ, the mean number of those users.
     pub users: f64,
-    /// One over the mean stay at this scale.
+    /// μⱼ, the reciprocal of the mean stay at this scale.
     pub departure_rate: f64,
 }
 
 /// The tiers from the slowest, which holds everyone, to the fastest. Unused ones have no users.
 pub(super) type Tiers = [Tier; MAX_SCALES];
 
+impl Rules {
+    /// Whether short stays take records from long ones and then leave their slots free, so that
+    /// section 4 applies. Under `reject` each class loses only its own records, and Erlang's formula
+    /// holds whatever the stays.
+    pub(super) fn separates_time_scales(&self) -> bool {
+        self.policy != Policy::Reject && self.on_departure != OnDeparture::Refill
+    }
+}
+
 impl Scales {
     pub fn of(load: &Load) -> Self {
         let mut classes = load.classes.clone();
         classes.sort_by(|a, b| b.mean_stay.total_cmp(&a.mean_stay));
-        let alike = classes.chunk_by(|a, b| a.mean_stay == b.mean_stay);
-        let mut scales = Self(alike.map(<[Class]>::to_vec).collect());
+        let groups = classes.chunk_by(|a, b| a.mean_stay == b.mean_stay);
+        let mut scales = Self(groups.map(<[Class]>::to_vec).collect());
         while scales.0.len() > MAX_SCALES {
             scales.merge_nearest();
         }
         scales
     }
 
+    /// Merges the two neighbouring scales whose departure rates have the smallest ratio.
     fn merge_nearest(&mut self) {
         let rates: Vec<f64> = self.departure_rates().collect();
         let gap = |faster: usize| rates[faster] / rates[faster - 1];
@@ -64,7 +83,7 @@ impl Scales {
     }
 
     /// The same classes, with the stays of every scale stretched to the mean of the slowest.
-    pub fn at_slowest_pace(&self) -> Vec<Class> {
+    pub fn stretched_to_slowest(&self) -> Vec<Class> {
         let slowest = self.departure_rates().next().unwrap_or(1.0);
         let mut stretched = Vec::new();
         for (classes, rate) in self.0.iter().zip(self.departure_rates()) {
@@ -85,10 +104,17 @@ fn departure_rate(classes: &[Class]) -> f64 {
     classes.iter().map(Class::arrival_rate).sum::<f64>() / total_share(classes)
 }
 
-/// The share of the departures that would be left if everyone stayed as long as the slowest.
-pub(super) fn slowest_pace_share(tiers: &Tiers) -> f64 {
-    let slowest = tiers[0].users * tiers[0].departure_rate;
-    let added = |pair: &[Tier]| pair[1].users * (pair[1].departure_rate - pair[0].departure_rate);
-    let faster: f64 = tiers.windows(2).map(added).sum();
-    if faster > 0.0 { slowest / (slowest + faster) } else { 1.0 }
+/// σ in (24): the share of the departures that would remain if everyone stayed as long as the slowest.
+pub(super) fn slow_departure_share(tiers: &Tiers) -> f64 {
+    let slow_departures = tiers[0].users * tiers[0].departure_rate;
+    let extra_departures: f64 = tiers
+        .iter()
+        .zip(tiers.iter().skip(1))
+        .map(|(slower, tier)| tier.users * (tier.departure_rate - slower.departure_rate))
+        .sum();
+    if extra_departures > 0.0 {
+        slow_departures / (slow_departures + extra_departures)
+    } else {
+        1.0
+    }
 }

@@ -1,174 +1,172 @@
-//! The steps of time through a period, and the demand in each.
+//! An adaptive grid of implicit Euler steps through the period, and the M/G/∞ population at each
+//! (section 1 of `derivation.md`).
+//!
+//! ```text
+//! N(t) = Σₖ ∫ aₖ(t − x)·Gₖ(x) dx,  by `Population`                        (1)
+//! P, E, V, F and S of a Poisson count with the mean N,  by `Excess`  (2), (3)
+//! dy/dt ≈ (y − y₀)/Δt                                                     (4)
+//! T_peak = ∫ E dt / max E                                                 (9)
+//! ```
 
 use super::super::Overflow;
-use super::super::load::{Class, Load, Period};
+use super::super::load::Period;
 use super::super::population::Population;
 use super::super::rules::Rules;
-use super::pressure::Demand;
+use super::congestion::Turnover;
 use super::scales::{Scales, total_share};
+use super::step_load::StepLoad;
 use crate::math::digits::ROUNDING;
 use crate::math::poisson::Excess;
 
-/// No time shorter than this many mean stays is told apart.
-const INSTANT: f64 = 1e-4;
-
 /// About how many steps a period has before any is halved.
-const STEPS: usize = 500;
+const INITIAL_STEPS: usize = 500;
 
-/// A step is halved while the excess of the population changes in it by more than this share of
-/// its highest, or by more than `FACTOR` times unless it is under `MINOR` of its highest.
-const CHANGE: f64 = 0.15;
-const FACTOR: f64 = 3.0;
-const MINOR: f64 = 1e-3;
-const MOST_HALVINGS: u32 = 14;
+/// A step is halved if the mean excess changes in it by more than this share of its maximum over the
+/// period.
+const MAX_EXCESS_CHANGE: f64 = 0.15;
 
-pub(super) struct Stretch {
+/// A step is also halved if the mean excess changes in it by more than this factor.
+const MAX_EXCESS_RATIO: f64 = 3.0;
+
+/// `MAX_EXCESS_RATIO` does not apply where the mean excess is under this share of its maximum.
+const NEGLIGIBLE_EXCESS: f64 = 1e-3;
+
+/// A step of at most this many mean stays is not halved. Stays much shorter than a slice make the
+/// population jump, which no halving resolves.
+const MIN_STEP_LENGTH: f64 = 1e-4;
+
+const MAX_HALVINGS: u32 = 14;
+
+pub(super) struct TimeStep {
+    /// The step's length, which is also its weight in averages.
     pub length: f64,
+    /// The slice of the arrival profile that the step lies in.
     pub slice: usize,
+    /// The part of the period that the step's results count toward.
     pub part: usize,
-    pub demand: Demand,
+    pub load: StepLoad,
 }
 
-/// How fast the population changes.
-pub(super) struct Turnover {
-    actual: Correlation,
-    /// Without what `trimming` allows for, and the mean stay that is then left.
-    slow: Correlation,
-    slow_stay: f64,
+/// The population at one point of the grid.
+#[derive(Clone, Copy)]
+struct GridPoint {
+    time: f64,
+    users: f64,
+    excess: Excess,
 }
 
-impl Turnover {
-    pub fn of(load: &Load, scales: &Scales, rules: Rules) -> Self {
-        let slow = if rules.is_trimmed() { scales.at_slowest_pace() } else { load.classes.clone() };
-        Self {
-            actual: Correlation::of(&load.classes),
-            slow: Correlation::of(&slow),
-            slow_stay: total_share(&slow) / slow.iter().map(Class::arrival_rate).sum::<f64>(),
-        }
-    }
+/// Makes the time steps of one register.
+pub(super) struct Timeline<'a> {
+    model: &'a Overflow,
+    scales: Scales,
+    turnover: Turnover,
 }
 
-/// The share of the users present who are still there after each of a range of times.
-struct Correlation(Vec<(f64, f64)>);
-
-impl Correlation {
-    fn of(classes: &[Class]) -> Self {
-        const GROWTH: f64 = 1.4;
-        let shortest = classes.iter().map(|class| class.mean_stay).fold(f64::MAX, f64::min);
-        let times = std::iter::successors(Some(INSTANT * shortest), |time| Some(time * GROWTH));
-        let staying = |time: f64| {
-            (
-                time * GROWTH.ln(),
-                classes.iter().map(|class| class.share * class.beyond(time).1).sum::<f64>(),
-            )
-        };
-        Self(
-            times
-                .map(staying)
-                .take_while(|(_, share)| *share > 0.01)
-                .map(|(width, share)| (width, share.ln()))
-                .collect(),
-        )
+impl<'a> Timeline<'a> {
+    pub fn new(model: &'a Overflow, rules: Rules) -> Self {
+        let scales = Scales::of(&model.load);
+        let turnover = Turnover::of(&model.load, &scales, rules);
+        Self { model, scales, turnover }
     }
 
-    /// How long an excess lasts, as a visit that is under way sees it. The population's correlation
-    /// over time is the share that stays; the excess forgets faster, by as much as its variance is
-    /// less than that of the steps by which it moves.
-    fn episode(&self, users: f64, excess: &Excess) -> f64 {
-        let haste = haste(users, excess);
-        self.0.iter().map(|(width, ln_share)| width * (haste * ln_share).exp()).sum()
-    }
-}
-
-/// With exponential stays, the episodes in one mean stay.
-fn haste(users: f64, excess: &Excess) -> f64 {
-    1.0 + (users * excess.reaching / excess.variance).max(1.0)
-}
-
-impl Overflow {
-    pub(super) fn steady_demand(&self, turnover: &Turnover, scales: &Scales) -> Demand {
-        let loads = scales.tier_loads(&self.load);
-        let (users, excess) = (self.users, Excess::of(self.users, self.capacity));
-        let slow_episode = turnover.slow.episode(users, &excess);
-        Demand {
-            capacity: self.capacity as f64,
-            pace: 0.0,
-            arrivals: users,
+    /// The mean load, as one infinitely long step with a weight of 1.
+    pub fn steady_step(&self) -> TimeStep {
+        let users = self.model.users;
+        let excess = Excess::of(users, self.model.capacity);
+        let tier_loads = self.scales.tier_loads(&self.model.load);
+        let tier_users = tier_loads.iter().map(|load| users * total_share(&load.classes));
+        let load = StepLoad {
+            capacity: self.model.capacity as f64,
+            inverse_dt: 0.0,
+            // The mean stay is the unit of time.
+            arrival_rate: users,
             users,
             excess,
-            growth: 0.0,
+            users_growth: 0.0,
             excess_growth: 0.0,
-            tiers: scales.tiers(loads.iter().map(|load| users * total_share(&load.classes))),
-            episode: turnover.actual.episode(users, &excess),
-            slow_episode,
-            persistence: slow_episode * haste(users, &excess) / turnover.slow_stay,
-        }
+            congestion: self.turnover.congestion(users, &excess),
+            tiers: self.scales.tiers(tier_users),
+        };
+        TimeStep { length: 1.0, slice: 0, part: 0, load }
     }
 
-    /// The steps of one period. None crosses from one slice or part to the next.
-    pub(super) fn timeline(
-        &self,
-        period: Period,
-        population: &Population,
-        turnover: &Turnover,
-        scales: &Scales,
-        parts: usize,
-    ) -> Vec<Stretch> {
-        let count = period.slices * STEPS.div_ceil(period.slices);
-        let even = (0..=count).map(|step| period.length * step as f64 / count as f64);
-        let mut times: Vec<f64> =
-            even.chain((0..parts).map(|part| period.part(part, parts).0)).collect();
-        times.push(population.peak((0.0, period.length)).0);
-        times.sort_by(f64::total_cmp);
-        times.dedup_by(|later, earlier| *later - *earlier < ROUNDING * period.slice());
-        let at = |time: f64| {
-            let users = self.users * population.at(time);
-            (time, users, Excess::of(users, self.capacity))
-        };
-        let mut points: Vec<(f64, f64, Excess)> = times.into_iter().map(at).collect();
-        let highest = points.iter().map(|point| point.2.mean).fold(0.0, f64::max);
-        for _ in 0..MOST_HALVINGS {
-            let is_coarse = |pair: &&[(f64, f64, Excess)]| {
-                let (low, high) =
-                    (pair[0].2.mean.min(pair[1].2.mean), pair[0].2.mean.max(pair[1].2.mean));
-                // Stays much shorter than a slice make the population jump, which no halving mends.
-                pair[1].0 - pair[0].0 > INSTANT
-                    && (high - low > CHANGE * highest || high > (FACTOR * low).max(MINOR * highest))
-            };
-            let middles: Vec<_> = points
-                .windows(2)
-                .filter(is_coarse)
-                .map(|pair| at(pair[0].0.midpoint(pair[1].0)))
-                .collect();
-            points.extend(middles);
-            points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        }
-        // No episode outlasts the peak that it belongs to.
-        let peak_time: f64 =
-            points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * pair[1].2.mean / highest).sum();
+    /// The steps of one period. No step crosses from one slice or part to the next.
+    pub fn steps(&self, period: Period, population: &Population, parts: usize) -> Vec<TimeStep> {
+        let model = self.model;
+        let times = initial_times(period, population, parts);
+        let mut grid: Vec<GridPoint> =
+            times.into_iter().map(|time| self.point_at(population, time)).collect();
+        let max_excess = grid.iter().map(|point| point.excess.mean).fold(0.0, f64::max);
+        self.refine(&mut grid, population, max_excess);
+        let peak_duration: f64 = intervals(&grid)
+            .map(|(start, end)| (end.time - start.time) * end.excess.mean / max_excess)
+            .sum();
         let tier_populations: Vec<_> =
-            scales.tier_loads(&self.load).iter().filter_map(Population::of).collect();
-        let stretch = |pair: &[(f64, f64, Excess)]| {
-            let ((from, users_before, before), (to, users, excess)) = (pair[0], pair[1]);
-            let (length, middle) = (to - from, from.midpoint(to));
+            self.scales.tier_loads(&model.load).iter().filter_map(Population::of).collect();
+
+        let mut steps = Vec::with_capacity(grid.len());
+        for (start, end) in intervals(&grid) {
+            let length = end.time - start.time;
+            let middle = start.time.midpoint(end.time);
             let slice = ((middle / period.slice()) as usize).min(period.slices - 1);
-            let episode = turnover.actual.episode(users, &excess);
-            let slow_episode = turnover.slow.episode(users, &excess);
-            let demand = Demand {
-                capacity: self.capacity as f64,
-                pace: 1.0 / length,
-                arrivals: self.users * self.load.arrival_rate(slice),
-                users,
-                excess,
-                growth: (users - users_before) / length,
-                excess_growth: (excess.mean - before.mean) / length,
-                episode: 1.0 / (1.0 / episode + 1.0 / peak_time),
-                slow_episode: 1.0 / (1.0 / slow_episode + 1.0 / peak_time),
-                persistence: slow_episode * haste(users, &excess) / turnover.slow_stay,
-                tiers: scales.tiers(tier_populations.iter().map(|tier| self.users * tier.at(to))),
+            let congestion = self.turnover.congestion(end.users, &end.excess);
+            let tier_users = tier_populations.iter().map(|tier| model.users * tier.at(end.time));
+            let load = StepLoad {
+                capacity: model.capacity as f64,
+                inverse_dt: 1.0 / length,
+                arrival_rate: model.users * model.load.arrival_rate(slice),
+                users: end.users,
+                excess: end.excess,
+                users_growth: (end.users - start.users) / length,
+                excess_growth: (end.excess.mean - start.excess.mean) / length,
+                congestion: congestion.within_peak(peak_duration),
+                tiers: self.scales.tiers(tier_users),
             };
-            Stretch { length, slice, part: period.part_at(middle, parts), demand }
-        };
-        points.windows(2).map(stretch).collect()
+            steps.push(TimeStep { length, slice, part: period.part_at(middle, parts), load });
+        }
+        steps
     }
+
+    fn point_at(&self, population: &Population, time: f64) -> GridPoint {
+        let users = self.model.users * population.at(time);
+        GridPoint { time, users, excess: Excess::of(users, self.model.capacity) }
+    }
+
+    /// Repeatedly halves the intervals in which the mean excess changes too much.
+    fn refine(&self, grid: &mut Vec<GridPoint>, population: &Population, max_excess: f64) {
+        for _ in 0..MAX_HALVINGS {
+            let midpoints: Vec<GridPoint> = intervals(grid)
+                .filter(|(start, end)| is_too_coarse(start, end, max_excess))
+                .map(|(start, end)| self.point_at(population, start.time.midpoint(end.time)))
+                .collect();
+            grid.extend(midpoints);
+            grid.sort_by(|a, b| a.time.total_cmp(&b.time));
+        }
+    }
+}
+
+/// Evenly spaced times that include the edges of the slices, with the start of each part and the time
+/// of the peak added.
+fn initial_times(period: Period, population: &Population, parts: usize) -> Vec<f64> {
+    let count = period.slices * INITIAL_STEPS.div_ceil(period.slices);
+    let even_times = (0..=count).map(|step| period.length * step as f64 / count as f64);
+    let part_starts = (0..parts).map(|part| period.part(part, parts).0);
+    let (peak_time, _) = population.peak((0.0, period.length));
+    let mut times: Vec<f64> = even_times.chain(part_starts).chain([peak_time]).collect();
+    times.sort_by(f64::total_cmp);
+    times.dedup_by(|later, earlier| *later - *earlier < ROUNDING * period.slice());
+    times
+}
+
+/// The start and the end of each interval of the grid.
+fn intervals(grid: &[GridPoint]) -> impl Iterator<Item = (&GridPoint, &GridPoint)> {
+    grid.iter().zip(grid.iter().skip(1))
+}
+
+fn is_too_coarse(start: &GridPoint, end: &GridPoint, max_excess: f64) -> bool {
+    let low = start.excess.mean.min(end.excess.mean);
+    let high = start.excess.mean.max(end.excess.mean);
+    let has_large_change = high - low > MAX_EXCESS_CHANGE * max_excess;
+    let has_large_ratio = high > (MAX_EXCESS_RATIO * low).max(NEGLIGIBLE_EXCESS * max_excess);
+    end.time - start.time > MIN_STEP_LENGTH && (has_large_change || has_large_ratio)
 }
