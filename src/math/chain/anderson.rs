@@ -1,114 +1,162 @@
 //! Anderson acceleration of a fixed-point iteration x → g(x) on positive vectors.
 //!
-//! With the relative residual f = (g(x) − x)/g(x), and Δ for the difference between successive steps:
+//! Let Δf(k) and Δg(k) be the differences of f and g between successive iterations, with k = 0 the
+//! newest:
 //!
 //! ```text
-//! γ minimises ‖f − Σ γ(k)·Δf(k)‖      (1)
-//! next x = g(x) − Σ γ(k)·Δg(k)        (2)
+//! f = (g(x) − x) / g(x), entry by entry      (1)
+//! γ minimises ‖f − Σ_k γ(k) · Δf(k)‖         (2)
+//! next x = g(x) − Σ_k γ(k) · Δg(k)           (3)
 //! ```
 //!
-//! The residual is relative so that tiny probabilities converge with the large ones.
+//! The residual f is relative, so that tiny probabilities converge along with the large ones.
 
-use super::iteration::NEGLIGIBLE;
+use super::NEGLIGIBLE_PROBABILITY;
 
-/// The steps that are remembered.
+/// The number of differences that are kept.
 const DEPTH: usize = 5;
 
-/// While a step changes any entry by more than this share, it is far from linear and is taken as it is.
-const MAX_CHANGE: f64 = 0.5;
+/// An iteration that changes any entry by more than this fraction is far from linear. Its result is
+/// taken without acceleration, and the history is cleared.
+const MAX_LINEAR_CHANGE: f64 = 0.5;
 
-/// A difference that is this nearly a combination of the others adds nothing but rounding error.
-const MIN_INDEPENDENCE: f64 = 1e-12;
+/// A pivot under this fraction of its diagonal entry belongs to a difference that is nearly a
+/// linear combination of the newer ones. Using that difference would only add rounding error.
+const MIN_RELATIVE_PIVOT: f64 = 1e-12;
 
-/// An entry is not extrapolated by more than this factor.
-const MAX_FACTOR: f64 = 4.0;
+/// Each entry of the next x is kept within this factor of its entry in g(x).
+const MAX_EXTRAPOLATION_FACTOR: f64 = 4.0;
 
-/// Values of g and of f, or their differences.
-struct Step {
+/// The vectors g and f of one iteration, or their differences Δg and Δf between two.
+struct Iterate {
     image: Vec<f64>,
     residual: Vec<f64>,
 }
 
+impl Iterate {
+    /// Equation (1), with 0 for the negligible entries.
+    fn new(estimate: &[f64], image: Vec<f64>) -> Self {
+        let pairs = image.iter().zip(estimate);
+        let residual = pairs
+            .map(|(&g, &x)| if g < NEGLIGIBLE_PROBABILITY { 0.0 } else { (g - x) / g })
+            .collect();
+        Self { image, residual }
+    }
+
+    /// `newer` − `self`, in the buffers of `self`.
+    fn into_difference(mut self, newer: &Self) -> Self {
+        for (entry, newer) in self.image.iter_mut().zip(&newer.image) {
+            *entry = newer - *entry;
+        }
+        for (entry, newer) in self.residual.iter_mut().zip(&newer.residual) {
+            *entry = newer - *entry;
+        }
+        self
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Anderson {
-    last: Option<Step>,
-    /// The newest first.
-    differences: Vec<Step>,
-    /// The inner products of the differences of f.
+    previous: Option<Iterate>,
+    /// Δg(k) and Δf(k), the newest first.
+    differences: Vec<Iterate>,
+    /// The Gram matrix: entry (j, k) is the inner product of Δf(j) and Δf(k).
     gram: [[f64; DEPTH]; DEPTH],
 }
 
 impl Anderson {
-    /// Sets `estimate` to the next x, given its image and the largest relative change between the two.
+    /// Replaces `estimate`, which is x, with the next x. `image` is g(x), and `change` is the
+    /// largest relative difference between x and g(x).
     pub fn step(&mut self, estimate: &mut [f64], image: Vec<f64>, change: f64) {
-        if change > MAX_CHANGE {
+        if change > MAX_LINEAR_CHANGE {
             *self = Self::default();
-            return estimate.copy_from_slice(&image);
+            estimate.copy_from_slice(&image);
+            return;
         }
-        let pairs = image.iter().zip(&*estimate);
-        let residual =
-            pairs.map(|(&g, &x)| if g < NEGLIGIBLE { 0.0 } else { (g - x) / g }).collect();
-        let step = Step { image, residual };
-        if let Some(last) = self.last.take() {
-            self.remember(last, &step);
+        let current = Iterate::new(estimate, image);
+        if let Some(previous) = self.previous.take() {
+            self.push_difference(previous.into_difference(&current));
         }
-        estimate.copy_from_slice(&step.image);
-        for (difference, weight) in self.differences.iter().zip(self.weights(&step.residual)) {
-            for (entry, change) in estimate.iter_mut().zip(&difference.image) {
-                *entry -= weight * change;
-            }
-        }
-        for (entry, &image) in estimate.iter_mut().zip(&step.image) {
-            *entry = entry.max(image / MAX_FACTOR).min(image * MAX_FACTOR);
-        }
-        self.last = Some(step);
+        self.extrapolate(&current, estimate);
+        self.previous = Some(current);
     }
 
-    fn remember(&mut self, mut last: Step, step: &Step) {
-        for (old, new) in [(&mut last.image, &step.image), (&mut last.residual, &step.residual)] {
-            old.iter_mut().zip(new).for_each(|(old, new)| *old = new - *old);
-        }
+    /// Adds the newest difference, drops the oldest if there are too many, and updates `gram`.
+    fn push_difference(&mut self, difference: Iterate) {
         self.differences.truncate(DEPTH - 1);
-        self.differences.insert(0, last);
+        self.differences.insert(0, difference);
         self.gram.rotate_right(1);
-        self.gram.iter_mut().for_each(|row| row.rotate_right(1));
+        for row in &mut self.gram {
+            row.rotate_right(1);
+        }
+        let newest = &self.differences[0];
         for (k, other) in self.differences.iter().enumerate() {
-            self.gram[0][k] = dot(&self.differences[0].residual, &other.residual);
-            self.gram[k][0] = self.gram[0][k];
+            let product = dot(&newest.residual, &other.residual);
+            self.gram[0][k] = product;
+            self.gram[k][0] = product;
         }
     }
 
-    /// Equation (1), by Gaussian elimination on the normal equations. It stops at the first difference
-    /// that depends on the newer ones.
-    fn weights(&self, residual: &[f64]) -> Vec<f64> {
-        let mut matrix = self.gram;
-        let mut weights: Vec<f64> =
-            self.differences.iter().map(|own| dot(&own.residual, residual)).collect();
-        let mut pivot = 0;
-        while pivot < weights.len()
-            && matrix[pivot][pivot] > MIN_INDEPENDENCE * self.gram[pivot][pivot]
-        {
-            let pivot_row = matrix[pivot];
-            for row in pivot + 1..weights.len() {
-                let factor = matrix[row][pivot] / pivot_row[pivot];
-                matrix[row]
-                    .iter_mut()
-                    .zip(pivot_row)
-                    .for_each(|(entry, above)| *entry -= factor * above);
-                weights[row] -= factor * weights[pivot];
+    /// Writes equation (3) to `next`, limited by [`MAX_EXTRAPOLATION_FACTOR`].
+    fn extrapolate(&self, current: &Iterate, next: &mut [f64]) {
+        let coefficients = self.least_squares(&current.residual);
+        next.copy_from_slice(&current.image);
+        for (difference, coefficient) in self.differences.iter().zip(coefficients) {
+            for (entry, change) in next.iter_mut().zip(&difference.image) {
+                *entry -= coefficient * change;
             }
-            pivot += 1;
         }
-        weights.truncate(pivot);
-        for row in (0..pivot).rev() {
-            let known = dot(&matrix[row][row + 1..pivot], &weights[row + 1..]);
-            weights[row] = (weights[row] - known) / matrix[row][row];
+        for (entry, &image) in next.iter_mut().zip(&current.image) {
+            let lowest = image / MAX_EXTRAPOLATION_FACTOR;
+            let highest = image * MAX_EXTRAPOLATION_FACTOR;
+            *entry = entry.max(lowest).min(highest);
         }
-        weights
+    }
+
+    /// The coefficients γ of (2), by Gaussian elimination on the normal equations. The first
+    /// difference that depends linearly on the newer ones gets no coefficient, nor do older ones.
+    fn least_squares(&self, residual: &[f64]) -> Vec<f64> {
+        let mut matrix = self.gram;
+        let mut right_side: Vec<f64> =
+            self.differences.iter().map(|difference| dot(&difference.residual, residual)).collect();
+        let rank = eliminate_forward(&mut matrix, &mut right_side);
+        right_side.truncate(rank);
+        back_substitute(&matrix, right_side)
     }
 }
 
-/// It keeps four partial sums, so that the additions need not wait for each other.
+/// Makes the system upper triangular as far as the first pivot that is too small. Returns the
+/// number of pivots before that one.
+fn eliminate_forward(matrix: &mut [[f64; DEPTH]; DEPTH], right_side: &mut [f64]) -> usize {
+    let original = *matrix;
+    let size = right_side.len();
+    let mut pivot = 0;
+    while pivot < size && matrix[pivot][pivot] > MIN_RELATIVE_PIVOT * original[pivot][pivot] {
+        let pivot_row = matrix[pivot];
+        for row in pivot + 1..size {
+            let factor = matrix[row][pivot] / pivot_row[pivot];
+            for (entry, pivot_entry) in matrix[row].iter_mut().zip(pivot_row) {
+                *entry -= factor * pivot_entry;
+            }
+            right_side[row] -= factor * right_side[pivot];
+        }
+        pivot += 1;
+    }
+    pivot
+}
+
+/// Solves the upper triangular system that has as many equations as `right_side` has entries.
+fn back_substitute(matrix: &[[f64; DEPTH]; DEPTH], right_side: Vec<f64>) -> Vec<f64> {
+    let mut solution = right_side;
+    let size = solution.len();
+    for row in (0..size).rev() {
+        let known_terms = dot(&matrix[row][row + 1..size], &solution[row + 1..]);
+        solution[row] = (solution[row] - known_terms) / matrix[row][row];
+    }
+    solution
+}
+
+/// The inner product. Four partial sums let the processor overlap the additions.
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     let (a_chunks, a_rest) = a.as_chunks::<4>();
     let (b_chunks, b_rest) = b.as_chunks::<4>();

@@ -1,49 +1,60 @@
-//! The closed communicating class of a chain: the states that it keeps to in the long run.
+//! The closed communicating class of a chain (its recurrent states), by depth-first search.
+//!
+//! 1. Search the reversed graph from each state that no earlier search has visited. The root of
+//!    the last search lies in a closed class.
+//! 2. That class is the only closed one if every state can reach the root.
+//! 3. The class consists of the states that the root can reach.
 
 use super::Rates;
 
-/// Two states, neither of which leads to the other. The chain then has several closed classes.
+/// Two states, neither of which can reach the other. The chain then has several closed classes.
 pub(crate) struct Disconnected(pub [usize; 2]);
 
-/// The states of the one closed class, in ascending order. The chain's transitions are those of all
-/// the `parts` together.
-pub(crate) fn closed_class(parts: &[&Rates]) -> Result<Vec<usize>, Disconnected> {
-    let count = parts.first().map_or(0, |rates| rates.len());
-    let used = parts.iter().filter(|rates| rates.entries() > 0);
-    let transposed: Vec<Rates> = used.map(|rates| rates.transposed()).collect();
+/// The states of the only closed class, in ascending order. The chain has the transitions of all
+/// the `matrices` together.
+pub(crate) fn closed_class(matrices: &[&Rates]) -> Result<Vec<usize>, Disconnected> {
+    let state_count = matrices.first().map_or(0, |rates| rates.len());
+    let non_empty = matrices.iter().filter(|rates| rates.item_count() > 0);
+    let transposed: Vec<Rates> = non_empty.map(|rates| rates.transposed()).collect();
     let reversed: Vec<&Rates> = transposed.iter().collect();
 
-    // The last root of a reverse search lies in a closed class.
-    let mut is_visited = vec![false; count];
-    let mut root = 0;
-    for state in 0..count {
-        if !is_visited[state] {
-            root = state;
-            visit(&reversed, state, &mut is_visited);
-        }
-    }
+    let root = last_search_root(&reversed, state_count);
+    // If the root is state 0, the first search has already shown that every state reaches it.
     if root > 0 {
-        let leads_to_root = reachable(&reversed, root, count);
-        if let Some(other) = leads_to_root.iter().position(|&leads| !leads) {
+        let reaches_root = reachable_from(&reversed, root, state_count);
+        if let Some(other) = reaches_root.iter().position(|&reaches| !reaches) {
             return Err(Disconnected([root, other]));
         }
     }
-    let is_in_class = reachable(parts, root, count);
-    Ok((0..count).filter(|&state| is_in_class[state]).collect())
+    let is_in_class = reachable_from(matrices, root, state_count);
+    Ok((0..state_count).filter(|&state| is_in_class[state]).collect())
 }
 
-fn reachable(parts: &[&Rates], start: usize, count: usize) -> Vec<bool> {
-    let mut is_visited = vec![false; count];
-    visit(parts, start, &mut is_visited);
+/// Searches from each state that is still unvisited, in order, and returns the last such state.
+fn last_search_root(matrices: &[&Rates], state_count: usize) -> usize {
+    let mut is_visited = vec![false; state_count];
+    let mut root = 0;
+    for state in 0..state_count {
+        if !is_visited[state] {
+            root = state;
+            depth_first_search(matrices, state, &mut is_visited);
+        }
+    }
+    root
+}
+
+fn reachable_from(matrices: &[&Rates], start: usize, state_count: usize) -> Vec<bool> {
+    let mut is_visited = vec![false; state_count];
+    depth_first_search(matrices, start, &mut is_visited);
     is_visited
 }
 
-/// A depth-first search through the states that have not been visited.
-pub(super) fn visit(parts: &[&Rates], start: usize, is_visited: &mut [bool]) {
+/// Marks `start`, and every state that it can reach without passing through a marked one.
+pub(super) fn depth_first_search(matrices: &[&Rates], start: usize, is_visited: &mut [bool]) {
     is_visited[start] = true;
     let mut stack = vec![start];
     while let Some(state) = stack.pop() {
-        for &(to, _) in parts.iter().flat_map(|rates| &rates[state]) {
+        for &(to, _) in matrices.iter().flat_map(|rates| &rates[state]) {
             if !is_visited[to as usize] {
                 is_visited[to as usize] = true;
                 stack.push(to as usize);

@@ -1,24 +1,29 @@
-//! The stationary distribution by state reduction: the algorithm of Grassmann, Taksar and Heyman.
+//! The stationary distribution by state reduction: the GTH algorithm of Grassmann, Taksar and
+//! Heyman.
 //!
-//! States are eliminated from the last to the first. Let q(i, j) be the rate from i to j at the time
-//! when the later of the two is eliminated. Eliminating k sends its inflow on to the earlier states:
-//!
-//! ```text
-//! exit(k)  = Σ q(k, j) over j < k                    (1)
-//! q(i, j) += q(i, k) · q(k, j) / exit(k)             (2)
-//! ```
-//!
-//! Back substitution then starts from π(0) = 1:
+//! States are eliminated from the last to the first. Let q(i, j) be the rate from i to j at the
+//! time when the later of the two is eliminated. Eliminating k redirects its inflow to the earlier
+//! states:
 //!
 //! ```text
-//! π(k) = Σ π(i) · q(i, k) over i < k, / exit(k)      (3)
+//! exit(k)  = Σ_{j<k} q(k, j)                                   (1)
+//! q(i, j) += q(i, k) · q(k, j) / exit(k)      for i, j < k     (2)
 //! ```
 //!
-//! Nothing is subtracted, so tiny probabilities keep their digits. If a product in (2) would underflow,
-//! the work is done again with an extended exponent, and (3) always has one.
+//! Back substitution then starts from π(0) = 1, and the result is normalised:
 //!
-//! The rows are reduced one at a time and kept as runs of adjacent columns. So a band costs its width
-//! squared for each state, and a jump back to an early state costs only one more entry.
+//! ```text
+//! π(k) = Σ_{i<k} π(i) · q(i, k) / exit(k)                      (3)
+//! ```
+//!
+//! Nothing is subtracted, so tiny probabilities keep their relative accuracy. If a product in (2)
+//! would underflow, the elimination is repeated in [`Extended`] numbers. Equation (3) always uses
+//! those.
+//!
+//! The work is ordered by rows: row i receives all of its updates (2) at once, from the finished
+//! rows k > i. Its *upper* part (j > i) is then kept for (3). Its *lower* part (j < i) is kept for
+//! the rows still to come, as *runs* of adjacent columns. So a banded matrix costs the square of
+//! its bandwidth for each state, and a jump back to an early state adds only one entry to a row.
 
 use std::ops::{Add, Div, Mul, Range};
 
@@ -29,23 +34,24 @@ use crate::error::{Error, Result};
 use crate::math::digits::TINY;
 use crate::progress::Stage;
 
-/// The most numbers that are kept, and the most multiplications.
+/// The limit on memory, counted in floats.
 const MAX_ENTRIES: usize = 200_000_000;
+
+/// The limit on work. All work is counted in multiplications.
 const MAX_WORK: f64 = 2e10;
 
-/// Starting on a run takes about as long as so many multiplications.
+/// The overhead of starting on a run of columns.
 const WORK_PER_RUN: f64 = 10.0;
 
-/// Progress is reported after so many multiplications.
-const REPORT_INTERVAL: f64 = 1e7;
+const WORK_BETWEEN_PROGRESS_REPORTS: f64 = 1e7;
 
-/// The stationary distribution of an irreducible chain in which no state leads straight to itself.
+/// The stationary distribution of an irreducible chain that has no self-loops.
 pub(super) fn stationary(rates: &Rates, stage: &Stage) -> Result<Vec<f64>> {
-    let solved = match solve::<f64>(rates, stage) {
+    let outcome = match solve::<f64>(rates, stage) {
         Err(Failure::Underflow) => solve::<Extended>(rates, stage),
-        other => other,
+        outcome => outcome,
     };
-    solved.map_err(|failure| match failure {
+    outcome.map_err(|failure| match failure {
         Failure::Cancelled(error) => error,
         Failure::Underflow | Failure::TooLarge => too_large(),
     })
@@ -58,48 +64,58 @@ pub(super) fn too_large() -> Error {
     ))
 }
 
-/// What elimination would take, from the envelope of the matrix: all that it could fill in.
+/// The work and memory of an elimination, predicted from the envelope of the matrix: all the
+/// entries that could fill in.
 pub(super) struct Cost {
-    /// The multiplications, at most.
+    /// An upper bound on the multiplications.
     pub work: f64,
-    /// The numbers that are kept for the upward rates.
-    upward_entries: f64,
-    /// The same for the downward ones, at most.
-    downward_entries: f64,
+    /// The number of entries in the upper parts of the reduced rows.
+    upper_entries: f64,
+    /// An upper bound on the number of entries in their lower parts.
+    lower_entries: f64,
 }
 
 impl Cost {
-    pub fn of(rates: &Rates) -> Self {
-        // A reduced row goes down only to states that it or a later one goes straight to.
-        let count = rates.len();
-        let mut is_target = vec![false; count];
-        let mut earlier_targets = 0.0;
-        // For each state, the lengths of the downward rows from that one on.
-        let mut lengths_from = vec![0.0; count + 1];
-        let mut cost = Self { work: 0.0, upward_entries: 0.0, downward_entries: 0.0 };
-        for state in (0..count).rev() {
-            earlier_targets -= f64::from(is_target[state]);
-            for &(to, _) in rates[state].iter().filter(|(to, _)| (*to as usize) < state) {
-                earlier_targets += f64::from(!std::mem::replace(&mut is_target[to as usize], true));
+    /// The lower part of reduced row i can have an entry in column j only if j is a *target*: some
+    /// state from i on has a transition to j.
+    pub fn predict(rates: &Rates) -> Self {
+        let state_count = rates.len();
+        let mut is_target = vec![false; state_count];
+        let mut targets_before_state = 0.0;
+        // Entry i bounds the total length of the lower parts of rows i, i + 1, and so on.
+        let mut lower_entries_from = vec![0.0; state_count + 1];
+        let mut upper_entries = 0.0;
+        let mut work = 0.0;
+        for state in (0..state_count).rev() {
+            if is_target[state] {
+                targets_before_state -= 1.0;
             }
-            lengths_from[state] = lengths_from[state + 1] + earlier_targets;
-            let furthest = furthest(rates, state);
-            let width = (furthest - state) as f64;
-            cost.work +=
-                lengths_from[state + 1] - lengths_from[furthest + 1] + WORK_PER_RUN * width;
-            cost.upward_entries += width;
+            for &(to, _) in &rates[state] {
+                let to = to as usize;
+                if to < state && !is_target[to] {
+                    is_target[to] = true;
+                    targets_before_state += 1.0;
+                }
+            }
+            lower_entries_from[state] = lower_entries_from[state + 1] + targets_before_state;
+
+            // The row is updated with the lower part of each row up to its last column.
+            let last = last_column(rates, state);
+            let upper_width = (last - state) as f64;
+            let updates = lower_entries_from[state + 1] - lower_entries_from[last + 1];
+            work += updates + WORK_PER_RUN * upper_width;
+            upper_entries += upper_width;
         }
-        cost.downward_entries = lengths_from[0];
-        cost
+        Self { work, upper_entries, lower_entries: lower_entries_from[0] }
     }
 
     pub fn is_surely_within_limits(&self) -> bool {
-        self.work <= MAX_WORK && self.upward_entries + self.downward_entries <= MAX_ENTRIES as f64
+        self.work <= MAX_WORK && self.upper_entries + self.lower_entries <= MAX_ENTRIES as f64
     }
 
-    /// The bounds may be a few times the truth.
+    /// Whether elimination is worth trying, given that the bounds may be a few times too high.
     pub fn may_be_within_limits(&self) -> bool {
-        self.work <= 4.0 * MAX_WORK && self.upward_entries <= MAX_ENTRIES as f64 / 2.0
+        self.work <= 4.0 * MAX_WORK && self.upper_entries <= MAX_ENTRIES as f64 / 2.0
     }
 }
 
@@ -109,13 +125,16 @@ enum Failure {
     Cancelled(Error),
 }
 
-/// The numbers that the elimination is done in.
+/// The arithmetic of an elimination: `f64` or [`Extended`].
 trait Number:
     Copy + From<f64> + Into<Extended> + Add<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     const ZERO: Self;
+
     fn is_zero(self) -> bool;
-    /// A float that is under `TINY` if products with this number may underflow.
+
+    /// The size to compare with [`TINY`] in tests for underflow. It is 1 for a type that cannot
+    /// underflow.
     fn magnitude(self) -> f64;
 }
 
@@ -145,39 +164,44 @@ impl Number for Extended {
 
 fn solve<T: Number>(rates: &Rates, stage: &Stage) -> std::result::Result<Vec<f64>, Failure> {
     let mut reduction = Reduction::<T>::new(rates);
-    let mut next_report = REPORT_INTERVAL;
+    let mut next_report = WORK_BETWEEN_PROGRESS_REPORTS;
     for state in (0..rates.len()).rev() {
-        reduction.reduce(state)?;
-        if reduction.work > MAX_WORK || reduction.entries() > MAX_ENTRIES {
+        reduction.reduce_row(state)?;
+        if reduction.work > MAX_WORK || reduction.stored_entries() > MAX_ENTRIES {
             return Err(Failure::TooLarge);
         }
         if reduction.work > next_report {
-            next_report += REPORT_INTERVAL;
+            next_report += WORK_BETWEEN_PROGRESS_REPORTS;
             stage.reach(1.0 - state as f64 / rates.len() as f64).map_err(Failure::Cancelled)?;
         }
     }
     Ok(reduction.back_substitute())
 }
 
-/// The last state that a state leads straight to, or itself if that is later.
-fn furthest(rates: &Rates, state: usize) -> usize {
+/// The highest state that `state` has a transition to, or `state` itself if that is higher.
+fn last_column(rates: &Rates, state: usize) -> usize {
     rates[state].iter().map(|&(to, _)| to as usize).fold(state, usize::max)
 }
 
-/// The rows that have been reduced, from the last state down, and the one that is being worked on.
+/// An elimination in progress. The finished rows are stored in the order in which they were
+/// reduced, so state k's is at [`position(k)`](Self::position).
 struct Reduction<'a, T> {
     rates: &'a Rates,
-    /// Each state's rates to the states after it, from the next one on.
-    upward: Rows<T>,
-    /// Each state's rate to the states before it: equation (1).
-    exits: Vec<T>,
-    /// The runs of earlier states that it goes to, the probability of each, and the least of those.
-    runs: Rows<Range<u32>>,
-    downward: Rows<T>,
-    least_downward: Vec<f64>,
-    /// The row in hand, in full, and the runs of its columns that have been written to.
+    /// For each finished row k, q(k, j) for j = k + 1 up to its last column.
+    upper_rates: Rows<T>,
+    /// For each finished row k, exit(k).
+    exit_rates: Vec<T>,
+    /// For each finished row k, the runs of columns j < k in which it has entries.
+    lower_runs: Rows<Range<u32>>,
+    /// For each finished row k, q(k, j)/exit(k) for the columns of those runs, end to end.
+    lower_probabilities: Rows<T>,
+    /// For each finished row, the least magnitude among its `lower_probabilities`.
+    min_lower_probabilities: Vec<f64>,
+    /// The row being reduced, as a dense vector. It is all zeros between rows.
     row: Vec<T>,
+    /// Runs that cover the entries written to the lower part of `row`. They may overlap.
     row_runs: Vec<Range<u32>>,
+    /// The multiplications so far.
     work: f64,
 }
 
@@ -185,11 +209,11 @@ impl<'a, T: Number> Reduction<'a, T> {
     fn new(rates: &'a Rates) -> Self {
         Self {
             rates,
-            upward: Rows::default(),
-            exits: Vec::with_capacity(rates.len()),
-            runs: Rows::default(),
-            downward: Rows::default(),
-            least_downward: Vec::with_capacity(rates.len()),
+            upper_rates: Rows::default(),
+            exit_rates: Vec::with_capacity(rates.len()),
+            lower_runs: Rows::default(),
+            lower_probabilities: Rows::default(),
+            min_lower_probabilities: Vec::with_capacity(rates.len()),
             row: vec![T::ZERO; rates.len()],
             row_runs: Vec::new(),
             work: 0.0,
@@ -197,57 +221,68 @@ impl<'a, T: Number> Reduction<'a, T> {
     }
 
     /// The memory in use, counted in floats.
-    fn entries(&self) -> usize {
-        let numbers = self.upward.entries() + self.downward.entries();
-        numbers * size_of::<T>() / size_of::<f64>() + self.runs.entries()
+    fn stored_entries(&self) -> usize {
+        let numbers = self.upper_rates.item_count() + self.lower_probabilities.item_count();
+        numbers * size_of::<T>() / size_of::<f64>() + self.lower_runs.item_count()
     }
 
-    /// Where a state's reduced row is stored.
+    /// The index of a state's row among the finished rows.
     fn position(&self, state: usize) -> usize {
         self.rates.len() - 1 - state
     }
 
-    fn reduce(&mut self, state: usize) -> std::result::Result<(), Failure> {
+    /// Reduces and stores the row of `state`. The rows of all later states must be finished.
+    fn reduce_row(&mut self, state: usize) -> std::result::Result<(), Failure> {
+        self.load_row(state);
+        let last = last_column(self.rates, state);
+        for eliminated in (state + 1..=last).rev() {
+            self.redirect(state, eliminated)?;
+        }
+        self.store_upper_part(state, last);
+        self.merge_runs_before(state as u32);
+        self.store_lower_part(state)
+    }
+
+    fn load_row(&mut self, state: usize) {
         for &(to, rate) in &self.rates[state] {
             self.row[to as usize] = self.row[to as usize] + rate.into();
             self.row_runs.push(to..to + 1);
         }
-        let furthest = furthest(self.rates, state);
-        for later in (state + 1..=furthest).rev() {
-            self.pass_through(state, later)?;
-        }
-        self.upward.push(self.row[state + 1..=furthest].iter().copied());
-        self.row[state..=furthest].fill(T::ZERO);
-        self.merge_runs_before(state as u32);
-        self.store_downward()
     }
 
-    /// Equation (2): sends the row's rate to a later state on to where that state goes.
-    fn pass_through(&mut self, state: usize, later: usize) -> std::result::Result<(), Failure> {
-        let rate = self.row[later];
-        let position = self.position(later);
+    /// Equation (2) for i = `state`, k = `eliminated`, and every j.
+    fn redirect(&mut self, state: usize, eliminated: usize) -> std::result::Result<(), Failure> {
+        let rate = self.row[eliminated];
+        let position = self.position(eliminated);
         if rate.is_zero() {
             return Ok(());
         }
-        if rate.magnitude() * self.least_downward[position] < TINY {
+        if rate.magnitude() * self.min_lower_probabilities[position] < TINY {
             return Err(Failure::Underflow);
         }
-        let mut probabilities = &self.downward[position];
-        for run in &self.runs[position] {
-            let (own, rest) = probabilities.split_at(run.len());
-            for (entry, &probability) in self.row[run.start as usize..].iter_mut().zip(own) {
+        let mut remaining = &self.lower_probabilities[position];
+        for run in &self.lower_runs[position] {
+            let (probabilities, rest) = remaining.split_at(run.len());
+            let entries = self.row[run.start as usize..].iter_mut();
+            for (entry, &probability) in entries.zip(probabilities) {
                 *entry = *entry + rate * probability;
             }
             if (run.start as usize) < state {
                 self.row_runs.push(run.clone());
             }
-            self.work += own.len() as f64 + WORK_PER_RUN;
-            probabilities = rest;
+            self.work += probabilities.len() as f64 + WORK_PER_RUN;
+            remaining = rest;
         }
         Ok(())
     }
 
-    /// Leaves the runs sorted, apart from each other, and cut off at this state.
+    /// Moves the upper part out of `row`. The diagonal entry is a self-loop, and is dropped.
+    fn store_upper_part(&mut self, state: usize, last_column: usize) {
+        self.upper_rates.push_row(self.row[state + 1..=last_column].iter().copied());
+        self.row[state..=last_column].fill(T::ZERO);
+    }
+
+    /// Sorts `row_runs`, merges those that touch or overlap, and cuts them off before `state`.
     fn merge_runs_before(&mut self, state: u32) {
         self.row_runs.retain(|run| run.start < state);
         self.row_runs.sort_unstable_by_key(|run| run.start);
@@ -263,29 +298,35 @@ impl<'a, T: Number> Reduction<'a, T> {
         }
     }
 
-    /// Equation (1): stores the rest of the row as probabilities, and clears it.
-    fn store_downward(&mut self) -> std::result::Result<(), Failure> {
-        let columns = || self.row_runs.iter().flat_map(|run| run.start as usize..run.end as usize);
-        let exit = columns().fold(T::ZERO, |sum, column| sum + self.row[column]);
-        self.downward
-            .push(columns().map(|column| std::mem::replace(&mut self.row[column], T::ZERO) / exit));
-        let probabilities = &self.downward[self.exits.len()];
-        let least = probabilities.iter().map(|own| own.magnitude()).fold(1.0, f64::min);
-        self.exits.push(exit);
-        self.least_downward.push(least);
-        self.runs.push(self.row_runs.drain(..));
-        if least < TINY { Err(Failure::Underflow) } else { Ok(()) }
+    /// Computes equation (1), and moves the lower part out of `row`, divided by that exit rate.
+    fn store_lower_part(&mut self, state: usize) -> std::result::Result<(), Failure> {
+        let columns = self.row_runs.iter().flat_map(|run| run.start as usize..run.end as usize);
+        let exit_rate = columns.clone().fold(T::ZERO, |sum, column| sum + self.row[column]);
+        let rates = columns.map(|column| std::mem::replace(&mut self.row[column], T::ZERO));
+        self.lower_probabilities.push_row(rates.map(|rate| rate / exit_rate));
+        self.lower_runs.push_row(self.row_runs.drain(..));
+        self.exit_rates.push(exit_rate);
+
+        let probabilities = self.lower_probabilities[self.position(state)].iter();
+        let smallest = probabilities.map(|probability| probability.magnitude()).fold(1.0, f64::min);
+        self.min_lower_probabilities.push(smallest);
+        if smallest < TINY { Err(Failure::Underflow) } else { Ok(()) }
     }
 
-    /// Equation (3). Each weight holds its state's inflow until that state's turn comes.
+    /// Equation (3), and the normalisation.
     fn back_substitute(self) -> Vec<f64> {
+        // Entry k accumulates the sum in (3) until state k is reached, and is π(k) from then on.
         let mut weights = vec![Extended::ZERO; self.rates.len()];
         let mut total = Extended::ZERO;
         for state in 0..weights.len() {
             let position = self.position(state);
-            let weight =
-                if state == 0 { 1.0.into() } else { weights[state] / self.exits[position].into() };
-            for (inflow, &rate) in weights[state + 1..].iter_mut().zip(&self.upward[position]) {
+            let weight = if state == 0 {
+                Extended::from(1.0)
+            } else {
+                weights[state] / self.exit_rates[position].into()
+            };
+            let later_inflows = weights[state + 1..].iter_mut();
+            for (inflow, &rate) in later_inflows.zip(&self.upper_rates[position]) {
                 *inflow = *inflow + weight * rate.into();
             }
             weights[state] = weight;

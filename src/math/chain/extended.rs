@@ -1,9 +1,17 @@
 //! Non-negative numbers with an extended exponent, for probabilities beyond the range of a float.
+//!
+//! ```text
+//! value = mantissa × (2^512)^exponent,      2^−256 ≤ mantissa < 2^256
+//! ```
+//!
+//! A product or quotient of two such mantissas neither overflows nor underflows. Scaling by a power
+//! of two is exact, so each operation rounds as it does for floats.
 
 use std::ops::{Add, Div, Mul};
 
-/// 2^512, and its square root. Scaling by a power of two is exact.
+/// 2^512.
 const BASE: f64 = f64::from_bits((1023 + 512) << 52);
+/// 2^256.
 const MAX_MANTISSA: f64 = f64::from_bits((1023 + 256) << 52);
 const MIN_MANTISSA: f64 = 1.0 / MAX_MANTISSA;
 
@@ -15,9 +23,10 @@ pub(super) struct Extended {
 }
 
 impl Extended {
-    /// Its exponent is under that of any other number, so a sum passes over it.
+    /// Zero has a lower exponent than any other number, so addition needs no special case for it.
     pub const ZERO: Self = Self { mantissa: 0.0, exponent: i32::MIN / 4 };
 
+    /// Scales the mantissa into its range.
     #[inline]
     fn new(mut mantissa: f64, mut exponent: i32) -> Self {
         if mantissa == 0.0 {
@@ -38,7 +47,7 @@ impl Extended {
         self.mantissa == 0.0
     }
 
-    /// The nearest float to a number that is at most 1.
+    /// The nearest float. The number must be at most 1.
     pub fn to_float(self) -> f64 {
         match self.exponent {
             0.. => self.mantissa,
@@ -66,6 +75,7 @@ impl Add for Extended {
         match larger.exponent - smaller.exponent {
             0 => Self::new(larger.mantissa + smaller.mantissa, larger.exponent),
             1 => Self::new(larger.mantissa + smaller.mantissa / BASE, larger.exponent),
+            // The smaller term is lost in rounding.
             _ => larger,
         }
     }

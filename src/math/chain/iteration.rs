@@ -1,47 +1,75 @@
-//! Iterating to a stationary distribution, with a test of convergence that slow mixing cannot pass.
+//! Fixed-point iteration to a stationary distribution, with a convergence test that a slowly mixing
+//! chain cannot pass by accident.
 //!
-//! Small changes from one step to the next prove nothing. If two parts of a chain are weakly joined, an
-//! iteration seems to stand still while each part keeps the probability that it started with. So two
-//! iterations run from independent random starts, and they must agree in the *relative* size of every
-//! entry. The starts have a Lévy tail, so that the total of any set of states varies by orders of magnitude
-//! however many states it has. Whatever the iteration does not correct then stays different in the two.
+//! A small change between iterations proves nothing. If two parts of a chain are weakly coupled,
+//! the iteration seems to have converged while each part still has the probability that it started
+//! with. So two runs, x and y, start from independent random vectors, and must agree in the
+//! *relative* size of every entry. With g one application of the method, followed by normalisation:
 //!
-//! Each is sped up by Anderson acceleration.
+//! ```text
+//! d(x, y) = max_i |x(i) − y(i)| / min(x(i), y(i))                       (1)
+//! change  = max(d(x, g(x)), d(y, g(y)))      before the iteration       (2)
+//! error   = max(d(x, y), change)             after the iteration        (3)
+//! ```
+//!
+//! The result is (x + y)/2, once the error is within the tolerance.
+//!
+//! The starting entries are 1/U² for uniform U. That distribution has a Lévy tail, so the total of
+//! any set of states varies by orders of magnitude, however large the set is. Any error that the
+//! method fails to correct therefore stays different in the two runs.
+//!
+//! Both runs use Anderson acceleration.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::NEGLIGIBLE_PROBABILITY;
 use super::anderson::Anderson;
 use crate::error::Result;
 use crate::progress::Stage;
 
-/// No entry falls under its iteration's floor, which keeps it positive. The two floors differ, so that a
-/// result that depends on them is not accepted.
+/// Each run raises its entries to at least its floor, to keep them positive. The two floors differ,
+/// so that a result that depends on the floor is rejected.
 const FLOORS: [f64; 2] = [1e-260, 1e-250];
 
-/// Entries under this are too near the floors to be compared, and are returned as 0.
-pub(super) const NEGLIGIBLE: f64 = 1e-220;
+/// The measured rate of convergence predicts little until the error is under this.
+const MAX_ASYMPTOTIC_ERROR: f64 = 0.1;
 
-/// The rate of convergence means little until the two agree this well.
-const ASYMPTOTIC_DISAGREEMENT: f64 = 0.1;
-
-/// A method whose fixed point is the stationary distribution.
-pub(super) trait Method: Send {
-    /// Improves an estimate, which is positive but need not sum to 1.
+/// An iterative method whose fixed point is the stationary distribution.
+pub(super) trait FixedPointMethod: Send {
+    /// Applies one iteration to an estimate, which is positive but need not sum to 1.
     fn improve(&mut self, estimate: &mut [f64]) -> Result<()>;
 }
 
-/// When to stop.
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
-    /// The largest relative difference between the two results, in any entry.
+pub(super) struct StoppingRule {
+    /// The largest error (3) that is accepted.
     pub tolerance: f64,
-    pub max_rounds: usize,
-    /// The rounds over which the rate of convergence is measured, to give up early if it is too low.
-    pub patience: usize,
+    pub max_iterations: usize,
+    /// The number of iterations over which the rate of convergence is measured, in order to give up
+    /// early if it is too low.
+    pub rate_window: usize,
 }
 
-/// One of the two iterations.
+impl StoppingRule {
+    /// Whether the remaining iterations cannot reach the tolerance. `best_errors` holds the least
+    /// error so far after each iteration, and `change` is the latest value of (2).
+    fn should_give_up(&self, best_errors: &[f64], change: f64) -> bool {
+        let Some(&[earlier, .., latest]) = best_errors.rchunks_exact(self.rate_window).next()
+        else {
+            return false;
+        };
+        let iterations_left = (self.max_iterations - best_errors.len()) as f64;
+        let convergence_rate = (earlier / latest).ln() / self.rate_window as f64;
+        let is_too_slow = convergence_rate * iterations_left < (latest / self.tolerance).ln();
+        let is_rate_reliable = earlier < MAX_ASYMPTOTIC_ERROR;
+        // Steps of the present size could not close the gap between the runs.
+        let has_stalled = change * iterations_left < latest.min(1.0);
+        is_too_slow && (is_rate_reliable || has_stalled)
+    }
+}
+
+/// One of the two independent runs.
 struct Run<M> {
     method: M,
     floor: f64,
@@ -49,86 +77,80 @@ struct Run<M> {
     acceleration: Anderson,
 }
 
-impl<M: Method> Run<M> {
-    fn new(method: M, size: usize, index: usize) -> Self {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(index as u64);
+impl<M: FixedPointMethod> Run<M> {
+    fn new(method: M, state_count: usize, seed: u64, floor: f64) -> Self {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut estimate: Vec<f64> =
-            (0..size).map(|_| (1.0 - random.random::<f64>()).powi(-2)).collect();
-        normalise(&mut estimate, FLOORS[index]);
-        Self { method, floor: FLOORS[index], estimate, acceleration: Anderson::default() }
+            (0..state_count).map(|_| (1.0 - random.random::<f64>()).powi(-2)).collect();
+        normalise(&mut estimate, floor);
+        Self { method, floor, estimate, acceleration: Anderson::default() }
     }
 
-    /// Returns the largest relative change that the method made.
-    fn round(&mut self) -> Result<f64> {
+    /// Takes one accelerated iteration, and returns d(x, g(x)).
+    fn iterate(&mut self) -> Result<f64> {
         let mut improved = self.estimate.clone();
         self.method.improve(&mut improved)?;
         normalise(&mut improved, self.floor);
-        let change = largest_difference(&self.estimate, &improved);
+        let change = max_relative_difference(&self.estimate, &improved);
         self.acceleration.step(&mut self.estimate, improved, change);
         Ok(change)
     }
 }
 
-/// The distribution that two copies of a method agree on, or `None` if they do not within the limits.
-pub(super) fn converge<M: Method>(
-    methods: [M; 2],
-    size: usize,
-    limits: Limits,
+/// Runs two instances of a method in parallel. Returns the distribution that they agree on, or
+/// `None` if the stopping rule ends them first.
+pub(super) fn converge<M: FixedPointMethod>(
+    [first_method, second_method]: [M; 2],
+    state_count: usize,
+    rule: StoppingRule,
     stage: &Stage,
 ) -> Result<Option<Vec<f64>>> {
-    let [first, second] = methods;
-    let mut first = Run::new(first, size, 0);
-    let mut second = Run::new(second, size, 1);
-    let mut errors = Vec::new();
-    while errors.len() < limits.max_rounds {
-        let changes = rayon::join(|| first.round(), || second.round());
-        let change = changes.0?.max(changes.1?);
-        let error = largest_difference(&first.estimate, &second.estimate).max(change);
-        if error <= limits.tolerance {
-            return Ok(Some(mean(&first.estimate, &second.estimate)));
+    let mut first = Run::new(first_method, state_count, 0, FLOORS[0]);
+    let mut second = Run::new(second_method, state_count, 1, FLOORS[1]);
+    let mut best_errors = Vec::new();
+    while best_errors.len() < rule.max_iterations {
+        let (first_change, second_change) = rayon::join(|| first.iterate(), || second.iterate());
+        let change = first_change?.max(second_change?);
+        let error = max_relative_difference(&first.estimate, &second.estimate).max(change);
+        if error <= rule.tolerance {
+            return Ok(Some(average(&first.estimate, &second.estimate)));
         }
-        errors.push(error.min(errors.last().copied().unwrap_or(f64::INFINITY)));
-        if error.is_infinite() || is_hopeless(&errors, change, limits) {
+        let previous_best = best_errors.last().copied().unwrap_or(f64::INFINITY);
+        best_errors.push(error.min(previous_best));
+        if error.is_infinite() || rule.should_give_up(&best_errors, change) {
             break;
         }
-        stage.reach(error.ln() / limits.tolerance.ln())?;
+        stage.reach(error.ln() / rule.tolerance.ln())?;
     }
     Ok(None)
 }
 
-/// Whether the rounds that are left cannot be enough, given the least error after each so far.
-fn is_hopeless(errors: &[f64], change: f64, limits: Limits) -> bool {
-    let Some(&[earlier, .., latest]) = errors.rchunks_exact(limits.patience).next() else {
-        return false;
-    };
-    let rounds_left = (limits.max_rounds - errors.len()) as f64;
-    let rate = (earlier / latest).ln() / limits.patience as f64;
-    let is_too_slow = rate * rounds_left < (latest / limits.tolerance).ln();
-    is_too_slow && (earlier < ASYMPTOTIC_DISAGREEMENT || change * rounds_left < latest.min(1.0))
-}
-
+/// Scales the entries to sum to 1, and raises any that are under `floor`.
 fn normalise(estimate: &mut [f64], floor: f64) {
     let scale = 1.0 / estimate.iter().sum::<f64>();
     for entry in estimate {
+        let scaled = *entry * scale;
         // Unlike `max`, this keeps a NaN.
-        *entry = if *entry * scale < floor { floor } else { *entry * scale };
+        *entry = if scaled < floor { floor } else { scaled };
     }
 }
 
-/// The largest difference between two entries, over the smaller. It is infinite if one is not a number.
-fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
+/// Equation (1), over the entries that are not negligible. It is infinite if any entry is NaN.
+fn max_relative_difference(x: &[f64], y: &[f64]) -> f64 {
     let mut largest = 0.0;
-    for (&a, &b) in a.iter().zip(b) {
-        let gap = (a - b).abs();
-        let is_within = gap <= largest * a.min(b) || (a < NEGLIGIBLE && b < NEGLIGIBLE);
-        if !is_within {
-            largest = if gap.is_finite() { gap / a.min(b) } else { f64::INFINITY };
+    for (&x, &y) in x.iter().zip(y) {
+        let difference = (x - y).abs();
+        let is_negligible = x < NEGLIGIBLE_PROBABILITY && y < NEGLIGIBLE_PROBABILITY;
+        if difference <= largest * x.min(y) || is_negligible {
+            continue;
         }
+        largest = if difference.is_finite() { difference / x.min(y) } else { f64::INFINITY };
     }
     largest
 }
 
-fn mean(a: &[f64], b: &[f64]) -> Vec<f64> {
-    let means = a.iter().zip(b).map(|(a, &b)| a.midpoint(b));
-    means.map(|mean| if mean < NEGLIGIBLE { 0.0 } else { mean }).collect()
+/// (x + y)/2, with negligible entries set to 0.
+fn average(x: &[f64], y: &[f64]) -> Vec<f64> {
+    let means = x.iter().zip(y).map(|(x, &y)| x.midpoint(y));
+    means.map(|mean| if mean < NEGLIGIBLE_PROBABILITY { 0.0 } else { mean }).collect()
 }

@@ -1,4 +1,4 @@
-//! Sparse matrices in compressed rows.
+//! Sparse matrices in compressed sparse row (CSR) form.
 
 use std::ops::{Index, Range};
 
@@ -21,16 +21,17 @@ impl<T> Index<usize> for Rows<T> {
 
     #[inline]
     fn index(&self, row: usize) -> &[T] {
-        &self.items[self.positions(row)]
+        &self.items[self.row_range(row)]
     }
 }
 
 impl<T> Rows<T> {
-    pub fn push(&mut self, row: impl IntoIterator<Item = T>) {
+    pub fn push_row(&mut self, row: impl IntoIterator<Item = T>) {
         self.items.extend(row);
         self.end_row();
     }
 
+    /// Closes the open row, which holds the items added since the last row ended.
     pub fn end_row(&mut self) {
         self.offsets.push(self.items.len());
     }
@@ -41,7 +42,7 @@ impl<T> Rows<T> {
     }
 
     /// The number of items in all rows.
-    pub fn entries(&self) -> usize {
+    pub fn item_count(&self) -> usize {
         self.items.len()
     }
 
@@ -54,9 +55,9 @@ impl<T> Rows<T> {
         &mut self.items
     }
 
-    /// Where a row lies among the [`items`](Self::items).
+    /// The indices of a row's items in [`items`](Self::items).
     #[inline]
-    pub fn positions(&self, row: usize) -> Range<usize> {
+    pub fn row_range(&self, row: usize) -> Range<usize> {
         self.offsets[row]..self.offsets[row + 1]
     }
 
@@ -65,19 +66,19 @@ impl<T> Rows<T> {
     }
 }
 
-/// For each state, the states that it goes to and the rates, which are positive. A state may be listed
-/// more than once.
+/// A matrix of transition rates. Row i holds a pair (j, q(i, j)) for each transition from state i.
+/// Every rate is positive. A row may list the same j more than once, and those rates add up.
 pub(crate) type Rates = Rows<(u32, f64)>;
 
 impl Rates {
-    /// Adds a step to the row that has not been ended yet, unless its rate has underflowed to 0.
+    /// Adds a transition to the open row, unless its rate has underflowed to 0.
     pub fn add(&mut self, to: u32, rate: f64) {
         if rate > 0.0 {
             self.items.push((to, rate));
         }
     }
 
-    /// For each state, the states that it comes from and the rates.
+    /// The transpose, whose row j lists the transitions into state j. It is built by counting sort.
     pub fn transposed(&self) -> Self {
         let mut offsets = vec![0; self.offsets.len()];
         for &(to, _) in &self.items {
@@ -97,7 +98,8 @@ impl Rates {
         Self { items, offsets }
     }
 
-    /// The rows of these states, numbered afresh. They are in ascending order, and lead to no others.
+    /// The submatrix of `states`, each renumbered by its position in that list. The list must be
+    /// ascending, and no transition may leave it.
     pub fn restricted_to(&self, states: &[usize]) -> Self {
         let mut numbers = vec![0; self.len()];
         for (number, &state) in (0..).zip(states) {
@@ -105,21 +107,25 @@ impl Rates {
         }
         let mut restricted = Self::default();
         for &state in states {
-            restricted.push(self[state].iter().map(|&(to, rate)| (numbers[to as usize], rate)));
+            restricted.push_row(self[state].iter().map(|&(to, rate)| (numbers[to as usize], rate)));
         }
         restricted
     }
 
-    /// Adds a row that lists each state once, with the sum of its rates.
-    pub fn push_merged(&mut self, row: impl Iterator<Item = (u32, f64)>) {
+    /// Appends a row, merging the transitions to each state into one with the sum of their rates.
+    pub fn push_merged_row(&mut self, row: impl Iterator<Item = (u32, f64)>) {
         let mut row: Vec<(u32, f64)> = row.collect();
         row.sort_by_key(|&(to, _)| to);
-        let groups = row.chunk_by(|a, b| a.0 == b.0);
-        self.push(groups.map(|group| (group[0].0, group.iter().map(|(_, rate)| rate).sum())));
+        for duplicates in row.chunk_by(|(a, _), (b, _)| a == b) {
+            let (to, _) = duplicates[0];
+            let total_rate = duplicates.iter().map(|(_, rate)| rate).sum();
+            self.items.push((to, total_rate));
+        }
+        self.end_row();
     }
 
-    /// A state's whole rate out.
-    pub fn total(&self, state: usize) -> f64 {
+    /// The total rate out of a state.
+    pub fn row_sum(&self, state: usize) -> f64 {
         self[state].iter().map(|(_, rate)| rate).sum()
     }
 }

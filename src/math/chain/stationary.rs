@@ -1,65 +1,104 @@
-//! The stationary distribution of an irreducible chain, by whichever method suits it.
+//! The choice of method for a stationary distribution.
 //!
-//! Elimination is exact and needs no test of convergence, so it is used wherever it is cheap. A wide chain
-//! is iterated instead. If the iteration cannot be trusted, elimination is the last resort.
+//! Elimination is exact and needs no convergence test, so it is used wherever it is cheap. Its work
+//! grows with the square of the matrix's bandwidth, so a wide chain is solved by iteration:
+//!
+//! ```text
+//! predicted multiplications per transition      methods, in the order tried
+//! up to 3,000, and within elimination's limits  elimination
+//! up to 30,000                                  aggregation, elimination
+//! more                                          Gauss–Seidel, aggregation, elimination
+//! ```
+//!
+//! Elimination is the last resort when the iteration fails or its result cannot be trusted.
 
-use super::Rates;
 use super::aggregation::Aggregation;
+use super::classes::depth_first_search;
 use super::elimination::{self, Cost};
-use super::gauss_seidel::Balance;
-use super::iteration::{Limits, converge};
-use crate::error::Result;
+use super::gauss_seidel::BalanceEquations;
+use super::iteration::{StoppingRule, converge};
+use super::{Rates, closed_class};
+use crate::error::{Error, Result};
 use crate::progress::Stage;
 
-/// Aggregation takes about as long as elimination does at so many multiplications for each transition.
-const CHEAP_ELIMINATION: f64 = 3000.0;
+/// At this many multiplications per transition, elimination takes about as long as aggregation.
+const MAX_CHEAP_WORK_PER_TRANSITION: f64 = 3000.0;
 
-/// Past so many, a chain has three dimensions or more. Those are short, so plain sweeps mostly suffice, and
-/// they are twice as fast.
-const HIGH_DIMENSIONAL: f64 = 30_000.0;
+/// If elimination needs more multiplications per transition than this, the state space has three or
+/// more dimensions. Each dimension is then short, so Gauss–Seidel mostly suffices, and it is twice
+/// as fast as aggregation.
+const HIGH_DIMENSIONAL_WORK_PER_TRANSITION: f64 = 30_000.0;
 
-/// An iterated result is wanted to nine digits, and its two runs must agree to nearly eleven.
-const TOLERANCE: f64 = 2e-11;
-const SWEEP_LIMITS: Limits = Limits { tolerance: TOLERANCE, max_rounds: 80, patience: 16 };
-const AGGREGATION_LIMITS: Limits = Limits { tolerance: TOLERANCE, max_rounds: 600, patience: 80 };
+/// An iterated result should have nine correct digits, so its two runs must agree to nearly eleven.
+const RELATIVE_TOLERANCE: f64 = 2e-11;
 
-/// A state that is at least this likely must be joined to the likeliest by states that are not negligible.
-const SIGNIFICANT: f64 = 1e-150;
+const GAUSS_SEIDEL_STOPPING: StoppingRule =
+    StoppingRule { tolerance: RELATIVE_TOLERANCE, max_iterations: 80, rate_window: 16 };
+const AGGREGATION_STOPPING: StoppingRule =
+    StoppingRule { tolerance: RELATIVE_TOLERANCE, max_iterations: 600, rate_window: 80 };
 
-/// No state may lead straight to itself.
+/// An iterated result is accepted only if it [connects](is_support_connected) the states that are
+/// at least this likely.
+const MIN_SIGNIFICANT_PROBABILITY: f64 = 1e-150;
+
+/// The stationary distribution of an irreducible chain that has no self-loops.
 pub(super) fn stationary(rates: &Rates, stage: &Stage) -> Result<Vec<f64>> {
-    let cost = Cost::of(rates);
-    let work_per_transition = cost.work / rates.entries().max(1) as f64;
-    if work_per_transition <= CHEAP_ELIMINATION && cost.is_surely_within_limits() {
+    let cost = Cost::predict(rates);
+    let work_per_transition = cost.work / rates.item_count().max(1) as f64;
+    if work_per_transition <= MAX_CHEAP_WORK_PER_TRANSITION && cost.is_surely_within_limits() {
         return elimination::stationary(rates, stage);
     }
-    match iterate(rates, work_per_transition > HIGH_DIMENSIONAL, stage)? {
-        Some(solved) if is_one_peak(rates, &solved) => Ok(solved),
+    let is_high_dimensional = work_per_transition > HIGH_DIMENSIONAL_WORK_PER_TRANSITION;
+    match iterate(rates, is_high_dimensional, stage)? {
+        Some(probabilities) if is_support_connected(rates, &probabilities) => Ok(probabilities),
         _ if cost.may_be_within_limits() => elimination::stationary(rates, stage),
         _ => Err(elimination::too_large()),
     }
 }
 
-fn iterate(rates: &Rates, tries_sweeps: bool, stage: &Stage) -> Result<Option<Vec<f64>>> {
-    let balance = Balance::new(rates.transposed());
-    if tries_sweeps && let Some(solved) = converge([&balance; 2], rates.len(), SWEEP_LIMITS, stage)?
-    {
-        return Ok(Some(solved));
+/// The stationary distribution of a chain that would be irreducible if no rate had underflowed.
+///
+/// A transition can be too unlikely for a float, as when a long timer has to outlast very many
+/// events that restart it. States that only such transitions lead to get the probability 0.
+pub(super) fn stationary_of_closed_class(rates: &Rates, stage: &Stage) -> Result<Vec<f64>> {
+    let class = closed_class(&[rates]).map_err(|_| {
+        Error::not_applicable(
+            "parts of the chain are joined only by steps with a probability under 1e-300",
+        )
+    })?;
+    let class_probabilities = stationary(&rates.restricted_to(&class), stage)?;
+    let mut probabilities = vec![0.0; rates.len()];
+    for (&state, probability) in class.iter().zip(class_probabilities) {
+        probabilities[state] = probability;
     }
-    let methods = [Aggregation::new(&balance), Aggregation::new(&balance)];
-    converge(methods, rates.len(), AGGREGATION_LIMITS, stage)
+    Ok(probabilities)
 }
 
-/// Whether no valley of negligible states parts the significant ones. An iteration cannot weigh the two
-/// sides of such a valley, since it does not resolve the flow across.
-fn is_one_peak(rates: &Rates, probabilities: &[f64]) -> bool {
+/// The result of the first iterative method that converges, if one does.
+fn iterate(rates: &Rates, is_high_dimensional: bool, stage: &Stage) -> Result<Option<Vec<f64>>> {
+    let equations = BalanceEquations::new(rates.transposed());
+    if is_high_dimensional {
+        let solution = converge([&equations; 2], rates.len(), GAUSS_SEIDEL_STOPPING, stage)?;
+        if solution.is_some() {
+            return Ok(solution);
+        }
+    }
+    let methods = [Aggregation::new(&equations), Aggregation::new(&equations)];
+    converge(methods, rates.len(), AGGREGATION_STOPPING, stage)
+}
+
+/// Whether the likeliest state can reach every significant state through states of positive
+/// probability. An iteration does not resolve the flow through negligible states, so it cannot find
+/// the relative weights of two regions that only such states connect.
+fn is_support_connected(rates: &Rates, probabilities: &[f64]) -> bool {
     let states = 0..probabilities.len();
-    let Some(peak) = states.clone().max_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b]))
-    else {
+    let Some(mode) = states.max_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b])) else {
         return true;
     };
+    // Marking the states of probability 0 beforehand keeps the search out of them.
     let mut is_visited: Vec<bool> =
         probabilities.iter().map(|&probability| probability == 0.0).collect();
-    super::classes::visit(&[rates], peak, &mut is_visited);
-    states.into_iter().all(|state| is_visited[state] || probabilities[state] < SIGNIFICANT)
+    depth_first_search(&[rates], mode, &mut is_visited);
+    (0..probabilities.len())
+        .all(|state| is_visited[state] || probabilities[state] < MIN_SIGNIFICANT_PROBABILITY)
 }

@@ -1,164 +1,208 @@
-//! A wide chain with clocks, by iterative aggregation over the clocks' ages.
+//! A wide chain with clocks, by iterative aggregation over the ages of the clocks.
 //!
-//! In the long run, a clock expires in state s at some mean rate h(s) while the chain is there. The shares
-//! of time are then exactly those of the Markov chain that has the rates h in the place of the clocks. So
-//! with v the frequencies of the regenerations, each round takes three steps:
+//! In the long run, a clock expires at some mean rate h(s) while the chain is in state s. The
+//! shares of time are exactly those of the *equivalent Markov chain*, in which exponential
+//! transitions of rate h replace the clocks. So with v the frequencies of the regeneration states,
+//! and the other symbols as in the [parent module](super), each iteration takes three steps:
 //!
-//! 1. One series of uniformisation gives v·Ω and v·Ψ, and h is their ratio.
-//! 2. The chain with the rates h is solved like any other. That settles all that mixes slowly.
-//! 3. The flows of that chain into each regeneration state are the next v.
+//! ```text
+//! h(s)   = (v·Ω)(s) / (v·Ψ)(s)                               (1)
+//! π      = the stationary vector of Q + R + diag(h)·Δ        (2)
+//! next v = π · (R + diag(h)·Δ)                               (3)
+//! ```
+//!
+//! Step (1) takes one uniformisation series for each clock. Step (2) uses only the off-diagonal
+//! rates and the ordinary solvers, and it removes the errors that decay slowly. Step (3) gives the
+//! flow of regenerations into each state.
 
-use super::subordinated::Subordinated;
-use super::uniformisation::{EventCounts, Series, TERMS};
-use super::{ClockedChain, Delay, LongRun, MAX_WORK, Period, stationary_of_closed_class};
+use super::subordinated::SubordinatedChain;
+use super::uniformisation::{EventCounts, Series, TERMS_BY_ROUND};
+use super::{ClockedChain, Delay, LongRun, MAX_WORK, Period, PeriodTotals};
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::chain::Rates;
-use crate::math::chain::iteration::{Limits, Method, converge};
+use crate::math::chain::iteration::{FixedPointMethod, StoppingRule, converge};
+use crate::math::chain::stationary::stationary_of_closed_class;
 use crate::progress::Stage;
 
-/// The tolerance leaves room for the error of step 2.
-const LIMITS: Limits = Limits { tolerance: 2e-10, max_rounds: 100, patience: 12 };
+/// The tolerance is looser than that of step (2), to leave room for that step's error.
+const STOPPING: StoppingRule =
+    StoppingRule { tolerance: 2e-10, max_iterations: 100, rate_window: 12 };
 
-/// One series may take this share of the limit on work.
-const SERIES_SHARE: f64 = 0.1;
+/// The limit on the multiplications in one series.
+const MAX_SERIES_WORK: f64 = 0.1 * MAX_WORK;
 
-/// The long run, or `None` if the iteration does not find it within the limits.
-pub(super) fn iterate(
+/// The steady state, or `None` if the iteration does not find it within the limits.
+pub(super) fn solve(
     chain: &ClockedChain,
     delays: &[Delay],
     starts: &[usize],
     stage: &Stage,
 ) -> Result<Option<LongRun>> {
-    let inner_stage = stage.split_off(0.0);
-    let new = || Iteration::new(chain, delays, starts, &inner_stage);
-    let found = converge([new(), new()], starts.len(), LIMITS, stage).and_then(|frequencies| {
-        frequencies.map(|frequencies| new().totals(&frequencies)?.per_unit_of_time()).transpose()
-    });
-    match found {
-        Err(why) if matches!(why.kind(), ErrorKind::TooLarge | ErrorKind::NotApplicable) => {
+    match iterate(chain, delays, starts, stage) {
+        Err(error) if matches!(error.kind(), ErrorKind::TooLarge | ErrorKind::NotApplicable) => {
             Ok(None)
         }
-        found => found,
+        outcome => outcome,
     }
 }
 
-/// The states in which one clock runs.
-struct Part<'a> {
+fn iterate(
+    chain: &ClockedChain,
+    delays: &[Delay],
+    starts: &[usize],
+    stage: &Stage,
+) -> Result<Option<LongRun>> {
+    // The inner solvers can be cancelled, but do not count toward the progress.
+    let inner_stage = stage.split_off(0.0);
+    let new_method = || AgeAggregation::new(chain, delays, starts, &inner_stage);
+    let methods = [new_method(), new_method()];
+    let Some(frequencies) = converge(methods, starts.len(), STOPPING, stage)? else {
+        return Ok(None);
+    };
+    new_method().period_totals(&frequencies)?.into_long_run().map(Some)
+}
+
+/// The uniformisation of all the states in which one clock runs.
+struct ClockSeries<'a> {
     delay: &'a Delay,
-    rate: f64,
-    /// The places of its starts among all the starts.
-    indices: Vec<usize>,
-    subordinated: Subordinated,
-    /// The round of [`TERMS`] that has been enough so far, and its distribution.
+    uniformisation_rate: f64,
+    /// The positions of this clock's starts in the list of all starts.
+    start_indices: Vec<usize>,
+    subordinated: SubordinatedChain,
+    /// The index into [`TERMS_BY_ROUND`] of the number of terms that has sufficed so far.
     round: usize,
+    /// The distribution of the event count, with that number of terms.
     counts: EventCounts,
 }
 
-impl Part<'_> {
-    /// The sum of its periods, each times its frequency.
+impl<'a> ClockSeries<'a> {
+    /// Returns `None` if the clock runs in none of `starts`.
+    fn new(chain: &ClockedChain, clock: u16, delay: &'a Delay, starts: &[usize]) -> Option<Self> {
+        let start_indices = chain.start_indices_of(clock, starts);
+        if start_indices.is_empty() {
+            return None;
+        }
+        let clock_starts: Vec<usize> = start_indices.iter().map(|&index| starts[index]).collect();
+        let subordinated = SubordinatedChain::reachable_from(chain, &clock_starts);
+        let uniformisation_rate = chain.uniformisation_rate(clock, delay);
+        let counts = EventCounts::new(delay, uniformisation_rate, TERMS_BY_ROUND[0]);
+        Some(Self { delay, uniformisation_rate, start_indices, subordinated, round: 0, counts })
+    }
+
+    /// The sum of this clock's periods, weighted by the frequencies of their starts. The number of
+    /// terms is raised until the series converges.
     fn weighted_period(&mut self, frequencies: &[f64], stage: &Stage) -> Result<Period> {
-        let weights: Vec<f64> = self.indices.iter().map(|&index| frequencies[index]).collect();
-        let max_work = SERIES_SHARE * MAX_WORK;
+        let weights: Vec<f64> =
+            self.start_indices.iter().map(|&index| frequencies[index]).collect();
         loop {
             let mut series = Series::new(&self.subordinated, &self.counts, &weights);
-            if let Some(period) = series.sum(max_work, stage)? {
+            if let Some(period) = series.sum(MAX_SERIES_WORK, stage)? {
                 return Ok(period);
             }
             self.round += 1;
-            let terms = TERMS.get(self.round).filter(|_| series.work <= max_work);
-            let terms = terms.ok_or_else(|| Error::too_large("a series is too long"))?;
-            self.counts = EventCounts::new(self.delay, self.rate, *terms);
+            let terms = match TERMS_BY_ROUND.get(self.round) {
+                Some(&terms) if series.work <= MAX_SERIES_WORK => terms,
+                _ => return Err(Error::too_large("a series is too long")),
+            };
+            self.counts = EventCounts::new(self.delay, self.uniformisation_rate, terms);
         }
     }
 }
 
-struct Iteration<'a> {
+/// The iteration (1) to (3). Its estimate is v, with an entry for each of `starts`.
+struct AgeAggregation<'a> {
     chain: &'a ClockedChain,
     delays: &'a [Delay],
     starts: &'a [usize],
-    parts: Vec<Part<'a>>,
+    /// One series for each clock that has a positive delay and runs in some start.
+    clock_series: Vec<ClockSeries<'a>>,
     stage: &'a Stage,
 }
 
-impl<'a> Iteration<'a> {
+impl<'a> AgeAggregation<'a> {
     fn new(
         chain: &'a ClockedChain,
         delays: &'a [Delay],
         starts: &'a [usize],
         stage: &'a Stage,
     ) -> Self {
-        let mut parts = Vec::new();
-        for (clock, delay) in (0..).zip(delays).filter(|(_, delay)| delay.mean > 0.0) {
-            let indices: Vec<usize> = (0..starts.len())
-                .filter(|&index| chain.clocks[starts[index]] == Some(clock))
-                .collect();
-            if indices.is_empty() {
-                continue;
-            }
-            let own_starts: Vec<usize> = indices.iter().map(|&index| starts[index]).collect();
-            let subordinated = Subordinated::from(chain, &own_starts);
-            let rate = chain.uniformisation_rate(clock, delay);
-            let counts = EventCounts::new(delay, rate, TERMS[0]);
-            parts.push(Part { delay, rate, indices, subordinated, round: 0, counts });
-        }
-        Self { chain, delays, starts, parts, stage }
+        let clock_series = (0..)
+            .zip(delays)
+            .filter(|(_, delay)| delay.mean > 0.0)
+            .filter_map(|(clock, delay)| ClockSeries::new(chain, clock, delay, starts))
+            .collect();
+        Self { chain, delays, starts, clock_series, stage }
     }
 
     /// v·Ψ and v·Ω.
-    fn totals(&mut self, frequencies: &[f64]) -> Result<LongRun> {
-        let mut totals = LongRun::zero(self.chain.clocks.len());
+    fn period_totals(&mut self, frequencies: &[f64]) -> Result<PeriodTotals> {
+        let mut totals = PeriodTotals::zero(self.chain.state_count());
         for (&start, &frequency) in self.starts.iter().zip(frequencies) {
-            totals
-                .add(&self.chain.trivial_period(self.delays, start).unwrap_or_default(), frequency);
+            if let Some(period) = self.chain.trivial_period(self.delays, start) {
+                totals.add(&period, frequency);
+            }
         }
-        for part in &mut self.parts {
-            totals.add(&part.weighted_period(frequencies, self.stage)?, 1.0);
+        for series in &mut self.clock_series {
+            totals.add(&series.weighted_period(frequencies, self.stage)?, 1.0);
         }
         Ok(totals)
     }
 
-    /// h. Where no time is spent, any rate will do.
-    fn expiry_rate(totals: &LongRun, state: usize) -> f64 {
-        let time = totals.shares[state];
-        if time > 0.0 { totals.expiry_rates[state] / time } else { 1.0 }
-    }
-
-    fn markov_chain(&self, totals: &LongRun) -> Rates {
+    /// The rates of the equivalent Markov chain in step (2), without self-loops.
+    fn equivalent_chain(&self, totals: &PeriodTotals) -> Rates {
         let mut rates = Rates::default();
-        for state in 0..self.chain.clocks.len() {
-            let steps = self.chain.continuations(state).chain(self.regenerations(totals, state));
-            for (to, rate) in steps.filter(|&(to, _)| to as usize != state) {
-                rates.add(to, rate);
+        for state in 0..self.chain.state_count() {
+            let subordinated = self.chain.subordinated_transitions(state);
+            for (to, rate) in subordinated.chain(self.regenerating_transitions(totals, state)) {
+                if to as usize != state {
+                    rates.add(to, rate);
+                }
             }
             rates.end_row();
         }
         rates
     }
 
-    /// The steps out of a state that regenerate, with their rates in the Markov chain.
-    fn regenerations(&self, totals: &LongRun, state: usize) -> impl Iterator<Item = (u32, f64)> {
-        let rate = Self::expiry_rate(totals, state);
-        let by_expiry =
-            self.chain.expiries[state].iter().map(move |&(to, share)| (to, rate * share));
+    /// A state's row of R + diag(h)·Δ.
+    fn regenerating_transitions(
+        &self,
+        totals: &PeriodTotals,
+        state: usize,
+    ) -> impl Iterator<Item = (u32, f64)> {
+        let rate = expiry_rate(totals, state);
+        let expiries = self.chain.expiries[state].iter();
+        let by_expiry = expiries.map(move |&(to, probability)| (to, rate * probability));
         by_expiry.chain(self.chain.interruptions(state))
+    }
+
+    /// Step (3), for every state of the chain. `shares` is π.
+    fn regeneration_flows(&self, totals: &PeriodTotals, shares: &[f64]) -> Vec<f64> {
+        let mut flows = vec![0.0; shares.len()];
+        for (state, share) in shares.iter().enumerate() {
+            for (to, rate) in self.regenerating_transitions(totals, state) {
+                flows[to as usize] += share * rate;
+            }
+        }
+        flows
     }
 }
 
-impl Method for Iteration<'_> {
+impl FixedPointMethod for AgeAggregation<'_> {
     fn improve(&mut self, frequencies: &mut [f64]) -> Result<()> {
-        let totals = self.totals(frequencies)?;
-        let shares = stationary_of_closed_class(&self.markov_chain(&totals), self.stage)?;
-        let mut inflows = vec![0.0; shares.len()];
-        for (state, share) in shares.iter().enumerate() {
-            for (to, rate) in self.regenerations(&totals, state) {
-                inflows[to as usize] += share * rate;
-            }
-        }
+        let totals = self.period_totals(frequencies)?;
+        let shares = stationary_of_closed_class(&self.equivalent_chain(&totals), self.stage)?;
+        let flows = self.regeneration_flows(&totals, &shares);
         for (frequency, &start) in frequencies.iter_mut().zip(self.starts) {
-            // The row of a state with no clock is scaled so that its frequency is its share of the time.
-            *frequency =
-                if self.chain.clocks[start].is_some() { inflows[start] } else { shares[start] };
+            // A state with no clock has Ψ = 1, so its entry of v is its share of the time.
+            let has_clock = self.chain.clocks[start].is_some();
+            *frequency = if has_clock { flows[start] } else { shares[start] };
         }
         Ok(())
     }
+}
+
+/// Equation (1). In a state where no time is spent, any rate will do.
+fn expiry_rate(totals: &PeriodTotals, state: usize) -> f64 {
+    let time = totals.times[state];
+    if time > 0.0 { totals.expiries[state] / time } else { 1.0 }
 }

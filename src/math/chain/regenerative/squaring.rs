@@ -1,142 +1,178 @@
-//! Some rows of Ω and Ψ by scaling and squaring, for a small chain whose delay spans very many events.
+//! Rows of Ω and Ψ by scaling and squaring, for a small chain whose delay spans very many events.
 //!
-//! Let E(t) = exp(Qt), and let J(t) be its integral from 0 to t. Then Ω and Ψ are the means of E(T) and
-//! J(T) over the delay T. Neither has a negative entry, and longer times follow from shorter ones:
+//! Let E(t) = exp(Qt), and let J(t) be its integral from 0 to t. Then Ω and Ψ are the means of E(T)
+//! and J(T) over the delay T. Neither matrix has a negative entry, and their values at longer times
+//! follow from those at shorter ones:
 //!
 //! ```text
-//! E(s + t) = E(t)·E(s)         J(s + t) = J(s) + J(t)·E(s)       (1)
+//! E(s + t) = E(t)·E(s)             J(s + t) = J(s) + J(t)·E(s)          (1)
 //! ```
 //!
-//! Time is counted in mean gaps between the events of uniformisation, whose series gives E and J up to
-//! time 1. Equation (1) then gives them at 2, 4, 8 and so on. The mean over the nodes of a quadrature is
-//! taken down a binary tree of time: the nodes in the later half of a stretch are moved back by that half,
-//! and (1) is applied once to their sum. The quadrature's step is halved until the result stands still.
+//! Time is measured in units of 1/q, where q is the uniformisation rate. With U = I + Q/q, and N a
+//! Poisson count of mean t, the uniformisation series gives E and J up to time 1:
+//!
+//! ```text
+//! E(t) = Σ_n P(N = n) · Uⁿ         J(t) = Σ_n P(N > n) · Uⁿ             (2)
+//! ```
+//!
+//! Equation (1) then gives them at the times 2, 4, 8 and so on.
+//!
+//! The mean over T is a weighted sum over quadrature nodes, taken by recursive bisection of the
+//! time axis. The nodes in the later half of an interval are shifted back by the length s of that
+//! half and summed, and (1) is applied once to their sum. The quadrature step is halved until two
+//! successive results agree.
 
 use nalgebra::DMatrix;
 
-use super::subordinated::Subordinated;
+use super::subordinated::SubordinatedChain;
 use super::{Delay, Period};
 use crate::error::Result;
 use crate::math::digits::TINY;
+use crate::math::quadrature::Rule;
 use crate::progress::Stage;
 
-/// Up to time 1, this many terms of the series leave out less than 1e-32.
-const TERMS: usize = 30;
+/// Up to time 1, this many terms of (2) leave an error under 1e-32.
+const SERIES_TERMS: usize = 30;
 
-/// The quadrature leaves out this little of the delay's distribution.
+/// The quadrature omits the tails of the delay's distribution beyond this weight.
 const QUADRATURE_CUTOFF: f64 = 1e-60;
 
-/// Two quadratures agree if they are within this share of each other, wherever they are over the second
-/// share of their row's sum.
+/// The relative difference within which the results of two quadratures agree.
 const QUADRATURE_TOLERANCE: f64 = 1e-9;
-const SMALLEST_COMPARED: f64 = 1e-45;
 
-/// A dense product does so many multiplications in the time of one sparse one, and starting it takes as
-/// long as the second number of those.
+/// In that comparison, an entry counts as at least this fraction of its row's sum, or of 1 if the
+/// sum is less.
+const COMPARISON_FLOOR: f64 = 1e-45;
+
+/// The multiplications that a dense matrix product does in the time of one sparse multiplication.
 const DENSE_SPEED_UP: f64 = 16.0;
+
+/// The overhead of starting a dense product, in sparse multiplications.
 const WORK_PER_PRODUCT: f64 = 100.0;
 
-/// A product of fewer rows than this takes no less time.
+/// A product with fewer rows than this takes as long as one with this many.
 const MIN_DENSE_ROWS: usize = 8;
 
-/// The products that the powers and the doublings need, in a typical case.
-const SQUARE_PRODUCTS: f64 = 100.0;
+/// The typical number of products of square matrices, for the powers of U and the doublings.
+const TYPICAL_SQUARE_PRODUCTS: f64 = 100.0;
 
-/// The products that a node of a quadrature needs, on average, and the nodes of a typical quadrature.
+/// The average number of products for each quadrature node.
 const PRODUCTS_PER_NODE: f64 = 20.0;
-const TYPICAL_NODES: f64 = 1000.0;
 
-/// The first rows of sums of E(t) and of J(t) over some times, with weights.
-#[derive(Clone)]
-struct Transient {
-    at_end: DMatrix<f64>,
+const TYPICAL_NODE_COUNT: f64 = 1000.0;
+
+/// A quadrature node. Its time is in units of 1/q.
+struct Node {
+    time: f64,
+    weight: f64,
+}
+
+/// The first rows of the weighted sums of E(t) and J(t) over some nodes.
+struct TransientSum {
+    /// Σ weight · E(time).
+    exponential: DMatrix<f64>,
+    /// Σ weight · J(time).
     integral: DMatrix<f64>,
     total_weight: f64,
 }
 
-impl Transient {
-    fn zero(rows: usize, size: usize) -> Self {
-        let zeros = DMatrix::zeros(rows, size);
-        Self { at_end: zeros.clone(), integral: zeros, total_weight: 0.0 }
+impl TransientSum {
+    fn zero(rows: usize, columns: usize) -> Self {
+        let zeros = DMatrix::zeros(rows, columns);
+        Self { exponential: zeros.clone(), integral: zeros, total_weight: 0.0 }
     }
 
-    /// Adds `later`, with its times put off by the one time of `first`, which has all rows: equation (1).
-    fn add_after(&mut self, first: &Self, later: &Self) {
-        self.at_end.gemm(1.0, &later.at_end, &first.at_end, 1.0);
-        self.integral.gemm(1.0, &later.integral, &first.at_end, 1.0);
-        add_multiple(&mut self.integral, later.total_weight, &first.integral);
-        self.total_weight += later.total_weight;
-        for entry in self.at_end.iter_mut().filter(|entry| **entry < TINY) {
+    /// Adds `sum` with each of its times t increased to s + t, by equation (1). `shift` holds all
+    /// the rows of E(s) and J(s).
+    fn add_shifted(&mut self, sum: &Self, shift: &Self) {
+        // a.gemm(1, b, c, 1) is a += b·c.
+        self.exponential.gemm(1.0, &sum.exponential, &shift.exponential, 1.0);
+        self.integral.gemm(1.0, &sum.integral, &shift.exponential, 1.0);
+        add_multiple(&mut self.integral, sum.total_weight, &shift.integral);
+        self.total_weight += sum.total_weight;
+        for entry in self.exponential.iter_mut().filter(|entry| **entry < TINY) {
             *entry = 0.0;
         }
     }
 
     fn agrees_with(&self, other: &Self) -> bool {
-        are_close(&self.at_end, &other.at_end) && are_close(&self.integral, &other.integral)
+        are_close(&self.exponential, &other.exponential)
+            && are_close(&self.integral, &other.integral)
     }
 }
 
-/// Adds a multiple of as many of the first rows of `term` as `sum` has.
+/// `sum` += `factor` · `term`, ignoring the rows of `term` beyond those that `sum` has.
 fn add_multiple(sum: &mut DMatrix<f64>, factor: f64, term: &DMatrix<f64>) {
     sum.zip_apply(&term.rows(0, sum.nrows()), |entry, term| *entry += factor * term);
 }
 
 fn are_close(a: &DMatrix<f64>, b: &DMatrix<f64>) -> bool {
-    a.row_iter().zip(b.row_iter()).all(|(a, b)| {
-        let floor = SMALLEST_COMPARED * a.sum().max(1.0);
-        a.iter().zip(&b).all(|(a, b)| (a - b).abs() <= QUADRATURE_TOLERANCE * a.max(floor))
+    a.row_iter().zip(b.row_iter()).all(|(a_row, b_row)| {
+        let floor = COMPARISON_FLOOR * a_row.sum().max(1.0);
+        let mut entries = a_row.iter().zip(&b_row);
+        entries.all(|(a, b)| (a - b).abs() <= QUADRATURE_TOLERANCE * a.max(floor))
     })
 }
 
-pub(super) struct Squaring<'a> {
-    chain: &'a Subordinated,
-    /// How many of its first states are starts.
-    starts: usize,
-    /// The rate of uniformisation.
-    rate: f64,
-    /// U⁰, U¹, U² and so on.
-    powers: Vec<DMatrix<f64>>,
-    /// E and J at the times 1, 2, 4 and so on.
-    doublings: Vec<Transient>,
-}
-
-/// About how many sparse multiplications take as long as squaring does.
-pub(super) fn predicted_work(starts: usize, states: usize, delay: &Delay) -> f64 {
-    let nodes = if delay.shape.is_discrete() {
+/// The approximate cost of a squaring, as the number of sparse multiplications that take as long.
+pub(super) fn predicted_work(start_count: usize, state_count: usize, delay: &Delay) -> f64 {
+    let node_count = if delay.shape.is_discrete() {
         delay.shape.quadrature(1.0, QUADRATURE_CUTOFF).nodes().len() as f64
     } else {
-        TYPICAL_NODES
+        TYPICAL_NODE_COUNT
     };
-    work(starts, states, nodes)
+    quadrature_work(start_count, state_count, node_count)
 }
 
-fn work(starts: usize, states: usize, nodes: f64) -> f64 {
-    let product = |rows: usize| {
-        rows.max(MIN_DENSE_ROWS) as f64 * (states as f64).powi(2) / DENSE_SPEED_UP
-            + WORK_PER_PRODUCT
-    };
-    SQUARE_PRODUCTS * product(states) + PRODUCTS_PER_NODE * nodes * product(starts)
+fn quadrature_work(start_count: usize, state_count: usize, node_count: f64) -> f64 {
+    TYPICAL_SQUARE_PRODUCTS * product_work(state_count, state_count)
+        + PRODUCTS_PER_NODE * node_count * product_work(start_count, state_count)
+}
+
+/// The cost of multiplying a matrix of `rows` rows by a square one.
+fn product_work(rows: usize, state_count: usize) -> f64 {
+    let multiplications = rows.max(MIN_DENSE_ROWS) as f64 * (state_count as f64).powi(2);
+    multiplications / DENSE_SPEED_UP + WORK_PER_PRODUCT
+}
+
+/// U = I + Q/`rate`.
+fn uniformised_matrix(chain: &SubordinatedChain, rate: f64) -> DMatrix<f64> {
+    let mut matrix = DMatrix::zeros(chain.len(), chain.len());
+    for from in 0..chain.len() {
+        matrix[(from, from)] = 1.0 - chain.rate_out(from) / rate;
+        for &(to, transition_rate) in &chain.rates[from] {
+            matrix[(from, to as usize)] += transition_rate / rate;
+        }
+    }
+    matrix
+}
+
+pub(super) struct Squaring<'a> {
+    chain: &'a SubordinatedChain,
+    /// The periods are wanted from this many of the chain's first states.
+    start_count: usize,
+    /// The uniformisation rate q.
+    rate: f64,
+    /// Entry n is Uⁿ.
+    powers: Vec<DMatrix<f64>>,
+    /// Entry k holds all the rows of E and J at time 2^k. Entries are added as they are needed.
+    doublings: Vec<TransientSum>,
 }
 
 impl<'a> Squaring<'a> {
-    pub fn new(chain: &'a Subordinated, starts: usize, delay: &Delay) -> Self {
-        let size = chain.len();
-        let rate = (0..size).map(|state| chain.rate_out(state)).fold(1.0 / delay.mean, f64::max);
-        let mut step = DMatrix::zeros(size, size);
-        for from in 0..size {
-            step[(from, from)] = 1.0 - chain.rate_out(from) / rate;
-            for &(to, step_rate) in &chain.rates[from] {
-                step[(from, to as usize)] += step_rate / rate;
-            }
+    pub fn new(chain: &'a SubordinatedChain, start_count: usize, delay: &Delay) -> Self {
+        let rates_out = (0..chain.len()).map(|state| chain.rate_out(state));
+        let rate = rates_out.fold(1.0 / delay.mean, f64::max);
+        let uniformised = uniformised_matrix(chain, rate);
+        let mut powers = vec![DMatrix::identity(chain.len(), chain.len())];
+        for n in 1..SERIES_TERMS {
+            powers.push(&powers[n - 1] * &uniformised);
         }
-        let mut powers = vec![DMatrix::identity(size, size)];
-        for n in 1..TERMS {
-            powers.push(&powers[n - 1] * &step);
-        }
-        Self { chain, starts, rate, powers, doublings: Vec::new() }
+        Self { chain, start_count, rate, powers, doublings: Vec::new() }
     }
 
-    /// The period from each start, unless that takes more than `max_work`.
+    /// The period from each start, or `None` if a quadrature would take more than `max_work` or has
+    /// an infinite time.
     pub fn periods(
         mut self,
         delay: &Delay,
@@ -144,96 +180,123 @@ impl<'a> Squaring<'a> {
         stage: &Stage,
     ) -> Result<Option<Vec<Period>>> {
         let mut step = delay.shape.quadrature_step();
-        let mut coarser: Option<Transient> = None;
+        let mut previous_mean: Option<TransientSum> = None;
         loop {
             let rule = delay.shape.quadrature(step, QUADRATURE_CUTOFF);
+            // This reports no progress, and only checks for cancellation.
             stage.reach(0.0)?;
-            if work(self.starts, self.chain.len(), rule.nodes().len() as f64) > max_work {
+            let node_count = rule.nodes().len() as f64;
+            if quadrature_work(self.start_count, self.chain.len(), node_count) > max_work {
                 return Ok(None);
             }
-            let scale = self.rate * delay.mean;
-            let nodes = rule.nodes().iter().rev().map(|&(time, weight)| (time * scale, weight));
-            let Some(mean) = self.weighted_sum(nodes.collect()) else { return Ok(None) };
-            if delay.shape.is_discrete() || coarser.is_some_and(|other| mean.agrees_with(&other)) {
-                return Ok(Some(self.rows(&mean)));
+            let Some(mean) = self.mean_over(&rule, delay.mean) else { return Ok(None) };
+            // The quadrature of a discrete distribution is exact.
+            let is_accurate = delay.shape.is_discrete()
+                || previous_mean.is_some_and(|previous| mean.agrees_with(&previous));
+            if is_accurate {
+                return Ok(Some(self.to_periods(&mean)));
             }
-            coarser = Some(mean);
+            previous_mean = Some(mean);
             step /= 2.0;
         }
     }
 
-    fn rows(&self, mean: &Transient) -> Vec<Period> {
-        let rows = mean.at_end.row_iter().zip(mean.integral.row_iter());
-        rows.map(|(expiries, steps)| {
-            self.chain.period(expiries.iter().copied(), steps.iter().map(|steps| steps / self.rate))
+    /// Converts each row of the means of E and J to a period, in the chain's own unit of time.
+    fn to_periods(&self, mean: &TransientSum) -> Vec<Period> {
+        let rows = mean.exponential.row_iter().zip(mean.integral.row_iter());
+        rows.map(|(expiry_probabilities, scaled_times)| {
+            let mean_times = scaled_times.iter().map(|scaled_time| scaled_time / self.rate);
+            self.chain.period(expiry_probabilities.iter().copied(), mean_times)
         })
         .collect()
     }
 
-    /// The sum over these times, which are in ascending order, if they are all finite.
-    fn weighted_sum(&mut self, mut nodes: Vec<(f64, f64)>) -> Option<Transient> {
-        let longest = nodes.last().map(|node| node.0).filter(|time| time.is_finite())?;
+    /// The means of E and J under a rule whose times are in mean delays, or `None` if a time is
+    /// infinite.
+    fn mean_over(&mut self, rule: &Rule, mean_delay: f64) -> Option<TransientSum> {
+        let scale = self.rate * mean_delay;
+        let ascending = rule.nodes().iter().rev();
+        let mut nodes: Vec<Node> =
+            ascending.map(|&(time, weight)| Node { time: time * scale, weight }).collect();
+        let longest = nodes.last().map(|node| node.time).filter(|time| time.is_finite())?;
         let levels = longest.log2().max(0.0) as usize + 1;
         while self.doublings.len() < levels {
             self.doublings.push(self.next_doubling());
         }
-        Some(self.sum_below(&mut nodes, levels))
+        Some(self.sum_by_bisection(&mut nodes, levels))
     }
 
-    fn next_doubling(&self) -> Transient {
+    /// E and J at the first power of two that `doublings` lacks.
+    fn next_doubling(&self) -> TransientSum {
+        let state_count = self.chain.len();
         let Some(half) = self.doublings.last() else {
-            return self.series(self.chain.len(), &[(1.0, 1.0)]);
+            return self.sum_by_series(&[Node { time: 1.0, weight: 1.0 }], state_count);
         };
-        let mut doubled = Transient::zero(self.chain.len(), self.chain.len());
-        doubled.add_after(half, half);
-        // Each squaring would double the rounding error in a row's total probability, which must be 1.
-        for state in 0..self.chain.len() {
-            let times = doubled.integral.row(state);
-            let interrupted: f64 =
-                times.iter().zip(&self.chain.interruptions).map(|(time, rate)| time * rate).sum();
-            let total = doubled.at_end.row(state).sum() + interrupted / self.rate;
-            doubled.at_end.row_mut(state).unscale_mut(total);
-            doubled.integral.row_mut(state).unscale_mut(total);
-        }
+        let mut doubled = TransientSum::zero(state_count, state_count);
+        doubled.add_shifted(half, half);
+        self.normalise_rows(&mut doubled);
         doubled
     }
 
-    /// The sum over times that are all under 2^`level`. It uses the nodes as scratch space.
-    fn sum_below(&self, nodes: &mut [(f64, f64)], level: usize) -> Transient {
+    /// Scales each row so that the probabilities of being in some state and of having been
+    /// interrupted sum to 1. Otherwise each squaring would double the rounding error in that sum.
+    fn normalise_rows(&self, transient: &mut TransientSum) {
+        for state in 0..self.chain.len() {
+            let scaled_times = transient.integral.row(state);
+            let times_and_rates = scaled_times.iter().zip(&self.chain.interruption_rates);
+            let interrupted =
+                times_and_rates.map(|(time, rate)| time * rate).sum::<f64>() / self.rate;
+            let total = transient.exponential.row(state).sum() + interrupted;
+            transient.exponential.row_mut(state).unscale_mut(total);
+            transient.integral.row_mut(state).unscale_mut(total);
+        }
+    }
+
+    /// The sum over nodes whose times are ascending and under 2^`level`. It overwrites the times.
+    fn sum_by_bisection(&self, nodes: &mut [Node], level: usize) -> TransientSum {
         if nodes.is_empty() || level == 0 {
-            return self.series(self.starts, nodes);
+            return self.sum_by_series(nodes, self.start_count);
         }
         let half = 2f64.powi(level as i32 - 1);
-        let (earlier, later) = nodes.split_at_mut(nodes.partition_point(|node| node.0 < half));
-        let mut sum = self.sum_below(earlier, level - 1);
+        let (earlier, later) = nodes.split_at_mut(nodes.partition_point(|node| node.time < half));
+        let mut sum = self.sum_by_bisection(earlier, level - 1);
         if !later.is_empty() {
-            later.iter_mut().for_each(|node| node.0 -= half);
-            sum.add_after(&self.doublings[level - 1], &self.sum_below(later, level - 1));
+            for node in later.iter_mut() {
+                node.time -= half;
+            }
+            let later_sum = self.sum_by_bisection(later, level - 1);
+            sum.add_shifted(&later_sum, &self.doublings[level - 1]);
         }
         sum
     }
 
-    /// The sum over times up to 1, by the series of uniformisation.
-    fn series(&self, rows: usize, nodes: &[(f64, f64)]) -> Transient {
-        let mut sum = Transient::zero(rows, self.chain.len());
+    /// The first `rows` rows of the sum over nodes whose times are at most 1, by equation (2).
+    fn sum_by_series(&self, nodes: &[Node], rows: usize) -> TransientSum {
+        let mut sum = TransientSum::zero(rows, self.chain.len());
         if nodes.is_empty() {
             return sum;
         }
-        let mut exactly = [0.0; TERMS];
-        for &(time, weight) in nodes {
-            let mut probability = weight * (-time).exp();
-            for (n, total) in (1..).zip(&mut exactly) {
-                *total += probability;
-                probability *= time / f64::from(n);
-            }
+        // The terms are added from the last, so that P(N > n) is a running sum.
+        let mut more_than_n = 0.0;
+        for (power, exactly_n) in self.powers.iter().zip(poisson_mixture(nodes)).rev() {
+            add_multiple(&mut sum.exponential, exactly_n, power);
+            add_multiple(&mut sum.integral, more_than_n, power);
+            more_than_n += exactly_n;
         }
-        let mut more_than = 0.0;
-        for (power, exactly) in self.powers.iter().zip(exactly).rev() {
-            add_multiple(&mut sum.at_end, exactly, power);
-            add_multiple(&mut sum.integral, more_than, power);
-            more_than += exactly;
-        }
-        sum.total_weight = nodes.iter().map(|node| node.1).sum();
+        sum.total_weight = nodes.iter().map(|node| node.weight).sum();
         sum
     }
+}
+
+/// For each n, the weighted sum over the nodes of P(N = n), where N has the node's time as its mean.
+fn poisson_mixture(nodes: &[Node]) -> [f64; SERIES_TERMS] {
+    let mut mixture = [0.0; SERIES_TERMS];
+    for node in nodes {
+        let mut term = node.weight * (-node.time).exp();
+        for (n, total) in mixture.iter_mut().enumerate() {
+            *total += term;
+            term *= node.time / (n + 1) as f64;
+        }
+    }
+    mixture
 }

@@ -1,57 +1,72 @@
-//! The part of a chain that can be reached from some states while its clock keeps running.
+//! The subordinated chain: the states that can be reached from some regeneration states while their
+//! clock keeps running, found by breadth-first search.
+//!
+//! With r(i) the rate of interruptions in state i, its generator is:
+//!
+//! ```text
+//! Q(i, j) = q(i, j)      for j ≠ i
+//! Q(i, i) = −Σ_{j≠i} q(i, j) − r(i)
+//! ```
 
 use foldhash::HashMap;
 
-use super::{ClockedChain, Period, Visit};
+use super::{ClockedChain, Period, PeriodEntry};
 use crate::math::chain::Rates;
 
-/// Its states are numbered in breadth-first order, so the starts come first.
-pub(super) struct Subordinated {
-    /// The number of each in the whole chain.
+/// The states are numbered in breadth-first order, so the starting states come first.
+pub(super) struct SubordinatedChain {
+    /// Each state's number in the whole chain.
     pub states: Vec<u32>,
-    /// The steps that leave the clock running.
+    /// q: the transitions that leave the clock running.
     pub rates: Rates,
-    /// The rate at which the clock is stopped or restarted in each state.
-    pub interruptions: Vec<f64>,
+    /// r: the rate at which the clock is stopped or restarted in each state.
+    pub interruption_rates: Vec<f64>,
 }
 
-impl Subordinated {
-    /// The starts all have the same clock.
-    pub fn from(chain: &ClockedChain, starts: &[usize]) -> Self {
+impl SubordinatedChain {
+    /// All of `starts` must have the same clock.
+    pub fn reachable_from(chain: &ClockedChain, starts: &[usize]) -> Self {
         let mut states: Vec<u32> = starts.iter().map(|&start| start as u32).collect();
-        let mut numbers: HashMap<u32, u32> = states.iter().copied().zip(0..).collect();
+        let mut local_numbers: HashMap<u32, u32> = states.iter().copied().zip(0..).collect();
         let mut rates = Rates::default();
-        let mut interruptions = Vec::new();
+        let mut interruption_rates = Vec::new();
+        // The states that have no row in `rates` yet are the queue of the search.
         while let Some(&state) = states.get(rates.len()) {
-            rates.push(chain.continuations(state as usize).map(|(to, rate)| {
-                let number = *numbers.entry(to).or_insert_with(|| {
+            let state = state as usize;
+            rates.push_row(chain.subordinated_transitions(state).map(|(to, rate)| {
+                let local_number = *local_numbers.entry(to).or_insert_with(|| {
                     states.push(to);
                     states.len() as u32 - 1
                 });
-                (number, rate)
+                (local_number, rate)
             }));
-            interruptions.push(chain.interruptions(state as usize).map(|(_, rate)| rate).sum());
+            interruption_rates.push(chain.interruptions(state).map(|(_, rate)| rate).sum());
         }
-        Self { states, rates, interruptions }
+        Self { states, rates, interruption_rates }
     }
 
+    /// The number of states.
     pub fn len(&self) -> usize {
         self.states.len()
     }
 
-    /// The whole rate of the exponential steps out of a state.
+    /// −Q(i, i): the total rate of the exponential transitions out of a state.
     pub fn rate_out(&self, state: usize) -> f64 {
-        self.rates.total(state) + self.interruptions[state]
+        self.rates.row_sum(state) + self.interruption_rates[state]
     }
 
-    /// The period that has these rows of Ω and Ψ.
+    /// Converts a row of Ω and one of Ψ, in this chain's numbering, to a period of the whole chain.
     pub fn period(
         &self,
-        expiries: impl IntoIterator<Item = f64>,
-        times: impl IntoIterator<Item = f64>,
+        expiry_probabilities: impl IntoIterator<Item = f64>,
+        mean_times: impl IntoIterator<Item = f64>,
     ) -> Period {
-        let entries = self.states.iter().zip(expiries).zip(times);
-        let visits = entries.map(|((&state, expiry), time)| Visit { state, expiry, time });
-        visits.filter(|visit| visit.expiry > 0.0 || visit.time > 0.0).collect()
+        let columns = self.states.iter().zip(expiry_probabilities).zip(mean_times);
+        let entries = columns.map(|((&state, expiry_probability), mean_time)| PeriodEntry {
+            state,
+            expiry_probability,
+            mean_time,
+        });
+        entries.filter(|entry| entry.expiry_probability > 0.0 || entry.mean_time > 0.0).collect()
     }
 }
