@@ -1,16 +1,19 @@
-//! Rounding numbers to significant digits.
+//! The limits of floating-point accuracy, and rounding to significant digits.
 
-/// Sizes between these keep all their digits, with room left to multiply them.
+/// The smallest magnitude that is safely clear of underflow, with room for further arithmetic.
 pub(crate) const TINY: f64 = 1e-300;
+
+/// The largest magnitude that is safely clear of overflow, with room for further arithmetic.
 pub(crate) const HUGE: f64 = 1e300;
 
-/// Two results that are this near, for their size, differ only by rounding on the way.
+/// Two computed results within this relative difference are equal but for accumulated rounding
+/// error.
 pub(crate) const ROUNDING: f64 = 1e-9;
 
-/// Shares that were typed as decimals sum to within this of what was meant.
+/// The rounding error to allow in a sum of shares that were typed as decimals.
 pub(crate) const SUM_ROUNDING: f64 = 1e-14;
 
-/// A probability that is this near 1 falls short of it only by rounding.
+/// A probability within this of 1 differs from 1 only by rounding error.
 const CERTAINTY_TOLERANCE: f64 = 1e-13;
 
 /// The nearest number with this many significant digits.
@@ -18,7 +21,8 @@ pub(crate) fn round_to(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
 }
 
-/// A number for reading: this many significant digits, but every digit before the point.
+/// Formats a number to this many significant digits, but keeps every digit before the decimal
+/// point. Very small and very large numbers get an exponent.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
     let short = round_to(value, digits);
     match short.abs() {
@@ -29,16 +33,16 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
-/// A share in percent, to so many significant digits.
+/// Formats a share as a percentage, to this many significant digits.
 pub(crate) fn percent(share: f64, digits: usize) -> String {
     format!("{}%", rounded(100.0 * share, digits))
 }
 
-/// A result for reading: six digits, or enough more that a probability near 1 does not read as 1.
-/// One that is short of 1 only by rounding does.
+/// Formats a result to six significant digits. A probability just under 1 gets enough digits to
+/// tell it from 1, unless the difference is only rounding error.
 pub(crate) fn readable(value: f64) -> String {
     let shortfall = 1.0 - value;
-    let nines = -shortfall.log10().floor();
-    let is_near_one = shortfall > CERTAINTY_TOLERANCE && nines > 4.0;
-    rounded(value, if is_near_one { nines as usize + 2 } else { 6 })
+    let leading_nines = -shortfall.log10().floor();
+    let is_near_one = shortfall > CERTAINTY_TOLERANCE && leading_nines > 4.0;
+    rounded(value, if is_near_one { leading_nines as usize + 2 } else { 6 })
 }

@@ -1,14 +1,22 @@
-//! Erlang's loss formula in O(√load) steps.
+//! Erlang's loss formula (Erlang B), in O(√load) steps.
+//!
+//! With c servers, and X a Poisson count whose mean is the offered load:
+//!
+//! ```text
+//! B = 1 / Σ_{n≤c} (P(X = n) / P(X = c))      if load ≥ c
+//! B = P(X = c) / (1 − P(X > c))              otherwise
+//! ```
 
 use super::poisson;
 
-/// Terms this much under the first add nothing to the sum.
-const NEGLIGIBLE: f64 = 1e-20;
+/// Terms under this fraction of the first are left out of the sum.
+const TERM_CUTOFF: f64 = 1e-20;
 
-/// B(servers, load): the share of arrivals that find every server busy.
+/// B: the probability that an arrival finds every server busy.
 pub(crate) fn blocking(servers: u64, load: f64) -> f64 {
     if load >= servers as f64 {
-        1.0 / poisson::falling(load, servers, NEGLIGIBLE).map(|(_, weight)| weight).sum::<f64>()
+        let ratios = poisson::ratios_down_from(load, servers, TERM_CUTOFF);
+        1.0 / ratios.map(|(_, ratio)| ratio).sum::<f64>()
     } else {
         poisson::pmf(load, servers) / (1.0 - poisson::tail(load, servers))
     }
