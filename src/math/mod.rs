@@ -3,6 +3,7 @@
 pub(crate) mod chain;
 pub(crate) mod digits;
 pub(crate) mod erlang;
+mod laplace;
 pub(crate) mod markov;
 pub(crate) mod minimum;
 pub(crate) mod poisson;

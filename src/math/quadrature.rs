@@ -1,98 +1,152 @@
-//! Expectations over a positive random quantity, as weighted sums.
+//! Quadrature rules for expectations over a positive random variable T.
+//!
+//! ```text
+//! E[g(T)] ≈ Σ_i w(i) · g(t(i))                                          (1)
+//! ```
+//!
+//! **A smooth density** gets the trapezoid rule in ln T, which converges exponentially. With p the
+//! density of ln T, m its mode, and h the step:
+//!
+//! ```text
+//! t(i) = exp(m + i·h)        w(i) ∝ p(m + i·h)        for whole i       (2)
+//! ```
+//!
+//! **Many weighted values** are split into narrow clusters, and each cluster is replaced by its
+//! two-point Gauss rule, which keeps its first three moments. With W the cluster's weight, μ its
+//! mean, σ its standard deviation, s half its skewness, and r = √(1 + s²):
+//!
+//! ```text
+//! t = μ + σ·(s ± r)          w = W·(1 ∓ s/r)/2                          (3)
+//! ```
 
-/// A sum ends at the first term that is this small a share of it.
-const LAST_TERM: f64 = 1e-15;
+use super::digits::ROUNDING;
 
-/// Values and their weights, largest first.
+/// The sum (1) is cut off once the remaining terms are under this fraction of it.
+const TRUNCATION_TOLERANCE: f64 = 1e-15;
+
+/// The trapezoid rule has no nodes at or below this value of ln T.
+const MIN_LN_VALUE: f64 = -100.0;
+
+/// The values in a cluster are at most this multiple of its smallest.
+const MAX_CLUSTER_RATIO: f64 = 1.01;
+
 #[derive(Clone, Debug)]
-pub(crate) struct Rule(Vec<(f64, f64)>);
+pub(crate) struct Rule {
+    /// Pairs of a value and its weight, in descending order of value.
+    nodes: Vec<(f64, f64)>,
+}
 
 impl Rule {
-    pub fn point(time: f64) -> Self {
-        Self(vec![(time, 1.0)])
+    /// The rule for a constant.
+    pub fn point(value: f64) -> Self {
+        Self { nodes: vec![(value, 1.0)] }
     }
 
-    /// Values in ascending order, each as likely as any other.
+    /// The empirical distribution of samples that are in ascending order.
     pub fn of_samples(sorted: &[f64]) -> Self {
-        let groups = sorted.chunk_by(|a, b| a == b).rev();
-        Self(groups.map(|equal| (equal[0], equal.len() as f64 / sorted.len() as f64)).collect())
+        let ties = sorted.chunk_by(|a, b| a == b).rev();
+        let nodes = ties.map(|tied| (tied[0], tied.len() as f64 / sorted.len() as f64)).collect();
+        Self { nodes }
     }
 
-    /// The trapezoid rule in x = ln t, which converges exponentially for smooth densities.
-    /// `ln_density(d)` is that of x at `mode + d`, less its value at the mode; `step` must be well
-    /// under the density's width. Nodes under `cutoff` times the heaviest are left out.
+    /// The trapezoid rule (2). `ln_density(d)` is ln p(`mode` + d) − ln p(`mode`), and `step` must
+    /// be well under the width of p. Nodes under `cutoff` times the largest weight are left out.
     pub fn on_log_scale(
         mode: f64,
         step: f64,
         cutoff: f64,
         ln_density: impl Fn(f64) -> f64,
     ) -> Self {
-        const LN_SHORTEST: f64 = -100.0;
         let node = |i: i32| {
             let offset = f64::from(i) * step;
             ((mode + offset).exp(), ln_density(offset).exp())
         };
-        // Integrands grow as t² at most.
-        let longer = (1..).map(node).take_while(|&(t, w)| w * t.max(1.0).powi(2) > cutoff);
-        let shorter =
-            (0..).map(|i| node(-i)).take_while(|&(t, w)| w > cutoff && t.ln() > LN_SHORTEST);
-        let mut nodes: Vec<(f64, f64)> = longer.collect();
+        // The upper cutoff allows for integrands that grow as fast as t².
+        let above_mode =
+            (1..).map(node).take_while(|&(value, weight)| weight * value.max(1.0).powi(2) > cutoff);
+        let from_mode_down = (0..)
+            .map(|i| node(-i))
+            .take_while(|&(value, weight)| weight > cutoff && value.ln() > MIN_LN_VALUE);
+        let mut nodes: Vec<(f64, f64)> = above_mode.collect();
         nodes.reverse();
-        let longer_count = nodes.len();
-        nodes.extend(shorter);
-        // The weights left out fall geometrically; the last node takes their sum.
-        let last_offset = -step * (nodes.len() - longer_count - 1) as f64;
-        let ln_ratio = ln_density(last_offset) - ln_density(last_offset + step);
-        if let Some((_, last)) = nodes.last_mut() {
-            *last /= -ln_ratio.exp_m1();
+        let count_above_mode = nodes.len();
+        nodes.extend(from_mode_down);
+
+        // The weights of the omitted lower tail fall geometrically. Dividing the lowest node's
+        // weight by 1 − ratio adds their sum to it.
+        let lowest_offset = -step * (nodes.len() - count_above_mode - 1) as f64;
+        let ln_ratio = ln_density(lowest_offset) - ln_density(lowest_offset + step);
+        if let Some((_, lowest_weight)) = nodes.last_mut() {
+            *lowest_weight /= -ln_ratio.exp_m1();
         }
-        let total: f64 = nodes.iter().map(|node| node.1).sum();
-        Self(nodes.into_iter().map(|(time, weight)| (time, weight / total)).collect())
+
+        let total = total_weight(&nodes);
+        for (_, weight) in &mut nodes {
+            *weight /= total;
+        }
+        Self { nodes }
     }
 
-    /// Weighted values in ascending order. Each run within 1% of one another becomes its two-point
-    /// Gauss rule, which keeps three moments, so a million values cost no more than a few thousand.
+    /// The rule (3) for pairs of a value and its weight, in ascending order of value. A million
+    /// values then cost no more than a few thousand.
     pub fn condensed(values: &[(f64, f64)]) -> Self {
         let mut nodes = Vec::new();
-        let mut rest = values;
-        while let Some(&(first, _)) = rest.first() {
-            let run;
-            (run, rest) = rest.split_at(rest.partition_point(|value| value.0 <= first * 1.01));
-            let total: f64 = run.iter().map(|value| value.1).sum();
-            let moment = |about: f64, k: i32| -> f64 {
-                run.iter().map(|(value, weight)| (value - about).powi(k) * (weight / total)).sum()
-            };
-            let mean = moment(0.0, 1);
-            let spread = moment(mean, 2).sqrt();
-            let skew = moment(mean, 3) / spread.powi(3) / 2.0;
-            if !(spread > super::digits::ROUNDING * mean && skew.is_finite()) {
-                nodes.push((first, total));
-                continue;
+        let mut remaining = values;
+        while let Some(&(smallest, _)) = remaining.first() {
+            let length =
+                remaining.partition_point(|&(value, _)| value <= smallest * MAX_CLUSTER_RATIO);
+            let (cluster, rest) = remaining.split_at(length);
+            match two_point_gauss_rule(cluster) {
+                Some(pair) => nodes.extend(pair),
+                None => nodes.push((smallest, total_weight(cluster))),
             }
-            let radius = skew.hypot(1.0);
-            for side in [-1.0, 1.0] {
-                let weight = total * (1.0 - side * skew / radius) / 2.0;
-                nodes.push((mean + spread * (skew + side * radius), weight));
-            }
+            remaining = rest;
         }
         nodes.reverse();
-        Self(nodes)
+        Self { nodes }
     }
 
+    /// Pairs of a value and its weight, in descending order of value.
     pub fn nodes(&self) -> &[(f64, f64)] {
-        &self.0
+        &self.nodes
     }
 
-    /// E[g(T)] for a `g` that is never negative and rises with T.
+    /// Equation (1), for a `g` that is non-negative and increasing.
     pub fn expect(&self, g: impl Fn(f64) -> f64) -> f64 {
         let mut sum = 0.0;
-        for &(time, weight) in &self.0 {
-            let value = g(time);
-            sum += weight * value;
-            if value < LAST_TERM * sum {
+        for &(value, weight) in &self.nodes {
+            let integrand = g(value);
+            sum += weight * integrand;
+            // The nodes descend, so this integrand bounds all the remaining ones.
+            if integrand < TRUNCATION_TOLERANCE * sum {
                 break;
             }
         }
         sum
     }
+}
+
+fn total_weight(nodes: &[(f64, f64)]) -> f64 {
+    nodes.iter().map(|(_, weight)| weight).sum()
+}
+
+/// The two nodes of (3) in ascending order, or `None` if the values differ only by rounding.
+fn two_point_gauss_rule(cluster: &[(f64, f64)]) -> Option<[(f64, f64); 2]> {
+    let total = total_weight(cluster);
+    let moment = |centre: f64, order: i32| -> f64 {
+        cluster.iter().map(|(value, weight)| (value - centre).powi(order) * (weight / total)).sum()
+    };
+    let mean = moment(0.0, 1);
+    let deviation = moment(mean, 2).sqrt();
+    let half_skewness = moment(mean, 3) / deviation.powi(3) / 2.0;
+    let has_spread = deviation > ROUNDING * mean && half_skewness.is_finite();
+    if !has_spread {
+        return None;
+    }
+    let radius = half_skewness.hypot(1.0);
+    Some([-1.0, 1.0].map(|sign| {
+        let value = mean + deviation * (half_skewness + sign * radius);
+        let weight = total * (1.0 - sign * half_skewness / radius) / 2.0;
+        (value, weight)
+    }))
 }

@@ -1,4 +1,25 @@
-//! Residence-time distributions, scaled to a mean of 1, and their Laplace transforms.
+//! Distributions of a residence time T, scaled to a mean of 1.
+//!
+//! Each family is set by its coefficient of variation c:
+//!
+//! ```text
+//! gamma        shape k = 1/c²
+//! lognormal    ln T is normal, with the variance σ² = ln(1 + c²) and the mean −σ²/2
+//! Weibull      shape k solves 1 + c² = Γ(1 + 2/k) / Γ(1 + 1/k)², and scale λ = 1/Γ(1 + 1/k)
+//! ```
+//!
+//! The mean excess over a time t follows from the survival function S(t) = P(T > t) and the partial
+//! mean G(t) = E[T; T > t]. Q is the regularised upper incomplete gamma function, and Z the upper
+//! tail of the standard normal distribution:
+//!
+//! ```text
+//! E[max(T − t, 0)] = G(t) − t·S(t)                                   (1)
+//!
+//!              S(t)                     G(t)
+//! gamma        Q(k, k·t)                Q(k + 1, k·t)
+//! lognormal    Z(ln t / σ + σ/2)        Z(ln t / σ − σ/2)
+//! Weibull      exp(−(t/λ)^k)            Q(1 + 1/k, (t/λ)^k)
+//! ```
 
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
@@ -6,11 +27,22 @@ use std::sync::Arc;
 use statrs::function::erf::erfc;
 use statrs::function::gamma::{checked_gamma_ur, ln_gamma};
 
+use super::laplace::Transform;
 use super::quadrature::Rule;
 use super::roots;
 use super::statistics::running_totals;
 
-/// The distribution of a stay T, with time taken in mean stays.
+/// The incomplete gamma function takes about √k steps. A gamma distribution with a larger shape
+/// than this has a CV of about 0.003 or less, and the lognormal of that CV gives its tail instead.
+const MAX_GAMMA_SHAPE: f64 = 1e5;
+
+/// The quadrature step, as a fraction of the width of the density of ln T.
+const QUADRATURE_STEP_PER_WIDTH: f64 = 0.25;
+
+/// The quadrature of a [`Transform`] omits nodes under this fraction of the largest weight.
+const TRANSFORM_CUTOFF: f64 = 1e-20;
+
+/// The distribution of a stay T, in units of the mean stay.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Stay {
     Exponential,
@@ -21,25 +53,43 @@ pub(crate) enum Stay {
     Empirical(Arc<Samples>),
 }
 
-/// Observed stays, ascending, divided by their mean.
+/// Observed stays, divided by their mean.
 #[derive(Debug)]
 pub(crate) struct Samples {
+    /// The stays in ascending order.
     pub sorted: Vec<f64>,
-    /// The sum of the stays up to and with each.
+    /// The cumulative sums of `sorted`.
     pub totals: Vec<f64>,
-    rule: Rule,
+    /// A rule for expectations that has far fewer nodes than there are samples.
+    condensed_rule: Rule,
 }
 
-/// One file of stays is read once, so its samples are the same only as themselves.
+/// Each file of stays is read only once, so samples are compared by identity.
 impl PartialEq for Samples {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
     }
 }
 
-/// The incomplete gamma function takes √shape steps. Past this shape a gamma stay's CV is under
-/// 0.003, and a lognormal one of that CV stands in for it.
-const LARGEST_SHAPE: f64 = 1e5;
+impl Samples {
+    fn tail(&self, time: f64) -> Tail {
+        let count = self.sorted.len();
+        let ended_count = self.sorted.partition_point(|&stay| stay <= time);
+        let ended_total = ended_count.checked_sub(1).map_or(0.0, |last| self.totals[last]);
+        Tail {
+            survival: 1.0 - ended_count as f64 / count as f64,
+            partial_mean: 1.0 - ended_total / self.totals[count - 1],
+        }
+    }
+}
+
+/// The upper tail of a distribution beyond a time t.
+struct Tail {
+    /// S(t).
+    survival: f64,
+    /// G(t), which is also the share of all time that is spent in stays longer than t.
+    partial_mean: f64,
+}
 
 impl Stay {
     pub fn gamma(cv: f64) -> Self {
@@ -54,17 +104,19 @@ impl Stay {
         if cv == 1.0 {
             return Self::Exponential;
         }
-        let shape = roots::find(|x| (weibull_cv(x.exp()) / cv).ln(), -3.0, 16.0).exp();
+        let ln_cv_ratio = |ln_shape: f64| (weibull_cv(ln_shape.exp()) / cv).ln();
+        let shape = roots::find(ln_cv_ratio, -3.0, 16.0).exp();
         Self::Weibull { shape, scale: 1.0 / weibull_mean(shape) }
     }
 
+    /// The empirical distribution of `samples`, whose mean is `mean`.
     pub fn empirical(samples: &[f64], mean: f64) -> Self {
         let mut sorted: Vec<f64> = samples.iter().map(|stay| stay / mean).collect();
         sorted.sort_by(f64::total_cmp);
         let weighted: Vec<_> =
             sorted.iter().map(|&stay| (stay, 1.0 / sorted.len() as f64)).collect();
         Self::Empirical(Arc::new(Samples {
-            rule: Rule::condensed(&weighted),
+            condensed_rule: Rule::condensed(&weighted),
             totals: running_totals(sorted.iter().copied()),
             sorted,
         }))
@@ -74,42 +126,48 @@ impl Stay {
         matches!(self, Self::Exponential)
     }
 
-    /// P(T > time), and E[max(T − time, 0)]: the share of the users present who have stayed longer.
+    /// Whether T takes only finitely many values, so that two draws can be equal.
+    pub fn is_discrete(&self) -> bool {
+        matches!(self, Self::Deterministic | Self::Empirical(_))
+    }
+
+    /// The survival function P(T > `time`), and the mean excess (1). Since the mean is 1, the mean
+    /// excess is also the share of the users present who have already stayed longer than `time`.
     pub fn beyond(&self, time: f64) -> (f64, f64) {
         if time <= 0.0 {
             return (1.0, 1.0);
         }
-        let upper = |shape: f64, x: f64| checked_gamma_ur(shape, x).unwrap_or(f64::from(x < shape));
-        let normal_tail = |z: f64| erfc(z / SQRT_2) / 2.0;
-        // The chance of lasting longer, and the share of all time spent in the stays that do.
-        let (longer, their_time) = match *self {
-            Self::Exponential => return ((-time).exp(), (-time).exp()),
-            Self::Deterministic => (f64::from(time < 1.0), f64::from(time < 1.0)),
-            Self::Gamma { shape } if shape > LARGEST_SHAPE => {
+        let tail = match *self {
+            Self::Exponential => {
+                let survival = (-time).exp();
+                return (survival, survival);
+            }
+            Self::Deterministic => {
+                let survival = f64::from(time < 1.0);
+                Tail { survival, partial_mean: survival }
+            }
+            Self::Gamma { shape } if shape > MAX_GAMMA_SHAPE => {
                 return Self::lognormal(shape.powf(-0.5)).beyond(time);
             }
-            Self::Gamma { shape } => (upper(shape, shape * time), upper(shape + 1.0, shape * time)),
+            Self::Gamma { shape } => Tail {
+                survival: upper_gamma(shape, shape * time),
+                partial_mean: upper_gamma(shape + 1.0, shape * time),
+            },
             Self::Lognormal { sigma } => {
                 let z = time.ln() / sigma;
-                (normal_tail(z + sigma / 2.0), normal_tail(z - sigma / 2.0))
+                Tail {
+                    survival: normal_tail(z + sigma / 2.0),
+                    partial_mean: normal_tail(z - sigma / 2.0),
+                }
             }
             Self::Weibull { shape, scale } => {
                 let x = (time / scale).powf(shape);
-                ((-x).exp(), upper(1.0 + 1.0 / shape, x))
+                Tail { survival: (-x).exp(), partial_mean: upper_gamma(1.0 + 1.0 / shape, x) }
             }
-            Self::Empirical(ref samples) => {
-                let (count, ended) =
-                    (samples.sorted.len(), samples.sorted.partition_point(|&stay| stay <= time));
-                let before = ended.checked_sub(1).map_or(0.0, |last| samples.totals[last]);
-                (1.0 - ended as f64 / count as f64, 1.0 - before / samples.totals[count - 1])
-            }
+            Self::Empirical(ref samples) => samples.tail(time),
         };
-        (longer, (their_time - time * longer).max(0.0))
-    }
-
-    /// Whether it takes only a finite set of values, so that two draws can be equal.
-    pub fn is_discrete(&self) -> bool {
-        matches!(self, Self::Deterministic | Self::Empirical(_))
+        let mean_excess = (tail.partial_mean - time * tail.survival).max(0.0);
+        (tail.survival, mean_excess)
     }
 
     /// The longest step in ln T that resolves the density.
@@ -120,11 +178,13 @@ impl Stay {
             Self::Weibull { shape, .. } => 1.0 / shape,
             Self::Exponential | Self::Deterministic | Self::Empirical(_) => 1.0,
         };
-        0.25 * width.min(1.0)
+        QUADRATURE_STEP_PER_WIDTH * width.min(1.0)
     }
 
-    /// The values of a discrete distribution, or the [trapezoid rule](Rule::on_log_scale) for any other.
+    /// The exact rule for a discrete distribution, or the [trapezoid rule](Rule::on_log_scale) for
+    /// any other.
     pub fn quadrature(&self, step: f64, cutoff: f64) -> Rule {
+        // Each closure is the log-density of ln T at the distance d from its mode.
         match *self {
             Self::Deterministic => Rule::point(1.0),
             Self::Empirical(ref samples) => Rule::of_samples(&samples.sorted),
@@ -142,13 +202,13 @@ impl Stay {
         }
     }
 
+    /// The Laplace transform, which gives the probabilities of Poisson events within a stay.
     pub fn transform(&self) -> Transform {
-        const CUTOFF: f64 = 1e-20;
-        Transform(match self {
-            Self::Exponential => None,
-            Self::Empirical(samples) => Some(samples.rule.clone()),
-            _ => Some(self.quadrature(self.quadrature_step(), CUTOFF)),
-        })
+        match self {
+            Self::Exponential => Transform::Exponential,
+            Self::Empirical(samples) => Transform::Quadrature(samples.condensed_rule.clone()),
+            _ => Transform::Quadrature(self.quadrature(self.quadrature_step(), TRANSFORM_CUTOFF)),
+        }
     }
 }
 
@@ -157,51 +217,19 @@ pub(crate) fn weibull_mean(shape: f64) -> f64 {
     ln_gamma(1.0 + 1.0 / shape).exp()
 }
 
+/// The coefficient of variation of a Weibull distribution.
 pub(crate) fn weibull_cv(shape: f64) -> f64 {
-    let gap = ln_gamma(1.0 + 2.0 / shape) - 2.0 * ln_gamma(1.0 + 1.0 / shape);
-    gap.exp_m1().max(0.0).sqrt()
+    let ln_moment_ratio = ln_gamma(1.0 + 2.0 / shape) - 2.0 * ln_gamma(1.0 + 1.0 / shape);
+    ln_moment_ratio.exp_m1().max(0.0).sqrt()
 }
 
-/// The chances that Poisson events fall within a stay. They are computed directly, never as one
-/// minus a transform, so that tiny ones keep their digits.
-pub(crate) struct Transform(Option<Rule>);
-
-impl Transform {
-    /// P(an event of this rate falls within the stay) = 1 − f*(rate).
-    pub fn one_event(&self, rate: f64) -> f64 {
-        match &self.0 {
-            None => rate / (1.0 + rate),
-            Some(rule) => rule.expect(|time| -(-rate * time).exp_m1()).min(1.0),
-        }
-    }
-
-    /// P(an event of rate `a` and then one of rate `b` fall within the stay), which is
-    /// 1 − (b·f*(a) − a·f*(b))/(b − a), and its limit at a = b.
-    pub fn two_events(&self, a: f64, b: f64) -> f64 {
-        let (slow, fast) = (a.min(b), a.max(b));
-        match &self.0 {
-            None => self.one_event(a) * self.one_event(b),
-            Some(rule) => rule.expect(|time| both_within(slow * time, fast * time)).min(1.0),
-        }
-    }
+/// Q(`shape`, `x`). statrs refuses x = 0 and x = ∞, where the limits are 1 and 0.
+fn upper_gamma(shape: f64, x: f64) -> f64 {
+    checked_gamma_ur(shape, x).unwrap_or(f64::from(x < shape))
 }
 
-/// P(X + Y < 1) for exponential X and Y of these rates, as a sum of two positive terms.
-fn both_within(slow: f64, fast: f64) -> f64 {
-    let none = (-slow).exp();
-    let two_slow =
-        if slow < 0.1 { none * slow * remainder(slow) } else { 1.0 - none * (1.0 + slow) };
-    two_slow - slow * none * remainder(slow - fast)
-}
-
-/// (e^x − 1 − x)/x.
-fn remainder(x: f64) -> f64 {
-    const INVERSES: [f64; 9] =
-        [0.1, 1.0 / 9.0, 0.125, 1.0 / 7.0, 1.0 / 6.0, 0.2, 0.25, 1.0 / 3.0, 0.5];
-    if x.abs() >= 0.1 {
-        return x.exp_m1() / x - 1.0;
-    }
-    INVERSES.iter().fold(0.0, |inner, inverse| (1.0 + inner) * x * inverse)
+fn normal_tail(z: f64) -> f64 {
+    erfc(z / SQRT_2) / 2.0
 }
 
 #[cfg(test)]
@@ -231,7 +259,7 @@ mod tests {
     fn every_family_has_the_mean_and_cv_asked_for() {
         for cv in [0.01, 0.5, 2.0, 30.0, 100.0] {
             for stay in [Stay::gamma(cv), Stay::lognormal(cv), Stay::weibull(cv)] {
-                // At tiny rates the chances are rate·E[T] and rate²·E[T²]/2.
+                // At tiny rates the probabilities are rate·E[T] and rate²·E[T²]/2.
                 let transform = stay.transform();
                 assert_relative_eq!(transform.one_event(1e-30) * 1e30, 1.0, max_relative = 1e-10);
                 assert_relative_eq!(
