@@ -1,18 +1,17 @@
-//! The operators and the functions of formulas.
-
-use statrs::function::{factorial, gamma};
+//! The operators and functions of formulas: their spellings, their arguments and their values.
+//!
+//! Every value is a float. A test gives 1 for true and 0 for false, and any number but 0 counts as
+//! true. An undefined result is NaN.
 
 use super::Expression;
 use super::rounding::{self, are_equal};
+use super::special::{binomial, gamma_function, modulo};
 use crate::error::{Error, Result};
 use crate::input::names;
 
-/// Over infinity, a number up to this is 0 to a hundred decimals. A larger one has no quotient, since
-/// the infinity may only be a number that overflowed.
-const LARGEST_OVER_INFINITY: f64 = 1e208;
-
-/// A binomial coefficient with more factors than this is too large for a float.
-pub(super) const MAX_FACTORS: f64 = 1030.0;
+/// A number up to this, divided by infinity, gives 0. The infinity may be only a number that
+/// overflowed, but the true quotient is then still under 1e-100. A larger dividend gives NaN.
+const MAX_DIVIDEND_OF_INFINITY: f64 = 1e208;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unary {
@@ -58,20 +57,20 @@ pub(crate) enum Relation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Fold {
+pub(crate) enum SeriesKind {
     Sum,
     Product,
 }
 
-/// What can be called by name.
+/// A function that a formula can call by name.
 #[derive(Clone, Copy)]
 pub(super) enum Function {
     Unary(Unary),
     Binary(Binary),
-    /// An operator between each two of its values.
+    /// A function of two or more arguments, which applies an operator to them from left to right.
     Variadic(Binary),
     If,
-    Fold(Fold),
+    Series(SeriesKind),
 }
 
 const FUNCTIONS: [(&str, Function); 18] = [
@@ -91,17 +90,19 @@ const FUNCTIONS: [(&str, Function); 18] = [
     ("if", Function::If),
     ("min", Function::Variadic(Binary::Min)),
     ("max", Function::Variadic(Binary::Max)),
-    ("sum", Function::Fold(Fold::Sum)),
-    ("product", Function::Fold(Fold::Product)),
+    ("sum", Function::Series(SeriesKind::Sum)),
+    ("product", Function::Series(SeriesKind::Product)),
 ];
 
 impl Function {
-    pub fn named(typed: &str) -> Result<(&'static str, Self)> {
-        names::pick("function", typed, FUNCTIONS, |(name, _)| name)
+    /// The function that the user's spelling refers to, with its standard name.
+    pub fn look_up(typed_name: &str) -> Result<(&'static str, Self)> {
+        names::pick("function", typed_name, FUNCTIONS, |(name, _)| name)
     }
 
-    /// The call with these arguments, if there are as many as it takes.
-    pub fn call(self, arguments: Vec<Expression>) -> Option<Expression> {
+    /// The expression for a call, or `None` if the number of arguments is wrong. A series is always
+    /// `None`, since the parser builds those itself.
+    pub fn to_expression(self, arguments: Vec<Expression>) -> Option<Expression> {
         match self {
             Self::Unary(function) => {
                 let [argument] = arguments.try_into().ok()?;
@@ -114,18 +115,18 @@ impl Function {
                 .into_iter()
                 .reduce(|left, right| Expression::Binary(operator, [left, right].into())),
             Self::If => arguments.try_into().ok().map(Expression::If),
-            Self::Variadic(_) | Self::Fold(_) => None,
+            Self::Variadic(_) | Self::Series(_) => None,
         }
     }
 
     /// The error for a call with the wrong arguments.
-    pub fn misuse(self, name: &str) -> Error {
+    pub fn wrong_arguments(self, name: &str) -> Error {
         let arguments = match self {
             Self::Unary(_) => "one value".into(),
             Self::Binary(_) => "two values".into(),
             Self::Variadic(_) => "two values or more".into(),
             Self::If => "a test and two values".into(),
-            Self::Fold(_) => {
+            Self::Series(_) => {
                 format!("an index, its two ends and a term, as in {name}(i, 1, n, i^2)")
             }
         };
@@ -134,6 +135,7 @@ impl Function {
 }
 
 impl Unary {
+    /// Whether the function rounds its argument to a whole number.
     pub fn rounds(self) -> bool {
         matches!(self, Self::Floor | Self::Ceil | Self::Round)
     }
@@ -142,6 +144,7 @@ impl Unary {
     pub(super) fn apply(self, value: f64) -> f64 {
         match self {
             _ if value.is_nan() => value,
+            // Unlike negation, this never gives −0.
             Self::Minus => 0.0 - value,
             Self::Not => f64::from(value == 0.0),
             Self::Abs => value.abs(),
@@ -165,7 +168,8 @@ impl Binary {
     pub(super) const MULTIPLICATIVE: [(&str, Self); 3] =
         [("*", Self::Times), ("×", Self::Times), ("/", Self::Over)];
 
-    /// `left` is a number. For `and` and `or` it has not settled the result.
+    /// The caller must already have dealt with a `left` that is NaN, or that short-circuits `and` or
+    /// `or`.
     #[inline]
     pub(super) fn apply(self, left: f64, right: f64) -> f64 {
         match self {
@@ -173,7 +177,7 @@ impl Binary {
             Self::Plus => rounding::add(left, right),
             Self::Minus => rounding::add(left, -right),
             Self::Times => left * right,
-            Self::Over if right.is_infinite() && left.abs() > LARGEST_OVER_INFINITY => f64::NAN,
+            Self::Over if right.is_infinite() && left.abs() > MAX_DIVIDEND_OF_INFINITY => f64::NAN,
             Self::Over => left / right,
             Self::Power => left.powf(right),
             Self::Min => left.min(right),
@@ -190,7 +194,7 @@ impl Binary {
 
 impl Relation {
     /// Longer spellings first, so that `<=` is not read as `<`.
-    pub(super) const SIGNS: [(&str, Self); 12] = [
+    pub(super) const SYMBOLS: [(&str, Self); 12] = [
         ("<=", Self::AtMost),
         ("=<", Self::AtMost),
         ("≤", Self::AtMost),
@@ -205,8 +209,8 @@ impl Relation {
         ("=", Self::Equal),
     ];
 
-    /// Whether it holds, given whether the left side is the greater, and whether the two are equal but
-    /// for rounding.
+    /// Whether the relation holds, given whether the left side is greater than the right, and
+    /// whether the two are equal within a tolerance.
     #[inline]
     pub fn holds(self, is_greater: bool, is_equal: bool) -> bool {
         match self {
@@ -218,57 +222,4 @@ impl Relation {
             Self::Above => is_greater && !is_equal,
         }
     }
-}
-
-/// The remainder, with the sign of the divisor.
-fn modulo(dividend: f64, divisor: f64) -> f64 {
-    let are_whole = dividend.fract() == 0.0 && divisor.fract() == 0.0;
-    if !are_whole && rounding::snapped(dividend / divisor).fract() == 0.0 {
-        return 0.0;
-    }
-    match dividend % divisor {
-        0.0 => 0.0,
-        remainder if (remainder < 0.0) != (divisor < 0.0) => remainder + divisor,
-        remainder => remainder,
-    }
-}
-
-/// Γ(x), which is a factorial at the positive whole numbers and has no value at the others.
-fn gamma_function(x: f64) -> f64 {
-    /// Past this, Γ is too large for a float.
-    const LARGEST_ARGUMENT: f64 = 171.7;
-    let x = rounding::snapped(x);
-    match x {
-        LARGEST_ARGUMENT.. => f64::INFINITY,
-        ..=0.0 if x.fract() == 0.0 => f64::NAN,
-        _ if x.fract() == 0.0 => factorial::factorial(x as u64 - 1),
-        // The direct formula overflows in its parts before its result does.
-        100.0.. => gamma::ln_gamma(x).exp(),
-        _ => gamma::gamma(x),
-    }
-}
-
-/// The ways to choose k of n: n(n − 1)…(n − k + 1)/k! for a whole k, and by Γ for any other.
-fn binomial(n: f64, k: f64) -> f64 {
-    let n = rounding::snapped(n);
-    let mut k = rounding::snapped(k);
-    if k.fract() != 0.0 {
-        return gamma_function(n + 1.0) / gamma_function(k + 1.0) / gamma_function(n - k + 1.0);
-    }
-    let is_count = n >= 0.0 && n.fract() == 0.0;
-    if is_count {
-        k = k.min(n - k);
-    }
-    if k < 0.0 {
-        return 0.0;
-    }
-    if k > MAX_FACTORS {
-        return if is_count { f64::INFINITY } else { f64::NAN };
-    }
-    // Each partial product is itself a binomial coefficient, and so is whole if n is.
-    (1..=k as u32).map(f64::from).fold(1.0, |product, i| {
-        let factor = n - k + i;
-        let exact = product * factor / i;
-        if exact.is_finite() { exact } else { product / i * factor }
-    })
 }

@@ -1,25 +1,32 @@
-//! Formulas: the one reader of arithmetic in model files and flags, and their values.
+//! Formulas: all the arithmetic and conditions in model files and flags.
+//!
+//! `parser` and `lexer` turn text into an [`Expression`], and hold the grammar. [`Evaluator`]
+//! computes an expression's value, and [`units`] finds its dimension.
 
 mod evaluator;
 mod functions;
-mod reader;
+mod lexer;
+mod parser;
+mod phrase;
 mod rounding;
-mod scanner;
+mod special;
 pub(crate) mod units;
 
 pub(crate) use evaluator::Evaluator;
-pub(crate) use functions::{Binary, Fold, Relation, Unary};
-pub(crate) use reader::{Filter, Phrase, read_expectation, read_question};
+pub(crate) use functions::{Binary, Relation, SeriesKind, Unary};
+pub(crate) use parser::{Filter, read_expectation, read_question};
+pub(crate) use phrase::Phrase;
 pub(crate) use rounding::{EQUALITY_TOLERANCE, snapped};
 
 use crate::error::{Error, Result, excerpt};
 use crate::spec::{Dimension, Quantity};
 
-/// The names that a formula may use. Each has a slot, by which its value is found.
+/// The names that a formula may use. Each has a *slot*: the position of its value in the slice
+/// that the [`Evaluator`] is given.
 pub(crate) trait Scope {
     fn slot(&mut self, name: &str) -> Option<usize>;
 
-    /// The refusal of a name that has no slot.
+    /// The error for a name that has no slot.
     fn unknown(&self, name: &str) -> Error;
 
     /// Whether a name stands for one of several words, and not for a number.
@@ -28,26 +35,31 @@ pub(crate) trait Scope {
     }
 }
 
+/// The syntax tree of a formula.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Expression {
     Number(Quantity),
+    /// A name in the [`Scope`].
     Slot(usize),
-    /// The index of an enclosing sum or product, counted from the outermost.
+    /// The index variable of an enclosing sum or product. The outermost of those is number 0.
     Index(usize),
     Unary(Unary, Box<Self>),
     Binary(Binary, Box<[Self; 2]>),
+    /// The condition, the value if it is true, and the value if it is false.
     If(Box<[Self; 3]>),
-    /// A sum or a product. Its parts are the two ends of its index, and its term.
+    /// A sum or a product over an index variable.
     Series {
-        fold: Fold,
+        kind: SeriesKind,
+        /// The lower bound, the upper bound and the term.
         parts: Box<[Self; 3]>,
+        /// The term's [size](Self::size), which is the work charged for each value of the index.
         term_size: usize,
     },
 }
 
 impl Expression {
     pub fn parse(text: &str, scope: &mut dyn Scope) -> Result<Self> {
-        reader::read_formula(text, scope)
+        parser::parse_formula(text, scope)
     }
 
     pub fn operands(&self) -> &[Self] {
@@ -59,21 +71,21 @@ impl Expression {
         }
     }
 
-    /// How many numbers, names and operators it has.
+    /// The number of nodes in the tree.
     pub fn size(&self) -> usize {
         1 + self.operands().iter().map(Self::size).sum::<usize>()
     }
 
-    /// Whether this or any part of it passes a test.
-    pub fn has(&self, test: &dyn Fn(&Self) -> bool) -> bool {
-        test(self) || self.operands().iter().any(|operand| operand.has(test))
+    /// Whether any node in the tree, the root included, satisfies `predicate`.
+    pub fn has(&self, predicate: &dyn Fn(&Self) -> bool) -> bool {
+        predicate(self) || self.operands().iter().any(|operand| operand.has(predicate))
     }
 
     pub fn uses(&self, slot: usize) -> bool {
         self.has(&|part| *part == Self::Slot(slot))
     }
 
-    /// Whether its value can jump.
+    /// Whether the value can be a discontinuous function of the slots.
     pub fn has_steps(&self) -> bool {
         self.has(&|part| match part {
             Self::Unary(function, _) if function.rounds() => true,
@@ -82,7 +94,7 @@ impl Expression {
         })
     }
 
-    /// Whether it is true or false, and not a number.
+    /// Whether the value is true or false, and not a number.
     pub fn is_test(&self) -> bool {
         matches!(
             self,
@@ -91,7 +103,8 @@ impl Expression {
         )
     }
 
-    /// The number that it is, if a parameter's value could be written so: `3`, `-2h`, `1/32`.
+    /// The value of an expression that is also valid as a parameter's value, such as `3`, `-2h` or
+    /// `1/32`.
     pub fn as_quantity(&self) -> Option<Quantity> {
         match self {
             Self::Number(number) => Some(*number),
@@ -100,14 +113,15 @@ impl Expression {
                 Some(Quantity { value: 0.0 - number.value, ..number })
             }
             Self::Binary(Binary::Over, operands) => {
-                let above = operands[0].as_quantity()?;
-                let below = operands[1].as_quantity()?;
-                let dimension = match (above.dimension, below.dimension) {
+                let [numerator, denominator] = &**operands;
+                let numerator = numerator.as_quantity()?;
+                let denominator = denominator.as_quantity()?;
+                let dimension = match (numerator.dimension, denominator.dimension) {
                     (Dimension::Bare, Dimension::Bare) => Dimension::Bare,
                     (Dimension::Bare, Dimension::Time) => Dimension::Rate,
                     _ => return None,
                 };
-                let value = above.value / below.value;
+                let value = numerator.value / denominator.value;
                 value.is_finite().then_some(Quantity { value, dimension })
             }
             _ => None,
@@ -115,11 +129,11 @@ impl Expression {
     }
 }
 
-/// An error unless `name` can stand in a formula.
+/// Checks that `name` is one that a formula can refer to.
 pub(crate) fn check_name(name: &str) -> Result<()> {
-    let is_plain = name.starts_with(char::is_alphabetic)
+    let has_valid_characters = name.starts_with(char::is_alphabetic)
         && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
-    if is_plain && name.len() <= scanner::LONGEST_NAME && !scanner::is_keyword(name) {
+    if has_valid_characters && name.len() <= lexer::MAX_NAME_LENGTH && !lexer::is_keyword(name) {
         return Ok(());
     }
     Err(Error::new(format!("`{}` cannot be a name", excerpt(name))).help(

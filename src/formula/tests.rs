@@ -20,7 +20,7 @@ fn value(text: &str) -> Result<f64> {
 }
 
 #[test]
-fn reads_as_mathematics_does() {
+fn follows_the_usual_precedence() {
     for (text, expected) in [
         ("1 + a * b", 7.0),
         ("-a^2", -4.0),
@@ -44,8 +44,9 @@ fn reads_as_mathematics_does() {
 }
 
 #[test]
-fn refuses_what_is_no_formula() {
-    let (deep, long) = ("(".repeat(100) + "1" + &")".repeat(100), "1+".repeat(2000) + "1");
+fn rejects_malformed_formulas() {
+    let too_deep = "(".repeat(100) + "1" + &")".repeat(100);
+    let too_long = "1+".repeat(2000) + "1";
     for text in [
         "",
         "a +",
@@ -65,8 +66,8 @@ fn refuses_what_is_no_formula() {
         "sum(i, 1, 3, i, i)",
         "sum(i, 1, i, 1)",
         "sum(i, 1, 3, i) + i",
-        &deep,
-        &long,
+        &too_deep,
+        &too_long,
     ] {
         assert!(value(text).is_err(), "{text}");
     }

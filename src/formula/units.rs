@@ -1,20 +1,20 @@
-//! Dimensional analysis: the power of time in a formula's value.
+//! Dimensional analysis of formulas. Time is the only dimension, so a unit is a power of time.
 
-use super::{Binary, Expression, Fold, Unary};
+use super::{Binary, Expression, SeriesKind, Unary};
 use crate::spec::{Dimension, Quantity};
 
-/// The powers of time that a bare number, a delay and a rate have.
+/// The unit of a dimensionless number.
 pub(crate) const BARE: Unit = Unit::Power(0.0);
 pub(crate) const TIME: Unit = Unit::Power(1.0);
 pub(crate) const RATE: Unit = Unit::Power(-1.0);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Unit {
-    /// That of 0, which goes with any other, or one that cannot be told.
+    /// Compatible with every unit. It is the unit of 0, and of a value whose unit cannot be inferred.
     Any,
     /// Time to this power.
     Power(f64),
-    /// That of a sum whose terms have different units.
+    /// Inconsistent: the formula adds terms that have different units.
     Mixed,
 }
 
@@ -30,14 +30,12 @@ impl Unit {
 
     /// The dimension of a parameter that has this unit, if one can.
     pub fn dimension(self) -> Option<Dimension> {
-        [
-            (Self::Any, Dimension::Bare),
-            (BARE, Dimension::Bare),
-            (TIME, Dimension::Time),
-            (RATE, Dimension::Rate),
-        ]
-        .into_iter()
-        .find_map(|(unit, dimension)| (unit == self).then_some(dimension))
+        match self {
+            Self::Any | BARE => Some(Dimension::Bare),
+            TIME => Some(Dimension::Time),
+            RATE => Some(Dimension::Rate),
+            _ => None,
+        }
     }
 
     /// The unit of a sum.
@@ -49,6 +47,7 @@ impl Unit {
         }
     }
 
+    /// The unit of a product.
     fn times(self, other: Self) -> Self {
         match (self, other) {
             (Self::Mixed, _) | (_, Self::Mixed) => Self::Mixed,
@@ -57,8 +56,8 @@ impl Unit {
         }
     }
 
-    /// Its power, by an exponent that may not be known.
-    fn to_the(self, exponent: Option<f64>) -> Self {
+    /// The unit of a power. The exponent is `None` if it is not a constant.
+    fn pow(self, exponent: Option<f64>) -> Self {
         match (self, exponent) {
             (Self::Power(power), Some(exponent)) => Self::Power(power * exponent),
             (Self::Power(power), None) if power != 0.0 => Self::Any,
@@ -68,7 +67,7 @@ impl Unit {
 }
 
 impl Expression {
-    /// Its unit, given each slot's. A slot beyond those is bare.
+    /// The unit of the value, given the unit of each slot. Any slot beyond `slots` is dimensionless.
     pub fn unit(&self, slots: &[Unit]) -> Unit {
         match self {
             Self::Number(number) => Unit::of(*number),
@@ -76,9 +75,17 @@ impl Expression {
             Self::Index(_) => BARE,
             Self::Unary(function, operand) => unit_of_function(*function, operand.unit(slots)),
             Self::Binary(operator, operands) => unit_of_operation(*operator, operands, slots),
-            Self::If(parts) => parts[1].unit(slots).plus(parts[2].unit(slots)),
-            Self::Series { fold: Fold::Sum, parts, .. } => parts[2].unit(slots),
-            Self::Series { fold: Fold::Product, parts, .. } => parts[2].unit(slots).to_the(None),
+            Self::If(parts) => {
+                let [_, if_true, if_false] = &**parts;
+                if_true.unit(slots).plus(if_false.unit(slots))
+            }
+            Self::Series { kind, parts, .. } => {
+                let [_, _, term] = &**parts;
+                match kind {
+                    SeriesKind::Sum => term.unit(slots),
+                    SeriesKind::Product => term.unit(slots).pow(None),
+                }
+            }
         }
     }
 }
@@ -89,8 +96,8 @@ fn unit_of_operation(operator: Binary, [left, right]: &[Expression; 2], slots: &
             left.unit(slots).plus(right.unit(slots))
         }
         Binary::Times => left.unit(slots).times(right.unit(slots)),
-        Binary::Over => left.unit(slots).times(right.unit(slots).to_the(Some(-1.0))),
-        Binary::Power => left.unit(slots).to_the(right.as_quantity().map(|own| own.value)),
+        Binary::Over => left.unit(slots).times(right.unit(slots).pow(Some(-1.0))),
+        Binary::Power => left.unit(slots).pow(right.as_quantity().map(|exponent| exponent.value)),
         Binary::Choose | Binary::And | Binary::Or | Binary::Compare(_) => BARE,
     }
 }
@@ -98,7 +105,7 @@ fn unit_of_operation(operator: Binary, [left, right]: &[Expression; 2], slots: &
 fn unit_of_function(function: Unary, argument: Unit) -> Unit {
     match function {
         Unary::Minus | Unary::Abs | Unary::Floor | Unary::Ceil | Unary::Round => argument,
-        Unary::Sqrt => argument.to_the(Some(0.5)),
+        Unary::Sqrt => argument.pow(Some(0.5)),
         Unary::Exp => argument.plus(BARE),
         _ => BARE,
     }
