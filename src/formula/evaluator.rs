@@ -52,8 +52,8 @@ impl Evaluator {
         )))
     }
 
-    /// The value of an expression, given the value of each slot. Any result that depends on a NaN is
-    /// NaN, even that of a comparison.
+    /// The value of an expression, given the value of each slot. Any result that depends on a NaN
+    /// is NaN, even that of a comparison.
     #[inline]
     pub fn value(&mut self, expression: &Expression, slots: &[f64]) -> f64 {
         match expression {
@@ -124,9 +124,9 @@ impl Evaluator {
         total
     }
 
-    /// The whole numbers from `from` to `to` inclusive, after charging `operations_each` for each of
-    /// them. Returns `None` if a bound is NaN, if the charge exceeds the limit, or if the numbers
-    /// are too large to be exact.
+    /// The whole numbers from `from` to `to` inclusive, after charging `operations_each` for each
+    /// of them. Returns `None` if a bound is NaN, if the charge exceeds the limit, or if the
+    /// numbers are too large to be exact.
     pub fn whole_numbers(
         &mut self,
         from: f64,

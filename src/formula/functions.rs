@@ -168,8 +168,8 @@ impl Binary {
     pub(super) const MULTIPLICATIVE: [(&str, Self); 3] =
         [("*", Self::Times), ("×", Self::Times), ("/", Self::Over)];
 
-    /// The caller must already have dealt with a `left` that is NaN, or that short-circuits `and` or
-    /// `or`.
+    /// The caller must already have dealt with a `left` that is NaN, or that short-circuits `and`
+    /// or `or`.
     #[inline]
     pub(super) fn apply(self, left: f64, right: f64) -> f64 {
         match self {

@@ -33,8 +33,8 @@ pub(super) const MAX_NAME_LENGTH: usize = 100;
 /// The logical operators. None of them can be a name.
 const KEYWORDS: [&str; 3] = ["and", "or", "not"];
 
-/// Whether a rate may start with a fraction, as `1/2/h` does. After `/` or `^` it may not, since the
-/// first number is then the operand of that operator.
+/// Whether a rate may start with a fraction, as `1/2/h` does. After `/` or `^` it may not, since
+/// the first number is then the operand of that operator.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fraction {
     Allowed,
@@ -284,8 +284,8 @@ fn function_at(text: &str) -> Option<&str> {
     (is_called && word.starts_with(char::is_alphabetic) && !is_keyword(word)).then_some(word)
 }
 
-/// The offsets, ascending, at which a name at the start of `text` could end: after each of the words
-/// that the separators join.
+/// The offsets, ascending, at which a name at the start of `text` could end: after each of the
+/// words that the separators join.
 fn possible_name_ends(text: &str, separators: NameSeparators) -> Vec<usize> {
     let mut ends = Vec::new();
     let mut end = first_word(text).len();

@@ -41,7 +41,8 @@ impl<'a> Phrase<'a> {
         }
     }
 
-    /// The left and right operands of a binary operation. Any other phrase is returned as the error.
+    /// The left and right operands of a binary operation. Any other phrase is returned as the
+    /// error.
     fn into_operands(self) -> Result<[Self; 2], Self> {
         match (self.expression, <[SourceTree<'a>; 2]>::try_from(self.operand_sources)) {
             (Expression::Binary(_, operands), Ok([left_source, right_source])) => {

@@ -15,8 +15,8 @@ pub(super) fn are_equal(a: f64, b: f64) -> bool {
     a == b || (a - b).abs() <= EQUALITY_TOLERANCE * a.abs().min(b.abs())
 }
 
-/// The sum, or 0 if the terms cancel to within rounding error. A sum of magnitude 1 or more is always
-/// kept, so that the difference of two large whole numbers stays exact.
+/// The sum, or 0 if the terms cancel to within rounding error. A sum of magnitude 1 or more is
+/// always kept, so that the difference of two large whole numbers stays exact.
 #[inline]
 pub(super) fn add(a: f64, b: f64) -> f64 {
     let sum = a + b;
@@ -24,7 +24,8 @@ pub(super) fn add(a: f64, b: f64) -> f64 {
     if has_cancelled { 0.0 } else { sum }
 }
 
-/// The whole number that `value` equals to within rounding error, or `value` itself if there is none.
+/// The whole number that `value` equals to within rounding error, or `value` itself if there is
+/// none.
 pub(crate) fn snapped(value: f64) -> f64 {
     let nearest = value.round();
     if are_equal(value, nearest) && (value - nearest).abs() <= MAX_SNAP_DISTANCE {
@@ -42,7 +43,8 @@ pub(crate) fn ceil(value: f64) -> f64 {
     snapped(value).ceil()
 }
 
-/// The nearest whole number. A half, or a value within rounding error of one, rounds away from zero.
+/// The nearest whole number. A half, or a value within rounding error of one, rounds away from
+/// zero.
 pub(super) fn round(value: f64) -> f64 {
     if value.fract() == 0.0 {
         return value;

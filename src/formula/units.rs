@@ -10,7 +10,8 @@ pub(crate) const RATE: Unit = Unit::Power(-1.0);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Unit {
-    /// Compatible with every unit. It is the unit of 0, and of a value whose unit cannot be inferred.
+    /// Compatible with every unit. It is the unit of 0, and of a value whose unit cannot be
+    /// inferred.
     Any,
     /// Time to this power.
     Power(f64),
@@ -67,7 +68,8 @@ impl Unit {
 }
 
 impl Expression {
-    /// The unit of the value, given the unit of each slot. Any slot beyond `slots` is dimensionless.
+    /// The unit of the value, given the unit of each slot. Any slot beyond `slots` is
+    /// dimensionless.
     pub fn unit(&self, slots: &[Unit]) -> Unit {
         match self {
             Self::Number(number) => Unit::of(*number),

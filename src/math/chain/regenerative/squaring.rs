@@ -288,7 +288,8 @@ impl<'a> Squaring<'a> {
     }
 }
 
-/// For each n, the weighted sum over the nodes of P(N = n), where N has the node's time as its mean.
+/// For each n, the weighted sum over the nodes of P(N = n), where N has the node's time as its
+/// mean.
 fn poisson_mixture(nodes: &[Node]) -> [f64; SERIES_TERMS] {
     let mut mixture = [0.0; SERIES_TERMS];
     for node in nodes {
