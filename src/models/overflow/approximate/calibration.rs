@@ -6,8 +6,10 @@
 //! Two other kinds of number are left beside the code that uses them. Tolerances, grids, search
 //! ranges and iteration limits affect only precision and time. Derived constants follow from their
 //! equations: √(2π) in (21), the 2 in (34), the 1/3 and 3/2 in (35), and Stirling's 2π in (44).
+//! The heuristic equations also have terms and floors of 1, which belong to their form.
 
-// Fitted constants. The fits themselves are not on record.
+// Constants set against simulation or the exact chain. The fits themselves are not on record, and only
+// for c₁ and c₃ is it known which of the two they were matched to.
 
 /// c₁ in (16): the weight of short dips below the capacity in the renewal of the slack. Each
 /// doubling of the dips' speed adds this times ln 2. It was set to match the exact Markov chain.
