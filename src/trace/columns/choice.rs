@@ -1,21 +1,21 @@
 //! Choosing a column for each role that the user has not named, and so the shape of the rows.
 
 use super::roles::Role;
-use super::{Columns, Mapping, Shape, doubts, words};
+use super::{Columns, Mapping, Shape, warnings, words};
 use crate::error::{Error, Result, excerpt, option};
 use crate::input::names;
 use crate::table::columns::{self, Candidates, Column, Content, Match};
 use crate::trace::row::Kind;
 
 /// The columns of one file, while they are being chosen.
-pub(super) struct Choice<'a> {
+pub(super) struct Chooser<'a> {
     mapping: &'a Mapping,
     has_header: bool,
     is_per_session: bool,
     columns: Columns,
 }
 
-impl<'a> Choice<'a> {
+impl<'a> Chooser<'a> {
     pub fn new(
         mapping: &'a Mapping,
         all: Vec<Column>,
@@ -25,10 +25,12 @@ impl<'a> Choice<'a> {
         Self { mapping, has_header, is_per_session, columns: Columns { all, ..Columns::default() } }
     }
 
-    pub fn make(mut self) -> Result<Columns> {
+    pub fn choose(mut self) -> Result<Columns> {
         for &role in Role::ALL {
-            let named = self.mapping.named(role, &self.columns.all);
-            let named = named.map_err(|part| self.missing(role, part))?;
+            let named = self
+                .mapping
+                .resolve(role, &self.columns.all)
+                .map_err(|name| self.missing(role, name))?;
             self.assign(role, named);
         }
         self.choose_ids()?;
@@ -38,8 +40,8 @@ impl<'a> Choice<'a> {
             self.choose_sighting()?;
         }
         self.columns.date = self.date_column().map(|column| column.index);
-        let doubts = doubts::about(&self.columns, self.mapping);
-        self.columns.warnings.extend(doubts);
+        let warnings = warnings::for_guesses(&self.columns, self.mapping);
+        self.columns.warnings.extend(warnings);
         Ok(self.columns)
     }
 
@@ -62,7 +64,7 @@ impl<'a> Choice<'a> {
 
     fn date_column(&self) -> Option<&Column> {
         self.columns
-            .spare()
+            .unused()
             .find(|column| ["date", "day"].iter().any(|name| names::same(&column.header, name)))
     }
 
@@ -91,12 +93,14 @@ impl<'a> Choice<'a> {
         Ok(())
     }
 
-    /// Gives a role that has no column the likeliest one, if there is any.
+    /// Gives a role that has no column the likeliest candidate, if there is one. A tie between sure
+    /// matches is an error, and a less certain choice draws a warning.
     fn guess(&mut self, role: Role) -> Result<()> {
-        let candidates = self.candidates(role);
-        let Some((quality, best)) = candidates.best().filter(|_| !self.columns.has(role)) else {
+        if self.columns.has(role) {
             return Ok(());
-        };
+        }
+        let candidates = self.candidates(role);
+        let Some((quality, best)) = candidates.best() else { return Ok(()) };
         let leaders = candidates.leaders();
         if quality <= Match::Usual && leaders.len() > 1 {
             let problem =
@@ -105,9 +109,8 @@ impl<'a> Choice<'a> {
         }
         let chosen =
             if role.is_time() { self.time_columns(role, quality, best)? } else { vec![best.index] };
-        let is_rival = |column: &&Column| !chosen.contains(&column.index);
-        let rivals =
-            columns::listed([best].into_iter().chain(candidates.rivals()).filter(is_rival));
+        let plausible = [best].into_iter().chain(candidates.rivals());
+        let rivals = columns::listed(plausible.filter(|column| !chosen.contains(&column.index)));
         let is_certain = quality == Match::Own && chosen.contains(&best.index);
         self.assign(role, chosen);
         if !is_certain && !rivals.is_empty() {
@@ -121,12 +124,12 @@ impl<'a> Choice<'a> {
         Ok(())
     }
 
-    /// The columns of a time, where `best` has the likeliest header. Its cells can overrule that: a
-    /// date and a clock time are joined, and a rival's dates come before small numbers.
+    /// The columns of a time, where `best` has the likeliest header. The cells can overrule the
+    /// header: a date and a time of day are joined, and another candidate's dates are preferred to
+    /// small numbers.
     fn time_columns(&self, role: Role, quality: Match, best: &Column) -> Result<Vec<usize>> {
         let rivals = self.candidates(role).rivals();
         let rival = |content: Content| rivals.iter().find(|column| column.content == content);
-        let is_date_alone = |column: &Column| !column.values().any(|cell| cell.contains(':'));
         let are_hours = best.content == Content::Numbers
             && best.numbers().all(|hour| (0.0..=24.0).contains(&hour));
         let has_dates = |column: &&Column| column.content == Content::Dates;
@@ -154,8 +157,9 @@ impl<'a> Choice<'a> {
         }
     }
 
-    /// Whether each row is a session. Unless the user says so, it is not if it has a time of its
-    /// own, or if it is a call.
+    /// Whether each row is a session. The user's names decide first. Otherwise a row with a plain
+    /// time is a session only if it is a stop record with a duration. Any other row is one if it has
+    /// two of a start, an end and a duration, and no callee.
     fn has_sessions(&self) -> bool {
         let named = |role: Role| self.mapping.has(role);
         if named(Role::End) || named(Role::Duration) || (named(Role::Start) && !named(Role::Time)) {
@@ -178,7 +182,7 @@ impl<'a> Choice<'a> {
         let column = self
             .columns
             .only(Role::Event)
-            .or(self.candidates(Role::Event).best().map(|best| best.1));
+            .or(self.candidates(Role::Event).best().map(|(_, column)| column));
         column.iter().flat_map(|column| column.values()).filter_map(words::usual_kind).collect()
     }
 
@@ -191,17 +195,18 @@ impl<'a> Choice<'a> {
         }
         let names_end_and_duration =
             self.mapping.has(Role::End) && self.mapping.has(Role::Duration);
-        let has_clock_times = self.columns.spare().any(|column| column.content == Content::Clocks);
+        let has_clock_times = self.columns.unused().any(|column| column.content == Content::Clocks);
         let time = self.candidates(Role::Time).best();
         let has_only_date =
             time.is_some_and(|(quality, _)| quality == Match::LastResort) && has_clock_times;
         if !self.columns.has(Role::Start) && !names_end_and_duration && !has_only_date {
             self.guess(Role::Time)?;
         }
-        if !self.mapping.has(Role::Duration) || !self.could_start() {
+        // Given a start, the user's choice of an end or a duration is enough without the other.
+        if !self.mapping.has(Role::Duration) || !self.has_start() {
             self.guess(Role::End)?;
         }
-        if !self.mapping.has(Role::End) || !self.could_start() {
+        if !self.mapping.has(Role::End) || !self.has_start() {
             self.guess_duration()?;
         }
         self.columns.shape = self.session_shape()?;
@@ -212,17 +217,19 @@ impl<'a> Choice<'a> {
         Ok(())
     }
 
-    fn could_start(&self) -> bool {
+    /// Whether there is a start, or a plain time that can serve as one.
+    fn has_start(&self) -> bool {
         self.columns.has(Role::Start) || self.columns.has(Role::Time)
     }
 
-    /// Beside a start and an end a duration is only a check, so any will do, and draws no warning.
+    /// If there is a start and an end, the duration only serves to check them, so the best candidate
+    /// is taken without a warning.
     fn guess_duration(&mut self) -> Result<()> {
-        if !self.could_start() || !self.columns.has(Role::End) {
+        if !self.has_start() || !self.columns.has(Role::End) {
             return self.guess(Role::Duration);
         }
-        if let Some((_, best)) =
-            self.candidates(Role::Duration).best().filter(|_| !self.columns.has(Role::Duration))
+        if !self.columns.has(Role::Duration)
+            && let Some((_, best)) = self.candidates(Role::Duration).best()
         {
             self.assign(Role::Duration, vec![best.index]);
         }
@@ -246,8 +253,10 @@ impl<'a> Choice<'a> {
         }
         if self.columns.has(Role::Time) {
             self.reassign(Role::Time, Role::Start);
-            let doubt = doubts::time_as_start(&self.columns).filter(|_| !has_end);
-            self.columns.warnings.extend(doubt);
+            if !has_end {
+                let warning = warnings::time_as_start(&self.columns);
+                self.columns.warnings.extend(warning);
+            }
         }
         match (self.columns.has(Role::Start), has_end, has_duration) {
             (true, true, _) => Ok(Shape::StartAndEnd),
@@ -267,26 +276,26 @@ impl<'a> Choice<'a> {
         if !self.columns.has(Role::Time) {
             self.guess(Role::Start)?;
             self.reassign(Role::Start, Role::Time);
-            let doubt = doubts::start_without_end(&self.columns);
-            self.columns.warnings.extend(doubt);
+            let warning = warnings::start_without_end(&self.columns);
+            self.columns.warnings.extend(warning);
         }
         self.require(Role::Time)?;
-        self.ensure_date_is_whole()?;
+        self.check_for_separate_clock_column()?;
         if self.columns.has(Role::Zone) || self.columns.has(Role::Event) {
             return Ok(());
         }
-        Err(doubts::counts_over_time(&self.columns)
+        Err(warnings::counts_over_time(&self.columns)
             .unwrap_or_else(|| self.missing(Role::Zone, "zone")))
     }
 
-    /// An error if `date` was taken for the time, although another column may have the clock's.
-    fn ensure_date_is_whole(&self) -> Result<()> {
+    /// An error if `date` was taken for the time, although another column may have the time of day.
+    fn check_for_separate_clock_column(&self) -> Result<()> {
         let could_be_clock = |column: &&Column| {
             ["time", "hour", "clock"].iter().any(|word| column.header.to_lowercase().contains(word))
         };
         let is_date =
             !self.mapping.has(Role::Time) && names::same(&self.columns.header(Role::Time), "date");
-        let Some(clock) = self.columns.spare().find(could_be_clock).filter(|_| is_date) else {
+        let Some(clock) = self.columns.unused().find(could_be_clock).filter(|_| is_date) else {
             return Ok(());
         };
         let problem =
@@ -321,4 +330,9 @@ impl<'a> Choice<'a> {
         };
         Error::new(problem).help(help)
     }
+}
+
+/// Whether a column of dates has no times of day.
+fn is_date_alone(column: &Column) -> bool {
+    !column.values().any(|cell| cell.contains(':'))
 }

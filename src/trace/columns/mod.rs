@@ -1,9 +1,10 @@
 //! Which columns of one file hold what.
 
 mod choice;
-mod doubts;
+mod header;
 mod mapping;
 pub(super) mod roles;
+mod warnings;
 pub(super) mod words;
 
 pub(super) use mapping::Mapping;
@@ -24,20 +25,22 @@ pub(super) enum Shape {
     Accounting,
 }
 
+/// A file's columns, and the roles that they have.
 #[derive(Default)]
 pub(super) struct Columns {
     pub all: Vec<Column>,
     /// For each role, the columns that are joined to make it: none if the file lacks it.
     by_role: [Vec<usize>; Role::ALL.len()],
     pub shape: Shape,
-    /// A column of dates, for times that are only a clock's.
+    /// A column of dates, which completes times that are only a time of day.
     pub date: Option<usize>,
-    /// A column of durations that is only held against the starts and the ends.
+    /// A column of durations that is used only to check the starts and the ends.
     pub stated_duration: Option<usize>,
     pub warnings: Vec<String>,
 }
 
 impl Columns {
+    /// The indices of a role's columns.
     pub fn of(&self, role: Role) -> &[usize] {
         &self.by_role[role as usize]
     }
@@ -65,12 +68,12 @@ impl Columns {
 
     /// The headers of a role's columns, as `--column` would name them.
     pub fn header(&self, role: Role) -> String {
-        self.of(role).iter().map(|&at| self.all[at].name()).collect::<Vec<_>>().join("+")
+        self.of(role).iter().map(|&index| self.all[index].name()).collect::<Vec<_>>().join("+")
     }
 
     /// The columns that have no role.
-    pub fn spare(&self) -> impl Iterator<Item = &Column> + Clone {
+    pub fn unused(&self) -> impl Iterator<Item = &Column> + Clone {
         let used = self.by_role.iter().flatten().chain(&self.date);
-        self.all.iter().filter(move |column| used.clone().all(|&at| at != column.index))
+        self.all.iter().filter(move |column| used.clone().all(|&index| index != column.index))
     }
 }

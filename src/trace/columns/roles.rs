@@ -24,53 +24,77 @@ crate::spec::choice! {
 const TIME_FILLERS: &str = "time at on date datetime timestamp ts dt utc gmt local epoch unix session \
     job lease visit acct room valid log plug sign check";
 
+/// The headers that suggest a role, in three lists of words from the surest to the least sure.
+struct KnownHeaders {
+    usual: &'static str,
+    /// These are written without separators, and an earlier one ranks higher.
+    likely: &'static str,
+    last_resort: &'static str,
+}
+
 impl Role {
-    /// The usual headers, the likely ones with their separators left out, and the last resort.
-    fn headers(self) -> [&'static str; 3] {
+    fn headers(self) -> KnownHeaders {
         match self {
-            Self::Time => [
-                "timestamp datetime date_time time_stamp ts",
-                "eventtime eventtimestamp recordtime unixtime epoch",
-                "date",
-            ],
-            Self::Zone => [
-                "zone_id cell cell_id cellid loc location location_id antenna antenna_id",
-                "zoneid locationid antennaid cgi ecgi eci ci cid celltower tower towerid ap apid \
-                 apname apmac accesspoint calledstationid nasidentifier station stationid site \
-                 siteid room ward building area",
-                "",
-            ],
-            Self::User => [
-                "user_id userid uid subscriber subscriber_id imsi caller caller_id",
-                "subscriberid callerid supi msisdn imei username callingstationid clientmac \
-                 macaddress mac client clientid deviceid ueid customerid visitorid",
-                "id",
-            ],
-            Self::Event => ["event_type", "eventtype acctstatustype statustype action", ""],
-            Self::Callee => {
-                ["callee_id", "calleeid msisdncounterpart counterpart callednumber", ""]
-            }
-            Self::Direction => ["", "outgoing isoutgoing calldirection", ""],
-            Self::Start => [
-                "",
-                "starttime startdatetime starttimestamp startts startedat firstseen starttimeutc started \
-                 sessionstart acctstarttime begin begintime connecttime connectiontime logintime \
-                 arrival arrivaltime entrytime entertime intime timein checkin startdate",
-                "",
-            ],
-            Self::End => [
-                "",
-                "endtime enddatetime endtimestamp endts endedat finishedat lastseen endtimeutc ended sessionend stop \
-                 stoptime acctstoptime finish disconnecttime logouttime departure departuretime \
-                 exittime leavetime outtime timeout checkout enddate",
-                "",
-            ],
-            Self::Duration => [
-                "",
-                "sessionduration sessiontime acctsessiontime dwelltime dwell stay los elapsed",
-                "",
-            ],
-            Self::Session => ["", "sessionid acctuniqueid acctsessionid jobid leaseid handle", ""],
+            Self::Time => KnownHeaders {
+                usual: "timestamp datetime date_time time_stamp ts",
+                likely: "eventtime eventtimestamp recordtime unixtime epoch",
+                last_resort: "date",
+            },
+            Self::Zone => KnownHeaders {
+                usual: "zone_id cell cell_id cellid loc location location_id antenna antenna_id",
+                likely: "zoneid locationid antennaid cgi ecgi eci ci cid celltower tower towerid \
+                    ap apid apname apmac accesspoint calledstationid nasidentifier station \
+                    stationid site siteid room ward building area",
+                last_resort: "",
+            },
+            Self::User => KnownHeaders {
+                usual: "user_id userid uid subscriber subscriber_id imsi caller caller_id",
+                likely: "subscriberid callerid supi msisdn imei username callingstationid \
+                    clientmac macaddress mac client clientid deviceid ueid customerid visitorid",
+                last_resort: "id",
+            },
+            Self::Event => KnownHeaders {
+                usual: "event_type",
+                likely: "eventtype acctstatustype statustype action",
+                last_resort: "",
+            },
+            Self::Callee => KnownHeaders {
+                usual: "callee_id",
+                likely: "calleeid msisdncounterpart counterpart callednumber",
+                last_resort: "",
+            },
+            Self::Direction => KnownHeaders {
+                usual: "",
+                likely: "outgoing isoutgoing calldirection",
+                last_resort: "",
+            },
+            Self::Start => KnownHeaders {
+                usual: "",
+                likely: "starttime startdatetime starttimestamp startts startedat firstseen \
+                    starttimeutc started sessionstart acctstarttime begin begintime connecttime \
+                    connectiontime logintime arrival arrivaltime entrytime entertime intime timein \
+                    checkin startdate",
+                last_resort: "",
+            },
+            Self::End => KnownHeaders {
+                usual: "",
+                likely: "endtime enddatetime endtimestamp endts endedat finishedat lastseen \
+                    endtimeutc ended sessionend stop stoptime acctstoptime finish disconnecttime \
+                    logouttime departure departuretime exittime leavetime outtime timeout checkout \
+                    enddate",
+                last_resort: "",
+            },
+            Self::Duration => KnownHeaders {
+                usual: "",
+                likely: "sessionduration sessiontime acctsessiontime dwelltime dwell stay los \
+                    elapsed",
+                last_resort: "",
+            },
+            Self::Session => KnownHeaders {
+                usual: "",
+                likely: "sessionid acctuniqueid acctsessionid jobid leaseid handle",
+                last_resort: "",
+            },
         }
     }
 
@@ -90,8 +114,8 @@ impl Role {
         }
     }
 
-    /// What the headers of this role's columns end with.
-    fn stems(self) -> &'static str {
+    /// The words that a header for this role often ends with.
+    fn suffixes(self) -> &'static str {
         match self {
             Self::Zone => "zone cell location antenna tower station site",
             Self::User => "user subscriber client device imsi mac",
@@ -103,17 +127,13 @@ impl Role {
         matches!(self, Self::Time | Self::Start | Self::End)
     }
 
+    /// How surely a header means this role, if it does at all.
     pub(super) fn match_header(self, header: &str) -> Option<Match> {
-        let [usual, likely, last_resort] = self.headers();
+        let KnownHeaders { usual, likely, last_resort } = self.headers();
         let is_listed = |list: &str| list.split_whitespace().any(|name| names::same(name, header));
-        // A layout like `(hh:mm:ss)` is no part of the name.
-        let layout = header.find('(').filter(|_| self == Self::Duration && header.contains(':'));
-        let mut words = words(&header[..layout.unwrap_or(header.len())]);
-        if self == Self::Duration && lengths::unit_in(header).is_some() {
-            words.pop();
-        }
-        let key = words.concat();
         let mut likely = [self.name()].into_iter().chain(likely.split_whitespace());
+        let mut words = self.header_words(header);
+        let key = words.concat();
         words.retain(|word| !is_among(word, TIME_FILLERS));
         if names::same(self.name(), header) {
             Some(Match::Own)
@@ -128,12 +148,25 @@ impl Role {
         }
     }
 
-    /// The spare columns that could have this role. A keyword like `out` or `login` means much else,
-    /// so it counts only over cells that are times.
+    /// A header's words. For a duration, a unit or a format like `(hh:mm:ss)` is left out.
+    fn header_words(self, header: &str) -> Vec<String> {
+        if self != Self::Duration {
+            return words(header);
+        }
+        let format_start = header.find('(').filter(|_| header.contains(':'));
+        let mut words = words(&header[..format_start.unwrap_or(header.len())]);
+        if lengths::unit_in(header).is_some() {
+            words.pop();
+        }
+        words
+    }
+
+    /// The unused columns that could have this role. A keyword like `out` or `login` has many other
+    /// meanings, so it counts only if the column holds times.
     pub(super) fn candidates(self, columns: &Columns) -> Candidates<'_> {
         let has_times =
             |column: &Column| column.has_instants() || column.content == Content::Clocks;
-        Candidates::among(columns.spare(), |column| {
+        Candidates::among(columns.unused(), |column| {
             self.match_header(&column.header)
                 .filter(|found| !matches!(found, Match::Keyword(_)) || has_times(column))
         })
@@ -143,7 +176,7 @@ impl Role {
     pub(super) fn is_suggested_by(self, header: &str) -> bool {
         let key = words(header).concat();
         let key = key.strip_suffix("id").or(key.strip_suffix("name")).unwrap_or(&key);
-        self.stems().split_whitespace().any(|stem| key.ends_with(stem))
+        self.suffixes().split_whitespace().any(|suffix| key.ends_with(suffix))
             || self.match_header(header).is_some_and(|found| found != Match::LastResort)
     }
 }

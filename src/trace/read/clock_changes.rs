@@ -1,13 +1,13 @@
-//! Local times across the changes of the clock.
-
-use foldhash::HashMap;
+//! Detecting a daylight-saving change in local times whose time zone was not given.
+//!
+//! The times show a change if they step back within an hour that some zone's clock repeated, or if
+//! they leave empty an hour that it skipped.
 
 use crate::error::option;
-use crate::input::time::{DAY, HOUR, Instants, LocalClock, date_time};
-use crate::table::account::{Account, Tally};
+use crate::input::time::{DAY, HOUR, LocalClock, date_time};
 use crate::trace::row::{Kind, Row};
 
-/// Between them, these zones change their clocks when most that do so do.
+/// Most zones that change their clocks do so at the same local time as one of these.
 const LIKELY_ZONES: [&str; 7] = [
     "Europe/Paris",
     "Europe/London",
@@ -18,169 +18,92 @@ const LIKELY_ZONES: [&str; 7] = [
     "Pacific/Auckland",
 ];
 
-/// An empty hour between two with this many rows each is no accident.
-const BUSY_HOUR: usize = 10;
+/// An empty hour is taken for a skipped one if the hours on both sides have at least this many rows.
+const MIN_ROWS_BESIDE_EMPTY_HOUR: usize = 10;
 
-/// The times of the rows that were observed in the order of the file; a session's end was not.
-fn observed(rows: &[Row], has_sessions: bool) -> impl Iterator<Item = &Row> + Clone {
-    rows.iter().step_by(if has_sessions { 2 } else { 1 })
+/// A change of one zone's clock, and the evidence for it in the rows.
+struct ClockChange {
+    zone: &'static str,
+    /// The local time at which the repeated or skipped hour starts.
+    start: f64,
+    goes_back: bool,
+    rows_in_hour_before: usize,
+    rows_in_hour: usize,
+    rows_in_hour_after: usize,
+    /// Whether the times step back within the hour.
+    has_step_back: bool,
 }
 
-/// Whether the file runs from the newest row to the oldest.
-pub(super) fn is_newest_first(rows: &[Row], has_sessions: bool) -> bool {
-    let times = observed(rows, has_sessions).map(|row| row.time);
-    times.clone().zip(times.skip(1)).map(|(a, b)| i64::from(b < a) - i64::from(b > a)).sum::<i64>()
-        > 0
-}
-
-/// Turns the local times of rows in the order of the file into instants, and returns any warnings.
-///
-/// A time that the clock showed twice is the first of the two until the rows step back: all rows if
-/// the file is in order of time, and otherwise each user's.
-pub(super) fn localize(
-    rows: &mut [Row],
-    has_sessions: bool,
-    clock: &LocalClock,
-    account: &Account,
-) -> Vec<String> {
-    let is_reversed = is_newest_first(rows, has_sessions);
-    let is_single = |row: &&Row| !matches!(clock.instants(row.time), Instants::Two(..));
-    let is_in_order = observed(rows, has_sessions)
-        .filter(is_single)
-        .is_sorted_by(|a, b| if is_reversed { a.time >= b.time } else { a.time <= b.time });
-    let mut records: Vec<&mut [Row]> = Vec::new();
-    let mut skipped = Tally::default();
-    for record in rows.chunks_mut(if has_sessions { 2 } else { 1 }) {
-        let is_twice = matches!(clock.instants(record[0].time), Instants::Two(..));
-        if is_twice {
-            records.push(record);
-        } else {
-            settle(record, f64::NEG_INFINITY, clock, &mut skipped);
+impl ClockChange {
+    /// Notes a time that lies in the hour of the change, or in the hour before or after it.
+    fn observe(&mut self, time: f64, previous_time: f64) {
+        match ((time - self.start) / HOUR + 1.0) as usize {
+            0 => self.rows_in_hour_before += 1,
+            1 => {
+                self.rows_in_hour += 1;
+                self.has_step_back |= time < previous_time && previous_time < self.start + HOUR;
+            }
+            _ => self.rows_in_hour_after += 1,
         }
     }
-    if is_reversed {
-        records.reverse();
-    }
-    // For each sequence of rows on each such day: its latest instant, its lines, and whether it
-    // stepped back.
-    let mut sequences: HashMap<(u32, i64), (f64, Vec<u32>, bool)> = HashMap::default();
-    for record in records {
-        let Row { time: local, user, line, .. } = record[0];
-        let key = (if is_in_order { 0 } else { user }, (local / DAY).floor() as i64);
-        let (latest, lines, has_stepped) =
-            sequences.entry(key).or_insert((f64::NEG_INFINITY, Vec::new(), false));
-        settle(record, *latest, clock, &mut skipped);
-        *has_stepped |=
-            !matches!(clock.instants(local), Instants::Two(first, _) if first == record[0].time);
-        *latest = record[0].time;
-        lines.push(line);
-    }
-    let mut doubtful = Tally::default();
-    let unsettled = sequences.into_values().filter(|sequence| !sequence.2);
-    unsettled.flat_map(|sequence| sequence.1).for_each(|line| doubtful.add(line));
-    let twice = "times that the clock showed twice, which the order of the rows does not settle, so \
-                 the first is taken";
-    let never = format!(
-        "times that the clock skipped, so {option} may be wrong",
-        option = option("time_zone")
-    );
-    [account.describe(twice, doubtful), account.describe(&never, skipped)]
-        .into_iter()
-        .flatten()
-        .collect()
-}
 
-/// Gives each time of a record its first instant that is not before the last one, if it has such.
-fn settle(record: &mut [Row], mut latest: f64, clock: &LocalClock, skipped: &mut Tally) {
-    for row in record.iter_mut().filter(|row| row.has_instant()) {
-        row.time = match clock.instants(row.time) {
-            Instants::One(instant) => instant,
-            Instants::Two(first, second) => {
-                if first >= latest {
-                    first
-                } else {
-                    second
-                }
-            }
-            Instants::Skipped(instant) => {
-                skipped.add(row.line);
-                instant
-            }
-        };
-        latest = row.time;
-    }
-}
-
-/// Warns if local times of no stated zone, in the order of the file, show a change of the clock:
-/// they step back within an hour that some clock repeated, or leave empty one that it skipped.
-pub(super) fn suspicion(
-    rows: &[Row],
-    has_sessions: bool,
-    (first, last): (f64, f64),
-) -> Option<String> {
-    let zones =
-        LIKELY_ZONES.into_iter().filter_map(|name| Some((name, LocalClock::named(name).ok()?)));
-    let mut changes: Vec<(f64, f64, &str)> = Vec::new();
-    for (name, clock) in zones {
-        changes.extend(
-            clock
-                .changes(first - DAY, last + DAY)
-                .into_iter()
-                .map(|(from, length)| (from, length, name)),
-        );
-    }
-    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    // The rows in the hours before, of and after each change, and whether any stepped back in it.
-    let mut evidence = vec![([0; 3], false); changes.len()];
-    let mut previous = f64::NEG_INFINITY;
-    let mut start = previous;
-    for row in rows.iter().filter(|row| row.has_instant()) {
-        let near = changes.partition_point(|change| change.0 + 2.0 * HOUR <= row.time);
-        for (at, change) in changes
-            .iter()
-            .enumerate()
-            .skip(near)
-            .take_while(|(_, change)| change.0 - HOUR <= row.time)
-        {
-            let hour = (((row.time - change.0) / HOUR + 1.0) as usize).min(2);
-            evidence[at].0[hour] += 1;
-            evidence[at].1 |= hour == 1 && row.time < previous && previous < change.0 + HOUR;
+    fn is_evident(&self) -> bool {
+        if self.goes_back {
+            return self.has_step_back;
         }
-        // The next session may well start before this one's end.
-        previous = if has_sessions && row.kind == Kind::Leave { start } else { row.time };
-        start = row.time;
+        let rows_beside = self.rows_in_hour_before.min(self.rows_in_hour_after);
+        self.rows_in_hour == 0 && rows_beside >= MIN_ROWS_BESIDE_EMPTY_HOUR
     }
-    let shows = |(change, ([before, during, after], has_stepped)): &(
-        &(f64, f64, &str),
-        ([usize; 3], bool),
-    )| {
-        if change.1 < 0.0 { *has_stepped } else { *during == 0 && *before.min(after) >= BUSY_HOUR }
-    };
-    let (&(from, length, zone), _) = changes.iter().zip(evidence).find(shows)?;
+}
+
+/// Warns if the times show a change of the clock. The rows are in the order of the file.
+pub(super) fn warning(rows: &[Row], has_sessions: bool, span: (f64, f64)) -> Option<String> {
+    let mut changes = likely_changes(span);
+    gather_evidence(&mut changes, rows, has_sessions);
+    let change = changes.into_iter().find(ClockChange::is_evident)?;
     Some(format!(
-        "the times {} on {}, as the clocks did in {zone}; if they are local times, name \
-             their zone as in {option} {zone}, and otherwise add {option} UTC",
-        if length < 0.0 { "step back" } else { "skip an hour" },
-        date_time(from).date(),
+        "the times {} on {}, as the clocks did in {zone}; if they are local times, name their zone \
+         as in {option} {zone}, and otherwise add {option} UTC",
+        if change.goes_back { "step back" } else { "skip an hour" },
+        date_time(change.start).date(),
+        zone = change.zone,
         option = option("time_zone")
     ))
 }
 
-/// Warns if times that have no date, or no year, seem to start again.
-pub(super) fn wrapping(
-    rows: &[Row],
-    has_sessions: bool,
-    (first, last): (f64, f64),
-) -> Option<String> {
-    let times = observed(rows, has_sessions).map(|row| row.time);
-    let cycle = if last - first <= DAY { DAY } else { 366.0 * DAY };
-    times.clone().zip(times.skip(1)).any(|(a, b)| (a - b).abs() > cycle / 2.0).then(|| {
-        format!(
-            "the times jump as if they started again at a midnight or a new year, which \
-             {time_format} cannot place; join the date to them, as in {column} \
-             time=DATE+CLOCK",
-            time_format = option("time_format"),
-            column = option("column")
-        )
-    })
+/// The changes in the [`LIKELY_ZONES`] that fall within a day of the span, in order of time.
+fn likely_changes((first, last): (f64, f64)) -> Vec<ClockChange> {
+    let mut changes = Vec::new();
+    for zone in LIKELY_ZONES {
+        let Ok(clock) = LocalClock::named(zone) else { continue };
+        for (start, shift) in clock.changes(first - DAY, last + DAY) {
+            changes.push(ClockChange {
+                zone,
+                start,
+                goes_back: shift < 0.0,
+                rows_in_hour_before: 0,
+                rows_in_hour: 0,
+                rows_in_hour_after: 0,
+                has_step_back: false,
+            });
+        }
+    }
+    changes.sort_by(|a, b| a.start.total_cmp(&b.start));
+    changes
+}
+
+fn gather_evidence(changes: &mut [ClockChange], rows: &[Row], has_sessions: bool) {
+    let mut previous_time = f64::NEG_INFINITY;
+    let mut session_start = f64::NEG_INFINITY;
+    for row in rows.iter().filter(|row| row.has_instant()) {
+        let first_near = changes.partition_point(|change| change.start + 2.0 * HOUR <= row.time);
+        let later_changes = changes.iter_mut().skip(first_near);
+        for change in later_changes.take_while(|change| change.start - HOUR <= row.time) {
+            change.observe(row.time, previous_time);
+        }
+        // The next session may well start before this one ends, so it is compared with the start.
+        let is_session_end = has_sessions && row.kind == Kind::Leave;
+        previous_time = if is_session_end { session_start } else { row.time };
+        session_start = row.time;
+    }
 }

@@ -1,15 +1,24 @@
-//! Reading a [`Trace`]: its files, then its times, then what each user's rows mean together.
+//! Reading a [`Trace`], in four stages:
+//!
+//! 1. The files are parsed into rows, while another thread numbers their users and zones.
+//! 2. The times are converted to seconds from 1970.
+//! 3. Sessions are joined into visits, or sightings and events are sorted and matched up.
+//! 4. Lost leaves, ping-pong and gaps in recording are handled.
 
 mod clock_changes;
 mod duration_check;
+mod file_order;
 mod ids;
+mod local_time;
 mod numbering;
 mod parser;
 mod placeholders;
 mod reading;
 mod record;
+mod session_rows;
+mod sighting_rows;
 mod sources;
-mod span;
+mod time_checks;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -28,7 +37,7 @@ impl Trace {
     /// # Errors
     /// If a file cannot be read, an option is not valid, or the rows leave their meaning open.
     pub fn read(paths: &[impl AsRef<Path>], options: &TraceOptions) -> Result<Self> {
-        let trace = Self::of(&Sources::find(paths)?, options)?;
+        let trace = Self::from_sources(&Sources::find(paths)?, options)?;
         Ok(Self {
             paths: paths.iter().map(|path| path.as_ref().display().to_string()).collect(),
             ..trace
@@ -44,7 +53,7 @@ impl Trace {
         bytes: impl Read + Send,
         options: &TraceOptions,
     ) -> Result<Self> {
-        Self::of(&Sources::given(name, bytes), options)
+        Self::from_sources(&Sources::from_reader(name, bytes), options)
     }
 
     /// The files that [`read`](Self::read) would take from these paths.
@@ -55,35 +64,40 @@ impl Trace {
         Ok(Sources::find(paths)?.files)
     }
 
-    fn of(sources: &Sources<'_>, options: &TraceOptions) -> Result<Self> {
-        let mut trace = Self::with_layout(sources, &options.parse()?, options.progress.clone())?;
-        options.zone.iter().try_for_each(|zone| trace.narrow(zone))?;
+    fn from_sources(sources: &Sources<'_>, options: &TraceOptions) -> Result<Self> {
+        let mut trace = Self::read_all_zones(sources, &options.parse()?, options.progress.clone())?;
+        if let Some(zone) = &options.zone {
+            trace.narrow(zone)?;
+        }
         if options.is_pool {
             trace.pool();
         }
         Ok(Self { options: options.given(), ..trace })
     }
 
-    fn with_layout(
+    fn read_all_zones(
         sources: &Sources<'_>,
-        layout: &ParsedOptions,
+        options: &ParsedOptions,
         progress: Progress,
     ) -> Result<Self> {
-        let mut reading = progress.vouch(Reading::of(sources, layout, progress.clone()))?;
-        let is_local = reading.settle_times()?;
+        let mut reading = progress.vouch(Reading::parse(sources, options, progress.clone()))?;
+        let is_local = reading.convert_times()?;
         let has_sessions = reading.columns.has_sessions();
-        let span = if has_sessions { reading.join_sessions()? } else { reading.order_sightings() };
+        let (start, end) =
+            if has_sessions { reading.process_sessions()? } else { reading.process_sightings() };
         let has_departures = reading.has_departures();
-        let lost_leave_threshold = reading.follow_users(has_departures, span.1);
-        reading.warnings.extend(span::stray_times(&reading.rows));
+        let lost_leave_threshold = reading.repair_visits(has_departures, end);
+        reading.warnings.extend(time_checks::outliers(&reading.rows));
+
+        let mut all_warnings = reading.account.warnings();
+        all_warnings.extend(reading.warnings.iter().cloned());
+        all_warnings.extend(reading.missing_column_warnings);
         let columns = &reading.columns;
         let roles = Role::ALL.iter().filter(|&&role| columns.has(role));
         Ok(Self {
             name: sources.name.clone(),
             columns: roles.map(|&role| (role, columns.header(role))).collect(),
-            warnings: distinct(
-                [reading.account.warnings(), reading.warnings.clone(), reading.absences].concat(),
-            ),
+            warnings: distinct(all_warnings),
             doubts: distinct(reading.warnings),
             account: reading.account,
             rows: reading.rows.into(),
@@ -92,16 +106,16 @@ impl Trace {
             selected_zone: None,
             is_pool: false,
             unrouted_calls_warning: Default::default(),
-            span,
+            span: (start, end),
             has_sessions,
             has_departures,
             lost_leave_threshold,
-            clock: layout.time_zone.clone().unwrap_or_default(),
+            clock: options.time_zone.clone().unwrap_or_default(),
             paths: Vec::new(),
             options: Vec::new(),
             are_hours_shifted: reading.clock.has_shifted_times
                 && !is_local
-                && layout.time_zone.is_none(),
+                && options.time_zone.is_none(),
         })
     }
 }

@@ -1,94 +1,123 @@
-//! Numbering the rows' users and zones on a thread of its own, while the next rows are parsed.
+//! Numbering the rows' users and zones on a worker thread, while the next rows are parsed.
 
+use std::ops::Range;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use super::ids::Ids;
 use crate::error::{Error, Result};
 use crate::trace::row::{Kind, NONE, Row};
 
+/// A batch is sent to the worker when it reaches either of these sizes.
 const BATCH_ROWS: usize = 8192;
 const BATCH_BYTES: usize = 1 << 20;
 
-/// The rows so far, and their ids.
-#[derive(Default)]
-pub(super) struct Numbered {
-    pub rows: Vec<Row>,
-    pub users: Ids,
-    pub zones: Ids,
-    /// The zones that leaves name, which need not be zones that anyone was in.
-    pub zones_left: Ids,
+/// The parser waits if this many batches are already queued.
+const MAX_QUEUED_BATCHES: usize = 4;
+
+/// Calls `parse`, and numbers the rows that it sends, in their order. Returns them and its result.
+pub(super) fn run<T>(parse: impl FnOnce(&mut RowSender) -> Result<T>) -> Result<(NumberedRows, T)> {
+    let (channel, receiver) = sync_channel::<Batch>(MAX_QUEUED_BATCHES);
+    let worker = std::thread::Builder::new()
+        .spawn(move || {
+            let mut numbered = NumberedRows::default();
+            for batch in receiver {
+                numbered.add(batch);
+            }
+            numbered
+        })
+        .map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
+
+    let mut sender = RowSender { batch: Batch::default(), channel };
+    let parsed = parse(&mut sender);
+    sender.flush();
+    // Closing the channel ends the worker's loop.
+    drop(sender);
+    let numbered = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    Ok((numbered, parsed?))
 }
 
-/// A row's ids as they were written. A row with no user is a stranger's.
-pub(super) struct Names<T> {
+/// A row's ids as they were written. A row with no user belongs to an anonymous user of its own.
+pub(super) struct RawIds<T> {
     pub user: Option<T>,
     pub zone: Option<T>,
     pub callee: Option<T>,
 }
 
+/// A row that awaits its numbers.
+struct PendingRow {
+    row: Row,
+    /// Ranges of the batch's text.
+    ids: RawIds<Range<usize>>,
+    /// The second row, if this is a session. It gets the user and the zone of the first.
+    session_end: Option<Row>,
+}
+
 #[derive(Default)]
 struct Batch {
+    /// The ids of all the rows, one after another.
     text: Vec<u8>,
-    rows: Vec<(Row, Names<std::ops::Range<usize>>, Option<Row>)>,
+    rows: Vec<PendingRow>,
 }
 
-/// Takes rows on their way to be numbered.
-pub(super) struct Feed {
+impl Batch {
+    /// Appends an id to the text, and returns its range there.
+    fn store(&mut self, id: &[u8]) -> Range<usize> {
+        let start = self.text.len();
+        self.text.extend(id);
+        start..self.text.len()
+    }
+}
+
+/// Collects parsed rows into batches, and sends those to the worker.
+pub(super) struct RowSender {
     batch: Batch,
-    sender: SyncSender<Batch>,
+    channel: SyncSender<Batch>,
 }
 
-impl Feed {
-    /// A session's `end` gets the ids of its start.
-    pub fn push(&mut self, row: Row, names: Names<&[u8]>, end: Option<Row>) {
-        let text = &mut self.batch.text;
-        let mut keep = |name: Option<&[u8]>| {
-            text.extend(name?);
-            Some(text.len() - name?.len()..text.len())
+impl RowSender {
+    pub fn push(&mut self, row: Row, ids: RawIds<&[u8]>, session_end: Option<Row>) {
+        let ids = RawIds {
+            user: ids.user.map(|id| self.batch.store(id)),
+            zone: ids.zone.map(|id| self.batch.store(id)),
+            callee: ids.callee.map(|id| self.batch.store(id)),
         };
-        let names =
-            Names { user: keep(names.user), zone: keep(names.zone), callee: keep(names.callee) };
-        self.batch.rows.push((row, names, end));
+        self.batch.rows.push(PendingRow { row, ids, session_end });
         if self.batch.rows.len() == BATCH_ROWS || self.batch.text.len() > BATCH_BYTES {
             self.flush();
         }
     }
 
     fn flush(&mut self) {
-        // The receiver is gone only if its thread has panicked, which joining it passes on.
-        let _ = self.sender.send(std::mem::take(&mut self.batch));
+        // Sending fails only if the worker has panicked, and joining the worker passes that on.
+        let _ = self.channel.send(std::mem::take(&mut self.batch));
     }
 }
 
-impl Numbered {
-    /// Numbers the rows that `parse` feeds in, in their order.
-    pub fn from<T>(parse: impl FnOnce(&mut Feed) -> Result<T>) -> Result<(Self, T)> {
-        let (sender, receiver) = sync_channel::<Batch>(4);
-        let number = move || receiver.into_iter().fold(Self::default(), Self::with);
-        let worker = std::thread::Builder::new()
-            .spawn(number)
-            .map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
-        let mut feed = Feed { batch: Batch::default(), sender };
-        let parsed = parse(&mut feed);
-        feed.flush();
-        drop(feed);
-        let numbered = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        Ok((numbered, parsed?))
-    }
+/// Rows that have their numbers, and the ids behind those numbers.
+#[derive(Default)]
+pub(super) struct NumberedRows {
+    pub rows: Vec<Row>,
+    pub users: Ids,
+    pub zones: Ids,
+    /// The zones that leaves name, which need not be zones that anyone was in.
+    pub leave_zones: Ids,
+}
 
-    fn with(mut self, Batch { text, rows }: Batch) -> Self {
-        for (row, names, end) in rows {
+impl NumberedRows {
+    fn add(&mut self, Batch { text, rows }: Batch) {
+        for PendingRow { row, ids, session_end } in rows {
             let zones =
-                if row.kind == Kind::Leave { &mut self.zones_left } else { &mut self.zones };
-            let zone = names.zone.map_or(NONE, |name| zones.number(&text[name]));
-            let user = match names.user {
-                Some(name) => self.users.number_of_run(&text[name]),
-                None => self.users.stranger(),
+                if row.kind == Kind::Leave { &mut self.leave_zones } else { &mut self.zones };
+            let zone = ids.zone.map_or(NONE, |range| zones.intern(&text[range]));
+            let user = match ids.user {
+                Some(range) => self.users.intern_cached(&text[range]),
+                None => self.users.add_anonymous(),
             };
-            let callee = names.callee.map_or(NONE, |name| self.users.number(&text[name]));
+            let callee = ids.callee.map_or(NONE, |range| self.users.intern(&text[range]));
             self.rows.push(Row { user, zone, callee, ..row });
-            self.rows.extend(end.map(|end| Row { user, zone, ..end }));
+            if let Some(end) = session_end {
+                self.rows.push(Row { user, zone, ..end });
+            }
         }
-        self
     }
 }

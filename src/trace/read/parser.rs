@@ -1,9 +1,24 @@
-//! From the records of files to rows, in the order of the files.
+//! Parsing the records of files into rows, in the order of the files.
+//!
+//! The file's [`Shape`] decides which fields a record has, and which rows it becomes:
+//!
+//! ```text
+//! shape             fields            first row          second row
+//! Sighting          time [event]      the event's kind   none
+//! StartAndEnd       start end         Enter at start     Leave at end
+//! StartAndDuration  start duration    Enter at start     DurationFromStart
+//! EndAndDuration    end duration      Enter at end       DurationToEnd
+//! Accounting        time event duration: as EndAndDuration for a stop record, and as
+//!                   StartAndDuration for a start record that has a duration
+//! ```
+//!
+//! A session that has a start but no end or duration gets a second row of kind `NoEnd`. The rows'
+//! times are still in the file's own unit and time zone, but durations are in seconds.
 
 use std::borrow::Cow;
 
 use super::duration_check::DurationCheck;
-use super::numbering::{Feed, Names};
+use super::numbering::{RawIds, RowSender};
 use super::placeholders;
 use super::record::Record;
 use crate::error::{Error, Result, option};
@@ -19,19 +34,19 @@ use crate::trace::columns::{Columns, Shape};
 use crate::trace::row::{Kind, Leg, NONE, Origin, Row};
 use crate::trace::{ParsedOptions, causes};
 
-/// Parses records, and notes what it meets. A session becomes a pair of rows.
+/// Parses records, and collects the warnings and the account of the rows.
 pub(super) struct Parser<'a> {
-    pub layout: &'a ParsedOptions,
+    pub options: &'a ParsedOptions,
     pub account: Account,
     pub clock: Clock,
     pub events: EventWords,
     pub durations: Lengths,
     pub duration_check: DurationCheck,
-    pub without_end: Tally,
+    pub unended_sessions: Tally,
     pub warnings: Vec<String>,
-    /// The seconds in the unit of this file's bare durations, once one has needed it.
+    /// The unit, in seconds, of this file's durations that have none. It is set on first use.
     duration_unit: Option<f64>,
-    /// The current line, in all the files together.
+    /// The current line number, counted through all the files.
     line: u32,
 }
 
@@ -42,54 +57,72 @@ enum Slot {
     Second,
 }
 
-/// The row that holds the number to which the parser gave a position, unless it was skipped.
+/// The row that holds the number at a [`Parser::position`], unless that row was skipped.
 pub(super) fn row_at(rows: &mut [Row], position: usize) -> Option<&mut Row> {
     let line = (position / 2) as u32;
     let first = rows.partition_point(|row| row.line < line);
     rows.get_mut(first + position % 2).filter(|row| row.line == line)
 }
 
-/// A session's first time, and the time and the kind of its second row; or why it is skipped.
-type Session = std::result::Result<(f64, f64, Kind), &'static Cause>;
+/// A value, or the reason for which its record is skipped.
+type OrSkipped<T> = std::result::Result<T, &'static Cause>;
+
+/// The `time` fields of a session's two rows.
+struct SessionTimes {
+    first: f64,
+    second: f64,
+    /// The kind of the second row, which says what the two numbers mean.
+    kind: Kind,
+}
+
+impl SessionTimes {
+    fn unended(start: f64) -> Self {
+        Self { first: start, second: 0.0, kind: Kind::NoEnd }
+    }
+
+    fn from_start(start: f64, duration: f64) -> Self {
+        Self { first: start, second: duration, kind: Kind::DurationFromStart }
+    }
+}
 
 impl<'a> Parser<'a> {
-    pub fn new(layout: &'a ParsedOptions) -> Result<Self> {
+    pub fn new(options: &'a ParsedOptions) -> Result<Self> {
         Ok(Self {
-            layout,
+            options,
             account: Account::default(),
-            clock: Clock::new(layout.time_format.as_deref())?,
-            events: layout.events.clone(),
+            clock: Clock::new(options.time_format.as_deref())?,
+            events: options.events.clone(),
             durations: Lengths::default(),
             duration_check: DurationCheck::default(),
-            without_end: Tally::default(),
+            unended_sessions: Tally::default(),
             warnings: Vec::new(),
             duration_unit: None,
             line: 0,
         })
     }
 
-    /// Adds a file's rows. If they name no user, they are `owner`'s.
+    /// Adds a file's rows. If the file has no user column, they belong to `default_user`.
     pub fn add_file(
         &mut self,
         name: String,
         table: Table<'_>,
         columns: &Columns,
-        owner: &str,
-        feed: &mut Feed,
+        default_user: &str,
+        sender: &mut RowSender,
     ) -> Result<()> {
-        let mut record = Record::new(table, columns, self.layout, owner);
+        let mut record = Record::new(table, columns, self.options, default_user);
         let required =
             [Role::Time, Role::Start, Role::Zone, Role::User].map(|role| columns.of(role));
-        let needed = required.concat().into_iter().max().map_or(0, |last| last + 1);
+        let min_fields = required.concat().into_iter().max().map_or(0, |last| last + 1);
         let lines_before = self.line;
         self.account.start_file(name, lines_before);
         self.clock.header_unit = columns.first_time().and_then(|column| column.time_unit());
         self.duration_unit = None;
         if let Some(column) = columns.only(Role::Duration) {
             self.durations =
-                std::mem::take(&mut self.durations).for_column(column, self.layout.duration_unit);
+                std::mem::take(&mut self.durations).for_column(column, self.options.duration_unit);
         }
-        while record.table.advance(needed)? {
+        while record.table.advance(min_fields)? {
             self.line = lines_before + record.table.line;
             if self.line > MAX_LINES {
                 return Err(Error::too_large(format!(
@@ -97,38 +130,38 @@ impl<'a> Parser<'a> {
                 )));
             }
             self.account.rows_read += 1;
-            self.add_record(&record, feed)?;
+            self.add_record(&record, sender)?;
         }
         self.account.other_lines += record.table.other_lines;
         Ok(())
     }
 
-    /// Looking for a summary is slow, so it is done only for a row that is odd in some way.
-    fn add_record(&mut self, record: &Record<'_>, feed: &mut Feed) -> Result<()> {
+    /// Adds a record's rows, or counts it as skipped. Testing for a row of totals is slow, so it is
+    /// done only if the record starts with "total", is skipped, or cannot be parsed.
+    fn add_record(&mut self, record: &Record<'_>, sender: &mut RowSender) -> Result<()> {
         let starts_as_total =
             record.table.field(0).get(..5).is_some_and(|word| word.eq_ignore_ascii_case(b"total"));
-        let skipped = if starts_as_total && record.table.is_summary() {
-            Ok(Some(&SUMMARY))
+        let outcome = if starts_as_total && record.table.is_summary() {
+            Ok(Err(&SUMMARY))
         } else if record.columns.has_sessions() {
-            self.add_session(record, feed)
+            self.add_session(record, sender)
         } else {
-            self.add_sighting(record, feed)
+            self.add_sighting(record, sender)
         };
-        match skipped {
-            Ok(None) => {}
+        match outcome {
+            Ok(Ok(())) => {}
             _ if record.table.is_summary() => self.account.record(&SUMMARY, self.line),
-            Ok(Some(cause)) => self.account.record(cause, self.line),
+            Ok(Err(cause)) => self.account.record(cause, self.line),
             Err(error) => return Err(error),
         }
         Ok(())
     }
 
-    /// Returns why the row is skipped, if it is.
     fn add_sighting(
         &mut self,
         record: &Record<'_>,
-        feed: &mut Feed,
-    ) -> Result<Option<&'static Cause>> {
+        sender: &mut RowSender,
+    ) -> Result<OrSkipped<()>> {
         let text = record.text(Role::Time).unwrap_or_default();
         if text.is_empty() {
             return Err(record.locate(Error::new("the time is missing"), Role::Time));
@@ -136,100 +169,105 @@ impl<'a> Parser<'a> {
         let time = self.read_time(record, Role::Time, text, Slot::First)?;
         let kind = self.event(record);
         let zone = record.zone();
-        // Whoever leaves does so from where they were.
+        // A leave needs no zone, since users leave from wherever they were.
         if zone.is_none() && kind != Kind::Leave {
-            return Ok(Some(&causes::NO_ZONE));
+            return Ok(Err(&causes::NO_ZONE));
         }
-        let mut user = user(record)?.unwrap_or(record.owner.as_bytes().into());
+        let mut user = user_id(record)?.unwrap_or(record.default_user.as_bytes().into());
         if let Some(session) = record.id(Role::Session) {
             user = [&user[..], &session].join(&b'+').into();
         }
-        push(record, self.row(record, time, kind), Some(&user), zone.as_deref(), None, feed);
-        Ok(None)
+        let row = self.row(record, time, kind);
+        send(record, row, Some(&user), zone.as_deref(), None, sender);
+        Ok(Ok(()))
     }
 
-    /// Returns why the row is skipped, if it is.
     fn add_session(
         &mut self,
         record: &Record<'_>,
-        feed: &mut Feed,
-    ) -> Result<Option<&'static Cause>> {
-        let session = match record.columns.shape {
+        sender: &mut RowSender,
+    ) -> Result<OrSkipped<()>> {
+        let times = match record.columns.shape {
             Shape::StartAndEnd => self.start_and_end(record)?,
             Shape::EndAndDuration => self.end_and_duration(record, Role::End)?,
             Shape::Accounting => self.accounting(record)?,
             _ => self.start_and_duration(record, Role::Start)?,
         };
-        let (first, second, kind) = match session {
-            Ok(session) => session,
-            Err(cause) => return Ok(Some(cause)),
+        let times = match times {
+            Ok(times) => times,
+            Err(cause) => return Ok(Err(cause)),
         };
-        let Some(zone) = record.zone() else { return Ok(Some(&causes::NO_ZONE)) };
+        let Some(zone) = record.zone() else { return Ok(Err(&causes::NO_ZONE)) };
         if is_job_step(record) {
-            return Ok(Some(&causes::JOB_STEP));
+            return Ok(Err(&causes::JOB_STEP));
         }
-        let user = if self.layout.is_per_session { None } else { user(record)? };
-        if kind == Kind::NoEnd {
-            self.without_end.add(self.line);
+        let user = if self.options.is_per_session { None } else { user_id(record)? };
+        if times.kind == Kind::NoEnd {
+            self.unended_sessions.add(self.line);
         } else if let Some(column) = record.columns.stated_duration {
-            self.duration_check.note(record.table.field(column), self.line);
+            self.duration_check.add(record.table.field(column), self.line);
         }
-        let row = self.row(record, first, Kind::Enter);
-        push(
-            record,
-            row,
-            user.as_deref(),
-            Some(&zone),
-            Some(Row { time: second, kind, ..row }),
-            feed,
-        );
-        Ok(None)
+        let first = self.row(record, times.first, Kind::Enter);
+        let second = Row { time: times.second, kind: times.kind, ..first };
+        send(record, first, user.as_deref(), Some(&zone), Some(second), sender);
+        Ok(Ok(()))
     }
 
-    fn start_and_end(&mut self, record: &Record<'_>) -> Result<Session> {
-        let Some(start) = self.time(record, Role::Start, Slot::First)? else {
+    fn start_and_end(&mut self, record: &Record<'_>) -> Result<OrSkipped<SessionTimes>> {
+        let Some(start) = self.session_time(record, Role::Start, Slot::First)? else {
             return Ok(Err(&causes::NO_START));
         };
-        let end = self.time(record, Role::End, Slot::Second)?;
-        Ok(
-            match end.filter(|&end| !placeholders::is_unset_end(start, end, self.clock.has_dates()))
-            {
-                None => Ok((start, 0.0, Kind::NoEnd)),
-                Some(end) if placeholders::is_unset_start(start, end, self.clock.has_dates()) => {
-                    Err(&causes::NO_START)
-                }
-                Some(end) if end < start && record.is_end_undated() => {
-                    Ok((start, end - start + DAY, Kind::DurationFromStart))
-                }
-                Some(end) => Ok((start, end, Kind::Leave)),
-            },
-        )
-    }
-
-    fn start_and_duration(&mut self, record: &Record<'_>, role: Role) -> Result<Session> {
-        let Some(start) = self.time(record, role, Slot::First)? else {
-            return Ok(Err(&causes::NO_START));
+        let end = self.session_time(record, Role::End, Slot::Second)?;
+        let has_dates = self.clock.has_dates();
+        let Some(end) = end.filter(|&end| !placeholders::is_unset_end(start, end, has_dates))
+        else {
+            return Ok(Ok(SessionTimes::unended(start)));
         };
-        Ok(Ok(match self.duration(record)? {
-            Some(duration) => (start, duration, Kind::DurationFromStart),
-            None => (start, 0.0, Kind::NoEnd),
+        if placeholders::is_unset_start(start, end, has_dates) {
+            return Ok(Err(&causes::NO_START));
+        }
+        let ends_next_day = end < start && record.is_end_undated();
+        Ok(Ok(if ends_next_day {
+            SessionTimes::from_start(start, end - start + DAY)
+        } else {
+            SessionTimes { first: start, second: end, kind: Kind::Leave }
         }))
     }
 
-    fn end_and_duration(&mut self, record: &Record<'_>, role: Role) -> Result<Session> {
-        let both = self.time(record, role, Slot::First)?.zip(self.duration(record)?);
-        Ok(both
-            .map(|(end, duration)| (end, duration, Kind::DurationToEnd))
-            .ok_or(&causes::NO_END_OR_DURATION))
+    fn start_and_duration(
+        &mut self,
+        record: &Record<'_>,
+        start_role: Role,
+    ) -> Result<OrSkipped<SessionTimes>> {
+        let Some(start) = self.session_time(record, start_role, Slot::First)? else {
+            return Ok(Err(&causes::NO_START));
+        };
+        Ok(Ok(match self.duration(record)? {
+            Some(duration) => SessionTimes::from_start(start, duration),
+            None => SessionTimes::unended(start),
+        }))
     }
 
-    /// A start record is a session only if it already has its duration.
-    fn accounting(&mut self, record: &Record<'_>) -> Result<Session> {
+    fn end_and_duration(
+        &mut self,
+        record: &Record<'_>,
+        end_role: Role,
+    ) -> Result<OrSkipped<SessionTimes>> {
+        let end = self.session_time(record, end_role, Slot::First)?;
+        let duration = self.duration(record)?;
+        let (Some(end), Some(duration)) = (end, duration) else {
+            return Ok(Err(&causes::NO_END_OR_DURATION));
+        };
+        Ok(Ok(SessionTimes { first: end, second: duration, kind: Kind::DurationToEnd }))
+    }
+
+    /// A stop record is a session. A start record is one only if it already has its duration.
+    fn accounting(&mut self, record: &Record<'_>) -> Result<OrSkipped<SessionTimes>> {
         Ok(match self.event(record) {
             Kind::Leave => self.end_and_duration(record, Role::Time)?,
             Kind::Enter => match self.start_and_duration(record, Role::Time)? {
-                Ok((_, 0.0, _)) => Err(&causes::NOT_A_STOP),
-                session => session,
+                Ok(times) if times.second == 0.0 => Err(&causes::NOT_A_STOP),
+                times => times,
             },
             _ => Err(&causes::NOT_A_STOP),
         })
@@ -239,7 +277,7 @@ impl<'a> Parser<'a> {
         record.id(Role::Event).map_or(Kind::Sighting, |word| self.events.kind(&word))
     }
 
-    /// The row, as yet without its ids.
+    /// A row whose user, zone and callee are not yet numbered.
     fn row(&self, record: &Record<'_>, time: f64, kind: Kind) -> Row {
         Row {
             time,
@@ -247,7 +285,7 @@ impl<'a> Parser<'a> {
             zone: NONE,
             callee: NONE,
             line: self.line,
-            other_fields_hash: record.hash_of_others(),
+            other_fields_hash: record.other_fields_hash(),
             kind,
             leg: record.id(Role::Direction).map_or(Leg::Unknown, |word| words::leg(&word)),
             is_before_gap: false,
@@ -255,13 +293,14 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// See [`row_at`].
+    /// Identifies a number on the current line, so that [`row_at`] can find its row if the number
+    /// has to be corrected later.
     fn position(&self, slot: Slot) -> usize {
         2 * self.line as usize + slot as usize
     }
 
-    /// One of a session's times, unless its cell is empty or only stands for none.
-    fn time(&mut self, record: &Record<'_>, role: Role, slot: Slot) -> Result<Option<f64>> {
+    /// One of a session's times, unless its cell is empty or a placeholder.
+    fn session_time(&mut self, record: &Record<'_>, role: Role, slot: Slot) -> Result<Option<f64>> {
         let text = record
             .text(role)
             .filter(|text| !placeholders::is_no_time(text, self.clock.has_dates()));
@@ -276,7 +315,9 @@ impl<'a> Parser<'a> {
         slot: Slot,
     ) -> Result<f64> {
         let position = self.position(slot);
-        self.clock.read(&record.dated(text), position).map_err(|error| record.locate(error, role))
+        self.clock
+            .read(&record.with_date(text), position)
+            .map_err(|error| record.locate(error, role))
     }
 
     /// A session's duration in seconds.
@@ -298,7 +339,7 @@ impl<'a> Parser<'a> {
             return unit;
         }
         let in_header = record.columns.only(Role::Duration).and_then(|column| column.time_unit());
-        let unit = self.layout.duration_unit.or(in_header);
+        let unit = self.options.duration_unit.or(in_header);
         if unit.is_none() {
             self.warnings.push(format!(
                 "`{}` names no unit, so it is read as seconds; settle it with {} s, or ms, min or h",
@@ -317,7 +358,7 @@ fn is_job_step(record: &Record<'_>) -> bool {
 }
 
 /// The row's user, if the file has a column of them.
-fn user<'r>(record: &'r Record<'_>) -> Result<Option<Cow<'r, [u8]>>> {
+fn user_id<'r>(record: &'r Record<'_>) -> Result<Option<Cow<'r, [u8]>>> {
     let user = record.id(Role::User);
     if user.is_none() && record.columns.has(Role::User) {
         let help = format!(
@@ -330,19 +371,20 @@ fn user<'r>(record: &'r Record<'_>) -> Result<Option<Cow<'r, [u8]>>> {
     Ok(user)
 }
 
-fn push(
+/// Sends a row to be numbered, with the record's callee and the second row of a session.
+fn send(
     record: &Record<'_>,
     row: Row,
     user: Option<&[u8]>,
     zone: Option<&[u8]>,
     second: Option<Row>,
-    feed: &mut Feed,
+    sender: &mut RowSender,
 ) {
     let callee = record.id(Role::Callee);
-    let mut names = Names { user, zone, callee: callee.as_deref() };
+    let mut ids = RawIds { user, zone, callee: callee.as_deref() };
     // Under the headers `caller` and `callee`, an incoming call's zone is the callee's.
     if row.leg == Leg::Incoming && callee.is_some() && record.has_caller {
-        std::mem::swap(&mut names.user, &mut names.callee);
+        std::mem::swap(&mut ids.user, &mut ids.callee);
     }
-    feed.push(row, names, second);
+    sender.push(row, ids, second);
 }

@@ -4,7 +4,7 @@ use crate::input::time::DAY;
 use crate::table::cell::is_clock;
 use crate::table::columns::FIRST_UNIX_TIME;
 
-const WORDS: [&str; 20] = [
+const PLACEHOLDER_WORDS: [&str; 20] = [
     "unknown",
     "running",
     "still running",
@@ -31,20 +31,24 @@ const WORDS: [&str; 20] = [
 const FAR_FUTURE: f64 = 4_102_358_400.0;
 
 /// The Unix times from 2001 to 2096.
-const UNIX_SECONDS: std::ops::Range<f64> = 1e9..4e9;
+const PLAUSIBLE_UNIX_TIMES: std::ops::Range<f64> = 1e9..4e9;
 
-fn is_word(cell: &str) -> bool {
+fn is_placeholder_word(cell: &str) -> bool {
     !cell.starts_with(|c: char| c.is_ascii_digit())
-        && WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_matches(['(', ')'])))
+        && PLACEHOLDER_WORDS
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(cell.trim_matches(['(', ')'])))
 }
 
-/// Whether a cell is such a word, or the largest 32-bit number, which DHCP uses for "for ever".
+/// Whether a cell is a placeholder word, or the largest 32-bit number, which DHCP uses for "for ever".
 pub(super) fn is_no_duration(cell: &str) -> bool {
-    ["2147483647", "4294967295"].contains(&cell) || is_word(cell)
+    ["2147483647", "4294967295"].contains(&cell) || is_placeholder_word(cell)
 }
 
-/// Whether a cell is such a word, a zero date like `0000-00-00 00:00:00`, or among dates, 0 or −1.
+/// Whether a cell is a placeholder word, a zero date like `0000-00-00 00:00:00`, a date in the year
+/// 9999, or 0 or −1 in a column of dates.
 pub(super) fn is_no_time(cell: &str, is_among_dates: bool) -> bool {
+    // This is the fast path for ordinary times.
     if cell.starts_with(|c| matches!(c, '1'..='8')) {
         return false;
     }
@@ -55,19 +59,21 @@ pub(super) fn is_no_time(cell: &str, is_among_dates: bool) -> bool {
     is_zero_date
         || cell.starts_with("9999-")
         || (is_among_dates && ["0", "-1"].contains(&cell))
-        || is_word(cell)
+        || is_placeholder_word(cell)
 }
 
-/// Whether an end is the start of some epoch (1970, 1900 or the year 1), or the end of time.
+/// Whether an end is the start of some epoch (1970, 1900 or the year 1), or a far-future
+/// placeholder, beside a start that is a real time.
 pub(super) fn is_unset_end(start: f64, end: f64, has_dates: bool) -> bool {
     let is_largest_integer = end == f64::from(i32::MAX) || end == f64::from(u32::MAX);
-    let is_far_future =
-        (has_dates && end >= FAR_FUTURE) || (UNIX_SECONDS.contains(&start) && is_largest_integer);
+    let is_far_future = (has_dates && end >= FAR_FUTURE)
+        || (PLAUSIBLE_UNIX_TIMES.contains(&start) && is_largest_integer);
     (FIRST_UNIX_TIME..).contains(&start)
         && (end <= DAY || (is_far_future && end - start > FIRST_UNIX_TIME))
 }
 
 /// Whether a start is the start of some epoch, beside an end that is a real time.
 pub(super) fn is_unset_start(start: f64, end: f64, has_dates: bool) -> bool {
-    UNIX_SECONDS.contains(&end) && if has_dates { start <= DAY } else { start == 0.0 }
+    let is_epoch = if has_dates { start <= DAY } else { start == 0.0 };
+    is_epoch && PLAUSIBLE_UNIX_TIMES.contains(&end)
 }

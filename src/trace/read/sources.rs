@@ -1,4 +1,4 @@
-//! The files that make up a trace, and where each of its lines came from.
+//! Finding and opening the files that make up a trace.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -10,23 +10,24 @@ use crate::input::{names, text};
 use crate::sim::Progress;
 use crate::table::Preview;
 
-/// In a folder, the files with these endings are taken, packed or not.
-const ENDINGS: [&str; 7] = ["csv", "tsv", "psv", "tab", "txt", "log", "dat"];
+/// In a folder, the files with these extensions are read, whether or not they are gzipped.
+const EXTENSIONS: [&str; 7] = ["csv", "tsv", "psv", "tab", "txt", "log", "dat"];
 
-/// The files of a trace. Paths that were named come as they are, and folders give theirs by name.
+/// The files of a trace. Named files keep their order, and a folder's files are sorted by name.
 pub(crate) struct Sources<'a> {
     /// What titles call the trace.
     pub name: String,
     pub files: Vec<PathBuf>,
-    passed_over: Vec<String>,
-    /// The bytes of the one file, if a caller has them.
-    given: Mutex<Option<Box<dyn Read + Send + 'a>>>,
+    /// The names of the files in folders that were not read.
+    ignored: Vec<String>,
+    /// The contents of the only file, if the caller supplies them in place of a path.
+    reader: Mutex<Option<Box<dyn Read + Send + 'a>>>,
 }
 
 impl<'a> Sources<'a> {
-    pub fn given(name: &str, bytes: impl Read + Send + 'a) -> Self {
-        let given = Mutex::new(Some(Box::new(bytes) as Box<_>));
-        Self { name: name.into(), files: vec![name.into()], passed_over: Vec::new(), given }
+    pub fn from_reader(name: &str, bytes: impl Read + Send + 'a) -> Self {
+        let reader = Mutex::new(Some(Box::new(bytes) as Box<_>));
+        Self { name: name.into(), files: vec![name.into()], ignored: Vec::new(), reader }
     }
 
     pub fn find(paths: &[impl AsRef<Path>]) -> Result<Self> {
@@ -37,7 +38,7 @@ impl<'a> Sources<'a> {
             [first, rest @ ..] => format!("{} and {} more", short_name(first), rest.len()),
         };
         let mut sources =
-            Self { name, files: Vec::new(), passed_over: Vec::new(), given: Mutex::default() };
+            Self { name, files: Vec::new(), ignored: Vec::new(), reader: Mutex::default() };
         for path in paths {
             let before = sources.files.len();
             if path.is_dir() {
@@ -47,7 +48,7 @@ impl<'a> Sources<'a> {
             }
             if sources.files.len() == before {
                 return Err(Error::new(format!("{} has no files of rows", path.display()))
-                    .help(format!("in a folder, those end in {}", names::listed(ENDINGS))));
+                    .help(format!("in a folder, those end in {}", names::listed(EXTENSIONS))));
             }
         }
         let mut seen = foldhash::HashSet::default();
@@ -57,100 +58,111 @@ impl<'a> Sources<'a> {
         Ok(sources)
     }
 
-    /// Hidden files, and links to folders, are left alone.
+    /// Adds a folder's files recursively. Hidden files, READMEs, licences and links to folders are
+    /// not read.
     fn add_folder(&mut self, folder: &Path) -> io::Result<()> {
         let mut paths =
             folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
         paths.sort();
         for path in paths {
             let name = short_name(&path).to_lowercase();
-            let ending = name.trim_end_matches(".gz").rsplit_once('.').map(|(_, ending)| ending);
-            if ["readme", "licen", "."].iter().any(|start| name.starts_with(start)) {
+            if ["readme", "licen", "."].iter().any(|prefix| name.starts_with(prefix)) {
                 continue;
-            } else if path.is_dir() && !path.is_symlink() {
+            }
+            if path.is_dir() && !path.is_symlink() {
                 self.add_folder(&path)?;
-            } else if path.is_file()
-                && ending
-                    .is_none_or(|ending| ENDINGS.contains(&ending) || ending.parse::<u32>().is_ok())
-            {
+            } else if path.is_file() && has_data_extension(&name) {
                 self.files.push(path);
             } else {
-                self.passed_over.push(short_name(&path));
+                self.ignored.push(short_name(&path));
             }
         }
         Ok(())
     }
 
     pub(crate) fn warning(&self) -> Option<String> {
-        (!self.passed_over.is_empty()).then(|| {
+        (!self.ignored.is_empty()).then(|| {
             format!(
                 "files in the folder that were passed over for their names: {}, such as {}; name \
                  one to have it read",
-                self.passed_over.len(),
-                names::listed(self.passed_over.iter().take(3))
+                self.ignored.len(),
+                names::listed(self.ignored.iter().take(3))
             )
         })
     }
 
-    /// The user whose file this is, where the rows name none: the file's name, if that is its own.
-    pub(crate) fn owners(&self) -> Vec<String> {
+    /// For each file, the user of the rows that name none. It is the file's stem if all the stems
+    /// differ, and otherwise its path.
+    pub(crate) fn default_users(&self) -> Vec<String> {
         let stems: Vec<String> = self.files.iter().map(|file| stem(file)).collect();
         let distinct: foldhash::HashSet<&String> = stems.iter().collect();
-        match distinct.len() == stems.len() {
-            true => stems,
-            false => self.files.iter().map(|file| file.display().to_string()).collect(),
+        if distinct.len() == stems.len() {
+            stems
+        } else {
+            self.files.iter().map(|file| file.display().to_string()).collect()
         }
     }
 
-    /// Opens one file, and says what messages call it. `progress` hears of each byte as one part.
+    /// Opens one file, and returns its name for messages. `progress` advances by 1 for each byte.
     pub fn open(&self, path: &Path, progress: Progress) -> Result<(String, Preview<'a>)> {
         let failed = |cause: io::Error| Error::io("read", path, cause);
-        let given = self.given.lock().ok().and_then(|mut given| given.take());
-        // The size of a stream is not known, so it counts for nothing.
-        let stream = |bytes| Watched { bytes, progress: progress.share(0.0) };
-        let (name, watched) = match given {
+        let supplied = self.reader.lock().ok().and_then(|mut reader| reader.take());
+        // The size of a stream is not known, so its bytes add no progress.
+        let stream = |bytes| ProgressReader { bytes, progress: progress.share(0.0) };
+        let (name, reader) = match supplied {
             Some(bytes) => (self.name.clone(), stream(bytes as Box<dyn Read>)),
             None if text::is_standard_stream(path) => {
                 (short_name(path), stream(Box::new(io::stdin())))
             }
             None => (
                 path.display().to_string(),
-                Watched { bytes: Box::new(File::open(path).map_err(failed)?), progress },
+                ProgressReader { bytes: Box::new(File::open(path).map_err(failed)?), progress },
             ),
         };
-        let preview = Preview::new(&name, text::stream(watched).map_err(failed)?)?;
+        let preview = Preview::new(&name, text::stream(reader).map_err(failed)?)?;
         Ok((name, preview))
     }
 
     /// The bytes in all the files, as far as that is known.
-    pub(crate) fn size(&self) -> f64 {
+    pub(crate) fn total_bytes(&self) -> f64 {
         self.files
             .iter()
             .filter_map(|file| file.metadata().ok())
-            .map(|found| found.len() as f64)
+            .map(|metadata| metadata.len() as f64)
             .sum()
     }
 }
 
-fn short_name(path: &Path) -> String {
-    match text::is_standard_stream(path) {
-        true => "standard input".into(),
-        false => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
+/// Whether a lower-case file name, less any `.gz`, has one of the [`EXTENSIONS`], a number as rotated
+/// logs do, or no extension.
+fn has_data_extension(name: &str) -> bool {
+    match name.trim_end_matches(".gz").rsplit_once('.') {
+        Some((_, extension)) => EXTENSIONS.contains(&extension) || extension.parse::<u32>().is_ok(),
+        None => true,
     }
 }
 
-/// A file's name without its folder and endings.
+fn short_name(path: &Path) -> String {
+    if text::is_standard_stream(path) {
+        "standard input".into()
+    } else {
+        path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into()
+    }
+}
+
+/// A file's name without its folder and extensions.
 fn stem(path: &Path) -> String {
     let name = if text::is_standard_stream(path) { "trace".into() } else { short_name(path) };
     Path::new(name.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
-struct Watched<'a> {
+/// A reader that reports its progress, and fails once that is cancelled.
+struct ProgressReader<'a> {
     bytes: Box<dyn Read + 'a>,
     progress: Progress,
 }
 
-impl Read for Watched<'_> {
+impl Read for ProgressReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.progress.go_on().map_err(io::Error::other)?;
         self.bytes.read(buffer).inspect(|&count| self.progress.advance(count as f64))
