@@ -172,7 +172,7 @@ impl Study {
             match self.rows_by(method, &*case, &parameters, &settings, &mut outcome.warnings) {
                 Ok(mut rows) => {
                     if self.has_sensitivity {
-                        self.sense(
+                        self.compute_sensitivities(
                             &self.grid.point(index),
                             &mut rows,
                             &settings.unreported(),
