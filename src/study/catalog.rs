@@ -1,4 +1,4 @@
-//! What there is: the models, their parameters and metrics, and the bundled files.
+//! The public descriptions of the models, their parameters and metrics, and the bundled files.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -15,7 +15,7 @@ use crate::spec::{Dimension, Fallback, Kind, Method, Metric, Parameter, Scale, c
 /// ```
 /// let catalog = roamcost::Catalog::new()?;
 /// let overflow = catalog.models().iter().find(|model| model.name() == "overflow").unwrap();
-/// let stay = overflow.parameters().find(|one| one.name() == "residence_mean").unwrap();
+/// let stay = overflow.parameters().find(|info| info.name() == "residence_mean").unwrap();
 /// assert_eq!((stay.help(), stay.unit()), ("mean stay", roamcost::Unit::Time));
 /// # Ok::<(), roamcost::Error>(())
 /// ```
@@ -106,7 +106,7 @@ choice! {
         Share = "share",
         /// A time: in seconds, or in the one unit that bare numbers share.
         Time = "time",
-        /// An amount in one such unit of time.
+        /// A rate: an amount per second, or per the unit of time that bare numbers share.
         PerTime = "per-time",
     }
 }
@@ -159,7 +159,7 @@ impl ParameterInfo {
         self.name
     }
 
-    /// The paper's symbol, or nothing.
+    /// The paper's symbol, or an empty string if it has none.
     pub fn symbol(&self) -> &'static str {
         self.symbol
     }
@@ -174,7 +174,7 @@ impl ParameterInfo {
         self.unit
     }
 
-    /// Its default as it would be typed, or how the model works that out.
+    /// Its default as it would be typed, or a description of how the model derives it.
     pub fn default_value(&self) -> &'static str {
         self.fallback.text()
     }
@@ -219,7 +219,7 @@ impl MetricInfo {
         self.name
     }
 
-    /// The paper's symbol, or nothing.
+    /// The paper's symbol, or an empty string if it has none.
     pub fn symbol(&self) -> &'static str {
         self.symbol
     }

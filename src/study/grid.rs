@@ -4,85 +4,76 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::file::sweep::{Axis, MAX_POINTS};
+use super::keys::{PERIOD, ZONE};
 use crate::error::{Error, Result, excerpt};
 use crate::input::{Node, names};
 use crate::models::{Case, Model, Replayer};
 use crate::spec::{Kind, Name, Parameter, Reader, Settings, Value};
 
-use super::keys::{PERIOD, ZONE};
+/// Once the axes hold more values than this in total, the number of points is checked as each axis
+/// is added. That stops a file with many long axes before they fill the memory.
+const MAX_UNCHECKED_VALUES: usize = 4 * MAX_POINTS;
 
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
     pub model: Arc<Model>,
     fixed: Settings,
-    /// The first varies slowest.
+    /// The swept parameters. The first varies slowest.
     axes: Vec<Axis>,
-    /// Where each parameter was typed.
+    /// The place in a file or an option where each parameter was given.
     origins: Vec<(Name, Node)>,
-    /// Of the last axis's values, the first, the last and every so many are simulated.
+    /// The stride at which the last axis is simulated. Its first and last values always are.
     pub simulated_every: u64,
     /// Every file that has been read, even if its value was overridden since.
     pub files: Vec<PathBuf>,
-    /// A recording in the place of the model's own traffic, and its zone if it is one of several.
+    /// A trace whose events replace the model's own traffic.
     pub replay: Option<Arc<dyn Replayer>>,
+    /// The zone that is replayed, if the trace is split by zone.
     pub zone: Option<Arc<str>>,
 }
 
 impl Grid {
+    /// A grid with no parameter given. If the model sweeps a choice by default, that is its axis.
     pub fn new(model: Arc<Model>) -> Self {
-        let swept = model
-            .parameters
-            .iter()
-            .filter(|parameter| Some(&*parameter.name) == model.swept_by_default);
-        let every_word = |parameter: &Parameter| match parameter.kind {
-            Kind::Choice(words) => Some(Axis {
-                name: parameter.name.clone(),
-                values: words.iter().map(|&word| Value::Word(word.into())).collect(),
-                is_log: false,
-            }),
-            _ => None,
-        };
         Self {
-            axes: swept.filter_map(every_word).collect(),
+            axes: default_axes(&model),
             files: model.files.iter().map(|file| file.path.clone()).collect(),
             model,
             fixed: Settings::default(),
             origins: Vec::new(),
             simulated_every: 1,
-
             replay: None,
             zone: None,
         }
     }
 
-    /// The parameter that `typed` names, spelt as it was the first time if its class has come
-    /// before.
+    /// The declaration and the full name of the parameter that `typed` names.
     pub fn parameter(&self, typed: &str) -> Result<(Parameter, Name)> {
-        let class = |name: &str| name.split('.').nth(1).map(str::to_string);
-        let earlier = class(typed).and_then(|own| {
-            let first = self
-                .origins
-                .iter()
-                .filter_map(|(name, _)| class(name))
-                .find(|other| names::same(other, &own))?;
-            Some(typed.replacen(&format!(".{own}."), &format!(".{first}."), 1))
-        });
-        let typed = earlier.as_deref().unwrap_or(typed);
+        let respelled = self.with_known_class_spelling(typed);
+        let typed = respelled.as_deref().unwrap_or(typed);
         let (parameter, name) = Parameter::find(&self.model.parameters, typed)?;
         Ok((parameter.clone(), name))
     }
 
-    /// The same for a key that was typed somewhere.
-    pub fn named(&self, typed: &str, key: &Node) -> Result<(Parameter, Name)> {
+    /// Like [`Self::parameter`], but an error points at `key`.
+    pub fn parameter_at(&self, typed: &str, key: &Node) -> Result<(Parameter, Name)> {
         self.parameter(typed).map_err(|error| error.at(key.place()))
     }
 
-    fn note_origin(&mut self, name: &Name, origin: &Node) {
+    /// Respells the class in a dotted name as it was first given, if it has been given before.
+    fn with_known_class_spelling(&self, typed: &str) -> Option<String> {
+        let class = class_of(typed)?;
+        let mut known_classes = self.origins.iter().filter_map(|(name, _)| class_of(name));
+        let known = known_classes.find(|known| names::same(known, class))?;
+        Some(typed.replacen(&format!(".{class}."), &format!(".{known}."), 1))
+    }
+
+    fn record_origin(&mut self, name: &Name, origin: &Node) {
         self.origins.retain(|(other, _)| other != name);
         self.origins.push((name.clone(), origin.clone()));
     }
 
-    fn note_files<'a>(&mut self, values: impl IntoIterator<Item = &'a Value>) {
+    fn record_files<'a>(&mut self, values: impl IntoIterator<Item = &'a Value>) {
         for value in values {
             if let Value::File(file) = value {
                 self.files.push(file.path.clone());
@@ -90,29 +81,33 @@ impl Grid {
         }
     }
 
+    /// Fixes a parameter at a value, in place of any sweep of it.
     pub fn set(&mut self, name: Name, value: Value, origin: &Node) {
-        self.note_origin(&name, origin);
-        self.note_files([&value]);
+        self.record_origin(&name, origin);
+        self.record_files([&value]);
         self.axes.retain(|axis| axis.name != name);
         self.fixed.set(name, value);
     }
 
+    /// Sweeps a parameter, in place of any value or sweep that it had.
     pub fn sweep(&mut self, axis: Axis, origin: &Node) -> Result<()> {
-        let is_default = Some(&*axis.name) == self.model.swept_by_default
-            && self.origins.iter().all(|(name, _)| *name != axis.name);
-        self.note_origin(&axis.name, origin);
-        self.note_files(&axis.values);
-        self.axes.retain(|other| !is_default || other.name != axis.name);
-        self.replace(axis);
-        // Refuses early, before a file's many long axes fill the memory.
-        if self.axes.iter().map(|axis| axis.values.len()).sum::<usize>() > 4 * MAX_POINTS {
-            self.points().map(drop)
-        } else {
-            Ok(())
+        // The model's default axis is removed, so that the new one takes its place in the order given.
+        let replaces_default =
+            Some(&*axis.name) == self.model.swept_by_default && self.origin(&axis.name).is_none();
+        if replaces_default {
+            self.axes.retain(|other| other.name != axis.name);
         }
+        self.record_origin(&axis.name, origin);
+        self.record_files(&axis.values);
+        self.replace(axis);
+        let value_count: usize = self.axes.iter().map(|axis| axis.values.len()).sum();
+        if value_count > MAX_UNCHECKED_VALUES {
+            self.points()?;
+        }
+        Ok(())
     }
 
-    /// Puts an axis in the place of whatever its parameter had.
+    /// Replaces a parameter's value or axis. An existing axis keeps its position in the order.
     pub fn replace(&mut self, axis: Axis) {
         self.fixed.remove(|name| name == axis.name);
         match self.axes.iter_mut().find(|other| other.name == axis.name) {
@@ -128,31 +123,39 @@ impl Grid {
         }
     }
 
-    /// Takes out a parameter, and whatever says the same in another way.
+    /// Removes a parameter and its rival, which specifies the same quantity in another way.
     pub fn remove(&mut self, parameter: &Parameter, name: &str) {
         self.fixed.remove(|other| other == name || parameter.displaces(other));
         self.axes.retain(|axis| axis.name != name && !parameter.displaces(&axis.name));
     }
 
-    /// Lets a caller override a file that gives the same thing in another way. Two of the caller's
-    /// own still clash.
-    pub fn remove_rival(&mut self, parameter: &Parameter, name: &str) {
-        let is_rival_option =
-            |(other, node): &(Name, Node)| parameter.displaces(other) && node.is_option();
-        // A group of dotted names that says more than its rival does is no other way to say it.
-        let group = name.split_once('.').map(|(group, _)| group).or(parameter.rival);
-        let says_more = |(other, _): &(Name, Node)| {
-            other.split_once('.').is_some_and(|(own, _)| Some(own) == group)
-                && self.parameter(other).is_ok_and(|(declared, _)| declared.rival.is_none())
-        };
-        if !self.origins.iter().any(|origin| is_rival_option(origin) || says_more(origin)) {
+    /// Removes the rival of a parameter that a caller is about to give, so that an option can override
+    /// a file that specifies the same quantity in another way. A rival that the caller also gave stays,
+    /// and the model reports the conflict.
+    pub fn remove_overridden_rival(&mut self, parameter: &Parameter, name: &str) {
+        let has_rival_option = self
+            .origins
+            .iter()
+            .any(|(other, origin)| parameter.displaces(other) && origin.is_option());
+        let group = group_of(name).or(parameter.rival);
+        let says_more = group.is_some_and(|group| self.has_member_without_rival(group));
+        if !has_rival_option && !says_more {
             self.remove(parameter, "");
         }
     }
 
-    /// Where a parameter was typed.
+    /// Whether a dotted name in `group` has been given that has no rival. The group then specifies more
+    /// than its rival can, so neither can replace the other.
+    fn has_member_without_rival(&self, group: &str) -> bool {
+        self.origins.iter().any(|(name, _)| {
+            group_of(name) == Some(group)
+                && self.parameter(name).is_ok_and(|(declared, _)| declared.rival.is_none())
+        })
+    }
+
+    /// The place in a file or an option where a parameter was given.
     pub fn origin(&self, name: &str) -> Option<&Node> {
-        self.origins.iter().find(|(own, _)| own == name).map(|(_, origin)| origin)
+        self.origins.iter().find(|(other, _)| other == name).map(|(_, origin)| origin)
     }
 
     /// Whether a caller, and not the file, gave this parameter.
@@ -176,7 +179,7 @@ impl Grid {
         self.axes.iter().map(|axis| axis.name.clone()).collect()
     }
 
-    /// How many points there are.
+    /// The number of points, or an error if that is over the limit.
     pub fn points(&self) -> Result<usize> {
         let count =
             self.axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.values.len()));
@@ -190,10 +193,11 @@ impl Grid {
         Ok(count)
     }
 
+    /// Whether the stride `simulated_every` selects this point.
     pub fn is_simulated(&self, index: usize) -> bool {
         let length = self.axes.last().map_or(1, |axis| axis.values.len());
-        ((index % length) as u64).is_multiple_of(self.simulated_every)
-            || (index + 1).is_multiple_of(length)
+        let position = index % length;
+        (position as u64).is_multiple_of(self.simulated_every) || position + 1 == length
     }
 
     /// The parameters given at a point.
@@ -211,24 +215,27 @@ impl Grid {
         self.case_at(&self.point(index))
     }
 
-    /// The same for any parameters.
+    /// Like [`Self::case`], for parameters that need not be a point of the grid.
     pub fn case_at(&self, given: &Settings) -> Result<(Box<dyn Case>, Settings)> {
         let mut reader = Reader::new(&self.model.parameters, given);
         let case = match &self.replay {
             Some(replayer) => replayer.clone().case(&mut reader),
             None => (self.model.read)(&mut reader),
         };
-        let (case, mut in_effect) =
-            (case.map_err(|error| self.locate(error))?, reader.into_settings());
+        let case = case.map_err(|error| self.locate(error))?;
+        let mut in_effect = reader.into_settings();
         if self.replay.is_some() {
-            self.note_unused(given, &mut in_effect)?;
+            self.check_unused_by_replay(given, &mut in_effect)?;
+            if let Some(zone) = &self.zone {
+                in_effect.set(ZONE.into(), Value::Text(zone.clone()));
+            }
         }
         Ok((self.model.formulas.over(case, &in_effect), in_effect))
     }
 
-    /// Says which of the given parameters a replay has no use for, and adds its zone.
-    fn note_unused(&self, given: &Settings, in_effect: &mut Settings) -> Result<()> {
-        let unused: Vec<&Name> = given
+    /// Warns of the given parameters that a replay does not use. It is an error to sweep one.
+    fn check_unused_by_replay(&self, given: &Settings, in_effect: &mut Settings) -> Result<()> {
+        let mut unused: Vec<&Name> = given
             .iter()
             .map(|(name, _)| name)
             .filter(|name| in_effect.get(name).is_none())
@@ -237,25 +244,27 @@ impl Grid {
             let message = format!("a replay cannot sweep `{swept}`: the trace settles it");
             return Err(self.locate(Error::new(message).about(&[swept])));
         }
-        let unused: Vec<&Name> = unused.into_iter().filter(|name| *name != PERIOD).collect();
-        in_effect.warnings.extend(
-            (!unused.is_empty())
-                .then(|| format!("the trace takes the place of {}", names::listed(unused))),
-        );
-        self.zone.iter().for_each(|zone| in_effect.set(ZONE.into(), Value::Text(zone.clone())));
+        // The period is used to number the hours, although the model does not read it.
+        unused.retain(|name| *name != PERIOD);
+        if !unused.is_empty() {
+            let warning = format!("the trace takes the place of {}", names::listed(unused));
+            in_effect.warnings.push(warning);
+        }
         Ok(())
     }
 
-    /// Points an error at where the parameters that it is about were typed.
-    pub fn locate(&self, error: Error) -> Error {
-        let blamed = self
-            .origins
-            .iter()
-            .filter(|(name, _)| error.parameters().iter().any(|about| about == name));
-        blamed.map(|(_, node)| node.place()).collect::<Vec<_>>().into_iter().fold(error, Error::at)
+    /// Adds to an error the places where the parameters that it concerns were given.
+    pub fn locate(&self, mut error: Error) -> Error {
+        for (name, origin) in &self.origins {
+            if error.parameters().iter().any(|concerned| concerned == name) {
+                error = error.at(origin.place());
+            }
+        }
+        error
     }
 
-    /// " at cmr = 0.1, chain_limit = 6", or nothing if there is no sweep.
+    /// Names a point in a message, as in " at cmr = 0.1, chain_limit = 6". The text is empty if there
+    /// is neither a sweep nor a zone.
     pub fn describe(&self, settings: &Settings) -> String {
         let zone = self.zone.iter().map(|zone| format!("{ZONE} = {}", excerpt(zone)));
         let swept = self
@@ -265,4 +274,28 @@ impl Grid {
         let values: Vec<String> = zone.chain(swept).collect();
         if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) }
     }
+}
+
+/// The axis over every word of the choice that the model sweeps by default, if it has one.
+fn default_axes(model: &Model) -> Vec<Axis> {
+    let mut axes = Vec::new();
+    for parameter in model.parameters.iter() {
+        if Some(&*parameter.name) == model.swept_by_default
+            && let Kind::Choice(words) = parameter.kind
+        {
+            let values = words.iter().map(|&word| Value::Word(word.into())).collect();
+            axes.push(Axis { name: parameter.name.clone(), values, is_log: false });
+        }
+    }
+    axes
+}
+
+/// The first part of a dotted name: `classes` in `classes.NAME.share`.
+fn group_of(name: &str) -> Option<&str> {
+    name.split_once('.').map(|(group, _)| group)
+}
+
+/// The second part of a dotted name: `NAME` in `classes.NAME.share`.
+fn class_of(name: &str) -> Option<&str> {
+    name.split('.').nth(1)
 }

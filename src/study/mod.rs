@@ -1,5 +1,14 @@
-//! A model with its parameters and their sweep. Each folder is one job: reading the `file`, the
-//! `run` of its points, `check`, `solve`, and the file that is `fitted` to a trace.
+//! A study: a model with its parameters and their sweep.
+//!
+//! | folder | job |
+//! |---|---|
+//! | `file` | reads and writes model files |
+//! | `run` | evaluates, simulates or replays every point of the sweep |
+//! | `check` | tests the analytic methods against simulation |
+//! | `solve` | searches for a size, a break-even or an optimum |
+//! | `comparison` | combines several studies into one model |
+//! | `fitted` | writes the model file that fits a trace |
+//! | `portable` | converts results to plain data for pickling |
 
 pub(crate) mod catalog;
 pub(crate) mod check;
@@ -7,6 +16,7 @@ mod comparison;
 mod condition;
 mod file;
 pub(crate) mod fitted;
+mod format;
 mod grid;
 pub(crate) mod keys;
 mod overrides;
@@ -24,10 +34,10 @@ pub(crate) use file::bundled;
 pub(crate) use file::exhibits::{Data, Derived, Formula, Table};
 pub use file::plot::AxisScale;
 pub(crate) use file::plot::{Map, MapKind, PlotTable};
+pub(crate) use format::{spoken, told};
 pub use run::results::{Results, Row};
 pub use solve::Question;
 pub(crate) use solve::{Query, ahead};
-pub(crate) use titles::{spoken, told};
 
 use crate::error::{Error, Result};
 use crate::input::snapshot::Entry;
@@ -38,7 +48,7 @@ use crate::spec::{Method, Name, Settings, Value};
 
 const MAX_FILE_MIB: u64 = 1;
 
-/// The most comparisons that may lie one within another.
+/// The greatest depth to which comparison files may include one another.
 const MAX_NESTING: usize = 8;
 
 /// A model, its parameters and their sweep, as a model file describes them.
@@ -56,7 +66,7 @@ const MAX_NESTING: usize = 8;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Study {
-    /// What messages call it: its path, or the name of a bundled file or a model.
+    /// The name in messages: a path, or the name of a bundled file or a model.
     pub(crate) name: String,
     pub(crate) title: Option<String>,
     pub(crate) model: Arc<Model>,
@@ -68,16 +78,16 @@ pub struct Study {
     pub(crate) plots: Vec<PlotTable>,
     pub(crate) tables: Vec<Table>,
     pub(crate) questions: Vec<Query>,
-    /// What to know of how the study was set up. Every result repeats it.
+    /// Warnings about how the study was set up. Every result repeats them.
     pub(crate) warnings: Vec<String>,
-    /// The weeks after a trace that a size must hold for, if that is asked.
+    /// The number of weeks after a trace for which a size must suffice, if a forecast is wanted.
     pub(crate) horizon: Option<usize>,
     pub(crate) is_by_zone: bool,
     is_encoding_guessed: bool,
     has_sensitivity: bool,
     grid: grid::Grid,
-    /// What it was when it had just been read, if it came from a file.
-    filed: Option<Arc<file::Filed>>,
+    /// The study before any override, if it came from a file.
+    original: Option<Arc<file::Original>>,
     expectations: Vec<check::expect::ExpectLine>,
 }
 
@@ -90,27 +100,30 @@ impl Study {
         Self::open_within(file.as_ref(), Path::new(""), &[])
     }
 
-    /// The same for a path from `folder`. `including` has the comparisons that are being read around it.
+    /// Like [`Self::open`], for a path relative to `folder`. `including` lists the comparison files
+    /// that are being read and that include this one, directly or not.
     fn open_within(file: &Path, folder: &Path, including: &[PathBuf]) -> Result<Self> {
         let typed = file.to_string_lossy();
-        let path = &folder.join(file);
-        let entry = Entry::at(path);
-        let is_built_in = matches!(entry, Entry::Missing | Entry::Folder);
-        if let Some(model) = models::find(&typed).ok().filter(|_| is_built_in) {
-            return Ok(Self::of(model));
+        let path = folder.join(file);
+        let entry = Entry::at(&path);
+        // A file on disk takes precedence over a built-in name.
+        if matches!(entry, Entry::Missing | Entry::Folder) {
+            if let Ok(model) = models::find(&typed) {
+                return Ok(Self::with_defaults(model));
+            }
+            if let Some(bundled) = bundled::find(&typed) {
+                return bundled.study();
+            }
         }
-        if let Some(bundled) = bundled::find(&typed).filter(|_| is_built_in) {
-            return bundled.study();
+        let is_bare_name = file.extension().is_none() && file.components().count() == 1;
+        if entry == Entry::Missing && is_bare_name {
+            let mut known: Vec<&str> = CATALOG.iter().map(|model| model.name).collect();
+            known.extend(bundled::all().iter().map(|file| file.name));
+            return Err(names::unknown("model or file", &typed, &known));
         }
-        if entry == Entry::Missing && file.extension().is_none() && file.components().count() == 1 {
-            let known = CATALOG
-                .iter()
-                .map(|model| model.name)
-                .chain(bundled::all().into_iter().map(|file| file.name));
-            return Err(names::unknown("model or file", &typed, &known.collect::<Vec<_>>()));
-        }
-        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
-        if including.contains(&identity) {
+
+        let canonical_path = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if including.contains(&canonical_path) {
             return Err(Error::new(format!("{typed} includes itself")));
         }
         if including.len() >= MAX_NESTING {
@@ -118,21 +131,22 @@ impl Study {
                 "comparisons are nested deeper than the limit of {MAX_NESTING}"
             )));
         }
-        let (text, is_encoding_guessed) = text::read_guessing(path, MAX_FILE_MIB)?;
-        let own_folder = path.parent().unwrap_or(Path::new(""));
-        let including = [including, &[identity]].concat();
-        let mut study = file::read_within(&path.to_string_lossy(), &text, own_folder, &including)?;
-        study.grid.files.push(path.into());
+        let including = [including, &[canonical_path]].concat();
+
+        let (text, is_encoding_guessed) = text::read_guessing(&path, MAX_FILE_MIB)?;
+        let parent = path.parent().unwrap_or(Path::new(""));
+        let mut study = file::read_within(&path.to_string_lossy(), &text, parent, &including)?;
+        study.grid.files.push(path);
         Ok(Self { is_encoding_guessed, ..study })
     }
 
-    /// Its model and its `[parameters]` alone.
-    fn without_exhibits(self) -> Self {
-        let mut bare = Self::of(Model::clone(&self.model));
-        if let Some(filed) = &self.filed {
-            bare.grid = filed.unswept.clone();
+    /// Keeps the model and the file's `[parameters]`, and drops everything else that the file says.
+    fn with_parameters_only(self) -> Self {
+        let mut study = Self::with_defaults(Model::clone(&self.model));
+        if let Some(original) = &self.original {
+            study.grid = original.unswept.clone();
         }
-        bare
+        study
     }
 
     /// Its path, or the name of its bundled file or its model.
@@ -142,7 +156,7 @@ impl Study {
 
     /// The file's `title`, with the file's values in its placeholders.
     pub fn title(&self) -> Option<&str> {
-        self.filed.as_ref()?.title.as_deref()
+        self.original.as_ref()?.title.as_deref()
     }
 
     /// Its model, with any formulas.
@@ -155,8 +169,8 @@ impl Study {
         &self.grid.files
     }
 
-    /// A model with its defaults.
-    fn of(model: Model) -> Self {
+    /// The study of a model with every parameter at its default.
+    fn with_defaults(model: Model) -> Self {
         let model = Arc::new(model);
         Self {
             name: model.name.into(),
@@ -174,12 +188,12 @@ impl Study {
             is_encoding_guessed: false,
             has_sensitivity: false,
             grid: grid::Grid::new(model),
-            filed: None,
+            original: None,
             expectations: Vec::new(),
         }
     }
 
-    /// Reads something that may add formulas to the model.
+    /// Runs `change`, which may add formulas to the model, and passes the result on to the grid.
     pub(crate) fn change_model<T>(
         &mut self,
         change: impl FnOnce(&mut Model) -> Result<T>,
@@ -206,14 +220,25 @@ impl Study {
         self.grid.fixed()
     }
 
-    /// The number that a caller, and not the file, fixed a parameter at.
+    /// The value of a numeric parameter, if a caller fixed it and not the file.
     pub(crate) fn set_by_caller(&self, name: &str) -> Option<f64> {
         self.given().get(name).filter(|_| self.grid.is_option(name))?.number()
     }
 
-    /// Each swept parameter with its values, the slowest first.
+    /// Each swept parameter with its values. The first varies slowest.
     pub(crate) fn sweeps(&self) -> impl Iterator<Item = (&Name, &[Value])> {
         self.grid.axes().iter().map(|axis| (&axis.name, axis.values.as_slice()))
+    }
+
+    /// A warning for output that quotes the file's text, if the file was not valid UTF-8.
+    pub(crate) fn doubt_of_words(&self) -> Option<String> {
+        self.is_encoding_guessed.then(|| {
+            format!(
+                "{} is not UTF-8, so it is read as Windows-1252; if its words look wrong, save it \
+                 as UTF-8",
+                self.name
+            )
+        })
     }
 
     /// The name of the file without its folder and extension.

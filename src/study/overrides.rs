@@ -1,4 +1,4 @@
-//! Changing a study after it has been opened. A change that is refused leaves it as it was.
+//! Changing a study after it has been opened. A change that fails leaves the study as it was.
 
 use std::path::Path;
 
@@ -9,9 +9,12 @@ use crate::input::{Node, names};
 use crate::sim::{Progress, Simulation};
 use crate::spec::{Input, Parameter};
 
+/// The most values of a sweep that an error message quotes.
+const MAX_QUOTED_VALUES: usize = 12;
+
 impl Study {
-    /// Sets a parameter to a value as it would be typed: `0.2`, `1/32`, `4/h`. A swept one is
-    /// pinned.
+    /// Sets a parameter to a value as it would be typed: `0.2`, `1/32`, `4/h`. If the
+    /// parameter was swept, this value replaces the sweep.
     ///
     /// # Errors
     /// If the model has no such parameter, or it does not take that value.
@@ -19,16 +22,17 @@ impl Study {
         self.set_value(parameter, value)
     }
 
-    /// The same for a number, a list of numbers, or a word such as a [`Policy`](crate::Policy).
+    /// Sets a parameter to a number, a list of numbers, or a word such as a
+    /// [`Policy`](crate::Policy).
     ///
     /// # Errors
     /// If the model has no such parameter, or it does not take that value.
     pub fn set_value(&mut self, parameter: &str, value: impl Into<Input>) -> Result<()> {
         let input = value.into();
         let (key, origin) = Node::assignment("set", parameter, &input.to_string());
-        let (parameter, name) = self.grid.named(key.text()?, &key)?;
+        let (parameter, name) = self.grid.parameter_at(key.text()?, &key)?;
         let value = parameter.take(&name, &input).map_err(|error| error.at(origin.place()))?;
-        self.make_way(&parameter, &name);
+        self.prepare_override(&parameter, &name);
         self.grid.set(name, value, &origin);
         Ok(())
     }
@@ -39,9 +43,9 @@ impl Study {
     /// If the model has no such parameter, or it does not take those values.
     pub fn sweep(&mut self, parameter: &str, values: &str) -> Result<()> {
         let (key, origin) = Node::assignment("sweep", parameter, values);
-        let (parameter, name) = self.grid.named(key.text()?, &key)?;
+        let (parameter, name) = self.grid.parameter_at(key.text()?, &key)?;
         let axis = Axis::read(&parameter, name, &origin, Path::new(""))?;
-        self.make_way(&parameter, &axis.name);
+        self.prepare_override(&parameter, &axis.name);
         self.grid.sweep(axis, &origin)
     }
 
@@ -54,28 +58,28 @@ impl Study {
         parameter: &str,
         values: impl IntoIterator<Item = impl Into<Input>>,
     ) -> Result<()> {
-        /// An error quotes no more values than this.
-        const QUOTED: usize = 12;
         let inputs: Vec<Input> = values.into_iter().map(Into::into).collect();
-        let quoted: Vec<String> = inputs.iter().take(QUOTED).map(Input::to_string).collect();
-        let more = if inputs.len() > QUOTED { ",…" } else { "" };
-        let (key, origin) = Node::assignment("sweep", parameter, &(quoted.join(",") + more));
-        let (parameter, name) = self.grid.named(key.text()?, &key)?;
+        let quoted: Vec<String> =
+            inputs.iter().take(MAX_QUOTED_VALUES).map(Input::to_string).collect();
+        let ellipsis = if inputs.len() > MAX_QUOTED_VALUES { ",…" } else { "" };
+        let (key, origin) = Node::assignment("sweep", parameter, &(quoted.join(",") + ellipsis));
+        let (parameter, name) = self.grid.parameter_at(key.text()?, &key)?;
         let axis =
             Axis::listed(&parameter, name, &inputs).map_err(|error| error.at(origin.place()))?;
-        self.make_way(&parameter, &axis.name);
+        self.prepare_override(&parameter, &axis.name);
         self.grid.sweep(axis, &origin)
     }
 
-    fn make_way(&mut self, parameter: &Parameter, name: &str) {
-        // A paper's printed values belong to the file's own parameters.
+    /// Discards the parts of the file that an override of this parameter makes invalid.
+    fn prepare_override(&mut self, parameter: &Parameter, name: &str) {
+        // A table holds a paper's printed values, which are for the file's own parameters.
         self.tables.clear();
-        // And its stride belongs to its own sweep.
+        // The file's `every` was chosen for the file's own sweep.
         self.grid.simulated_every = 1;
-        self.grid.remove_rival(parameter, name);
+        self.grid.remove_overridden_rival(parameter, name);
     }
 
-    /// Adds a metric that is worked out from the parameters and the metrics so far.
+    /// Adds a metric that is computed from the parameters and the existing metrics.
     ///
     /// # Errors
     /// If the name is taken, or the formula is not valid.
@@ -89,8 +93,8 @@ impl Study {
         Ok(())
     }
 
-    /// Reports only these metrics, and lets a simulation wait only for them. An empty list changes
-    /// nothing.
+    /// Reports only these metrics, and requires only these to reach a simulation's precision. An
+    /// empty list changes nothing.
     ///
     /// # Errors
     /// If the model has no such metric.
@@ -128,8 +132,8 @@ impl Study {
     /// # Errors
     /// If there is no such setting, or it does not take that value.
     pub fn set_simulation(&mut self, setting: &str, value: impl Into<Input>) -> Result<()> {
-        let (key, input) =
-            (names::pick("setting", setting, Simulation::KEYS, |key| key)?, value.into());
+        let key = names::pick("setting", setting, Simulation::KEYS, |key| key)?;
+        let input = value.into();
         self.simulation
             .set(key, &input)
             .map_err(|error| error.at(Node::option(key, &input.to_string()).place()))
@@ -140,7 +144,7 @@ impl Study {
         self.simulation.progress = progress.clone();
     }
 
-    /// Puts a title in the place of the file's.
+    /// Replaces the file's title.
     pub fn set_title(&mut self, title: &str) {
         self.title = Some(title.into());
     }

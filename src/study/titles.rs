@@ -1,120 +1,130 @@
-//! A file's titles and captions once a caller has changed its parameters.
+//! Keeping a file's titles and captions true when a caller overrides its parameters.
 //!
-//! Its words are never rewritten. A placeholder such as `{users}` takes the value in effect, and a line
-//! under the title states what was overridden.
+//! The file's wording is never rewritten. A placeholder such as `{users}` takes the value in effect, a
+//! line under the title lists the overrides, and a caption is dropped.
 
+use super::format::told;
 use super::grid::Grid;
 use super::{PlotTable, Query, Study};
 use crate::input::names::unique;
 use crate::spec::{Name, Settings, Value};
 
-/// More values than this are told by their ends.
-const MOST_LISTED: usize = 3;
-
-/// A part of a name that is no longer than this may be a symbol or a subscript.
-const LONGEST_SYMBOL: usize = 1;
-
 /// A grid, with the parameters in effect at its first and last points.
-struct Ends<'a>(&'a Grid, [Settings; 2]);
+struct Endpoints<'a> {
+    grid: &'a Grid,
+    first: Settings,
+    last: Settings,
+}
 
-impl<'a> Ends<'a> {
-    fn of(grid: &'a Grid) -> Self {
-        let last = grid.points().map_or(0, |count| count.saturating_sub(1));
-        Self(
-            grid,
-            [0, last]
-                .map(|index| grid.case(index).map_or_else(|_| grid.point(index), |case| case.1)),
-        )
+impl<'a> Endpoints<'a> {
+    fn new(grid: &'a Grid) -> Self {
+        let last_index = grid.points().map_or(0, |count| count.saturating_sub(1));
+        let settings_at = |index: usize| match grid.case(index) {
+            Ok((_, in_effect)) => in_effect,
+            Err(_) => grid.point(index),
+        };
+        Self { grid, first: settings_at(0), last: settings_at(last_index) }
     }
 
-    /// A swept parameter's values, or those that any other has at the ends.
+    /// The values of a swept parameter. Any other parameter may be derived from a swept one, so this
+    /// gives its values at the first and last points.
     fn values(&self, name: &str) -> Vec<Value> {
-        let mut values: Vec<Value> = match self.0.axes().iter().find(|axis| axis.name == name) {
+        let mut values: Vec<Value> = match self.grid.axes().iter().find(|axis| axis.name == name) {
             Some(axis) => axis.values.clone(),
-            None => self.1.iter().filter_map(|settings| settings.get(name).cloned()).collect(),
+            None => self.first.get(name).into_iter().chain(self.last.get(name)).cloned().collect(),
         };
         values.dedup();
         values
     }
 }
 
-/// "1, 2, 4", or "1 to 50".
-pub(crate) fn told(values: &[Value]) -> String {
-    match values {
-        [first, .., last] if values.len() > MOST_LISTED => format!("{first} to {last}"),
-        _ => values.iter().map(Value::to_string).collect::<Vec<_>>().join(", "),
-    }
-}
-
 impl Study {
-    /// The parameters that a caller has given other values than the file's.
-    fn overridden(&self) -> Vec<Name> {
-        let Some(filed) =
-            self.filed.as_ref().filter(|_| !self.is_replay() && self.grid.has_options())
-        else {
+    /// The parameters to which a caller has given values that differ from the file's.
+    fn overridden_parameters(&self) -> Vec<Name> {
+        let Some(original) = &self.original else { return Vec::new() };
+        if self.is_replay() || !self.grid.has_options() {
             return Vec::new();
-        };
-        let (before, after) = (Ends::of(&filed.study.grid), Ends::of(&self.grid));
-        let given = self.grid.fixed().iter().map(|(name, _)| name.clone());
-        let mut names = unique(given.chain(self.grid.swept()));
+        }
+        let before = Endpoints::new(&original.study.grid);
+        let after = Endpoints::new(&self.grid);
+        let fixed = self.grid.fixed().iter().map(|(name, _)| name.clone());
+        let mut names = unique(fixed.chain(self.grid.swept()));
         names.retain(|name| self.grid.is_option(name) && before.values(name) != after.values(name));
         names
     }
 
-    /// A parameter's value, or its values, in words. A fraction that was typed stays one.
-    fn value_in_words(&self, name: &Name, solved: &[Name]) -> Option<String> {
+    /// Formats a parameter's value or values. A value that was typed as a fraction stays a fraction.
+    fn format_parameter(&self, name: &Name, solved: &[Name]) -> Option<String> {
         if solved.contains(name) {
             return Some("as solved".into());
         }
         let typed = self.grid.origin(name).and_then(|origin| origin.text().ok());
+        let fraction = typed.filter(|text| text.contains('/'));
         let is_swept = self.grid.swept().contains(name);
-        match &Ends::of(&self.grid).values(name)[..] {
+        match &Endpoints::new(&self.grid).values(name)[..] {
             [] => None,
-            [one] if !is_swept => Some(
-                typed
-                    .filter(|text| text.contains('/'))
-                    .map_or_else(|| one.to_string(), String::from),
-            ),
+            [value] if !is_swept => Some(fraction.map_or_else(|| value.to_string(), String::from)),
             [first, last] if !is_swept => Some(format!("{first} to {last}")),
-            all => Some(told(all)),
+            values => Some(told(values)),
         }
     }
 
-    /// What a caller has changed, an item each, leaving out the parameters that `is_told`.
-    fn overrides(&self, solved: &[Name], is_told: impl Fn(&Name) -> bool) -> Vec<String> {
-        let names =
-            self.overridden().into_iter().filter(|name| !solved.contains(name) && !is_told(name));
-        let values = names
-            .filter_map(|name| Some(format!("{name} = {}", self.value_in_words(&name, solved)?)));
-        let question =
-            self.new_question().map(|question| format!("the question “{}”", question.label));
-        values.chain(question).collect()
+    /// A phrase for each override, except for parameters that are `solved` for or that `is_omitted`.
+    fn describe_overrides(
+        &self,
+        solved: &[Name],
+        is_omitted: impl Fn(&Name) -> bool,
+    ) -> Vec<String> {
+        let mut phrases = Vec::new();
+        for name in self.overridden_parameters() {
+            if solved.contains(&name) || is_omitted(&name) {
+                continue;
+            }
+            if let Some(value) = self.format_parameter(&name, solved) {
+                phrases.push(format!("{name} = {value}"));
+            }
+        }
+        if let Some(question) = self.replacement_question() {
+            phrases.push(format!("the question “{}”", question.label));
+        }
+        phrases
     }
 
     /// The line that goes under a title, if anything was overridden.
     pub(super) fn changes(&self, solved: &[Name]) -> Option<String> {
-        let overrides = self.overrides(solved, |_| false);
+        let overrides = self.describe_overrides(solved, |_| false);
         (!overrides.is_empty()).then(|| format!("Changed from the file: {}.", overrides.join("; ")))
     }
 
     /// The text with each `{parameter}` replaced by its value. Other braces are left as they are.
-    pub(super) fn filled(&self, text: &str, solved: &[Name]) -> String {
+    pub(super) fn fill_placeholders(&self, text: &str, solved: &[Name]) -> String {
         let mut parts = text.split('{');
-        let mut done = parts.next().unwrap_or_default().to_string();
+        let mut filled = parts.next().unwrap_or_default().to_string();
         for part in parts {
-            let filled = part.split_once('}').and_then(|(typed, rest)| {
-                let (_, name) =
-                    self.grid.parameter(typed).ok().filter(|(_, name)| name == typed)?;
-                Some(self.value_in_words(&name, solved)? + rest)
-            });
-            done += &filled.unwrap_or_else(|| format!("{{{part}"));
+            if let Some((placeholder, rest)) = part.split_once('}')
+                && let Some(value) = self.placeholder_value(placeholder, solved)
+            {
+                filled += &value;
+                filled += rest;
+            } else {
+                filled.push('{');
+                filled += part;
+            }
         }
-        done
+        filled
     }
 
-    /// A title for a file that is written with the overrides in it, and so cannot state them under it.
-    pub(super) fn title_to_write(&self, title: &str) -> String {
-        let overrides = self.overrides(&[], |name| title.contains(&format!("{{{name}}}")));
+    /// The text for a placeholder, if that is the exact name of a parameter with a value.
+    fn placeholder_value(&self, placeholder: &str, solved: &[Name]) -> Option<String> {
+        let (_, name) = self.grid.parameter(placeholder).ok()?;
+        if name == placeholder { self.format_parameter(&name, solved) } else { None }
+    }
+
+    /// The title for a model file that is written with the overrides applied. Such a file gets no line
+    /// under its title, so the title itself lists the overrides that no placeholder shows.
+    pub(super) fn title_with_overrides(&self, title: &str) -> String {
+        let has_placeholder = |name: &Name| title.contains(&format!("{{{name}}}"));
+        let overrides = self.describe_overrides(&[], has_placeholder);
         if overrides.is_empty() {
             title.into()
         } else {
@@ -122,69 +132,52 @@ impl Study {
         }
     }
 
-    /// Whether a caption still holds. It may speak of anything, so any change puts it in doubt.
+    /// Whether the file's captions can be kept. A caption is free text, so any override may falsify it.
     pub(super) fn keeps_captions(&self) -> bool {
         let has_other_methods =
-            self.filed.as_ref().is_some_and(|filed| filed.study.methods != self.methods);
+            self.original.as_ref().is_some_and(|original| original.study.methods != self.methods);
         !has_other_methods && self.changes(&[]).is_none()
     }
 
-    /// The question that a caller has put in the place of the file's.
-    fn new_question(&self) -> Option<&Query> {
-        let filed = &self.filed.as_ref()?.study.questions;
-        self.questions
-            .iter()
-            .find(|own| !filed.is_empty() && !filed.iter().any(|old| old.is_like(own)))
+    /// The question with which a caller has replaced the file's questions, if the file had any.
+    fn replacement_question(&self) -> Option<&Query> {
+        let originals = &self.original.as_ref()?.study.questions;
+        if originals.is_empty() {
+            return None;
+        }
+        let is_new = |question: &&Query| !originals.iter().any(|old| old.is_like(question));
+        self.questions.iter().find(is_new)
     }
 
-    /// A warning for whatever hands the file's words on, if they may have been misread.
-    pub(crate) fn doubt_of_words(&self) -> Option<String> {
-        self.is_encoding_guessed.then(|| {
-            format!("{} is not UTF-8, so it is read as Windows-1252; if its words look wrong, save it as UTF-8", self.name)
-        })
-    }
-
-    /// Makes a plot's words true of this study, in which `solved` are searched for.
+    /// Updates a plot's titles and caption for the overrides, and warns of anything that is dropped.
+    ///
+    /// `solved` lists the parameters that are solved for. `is_otherwise_changed` says that the caller
+    /// has changed the plot itself, which also drops the caption.
     pub(crate) fn reword(
         &mut self,
         plot: &mut PlotTable,
         solved: &[Name],
         is_otherwise_changed: bool,
     ) {
-        plot.title = plot
-            .title
-            .take()
-            .or_else(|| self.title.clone())
-            .or_else(|| Some(self.model.title.into()));
+        if plot.title.is_none() {
+            plot.title = Some(self.title.as_deref().unwrap_or(self.model.title).into());
+        }
         plot.changes = self.changes(solved);
         let texts = [&mut plot.title, &mut plot.x_title, &mut plot.y_title, &mut plot.caption];
         for text in texts.into_iter().flatten() {
-            *text = self.filled(text, solved);
+            *text = self.fill_placeholders(text, solved);
         }
         for name in solved {
             if self.grid.is_option(name) && self.grid.fixed().get(name).is_some() {
                 self.warn(format!("`{name}` is solved for, so the value that was set is not used"));
             }
         }
-        if plot.caption.take_if(|_| is_otherwise_changed || !self.keeps_captions()).is_some() {
-            self.warn("the file's caption is left out, since it was written for other parameters or methods");
+        if plot.caption.is_some() && (is_otherwise_changed || !self.keeps_captions()) {
+            plot.caption = None;
+            self.warn(
+                "the file's caption is left out, since it was written for other parameters or \
+                 methods",
+            );
         }
     }
-}
-
-/// A name as words. One like `C_T` is a symbol with a subscript, and is kept.
-pub(crate) fn spoken(name: &str) -> String {
-    let parts = name.trim_start_matches("classes.").split('.');
-    let words =
-        parts.map(|part| if is_symbol(part) { part.into() } else { part.replace('_', " ") });
-    words.collect::<Vec<String>>().join(" ")
-}
-
-/// Whether it is one letter with one subscript, and either the letter is a capital or the subscript is short.
-fn is_symbol(name: &str) -> bool {
-    let is_short = |part: &str| part.chars().count() <= LONGEST_SYMBOL;
-    name.split_once('_').is_some_and(|(letter, subscript)| {
-        let is_capital = letter.starts_with(char::is_uppercase);
-        is_short(letter) && !subscript.contains('_') && (is_capital || is_short(subscript))
-    })
 }

@@ -228,7 +228,7 @@ mod tests {
         set: &[&str],
         read: fn(&mut Reader<'_>) -> Result<Box<dyn Case>>,
     ) -> Vec<(String, Verdict)> {
-        let mut study = Study::of(Model { read: Arc::new(read), ..models::find(model).unwrap() });
+        let mut study = Study::with_defaults(Model { read: Arc::new(read), ..models::find(model).unwrap() });
         for (name, value) in set.iter().filter_map(|pair| pair.split_once('=')) {
             study.set(name, value).unwrap();
         }

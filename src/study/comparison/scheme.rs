@@ -63,7 +63,7 @@ impl Scheme {
         let mut scheme = Self {
             name: key.text()?.into(),
             files: file.read(|_| attachments(&opened, folder))?,
-            study: opened.without_exhibits(),
+            study: opened.with_parameters_only(),
             starting_values: Settings::default(),
             assignments: Vec::new(),
             best: None,
@@ -114,7 +114,7 @@ impl Scheme {
         shared: &[Parameter],
         folder: &Path,
     ) -> Result<()> {
-        let (parameter, name) = self.study.grid.named(typed, key)?;
+        let (parameter, name) = self.study.grid.parameter_at(typed, key)?;
         if self.solves_for(&name) {
             return Err(key.error(format!("`best` solves for `{name}`, so it cannot be set")));
         }

@@ -106,7 +106,7 @@ impl Study {
             .iter()
             .filter(|table| table.data(self).is_ok_and(|own| own == data))
             .map(|table| Table {
-                caption: table.caption.as_deref().map(|text| self.filled(text, &[])),
+                caption: table.caption.as_deref().map(|text| self.fill_placeholders(text, &[])),
                 ..table.clone()
             })
             .collect()

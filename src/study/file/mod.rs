@@ -37,7 +37,7 @@ const KEYS: [&str; 13] = [
 
 /// A study before any caller changed it.
 #[derive(Debug)]
-pub(super) struct Filed {
+pub(super) struct Original {
     pub study: Study,
     /// Its title, with its placeholders filled.
     pub title: Option<String>,
@@ -79,7 +79,7 @@ pub(super) fn read_within(
         metrics,
         expectations,
         questions,
-        ..Study::of(model)
+        ..Study::with_defaults(model)
     };
     study.methods = fields.read_each("methods", str::parse::<Method>)?;
     let mut fixed = Vec::new();
@@ -117,9 +117,9 @@ pub(super) fn read_within(
         .iter()
         .map(|table| Table::read(&study, table))
         .collect::<Result<_>>()?;
-    let title = study.title.as_deref().map(|title| study.filled(title, &[]));
-    let filed = Filed { study: study.clone(), title, unswept, text: text.into(), document };
-    Ok(Study { filed: Some(Arc::new(filed)), ..study })
+    let title = study.title.as_deref().map(|title| study.fill_placeholders(title, &[]));
+    let original = Original { study: study.clone(), title, unswept, text: text.into(), document };
+    Ok(Study { original: Some(Arc::new(original)), ..study })
 }
 
 /// The model that a file names, or that it declares itself, with its formulas.
@@ -218,7 +218,7 @@ fn named_once(
     key: &Node,
     named: &mut Vec<Name>,
 ) -> Result<(Parameter, Name)> {
-    let (parameter, name) = study.grid.named(typed, key)?;
+    let (parameter, name) = study.grid.parameter_at(typed, key)?;
     if named.iter().any(|earlier| names::same_with_case(earlier, &name)) {
         return Err(key.error(format!("`{typed}` is given twice")));
     }

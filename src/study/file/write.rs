@@ -14,8 +14,8 @@ impl Study {
     /// The file's own text, comments and all, unless a caller has changed what it says.
     pub(crate) fn to_toml(&self) -> String {
         let now = self.as_table();
-        match &self.filed {
-            Some(filed) if filed.study.as_table() == now => filed.text.clone(),
+        match &self.original {
+            Some(original) if original.study.as_table() == now => original.text.clone(),
             _ => now.to_string(),
         }
     }
@@ -59,10 +59,13 @@ impl Study {
             )
         };
         let kept = |key: &'static str| {
-            (key, self.filed.as_ref().and_then(|filed| filed.document.get(key)).map(copied))
+            (
+                key,
+                self.original.as_ref().and_then(|original| original.document.get(key)).map(copied),
+            )
         };
         let title =
-            |title: &Option<String>| title.as_deref().map(|title| self.title_to_write(title));
+            |title: &Option<String>| title.as_deref().map(|title| self.title_with_overrides(title));
         let plot = |plot: &PlotTable| {
             let caption = plot.caption.clone().filter(|_| self.keeps_captions());
             PlotTable { title: title(&plot.title), caption, ..plot.clone() }.as_table()
@@ -105,9 +108,11 @@ impl Study {
 
     /// A parameter's entry with this value. The long form of a custom one keeps its other keys.
     fn entry(&self, name: &str, value: &Value) -> Toml {
-        let filed =
-            self.filed.as_ref().and_then(|filed| filed.document.get("parameters")?.get(name));
-        match filed.map(copied) {
+        let original = self
+            .original
+            .as_ref()
+            .and_then(|original| original.document.get("parameters")?.get(name));
+        match original.map(copied) {
             Some(Toml::Table(mut long_form)) if self.model.is_declared => {
                 long_form.retain(|key, _| !names::same(key, "value"));
                 long_form.insert("value".into(), typed(value));

@@ -98,7 +98,7 @@ impl Results {
             absent.map(|metric| format!("none of the methods used gives `{}` here", metric.name));
         Self {
             model: study.model.clone(),
-            title: study.title.as_deref().map(|title| study.filled(title, &unknowns)),
+            title: study.title.as_deref().map(|title| study.fill_placeholders(title, &unknowns)),
             changes: study.changes(&unknowns),
             keys: study.grid.swept(),
             log_keys: study
