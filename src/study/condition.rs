@@ -1,18 +1,32 @@
-//! Comparisons such as `beta >= 99%` or `scheme1_cost < is41_cost`.
+//! Comparisons such as `beta >= 99%` or `scheme1_cost < is41_cost`, as questions and `expect` lines
+//! use them.
+//!
+//! A comparison is evaluated through its margin, which is positive where an inequality holds:
+//!
+//! ```text
+//! margin = right − left    for < and <=
+//! margin = left − right    for every other relation
+//! ```
+//!
+//! Simulated operands have confidence intervals, and the margin's interval follows by interval
+//! arithmetic: [a, b] − [c, d] = [a − d, b − c].
 
 use std::sync::Arc;
 
 use super::Row;
 use crate::error::{Error, Result, excerpt};
 use crate::formula::{self, EQUALITY_TOLERANCE, Phrase, Relation};
-use crate::input::names;
 use crate::models::{Formulas, Model, Operand};
 use crate::sim::Estimate;
-use crate::spec::{Dimension, Kind, Method, Metric, Name, Parameter, Quantity, Scale, Settings};
+use crate::spec::{Dimension, Metric, Name, Quantity, Scale, Settings};
 
-/// Results keep nine digits, so that is how far two of them must agree to be judged equal.
+/// The relative tolerance of `=` between results, which keep nine significant digits.
 const RESULT_TOLERANCE: f64 = 1e-9;
 
+/// A probability that is compared with this or more is taken for a percentage that lacks its sign.
+const MIN_MISTYPED_PERCENT: f64 = 2.0;
+
+/// One side of a comparison.
 #[derive(Clone, Debug)]
 enum Side {
     Number(Quantity),
@@ -25,30 +39,31 @@ enum Side {
 pub(super) struct Comparison {
     pub text: String,
     sides: [Side; 2],
-    /// The sides as they were typed, unless this stands for some other test.
+    /// The sides as they were typed. It is `None` for a Boolean test such as `a or b`.
     typed_sides: Option<[String; 2]>,
     relation: Relation,
     formulas: Arc<Formulas>,
 }
 
-/// By how much the side of a comparison that should be the greater is so.
+/// The side of a comparison that should be the greater, minus the other side.
 #[derive(Clone, Copy)]
 pub(super) struct Margin {
     pub estimate: Estimate,
-    /// The larger size of the two sides.
+    /// The larger of the absolute values of the two sides.
     pub size: f64,
     /// The sides are equal if the margin is no further than this from 0.
     pub tolerance: f64,
 }
 
 impl Comparison {
-    /// Reads a condition, as the comparisons that must each hold.
+    /// Parses a condition into the comparisons that `and` joins in it.
     pub fn read_all(model: &mut Model, text: &str) -> Result<Vec<Self>> {
         let condition = model.read_formula("", |scope| formula::read_question(text, scope))?;
-        Self::all_in(model, condition)
+        Self::from_conjuncts(model, condition)
     }
 
-    pub fn all_in(model: &mut Model, condition: Phrase<'_>) -> Result<Vec<Self>> {
+    /// Splits a parsed condition into the comparisons that `and` joins in it.
+    pub fn from_conjuncts(model: &mut Model, condition: Phrase<'_>) -> Result<Vec<Self>> {
         condition.conjuncts().into_iter().map(|part| Self::new(model, part)).collect()
     }
 
@@ -56,7 +71,7 @@ impl Comparison {
         let text = phrase.text;
         let (relation, [left, right]) = match phrase.into_comparison() {
             Ok(comparison) => comparison,
-            Err(other) => return Self::of_test(model, other),
+            Err(other) => return Self::from_boolean_test(model, other),
         };
         let typed_sides = Some([left.text.into(), right.text.into()]);
         let sides = [Side::new(model, left)?, Side::new(model, right)?];
@@ -67,7 +82,7 @@ impl Comparison {
                 Err(Error::new(format!("`{}` compares two constants", excerpt(text))))
             }
             [Side::Number(number), _] | [_, Side::Number(number)]
-                if comparison.has_share() && number.value >= 2.0 =>
+                if comparison.has_share() && number.value >= MIN_MISTYPED_PERCENT =>
             {
                 Err(Error::new(format!("a probability is at most 1, not {number}"))
                     .help(format!("did you mean {number}%?")))
@@ -76,8 +91,8 @@ impl Comparison {
         }
     }
 
-    /// Any other test is a formula that is worth 1 where it holds, and 0 elsewhere.
-    fn of_test(model: &mut Model, test: Phrase<'_>) -> Result<Self> {
+    /// Represents a test such as `a or b` by its indicator function, as `indicator > 0.5`.
+    fn from_boolean_test(model: &mut Model, test: Phrase<'_>) -> Result<Self> {
         if !test.expression.is_test() {
             return Err(Error::new(format!("`{}` is not a comparison", excerpt(test.text))).help(
                 "compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs \
@@ -93,11 +108,11 @@ impl Comparison {
         })
     }
 
-    /// The comparison as a clause, in which `explain` puts each name.
+    /// The comparison as an English clause. `explain` gives the words for a metric or a parameter.
     pub fn in_words(&self, explain: impl Fn(&str) -> String) -> String {
         let Some(typed) = &self.typed_sides else { return format!("{} holds", self.text) };
-        let side = |at: usize| match &self.sides[at] {
-            Side::Number(_) => typed[at].clone(),
+        let side = |index: usize| match &self.sides[index] {
+            Side::Number(_) => typed[index].clone(),
             Side::Metric(metric) => explain(&metric.name),
             Side::Parameter(name) => explain(name),
         };
@@ -116,6 +131,7 @@ impl Comparison {
         self.metrics().any(|metric| metric.scale == Scale::Share)
     }
 
+    /// The value of the side that is a constant, if either is.
     pub fn constant(&self) -> Option<f64> {
         self.sides.iter().find_map(|side| match side {
             Side::Number(number) => Some(number.value),
@@ -123,7 +139,7 @@ impl Comparison {
         })
     }
 
-    /// Whether it is a test such as `a or b`, which has no margin to follow.
+    /// Whether this is a Boolean test such as `a or b`, whose margin is a step function.
     pub fn is_yes_or_no(&self) -> bool {
         self.typed_sides.is_none()
     }
@@ -144,20 +160,23 @@ impl Comparison {
         })
     }
 
-    /// How far a constant that a share is compared with lies from 0 or 1.
+    /// The tail probability min(p, 1 − p), if a share is compared with a constant p in (0, 1).
     pub fn tail(&self) -> Option<f64> {
+        let (metric, target) = self.metric_and_constant()?;
+        let tail = target.min(1.0 - target);
+        (metric.scale == Scale::Share && tail > 0.0).then_some(tail)
+    }
+
+    /// The two sides, if one is a metric and the other a constant.
+    fn metric_and_constant(&self) -> Option<(&Metric, f64)> {
         match &self.sides {
-            [Side::Metric(metric), Side::Number(Quantity { value: share, .. })]
-            | [Side::Number(Quantity { value: share, .. }), Side::Metric(metric)]
-                if metric.scale == Scale::Share =>
-            {
-                Some(share.min(1.0 - share)).filter(|&tail| tail > 0.0)
-            }
+            [Side::Metric(metric), Side::Number(number)]
+            | [Side::Number(number), Side::Metric(metric)] => Some((metric, number.value)),
             _ => None,
         }
     }
 
-    /// Moves a share's target so many times further from 0 or 1, unless that takes it past a half.
+    /// Multiplies the target's [tail](Self::tail) by `factor`, unless the product is a half or more.
     pub fn relax(&mut self, factor: f64) {
         let Some(tail) = self.tail().map(|tail| factor * tail).filter(|&tail| tail < 0.5) else {
             return;
@@ -169,36 +188,19 @@ impl Comparison {
         }
     }
 
-    /// Refuses a number whose unit, or lack of one, does not go with what it is compared with.
+    /// An error if a constant does not have the unit of the other side. Zero needs no unit.
     pub fn check_units(&self, in_effect: &Settings) -> Result<()> {
         let ([Side::Number(number), other] | [other, Side::Number(number)]) = &self.sides else {
             return Ok(());
         };
-        let expected = match other {
-            Side::Parameter(name) => in_effect
-                .get(name)
-                .and_then(|value| value.quantity())
-                .filter(|own| own.value != 0.0)
-                .map(|own| own.dimension),
-            // A formula's units are the user's to keep.
-            Side::Metric(metric) if metric.scale == Scale::Signed => None,
-            // Such a cost is per second, so a bare number may be too.
-            Side::Metric(metric)
-                if metric.scale == Scale::PerTime
-                    && in_effect.has_units()
-                    && number.dimension != Dimension::Bare =>
-            {
-                Some(Dimension::Rate)
-            }
-            _ => Some(Dimension::Bare),
-        };
-        let needed = match expected
-            .filter(|&expected| number.value != 0.0 && number.dimension != expected)
-        {
-            None => return Ok(()),
-            Some(Dimension::Bare) => "no unit",
-            Some(Dimension::Time) => "a unit of time, like 30min",
-            Some(Dimension::Rate) => "the unit of a rate, like 4/h",
+        let Some(expected) = other.expected_dimension(number, in_effect) else { return Ok(()) };
+        if number.value == 0.0 || number.dimension == expected {
+            return Ok(());
+        }
+        let needed = match expected {
+            Dimension::Bare => "no unit",
+            Dimension::Time => "a unit of time, like 30min",
+            Dimension::Rate => "the unit of a rate, like 4/h",
         };
         Err(Error::new(format!("the number in `{}` must have {needed}", excerpt(&self.text))))
     }
@@ -211,36 +213,33 @@ impl Comparison {
         })
     }
 
-    /// The two sides' values, if the row has both.
+    /// The values of the left and right sides, if the row has both.
     fn values(&self, row: &Row) -> Option<[Estimate; 2]> {
-        let value = |side: &Side| match side {
-            Side::Number(number) => Some(Estimate::certain(number.value)),
-            Side::Metric(metric) => row.reading(&metric.name),
-            Side::Parameter(name) => row.parameter(name).map(Estimate::certain),
-        };
-        Some([value(&self.sides[0])?, value(&self.sides[1])?])
+        let [left, right] = &self.sides;
+        Some([left.value(row)?, right.value(row)?])
     }
 
+    /// The margin on a row, if the row has both sides.
     pub fn margin(&self, row: &Row) -> Option<Margin> {
         let [left, right] = self.values(row)?;
-        let (great, small) = if self.is_upper_bound() { (right, left) } else { (left, right) };
+        let (greater, lesser) = if self.is_upper_bound() { (right, left) } else { (left, right) };
         let estimate = Estimate {
-            value: great.value - small.value,
-            low: great.low - small.high,
-            high: great.high - small.low,
+            value: greater.value - lesser.value,
+            low: greater.low - lesser.high,
+            high: greater.high - lesser.low,
         };
         let size = left.value.abs().max(right.value.abs());
-        // What matters of a probability near 1 is its complement.
+        // For a probability near 1, the tolerance is relative to the complement.
         let complement = (1.0 - left.value).abs().max((1.0 - right.value).abs());
-        let significant = if self.has_share() { size.min(complement) } else { size };
-        Some(Margin { estimate, size, tolerance: EQUALITY_TOLERANCE * significant })
+        let scale = if self.has_share() { size.min(complement) } else { size };
+        Some(Margin { estimate, size, tolerance: EQUALITY_TOLERANCE * scale })
     }
 
     fn is_upper_bound(&self) -> bool {
         matches!(self.relation, Relation::Below | Relation::AtMost)
     }
 
-    /// Whether the comparison holds at a margin's estimate.
+    /// Whether the comparison holds at a margin's point estimate.
     pub fn accepts(&self, margin: &Margin) -> bool {
         self.holds_at(margin.estimate.value, margin.tolerance)
     }
@@ -250,55 +249,54 @@ impl Comparison {
         self.relation.holds(is_left_greater, margin.abs() <= tolerance)
     }
 
-    /// The size to go by for a metric that is held against 0: that of the terms which cancel in it, or
-    /// else 1.
-    fn size_against_zero(&self, row: &Row) -> Option<f64> {
-        let ([Side::Metric(metric), Side::Number(number)]
-        | [Side::Number(number), Side::Metric(metric)]) = &self.sides
-        else {
+    /// The scale for the tolerance of a signed metric that is compared with 0, where a relative tolerance
+    /// is of no use. It is the size of the terms that cancel in the metric's formula, or else 1.
+    fn scale_against_zero(&self, row: &Row) -> Option<f64> {
+        let (metric, constant) = self.metric_and_constant()?;
+        if metric.scale != Scale::Signed || constant != 0.0 {
             return None;
-        };
-        (metric.scale == Scale::Signed && number.value == 0.0).then(|| {
-            let size =
-                self.formulas.term_size(&metric.name, &row.parameters, |name| row.metric(name));
-            size.unwrap_or(1.0)
-        })
+        }
+        let size = self.formulas.term_size(&metric.name, &row.parameters, |name| row.metric(name));
+        Some(size.unwrap_or(1.0))
     }
 
-    /// How the comparison fares on a row, if the row has what it compares.
+    /// Whether the comparison holds on a row, if the row has both sides.
     pub fn judge(&self, row: &Row) -> Option<Truth> {
         let Margin { estimate, size, mut tolerance } = self.margin(row)?;
         if self.is_equality() {
-            tolerance = RESULT_TOLERANCE * self.size_against_zero(row).unwrap_or(size);
+            tolerance = RESULT_TOLERANCE * self.scale_against_zero(row).unwrap_or(size);
         }
-        let holds = [estimate.low, estimate.value, estimate.high]
-            .map(|margin| self.holds_at(margin, tolerance));
-        Some(match holds {
-            [true, _, true] => Truth::Holds,
-            [_, true, _] => Truth::Likely,
-            _ if self.is_equality() && estimate.contains(0.0) => Truth::Likely,
-            [_, _, true] => Truth::Unlikely,
-            _ => Truth::Fails,
+        let holds_at_low = self.holds_at(estimate.low, tolerance);
+        let holds_at_estimate = self.holds_at(estimate.value, tolerance);
+        let holds_at_high = self.holds_at(estimate.high, tolerance);
+        Some(if holds_at_low && holds_at_high {
+            Truth::Holds
+        } else if holds_at_estimate || (self.is_equality() && estimate.contains(0.0)) {
+            Truth::Likely
+        } else if holds_at_high {
+            Truth::Unlikely
+        } else {
+            Truth::Fails
         })
     }
 
-    /// "beta = 0.98", for each side that is not a constant.
+    /// The value of each side that is not a constant, as in "beta = 0.98".
     pub fn evidence(&self, row: &Row) -> String {
-        let show = |(side, value): (&Side, Estimate)| match side {
-            Side::Number(_) => None,
-            Side::Metric(metric) => Some(format!("{} = {value}", metric.name)),
-            Side::Parameter(name) => Some(format!("{name} = {value}")),
-        };
-        self.sides
-            .iter()
-            .zip(self.values(row).into_iter().flatten())
-            .filter_map(show)
-            .collect::<Vec<_>>()
-            .join(", ")
+        let Some(values) = self.values(row) else { return String::new() };
+        let mut parts = Vec::new();
+        for (side, value) in self.sides.iter().zip(values) {
+            match side {
+                Side::Number(_) => {}
+                Side::Metric(metric) => parts.push(format!("{} = {value}", metric.name)),
+                Side::Parameter(name) => parts.push(format!("{name} = {value}")),
+            }
+        }
+        parts.join(", ")
     }
 }
 
-/// A comparison's standing. The middle two arise when an interval reaches across the boundary.
+/// Whether a comparison holds. It is `Likely` or `Unlikely` when the margin's confidence interval
+/// straddles the boundary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Truth {
     Fails,
@@ -317,42 +315,34 @@ impl Side {
             Operand::Parameter(name) => Self::Parameter(name),
         })
     }
-}
 
-/// A test of which rows something is about: a comparison, `policy = lru` or `method = exact`.
-#[derive(Clone, Debug)]
-pub(super) enum Filter {
-    Compare(Box<Comparison>),
-    Choice(Name, &'static str),
-    Method(Method),
-}
-
-impl Filter {
-    pub fn all_in(model: &mut Model, filter: formula::Filter<'_>) -> Result<Vec<Self>> {
-        match filter {
-            formula::Filter::Choice { name, word } => Ok(vec![Self::of_choice(model, name, word)?]),
-            formula::Filter::Condition(condition) => {
-                let comparisons = Comparison::all_in(model, condition)?;
-                Ok(comparisons.into_iter().map(Box::new).map(Self::Compare).collect())
-            }
-        }
-    }
-
-    fn of_choice(model: &Model, name: &str, word: &str) -> Result<Self> {
-        match Parameter::find(&model.parameters, name) {
-            Ok((Parameter { name, kind: Kind::Choice(words), .. }, _)) => Ok(Self::Choice(
-                name.clone(),
-                names::pick(name, word, words.iter().copied(), |word| word)?,
-            )),
-            _ => word.parse().map(Self::Method),
-        }
-    }
-
-    pub fn admits(&self, row: &Row) -> bool {
+    fn value(&self, row: &Row) -> Option<Estimate> {
         match self {
-            Self::Compare(comparison) => comparison.judge(row) >= Some(Truth::Likely),
-            Self::Choice(name, word) => row.choice(name) == Some(word),
-            Self::Method(method) => row.method == *method,
+            Self::Number(number) => Some(Estimate::certain(number.value)),
+            Self::Metric(metric) => row.reading(&metric.name),
+            Self::Parameter(name) => row.parameter(name).map(Estimate::certain),
+        }
+    }
+
+    /// The dimension that `constant` must have to be compared with this side, or `None` if any will do.
+    fn expected_dimension(&self, constant: &Quantity, in_effect: &Settings) -> Option<Dimension> {
+        match self {
+            Self::Parameter(name) => {
+                let quantity = in_effect.get(name)?.quantity()?;
+                (quantity.value != 0.0).then_some(quantity.dimension)
+            }
+            // The units of a formula are the user's responsibility.
+            Self::Metric(metric) if metric.scale == Scale::Signed => None,
+            // When the parameters have units, such a metric is per second. The constant may then be a
+            // rate, or a bare number that is also read as per second.
+            Self::Metric(metric)
+                if metric.scale == Scale::PerTime
+                    && in_effect.has_units()
+                    && constant.dimension != Dimension::Bare =>
+            {
+                Some(Dimension::Rate)
+            }
+            _ => Some(Dimension::Bare),
         }
     }
 }

@@ -1,12 +1,32 @@
 //! The verdict on one metric at one point.
+//!
+//! `exact` and `published` must lie in the simulation's confidence interval. `published` must also be
+//! close to `exact`: see [`Row::parts_from`].
+//!
+//! `approximate` promises only to be within a factor k. The promise is about the failure probability q,
+//! which is the metric itself, or its complement if the metric is a probability of success. The test is
+//!
+//! ```text
+//! q_low / k − ε  ≤  q_approximate  ≤  q_high × k + ε                          (1)
+//! ```
+//!
+//! where ε allows for rounding error. The reference interval [q_low, q_high] is the exact value, unless
+//! that is missing or the simulation contradicts it. It is then the simulation's confidence interval.
+//!
+//! To rank findings that have the same verdict, the error of the most trusted method is normalised so
+//! that the method fails at about 1:
+//!
+//! ```text
+//! |ln(q_approximate / q_reference)| / ln k       for `approximate`            (2)
+//! |value − estimate| / half-width                otherwise                    (3)
+//! ```
 
 use std::sync::Arc;
 
 use crate::math::digits::TINY;
 use crate::models::Case;
 use crate::sim::Estimate;
-use crate::spec::Name;
-use crate::spec::{Input, Method, Settings, choice};
+use crate::spec::{Input, Method, Name, Settings, choice};
 use crate::study::Row;
 
 /// One metric at one point, by every method.
@@ -20,17 +40,17 @@ pub struct Finding {
     pub(crate) simulated: Option<Estimate>,
     pub(crate) approximation: Option<Approximation>,
     pub(crate) verdict: Verdict,
-    /// How near the best method comes to failing, which it does at about 1.
+    /// The normalised error of the most trusted method, (2) or (3). The method fails at about 1.
     pub(crate) strain: f64,
     pub(crate) is_strict: bool,
 }
 
-/// How `approximate` fares. It is judged by the chance of harm, since that is what it promises.
+/// The outcome of test (1) on `approximate`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Approximation {
-    /// Its chance over the exact or the simulated one, unless that is 0.
+    /// The approximate failure probability divided by the reference one, unless that is 0.
     pub ratio: Option<f64>,
-    /// The most that the ratio, or its inverse, is stated to be.
+    /// The stated bound k on the ratio and on its inverse.
     pub factor: f64,
     pub verdict: Verdict,
 }
@@ -58,106 +78,161 @@ choice! {
 }
 
 impl Verdict {
-    /// They are listed from the best to the worst.
+    /// The rank of the verdict. The variants are declared from the best to the worst.
     pub(crate) fn badness(self) -> usize {
         self as usize
     }
 
     pub(crate) fn fails(self, strict: bool) -> bool {
-        self.badness() >= if strict { Self::PublishedGap } else { Self::TooImprecise }.badness()
+        let mildest_failure = if strict { Self::PublishedGap } else { Self::TooImprecise };
+        self.badness() >= mildest_failure.badness()
     }
 }
 
-/// A complement that is worked out from a chance near 1 is only this exact.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The rounding error of 1 − p for a probability p near 1.
+const COMPLEMENT_TOLERANCE: f64 = 4.0 * f64::EPSILON;
 
 impl Approximation {
-    fn of(case: &dyn Case, metric: &str, value: f64, truth: Estimate) -> Option<Self> {
-        let (harm, factor) =
-            (|value: f64| case.chance_of_harm(metric, value), case.approximation_factor());
-        let (own, true_harm, ends) =
-            (harm(value)?, harm(truth.value)?, [harm(truth.low)?, harm(truth.high)?]);
-        let slack = if own == value { f64::MIN_POSITIVE } else { ROUNDING };
-        let allowed = ends[0].min(ends[1]) / factor - slack..=ends[0].max(ends[1]) * factor + slack;
-        let verdict = if allowed.contains(&own) {
+    /// Applies test (1) to an approximate `value`. It is `None` if the metric has no stated error.
+    fn test(case: &dyn Case, metric: &str, value: f64, reference: Estimate) -> Option<Self> {
+        let factor = case.approximation_factor();
+        let failure_probability = |value: f64| case.chance_of_harm(metric, value);
+        let approximate = failure_probability(value)?;
+        let expected = failure_probability(reference.value)?;
+        // Taking complements reverses the order of the interval's ends.
+        let at_low = failure_probability(reference.low)?;
+        let at_high = failure_probability(reference.high)?;
+
+        let is_complement = approximate != value;
+        let tolerance = if is_complement { COMPLEMENT_TOLERANCE } else { f64::MIN_POSITIVE };
+        let lower_bound = at_low.min(at_high) / factor - tolerance;
+        let upper_bound = at_low.max(at_high) * factor + tolerance;
+        let verdict = if (lower_bound..=upper_bound).contains(&approximate) {
             Verdict::ApproximateWithin
         } else {
             Verdict::ApproximateOff
         };
-        let ratio = (true_harm > slack).then(|| own / true_harm);
+        let ratio = (expected > tolerance).then(|| approximate / expected);
         Some(Self { ratio, factor, verdict })
     }
 }
 
+/// One metric's value by each method that gives it.
+#[derive(Clone, Copy)]
+struct Values {
+    exact: Option<f64>,
+    approximate: Option<f64>,
+    published: Option<f64>,
+    simulated: Option<Estimate>,
+    /// Whether the simulation reached its precision.
+    is_precise: bool,
+    /// Whether `published` differs materially from `exact`.
+    is_published_off_exact: bool,
+}
+
+impl Values {
+    fn new(metric: &str, rows: &[Row], simulated_row: &Row, is_precise: bool) -> Self {
+        let row_by = |method: Method| rows.iter().find(|row| row.method == method);
+        let value_by = |method: Method| row_by(method)?.metric(metric);
+        Self {
+            exact: value_by(Method::Exact),
+            approximate: value_by(Method::Approximate),
+            published: value_by(Method::Published),
+            simulated: simulated_row.estimate(metric),
+            is_precise,
+            is_published_off_exact: row_by(Method::Published)
+                .zip(row_by(Method::Exact))
+                .is_some_and(|(published, exact)| published.parts_from(exact, metric)),
+        }
+    }
+
+    /// The value by the most trusted analytic method.
+    fn best_analytic(&self) -> Option<f64> {
+        self.exact.or(self.approximate).or(self.published)
+    }
+
+    fn is_outside_interval(&self, value: Option<f64>) -> bool {
+        self.simulated.zip(value).is_some_and(|(estimate, value)| !estimate.contains(value))
+    }
+
+    /// The reference for test (1), if there is a reliable one.
+    fn reference(&self) -> Option<Estimate> {
+        match self.exact {
+            Some(exact) if !self.is_outside_interval(self.exact) => Some(Estimate::certain(exact)),
+            _ if self.is_precise => self.simulated,
+            _ => None,
+        }
+    }
+
+    /// The worst verdict that applies.
+    fn verdict(&self, approximation: Option<Approximation>) -> Verdict {
+        if self.is_precise && self.is_outside_interval(self.exact) {
+            Verdict::ExactDisagrees
+        } else if approximation.is_some_and(|approximation| approximation.verdict.fails(false)) {
+            Verdict::ApproximateOff
+        } else if !self.is_precise {
+            Verdict::TooImprecise
+        } else if self.is_published_off_exact || self.is_outside_interval(self.published) {
+            Verdict::PublishedGap
+        } else if self.simulated.is_none() {
+            Verdict::NotSimulated
+        } else if self.exact.is_none() && approximation.is_some() {
+            Verdict::ApproximateWithin
+        } else if self.exact.is_none() && self.published.is_none() {
+            Verdict::OnlySimulated
+        } else {
+            Verdict::Agrees
+        }
+    }
+
+    /// Equation (2) or (3), or 0 if there is nothing to compare.
+    fn normalised_error(&self, approximation: Option<Approximation>) -> f64 {
+        if self.exact.is_none()
+            && let Some(Approximation { ratio, factor, .. }) = approximation
+        {
+            return ratio.map_or(0.0, |ratio| ratio.ln().abs() / factor.ln());
+        }
+        let Some((estimate, value)) = self.simulated.zip(self.best_analytic()) else { return 0.0 };
+        let width = (estimate.high - estimate.low).max(TINY);
+        (value - estimate.value).abs() / width * 2.0
+    }
+}
+
 impl Finding {
-    /// Judges one metric on a point's rows, which are in order of trust with the simulation last.
-    pub(super) fn of(
+    /// Judges one metric on a point's rows, the last of which is the simulation. There is no finding if no
+    /// row has the metric.
+    pub(super) fn new(
         case: &dyn Case,
         metric: Name,
         rows: &[Row],
         is_precise: bool,
     ) -> Option<Self> {
-        let row = |method: Method| rows.iter().find(|row| row.method == method);
-        let [exact, approximate, published] =
-            Method::BEST_FIRST.map(|method| row(method)?.metric(&metric));
-        let (best, simulated) =
-            (exact.or(approximate).or(published), rows.last()?.estimate(&metric));
-        if best.is_none() && simulated.is_none() {
+        let simulated_row = rows.last()?;
+        let values = Values::new(&metric, rows, simulated_row, is_precise);
+        if values.best_analytic().is_none() && values.simulated.is_none() {
             return None;
         }
-        let is_off = |value: Option<f64>| {
-            simulated.zip(value).is_some_and(|(estimate, value)| !estimate.contains(value))
-        };
-        let parts_from_exact = row(Method::Published)
-            .zip(row(Method::Exact))
-            .is_some_and(|(published, exact)| published.parts_from(exact, &metric));
-        let truth = exact
-            .filter(|_| !is_off(exact))
-            .map(Estimate::certain)
-            .or(simulated.filter(|_| is_precise));
-        let approximation = approximate
-            .zip(truth)
-            .and_then(|(value, truth)| Approximation::of(case, &metric, value, truth));
-        let verdict = match (best, simulated) {
-            _ if is_precise && is_off(exact) => Verdict::ExactDisagrees,
-            _ if approximation.is_some_and(|own| own.verdict.fails(false)) => {
-                Verdict::ApproximateOff
-            }
-            _ if !is_precise => Verdict::TooImprecise,
-            _ if parts_from_exact || is_off(published) => Verdict::PublishedGap,
-            (Some(_), Some(_)) if exact.is_none() && approximation.is_some() => {
-                Verdict::ApproximateWithin
-            }
-            (Some(_), Some(_)) if exact.or(published).is_none() => Verdict::OnlySimulated,
-            (Some(_), Some(_)) => Verdict::Agrees,
-            (Some(_), None) => Verdict::NotSimulated,
-            (None, _) => Verdict::OnlySimulated,
-        };
-        let strain = match approximation.filter(|_| exact.is_none()) {
-            Some(Approximation { ratio, factor, .. }) => {
-                ratio.map_or(0.0, |ratio| ratio.ln().abs() / factor.ln())
-            }
-            None => simulated.zip(best).map_or(0.0, |(estimate, best)| {
-                (best - estimate.value).abs() / (estimate.high - estimate.low).max(TINY) * 2.0
-            }),
-        };
-        let parameters = rows.last()?.parameters.clone();
+        let approximation = values
+            .approximate
+            .zip(values.reference())
+            .and_then(|(value, reference)| Approximation::test(case, &metric, value, reference));
         Some(Self {
-            parameters,
+            parameters: simulated_row.parameters.clone(),
             metric,
-            published,
-            exact,
-            approximate,
-            simulated,
+            published: values.published,
+            exact: values.exact,
+            approximate: values.approximate,
+            simulated: values.simulated,
             approximation,
-            verdict,
-            strain,
+            verdict: values.verdict(approximation),
+            strain: values.normalised_error(approximation),
             is_strict: false,
         })
     }
 
-    /// The finding for a simulation that has missed something, and so cannot refute `exact`.
-    pub(super) fn without_blame(mut self) -> Self {
+    /// Makes a disagreement with `exact` inconclusive. A simulation that never saw some possible event
+    /// cannot refute the exact value.
+    pub(super) fn excuse_exact(mut self) -> Self {
         if self.verdict == Verdict::ExactDisagrees {
             self.verdict = Verdict::TooImprecise;
         }
@@ -169,7 +244,7 @@ impl Finding {
         &self.metric
     }
 
-    /// The parameters in effect, with their values. Units are held in seconds.
+    /// The parameters in effect, with their values. Times are in seconds, and rates per second.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, Input)> {
         self.parameters.iter().map(|(name, value)| (name.as_ref(), value.into()))
     }
@@ -194,12 +269,12 @@ impl Finding {
         self.verdict
     }
 
-    /// Whether the verdict is no failure.
+    /// Whether the verdict counts as a pass.
     pub fn passed(&self) -> bool {
         !self.verdict.fails(self.is_strict)
     }
 
-    /// Whether a method was held against the simulation.
+    /// Whether a method was tested against the simulation.
     pub(crate) fn is_comparison(&self) -> bool {
         self.simulated.is_some()
             && (self.exact.or(self.published).is_some() || self.approximation.is_some())

@@ -1,4 +1,14 @@
-//! Holding the analytic methods against simulation, and a file against its `expect` lines.
+//! Testing the analytic methods against simulation, and a file against its `expect` lines.
+//!
+//! An exact value fails if it lies outside the simulation's confidence interval. A run makes many such
+//! tests, so the Bonferroni correction bounds the family-wise error rate α:
+//!
+//! ```text
+//! confidence level of each interval = 1 − α / m
+//! ```
+//!
+//! Here m counts the exact and approximate values of the reported metrics, over the simulated points of
+//! every study in the run. Published values are not counted. `finding.rs` has the tests themselves.
 
 pub(super) mod expect;
 mod finding;
@@ -14,31 +24,34 @@ pub use outcome::{Check, CheckedFile, Expectation};
 
 use super::run::lanes;
 use super::{Row, Study};
-use crate::error::Result;
-use crate::error::distinct;
+use crate::error::{Result, distinct};
 use crate::progress::Stage;
 use crate::sim::{Memo, SMALL_CHANCE, Simulation};
-use crate::spec::Name;
-use crate::spec::{Method, Metric, Scale};
+use crate::spec::{Method, Metric, Name, Scale};
 
-/// The chance that a whole run fails although every method is right.
-const FALSE_ALARM: f64 = 0.001;
+/// The probability α that a whole run fails although every method is right.
+const FAMILY_WISE_ERROR_RATE: f64 = 0.001;
 
-/// The loosest precision of a check, whatever a file asks for: any wider could not see a 2% error.
-const LOOSEST: f64 = 0.01;
+/// The widest half-width in a check, whatever a file asks for. A wider interval could miss a 2% error.
+const MAX_HALF_WIDTH: f64 = 0.01;
 
-/// The relative precision for a small chance, where the model can sample those.
-const RELATIVE: f64 = 0.25;
+/// The relative precision for a small probability, if the model can sample rare events.
+const RARE_EVENT_PRECISION: f64 = 0.25;
 
-/// A chance under this is not sought out: it is as good as none.
-const RAREST: f64 = 1e-30;
+/// A smaller probability counts as 0, and does not call for rare-event sampling.
+const NEGLIGIBLE_PROBABILITY: f64 = 1e-30;
 
-/// Sampling makes a full register common, but not what is rare in a full one. So a chance under this
-/// share of a point's largest is measured only as finely as if it were that share.
-const LEAST_SHARE: f64 = 0.02;
+/// Importance sampling makes a full register common, but not the events that are rare even in a full
+/// register. So a probability below this fraction of the point's largest is measured only as precisely
+/// as if it were that fraction.
+const MIN_TAIL_FRACTION: f64 = 0.02;
 
-/// A point's analytic rows, and the warnings that came with them.
-type Analytic = (Vec<Row>, Vec<String>);
+/// The rows of one point, the most trusted method first, and the warnings that came with them.
+#[derive(Clone)]
+struct PointRows {
+    rows: Vec<Row>,
+    warnings: Vec<String>,
+}
 
 impl Check {
     /// Checks the studies as one run. The intervals are widened for the number of comparisons in all
@@ -51,29 +64,23 @@ impl Check {
         let studies: Vec<Study> =
             studies.iter().map(|study| study.sharing(studies.len(), &memo)).collect();
         let sizes: Vec<f64> = studies.iter().map(Study::simulation_size).collect::<Result<_>>()?;
-        let analytic: Vec<Vec<Analytic>> =
-            studies.iter().map(Study::analytic_rows).collect::<Result<_>>()?;
-        let comparisons = |(study, points): (&Study, &Vec<Analytic>)| -> usize {
-            let simulated = (0..points.len()).filter(|&index| study.grid.is_simulated(index));
-            let rows = simulated
-                .flat_map(|index| &points[index].0)
-                .filter(|row| row.method != Method::Published);
-            let settings = study.point_settings(points.len());
-            rows.flat_map(|row| &row.metrics).filter(|(name, _)| settings.watches(name)).count()
-        };
-        let risk = FALSE_ALARM
-            / studies.iter().zip(&analytic).map(comparisons).sum::<usize>().max(1) as f64;
-        let reports = studies
-            .iter()
-            .zip(analytic)
-            .zip(sizes)
-            .map(|((study, analytic), size)| study.checked(analytic, size, risk));
-        Ok(Self { files: reports.collect::<Result<_>>()? })
+        let analytic: Vec<Vec<PointRows>> =
+            studies.iter().map(Study::analytic_points).collect::<Result<_>>()?;
+
+        let comparisons: usize =
+            studies.iter().zip(&analytic).map(|(study, points)| study.count_tests(points)).sum();
+        let significance = FAMILY_WISE_ERROR_RATE / comparisons.max(1) as f64;
+
+        let mut files = Vec::new();
+        for ((study, points), bytes_per_point) in studies.iter().zip(analytic).zip(sizes) {
+            files.push(study.check_points(&points, bytes_per_point, significance)?);
+        }
+        Ok(Self { files })
     }
 }
 
 impl Study {
-    /// Holds the analytic methods against simulation, and tests the `expect` lines.
+    /// Tests the analytic methods against simulation, and tests the `expect` lines.
     ///
     /// # Errors
     /// If the parameters of a point contradict each other, or it is too large to simulate.
@@ -85,112 +92,186 @@ impl Study {
         self.grid.is_simulated(index) && self.model.methods.contains(&Method::Simulation)
     }
 
-    fn analytic_rows(&self) -> Result<Vec<Analytic>> {
-        let point = |index: usize| {
-            self.simulation.progress.go_on()?;
-            let (case, parameters) = self.grid.case(index)?;
-            for expectation in &self.expectations {
-                expectation.check_units(&parameters)?;
-            }
-            let (parameters, mut warnings) = (Arc::new(parameters), Vec::new());
-            let is_used = |method: &Method| {
-                self.methods.iter().all(|&listed| listed == Method::Simulation)
-                    || self.methods.contains(method)
-            };
-            let mut rows = Vec::new();
-            for method in Method::BEST_FIRST.into_iter().filter(is_used) {
-                match case.analytic(method, &[], &Stage::unreported(&self.simulation.progress)) {
-                    Ok(answer) => rows.push(Row::analytic(
-                        &self.model,
-                        method,
-                        parameters.clone(),
-                        answer,
-                        &mut warnings,
-                    )),
-                    Err(fault) if fault.is_placed() || self.model.methods == [method] => {
-                        return Err(fault);
-                    }
-                    Err(why) if method == Method::Exact && self.model.is_declared => {
-                        warnings.push(format!("{method} does not apply: {}", why.message()));
-                    }
-                    Err(_) => {}
-                }
-            }
-            // A built-in model only says which metrics a method lacks, and the findings show that.
-            if !self.model.is_declared {
-                warnings.clear();
-            }
-            Ok((rows, warnings))
-        };
-        (0..self.grid.points()?).into_par_iter().map(point).collect()
+    fn analytic_points(&self) -> Result<Vec<PointRows>> {
+        (0..self.grid.points()?).into_par_iter().map(|index| self.analytic_point(index)).collect()
     }
 
-    /// The settings for simulating a point that has these analytic rows, from the best.
-    fn sharpened(&self, mut settings: Simulation, rows: &[Row], risk: f64) -> Simulation {
-        // With nothing to compare, a simulation only serves the `expect` lines, as `simulate` would
-        // run it.
+    /// Evaluates a point by each analytic method that the file lists, or by all if it lists none.
+    fn analytic_point(&self, index: usize) -> Result<PointRows> {
+        self.simulation.progress.go_on()?;
+        let (case, parameters) = self.grid.case(index)?;
+        for expectation in &self.expectations {
+            expectation.check_units(&parameters)?;
+        }
+        let parameters = Arc::new(parameters);
+        let lists_no_analytic = self.methods.iter().all(|&listed| listed == Method::Simulation);
+        let is_used = |method: &Method| lists_no_analytic || self.methods.contains(method);
+
+        let mut rows = Vec::new();
+        let mut warnings = Vec::new();
+        for method in Method::BEST_FIRST.into_iter().filter(is_used) {
+            match case.analytic(method, &[], &Stage::unreported(&self.simulation.progress)) {
+                Ok(answer) => {
+                    let parameters = parameters.clone();
+                    rows.push(Row::analytic(
+                        &self.model,
+                        method,
+                        parameters,
+                        answer,
+                        &mut warnings,
+                    ));
+                }
+                Err(error) if error.is_placed() || self.model.methods == [method] => {
+                    return Err(error);
+                }
+                Err(error) if method == Method::Exact && self.model.is_declared => {
+                    warnings.push(format!("{method} does not apply: {}", error.message()));
+                }
+                Err(_) => {}
+            }
+        }
+        // A built-in model warns only of the metrics that a method lacks, which the findings show anyway.
+        if !self.model.is_declared {
+            warnings.clear();
+        }
+        Ok(PointRows { rows, warnings })
+    }
+
+    /// This study's contribution to m, the number of tests in the Bonferroni correction.
+    fn count_tests(&self, points: &[PointRows]) -> usize {
+        let settings = self.point_settings(points.len());
+        points
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.grid.is_simulated(*index))
+            .flat_map(|(_, point)| &point.rows)
+            .filter(|row| row.method != Method::Published)
+            .flat_map(|row| &row.metrics)
+            .filter(|(name, _)| settings.watches(name))
+            .count()
+    }
+
+    /// Simulates the points, compares them with their `analytic` rows, and tests the `expect` lines.
+    /// `significance` is the level α / m of each test.
+    fn check_points(
+        &self,
+        analytic: &[PointRows],
+        bytes_per_point: f64,
+        significance: f64,
+    ) -> Result<CheckedFile> {
+        let count = analytic.len();
+        let checked = lanes::each(count, bytes_per_point, |index| {
+            let mut point = analytic[index].clone();
+            let settings = self.check_settings(count, &point.rows, significance);
+            let findings = self.simulate_and_compare(index, &settings, &mut point)?;
+            Ok((point, findings))
+        })?;
+
+        let mut rows_by_point = Vec::new();
+        let mut findings = Vec::new();
+        let mut warnings = self.warnings.clone();
+        for (point, point_findings) in checked {
+            rows_by_point.push(point.rows);
+            findings.extend(point_findings);
+            warnings.extend(point.warnings);
+        }
+        Ok(CheckedFile {
+            name: self.name.clone(),
+            keys: self.grid.swept(),
+            points: (0..count).filter(|&index| self.is_simulated(index)).count(),
+            findings,
+            expectations: self.test_expectations(&rows_by_point),
+            warnings: distinct(warnings),
+        })
+    }
+
+    /// The settings for simulating one of `count` points, precisely enough to test its analytic `rows`.
+    fn check_settings(&self, count: usize, rows: &[Row], significance: f64) -> Simulation {
+        let mut settings = self.point_settings(count);
+        // With no analytic value to test, the simulation serves only the `expect` lines, so it runs just
+        // as `simulate` would run it.
         if rows.is_empty() {
             return settings;
         }
-        (settings.risk, settings.precision) = (risk, Some(settings.target().min(LOOSEST)));
-        let size = |metric: &Metric| {
-            let mut trusted = rows.iter().filter(|row| row.method != Method::Published);
-            let value = trusted
-                .find_map(|row| row.metric(&metric.name))
-                .filter(|_| metric.scale == Scale::Share);
-            value.map(|value| value.min(1.0 - value))
-        };
-        let least = LEAST_SHARE * self.model.metrics.iter().filter_map(size).fold(0.0, f64::max);
-        let watched = self.model.metrics.iter().filter(|metric| settings.watches(&metric.name));
-        let small = |metric: &Metric| {
-            size(metric).filter(|&size| size <= SMALL_CHANCE).map(|size| size.max(least))
-        };
-        let sizes: Vec<(Name, f64)> = watched
-            .map(|metric| (metric.name.clone(), small(metric).unwrap_or(f64::INFINITY)))
-            .collect();
-        let has_small = least > RAREST && sizes.iter().any(|(_, size)| size.is_finite());
-        if self.model.samples_rare_events && has_small && settings.relative_precision.is_none() {
-            (settings.relative_precision, settings.least_sizes) = (Some(RELATIVE), sizes);
+        settings.precision = Some(settings.target().min(MAX_HALF_WIDTH));
+        settings.risk = significance;
+        if self.model.samples_rare_events
+            && settings.relative_precision.is_none()
+            && let Some(scales) = self.rare_event_scales(rows, &settings)
+        {
+            settings.relative_precision = Some(RARE_EVENT_PRECISION);
+            settings.least_sizes = scales;
         }
         settings
     }
 
-    fn checked(&self, analytic: Vec<Analytic>, size: f64, risk: f64) -> Result<CheckedFile> {
-        let point = |index: usize| {
-            let (mut rows, mut warnings) = analytic[index].clone();
-            let settings = self.sharpened(self.point_settings(analytic.len()), &rows, risk);
-            if !self.is_simulated(index) {
-                settings.progress.advance(1.0);
-                return Ok((Vec::new(), (rows, warnings)));
-            }
-            let (case, parameters) = self.grid.case(index)?;
-            let estimates = settings.progress.vouch(case.overall_simulation(&settings))?;
-            let is_precise = estimates.is_precise();
-            let has_blind_spot = estimates.has_blind_spot;
-            rows.push(Row::simulated(Arc::new(parameters), estimates, &mut warnings));
-            let findings = self
-                .model
-                .named_metrics()
-                .filter(|metric| settings.watches(&metric.name) && case.measures(&metric.name))
-                .filter_map(|metric| Finding::of(&*case, metric.name.clone(), &rows, is_precise))
-                .map(|finding| if has_blind_spot { finding.without_blame() } else { finding });
-            Ok((findings.collect::<Vec<_>>(), (rows, warnings)))
-        };
-        let (findings, (points, warnings)): (Vec<_>, (Vec<_>, Vec<_>)) =
-            lanes::each(analytic.len(), size, point)?.into_iter().unzip();
-        let judge = |expectation: &expect::ExpectLine| {
-            let (passed, evidence) = expectation.judge(&points, &self.grid);
-            Expectation { text: expectation.text.clone(), passed, evidence }
-        };
-        Ok(CheckedFile {
-            name: self.name.clone(),
-            keys: self.grid.swept(),
-            points: (0..points.len()).filter(|&index| self.is_simulated(index)).count(),
-            findings: findings.into_iter().flatten().collect(),
-            expectations: self.expectations.iter().map(judge).collect(),
-            warnings: distinct(self.warnings.iter().cloned().chain(warnings.into_iter().flatten())),
-        })
+    /// For each reported metric, the least magnitude to which a relative precision refers, or `None` if no
+    /// metric is a small probability.
+    ///
+    /// The scale of a small probability is its analytic value. That of any other metric is infinite, so
+    /// that only the ordinary precision applies to it.
+    fn rare_event_scales(&self, rows: &[Row], settings: &Simulation) -> Option<Vec<(Name, f64)>> {
+        let metrics = &self.model.metrics;
+        let tails = metrics.iter().filter_map(|metric| tail_probability(metric, rows));
+        let min_scale = MIN_TAIL_FRACTION * tails.fold(0.0, f64::max);
+        let mut scales = Vec::new();
+        for metric in metrics.iter().filter(|metric| settings.watches(&metric.name)) {
+            let scale = match tail_probability(metric, rows) {
+                Some(tail) if tail <= SMALL_CHANCE => tail.max(min_scale),
+                _ => f64::INFINITY,
+            };
+            scales.push((metric.name.clone(), scale));
+        }
+        let has_small_probability = scales.iter().any(|(_, scale)| scale.is_finite());
+        (min_scale > NEGLIGIBLE_PROBABILITY && has_small_probability).then_some(scales)
     }
+
+    /// Adds the simulated row to `point`, and gives a finding for each metric. A point that is not to be
+    /// simulated has no findings.
+    fn simulate_and_compare(
+        &self,
+        index: usize,
+        settings: &Simulation,
+        point: &mut PointRows,
+    ) -> Result<Vec<Finding>> {
+        if !self.is_simulated(index) {
+            settings.progress.advance(1.0);
+            return Ok(Vec::new());
+        }
+        let (case, parameters) = self.grid.case(index)?;
+        let estimates = settings.progress.vouch(case.overall_simulation(settings))?;
+        let is_precise = estimates.is_precise();
+        let has_blind_spot = estimates.has_blind_spot;
+        point.rows.push(Row::simulated(Arc::new(parameters), estimates, &mut point.warnings));
+        let findings = self
+            .model
+            .named_metrics()
+            .filter(|metric| settings.watches(&metric.name) && case.measures(&metric.name))
+            .filter_map(|metric| Finding::new(&*case, metric.name.clone(), &point.rows, is_precise))
+            .map(|finding| if has_blind_spot { finding.excuse_exact() } else { finding });
+        Ok(findings.collect())
+    }
+
+    fn test_expectations(&self, rows_by_point: &[Vec<Row>]) -> Vec<Expectation> {
+        let mut expectations = Vec::new();
+        for line in &self.expectations {
+            let outcome = line.test(rows_by_point, &self.grid);
+            let passed = outcome.is_ok();
+            let (Ok(evidence) | Err(evidence)) = outcome;
+            expectations.push(Expectation { text: line.text.clone(), passed, evidence });
+        }
+        expectations
+    }
+}
+
+/// min(p, 1 − p), if the metric is a probability p. The value is the exact one, or else the approximate.
+fn tail_probability(metric: &Metric, rows: &[Row]) -> Option<f64> {
+    if metric.scale != Scale::Share {
+        return None;
+    }
+    let mut trusted = rows.iter().filter(|row| row.method != Method::Published);
+    let probability = trusted.find_map(|row| row.metric(&metric.name))?;
+    Some(probability.min(1.0 - probability))
 }
 
 #[cfg(test)]
@@ -201,25 +282,30 @@ mod tests {
     use crate::spec::Reader;
 
     /// A model in which one metric of one method is off by a factor.
-    struct Skewed(Box<dyn Case>, Method, &'static str, f64);
+    struct Skewed {
+        inner: Box<dyn Case>,
+        method: Method,
+        metric: &'static str,
+        factor: f64,
+    }
 
     impl Case for Skewed {
         fn analytic(&self, method: Method, wanted: &[&str], stage: &Stage) -> Result<Answer> {
-            let mut answer = self.0.analytic(method, wanted, stage)?;
-            answer
-                .metrics
-                .iter_mut()
-                .filter(|(name, _)| method == self.1 && name == self.2)
-                .for_each(|(_, value)| *value *= self.3);
+            let mut answer = self.inner.analytic(method, wanted, stage)?;
+            for (name, value) in &mut answer.metrics {
+                if method == self.method && name == self.metric {
+                    *value *= self.factor;
+                }
+            }
             Ok(answer)
         }
 
         fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
-            self.0.simulation(settings)
+            self.inner.simulation(settings)
         }
 
         fn approximation_factor(&self) -> f64 {
-            self.0.approximation_factor()
+            self.inner.approximation_factor()
         }
     }
 
@@ -228,7 +314,8 @@ mod tests {
         set: &[&str],
         read: fn(&mut Reader<'_>) -> Result<Box<dyn Case>>,
     ) -> Vec<(String, Verdict)> {
-        let mut study = Study::with_defaults(Model { read: Arc::new(read), ..models::find(model).unwrap() });
+        let mut study =
+            Study::with_defaults(Model { read: Arc::new(read), ..models::find(model).unwrap() });
         for (name, value) in set.iter().filter_map(|pair| pair.split_once('=')) {
             study.set(name, value).unwrap();
         }
@@ -246,12 +333,12 @@ mod tests {
     macro_rules! assert_caught {
         ($model:literal, $set:expr, $method:ident, $metric:literal, $factor:literal, $verdict:ident) => {
             let found = failures($model, $set, |reader| {
-                Ok(Box::new(Skewed(
-                    (models::find($model)?.read)(reader)?,
-                    Method::$method,
-                    $metric,
-                    $factor,
-                )))
+                Ok(Box::new(Skewed {
+                    inner: (models::find($model)?.read)(reader)?,
+                    method: Method::$method,
+                    metric: $metric,
+                    factor: $factor,
+                }))
             });
             assert_eq!(found, [($metric.to_string(), Verdict::$verdict)]);
         };

@@ -1,11 +1,11 @@
-//! What a check found.
+//! The results of a check.
 
 use serde::{Deserialize, Serialize};
 
 use super::Finding;
 use crate::spec::Name;
 
-/// What holding the analytic methods against simulation found, and what the `expect` lines did.
+/// The results of testing the analytic methods against simulation, and of the `expect` lines.
 ///
 /// ```
 /// let check = roamcost::Study::open("hwang-anchors")?.check()?;
@@ -24,14 +24,14 @@ pub struct Check {
 pub struct CheckedFile {
     pub(crate) name: String,
     pub(crate) keys: Vec<Name>,
-    /// The points simulated.
+    /// The number of points that were simulated.
     pub(crate) points: usize,
     pub(crate) findings: Vec<Finding>,
     pub(crate) expectations: Vec<Expectation>,
     pub(crate) warnings: Vec<String>,
 }
 
-/// How one `expect` line fared.
+/// The result of one `expect` line.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Expectation {
     #[serde(rename = "expect")]
@@ -45,8 +45,9 @@ impl Check {
     /// not.
     #[must_use]
     pub fn strict(mut self, is_strict: bool) -> Self {
-        let findings = self.files.iter_mut().flat_map(|file| &mut file.findings);
-        findings.for_each(|finding| finding.is_strict = is_strict);
+        for finding in self.files.iter_mut().flat_map(|file| &mut file.findings) {
+            finding.is_strict = is_strict;
+        }
         self
     }
 
@@ -73,22 +74,22 @@ impl CheckedFile {
             && self.expectations.iter().all(Expectation::passed)
     }
 
-    /// How many times a method was held against the simulation.
+    /// How many times a method was tested against the simulation.
     pub fn comparisons(&self) -> usize {
         self.findings.iter().filter(|finding| finding.is_comparison()).count()
     }
 
-    /// One for each metric at each point that was simulated.
+    /// A finding for each metric at each point that was simulated.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }
 
-    /// One for each `expect` line.
+    /// A result for each `expect` line.
     pub fn expectations(&self) -> &[Expectation] {
         &self.expectations
     }
 
-    /// What to know before relying on the findings.
+    /// Warnings to read before relying on the findings.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
