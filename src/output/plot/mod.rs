@@ -1,37 +1,21 @@
 //! Plots, as SVG, PNG or PDF. Only plotters' drawing primitives are used: its own axes hang on empty or
 //! very wide log ranges, and clamp what falls outside them into a false line.
 
-pub(super) mod advice;
-mod axis;
-pub(super) mod bars;
-mod canvas;
-mod chart;
-pub(super) mod drawing;
+mod data;
 mod encode;
-mod field;
-pub(super) mod figure;
-mod fill;
-pub(super) mod fit;
-mod frame;
-mod gallery;
-pub(super) mod labels;
-mod legend;
-mod lines;
-mod map;
-mod overlap;
-mod pdf;
-mod refine;
-mod regions;
-mod request;
-mod style;
-mod subset;
-mod survey;
-mod ticks;
-mod typeset;
+mod figures;
+mod graphics;
+mod layout;
+mod run;
 
-pub use drawing::Drawing;
-pub use gallery::Gallery;
-pub use request::Plot;
+pub use run::exhibits::Drawing;
+pub use run::gallery::Gallery;
+pub use run::request::Plot;
+
+pub(super) use data::labels;
+pub(super) use figures::{advice, fit};
+pub(super) use layout::{bars, figure};
+pub(super) use run::exhibits as drawing;
 
 crate::spec::choice! {
     /// A kind of picture.

@@ -1,0 +1,9 @@
+//! What each panel shows, in data coordinates.
+
+pub(crate) mod axis;
+pub(crate) mod chart;
+pub(crate) mod field;
+pub(crate) mod grid;
+pub(crate) mod labels;
+pub(crate) mod overlap;
+pub(crate) mod ticks;

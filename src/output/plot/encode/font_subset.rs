@@ -1,0 +1,134 @@
+//! The glyphs of the built-in font that a PDF uses, embedded as a CID font (ISO 32000-1, 9.7).
+
+use std::collections::BTreeMap;
+
+use flate2::Crc;
+use pdf_writer::types::{CidFontType, FontFlags, SystemInfo, UnicodeCmap};
+use pdf_writer::{Filter, Finish, Name, Pdf, Rect, Ref, Str};
+use subsetter::GlyphRemapper;
+use ttf_parser::{Face, GlyphId};
+
+use super::backend::failed;
+use super::pdf::deflated;
+use crate::error::Result;
+
+/// A PDF measures glyphs in thousandths of an em.
+const UNITS_PER_EM: f32 = 1000.0;
+
+/// The width of a vertical stem. A descriptor must give one, and TrueType fonts record none.
+const STEM_WIDTH: f32 = 87.0;
+
+/// The glyph that stands for a character which the font lacks.
+const MISSING: GlyphId = GlyphId(0);
+
+/// A character's code is the number of its glyph in the subset.
+const IDENTITY: SystemInfo<'static> =
+    SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
+
+pub(crate) struct FontSubset {
+    face: Face<'static>,
+    glyphs: GlyphRemapper,
+    /// What each code stands for, so that text can be searched and copied.
+    characters: BTreeMap<u16, char>,
+}
+
+impl FontSubset {
+    pub fn new() -> Result<Self> {
+        let face = Face::parse(dejavu::sans::regular(), 0).map_err(failed)?;
+        Ok(Self { face, glyphs: GlyphRemapper::new(), characters: BTreeMap::new() })
+    }
+
+    pub fn has(&self, character: char) -> bool {
+        self.glyph(character) != MISSING
+    }
+
+    /// The width of a text.
+    pub fn ems(&self, text: &str) -> f64 {
+        let units: f32 = text.chars().map(|character| self.advance(self.glyph(character))).sum();
+        f64::from(units / UNITS_PER_EM)
+    }
+
+    /// The codes that show a text. Its glyphs join the subset.
+    pub fn encode(&mut self, text: &str) -> Vec<u8> {
+        let mut codes = Vec::new();
+        for character in text.chars() {
+            let glyph = self.glyph(character);
+            let code = self.glyphs.remap(glyph.0);
+            if glyph != MISSING {
+                self.characters.entry(code).or_insert(character);
+            }
+            codes.extend(code.to_be_bytes());
+        }
+        codes
+    }
+
+    /// Writes the font's objects, and returns the one that a page refers to.
+    pub fn embed(&self, pdf: &mut Pdf, next_id: &mut Ref) -> Result<Ref> {
+        let [font_id, glyphs_id, descriptor_id, file_id, unicode_id] =
+            std::array::from_fn(|_| next_id.bump());
+        let file = subsetter::subset(dejavu::sans::regular(), 0, &self.glyphs).map_err(failed)?;
+        let name = format!("{}+DejaVuSans", subset_tag(&file));
+        let name = Name(name.as_bytes());
+
+        pdf.type0_font(font_id)
+            .base_font(name)
+            .encoding_predefined(Name(b"Identity-H"))
+            .descendant_font(glyphs_id)
+            .to_unicode(unicode_id);
+
+        let mut glyphs = pdf.cid_font(glyphs_id);
+        glyphs.subtype(CidFontType::Type2);
+        glyphs.base_font(name);
+        glyphs.system_info(IDENTITY);
+        glyphs.font_descriptor(descriptor_id);
+        glyphs.cid_to_gid_map_predefined(Name(b"Identity"));
+        let widths = self.glyphs.remapped_gids().map(|glyph| self.advance(GlyphId(glyph)));
+        glyphs.widths().consecutive(0, widths);
+        glyphs.finish();
+
+        let bounds = self.face.global_bounding_box();
+        let [left, bottom, right, top] =
+            [bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max].map(|edge| self.scaled(edge));
+        pdf.font_descriptor(descriptor_id)
+            .name(name)
+            .flags(FontFlags::SYMBOLIC)
+            .bbox(Rect::new(left, bottom, right, top))
+            .italic_angle(0.0)
+            .ascent(self.scaled(self.face.ascender()))
+            .descent(self.scaled(self.face.descender()))
+            .cap_height(self.scaled(self.face.capital_height().unwrap_or(self.face.ascender())))
+            .stem_v(STEM_WIDTH)
+            .font_file2(file_id);
+
+        pdf.stream(file_id, &deflated(&file)?)
+            .filter(Filter::FlateDecode)
+            .pair(Name(b"Length1"), file.len() as i32);
+
+        let mut unicode = UnicodeCmap::new(Name(b"Custom"), IDENTITY);
+        for (&code, &character) in &self.characters {
+            unicode.pair(code, character);
+        }
+        pdf.cmap(unicode_id, &unicode.finish());
+        Ok(font_id)
+    }
+
+    fn glyph(&self, character: char) -> GlyphId {
+        self.face.glyph_index(character).unwrap_or(MISSING)
+    }
+
+    fn advance(&self, glyph: GlyphId) -> f32 {
+        self.scaled(self.face.glyph_hor_advance(glyph).unwrap_or(0))
+    }
+
+    /// From the font's units to the PDF's.
+    fn scaled(&self, length: impl Into<f32>) -> f32 {
+        length.into() * UNITS_PER_EM / f32::from(self.face.units_per_em())
+    }
+}
+
+/// Six capitals that tell this subset from those of other figures in one document.
+fn subset_tag(file: &[u8]) -> String {
+    let mut checksum = Crc::new();
+    checksum.update(file);
+    (0..6).map(|place| char::from(b'A' + (checksum.sum() / 26u32.pow(place) % 26) as u8)).collect()
+}
