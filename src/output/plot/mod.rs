@@ -8,6 +8,7 @@ mod graphics;
 mod layout;
 mod run;
 
+pub use encode::Picture;
 pub use run::exhibits::Drawing;
 pub use run::gallery::Gallery;
 pub use run::request::Plot;
@@ -16,15 +17,3 @@ pub(super) use data::labels;
 pub(super) use figures::{advice, fit};
 pub(super) use layout::{bars, figure};
 pub(super) use run::exhibits as drawing;
-
-crate::spec::choice! {
-    /// A kind of picture.
-    Picture, "picture format" {
-        /// Scalable vector graphics.
-        Svg = "svg",
-        /// A bitmap, at two pixels to each of the SVG's.
-        Png = "png",
-        /// A vector PDF of one page, with its font embedded.
-        Pdf = "pdf",
-    }
-}

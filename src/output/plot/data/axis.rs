@@ -4,6 +4,7 @@ use super::labels;
 use crate::error::{Error, Result};
 use crate::math::digits::{HUGE, ROUNDING, TINY};
 use crate::output::pivot::{index_of, key_text};
+use crate::output::plot::graphics::geometry::min_max;
 use crate::spec::{Name, Parameter, Quantity, Scale};
 use crate::study::{AxisScale, Results, Row, keys};
 
@@ -155,7 +156,7 @@ impl Axis {
             .rows
             .iter()
             .flat_map(|row| names.iter().filter_map(|name| Some(row.reading(name)?.value)));
-        let (least, most) = super::ticks::span(values.filter(|value| value.is_finite()));
+        let (least, most) = min_max(values.filter(|value| value.is_finite()));
         let ceiling = if are(Scale::Share) { 1.0 + ROUNDING } else { f64::INFINITY };
         Self { scale: log_if(least > 0.0 && most > WIDE * least), ceiling, ..axis }
     }

@@ -4,7 +4,7 @@ use contour::ContourBuilder;
 
 use crate::error::{Error, Result};
 use crate::math::digits::HUGE;
-use crate::output::plot::graphics::canvas::Spot;
+use crate::output::plot::graphics::geometry::{Position, remove_collinear_vertices};
 
 /// The samples across and up, about two pixels apart. The outermost repeat the edge, so that a
 /// region reaches right into the corners.
@@ -46,7 +46,7 @@ impl Nodes {
 pub(crate) struct Field(pub Vec<f64>);
 
 /// Each piece's outline and then its holes, in shares of the axes.
-pub(crate) type Region = Vec<Vec<Vec<Spot>>>;
+pub(crate) type Region = Vec<Vec<Vec<Position>>>;
 
 /// How far along its axis a sample lies, or a spot between samples.
 fn share(index: f64, count: usize) -> f64 {
@@ -76,7 +76,7 @@ impl Field {
     }
 
     /// Whether there is a value at this spot, which may be beyond the axes.
-    pub fn has(&self, (x, y): Spot) -> bool {
+    pub fn has(&self, (x, y): Position) -> bool {
         let index = |share: f64, count: usize| {
             (0.0..=1.0).contains(&share).then(|| 1 + (share * (count - 3) as f64).round() as usize)
         };
@@ -106,18 +106,8 @@ impl Field {
 }
 
 /// A ring without the corners that are none.
-pub(crate) fn straightened(ring: &[Spot]) -> Vec<Spot> {
-    let mut kept: Vec<Spot> = Vec::new();
-    for &c in ring {
-        if let [.., a, b] = kept[..]
-            && ((b.0 - a.0) * (c.1 - a.1) - (b.1 - a.1) * (c.0 - a.0)).abs()
-                <= STRAIGHT * (c.0 - a.0).hypot(c.1 - a.1)
-        {
-            kept.pop();
-        }
-        kept.push(c);
-    }
-    kept
+pub(crate) fn straightened(ring: &[Position]) -> Vec<Position> {
+    remove_collinear_vertices(ring, STRAIGHT)
 }
 
 #[cfg(test)]
@@ -129,7 +119,7 @@ mod tests {
         let nodes = || Nodes { places: vec![0.0, 0.25, 1.0], are_apart: false };
         let values = [0.0, 0.25, 1.0].map(|y| [0.0, 0.25, 1.0].map(|x| x + 2.0 * y));
         let region = Field::between(&nodes(), &nodes(), values.as_flattened()).above(1.3).unwrap();
-        let inner: Vec<&Spot> =
+        let inner: Vec<&Position> =
             region[0][0].iter().filter(|(x, y)| x.min(*y) > 0.0 && x.max(*y) < 1.0).collect();
         assert!(inner.len() > 100 && inner.iter().all(|(x, y)| (x + 2.0 * y - 1.3).abs() < 1e-9));
         assert!(straightened(&region[0][0]).len() < 10);

@@ -4,9 +4,10 @@ use super::axis::Axis;
 use super::chart::{no_method_gives, other_keys};
 use super::field::{Field, Nodes};
 use super::labels;
-use super::ticks::{self, Ruler};
+use super::ticks::Ruler;
 use crate::error::{Error, Result, distinct, option};
 use crate::output::pivot::index_of;
+use crate::output::plot::graphics::geometry::min_max;
 use crate::spec::{Method, Name};
 use crate::study::{PlotTable, Results, Row};
 
@@ -47,7 +48,7 @@ pub(crate) struct Sheet {
 fn side(axis: &Axis, places: &[f64]) -> Result<(Ruler, Nodes, Vec<Option<usize>>)> {
     let shown = || places.iter().copied().filter(|&place| axis.shows(place));
     shown().next().ok_or_else(Axis::nothing_to_plot)?;
-    let ruler = Ruler::tight(axis, ticks::span(shown()));
+    let ruler = Ruler::tight(axis, min_max(shown()));
     let mut nodes = Nodes {
         places: shown().map(|place| ruler.fraction(place)).collect(),
         are_apart: axis.is_choice,

@@ -43,11 +43,6 @@ pub(crate) struct Ruler {
     pub ticks: Vec<(f64, String)>,
 }
 
-/// The least and the greatest.
-pub(crate) fn span(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
-}
-
 impl Ruler {
     /// For data from `low` to `high`: finite, and above 0 on a log axis.
     pub fn new(axis: &Axis, span: (f64, f64)) -> Self {

@@ -8,8 +8,8 @@ use pdf_writer::{Filter, Finish, Name, Pdf, Rect, Ref, Str};
 use subsetter::GlyphRemapper;
 use ttf_parser::{Face, GlyphId};
 
-use super::backend::failed;
-use super::pdf::deflated;
+use super::deflate::deflate;
+use super::error::cannot_draw;
 use crate::error::Result;
 
 /// A PDF measures glyphs in thousandths of an em.
@@ -19,42 +19,41 @@ const UNITS_PER_EM: f32 = 1000.0;
 const STEM_WIDTH: f32 = 87.0;
 
 /// The glyph that stands for a character which the font lacks.
-const MISSING: GlyphId = GlyphId(0);
+const NOTDEF: GlyphId = GlyphId(0);
 
 /// A character's code is the number of its glyph in the subset.
 const IDENTITY: SystemInfo<'static> =
     SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
 
-pub(crate) struct FontSubset {
+pub(super) struct FontSubset {
     face: Face<'static>,
     glyphs: GlyphRemapper,
-    /// What each code stands for, so that text can be searched and copied.
+    /// The character that each code stands for, so that text can be searched and copied.
     characters: BTreeMap<u16, char>,
 }
 
 impl FontSubset {
     pub fn new() -> Result<Self> {
-        let face = Face::parse(dejavu::sans::regular(), 0).map_err(failed)?;
+        let face = Face::parse(dejavu::sans::regular(), 0).map_err(cannot_draw)?;
         Ok(Self { face, glyphs: GlyphRemapper::new(), characters: BTreeMap::new() })
     }
 
-    pub fn has(&self, character: char) -> bool {
-        self.glyph(character) != MISSING
+    pub fn has_glyph(&self, character: char) -> bool {
+        self.glyph(character) != NOTDEF
     }
 
-    /// The width of a text.
-    pub fn ems(&self, text: &str) -> f64 {
+    pub fn width_in_ems(&self, text: &str) -> f64 {
         let units: f32 = text.chars().map(|character| self.advance(self.glyph(character))).sum();
         f64::from(units / UNITS_PER_EM)
     }
 
-    /// The codes that show a text. Its glyphs join the subset.
+    /// The character codes that show a text. Adds the text's glyphs to the subset.
     pub fn encode(&mut self, text: &str) -> Vec<u8> {
         let mut codes = Vec::new();
         for character in text.chars() {
             let glyph = self.glyph(character);
             let code = self.glyphs.remap(glyph.0);
-            if glyph != MISSING {
+            if glyph != NOTDEF {
                 self.characters.entry(code).or_insert(character);
             }
             codes.extend(code.to_be_bytes());
@@ -66,7 +65,8 @@ impl FontSubset {
     pub fn embed(&self, pdf: &mut Pdf, next_id: &mut Ref) -> Result<Ref> {
         let [font_id, glyphs_id, descriptor_id, file_id, unicode_id] =
             std::array::from_fn(|_| next_id.bump());
-        let file = subsetter::subset(dejavu::sans::regular(), 0, &self.glyphs).map_err(failed)?;
+        let file =
+            subsetter::subset(dejavu::sans::regular(), 0, &self.glyphs).map_err(cannot_draw)?;
         let name = format!("{}+DejaVuSans", subset_tag(&file));
         let name = Name(name.as_bytes());
 
@@ -87,20 +87,22 @@ impl FontSubset {
         glyphs.finish();
 
         let bounds = self.face.global_bounding_box();
-        let [left, bottom, right, top] =
-            [bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max].map(|edge| self.scaled(edge));
+        let [left, bottom, right, top] = [bounds.x_min, bounds.y_min, bounds.x_max, bounds.y_max]
+            .map(|edge| self.to_pdf_units(edge));
         pdf.font_descriptor(descriptor_id)
             .name(name)
             .flags(FontFlags::SYMBOLIC)
             .bbox(Rect::new(left, bottom, right, top))
             .italic_angle(0.0)
-            .ascent(self.scaled(self.face.ascender()))
-            .descent(self.scaled(self.face.descender()))
-            .cap_height(self.scaled(self.face.capital_height().unwrap_or(self.face.ascender())))
+            .ascent(self.to_pdf_units(self.face.ascender()))
+            .descent(self.to_pdf_units(self.face.descender()))
+            .cap_height(
+                self.to_pdf_units(self.face.capital_height().unwrap_or(self.face.ascender())),
+            )
             .stem_v(STEM_WIDTH)
             .font_file2(file_id);
 
-        pdf.stream(file_id, &deflated(&file)?)
+        pdf.stream(file_id, &deflate(&file)?)
             .filter(Filter::FlateDecode)
             .pair(Name(b"Length1"), file.len() as i32);
 
@@ -113,20 +115,20 @@ impl FontSubset {
     }
 
     fn glyph(&self, character: char) -> GlyphId {
-        self.face.glyph_index(character).unwrap_or(MISSING)
+        self.face.glyph_index(character).unwrap_or(NOTDEF)
     }
 
     fn advance(&self, glyph: GlyphId) -> f32 {
-        self.scaled(self.face.glyph_hor_advance(glyph).unwrap_or(0))
+        self.to_pdf_units(self.face.glyph_hor_advance(glyph).unwrap_or(0))
     }
 
-    /// From the font's units to the PDF's.
-    fn scaled(&self, length: impl Into<f32>) -> f32 {
+    /// Converts a length from the font's units to the PDF's.
+    fn to_pdf_units(&self, length: impl Into<f32>) -> f32 {
         length.into() * UNITS_PER_EM / f32::from(self.face.units_per_em())
     }
 }
 
-/// Six capitals that tell this subset from those of other figures in one document.
+/// Six capital letters that distinguish this subset from those of other figures in one document.
 fn subset_tag(file: &[u8]) -> String {
     let mut checksum = Crc::new();
     checksum.update(file);

@@ -1,26 +1,23 @@
 //! From a canvas to a vector PDF of one page. It holds no date, so the same plot gives the same bytes.
 
-use std::io::Write;
-
-use flate2::Compression;
-use flate2::write::ZlibEncoder;
 use pdf_writer::types::LineJoinStyle;
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str};
 use plotters::prelude::RGBColor;
 
-use super::backend::failed;
+use super::deflate::deflate;
 use super::font_subset::FontSubset;
 use crate::error::Result;
-use crate::output::plot::graphics::canvas::{Anchor, Canvas, Shape, Spot};
-use crate::output::plot::graphics::typeset::{self, SUBSCRIPT_DROP, SUBSCRIPT_SIZE};
+use crate::output::plot::graphics::canvas::{Anchor, Canvas, Shape, Text};
+use crate::output::plot::graphics::geometry::Position;
+use crate::output::plot::graphics::typeset::{self, Run, SUBSCRIPT_DROP, SUBSCRIPT_SIZE};
 
 /// A pixel is 1/96 inch, as in SVG, and a point is 1/72.
 const POINTS_PER_PIXEL: f32 = 0.75;
 
-/// The baseline of text lies this many ems under its middle.
+/// The baseline of text lies this many ems below the centre of its line.
 const BASELINE_DROP: f64 = 0.33;
 
-/// Coordinates are rounded to so many steps in a pixel, which keeps the file small.
+/// Coordinates are rounded to this many steps in a pixel, which keeps the file small.
 const STEPS_PER_PIXEL: f64 = 100.0;
 
 const FONT: Name<'static> = Name(b"F1");
@@ -31,7 +28,7 @@ struct Painter {
     font: FontSubset,
 }
 
-pub(crate) fn encode(canvas: &Canvas) -> Result<Vec<u8>> {
+pub(super) fn encode(canvas: &Canvas) -> Result<Vec<u8>> {
     let width = canvas.width.round() as f32 * POINTS_PER_PIXEL;
     let height = canvas.height.round() as f32 * POINTS_PER_PIXEL;
     let mut painter = Painter::new(height)?;
@@ -53,18 +50,12 @@ pub(crate) fn encode(canvas: &Canvas) -> Result<Vec<u8>> {
     page.contents(content_id);
     page.resources().fonts().pair(FONT, font_id);
     page.finish();
-    pdf.stream(content_id, &deflated(&painter.content.finish())?).filter(Filter::FlateDecode);
+    pdf.stream(content_id, &deflate(&painter.content.finish())?).filter(Filter::FlateDecode);
     Ok(pdf.finish())
 }
 
-pub(crate) fn deflated(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
-    encoder.write_all(bytes).map_err(failed)?;
-    encoder.finish().map_err(failed)
-}
-
 impl Painter {
-    /// For a page of this height in points. It draws in the canvas's pixels, with y running down.
+    /// Starts a page of this height in points, in the canvas's coordinates: pixels, with y running down.
     fn new(height: f32) -> Result<Self> {
         let mut content = Content::new();
         content.transform([POINTS_PER_PIXEL, 0.0, 0.0, -POINTS_PER_PIXEL, 0.0, height]);
@@ -74,30 +65,30 @@ impl Painter {
 
     fn paint(&mut self, shape: &Shape) {
         match shape {
-            Shape::Line { spots, colour, width } if spots.len() > 1 => {
+            Shape::Polyline { vertices, colour, width } if vertices.len() > 1 => {
                 match components(*colour) {
                     [level, ..] if is_grey(*colour) => self.content.set_stroke_gray(level),
                     [red, green, blue] => self.content.set_stroke_rgb(red, green, blue),
                 };
                 self.content.set_line_width(*width as f32);
-                self.path(spots);
+                self.path(vertices);
                 self.content.stroke();
             }
-            Shape::Polygon { corners, colour } if corners.len() > 2 => {
+            Shape::Polygon { vertices, colour } if vertices.len() > 2 => {
                 match components(*colour) {
                     [level, ..] if is_grey(*colour) => self.content.set_fill_gray(level),
                     [red, green, blue] => self.content.set_fill_rgb(red, green, blue),
                 };
-                self.path(corners);
+                self.path(vertices);
                 self.content.fill_even_odd();
             }
-            Shape::Text { text, spot, size, anchor } => self.text(text, *spot, *size, *anchor),
-            Shape::Line { .. } | Shape::Polygon { .. } => {}
+            Shape::Text(text) => self.text(text),
+            Shape::Polyline { .. } | Shape::Polygon { .. } => {}
         }
     }
 
-    fn path(&mut self, spots: &[Spot]) {
-        for (index, &(x, y)) in spots.iter().enumerate() {
+    fn path(&mut self, vertices: &[Position]) {
+        for (index, &(x, y)) in vertices.iter().enumerate() {
             if index == 0 {
                 self.content.move_to(coordinate(x), coordinate(y));
             } else {
@@ -106,22 +97,24 @@ impl Painter {
         }
     }
 
-    fn text(&mut self, text: &str, (x, y): Spot, size: f64, anchor: Anchor) {
-        let runs = typeset::runs(text);
-        let ems: f64 = runs
-            .iter()
-            .map(|run| self.font.ems(&run.text) + SUBSCRIPT_SIZE * self.font.ems(&run.subscript))
-            .sum();
-        let lead = match anchor {
+    fn text(&mut self, text: &Text) {
+        let &Text { ref content, position: (x, y), size, anchor } = text;
+        let runs = typeset::runs(content);
+        let run_width = |run: &Run| {
+            self.font.width_in_ems(&run.text)
+                + SUBSCRIPT_SIZE * self.font.width_in_ems(&run.subscript)
+        };
+        let width_in_ems: f64 = runs.iter().map(run_width).sum();
+        let before_anchor = match anchor {
             Anchor::Start => 0.0,
-            Anchor::Middle | Anchor::Upright => size * ems / 2.0,
-            Anchor::End => size * ems,
+            Anchor::Middle | Anchor::Vertical => size * width_in_ems / 2.0,
+            Anchor::End => size * width_in_ems,
         };
         let drop = BASELINE_DROP * size;
-        let matrix = if anchor == Anchor::Upright {
-            [0.0, -1.0, -1.0, 0.0, x + drop, y + lead]
+        let matrix = if anchor == Anchor::Vertical {
+            [0.0, -1.0, -1.0, 0.0, x + drop, y + before_anchor]
         } else {
-            [1.0, 0.0, 0.0, -1.0, x - lead, y + drop]
+            [1.0, 0.0, 0.0, -1.0, x - before_anchor, y + drop]
         };
         self.content.set_fill_gray(0.0);
         self.content.begin_text();
@@ -133,7 +126,7 @@ impl Painter {
         self.content.end_text();
     }
 
-    /// Continues a line of text, at this height over its baseline.
+    /// Continues a line of text, at a height of `rise` above its baseline.
     fn show(&mut self, text: &str, size: f64, rise: f64) {
         if !text.is_empty() {
             self.content.set_font(FONT, size as f32);
@@ -148,10 +141,10 @@ fn coordinate(pixels: f64) -> f32 {
 }
 
 fn components(RGBColor(red, green, blue): RGBColor) -> [f32; 3] {
-    [red, green, blue].map(|part| f32::from(part) / f32::from(u8::MAX))
+    [red, green, blue].map(|channel| f32::from(channel) / f32::from(u8::MAX))
 }
 
-/// A grey is written as one, so that a press prints it with black ink alone.
+/// A grey is written as a grey level and not as RGB, so that a press prints it with black ink alone.
 fn is_grey(RGBColor(red, green, blue): RGBColor) -> bool {
     red == green && green == blue
 }

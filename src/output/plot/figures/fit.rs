@@ -2,9 +2,9 @@
 
 use crate::error::{Error, Result};
 use crate::output::plot::Drawing;
-use crate::output::plot::Picture;
 use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::chart::{Chart, Mark, Point, Series};
+use crate::output::plot::encode::Picture;
 use crate::output::plot::layout::figure::{Figure, Layout};
 use crate::spec::Quantity;
 use crate::study::AxisScale;

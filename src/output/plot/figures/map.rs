@@ -10,6 +10,7 @@ use crate::output::plot::data::grid::{Sheet, Survey};
 use crate::output::plot::data::labels;
 use crate::output::plot::data::ticks::{self, Ruler};
 use crate::output::plot::graphics::fill::Fill;
+use crate::output::plot::graphics::geometry::min_max;
 use crate::output::plot::layout::figure::Panel;
 use crate::output::plot::layout::legend::Sample;
 use crate::output::plot::layout::map::{Boundary, ColourBar, Regions};
@@ -36,7 +37,7 @@ pub(crate) fn of(
         *value = if is_shown { *value * scale.factor } else { f64::NAN };
     }
     survey.all_values().find(|value| !value.is_nan()).ok_or_else(Axis::nothing_to_plot)?;
-    let (least, most) = ticks::span(survey.all_values().filter(|value| !value.is_nan()));
+    let (least, most) = min_max(survey.all_values().filter(|value| !value.is_nan()));
     let noise = ROUNDING * least.abs().max(most.abs());
     let is_constant = most - least <= noise;
     let reached = least - noise..=most + noise;
@@ -89,8 +90,7 @@ fn constant(survey: &Rc<Survey>, label: String) -> Result<Vec<Regions>> {
 
 /// Bands between round values, on one scale for all sheets.
 fn heat(survey: &Rc<Survey>, scale: &Axis, reference: Option<f64>) -> Result<Vec<Regions>> {
-    let ruler =
-        Ruler::tight(scale, ticks::span(survey.all_values().filter(|value| !value.is_nan())));
+    let ruler = Ruler::tight(scale, min_max(survey.all_values().filter(|value| !value.is_nan())));
     let is_inside = |tick: &&(f64, String)| {
         (THINNEST_BAND..1.0 - THINNEST_BAND).contains(&ruler.fraction(tick.0))
     };

@@ -1,44 +1,57 @@
-//! A picture as a list of lines, shapes and text, in units of one screen pixel.
+//! A picture as a display list of polylines, polygons and text. Coordinates are in screen pixels,
+//! with the origin at the top left and y running down.
 
 use plotters::prelude::{BLACK, RGBColor};
 
-pub(crate) type Spot = (f64, f64);
+use super::geometry::{Position, distance, rectangle};
 
-/// The size of ordinary text, and the distance between its lines.
-pub(crate) const TEXT: f64 = 13.0;
-pub(crate) const LINE: f64 = 20.0;
+/// The size of ordinary text.
+pub(crate) const FONT_SIZE: f64 = 13.0;
 
-/// The blank at the picture's edges.
+/// The distance between lines of ordinary text.
+pub(crate) const LINE_HEIGHT: f64 = 20.0;
+
+/// The blank space at the picture's edges.
 pub(crate) const MARGIN: f64 = 12.0;
 
+/// The blank space between a label and what it labels.
+pub(crate) const PADDING: f64 = 4.0;
+
 /// The width of axes and other thin lines.
-pub(crate) const HAIR: f64 = 1.0;
+pub(crate) const HAIRLINE: f64 = 1.0;
 
-/// A curve needs no corners nearer together than this.
-const FINEST: f64 = 2.0;
-
+/// The point of a text that is put at its position. Text is always centred across its line.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Anchor {
     Start,
     Middle,
     End,
-    /// Centred, and turned to read upward.
-    Upright,
+    /// The middle, with the text rotated to read upward.
+    Vertical,
 }
 
 pub(crate) enum Shape {
-    Line { spots: Vec<Spot>, colour: RGBColor, width: f64 },
-    Polygon { corners: Vec<Spot>, colour: RGBColor },
-    Text { text: String, spot: Spot, size: f64, anchor: Anchor },
+    Polyline { vertices: Vec<Position>, colour: RGBColor, width: f64 },
+    Polygon { vertices: Vec<Position>, colour: RGBColor },
+    Text(Text),
 }
 
-/// It is filled from the top down.
+/// One line of black text.
+pub(crate) struct Text {
+    pub content: String,
+    pub position: Position,
+    pub size: f64,
+    pub anchor: Anchor,
+}
+
+/// A picture of a fixed width, which grows downward as strips of it are reserved.
 pub(crate) struct Canvas {
+    /// The shapes in painting order.
     pub shapes: Vec<Shape>,
     pub width: f64,
-    /// How far down it has been filled.
+    /// The height that has been reserved so far.
     pub height: f64,
-    /// Whether what paints on it must do without colour.
+    /// Whether the picture is to be painted in greyscale.
     pub is_grey: bool,
 }
 
@@ -48,78 +61,76 @@ impl Canvas {
     }
 
     /// The width between the margins.
-    pub fn room(&self) -> f64 {
+    pub fn content_width(&self) -> f64 {
         self.width - 2.0 * MARGIN
     }
 
-    /// Takes up a strip of this height, and gives its middle.
-    pub fn strip(&mut self, height: f64) -> f64 {
+    /// Adds a horizontal strip at the bottom, and returns the y of its centre.
+    pub fn reserve_strip(&mut self, height: f64) -> f64 {
         self.height += height;
         self.height - height / 2.0
     }
 
-    pub fn line(&mut self, spots: &[Spot], colour: RGBColor, width: f64) {
-        self.shapes.push(Shape::Line { spots: spots.into(), colour, width });
+    pub fn polyline(&mut self, vertices: &[Position], colour: RGBColor, width: f64) {
+        self.shapes.push(Shape::Polyline { vertices: vertices.into(), colour, width });
     }
 
-    /// A line in dashes and gaps of these lengths, or a solid one if there are none.
-    pub fn dashed(&mut self, spots: &[Spot], colour: RGBColor, width: f64, pattern: &[f64]) {
+    /// Draws a polyline in alternate dashes and gaps of the lengths in `pattern`. An empty pattern
+    /// gives a solid line.
+    pub fn dashed_polyline(
+        &mut self,
+        vertices: &[Position],
+        colour: RGBColor,
+        width: f64,
+        pattern: &[f64],
+    ) {
         let mut lengths = pattern.iter().copied().cycle();
-        let (mut left, mut is_drawn) = (lengths.next().unwrap_or(f64::INFINITY), true);
-        let mut piece: Vec<Spot> = spots.first().copied().into_iter().collect();
-        for &to in spots.iter().skip(1) {
+        // The current dash or gap: its vertices so far, and the length that it has yet to cover.
+        let mut piece: Vec<Position> = vertices.first().copied().into_iter().collect();
+        let mut remaining = lengths.next().unwrap_or(f64::INFINITY);
+        let mut is_dash = true;
+        for &to in vertices.iter().skip(1) {
             while let Some(&from) = piece.last()
-                && let length = (to.0 - from.0).hypot(to.1 - from.1)
-                && length > left
+                && let length = distance(from, to)
+                && length > remaining
             {
-                let cut = (
-                    from.0 + (to.0 - from.0) * left / length,
-                    from.1 + (to.1 - from.1) * left / length,
+                let end_of_piece = (
+                    from.0 + (to.0 - from.0) * remaining / length,
+                    from.1 + (to.1 - from.1) * remaining / length,
                 );
-                piece.push(cut);
-                if is_drawn {
-                    self.line(&piece, colour, width);
+                piece.push(end_of_piece);
+                if is_dash {
+                    self.polyline(&piece, colour, width);
                 }
-                (piece, left, is_drawn) =
-                    (vec![cut], lengths.next().unwrap_or(f64::INFINITY), !is_drawn);
+                piece = vec![end_of_piece];
+                remaining = lengths.next().unwrap_or(f64::INFINITY);
+                is_dash = !is_dash;
             }
-            left -= piece.last().map_or(0.0, |from| (to.0 - from.0).hypot(to.1 - from.1));
+            remaining -= piece.last().map_or(0.0, |&from| distance(from, to));
             piece.push(to);
         }
-        if is_drawn {
-            self.line(&piece, colour, width);
+        if is_dash {
+            self.polyline(&piece, colour, width);
         }
     }
 
-    pub fn polygon(&mut self, corners: impl IntoIterator<Item = Spot>, colour: RGBColor) {
-        self.shapes.push(Shape::Polygon { corners: corners.into_iter().collect(), colour });
+    pub fn polygon(&mut self, vertices: impl IntoIterator<Item = Position>, colour: RGBColor) {
+        self.shapes.push(Shape::Polygon { vertices: vertices.into_iter().collect(), colour });
     }
 
-    /// The rectangle between two opposite corners.
-    pub fn block(&mut self, (left, top): Spot, (right, bottom): Spot, colour: RGBColor) {
-        self.polygon([(left, top), (right, top), (right, bottom), (left, bottom)], colour);
+    pub fn fill_rectangle(&mut self, corner: Position, opposite: Position, colour: RGBColor) {
+        self.polygon(rectangle(corner, opposite), colour);
     }
 
-    /// The edges of that rectangle, in thin black.
-    pub fn outline(&mut self, (left, top): Spot, (right, bottom): Spot) {
-        let corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
-        corners.windows(2).for_each(|side| self.line(side, BLACK, HAIR));
-    }
-
-    /// Text centred vertically on `spot`.
-    pub fn text(&mut self, text: &str, spot: Spot, size: f64, anchor: Anchor) {
-        self.shapes.push(Shape::Text { text: text.into(), spot, size, anchor });
-    }
-}
-
-/// Drops the spots that are too near the last one kept to matter, but never the last of all.
-pub(crate) fn thinned(spots: impl Iterator<Item = Spot>) -> Vec<Spot> {
-    let mut kept: Vec<Spot> = Vec::new();
-    for spot in spots {
-        if matches!(kept[..], [.., a, b] if (b.0 - a.0).hypot(b.1 - a.1) < FINEST) {
-            kept.pop();
+    /// Draws the edges of a rectangle as black hairlines.
+    pub fn stroke_rectangle(&mut self, corner: Position, opposite: Position) {
+        let [a, b, c, d] = rectangle(corner, opposite);
+        for edge in [[a, b], [b, c], [c, d], [d, a]] {
+            self.polyline(&edge, BLACK, HAIRLINE);
         }
-        kept.push(spot);
     }
-    kept
+
+    pub fn text(&mut self, content: &str, position: Position, size: f64, anchor: Anchor) {
+        self.shapes.push(Shape::Text(Text { content: content.into(), position, size, anchor }));
+    }
 }

@@ -1,6 +1,8 @@
-//! The canvas, and the primitives that draw on it.
+//! The canvas, and the primitives that draw on it: geometry, text, colours, line styles and fills.
 
-pub(crate) mod canvas;
-pub(crate) mod fill;
-pub(crate) mod style;
-pub(crate) mod typeset;
+pub(super) mod canvas;
+pub(super) mod fill;
+pub(super) mod geometry;
+pub(super) mod palette;
+pub(super) mod style;
+pub(super) mod typeset;

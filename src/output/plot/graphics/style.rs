@@ -1,49 +1,37 @@
-//! How lines are told apart: a colour for each series, and a line style for each method. In
-//! grey, a series has a marker and a dash pattern in place of its colour.
+//! Line styles and markers. In colour, each series has a colour and each method a dash pattern. In
+//! greyscale, a series has a marker and a dash pattern in place of its colour.
 
 use std::f64::consts::TAU;
 
-use plotters::prelude::{RGBColor, ViridisRGB, WHITE};
+use plotters::prelude::{RGBColor, WHITE};
 
-use super::canvas::{Canvas, Spot};
+use super::canvas::Canvas;
+use super::geometry::Position;
+use super::palette::grey;
 use crate::spec::Method;
 
-/// Okabe and Ito's colours less the faint yellow, and three of Tol's. Colour-blind readers can tell them apart.
-const COLOURS: [RGBColor; 10] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(120, 120, 120),
-    RGBColor(136, 34, 85),
-    RGBColor(153, 153, 51),
-    RGBColor(51, 34, 136),
+/// A circle, a square, an upward triangle, a diamond, and triangles that point down, right and left.
+const MARKER_SHAPES: [RegularPolygon; 7] = [
+    RegularPolygon { sides: 16, rotation: 0.0, radius: 3.8 },
+    RegularPolygon { sides: 4, rotation: 0.125, radius: 4.8 },
+    RegularPolygon { sides: 3, rotation: 0.75, radius: 5.4 },
+    RegularPolygon { sides: 4, rotation: 0.0, radius: 5.0 },
+    RegularPolygon { sides: 3, rotation: 0.25, radius: 5.4 },
+    RegularPolygon { sides: 3, rotation: 0.0, radius: 5.4 },
+    RegularPolygon { sides: 3, rotation: 0.5, radius: 5.4 },
 ];
 
-/// More series than that run along a scale of colours, short of its yellow end.
-const RAMP_END: f64 = 0.9;
-
-/// Each marker's corners, the turn to its first one, and its radius.
-const MARKERS: [(u32, f64, f64); 7] = [
-    (16, 0.0, 3.8),
-    (4, 0.125, 4.8),
-    (3, 0.75, 5.4),
-    (4, 0.0, 5.0),
-    (3, 0.25, 5.4),
-    (3, 0.0, 5.4),
-    (3, 0.5, 5.4),
-];
-
-/// Beside colours, only so many of those shapes are needed.
+/// A picture in colour needs only this many of the marker shapes.
 const SHAPES_IN_COLOUR: usize = 5;
 
-/// In grey the markers are larger, since their shapes have to be read.
-const SCALE_IN_GREY: f64 = 1.2;
+/// Markers are this much larger in greyscale, where their shapes identify the series.
+const MARKER_SCALE_IN_GREY: f64 = 1.2;
 
-/// The dashes and gaps of each series in grey. With the seven shapes they make 42 different pairs.
-const DASHES: [&[f64]; 6] = [
+/// The radius of the hole in a hollow marker, as a fraction of the marker's.
+const HOLE_RADIUS: f64 = 0.55;
+
+/// The dash pattern of each series in greyscale. With the seven shapes they make 42 different pairs.
+const DASH_PATTERNS: [&[f64]; 6] = [
     &[],
     &[8.0, 4.0],
     &[1.5, 3.0],
@@ -52,38 +40,33 @@ const DASHES: [&[f64]; 6] = [
     &[9.0, 3.0, 1.5, 3.0, 1.5, 3.0],
 ];
 
-/// Each time that the shapes are used again in grey, the ink is so much lighter.
-const INK_STEP: usize = 34;
+/// In greyscale, series get this many levels lighter each time that the marker shapes repeat.
+const GREY_STEP: usize = 34;
 
-/// The hole in a hollow marker, as a share of its radius.
-const HOLLOW: f64 = 0.55;
+/// The colour of a series in greyscale: black, until the marker shapes run out.
+pub(crate) fn series_grey(index: usize) -> RGBColor {
+    grey(u8::try_from(GREY_STEP * (index / MARKER_SHAPES.len())).unwrap_or(0))
+}
 
-/// The colour of one of `count` series.
-pub(crate) fn colour(index: usize, count: usize) -> RGBColor {
-    match COLOURS.get(index).filter(|_| count <= COLOURS.len()) {
-        Some(&colour) => colour,
-        None => ramp(RAMP_END * index as f64 / (count - 1) as f64),
+#[derive(Clone, Copy)]
+struct RegularPolygon {
+    sides: u32,
+    /// The direction of the first vertex, in turns clockwise from the x axis.
+    rotation: f64,
+    radius: f64,
+}
+
+impl RegularPolygon {
+    fn scaled(self, factor: f64) -> Self {
+        Self { radius: self.radius * factor, ..self }
     }
-}
 
-/// A colour half way to white, for an area.
-pub(crate) fn tint(RGBColor(red, green, blue): RGBColor) -> RGBColor {
-    let [red, green, blue] = [red, green, blue].map(|part| part.midpoint(u8::MAX));
-    RGBColor(red, green, blue)
-}
-
-/// A scale of colours that grows lighter from 0 to 1.
-pub(crate) fn ramp(along: f64) -> RGBColor {
-    ViridisRGB::get_color(along.clamp(0.0, 1.0))
-}
-
-pub(crate) const fn grey(level: u8) -> RGBColor {
-    RGBColor(level, level, level)
-}
-
-/// What stands for the colour of a series in grey: black, until the shapes run out.
-pub(crate) fn ink(index: usize) -> RGBColor {
-    grey(u8::try_from(INK_STEP * (index / MARKERS.len())).unwrap_or(0))
+    fn vertices_around(self, (x, y): Position) -> impl Iterator<Item = Position> {
+        (0..self.sides).map(move |index| {
+            let angle = TAU * (self.rotation + f64::from(index) / f64::from(self.sides));
+            (x + self.radius * angle.cos(), y + self.radius * angle.sin())
+        })
+    }
 }
 
 /// The width of a line, and the lengths of its dashes and gaps.
@@ -94,38 +77,38 @@ pub(crate) struct Pen {
 }
 
 impl Pen {
-    /// What was given or measured has no method.
-    pub fn of_method(method: Option<Method>) -> Self {
-        let (width, dashes): (f64, &[f64]) = match method {
-            None | Some(Method::Exact) => (2.0, &[]),
-            Some(Method::Published) => (2.0, &[8.0, 5.0]),
-            Some(Method::Approximate) => (2.0, &[11.0, 3.5, 2.0, 3.5]),
-            Some(Method::Simulation) => (1.25, &[1.5, 3.0]),
-        };
-        Self { width, dashes }
+    /// The pen that identifies a method. Values that were given or measured have no method.
+    pub fn for_method(method: Option<Method>) -> Self {
+        match method {
+            None | Some(Method::Exact) => Self { width: 2.0, dashes: &[] },
+            Some(Method::Published) => Self { width: 2.0, dashes: &[8.0, 5.0] },
+            Some(Method::Approximate) => Self { width: 2.0, dashes: &[11.0, 3.5, 2.0, 3.5] },
+            Some(Method::Simulation) => Self { width: 1.25, dashes: &[1.5, 3.0] },
+        }
     }
 
-    pub fn of_series(index: usize) -> Self {
-        Self { width: 1.5, dashes: DASHES[index % DASHES.len()] }
+    /// The pen that identifies a series in greyscale.
+    pub fn for_series(index: usize) -> Self {
+        Self { width: 1.5, dashes: DASH_PATTERNS[index % DASH_PATTERNS.len()] }
     }
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Marker {
-    shape: usize,
-    scale: f64,
-    /// The colour of its middle, unless it is solid.
+    shape: RegularPolygon,
+    /// The colour of the middle of a hollow marker.
     hole: Option<RGBColor>,
 }
 
 impl Marker {
-    /// The first five are solid, and the next five hollow.
+    /// A marker for a picture in colour. The first five are solid, and the next five hollow.
     pub fn numbered(index: usize) -> Self {
         let is_hollow = index / SHAPES_IN_COLOUR % 2 == 1;
-        Self { shape: index % SHAPES_IN_COLOUR, scale: 1.0, hole: is_hollow.then_some(WHITE) }
+        Self { shape: MARKER_SHAPES[index % SHAPES_IN_COLOUR], hole: is_hollow.then_some(WHITE) }
     }
 
-    /// Its shape tells the series, and its middle the method. Only a simulated point is solid.
+    /// A marker whose shape identifies the series, and whose middle identifies the method. Only a
+    /// simulated point is solid.
     pub fn in_grey(index: usize, method: Option<Method>) -> Self {
         let hole = match method {
             None | Some(Method::Exact) => Some(WHITE),
@@ -133,10 +116,12 @@ impl Marker {
             Some(Method::Approximate) => Some(grey(120)),
             Some(Method::Simulation) => None,
         };
-        Self { shape: index % MARKERS.len(), scale: SCALE_IN_GREY, hole }
+        let shape = MARKER_SHAPES[index % MARKER_SHAPES.len()];
+        Self { shape: shape.scaled(MARKER_SCALE_IN_GREY), hole }
     }
 }
 
+/// How one series is drawn.
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
     pub colour: RGBColor,
@@ -146,24 +131,19 @@ pub(crate) struct Style {
 }
 
 impl Style {
-    pub fn stroke(&self, canvas: &mut Canvas, spots: &[Spot]) {
+    /// Draws the line through these vertices, if the style has a line.
+    pub fn paint_line(&self, canvas: &mut Canvas, vertices: &[Position]) {
         if self.has_line {
-            canvas.dashed(spots, self.colour, self.pen.width, self.pen.dashes);
+            canvas.dashed_polyline(vertices, self.colour, self.pen.width, self.pen.dashes);
         }
     }
 
-    pub fn mark(&self, canvas: &mut Canvas, (x, y): Spot) {
-        let marker = self.marker.unwrap_or(Marker::numbered(0));
-        let (corners, turn, radius) = MARKERS[marker.shape];
-        let radius = radius * marker.scale;
-        let outline = |radius: f64| {
-            let angles = (0..corners)
-                .map(move |corner| TAU * (turn + f64::from(corner) / f64::from(corners)));
-            angles.map(move |angle| (x + radius * angle.cos(), y + radius * angle.sin()))
-        };
-        canvas.polygon(outline(radius), self.colour);
-        if let Some(hole) = marker.hole {
-            canvas.polygon(outline(radius * HOLLOW), hole);
+    /// Draws the style's marker, or a circle if it has none.
+    pub fn paint_marker(&self, canvas: &mut Canvas, centre: Position) {
+        let Marker { shape, hole } = self.marker.unwrap_or(Marker::numbered(0));
+        canvas.polygon(shape.vertices_around(centre), self.colour);
+        if let Some(hole_colour) = hole {
+            canvas.polygon(shape.scaled(HOLE_RADIUS).vertices_around(centre), hole_colour);
         }
     }
 }

@@ -3,14 +3,15 @@
 use plotters::prelude::{BLACK, RGBColor};
 
 use super::figure::{self, Figure, Panel, Slot};
-use super::frame::{Frame, GAP};
+use super::frame::Frame;
 use crate::error::{Error, Result, option};
 use crate::output::pivot::key_text;
 use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::labels;
 use crate::output::plot::data::ticks::{self, Ruler};
-use crate::output::plot::graphics::canvas::{Anchor, Canvas, HAIR};
-use crate::output::plot::graphics::style;
+use crate::output::plot::graphics::canvas::{Anchor, Canvas, HAIRLINE, PADDING};
+use crate::output::plot::graphics::geometry::min_max;
+use crate::output::plot::graphics::palette;
 use crate::output::plot::graphics::typeset;
 use crate::output::sensitivity::{self, MEANING};
 use crate::spec::Name;
@@ -26,7 +27,7 @@ const FILLED: f64 = 0.66;
 /// The room beyond the bars for their numbers, as a share of their span.
 const ROOM: f64 = 0.2;
 
-const GREY_BAR: RGBColor = style::grey(130);
+const GREY_BAR: RGBColor = palette::grey(130);
 
 const NUMBER: f64 = 11.0;
 const DIGITS: usize = 3;
@@ -116,7 +117,7 @@ impl Bars {
             ..Axis::new(String::new(), AxisScale::Linear)
         };
         let lengths: Vec<f64> = ranking.iter().map(|found| found.1).collect();
-        let (least, most) = ticks::span(lengths.iter().copied().chain([0.0]));
+        let (least, most) = min_max(lengths.iter().copied().chain([0.0]));
         let room = ROOM * (most - least);
         let answer = point[0]
             .question()
@@ -143,15 +144,18 @@ impl Panel for Bars {
         let frame = Frame::place(canvas, slot, &self.x, &self.y);
         let zero = frame.spot(0.0, 0.0).0;
         for (place, &length) in (0..).map(f64::from).zip(&self.lengths) {
-            let colour =
-                if canvas.is_grey { GREY_BAR } else { style::colour(usize::from(length < 0.0), 2) };
-            canvas.block(
+            let colour = if canvas.is_grey {
+                GREY_BAR
+            } else {
+                palette::series_colour(usize::from(length < 0.0), 2)
+            };
+            canvas.fill_rectangle(
                 frame.spot(0.0, place + FILLED / 2.0),
                 frame.spot(length, place - FILLED / 2.0),
                 colour,
             );
             let ((end, y), number) = (frame.spot(length, place), ticks::brief(length, DIGITS));
-            let reach = end + (GAP + typeset::width(&number, NUMBER)) * length.signum();
+            let reach = end + (PADDING + typeset::width(&number, NUMBER)) * length.signum();
             // A number with no room beyond its bar goes on the other side of 0.
             let (x, side) = if (frame.left..frame.right).contains(&reach) {
                 (end, length.signum())
@@ -160,12 +164,12 @@ impl Panel for Bars {
             };
             canvas.text(
                 &number,
-                (x + GAP * side, y),
+                (x + PADDING * side, y),
                 NUMBER,
                 if side < 0.0 { Anchor::End } else { Anchor::Start },
             );
         }
-        canvas.line(&[(zero, frame.top), (zero, frame.bottom)], BLACK, HAIR);
+        canvas.polyline(&[(zero, frame.top), (zero, frame.bottom)], BLACK, HAIRLINE);
         frame.paint_axes(canvas);
     }
 }

@@ -2,11 +2,11 @@
 
 use super::lines::Lines;
 use crate::error::{Error, Result, distinct, option};
-use crate::output::plot::Picture;
 use crate::output::plot::data::chart::Chart;
 use crate::output::plot::data::labels;
+use crate::output::plot::encode::{self, Picture};
 use crate::output::plot::figures::map;
-use crate::output::plot::graphics::canvas::{Anchor, Canvas, LINE, MARGIN, TEXT};
+use crate::output::plot::graphics::canvas::{Anchor, Canvas, FONT_SIZE, LINE_HEIGHT, MARGIN};
 use crate::output::plot::graphics::typeset;
 use crate::study::{PlotTable, Results};
 
@@ -136,8 +136,10 @@ impl Figure {
     ) -> Result<Vec<u8>> {
         typeset::register_font()?;
         let canvas = self.fitted(layout)?;
-        warnings.extend(canvas.font_warning(picture)?.filter(|new| !warnings.contains(new)));
-        canvas.encode(picture)
+        warnings.extend(
+            encode::missing_glyph_warning(&canvas, picture)?.filter(|new| !warnings.contains(new)),
+        );
+        encode::to_bytes(&canvas, picture)
     }
 
     /// Paints it, with its data stretched to the height that is asked for.
@@ -162,13 +164,13 @@ impl Figure {
     fn painted(&self, layout: Layout, stretch: f64) -> Canvas {
         let mut canvas = Canvas::new(layout.width.unwrap_or(WIDTH).into(), layout.is_grey);
         if !layout.omits_title {
-            for line in typeset::wrapped(&self.title, TITLE.0, canvas.room(), TITLE.1) {
-                let spot = (canvas.width / 2.0, canvas.strip(LINE));
+            for line in typeset::wrap(&self.title, TITLE.0, canvas.content_width(), TITLE.1) {
+                let spot = (canvas.width / 2.0, canvas.reserve_strip(LINE_HEIGHT));
                 canvas.text(&line, spot, TITLE.0, Anchor::Middle);
             }
             let changes = self.changes.as_deref().unwrap_or_default();
-            for line in typeset::wrapped(changes, CAPTION.0, canvas.room(), CAPTION.1) {
-                let spot = (canvas.width / 2.0, canvas.strip(CAPTION_LINE));
+            for line in typeset::wrap(changes, CAPTION.0, canvas.content_width(), CAPTION.1) {
+                let spot = (canvas.width / 2.0, canvas.reserve_strip(CAPTION_LINE));
                 canvas.text(&line, spot, CAPTION.0, Anchor::Middle);
             }
         }
@@ -178,22 +180,24 @@ impl Figure {
             panel.paint(&mut canvas, Slot { height, is_shared });
         }
         for paragraph in self.caption.iter().filter(|_| !layout.omits_caption) {
-            canvas.strip(CAPTION_LINE / 4.0);
-            for line in typeset::wrapped(paragraph, CAPTION.0, canvas.room(), CAPTION.1) {
-                let spot = (MARGIN, canvas.strip(CAPTION_LINE));
+            canvas.reserve_strip(CAPTION_LINE / 4.0);
+            for line in typeset::wrap(paragraph, CAPTION.0, canvas.content_width(), CAPTION.1) {
+                let spot = (MARGIN, canvas.reserve_strip(CAPTION_LINE));
                 canvas.text(&line, spot, CAPTION.0, Anchor::Start);
             }
         }
-        canvas.strip(MARGIN);
+        canvas.reserve_strip(MARGIN);
         canvas
     }
 }
 
 /// Writes what sets a panel apart from the others, if anything does.
 pub(crate) fn subtitle(canvas: &mut Canvas, text: &str) {
-    for (index, line) in typeset::wrapped(text, TEXT, canvas.room(), TITLE.1).iter().enumerate() {
-        canvas.strip(if index == 0 { MARGIN } else { 0.0 });
-        let spot = (canvas.width / 2.0, canvas.strip(CAPTION_LINE));
-        canvas.text(line, spot, TEXT, Anchor::Middle);
+    for (index, line) in
+        typeset::wrap(text, FONT_SIZE, canvas.content_width(), TITLE.1).iter().enumerate()
+    {
+        canvas.reserve_strip(if index == 0 { MARGIN } else { 0.0 });
+        let spot = (canvas.width / 2.0, canvas.reserve_strip(CAPTION_LINE));
+        canvas.text(line, spot, FONT_SIZE, Anchor::Middle);
     }
 }

@@ -4,15 +4,17 @@ use plotters::prelude::{BLACK, RGBColor};
 
 use super::figure::Slot;
 use crate::output::plot::data::ticks::Ruler;
-use crate::output::plot::graphics::canvas::{Anchor, Canvas, HAIR, LINE, MARGIN, Spot, TEXT};
+use crate::output::plot::graphics::canvas::{
+    Anchor, Canvas, FONT_SIZE, HAIRLINE, LINE_HEIGHT, MARGIN, PADDING,
+};
+use crate::output::plot::graphics::geometry::Position;
 use crate::output::plot::graphics::typeset;
 
 const GRID: RGBColor = RGBColor(228, 228, 228);
 const GRID_WIDTH: f64 = 0.75;
 
-/// The lengths of a tick with a label and of one without, and the blank between a tick and its label.
+/// The lengths of a tick with a label and of one without.
 pub(crate) const TICKS: (f64, f64) = (6.0, 3.0);
-pub(crate) const GAP: f64 = 4.0;
 
 /// The blank above a frame and beside it, into which its last labels may reach.
 const OVERHANG: f64 = 10.0;
@@ -41,19 +43,23 @@ pub(crate) struct Frame<'a> {
 impl<'a> Frame<'a> {
     /// Takes up the room for a frame below what the canvas has, and writes its axes' titles.
     pub fn place(canvas: &mut Canvas, slot: Slot, x: &'a Ruler, y: &'a Ruler) -> Self {
-        canvas.strip(OVERHANG);
-        let (top, middle) = (canvas.height, canvas.strip(slot.height));
+        canvas.reserve_strip(OVERHANG);
+        let (top, middle) = (canvas.height, canvas.reserve_strip(slot.height));
         let (upright, size) = fitted_title(&y.title, slot.height + 2.0 * OVERHANG);
         for (line, text) in upright.iter().enumerate() {
             canvas.text(
                 text,
-                (MARGIN + TEXT / 2.0 + (TEXT + GAP) * line as f64, middle),
+                (MARGIN + FONT_SIZE / 2.0 + (FONT_SIZE + PADDING) * line as f64, middle),
                 size,
-                Anchor::Upright,
+                Anchor::Vertical,
             );
         }
-        let labels = typeset::widest(y.ticks.iter().map(|tick| &tick.1), TEXT);
-        let own = MARGIN + (TEXT + GAP) * upright.len() as f64 + labels + TICKS.0 + 2.0 * GAP;
+        let labels = typeset::max_width(y.ticks.iter().map(|tick| &tick.1), FONT_SIZE);
+        let own = MARGIN
+            + (FONT_SIZE + PADDING) * upright.len() as f64
+            + labels
+            + TICKS.0
+            + 2.0 * PADDING;
         let left = own.max(if slot.is_shared { SHARED_LEFT } else { 0.0 }).min(canvas.width / 2.0);
         let frame = Self {
             x,
@@ -69,26 +75,28 @@ impl<'a> Frame<'a> {
 
     /// Leaves room for the labels of a scale that runs along the frame, and writes its title under them.
     pub fn entitle(&self, canvas: &mut Canvas, scale: &Ruler) {
-        canvas.strip(TICKS.0 + LINE);
+        canvas.reserve_strip(TICKS.0 + LINE_HEIGHT);
         let (lines, size) = fitted_title(&scale.title, self.width() + 2.0 * OVERHANG);
         for text in lines {
-            let spot = (self.left.midpoint(self.right), canvas.strip(LINE));
+            let spot = (self.left.midpoint(self.right), canvas.reserve_strip(LINE_HEIGHT));
             canvas.text(&text, spot, size, Anchor::Middle);
         }
-        canvas.strip(GAP);
+        canvas.reserve_strip(PADDING);
     }
 
     /// Writes those labels, under a line at this height.
     pub fn label_along(&self, canvas: &mut Canvas, scale: &Ruler, line: f64) {
-        let needed = typeset::widest(scale.labelled().map(|tick| &tick.1), TEXT) + 2.0 * GAP;
+        let needed =
+            typeset::max_width(scale.labelled().map(|tick| &tick.1), FONT_SIZE) + 2.0 * PADDING;
         let crowding = scale.crowding(self.width(), needed);
         // No word of a choice may be left out.
         let (size, stride) = match scale.is_choice {
-            true => (TEXT * crowding.recip().max(SMALLEST_LABEL), 1),
-            false => (TEXT, crowding.ceil() as usize),
+            true => (FONT_SIZE * crowding.recip().max(SMALLEST_LABEL), 1),
+            false => (FONT_SIZE, crowding.ceil() as usize),
         };
         for (value, label) in scale.labelled().step_by(stride) {
-            let spot = (self.at((scale.fraction(*value), 0.0)).0, line + TICKS.0 + LINE / 2.0);
+            let spot =
+                (self.at((scale.fraction(*value), 0.0)).0, line + TICKS.0 + LINE_HEIGHT / 2.0);
             canvas.text(label, spot, size, Anchor::Middle);
         }
     }
@@ -98,12 +106,12 @@ impl<'a> Frame<'a> {
     }
 
     /// The spot that is so far along each axis, from 0 to 1.
-    pub fn at(&self, (across, up): (f64, f64)) -> Spot {
+    pub fn at(&self, (across, up): (f64, f64)) -> Position {
         (self.left + across * self.width(), self.bottom - up * (self.bottom - self.top))
     }
 
     /// An error bar that reaches 0 on a log axis runs to the frame.
-    pub fn spot(&self, x: f64, y: f64) -> Spot {
+    pub fn spot(&self, x: f64, y: f64) -> Position {
         self.at((self.x.fraction(x), self.y.fraction(y).clamp(0.0, 1.0)))
     }
 
@@ -117,10 +125,10 @@ impl<'a> Frame<'a> {
 
     pub fn paint_grid(&self, canvas: &mut Canvas) {
         for x in self.x.labelled().map(|tick| self.across(tick.0)) {
-            canvas.line(&[(x, self.top), (x, self.bottom)], GRID, GRID_WIDTH);
+            canvas.polyline(&[(x, self.top), (x, self.bottom)], GRID, GRID_WIDTH);
         }
         for y in self.y.labelled().map(|tick| self.down(tick.0)) {
-            canvas.line(&[(self.left, y), (self.right, y)], GRID, GRID_WIDTH);
+            canvas.polyline(&[(self.left, y), (self.right, y)], GRID, GRID_WIDTH);
         }
     }
 
@@ -129,27 +137,32 @@ impl<'a> Frame<'a> {
         let length = |label: &str| if label.is_empty() { TICKS.1 } else { TICKS.0 };
         for (value, label) in &self.x.ticks {
             let x = self.across(*value);
-            canvas.line(&[(x, bottom), (x, bottom + length(label))], BLACK, HAIR);
+            canvas.polyline(&[(x, bottom), (x, bottom + length(label))], BLACK, HAIRLINE);
         }
         for (value, label) in &self.y.ticks {
             let y = self.down(*value);
-            canvas.line(&[(left, y), (left - length(label), y)], BLACK, HAIR);
+            canvas.polyline(&[(left, y), (left - length(label), y)], BLACK, HAIRLINE);
         }
         self.label_along(canvas, self.x, bottom);
         let crowding =
-            if self.y.is_choice { 1.0 } else { self.y.crowding(bottom - top, TEXT + GAP) };
+            if self.y.is_choice { 1.0 } else { self.y.crowding(bottom - top, FONT_SIZE + PADDING) };
         for (value, label) in self.y.labelled().step_by(crowding.ceil() as usize) {
-            canvas.text(label, (left - TICKS.0 - GAP, self.down(*value)), TEXT, Anchor::End);
+            canvas.text(
+                label,
+                (left - TICKS.0 - PADDING, self.down(*value)),
+                FONT_SIZE,
+                Anchor::End,
+            );
         }
-        canvas.outline((left, top), (right, bottom));
+        canvas.stroke_rectangle((left, top), (right, bottom));
     }
 }
 
 /// The lines of an axis's title, and the size of their text.
 fn fitted_title(title: &str, room: f64) -> (Vec<String>, f64) {
-    let share = room / typeset::width(title, TEXT);
+    let share = room / typeset::width(title, FONT_SIZE);
     if (SMALLEST_TITLE..1.0).contains(&share) {
-        return (vec![title.into()], TEXT * share);
+        return (vec![title.into()], FONT_SIZE * share);
     }
-    (typeset::wrapped(title, TEXT, room, TITLE_LINES), TEXT)
+    (typeset::wrap(title, FONT_SIZE, room, TITLE_LINES), FONT_SIZE)
 }

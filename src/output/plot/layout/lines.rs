@@ -11,10 +11,16 @@ use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::chart::{Chart, Mark, Point, Series};
 use crate::output::plot::data::labels;
 use crate::output::plot::data::overlap;
-use crate::output::plot::data::ticks::{self, Ruler};
-use crate::output::plot::graphics::canvas::{Canvas, HAIR, Spot, thinned};
+use crate::output::plot::data::ticks::Ruler;
+use crate::output::plot::graphics::canvas::{Canvas, HAIRLINE};
+use crate::output::plot::graphics::geometry::min_max;
+use crate::output::plot::graphics::geometry::{Position, remove_close_vertices};
+use crate::output::plot::graphics::palette;
 use crate::output::plot::graphics::style::{self, Marker, Pen, Style};
 use crate::spec::Method;
+
+/// A curve needs no vertices closer together than this.
+const MIN_VERTEX_DISTANCE: f64 = 2.0;
 
 const REFERENCE: RGBColor = RGBColor(90, 90, 90);
 
@@ -60,8 +66,8 @@ impl Lines {
         let heights = points()
             .flat_map(|point| [point.low, point.y, point.high])
             .filter(|&y| chart.y.shows(y));
-        let x = Ruler::new(&chart.x, ticks::span(points().map(|point| point.x)));
-        let y = Ruler::new(&chart.y, ticks::span(heights.chain(chart.reference)));
+        let x = Ruler::new(&chart.x, min_max(points().map(|point| point.x)));
+        let y = Ruler::new(&chart.y, min_max(heights.chain(chart.reference)));
         Ok(Self { chart, x, y })
     }
 
@@ -119,9 +125,9 @@ impl Lines {
     fn pen(&self, group: usize, method: Option<Method>, is_grey: bool) -> Pen {
         let lines = self.chart.series.iter().filter(|series| self.has_line(series));
         if self.marks_groups(is_grey) && unique(lines.filter_map(|line| line.method)).len() <= 1 {
-            Pen::of_series(group)
+            Pen::for_series(group)
         } else {
-            Pen::of_method(method)
+            Pen::for_method(method)
         }
     }
 
@@ -139,9 +145,9 @@ impl Lines {
 
     fn style(&self, series: &Series, is_grey: bool) -> Style {
         let colour = if is_grey {
-            style::ink(series.group)
+            style::series_grey(series.group)
         } else {
-            style::colour(series.group, self.chart.groups.len())
+            palette::series_colour(series.group, self.chart.groups.len())
         };
         Style {
             colour,
@@ -161,23 +167,26 @@ impl Lines {
         let style = self.style(series, canvas.is_grey);
         let spot = |point: &Point, y: f64| frame.spot(point.x + shift, y);
         for run in series.points.split(|point| point.y.is_nan()) {
-            let spots = thinned(run.iter().map(|point| spot(point, point.y)));
-            style.stroke(canvas, &spots);
+            let spots = remove_close_vertices(
+                run.iter().map(|point| spot(point, point.y)),
+                MIN_VERTEX_DISTANCE,
+            );
+            style.paint_line(canvas, &spots);
             if series.mark == Mark::Line && style.marker.is_some() {
                 for spot in spaced(&spots, index as f64 / count) {
-                    style.mark(canvas, spot);
+                    style.paint_marker(canvas, spot);
                 }
             }
             for point in run.iter().filter(|_| series.mark == Mark::Dots || run.len() == 1) {
                 let [(x, low), (_, high)] =
                     [point.low.max(self.y.least()), point.high].map(|y| spot(point, y));
-                if low - high > HAIR {
-                    canvas.line(&[(x, low), (x, high)], style.colour, HAIR);
+                if low - high > HAIRLINE {
+                    canvas.polyline(&[(x, low), (x, high)], style.colour, HAIRLINE);
                     [low, high].into_iter().for_each(|y| {
-                        canvas.line(&[(x - SERIF, y), (x + SERIF, y)], style.colour, HAIR)
+                        canvas.polyline(&[(x - SERIF, y), (x + SERIF, y)], style.colour, HAIRLINE)
                     });
                 }
-                style.mark(canvas, spot(point, point.y));
+                style.paint_marker(canvas, spot(point, point.y));
             }
         }
     }
@@ -233,7 +242,7 @@ impl Lines {
 
 /// The corners of a line that get a marker: at least one. Lines that coincide differ in `phase`,
 /// from 0 to 1, so that the markers of all can be seen.
-fn spaced(spots: &[Spot], phase: f64) -> Vec<Spot> {
+fn spaced(spots: &[Position], phase: f64) -> Vec<Position> {
     let (Some(first), Some(last)) = (spots.first(), spots.last()) else { return Vec::new() };
     let mut next = (first.0 + phase * MARKER_PITCH).min(last.0);
     let mut chosen = Vec::new();
@@ -252,7 +261,7 @@ impl Panel for Lines {
         let frame = Frame::place(canvas, slot, &self.x, &self.y);
         frame.paint_grid(canvas);
         if let Some(y) = self.chart.reference.map(|reference| frame.down(reference)) {
-            canvas.line(&[(frame.left, y), (frame.right, y)], REFERENCE, HAIR);
+            canvas.polyline(&[(frame.left, y), (frame.right, y)], REFERENCE, HAIRLINE);
         }
         frame.paint_axes(canvas);
         (0..self.chart.series.len()).for_each(|index| self.paint_series(canvas, &frame, index));

@@ -5,13 +5,14 @@ use std::rc::Rc;
 use plotters::prelude::{BLACK, WHITE};
 
 use super::figure::{self, Panel, Slot};
-use super::frame::{Frame, GAP, TICKS};
+use super::frame::{Frame, TICKS};
 use super::legend::{self, Sample};
 use crate::output::plot::data::field::{Field, Region, straightened};
 use crate::output::plot::data::grid::{Sheet, Survey};
 use crate::output::plot::data::ticks::Ruler;
-use crate::output::plot::graphics::canvas::{Anchor, Canvas, HAIR, MARGIN, Spot};
+use crate::output::plot::graphics::canvas::{Anchor, Canvas, HAIRLINE, MARGIN, PADDING};
 use crate::output::plot::graphics::fill::Fill;
+use crate::output::plot::graphics::geometry::Position;
 use crate::output::plot::graphics::typeset;
 
 /// The widths of a contour, and of a boundary that matters more.
@@ -42,7 +43,7 @@ pub(crate) struct Boundary {
     width: f64,
     label: String,
     /// Where the label could go, the best first.
-    spots: Vec<Spot>,
+    spots: Vec<Position>,
 }
 
 pub(crate) struct ColourBar {
@@ -57,7 +58,7 @@ impl Boundary {
     }
 
     pub fn labelled(region: Region, label: &str, field: &Field) -> Self {
-        let is_clear = |&(x, y): &Spot| {
+        let is_clear = |&(x, y): &Position| {
             [-CLEARANCE, CLEARANCE]
                 .into_iter()
                 .all(|step| field.has((x + step, y)) && field.has((x, y + step)))
@@ -91,11 +92,11 @@ impl Regions {
 
     /// A label that would cover another is left out, since the bar tells the same.
     fn paint_labels(&self, canvas: &mut Canvas, frame: &Frame<'_>) {
-        let mut taken: Vec<(Spot, f64)> = Vec::new();
+        let mut taken: Vec<(Position, f64)> = Vec::new();
         for boundary in &self.boundaries {
             let (reach, rise) =
-                ((typeset::width(&boundary.label, LABEL) + GAP) / 2.0, (LABEL + GAP) / 2.0);
-            let is_free = |&(x, y): &Spot| {
+                ((typeset::width(&boundary.label, LABEL) + PADDING) / 2.0, (LABEL + PADDING) / 2.0);
+            let is_free = |&(x, y): &Position| {
                 taken.iter().all(|(other, own)| {
                     (other.0 - x).abs() > own + reach || (other.1 - y).abs() > 2.0 * rise
                 })
@@ -104,7 +105,7 @@ impl Regions {
             else {
                 continue;
             };
-            canvas.block((x - reach, y - rise), (x + reach, y + rise), WHITE);
+            canvas.fill_rectangle((x - reach, y - rise), (x + reach, y + rise), WHITE);
             canvas.text(&boundary.label, (x, y), LABEL, Anchor::Middle);
             taken.push(((x, y), reach));
         }
@@ -121,11 +122,11 @@ impl Panel for Regions {
                 let corners = rings.iter().flat_map(|ring| {
                     straightened(ring).into_iter().chain(rings[0].first().copied())
                 });
-                let corners: Vec<Spot> = corners.map(|spot| frame.at(spot)).collect();
+                let corners: Vec<Position> = corners.map(|spot| frame.at(spot)).collect();
                 fill.paint(canvas, &corners);
             }
         }
-        let is_on_frame = |a: &Spot, b: &Spot| {
+        let is_on_frame = |a: &Position, b: &Position| {
             [(a.0, b.0), (a.1, b.1)].iter().any(|(a, b)| a == b && [0.0, 1.0].contains(a))
         };
         for boundary in &self.boundaries {
@@ -136,9 +137,9 @@ impl Panel for Regions {
                 .flat_map(|ring| ring.chunk_by(|a, b| !is_on_frame(a, b)))
                 .filter(|run| run.len() > 1)
             {
-                let spots: Vec<Spot> =
+                let spots: Vec<Position> =
                     straightened(run).into_iter().map(|spot| frame.at(spot)).collect();
-                canvas.line(&spots, BLACK, boundary.width);
+                canvas.polyline(&spots, BLACK, boundary.width);
             }
         }
         self.paint_labels(canvas, &frame);
@@ -150,15 +151,15 @@ impl Panel for Regions {
 
 impl ColourBar {
     fn paint(&self, canvas: &mut Canvas, frame: &Frame<'_>) {
-        canvas.strip(MARGIN);
+        canvas.reserve_strip(MARGIN);
         let (top, across) = (canvas.height, |share: f64| frame.at((share, 0.0)).0);
-        canvas.strip(BAR_HEIGHT);
+        canvas.reserve_strip(BAR_HEIGHT);
         let bottom = canvas.height;
         for &(start, fill) in &self.bands {
-            fill.paint_block(canvas, (across(start), top), (frame.right, bottom));
+            fill.paint_rectangle(canvas, (across(start), top), (frame.right, bottom));
         }
         for x in self.ruler.labelled().map(|tick| across(self.ruler.fraction(tick.0))) {
-            canvas.line(&[(x, top), (x, bottom + TICKS.1)], BLACK, HAIR);
+            canvas.polyline(&[(x, top), (x, bottom + TICKS.1)], BLACK, HAIRLINE);
         }
         frame.label_along(canvas, &self.ruler, bottom);
         frame.entitle(canvas, &self.ruler);

@@ -3,11 +3,11 @@
 use super::refine::refined;
 use crate::error::{Result, distinct, option};
 use crate::math::digits::round_to;
-use crate::output::plot::Picture;
 use crate::output::plot::data::axis;
 use crate::output::plot::data::chart;
 use crate::output::plot::data::grid as survey;
 use crate::output::plot::data::labels;
+use crate::output::plot::encode::Picture;
 use crate::output::plot::layout::figure::{Figure, Layout};
 use crate::output::{Format, Page, pivot};
 use crate::study::{Data, PlotTable, Query, Results, Study, keys};

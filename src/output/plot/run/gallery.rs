@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::input::names;
 use crate::output::Format;
 use crate::output::page::escaped;
-use crate::output::plot::Picture;
+use crate::output::plot::encode::Picture;
 use crate::output::plot::layout::figure::Layout;
 use crate::sim::{Memo, Progress};
 use crate::study::Study;

@@ -3,7 +3,7 @@
 use super::exhibits::{Drawing, Exhibits};
 use crate::error::{Error, Result, option};
 use crate::input::{Node, names};
-use crate::output::plot::Picture;
+use crate::output::plot::encode::Picture;
 use crate::output::plot::layout::bars;
 use crate::output::plot::layout::figure::{Figure, Layout};
 use crate::spec::{Input, Method, Name};
