@@ -107,11 +107,12 @@ impl Chart {
 
     /// A group for each y and each value of the other swept parameters, with a series for each method.
     fn of(plot: &PlotTable, results: &Results) -> Result<Self> {
-        let (x, places) = Axis::of_key(results, &plot.x)?;
+        let (x, places) = Axis::for_key(results, &plot.x)?;
         let mut chart = Self {
             subtitle: String::new(),
-            x: x.adjusted(&plot.x_title, plot.x_scale),
-            y: Axis::of_values(results, &plot.y).adjusted(&plot.y_title, plot.y_scale),
+            x: x.with_overrides(plot.x_title.as_deref(), plot.x_scale),
+            y: Axis::for_values(results, &plot.y)
+                .with_overrides(plot.y_title.as_deref(), plot.y_scale),
             groups: Vec::new(),
             series: Vec::new(),
             reference: plot.reference,
@@ -129,7 +130,7 @@ impl Chart {
             };
             let own: Vec<f64> =
                 results.rows.iter().zip(&places).filter(alike).map(|(_, &x)| x).collect();
-            series.finish(own, chart.x.is_choice);
+            series.finish(own, chart.x.is_categorical);
         }
         // The best method goes first, so that the dashes of another lie over its line.
         let rank = |method: Option<Method>| {
@@ -143,7 +144,7 @@ impl Chart {
     }
 
     fn collect(&mut self, plot: &PlotTable, results: &Results, places: &[f64]) -> Result<()> {
-        let (others, factor) = (other_keys(plot, results), self.y.factor);
+        let (others, factor) = (other_keys(plot, results), self.y.unit_factor);
         let (mut groups, mut keys) = (Vec::new(), Vec::new());
         for name in &plot.y {
             let subject = (plot.y.len() > 1 || plot.solved == Some(true))

@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::chart::{no_method_gives, other_keys};
 use super::field::{Field, Nodes};
 use super::labels;
-use super::ticks::Ruler;
+use super::scaled_axis::ScaledAxis;
 use crate::error::{Error, Result, distinct, option};
 use crate::output::pivot::index_of;
 use crate::output::plot::graphics::geometry::min_max;
@@ -28,8 +28,8 @@ pub(crate) fn check_sheets(count: usize) -> Result<()> {
 }
 
 pub(crate) struct Survey {
-    pub x: Ruler,
-    pub y: Ruler,
+    pub x: ScaledAxis,
+    pub y: ScaledAxis,
     across: Nodes,
     up: Nodes,
     pub sheets: Vec<Sheet>,
@@ -45,13 +45,13 @@ pub(crate) struct Sheet {
 }
 
 /// An axis that ends at its data, its nodes, and the node of each row that it can show.
-fn side(axis: &Axis, places: &[f64]) -> Result<(Ruler, Nodes, Vec<Option<usize>>)> {
-    let shown = || places.iter().copied().filter(|&place| axis.shows(place));
-    shown().next().ok_or_else(Axis::nothing_to_plot)?;
-    let ruler = Ruler::tight(axis, min_max(shown()));
+fn side(axis: &Axis, places: &[f64]) -> Result<(ScaledAxis, Nodes, Vec<Option<usize>>)> {
+    let shown = || places.iter().copied().filter(|&place| axis.can_show(place));
+    shown().next().ok_or_else(crate::output::plot::data::axis::nothing_to_plot)?;
+    let ruler = ScaledAxis::tight(axis, min_max(shown()));
     let mut nodes = Nodes {
         places: shown().map(|place| ruler.fraction(place)).collect(),
-        are_apart: axis.is_choice,
+        are_apart: axis.is_categorical,
     };
     nodes.places.sort_by(f64::total_cmp);
     nodes.places.dedup();
@@ -63,7 +63,8 @@ fn is_sparse(axis: &Axis, places: &[f64]) -> bool {
     let mut places = places.to_vec();
     places.sort_by(f64::total_cmp);
     places.dedup();
-    let has_room = |step: &[f64]| !(axis.is_whole || axis.is_choice) || step[1] - step[0] > 1.0;
+    let has_room =
+        |step: &[f64]| !(axis.is_integer || axis.is_categorical) || step[1] - step[0] > 1.0;
     places.len() < FEWEST_POINTS && places.windows(2).any(has_room)
 }
 
@@ -75,10 +76,12 @@ impl Survey {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let ((x, across), (y, upward)) =
-            (Axis::of_key(results, &plot.x)?, Axis::of_key(results, up)?);
+            (Axis::for_key(results, &plot.x)?, Axis::for_key(results, up)?);
         let is_coarse = is_sparse(&x, &across) || is_sparse(&y, &upward);
-        let (x, across, columns) = side(&x.adjusted(&plot.x_title, plot.x_scale), &across)?;
-        let (y, up, lines) = side(&y.adjusted(&plot.y_title, plot.y_scale), &upward)?;
+        let (x, across, columns) =
+            side(&x.with_overrides(plot.x_title.as_deref(), plot.x_scale), &across)?;
+        let (y, up, lines) =
+            side(&y.with_overrides(plot.y_title.as_deref(), plot.y_scale), &upward)?;
         if columns.iter().chain(&lines).any(Option::is_none) {
             warnings
                 .push("the map leaves out the points that are not above 0 on a log axis".into());

@@ -5,6 +5,7 @@ use crate::input::time::{DAY, HOUR, WEEK, date_time, monday_before};
 use crate::models::Recording;
 use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::chart::{Chart, Mark, Point, Series};
+use crate::output::plot::data::ticks::Tick;
 use crate::output::plot::layout::figure::Figure;
 use crate::study::AxisScale;
 use crate::study::ahead::{Advice, Outlook};
@@ -56,7 +57,7 @@ pub(in crate::output) fn figure(
         subtitle: String::new(),
         x: calendar(first, last, trace.has_dates()),
         y: Axis {
-            is_whole: true,
+            is_integer: true,
             ..Axis::new("users present, and records".into(), AxisScale::Linear)
         },
         groups,
@@ -77,11 +78,14 @@ fn calendar(first: f64, last: f64, has_dates: bool) -> Axis {
     }
     let stride = ((last - first) / WEEK / MOST_TICKS).ceil() * WEEK;
     let mondays = std::iter::successors(Some(monday_before(first)), |time| Some(time + stride));
-    let label = |time: f64| (time / DAY, date_time(time).strftime("%a %-d %b").to_string());
+    let label = |time: f64| Tick {
+        value: time / DAY,
+        label: date_time(time).strftime("%a %-d %b").to_string(),
+    };
     let [from, to] = [first, last].map(|time| date_time(time).year());
     let years = if from == to { from.to_string() } else { format!("{from} to {to}") };
     Axis {
-        labels: mondays.take_while(|&time| time <= last).map(label).collect(),
+        fixed_ticks: mondays.take_while(|&time| time <= last).map(label).collect(),
         ..Axis::new(years, AxisScale::Linear)
     }
 }

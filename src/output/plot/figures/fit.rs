@@ -53,7 +53,7 @@ fn load(summary: &Summary) -> Chart {
     Chart {
         subtitle: format!("Load in {}", summary.subject()),
         x: Axis::new(format!("time from the first row ({unit})"), AxisScale::Linear),
-        y: Axis { is_whole: true, ..Axis::new("users present".into(), AxisScale::Linear) },
+        y: Axis { is_integer: true, ..Axis::new("users present".into(), AxisScale::Linear) },
         groups: vec![format!("the most in each {slice:.2}"), "the mean".into()],
         series: vec![line(0, most.collect()), line(1, mean.into())],
         reference: Some(0.0),

@@ -8,12 +8,13 @@ use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::field::Field;
 use crate::output::plot::data::grid::{Sheet, Survey};
 use crate::output::plot::data::labels;
-use crate::output::plot::data::ticks::{self, Ruler};
+use crate::output::plot::data::ticks::Tick;
+use crate::output::plot::data::{number_format, scaled_axis::ScaledAxis};
 use crate::output::plot::graphics::fill::Fill;
 use crate::output::plot::graphics::geometry::min_max;
-use crate::output::plot::layout::figure::Panel;
 use crate::output::plot::layout::legend::Sample;
 use crate::output::plot::layout::map::{Boundary, ColourBar, Regions};
+use crate::output::plot::layout::panel::Panel;
 use crate::study::{Map, MapKind, PlotTable, Results};
 
 /// A level nearer than this share to an end of the scale would bound no band to speak of.
@@ -30,13 +31,16 @@ pub(crate) fn of(
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<Box<dyn Panel>>, String)> {
     let mut survey = Survey::of(plot, &map.up, results, warnings)?;
-    let scale = Axis::of_values(results, &plot.y).adjusted(&None, map.scale);
+    let scale = Axis::for_values(results, &plot.y).with_overrides(None, map.scale);
     for value in survey.sheets.iter_mut().flat_map(|sheet| sheet.values.iter_mut().flatten()) {
         let is_shown =
-            if map.kind == MapKind::Heat { scale.shows(*value) } else { value.abs() < HUGE };
-        *value = if is_shown { *value * scale.factor } else { f64::NAN };
+            if map.kind == MapKind::Heat { scale.can_show(*value) } else { value.abs() < HUGE };
+        *value = if is_shown { *value * scale.unit_factor } else { f64::NAN };
     }
-    survey.all_values().find(|value| !value.is_nan()).ok_or_else(Axis::nothing_to_plot)?;
+    survey
+        .all_values()
+        .find(|value| !value.is_nan())
+        .ok_or_else(crate::output::plot::data::axis::nothing_to_plot)?;
     let (least, most) = min_max(survey.all_values().filter(|value| !value.is_nan()));
     let noise = ROUNDING * least.abs().max(most.abs());
     let is_constant = most - least <= noise;
@@ -44,9 +48,14 @@ pub(crate) fn of(
     let remarks = [
         survey.coarseness(),
         (map.kind == MapKind::Heat && is_constant)
-            .then(|| format!("the value is {} everywhere", ticks::brief(least, DIGITS))),
+            .then(|| format!("the value is {} everywhere", number_format::compact(least, DIGITS))),
         plot.reference.filter(|value| map.kind == MapKind::Heat && !reached.contains(value)).map(
-            |value| format!("no value reaches the reference of {}", ticks::brief(value, DIGITS)),
+            |value| {
+                format!(
+                    "no value reaches the reference of {}",
+                    number_format::compact(value, DIGITS)
+                )
+            },
         ),
     ];
     let remarks: Vec<String> = remarks.into_iter().flatten().collect();
@@ -56,7 +65,7 @@ pub(crate) fn of(
         MapKind::Heat => {
             let title = scale.title.clone() + &labels::place(plot, results, &plot.y[0]);
             if is_constant {
-                constant(&survey, format!("{title} = {}", ticks::brief(least, DIGITS)))?
+                constant(&survey, format!("{title} = {}", number_format::compact(least, DIGITS)))?
             } else {
                 heat(&survey, &Axis { title, ..scale }, plot.reference)?
             }
@@ -90,17 +99,17 @@ fn constant(survey: &Rc<Survey>, label: String) -> Result<Vec<Regions>> {
 
 /// Bands between round values, on one scale for all sheets.
 fn heat(survey: &Rc<Survey>, scale: &Axis, reference: Option<f64>) -> Result<Vec<Regions>> {
-    let ruler = Ruler::tight(scale, min_max(survey.all_values().filter(|value| !value.is_nan())));
-    let is_inside = |tick: &&(f64, String)| {
-        (THINNEST_BAND..1.0 - THINNEST_BAND).contains(&ruler.fraction(tick.0))
-    };
-    let levels: Vec<&(f64, String)> = ruler.labelled().filter(is_inside).collect();
-    let starts = [0.0].into_iter().chain(levels.iter().map(|level| ruler.fraction(level.0)));
+    let ruler =
+        ScaledAxis::tight(scale, min_max(survey.all_values().filter(|value| !value.is_nan())));
+    let is_inside =
+        |tick: &&Tick| (THINNEST_BAND..1.0 - THINNEST_BAND).contains(&ruler.fraction(tick.value));
+    let levels: Vec<&Tick> = ruler.major_ticks().filter(is_inside).collect();
+    let starts = [0.0].into_iter().chain(levels.iter().map(|level| ruler.fraction(level.value)));
     let shade = |index: usize| Fill::band(index as f64 / levels.len().max(1) as f64);
     let bands: Vec<(f64, Fill)> =
         starts.enumerate().map(|(index, start)| (start, shade(index))).collect();
     // A computed chance is nearly straight in its log odds, far into both tails.
-    let is_chance = scale.ceiling.is_finite()
+    let is_chance = scale.max_tick.is_finite()
         && !survey.is_simulated()
         && survey.all_values().all(|value| value.is_nan() || (TINY..=1.0).contains(&value));
     let straightened = |value: f64| {
@@ -114,13 +123,13 @@ fn heat(survey: &Rc<Survey>, scale: &Axis, reference: Option<f64>) -> Result<Vec
         let field = survey.field(sheet.values[0].iter().map(|&value| straightened(value)));
         let mut panel = Regions::new(survey, sheet);
         panel.fills.push((bands[0].1, field.known()?));
-        if let Some(value) = reference.filter(|&value| scale.shows(value)) {
+        if let Some(value) = reference.filter(|&value| scale.can_show(value)) {
             let region = field.above(straightened(value))?;
-            panel
-                .boundaries
-                .push(Boundary::labelled(region, &ticks::brief(value, DIGITS), &field).bold());
+            panel.boundaries.push(
+                Boundary::labelled(region, &number_format::compact(value, DIGITS), &field).bold(),
+            );
         }
-        for ((level, label), (_, fill)) in levels.iter().zip(&bands[1..]) {
+        for (Tick { value: level, label }, (_, fill)) in levels.iter().zip(&bands[1..]) {
             let region = field.above(straightened(*level))?;
             if reference.is_none_or(|value| {
                 (ruler.fraction(value) - ruler.fraction(*level)).abs() > ROUNDING

@@ -2,13 +2,14 @@
 
 use plotters::prelude::{BLACK, RGBColor};
 
-use super::figure::{self, Figure, Panel, Slot};
+use super::figure::Figure;
 use super::frame::Frame;
+use super::panel::{self, Panel, Slot};
 use crate::error::{Error, Result, option};
 use crate::output::pivot::key_text;
 use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::labels;
-use crate::output::plot::data::ticks::{self, Ruler};
+use crate::output::plot::data::{number_format, scaled_axis::ScaledAxis};
 use crate::output::plot::graphics::canvas::{Anchor, Canvas, HAIRLINE, PADDING};
 use crate::output::plot::graphics::geometry::min_max;
 use crate::output::plot::graphics::palette;
@@ -34,8 +35,8 @@ const DIGITS: usize = 3;
 
 struct Bars {
     subtitle: String,
-    x: Ruler,
-    y: Ruler,
+    x: ScaledAxis,
+    y: ScaledAxis,
     /// From the bottom up.
     lengths: Vec<f64>,
 }
@@ -112,8 +113,8 @@ impl Bars {
             symbol => format!("{}, {symbol}", spoken(parameter)),
         };
         let words = Axis {
-            labels: (0..).map(f64::from).zip(ranking.iter().map(label)).collect(),
-            is_choice: true,
+            fixed_ticks: crate::output::plot::data::ticks::categorical(ranking.iter().map(label)),
+            is_categorical: true,
             ..Axis::new(String::new(), AxisScale::Linear)
         };
         let lengths: Vec<f64> = ranking.iter().map(|found| found.1).collect();
@@ -124,25 +125,25 @@ impl Bars {
             .map(|question| format!(" = {} ({question})", key_text(point[0], name)));
         Some(Self {
             subtitle: format!("{}{}", labels::value(results, name), answer.unwrap_or_default()),
-            x: Ruler::new(
+            x: ScaledAxis::padded(
                 &Axis::new(format!("elasticity, by {method}{rest}"), AxisScale::Linear),
                 (least - room, most + room),
             ),
-            y: Ruler::new(&words, (0.0, (lengths.len() - 1) as f64)),
+            y: ScaledAxis::padded(&words, (0.0, (lengths.len() - 1) as f64)),
             lengths,
         })
     }
 }
 
 impl Panel for Bars {
-    fn height(&self, _width: f64, _is_shared: bool) -> f64 {
+    fn natural_height(&self, _width: f64, _is_stacked: bool) -> f64 {
         PITCH * self.lengths.len() as f64
     }
 
     fn paint(&self, canvas: &mut Canvas, slot: Slot) {
-        figure::subtitle(canvas, &self.subtitle);
-        let frame = Frame::place(canvas, slot, &self.x, &self.y);
-        let zero = frame.spot(0.0, 0.0).0;
+        panel::paint_subtitle(canvas, &self.subtitle);
+        let frame = Frame::reserve(canvas, slot, &self.x, &self.y);
+        let zero = frame.position_of(0.0, 0.0).0;
         for (place, &length) in (0..).map(f64::from).zip(&self.lengths) {
             let colour = if canvas.is_grey {
                 GREY_BAR
@@ -150,11 +151,12 @@ impl Panel for Bars {
                 palette::series_colour(usize::from(length < 0.0), 2)
             };
             canvas.fill_rectangle(
-                frame.spot(0.0, place + FILLED / 2.0),
-                frame.spot(length, place - FILLED / 2.0),
+                frame.position_of(0.0, place + FILLED / 2.0),
+                frame.position_of(length, place - FILLED / 2.0),
                 colour,
             );
-            let ((end, y), number) = (frame.spot(length, place), ticks::brief(length, DIGITS));
+            let ((end, y), number) =
+                (frame.position_of(length, place), number_format::compact(length, DIGITS));
             let reach = end + (PADDING + typeset::width(&number, NUMBER)) * length.signum();
             // A number with no room beyond its bar goes on the other side of 0.
             let (x, side) = if (frame.left..frame.right).contains(&reach) {

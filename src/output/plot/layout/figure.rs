@@ -1,12 +1,13 @@
 //! A whole picture: its title, its panels one under another, and its caption.
 
 use super::lines::Lines;
+use super::panel::{Panel, Slot};
 use crate::error::{Error, Result, distinct, option};
 use crate::output::plot::data::chart::Chart;
 use crate::output::plot::data::labels;
 use crate::output::plot::encode::{self, Picture};
 use crate::output::plot::figures::map;
-use crate::output::plot::graphics::canvas::{Anchor, Canvas, FONT_SIZE, LINE_HEIGHT, MARGIN};
+use crate::output::plot::graphics::canvas::{Anchor, Canvas, LINE_HEIGHT, MARGIN};
 use crate::output::plot::graphics::typeset;
 use crate::study::{PlotTable, Results};
 
@@ -15,12 +16,6 @@ const WIDTH: u32 = 800;
 
 /// What a side may be. A bitmap is drawn in 48 bytes for each of these pixels.
 pub(crate) const SIDES: std::ops::RangeInclusive<u32> = 240..=2400;
-
-/// The height of the data in a panel that stands alone, and in one of several.
-const DATA_HEIGHTS: (f64, f64) = (400.0, 240.0);
-
-/// In a narrow picture it is at most this share of the width.
-const TALLEST: f64 = 0.65;
 
 /// Data may be squeezed to this share of its height.
 const LEAST_STRETCH: f64 = 0.25;
@@ -37,25 +32,6 @@ pub(in crate::output) struct Figure {
     pub(crate) panels: Vec<Box<dyn Panel>>,
     /// The paragraphs under it.
     pub caption: Vec<String>,
-}
-
-pub(crate) trait Panel {
-    /// The height of its data, unless the picture's is set.
-    fn height(&self, width: f64, is_shared: bool) -> f64 {
-        if is_shared { DATA_HEIGHTS.1 } else { DATA_HEIGHTS.0 }.min(TALLEST * width)
-    }
-
-    /// Paints it below what the canvas has.
-    fn paint(&self, canvas: &mut Canvas, slot: Slot);
-}
-
-/// The room that a panel gets.
-#[derive(Clone, Copy)]
-pub(crate) struct Slot {
-    /// The height of its data.
-    pub height: f64,
-    /// Whether there are other panels, whose left edges it should keep in line with.
-    pub is_shared: bool,
 }
 
 /// How a figure is to be laid out.
@@ -146,8 +122,11 @@ impl Figure {
     fn fitted(&self, layout: Layout) -> Result<Canvas> {
         let canvas = self.painted(layout, 1.0);
         let Some(height) = layout.height.map(f64::from) else { return Ok(canvas) };
-        let data: f64 =
-            self.panels.iter().map(|panel| panel.height(canvas.width, self.panels.len() > 1)).sum();
+        let data: f64 = self
+            .panels
+            .iter()
+            .map(|panel| panel.natural_height(canvas.width, self.panels.len() > 1))
+            .sum();
         let stretch = 1.0 + (height - canvas.height) / data;
         if stretch < LEAST_STRETCH {
             let least = (height + (LEAST_STRETCH - stretch) * data).ceil();
@@ -174,10 +153,10 @@ impl Figure {
                 canvas.text(&line, spot, CAPTION.0, Anchor::Middle);
             }
         }
-        let is_shared = self.panels.len() > 1;
+        let is_stacked = self.panels.len() > 1;
         for panel in &self.panels {
-            let height = stretch * panel.height(canvas.width, is_shared);
-            panel.paint(&mut canvas, Slot { height, is_shared });
+            let height = stretch * panel.natural_height(canvas.width, is_stacked);
+            panel.paint(&mut canvas, Slot { height, is_stacked });
         }
         for paragraph in self.caption.iter().filter(|_| !layout.omits_caption) {
             canvas.reserve_strip(CAPTION_LINE / 4.0);
@@ -188,16 +167,5 @@ impl Figure {
         }
         canvas.reserve_strip(MARGIN);
         canvas
-    }
-}
-
-/// Writes what sets a panel apart from the others, if anything does.
-pub(crate) fn subtitle(canvas: &mut Canvas, text: &str) {
-    for (index, line) in
-        typeset::wrap(text, FONT_SIZE, canvas.content_width(), TITLE.1).iter().enumerate()
-    {
-        canvas.reserve_strip(if index == 0 { MARGIN } else { 0.0 });
-        let spot = (canvas.width / 2.0, canvas.reserve_strip(CAPTION_LINE));
-        canvas.text(line, spot, FONT_SIZE, Anchor::Middle);
     }
 }

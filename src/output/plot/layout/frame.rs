@@ -1,39 +1,40 @@
-//! The box that data is drawn in, with its ticks and the titles of its axes.
+//! The frame around a panel's data area, with its grid, its ticks and the titles of its axes. It is
+//! also the viewport that maps data coordinates to the canvas.
 
 use plotters::prelude::{BLACK, RGBColor};
 
-use super::figure::Slot;
-use crate::output::plot::data::ticks::Ruler;
+use super::panel::Slot;
+use crate::output::plot::data::scaled_axis::ScaledAxis;
+use crate::output::plot::data::ticks::Tick;
 use crate::output::plot::graphics::canvas::{
     Anchor, Canvas, FONT_SIZE, HAIRLINE, LINE_HEIGHT, MARGIN, PADDING,
 };
 use crate::output::plot::graphics::geometry::Position;
 use crate::output::plot::graphics::typeset;
 
-const GRID: RGBColor = RGBColor(228, 228, 228);
+const GRID_COLOUR: RGBColor = RGBColor(228, 228, 228);
 const GRID_WIDTH: f64 = 0.75;
 
-/// The lengths of a tick with a label and of one without.
-pub(crate) const TICKS: (f64, f64) = (6.0, 3.0);
+const MAJOR_TICK_LENGTH: f64 = 6.0;
+pub(super) const MINOR_TICK_LENGTH: f64 = 3.0;
 
-/// The blank above a frame and beside it, into which its last labels may reach.
+/// The blank space above a frame and to its right, into which its last labels may reach.
 const OVERHANG: f64 = 10.0;
 
-/// Panels that share a picture start no further left than this, which nearly all labels fit in.
-const SHARED_LEFT: f64 = 100.0;
+/// Stacked panels start no further left than this. Nearly all labels fit in it, so their frames align.
+const MIN_LEFT_IF_STACKED: f64 = 100.0;
 
-/// An axis's title has at most so many lines.
-const TITLE_LINES: usize = 3;
+const MAX_TITLE_LINES: usize = 3;
 
-/// Before it is broken into lines, it shrinks down to this share of its size.
-const SMALLEST_TITLE: f64 = 0.8;
+/// A long axis title shrinks down to this fraction of its size, before it is broken into lines.
+const MIN_TITLE_SCALE: f64 = 0.8;
 
-/// The words of a choice shrink to fit, down to this share of their size.
-const SMALLEST_LABEL: f64 = 0.4;
+/// The names of categories shrink to fit, down to this fraction of their size.
+const MIN_LABEL_SCALE: f64 = 0.4;
 
-pub(crate) struct Frame<'a> {
-    x: &'a Ruler,
-    y: &'a Ruler,
+pub(super) struct Frame<'a> {
+    x_axis: &'a ScaledAxis,
+    y_axis: &'a ScaledAxis,
     pub left: f64,
     pub right: f64,
     pub top: f64,
@@ -41,128 +42,156 @@ pub(crate) struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// Takes up the room for a frame below what the canvas has, and writes its axes' titles.
-    pub fn place(canvas: &mut Canvas, slot: Slot, x: &'a Ruler, y: &'a Ruler) -> Self {
+    /// Reserves the space for a frame below what is on the canvas, and paints the titles of its axes.
+    pub fn reserve(
+        canvas: &mut Canvas,
+        slot: Slot,
+        x_axis: &'a ScaledAxis,
+        y_axis: &'a ScaledAxis,
+    ) -> Self {
         canvas.reserve_strip(OVERHANG);
-        let (top, middle) = (canvas.height, canvas.reserve_strip(slot.height));
-        let (upright, size) = fitted_title(&y.title, slot.height + 2.0 * OVERHANG);
-        for (line, text) in upright.iter().enumerate() {
-            canvas.text(
-                text,
-                (MARGIN + FONT_SIZE / 2.0 + (FONT_SIZE + PADDING) * line as f64, middle),
-                size,
-                Anchor::Vertical,
-            );
-        }
-        let labels = typeset::max_width(y.ticks.iter().map(|tick| &tick.1), FONT_SIZE);
-        let own = MARGIN
-            + (FONT_SIZE + PADDING) * upright.len() as f64
-            + labels
-            + TICKS.0
-            + 2.0 * PADDING;
-        let left = own.max(if slot.is_shared { SHARED_LEFT } else { 0.0 }).min(canvas.width / 2.0);
-        let frame = Self {
-            x,
-            y,
-            left,
-            right: canvas.width - MARGIN - OVERHANG,
-            top,
-            bottom: canvas.height,
-        };
-        frame.entitle(canvas, x);
+        let top = canvas.height;
+        let middle = canvas.reserve_strip(slot.height);
+        let bottom = canvas.height;
+
+        let title_width = paint_vertical_title(canvas, &y_axis.title, middle, slot.height);
+        let labels = y_axis.ticks.iter().map(|tick| &tick.label);
+        let label_width = typeset::max_width(labels, FONT_SIZE);
+        let needed = MARGIN + title_width + label_width + MAJOR_TICK_LENGTH + 2.0 * PADDING;
+        let min_left = if slot.is_stacked { MIN_LEFT_IF_STACKED } else { 0.0 };
+        let left = needed.max(min_left).min(canvas.width / 2.0);
+        let right = canvas.width - MARGIN - OVERHANG;
+
+        let frame = Self { x_axis, y_axis, left, right, top, bottom };
+        frame.paint_horizontal_title(canvas, x_axis);
         frame
     }
 
-    /// Leaves room for the labels of a scale that runs along the frame, and writes its title under them.
-    pub fn entitle(&self, canvas: &mut Canvas, scale: &Ruler) {
-        canvas.reserve_strip(TICKS.0 + LINE_HEIGHT);
-        let (lines, size) = fitted_title(&scale.title, self.width() + 2.0 * OVERHANG);
-        for text in lines {
-            let spot = (self.left.midpoint(self.right), canvas.reserve_strip(LINE_HEIGHT));
-            canvas.text(&text, spot, size, Anchor::Middle);
+    fn width(&self) -> f64 {
+        self.right - self.left
+    }
+
+    /// The canvas's x at this fraction of the frame's width.
+    pub fn x_at_fraction(&self, fraction: f64) -> f64 {
+        self.left + fraction * self.width()
+    }
+
+    fn y_at_fraction(&self, fraction: f64) -> f64 {
+        self.bottom - fraction * (self.bottom - self.top)
+    }
+
+    /// The canvas position at these fractions of the two axes.
+    pub fn at_fractions(&self, (x, y): Position) -> Position {
+        (self.x_at_fraction(x), self.y_at_fraction(y))
+    }
+
+    /// The canvas's x for a value on the x axis.
+    pub fn x_of(&self, value: f64) -> f64 {
+        self.x_at_fraction(self.x_axis.fraction(value))
+    }
+
+    /// The canvas's y for a value on the y axis.
+    pub fn y_of(&self, value: f64) -> f64 {
+        self.y_at_fraction(self.y_axis.fraction(value))
+    }
+
+    /// The canvas position of a data point. It is clipped vertically, so that an error bar that
+    /// reaches 0 on a log axis ends at the frame.
+    pub fn position_of(&self, x: f64, y: f64) -> Position {
+        (self.x_of(x), self.y_at_fraction(self.y_axis.fraction(y).clamp(0.0, 1.0)))
+    }
+
+    pub fn paint_grid(&self, canvas: &mut Canvas) {
+        for tick in self.x_axis.major_ticks() {
+            let x = self.x_of(tick.value);
+            canvas.polyline(&[(x, self.top), (x, self.bottom)], GRID_COLOUR, GRID_WIDTH);
+        }
+        for tick in self.y_axis.major_ticks() {
+            let y = self.y_of(tick.value);
+            canvas.polyline(&[(self.left, y), (self.right, y)], GRID_COLOUR, GRID_WIDTH);
+        }
+    }
+
+    /// Paints the ticks, their labels and the frame's border.
+    pub fn paint_axes(&self, canvas: &mut Canvas) {
+        let &Self { left, right, top, bottom, .. } = self;
+        for tick in &self.x_axis.ticks {
+            let x = self.x_of(tick.value);
+            canvas.polyline(&[(x, bottom), (x, bottom + tick_length(tick))], BLACK, HAIRLINE);
+        }
+        for tick in &self.y_axis.ticks {
+            let y = self.y_of(tick.value);
+            canvas.polyline(&[(left, y), (left - tick_length(tick), y)], BLACK, HAIRLINE);
+        }
+        self.paint_horizontal_labels(canvas, self.x_axis, bottom);
+        self.paint_y_labels(canvas);
+        canvas.stroke_rectangle((left, top), (right, bottom));
+    }
+
+    /// Reserves space for the labels of an axis that runs along the frame's width, and paints its
+    /// title under that space.
+    pub fn paint_horizontal_title(&self, canvas: &mut Canvas, axis: &ScaledAxis) {
+        canvas.reserve_strip(MAJOR_TICK_LENGTH + LINE_HEIGHT);
+        let (lines, size) = fit_title(&axis.title, self.width());
+        for line in lines {
+            let y = canvas.reserve_strip(LINE_HEIGHT);
+            canvas.text(&line, (self.left.midpoint(self.right), y), size, Anchor::Middle);
         }
         canvas.reserve_strip(PADDING);
     }
 
-    /// Writes those labels, under a line at this height.
-    pub fn label_along(&self, canvas: &mut Canvas, scale: &Ruler, line: f64) {
-        let needed =
-            typeset::max_width(scale.labelled().map(|tick| &tick.1), FONT_SIZE) + 2.0 * PADDING;
-        let crowding = scale.crowding(self.width(), needed);
-        // No word of a choice may be left out.
-        let (size, stride) = match scale.is_choice {
-            true => (FONT_SIZE * crowding.recip().max(SMALLEST_LABEL), 1),
-            false => (FONT_SIZE, crowding.ceil() as usize),
+    /// Paints the labels of an axis that runs along the frame's width at `axis_y`. Crowded numbers
+    /// are thinned out. No category may be left out, so crowded names shrink instead.
+    pub fn paint_horizontal_labels(&self, canvas: &mut Canvas, axis: &ScaledAxis, axis_y: f64) {
+        let labels = axis.major_ticks().map(|tick| &tick.label);
+        let label_spacing = typeset::max_width(labels, FONT_SIZE) + 2.0 * PADDING;
+        let crowding = axis.crowding(self.width(), label_spacing);
+        let (size, stride) = if axis.is_categorical {
+            (FONT_SIZE * crowding.recip().max(MIN_LABEL_SCALE), 1)
+        } else {
+            (FONT_SIZE, crowding.ceil() as usize)
         };
-        for (value, label) in scale.labelled().step_by(stride) {
-            let spot =
-                (self.at((scale.fraction(*value), 0.0)).0, line + TICKS.0 + LINE_HEIGHT / 2.0);
-            canvas.text(label, spot, size, Anchor::Middle);
+        let y = axis_y + MAJOR_TICK_LENGTH + LINE_HEIGHT / 2.0;
+        for tick in axis.major_ticks().step_by(stride) {
+            let x = self.x_at_fraction(axis.fraction(tick.value));
+            canvas.text(&tick.label, (x, y), size, Anchor::Middle);
         }
     }
 
-    pub fn width(&self) -> f64 {
-        self.right - self.left
-    }
-
-    /// The spot that is so far along each axis, from 0 to 1.
-    pub fn at(&self, (across, up): (f64, f64)) -> Position {
-        (self.left + across * self.width(), self.bottom - up * (self.bottom - self.top))
-    }
-
-    /// An error bar that reaches 0 on a log axis runs to the frame.
-    pub fn spot(&self, x: f64, y: f64) -> Position {
-        self.at((self.x.fraction(x), self.y.fraction(y).clamp(0.0, 1.0)))
-    }
-
-    fn across(&self, x: f64) -> f64 {
-        self.at((self.x.fraction(x), 0.0)).0
-    }
-
-    pub fn down(&self, y: f64) -> f64 {
-        self.at((0.0, self.y.fraction(y))).1
-    }
-
-    pub fn paint_grid(&self, canvas: &mut Canvas) {
-        for x in self.x.labelled().map(|tick| self.across(tick.0)) {
-            canvas.polyline(&[(x, self.top), (x, self.bottom)], GRID, GRID_WIDTH);
+    fn paint_y_labels(&self, canvas: &mut Canvas) {
+        let stride = if self.y_axis.is_categorical {
+            1
+        } else {
+            self.y_axis.crowding(self.bottom - self.top, FONT_SIZE + PADDING).ceil() as usize
+        };
+        let x = self.left - MAJOR_TICK_LENGTH - PADDING;
+        for tick in self.y_axis.major_ticks().step_by(stride) {
+            canvas.text(&tick.label, (x, self.y_of(tick.value)), FONT_SIZE, Anchor::End);
         }
-        for y in self.y.labelled().map(|tick| self.down(tick.0)) {
-            canvas.polyline(&[(self.left, y), (self.right, y)], GRID, GRID_WIDTH);
-        }
-    }
-
-    pub fn paint_axes(&self, canvas: &mut Canvas) {
-        let &Self { left, right, top, bottom, .. } = self;
-        let length = |label: &str| if label.is_empty() { TICKS.1 } else { TICKS.0 };
-        for (value, label) in &self.x.ticks {
-            let x = self.across(*value);
-            canvas.polyline(&[(x, bottom), (x, bottom + length(label))], BLACK, HAIRLINE);
-        }
-        for (value, label) in &self.y.ticks {
-            let y = self.down(*value);
-            canvas.polyline(&[(left, y), (left - length(label), y)], BLACK, HAIRLINE);
-        }
-        self.label_along(canvas, self.x, bottom);
-        let crowding =
-            if self.y.is_choice { 1.0 } else { self.y.crowding(bottom - top, FONT_SIZE + PADDING) };
-        for (value, label) in self.y.labelled().step_by(crowding.ceil() as usize) {
-            canvas.text(
-                label,
-                (left - TICKS.0 - PADDING, self.down(*value)),
-                FONT_SIZE,
-                Anchor::End,
-            );
-        }
-        canvas.stroke_rectangle((left, top), (right, bottom));
     }
 }
 
-/// The lines of an axis's title, and the size of their text.
-fn fitted_title(title: &str, room: f64) -> (Vec<String>, f64) {
-    let share = room / typeset::width(title, FONT_SIZE);
-    if (SMALLEST_TITLE..1.0).contains(&share) {
-        return (vec![title.into()], FONT_SIZE * share);
+fn tick_length(tick: &Tick) -> f64 {
+    if tick.is_major() { MAJOR_TICK_LENGTH } else { MINOR_TICK_LENGTH }
+}
+
+/// Paints the title of a y axis at the left margin, and returns the width that it takes.
+fn paint_vertical_title(canvas: &mut Canvas, title: &str, middle_y: f64, axis_length: f64) -> f64 {
+    let (lines, size) = fit_title(title, axis_length);
+    let line_spacing = FONT_SIZE + PADDING;
+    for (index, line) in lines.iter().enumerate() {
+        let x = MARGIN + FONT_SIZE / 2.0 + line_spacing * index as f64;
+        canvas.text(line, (x, middle_y), size, Anchor::Vertical);
     }
-    (typeset::wrap(title, FONT_SIZE, room, TITLE_LINES), FONT_SIZE)
+    line_spacing * lines.len() as f64
+}
+
+/// Shrinks or wraps a title to fit along its axis. Returns its lines and their font size.
+fn fit_title(title: &str, axis_length: f64) -> (Vec<String>, f64) {
+    let available = axis_length + 2.0 * OVERHANG;
+    let scale = available / typeset::width(title, FONT_SIZE);
+    if (MIN_TITLE_SCALE..1.0).contains(&scale) {
+        return (vec![title.into()], FONT_SIZE * scale);
+    }
+    (typeset::wrap(title, FONT_SIZE, available, MAX_TITLE_LINES), FONT_SIZE)
 }

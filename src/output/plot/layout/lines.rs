@@ -2,16 +2,15 @@
 
 use plotters::prelude::{BLACK, RGBColor};
 
-use super::figure::{Panel, Slot};
 use super::frame::Frame;
 use super::legend::{self, Sample};
+use super::panel::{self, Panel, Slot};
 use crate::error::Result;
 use crate::input::names::unique;
-use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::chart::{Chart, Mark, Point, Series};
 use crate::output::plot::data::labels;
 use crate::output::plot::data::overlap;
-use crate::output::plot::data::ticks::Ruler;
+use crate::output::plot::data::scaled_axis::ScaledAxis;
 use crate::output::plot::graphics::canvas::{Canvas, HAIRLINE};
 use crate::output::plot::graphics::geometry::min_max;
 use crate::output::plot::graphics::geometry::{Position, remove_close_vertices};
@@ -36,27 +35,27 @@ const MARKER_PITCH: f64 = 90.0;
 /// A chart that has only what its axes can show.
 pub(crate) struct Lines {
     pub chart: Chart,
-    pub x: Ruler,
-    pub y: Ruler,
+    pub x: ScaledAxis,
+    pub y: ScaledAxis,
 }
 
 impl Lines {
     pub fn of(mut chart: Chart, warnings: &mut Vec<String>) -> Result<Self> {
         let mut dropped = 0;
         for point in chart.series.iter_mut().flat_map(|series| &mut series.points) {
-            let is_drawable = chart.x.shows(point.x) && chart.y.shows(point.y);
+            let is_drawable = chart.x.can_show(point.x) && chart.y.can_show(point.y);
             if !is_drawable && !point.y.is_nan() {
                 (point.y, dropped) = (f64::NAN, dropped + 1);
             }
         }
         chart.series.retain(|series| series.points.iter().any(|point| !point.y.is_nan()));
         if chart.series.is_empty() {
-            return Err(Axis::nothing_to_plot());
+            return Err(crate::output::plot::data::axis::nothing_to_plot());
         }
         warnings.extend((dropped > 0).then(|| {
             format!("the plot leaves out {dropped} points that are not finite, or not above 0 on a log axis")
         }));
-        if chart.reference.take_if(|reference| !chart.y.shows(*reference)).is_some() {
+        if chart.reference.take_if(|reference| !chart.y.can_show(*reference)).is_some() {
             warnings
                 .push("the plot leaves out the reference line, which is not on its axis".into());
         }
@@ -65,9 +64,9 @@ impl Lines {
         };
         let heights = points()
             .flat_map(|point| [point.low, point.y, point.high])
-            .filter(|&y| chart.y.shows(y));
-        let x = Ruler::new(&chart.x, min_max(points().map(|point| point.x)));
-        let y = Ruler::new(&chart.y, min_max(heights.chain(chart.reference)));
+            .filter(|&y| chart.y.can_show(y));
+        let x = ScaledAxis::padded(&chart.x, min_max(points().map(|point| point.x)));
+        let y = ScaledAxis::padded(&chart.y, min_max(heights.chain(chart.reference)));
         Ok(Self { chart, x, y })
     }
 
@@ -103,8 +102,9 @@ impl Lines {
                 .iter()
                 .any(|other| other.group == own.group && other.mark == Mark::Line)
         };
-        let is_curve =
-            || !self.chart.x.is_choice && own.points.windows(2).all(|pair| pair[0].x < pair[1].x);
+        let is_curve = || {
+            !self.chart.x.is_categorical && own.points.windows(2).all(|pair| pair[0].x < pair[1].x)
+        };
         own.mark == Mark::Line
             || (own.method == Some(Method::Simulation) && !is_guided() && is_curve())
     }
@@ -159,13 +159,13 @@ impl Lines {
 
     fn paint_series(&self, canvas: &mut Canvas, frame: &Frame<'_>, index: usize) {
         let (series, count) = (&self.chart.series[index], self.chart.series.len() as f64);
-        let shift = if self.chart.x.is_choice {
+        let shift = if self.chart.x.is_categorical {
             SPREAD * ((index as f64 + 0.5) / count - 0.5)
         } else {
             0.0
         };
         let style = self.style(series, canvas.is_grey);
-        let spot = |point: &Point, y: f64| frame.spot(point.x + shift, y);
+        let spot = |point: &Point, y: f64| frame.position_of(point.x + shift, y);
         for run in series.points.split(|point| point.y.is_nan()) {
             let spots = remove_close_vertices(
                 run.iter().map(|point| spot(point, point.y)),
@@ -179,7 +179,7 @@ impl Lines {
             }
             for point in run.iter().filter(|_| series.mark == Mark::Dots || run.len() == 1) {
                 let [(x, low), (_, high)] =
-                    [point.low.max(self.y.least()), point.high].map(|y| spot(point, y));
+                    [point.low.max(self.y.min_value()), point.high].map(|y| spot(point, y));
                 if low - high > HAIRLINE {
                     canvas.polyline(&[(x, low), (x, high)], style.colour, HAIRLINE);
                     [low, high].into_iter().for_each(|y| {
@@ -257,10 +257,10 @@ fn spaced(spots: &[Position], phase: f64) -> Vec<Position> {
 
 impl Panel for Lines {
     fn paint(&self, canvas: &mut Canvas, slot: Slot) {
-        super::figure::subtitle(canvas, &self.chart.subtitle);
-        let frame = Frame::place(canvas, slot, &self.x, &self.y);
+        panel::paint_subtitle(canvas, &self.chart.subtitle);
+        let frame = Frame::reserve(canvas, slot, &self.x, &self.y);
         frame.paint_grid(canvas);
-        if let Some(y) = self.chart.reference.map(|reference| frame.down(reference)) {
+        if let Some(y) = self.chart.reference.map(|reference| frame.y_of(reference)) {
             canvas.polyline(&[(frame.left, y), (frame.right, y)], REFERENCE, HAIRLINE);
         }
         frame.paint_axes(canvas);

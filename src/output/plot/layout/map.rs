@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use plotters::prelude::{BLACK, WHITE};
 
-use super::figure::{self, Panel, Slot};
-use super::frame::{Frame, TICKS};
+use super::frame::{Frame, MINOR_TICK_LENGTH};
 use super::legend::{self, Sample};
+use super::panel::{self, Panel, Slot};
 use crate::output::plot::data::field::{Field, Region, straightened};
 use crate::output::plot::data::grid::{Sheet, Survey};
-use crate::output::plot::data::ticks::Ruler;
+use crate::output::plot::data::scaled_axis::ScaledAxis;
 use crate::output::plot::graphics::canvas::{Anchor, Canvas, HAIRLINE, MARGIN, PADDING};
 use crate::output::plot::graphics::fill::Fill;
 use crate::output::plot::graphics::geometry::Position;
@@ -47,7 +47,7 @@ pub(crate) struct Boundary {
 }
 
 pub(crate) struct ColourBar {
-    pub ruler: Ruler,
+    pub ruler: ScaledAxis,
     /// How far along the ruler each colour starts.
     pub bands: Vec<(f64, Fill)>,
 }
@@ -101,7 +101,8 @@ impl Regions {
                     (other.0 - x).abs() > own + reach || (other.1 - y).abs() > 2.0 * rise
                 })
             };
-            let Some((x, y)) = boundary.spots.iter().map(|&spot| frame.at(spot)).find(is_free)
+            let Some((x, y)) =
+                boundary.spots.iter().map(|&spot| frame.at_fractions(spot)).find(is_free)
             else {
                 continue;
             };
@@ -114,15 +115,15 @@ impl Regions {
 
 impl Panel for Regions {
     fn paint(&self, canvas: &mut Canvas, slot: Slot) {
-        figure::subtitle(canvas, &self.subtitle);
-        let frame = Frame::place(canvas, slot, &self.survey.x, &self.survey.y);
+        panel::paint_subtitle(canvas, &self.subtitle);
+        let frame = Frame::reserve(canvas, slot, &self.survey.x, &self.survey.y);
         for (fill, region) in &self.fills {
             for rings in region {
                 // Going out to each hole and back again makes one polygon of them all.
                 let corners = rings.iter().flat_map(|ring| {
                     straightened(ring).into_iter().chain(rings[0].first().copied())
                 });
-                let corners: Vec<Position> = corners.map(|spot| frame.at(spot)).collect();
+                let corners: Vec<Position> = corners.map(|spot| frame.at_fractions(spot)).collect();
                 fill.paint(canvas, &corners);
             }
         }
@@ -138,7 +139,7 @@ impl Panel for Regions {
                 .filter(|run| run.len() > 1)
             {
                 let spots: Vec<Position> =
-                    straightened(run).into_iter().map(|spot| frame.at(spot)).collect();
+                    straightened(run).into_iter().map(|spot| frame.at_fractions(spot)).collect();
                 canvas.polyline(&spots, BLACK, boundary.width);
             }
         }
@@ -152,16 +153,16 @@ impl Panel for Regions {
 impl ColourBar {
     fn paint(&self, canvas: &mut Canvas, frame: &Frame<'_>) {
         canvas.reserve_strip(MARGIN);
-        let (top, across) = (canvas.height, |share: f64| frame.at((share, 0.0)).0);
+        let (top, across) = (canvas.height, |share: f64| frame.at_fractions((share, 0.0)).0);
         canvas.reserve_strip(BAR_HEIGHT);
         let bottom = canvas.height;
         for &(start, fill) in &self.bands {
             fill.paint_rectangle(canvas, (across(start), top), (frame.right, bottom));
         }
-        for x in self.ruler.labelled().map(|tick| across(self.ruler.fraction(tick.0))) {
-            canvas.polyline(&[(x, top), (x, bottom + TICKS.1)], BLACK, HAIRLINE);
+        for x in self.ruler.major_ticks().map(|tick| across(self.ruler.fraction(tick.value))) {
+            canvas.polyline(&[(x, top), (x, bottom + MINOR_TICK_LENGTH)], BLACK, HAIRLINE);
         }
-        frame.label_along(canvas, &self.ruler, bottom);
-        frame.entitle(canvas, &self.ruler);
+        frame.paint_horizontal_labels(canvas, &self.ruler, bottom);
+        frame.paint_horizontal_title(canvas, &self.ruler);
     }
 }

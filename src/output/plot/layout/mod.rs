@@ -6,3 +6,4 @@ pub(crate) mod frame;
 pub(crate) mod legend;
 pub(crate) mod lines;
 pub(crate) mod map;
+pub(crate) mod panel;

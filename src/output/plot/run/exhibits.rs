@@ -115,7 +115,7 @@ fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
     let mut others: usize = 1;
     for (name, values) in study.sweeps().filter(|(name, _)| !unknowns.contains(name)) {
         match plot.keys().contains(name) {
-            true => axis::check_words(
+            true => axis::check_category_count(
                 name,
                 values.iter().filter(|value| value.number().is_none()).count(),
             )?,

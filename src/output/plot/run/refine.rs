@@ -43,7 +43,7 @@ pub(crate) fn refined<'a>(
         let (axis, mut added) = (&lines.chart.x, Vec::new());
         for (_, ends) in knees(&lines) {
             let grain = *grain.get_or_insert_with(|| study.grain(&plot.x));
-            let middle = roundest(ends.map(|end| end / axis.factor), axis.scale, grain);
+            let middle = roundest(ends.map(|end| end / axis.unit_factor), axis.scale, grain);
             added.extend(middle.filter(|middle| added.len() < left && !added.contains(middle)));
         }
         left -= added.len();
