@@ -15,7 +15,7 @@ crate::spec::metrics! {
 }
 
 impl OverflowChances {
-    /// From the chances that a visit is displaced and affected, which are kept to the last digit.
+    /// Takes the small chances, and not `alpha` and `beta`, so that they keep all their digits.
     pub(super) fn of_visits(displaced: f64, affected: f64) -> Self {
         // Sums of probabilities can pass their bounds by rounding.
         let displaced = displaced.clamp(0.0, 1.0);

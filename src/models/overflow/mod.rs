@@ -26,8 +26,8 @@ use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
-/// A search for `users` starts where the peak has this many.
-const FEWEST_USERS: f64 = 1e-3;
+/// A search for `users` starts where the peak of the mean population is this.
+const MIN_PEAK_USERS: f64 = 1e-3;
 
 const ASSUMPTIONS: &[&str] = &[
     "Users arrive at random and independently of each other (a Poisson stream), at a steady \
@@ -72,6 +72,11 @@ pub(super) fn model() -> Model {
     model.reading(Overflow::read)
 }
 
+/// The upper end of a search for records that suit `count` users, or for users that suit `count` records.
+fn search_limit(count: f64) -> f64 {
+    4.0 * count + 200.0
+}
+
 impl Overflow {
     /// The largest mean population.
     fn peak_users(&self) -> f64 {
@@ -80,10 +85,10 @@ impl Overflow {
             * curve.map_or(1.0, |(period, population)| population.peak((0.0, period.length)).1)
     }
 
-    /// The chances in each of so many parts of the period.
+    /// The chances in each of the `parts` of the period.
     fn by_parts(&self, method: Method, wanted: &[&str], parts: usize) -> Result<Vec<Answer>> {
-        let of_visits = |name: &&str| !["p_overflow", "peak_users"].contains(name);
-        let has_visits = wanted.is_empty() || wanted.iter().any(of_visits);
+        let is_about_visits = |name: &&str| !["p_overflow", "peak_users"].contains(name);
+        let has_visits = wanted.is_empty() || wanted.iter().any(is_about_visits);
         let chances = match method {
             Method::Published => vec![self.published()?],
             Method::Exact => (0..parts)
@@ -145,13 +150,13 @@ impl Case for Overflow {
     }
 
     fn search_hint(&self, parameter: &str) -> Option<SearchHint> {
-        let roomy = |count: f64| 4.0 * count + 200.0;
-        let (records, peak) = (self.capacity as f64, self.peak_users());
+        let records = self.capacity as f64;
+        let peak = self.peak_users();
         let hint = match parameter {
-            "capacity" => SearchHint::within(1.0, roomy(peak).ceil()),
+            "capacity" => SearchHint::within(1.0, search_limit(peak).ceil()),
             "capacity_ratio" => SearchHint {
                 steps_per_unit: Some(self.users),
-                ..SearchHint::within(1.0 / self.users, roomy(peak) / self.users)
+                ..SearchHint::within(1.0 / self.users, search_limit(peak) / self.users)
             },
             "users" if self.is_sized_by_ratio => SearchHint {
                 caveat: Some(
@@ -162,8 +167,8 @@ impl Case for Overflow {
             },
             // Stopping at the limit of `exact` keeps that method for all but the largest registers.
             "users" => {
-                let most = roomy(records).min(MAX_RELEASE_USERS.max(2.0 * records));
-                SearchHint::within(FEWEST_USERS * self.users / peak, most)
+                let max_users = search_limit(records).min(MAX_RELEASE_USERS.max(2.0 * records));
+                SearchHint::within(MIN_PEAK_USERS * self.users / peak, max_users)
             }
             "arrival_rate" => {
                 let hint = self.search_hint("users")?;

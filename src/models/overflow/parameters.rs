@@ -51,11 +51,16 @@ parameters! {
     Parameter::derived("", Range::AMOUNT.rate(), "the common one")
         .named("classes.NAME.call_rate", "rate of calls in the class")
         .instead_of("call_rate"),
-    Parameter { fallback: COMMON, ..PROFILE }.named("classes.NAME.arrival_profile", "the class's own profile"),
-    Parameter::new(Kind::Choice(Residence::WORDS), "", COMMON).named("classes.NAME.residence", "distribution of the class's stays"),
-    Parameter::new(Kind::Number(Range::POSITIVE.time()), "", COMMON).named("classes.NAME.residence_mean", "the class's mean stay"),
-    Parameter::new(Kind::Number(Range::real(0.0, 100.0)), "", COMMON).named("classes.NAME.residence_cv", "coefficient of variation of the class's stays"),
-    Parameter::new(Kind::File, "", COMMON).named("classes.NAME.residence_samples", "file of the class's stays");
+    Parameter::new(Kind::Series, "", COMMON)
+        .named("classes.NAME.arrival_profile", "the class's own profile"),
+    Parameter::new(Kind::Choice(Residence::WORDS), "", COMMON)
+        .named("classes.NAME.residence", "distribution of the class's stays"),
+    Parameter::new(Kind::Number(Range::POSITIVE.time()), "", COMMON)
+        .named("classes.NAME.residence_mean", "the class's mean stay"),
+    Parameter::new(Kind::Number(Range::real(0.0, 100.0)), "", COMMON)
+        .named("classes.NAME.residence_cv", "coefficient of variation of the class's stays"),
+    Parameter::new(Kind::File, "", COMMON)
+        .named("classes.NAME.residence_samples", "file of the class's stays");
 }
 
 impl OverflowBuilder {
@@ -91,7 +96,7 @@ impl OverflowBuilder {
 #[derive(Clone, Debug)]
 pub struct Overflow {
     pub(super) users: f64,
-    /// Over the visits of all classes, in the unit that it was given in.
+    /// The mean stay over the visits of all classes, in the unit that the user gave it in.
     pub(super) mean_stay: f64,
     pub(super) capacity: u64,
     pub(super) is_sized_by_ratio: bool,

@@ -1,4 +1,9 @@
-//! Lin's analysis, as printed.
+//! Lin's analysis, as printed, with the paper's equation numbers.
+//!
+//! It takes the population n to be Poisson, and fixed during a visit. With M records and a call rate λ, the
+//! users without a record cause evictions at rate (n − M)·λ, and each strikes a given record with
+//! probability 1/M. A visit is displaced if such an eviction comes before its end, and affected if one of
+//! its own calls then follows.
 
 use super::{Overflow, OverflowChances, Policy};
 use crate::error::{Error, Result};
@@ -22,8 +27,9 @@ impl Overflow {
                 "Lin analyses only the `random` policy with one class of users",
             ));
         };
-        let (calls, stay, records) =
-            (class.call_rate, class.shape.transform(), self.capacity as f64);
+        let calls = class.call_rate;
+        let stay = class.shape.transform();
+        let records = self.capacity as f64;
         // Equation (3): each call of a user without a record evicts one of the M.
         let rate = |(users, chance): (u64, f64)| ((users - self.capacity) as f64 * calls, chance);
         let mut rates: Vec<_> = poisson::terms(self.users, self.capacity + 1).map(rate).collect();

@@ -1,5 +1,6 @@
-//! The order of least recent use, kept lazily: a call only leaves a note, and a holder is put in
-//! their right place when they come up for eviction.
+//! The LRU order, as a binary heap with lazy updates and lazy deletion.
+//!
+//! A call only records its time. The user's entry in the heap is brought up to date when it reaches the top.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,13 +13,14 @@ type Stamp = u64;
 #[derive(Clone, Copy, Default)]
 struct Use {
     /// The stamp of the user's entry in the heap, while they hold a record.
-    filed: Option<Stamp>,
+    in_heap: Option<Stamp>,
+    /// The stamp of the user's latest call.
     latest: Stamp,
 }
 
 #[derive(Default)]
 pub(super) struct Recency {
-    /// Entries that are not their user's `filed` one are void, and lapse when they surface.
+    /// An entry whose stamp is not its user's `in_heap` is stale, and is dropped when it reaches the top.
     heap: BinaryHeap<Reverse<(Stamp, Id)>>,
     uses: Vec<Use>,
 }
@@ -29,15 +31,18 @@ impl Recency {
             self.uses.resize(user as usize + 1, Use::default());
         }
         if self.heap.len() > 2 * self.uses.len() {
-            let filed =
-                (0..).zip(&self.uses).filter_map(|(user, own)| Some(Reverse((own.filed?, user))));
-            self.heap = filed.collect();
+            self.drop_stale_entries();
         }
-        self.file(user, time.to_bits());
+        self.push(user, time.to_bits());
     }
 
-    fn file(&mut self, user: Id, stamp: Stamp) {
-        self.uses[user as usize] = Use { filed: Some(stamp), latest: stamp };
+    fn drop_stale_entries(&mut self) {
+        let users = (0..).zip(&self.uses);
+        self.heap = users.filter_map(|(user, used)| Some(Reverse((used.in_heap?, user)))).collect();
+    }
+
+    fn push(&mut self, user: Id, stamp: Stamp) {
+        self.uses[user as usize] = Use { in_heap: Some(stamp), latest: stamp };
         self.heap.push(Reverse((stamp, user)));
     }
 
@@ -46,19 +51,22 @@ impl Recency {
     }
 
     pub fn remove(&mut self, user: Id) {
-        self.uses[user as usize].filed = None;
+        self.uses[user as usize].in_heap = None;
     }
 
-    /// The holder who has gone longest without a call, counting those that `unreported` knows of.
-    pub fn stalest(&mut self, mut unreported: impl FnMut(Id) -> Option<f64>) -> Id {
+    /// The holder who has gone longest without a call. `unreported` gives the time of a user's latest call
+    /// that was not passed to [`Self::touch`].
+    pub fn least_recent(&mut self, mut unreported: impl FnMut(Id) -> Option<f64>) -> Id {
         while let Some(Reverse((stamp, user))) = self.heap.pop() {
-            let Use { filed, latest } = self.uses[user as usize];
-            if filed == Some(stamp) {
-                match latest.max(unreported(user).map_or(0, |time| time.max(0.0).to_bits())) {
-                    latest if latest > stamp => self.file(user, latest),
-                    _ => return user,
-                }
+            let Use { in_heap, latest } = self.uses[user as usize];
+            if in_heap != Some(stamp) {
+                continue;
             }
+            let latest = latest.max(unreported(user).map_or(0, |time| time.max(0.0).to_bits()));
+            if latest <= stamp {
+                return user;
+            }
+            self.push(user, latest);
         }
         // Only a full register asks, and it has a holder.
         0

@@ -8,13 +8,13 @@ use crate::sim::random::Random;
 /// A visit's number in its register, free for another once the visit ends.
 pub(super) type Id = u32;
 
-/// What a register needs to know of the world, and tells it.
-pub(super) trait Surroundings {
+/// What a register asks of the simulation or the replay that drives it, and the changes that it reports.
+pub(super) trait Environment {
     fn random(&mut self) -> &mut Random;
     /// The time, which is never negative and never goes back.
     fn now(&mut self) -> f64;
-    /// The time of the user's latest call, since last asked, that was not passed to
-    /// [`Register::call`].
+    /// The time of the user's latest call that was not passed to [`Register::call`], if there has been one
+    /// since this was last asked.
     fn unreported_call(&mut self, _user: Id) -> Option<f64> {
         None
     }
@@ -26,8 +26,10 @@ pub(super) trait Surroundings {
 pub(super) struct Visit {
     /// The position in `holders` or in `waiting`.
     position: u32,
+    /// The neighbours in the circle of holders.
     previous: Id,
     next: Id,
+    /// The reference bit of second chance.
     referenced: bool,
     pub has_record: bool,
     pub was_displaced: bool,
@@ -38,7 +40,8 @@ pub(super) struct Register {
     rules: Rules,
     capacity: usize,
     visits: Vec<Visit>,
-    spare: Vec<Id>,
+    /// The numbers of visits that have ended.
+    free_ids: Vec<Id>,
     holders: Vec<Id>,
     waiting: Vec<Id>,
     /// Under `fifo` and `second-chance` holders also form a circle, from the next to be considered
@@ -55,7 +58,7 @@ impl Register {
             rules,
             capacity,
             visits: Vec::new(),
-            spare: Vec::new(),
+            free_ids: Vec::new(),
             holders: Vec::new(),
             waiting: Vec::new(),
             head: 0,
@@ -79,36 +82,36 @@ impl Register {
 
     /// The number that the next arrival will get.
     pub fn next_id(&self) -> Id {
-        self.spare.last().copied().unwrap_or(self.visits.len() as Id)
+        self.free_ids.last().copied().unwrap_or(self.visits.len() as Id)
     }
 
     #[inline]
-    pub fn arrive(&mut self, world: &mut impl Surroundings) -> Id {
+    pub fn arrive(&mut self, environment: &mut impl Environment) -> Id {
         let user = self.next_id();
-        match self.spare.pop() {
+        match self.free_ids.pop() {
             Some(_) => *self.visit(user) = Visit::default(),
             None => self.visits.push(Visit::default()),
         }
         let makes_room =
             self.rules.policy != Policy::Reject && self.rules.on_arrival == OnArrival::Replace;
         if makes_room || self.holders.len() < self.capacity {
-            self.admit(user, self.rules.arrival_bit == ArrivalBit::Set, world);
+            self.admit(user, self.rules.arrival_bit == ArrivalBit::Set, environment);
         } else {
-            self.displace(user, world);
+            self.displace(user, environment);
         }
         user
     }
 
     /// A call to or from the user. Returns whether it found a record.
-    pub fn call(&mut self, user: Id, world: &mut impl Surroundings) -> bool {
+    pub fn call(&mut self, user: Id, environment: &mut impl Environment) -> bool {
         let found = self.visit(user).has_record;
         if !found {
             self.visit(user).was_affected = true;
             if self.rules.policy != Policy::Reject {
-                self.restore(user, world);
+                self.restore(user, environment);
             }
         } else if self.rules.policy == Policy::Lru {
-            self.recency.touch(user, world.now());
+            self.recency.touch(user, environment.now());
         } else {
             self.visit(user).referenced = true;
         }
@@ -117,18 +120,18 @@ impl Register {
 
     /// Ends a visit, and returns how it went.
     #[inline]
-    pub fn depart(&mut self, user: Id, world: &mut impl Surroundings) -> Visit {
+    pub fn depart(&mut self, user: Id, environment: &mut impl Environment) -> Visit {
         let visit = *self.visit(user);
         if !visit.has_record {
-            take(&mut self.waiting, &mut self.visits, user);
+            swap_remove(&mut self.waiting, &mut self.visits, user);
         } else {
             self.release(user);
             if self.rules.on_departure == OnDeparture::Refill && self.is_anyone_waiting() {
-                let chosen = self.waiting[world.random().below(self.waiting.len())];
-                self.restore(chosen, world);
+                let chosen = self.waiting[environment.random().below(self.waiting.len())];
+                self.restore(chosen, environment);
             }
         }
-        self.spare.push(user);
+        self.free_ids.push(user);
         visit
     }
 
@@ -136,24 +139,25 @@ impl Register {
         &mut self.visits[user as usize]
     }
 
-    fn restore(&mut self, user: Id, world: &mut impl Surroundings) {
-        take(&mut self.waiting, &mut self.visits, user);
-        self.admit(user, true, world);
-        world.gained_record(user);
+    /// Gives a waiting user a record again.
+    fn restore(&mut self, user: Id, environment: &mut impl Environment) {
+        swap_remove(&mut self.waiting, &mut self.visits, user);
+        self.admit(user, true, environment);
+        environment.gained_record(user);
     }
 
     /// Makes a record, evicting another if the register is full.
-    fn admit(&mut self, user: Id, referenced: bool, world: &mut impl Surroundings) {
+    fn admit(&mut self, user: Id, referenced: bool, environment: &mut impl Environment) {
         if self.holders.len() == self.capacity {
-            let victim = self.victim(world);
+            let victim = self.victim(environment);
             self.release(victim);
-            self.displace(victim, world);
+            self.displace(victim, environment);
         }
         let position = self.holders.len() as u32;
         *self.visit(user) = Visit { position, referenced, has_record: true, ..*self.visit(user) };
         match self.rules.policy {
             Policy::Fifo | Policy::SecondChance => self.join_circle(user),
-            Policy::Lru => self.recency.insert(user, world.now()),
+            Policy::Lru => self.recency.insert(user, environment.now()),
             _ => {}
         }
         self.holders.push(user);
@@ -168,27 +172,33 @@ impl Register {
         let next = self.head;
         let previous = std::mem::replace(&mut self.visit(next).previous, user);
         self.visit(previous).next = user;
-        (self.visit(user).previous, self.visit(user).next) = (previous, next);
+        self.visit(user).previous = previous;
+        self.visit(user).next = next;
     }
 
-    fn victim(&mut self, world: &mut impl Surroundings) -> Id {
+    fn victim(&mut self, environment: &mut impl Environment) -> Id {
         match self.rules.policy {
             Policy::Fifo => self.head,
-            Policy::Lru => self.recency.stalest(|user| world.unreported_call(user)),
+            Policy::Lru => self.recency.least_recent(|user| environment.unreported_call(user)),
             Policy::SecondChance => {
-                while world.unreported_call(self.head).is_some()
-                    | std::mem::take(&mut self.visit(self.head).referenced)
-                {
+                while self.clear_reference_bit(self.head, environment) {
                     self.head = self.visit(self.head).next;
                 }
                 self.head
             }
-            _ => self.holders[world.random().below(self.holders.len())],
+            _ => self.holders[environment.random().below(self.holders.len())],
         }
     }
 
+    /// Clears a user's reference bit, and returns whether it was set. An unreported call sets it too.
+    fn clear_reference_bit(&mut self, user: Id, environment: &mut impl Environment) -> bool {
+        let has_called = environment.unreported_call(user).is_some();
+        let was_set = std::mem::take(&mut self.visit(user).referenced);
+        has_called || was_set
+    }
+
     fn release(&mut self, user: Id) {
-        take(&mut self.holders, &mut self.visits, user);
+        swap_remove(&mut self.holders, &mut self.visits, user);
         match self.rules.policy {
             Policy::Fifo | Policy::SecondChance => {
                 let Visit { previous, next, .. } = *self.visit(user);
@@ -203,17 +213,17 @@ impl Register {
         }
     }
 
-    fn displace(&mut self, user: Id, world: &mut impl Surroundings) {
+    fn displace(&mut self, user: Id, environment: &mut impl Environment) {
         let position = self.waiting.len() as u32;
         *self.visit(user) =
             Visit { position, has_record: false, was_displaced: true, ..*self.visit(user) };
         self.waiting.push(user);
-        world.lacks_record(user);
+        environment.lacks_record(user);
     }
 }
 
 /// Removes a user from `holders` or `waiting` in constant time.
-fn take(set: &mut Vec<Id>, visits: &mut [Visit], user: Id) {
+fn swap_remove(set: &mut Vec<Id>, visits: &mut [Visit], user: Id) {
     let position = visits[user as usize].position;
     if let Some(last) = set.pop().filter(|&last| last != user) {
         set[position as usize] = last;
@@ -221,7 +231,7 @@ fn take(set: &mut Vec<Id>, visits: &mut [Visit], user: Id) {
     }
 }
 
-/// A world in which every call is reported, and time is the count of events.
+/// An environment in which every call is reported, and time is the count of events.
 pub(super) struct Reported {
     random: Random,
     events: u64,
@@ -233,7 +243,7 @@ impl Reported {
     }
 }
 
-impl Surroundings for Reported {
+impl Environment for Reported {
     fn random(&mut self) -> &mut Random {
         &mut self.random
     }
@@ -255,11 +265,12 @@ mod tests {
             on_departure: OnDeparture::Release,
             on_arrival: OnArrival::Replace,
         };
-        let (mut register, mut world) = (Register::new(rules, 3), Reported::new(Random::new(1, 0)));
+        let mut register = Register::new(rules, 3);
+        let mut environment = Reported::new(Random::new(1, 0));
         for _ in 0..3 {
-            register.arrive(&mut world);
+            register.arrive(&mut environment);
         }
-        (register, world)
+        (register, environment)
     }
 
     /// The circle from its head, with a star on each set bit.
@@ -275,21 +286,21 @@ mod tests {
 
     #[test]
     fn second_chance_step_by_step() {
-        let (mut register, mut world) = register(Policy::SecondChance, ArrivalBit::Set);
+        let (mut register, mut environment) = register(Policy::SecondChance, ArrivalBit::Set);
         assert_eq!(circle(&register), "0* 1* 2*");
         // Every bit is set, so the hand goes all the way round and evicts 0.
-        register.arrive(&mut world);
+        register.arrive(&mut environment);
         assert_eq!(circle(&register), "1 2 3*");
-        assert!(register.call(1, &mut world));
+        assert!(register.call(1, &mut environment));
         assert_eq!(circle(&register), "1* 2 3*");
         // The call saves 1; the newcomer takes the place of 2.
-        register.arrive(&mut world);
+        register.arrive(&mut environment);
         assert_eq!(circle(&register), "3* 1 4*");
         // A call by 0 finds no record, passes over 3 and evicts 1.
-        assert!(!register.call(0, &mut world));
+        assert!(!register.call(0, &mut environment));
         assert_eq!(circle(&register), "4* 3 0*");
         let outcomes = [0, 1, 3]
-            .map(|user| register.depart(user, &mut world))
+            .map(|user| register.depart(user, &mut environment))
             .map(|v| (v.was_displaced, v.was_affected));
         assert_eq!(outcomes, [(true, true), (true, false), (false, false)]);
         assert_eq!(circle(&register), "4*");
@@ -297,18 +308,18 @@ mod tests {
 
     #[test]
     fn a_clear_arrival_bit_gives_no_second_chance() {
-        let (mut register, mut world) = register(Policy::SecondChance, ArrivalBit::Clear);
-        register.call(0, &mut world);
-        register.arrive(&mut world);
+        let (mut register, mut environment) = register(Policy::SecondChance, ArrivalBit::Clear);
+        register.call(0, &mut environment);
+        register.arrive(&mut environment);
         assert_eq!(circle(&register), "2 0 3");
     }
 
     #[test]
     fn a_call_saves_a_record_under_lru_but_not_fifo() {
         for (policy, loser) in [(Policy::Lru, 1), (Policy::Fifo, 0), (Policy::Reject, 3)] {
-            let (mut register, mut world) = register(policy, ArrivalBit::Set);
-            register.call(0, &mut world);
-            register.arrive(&mut world);
+            let (mut register, mut environment) = register(policy, ArrivalBit::Set);
+            register.call(0, &mut environment);
+            register.arrive(&mut environment);
             assert_eq!(register.waiting, [loser]);
         }
     }

@@ -1,4 +1,8 @@
-//! The register's process, solved where that can be done. Time is in mean stays.
+//! The exact solution of the register's process, where there is one. Time is in mean stays.
+//!
+//! The population is Poisson under any rules, which gives `p_overflow`. Under `reject` the register is
+//! Erlang's loss system. Under `random`, with one class and exponential stays, it is a Markov chain, which
+//! `refill` and `release` solve.
 
 mod refill;
 mod release;
@@ -8,20 +12,22 @@ use super::population::Population;
 use super::{OnArrival, OnDeparture, Overflow, OverflowChances, Policy};
 use crate::math::{erlang, poisson};
 
-/// A register that is full with less than this chance never fills: the sums would underflow.
-const NEVER: f64 = 1e-290;
+/// A register that is full with a lower probability counts as never full, since the sums would underflow.
+const UNDERFLOW: f64 = 1e-290;
 
 /// The chain for `release` has about 75 states a user.
 pub(super) const MAX_RELEASE_USERS: f64 = 200_000.0;
 
-/// States this much less likely than the likeliest are left out.
-const NEGLIGIBLE: f64 = 1e-16;
+/// The state space is truncated where a state's probability is under this share of the largest.
+const TRUNCATION: f64 = 1e-16;
 
-/// Random replacement with exponential stays and one call rate.
+/// The parameters of the Markov chain for random replacement, exponential stays and one call rate.
 struct Chain {
     users: f64,
     capacity: u64,
+    /// The calls in a mean stay.
     calls: f64,
+    /// Whether a newcomer who finds the register full waits for a record.
     defers: bool,
 }
 
@@ -41,8 +47,8 @@ impl Overflow {
         self.exact_part(0, 1, true)
     }
 
-    /// The same for one of `parts` of the period. Without `has_visits` it gives only the metrics of
-    /// the population, which is Poisson whatever the stays and the policy.
+    /// The exact chances in one of `parts` of the period. Without `has_visits` it gives only the metrics
+    /// of the population, and solves no chain.
     pub(super) fn exact_part(
         &self,
         part: usize,
@@ -72,6 +78,7 @@ impl Overflow {
         chances
     }
 
+    /// An error says why there is no exact solution, in words that end a sentence.
     fn solve(&self) -> Result<Solution, &'static str> {
         let class = match self.rules.policy {
             _ if self.load.period.is_some() => return Err("and `peak_users` for load that varies"),
@@ -85,8 +92,8 @@ impl Overflow {
         let defers = self.rules.on_arrival == OnArrival::Defer;
         let chain =
             Chain { users: self.users, capacity: self.capacity, calls: class.call_rate, defers };
-        let never_fills =
-            self.capacity as f64 > self.users && poisson::pmf(self.users, self.capacity) < NEVER;
+        let never_fills = self.capacity as f64 > self.users
+            && poisson::pmf(self.users, self.capacity) < UNDERFLOW;
         match self.rules.on_departure {
             OnDeparture::Release if self.users > MAX_RELEASE_USERS => {
                 Err("under `release` above the limit of 200000 `users`")
@@ -97,14 +104,14 @@ impl Overflow {
         }
     }
 
-    /// Erlang's formula holds for any stays. A refused visit is affected if it has a call at all.
+    /// Erlang's B formula holds for any distribution of stays. A refused visit is affected if it has a call at all.
     fn loss_system(&self) -> Solution {
         let refused = erlang::blocking(self.capacity, self.users);
-        let calling = |class: &Class| {
+        let visits_with_a_call = |class: &Class| {
             class.arrival_rate()
                 * class.shape.transform().one_event(class.call_rate * class.mean_stay)
         };
-        let calling: f64 = self.load.classes.iter().map(calling).sum();
-        Solution { displaced: refused, affected: refused * calling, without_record: refused }
+        let call_chance: f64 = self.load.classes.iter().map(visits_with_a_call).sum();
+        Solution { displaced: refused, affected: refused * call_chance, without_record: refused }
     }
 }

@@ -1,33 +1,46 @@
-//! `release`: the chain on (holders h, users without a record w), in time linear in its states.
+//! The exact solution under `release`: a quasi-birth-death process, solved one level at a time.
 //!
-//! Call the states with one w a level. A level is a ladder in h, and the only way up to the next
-//! level is from its top rung, h = M. So one pass from the highest level down solves each ladder
-//! once, and keeps no more than one level in memory.
+//! The state is (h, w): h users hold a record, and w wait for one. Time is in mean stays, N is the mean
+//! users, M the capacity, and λ the call rate.
+//!
+//! ```text
+//! an arrival                 rate N     h + 1 if h < M, and otherwise w + 1
+//! a holder leaves            rate h     h − 1
+//! a waiting user leaves      rate w     w − 1
+//! a waiting user calls       rate w·λ   h + 1 and w − 1 if h < M, and otherwise an eviction
+//! ```
+//!
+//! The states with one w form a level, which is a birth-death chain in h. The only way up to the next level
+//! is from the top state, h = M. So one pass from the highest level down solves each level once, as a
+//! tridiagonal system. It takes time linear in the states, and keeps one level in memory.
+//!
+//! The same pass follows a tagged user from arrival until departure or eviction. The probability of eviction
+//! is the sum, over the states, of the expected time there times the rate of eviction there.
 
 use std::ops::RangeInclusive;
 
-use super::{Chain, NEGLIGIBLE, Solution};
+use super::{Chain, Solution, TRUNCATION};
 use crate::math::markov::Ladder;
 use crate::math::poisson;
 
-/// The least chance that the highest level starts from. All chances are up to a common factor, so
-/// this only keeps that factor from being 0.
-const LEAST_START: f64 = 1e-305;
+/// The pass starts from an unnormalised probability of at least this, so that underflow cannot make all of
+/// them 0.
+const MIN_START: f64 = 1e-305;
 
 impl Chain {
     pub(super) fn release(&self) -> Solution {
-        let (users, capacity) = (self.users, self.capacity);
+        let Self { users, capacity, .. } = *self;
         // There are never fewer holders than in a register that refuses newcomers.
-        let fewest_holders = poisson::lowest(users, capacity, NEGLIGIBLE).min(capacity - 1);
+        let min_holders = poisson::lowest(users, capacity, TRUNCATION).min(capacity - 1);
         // Two levels more, so that there is one to come down from however seldom it overflows.
-        let most_users = poisson::highest(users, capacity, NEGLIGIBLE) + 2;
-        let lowest_level = poisson::lowest(users, u64::MAX, NEGLIGIBLE).saturating_sub(capacity);
+        let max_users = poisson::highest(users, capacity, TRUNCATION) + 2;
+        let lowest_level = poisson::lowest(users, u64::MAX, TRUNCATION).saturating_sub(capacity);
 
-        let holders = fewest_holders + 1..=capacity;
-        let rungs = (capacity - fewest_holders + 1) as usize;
-        let mut steady = SteadyState::new(rungs, poisson::pmf(users, most_users).max(LEAST_START));
-        let mut visit = TaggedVisit::new(rungs);
-        for waiting in (lowest_level..=most_users - capacity).rev() {
+        let holders = min_holders + 1..=capacity;
+        let states = (capacity - min_holders + 1) as usize;
+        let mut steady = SteadyState::new(states, poisson::pmf(users, max_users).max(MIN_START));
+        let mut visit = TaggedVisit::new(states);
+        for waiting in (lowest_level..=max_users - capacity).rev() {
             let level = Level { waiting: waiting as f64, holders: holders.clone() };
             steady.solve_level(self, &level);
             visit.admit(&steady.chances);
@@ -45,13 +58,17 @@ impl Chain {
         }
     }
 
-    /// Turns the times spent in a level, times `factor`, into the flow into the level below, and
-    /// returns its total. Waiting users leave, or call and take a free slot.
+    /// Replaces the time spent in each state of a level with the flow into the same state of the level
+    /// below, times `factor`, and returns the total flow. A waiting user leaves, or calls and takes a free slot.
     fn descend(&self, level: &mut [f64], waiting: f64, factor: f64) -> f64 {
-        let (mut below, mut total) = (0.0, 0.0);
-        for rung in level {
-            let flow = factor * waiting * (*rung + self.calls * below);
-            (below, *rung, total) = (*rung, flow, total + flow);
+        let mut one_holder_fewer = 0.0;
+        let mut total = 0.0;
+        for state in level {
+            let time = *state;
+            let flow = factor * waiting * (time + self.calls * one_holder_fewer);
+            *state = flow;
+            total += flow;
+            one_holder_fewer = time;
         }
         total
     }
@@ -60,13 +77,13 @@ impl Chain {
 /// The states with one number of users without a record.
 struct Level {
     waiting: f64,
-    /// The holders on each rung but the lowest.
+    /// The value of h in each state but the lowest.
     holders: RangeInclusive<u64>,
 }
 
 impl Level {
-    /// The rate at which a user without a record leaves or calls.
-    fn exit(&self, chain: &Chain) -> f64 {
+    /// The rate at which some waiting user leaves or calls.
+    fn exit_rate(&self, chain: &Chain) -> f64 {
         self.waiting * (1.0 + chain.calls)
     }
 
@@ -75,26 +92,29 @@ impl Level {
     }
 }
 
-/// The stationary chances, up to a common factor, and their sums over the levels so far.
+/// The unnormalised stationary probabilities of one level, and their sums over the levels so far.
 #[derive(Default)]
 struct SteadyState {
     ladder: Ladder,
-    /// Those of the level's rungs; between levels, the flow into the next.
+    /// The probability of each state of the level. Between levels, the flow into each state of the next.
     chances: Vec<f64>,
-    /// That of the level's top rung, where the register is full.
+    /// The probability of the level's top state, where the register is full.
     when_full: f64,
+    /// The sum over all states.
     total: f64,
+    /// The sum weighted by the number of waiting users.
     waiting: f64,
+    /// The sum over the top states.
     full: f64,
 }
 
 impl SteadyState {
-    fn new(rungs: usize, when_full: f64) -> Self {
-        Self { chances: vec![0.0; rungs], when_full, ..Self::default() }
+    fn new(states: usize, when_full: f64) -> Self {
+        Self { chances: vec![0.0; states], when_full, ..Self::default() }
     }
 
     fn solve_level(&mut self, chain: &Chain, level: &Level) {
-        self.ladder.set(chain.users, level.exit(chain), level.holders());
+        self.ladder.set(chain.users, level.exit_rate(chain), level.holders());
         self.ladder.gather(&mut self.chances);
         self.ladder.spread(&mut self.chances, self.when_full);
         let mass: f64 = self.chances.iter().sum();
@@ -103,14 +123,16 @@ impl SteadyState {
         self.full += self.when_full;
     }
 
-    /// What flows down from this level is what arrivals bring up from the top of the next.
+    /// The flow down from this level balances the arrivals in the top state of the level below.
     fn go_down(&mut self, chain: &Chain, level: &Level) {
         self.when_full = chain.descend(&mut self.chances, level.waiting, 1.0) / chain.users;
     }
 }
 
-/// The time that a newcomer spends in each state while still holding the first record. Until the
-/// level below is solved, everything is linear in z, the time spent on that level's top rung.
+/// The expected time that a tagged user spends in each state before the first eviction.
+///
+/// Let z be the time in the top state of the level below. It is not known until that level is solved, so
+/// every quantity is kept as a linear function of z.
 #[derive(Default)]
 struct TaggedVisit {
     /// The flow into the next level is `fixed` + z·`scaled`.
@@ -123,36 +145,43 @@ struct TaggedVisit {
 }
 
 impl TaggedVisit {
-    fn new(rungs: usize) -> Self {
-        Self { fixed: vec![0.0; rungs], scaled: vec![0.0; rungs], ..Self::default() }
+    fn new(states: usize) -> Self {
+        Self { fixed: vec![0.0; states], scaled: vec![0.0; states], ..Self::default() }
     }
 
-    /// A newcomer who finds room starts one rung higher.
+    /// A newcomer who finds room starts with one more holder.
     fn admit(&mut self, chances: &[f64]) {
-        self.fixed[1..].iter_mut().zip(chances).for_each(|(inflow, chance)| *inflow += chance);
+        for (inflow, chance) in self.fixed[1..].iter_mut().zip(chances) {
+            *inflow += chance;
+        }
     }
 
-    /// `full_below` is the chance of the top rung of the level below, from which a newcomer who
-    /// evicts someone comes to the top of this one.
+    /// `full_below` is the probability of the top state of the level below. A newcomer who arrives there
+    /// evicts someone, and so starts in the top state of this level.
     fn solve_level(&mut self, chain: &Chain, level: &Level, full_below: f64) {
-        let (waiting, ladder) = (level.waiting, &mut self.ladder);
+        let waiting = level.waiting;
+        let ladder = &mut self.ladder;
         let by_newcomer = if chain.defers { 0.0 } else { chain.users / chain.capacity as f64 };
         if let Some(top) = self.fixed.last_mut().filter(|_| !chain.defers) {
             *top += full_below;
         }
         // The tagged user's own departure ends the visit, and is no step down.
-        ladder.set(chain.users, level.exit(chain) + 1.0, level.holders().map(|all| all - 1.0));
+        ladder.set(chain.users, level.exit_rate(chain) + 1.0, level.holders().map(|all| all - 1.0));
         let eviction = by_newcomer + waiting * chain.calls / chain.capacity as f64;
         let upward = chain.users - by_newcomer;
-        // The balance of the top rung gives its time as `base` + z·`slope`.
-        let (inflow, returning) = (ladder.gather(&mut self.fixed), ladder.gather(&mut self.scaled));
+        // The balance equation of the top state gives its time as `base` + z·`slope`.
+        let inflow = ladder.gather(&mut self.fixed);
+        let returning = ladder.gather(&mut self.scaled);
         let pivot = ladder.leak + 1.0 + waiting + eviction + (upward - returning).max(0.0);
-        let (base, slope) = (inflow / pivot, upward / pivot);
+        let base = inflow / pivot;
+        let slope = upward / pivot;
 
         let per_time = self.evicted_per_time + eviction;
         self.evicted += per_time * base;
         self.evicted_per_time = per_time * slope;
-        self.fixed.iter_mut().zip(&self.scaled).for_each(|(fixed, scaled)| *fixed += scaled * base);
+        for (fixed, scaled) in self.fixed.iter_mut().zip(&self.scaled) {
+            *fixed += scaled * base;
+        }
         ladder.spread(&mut self.fixed, base);
         ladder.spread(&mut self.scaled, 1.0);
         chain.descend(&mut self.fixed, waiting, 1.0);

@@ -6,7 +6,7 @@
 //! where all stays are exponential alike, anyone is as likely to be the next to go.
 
 use super::super::Overflow;
-use super::super::register::{Id, Register, Surroundings};
+use super::super::register::{Environment, Id, Register};
 use super::arrivals::Visitor;
 use crate::sim::EventQueue;
 use crate::sim::random::Random;
@@ -80,7 +80,7 @@ impl User {
     }
 }
 
-impl Surroundings for Crowd {
+impl Environment for Crowd {
     fn random(&mut self) -> &mut Random {
         &mut self.random
     }
