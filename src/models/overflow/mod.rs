@@ -2,6 +2,7 @@
 
 mod approximate;
 mod chances;
+mod classes;
 mod exact;
 mod load;
 mod parameters;

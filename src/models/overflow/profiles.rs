@@ -1,24 +1,17 @@
 //! Reading the arrival profiles, from lists or from files of counts.
 
-use std::sync::Arc;
-
+use super::load::{MAX_SLICES, Profile};
 use crate::error::{Error, Result};
 use crate::input::time::{DAY, HOUR};
 use crate::math::digits::rounded;
 use crate::spec::{Dimension, Name, Quantity, Reader, Value};
 use crate::table::Counters;
 
-/// Two years of hours, and a little more.
-pub(super) const MAX_SLICES: usize = 20_000;
-
 /// The most slices of all classes together.
 const MAX_RATES: usize = 200_000;
 
-/// A typed list of so many rates is surely for one day: in half hours, quarters, and so on.
-const CUTS_OF_A_DAY: [usize; 5] = [48, 96, 144, 288, 1440];
-
-/// The arrival rate in each slice of the period over its mean. Steady load has one slice.
-pub(super) type Profile = Arc<[f64]>;
+/// A typed list with one of these lengths is taken to be for one day: in half hours, quarters, and so on.
+const USUAL_SLICES_OF_A_DAY: [usize; 5] = [48, 96, 144, 288, 1440];
 
 pub(super) struct Profiles {
     /// `None` if no class has a profile.
@@ -52,9 +45,9 @@ impl Profiles {
             prefixes.iter().map(|prefix| key_of(reader, prefix)).collect();
         let stated = reader.optional("period")?.and_then(|value| value.quantity());
         let Some(first) = keys.iter().flatten().next() else {
-            reader
-                .warnings
-                .extend(stated.map(|_| "`period` has no use without an `arrival_profile`".into()));
+            if stated.is_some() {
+                reader.warnings.push("`period` has no use without an `arrival_profile`".into());
+            }
             return Ok(Self {
                 period: None,
                 shapes: vec![[1.0].into(); keys.len()],
@@ -71,40 +64,44 @@ impl Profiles {
         let mut sources = Vec::new();
         for key in keys {
             let source = key.map(|key| Source::read(reader, key, period)).transpose()?;
-            reader
-                .warnings
-                .extend(source.as_ref().and_then(|own| own.doubt(period, stated.is_some())));
+            if let Some(source) = &source {
+                reader.warnings.extend(source.period_warning(period, stated.is_some()));
+            }
             sources.push(source);
         }
         Ok(Self { period: Some(period), shapes: on_shared_slices(&sources)?, sources })
     }
 
-    /// Warns if `users` is left at its default although the counts imply another number, by Little's
-    /// law. The mean stays are each class's, and that of all visits.
+    /// Warns if `users` is left at its default although the profiles, read as counts, imply another number.
     pub fn check_users(&self, reader: &mut Reader<'_>, mean_stays: &[f64], overall_stay: f64) {
-        let is_open =
-            ["users", "arrival_rate"].iter().all(|name| reader.given().get(name).is_none());
-        let Some(period) = self.period.filter(|_| is_open) else {
+        if ["users", "arrival_rate"].iter().any(|name| reader.given().get(name).is_some()) {
             return;
-        };
-        let Some(sources) = self.sources.iter().map(Option::as_ref).collect::<Option<Vec<_>>>()
-        else {
-            return;
-        };
-        let is_shared = sources.iter().all(|own| own.key == sources[0].key);
-        let stays = if is_shared { &[overall_stay] } else { mean_stays };
-        let each = sources.iter().zip(stays).map(|(own, stay)| Some(own.arrival_rate? * stay));
-        let Some(implied) = each.sum::<Option<f64>>() else { return };
-        let implied = implied * HOUR / hour_in(period);
+        }
+        let Some(implied) = self.implied_users(mean_stays, overall_stay) else { return };
         let default = reader.number("users").unwrap_or(implied);
         // A typed list is often of small relative rates, and means no counts at all.
-        if implied > default || sources.iter().any(|own| own.is_file) {
+        if implied > default || self.sources.iter().flatten().any(|source| source.is_file) {
             let implied = rounded(implied, 4);
             reader.warnings.push(format!(
                 "`users` is at its default of {default}, and the profile gives only the shape of the \
                  load; if it counts arrivals, they imply {implied} users, so set `users` to that, or `arrival_rate`"
             ));
         }
+    }
+
+    /// The mean users by Little's law, if every class's profile can be read as counts of arrivals.
+    /// `mean_stays` has each class's mean stay, and `overall_stay` that of all visits.
+    fn implied_users(&self, mean_stays: &[f64], overall_stay: f64) -> Option<f64> {
+        let period = self.period?;
+        let sources: Vec<&Source> =
+            self.sources.iter().map(Option::as_ref).collect::<Option<_>>()?;
+        let is_shared = sources.iter().all(|source| source.key == sources[0].key);
+        let stays = if is_shared { &[overall_stay] } else { mean_stays };
+        let mut users = 0.0;
+        for (source, stay) in sources.iter().zip(stays) {
+            users += source.arrival_rate? * stay;
+        }
+        Some(users * HOUR / hour_in(period))
     }
 }
 
@@ -153,17 +150,18 @@ impl Source {
     }
 
     /// A warning, if rates that have no times seem not to fill the period that they are spread over.
-    fn doubt(&self, period: Quantity, is_stated: bool) -> Option<String> {
+    fn period_warning(&self, period: Quantity, is_stated: bool) -> Option<String> {
+        if self.is_timed {
+            return None;
+        }
         let count = self.rates.len();
         let slice = period.value / count as f64;
-        let is_usual_day = count <= 24 || (!self.is_file && CUTS_OF_A_DAY.contains(&count));
-        let is_odd =
+        let is_usual_day = count <= 24 || (!self.is_file && USUAL_SLICES_OF_A_DAY.contains(&count));
+        let has_odd_slices =
             period.dimension == Dimension::Time && period.value >= DAY && slice % 60.0 != 0.0;
-        let advice = if self.is_timed {
-            return None;
-        } else if !is_stated && (!is_usual_day || is_odd) {
+        let advice = if !is_stated && (!is_usual_day || has_odd_slices) {
             "if they cover more than a day, set `period`, as to 7day"
-        } else if is_odd && self.is_file {
+        } else if has_odd_slices && self.is_file {
             "see that no row is missing or extra, and that `period` is right"
         } else {
             return None;
@@ -176,22 +174,24 @@ impl Source {
     }
 }
 
-/// Each profile over its mean, on the fewest slices that all can share.
+/// Each profile divided by its mean, on a number of slices that is the least common multiple of theirs.
 fn on_shared_slices(sources: &[Option<Source>]) -> Result<Vec<Profile>> {
-    let profiles: Vec<&[f64]> =
-        sources.iter().map(|source| source.as_ref().map_or(&[1.0][..], |own| &own.rates)).collect();
+    let profiles: Vec<&[f64]> = sources
+        .iter()
+        .map(|source| source.as_ref().map_or(&[1.0][..], |source| &source.rates))
+        .collect();
     let longest = profiles.iter().map(|rates| rates.len()).max().unwrap_or(1);
     let mut multiples = (longest..=MAX_SLICES.min(MAX_RATES / sources.len())).step_by(longest);
-    let slices = multiples.find(|slices| profiles.iter().all(|own| slices % own.len() == 0));
+    let slices = multiples.find(|slices| profiles.iter().all(|rates| slices % rates.len() == 0));
     let slices = slices.ok_or_else(|| {
         Error::too_large(format!(
             "the classes' profiles together need more than the limit of {MAX_SLICES} slices, or of \
              {MAX_RATES} slices times classes"
         ))
     })?;
-    let spread = |rates: &[f64]| {
+    let resampled = |rates: &[f64]| {
         let mean = rates.iter().sum::<f64>() / rates.len() as f64;
         (0..slices).map(|slice| rates[slice * rates.len() / slices] / mean).collect()
     };
-    Ok(profiles.into_iter().map(spread).collect())
+    Ok(profiles.into_iter().map(resampled).collect())
 }

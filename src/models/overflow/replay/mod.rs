@@ -10,6 +10,7 @@ use super::parameters::{capacity_for, read_ratio};
 use super::register::{Register, Reported};
 use super::rules::Rules;
 use crate::error::{Error, Result, option};
+use crate::input::time::HOUR;
 use crate::models::model::lacks;
 use crate::models::{Answer, Case, Recording, Replayer, SearchHint};
 use crate::progress::Stage;
@@ -17,40 +18,61 @@ use crate::sim::random::Random;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::{Method, Reader};
 
-/// The most hours times zones that are followed.
-const MAX_HOURS: usize = 50_000_000;
+/// The limit on hours times zones, in a replay that is split by hour.
+const MAX_ZONE_HOURS: usize = 50_000_000;
 
-/// Some zones of a recording, each with its name.
-struct Zones(Vec<(String, Arc<Script>)>);
+#[derive(Clone)]
+struct Zone {
+    name: String,
+    script: Arc<Script>,
+}
+
+/// Some or all of the zones of a recording.
+struct Zones(Vec<Zone>);
 
 pub(super) fn prepare(
     recording: Arc<dyn Recording>,
     settings: &Simulation,
 ) -> Result<Arc<dyn Replayer>> {
     let hours = settings.by_hour.then(|| Hours::new(&*recording, settings.period));
-    let (start, end) = recording.span();
-    let followed = hours
-        .as_ref()
-        .map_or(0, |hours| hours.count.max(((end - start) / crate::input::time::HOUR) as usize));
-    if followed.saturating_mul(recording.zones().len()) > MAX_HOURS {
-        return Err(Error::too_large(format!(
-            "the trace has more than the limit of {MAX_HOURS} hours times zones to split by hour"
-        ))
-        .help(format!("pick a zone with {option}", option = option("zone"))));
+    if let Some(hours) = &hours {
+        check_size(&*recording, hours)?;
     }
     let scripts = Script::of_each_zone(&*recording, hours.as_ref());
-    Ok(Arc::new(Zones(
-        recording.zones().iter().cloned().zip(scripts.into_iter().map(Arc::new)).collect(),
-    )))
+    let named = recording.zones().iter().zip(scripts);
+    let zones = named.map(|(name, script)| Zone { name: name.clone(), script: Arc::new(script) });
+    Ok(Arc::new(Zones(zones.collect())))
+}
+
+fn check_size(recording: &dyn Recording, hours: &Hours) -> Result<()> {
+    let (start, end) = recording.span();
+    let hours_in_zone = hours.count.max(((end - start) / HOUR) as usize);
+    if hours_in_zone.saturating_mul(recording.zones().len()) <= MAX_ZONE_HOURS {
+        return Ok(());
+    }
+    let message = format!(
+        "the trace has more than the limit of {MAX_ZONE_HOURS} hours times zones to split by hour"
+    );
+    Err(Error::too_large(message).help(format!("pick a zone with {}", option("zone"))))
+}
+
+impl Zones {
+    fn scripts(&self) -> impl Iterator<Item = &Script> {
+        self.0.iter().map(|zone| &*zone.script)
+    }
+
+    /// The largest finite value of a measure in any zone, and at least 1.
+    fn largest(&self, measure: fn(&Script) -> f64) -> f64 {
+        self.scripts().map(measure).filter(|value| value.is_finite()).fold(1.0, f64::max)
+    }
 }
 
 impl Replayer for Zones {
     fn case(self: Arc<Self>, reader: &mut Reader<'_>) -> Result<Box<dyn Case>> {
         let capacities = match read_ratio(reader)? {
             Some(ratio) => self
-                .0
-                .iter()
-                .map(|(_, script)| capacity_for(ratio, script.mean_users()).max(1.0) as u64)
+                .scripts()
+                .map(|script| capacity_for(ratio, script.mean_users()).max(1.0) as u64)
                 .collect(),
             None => vec![reader.number("capacity")? as u64; self.0.len()],
         };
@@ -58,10 +80,11 @@ impl Replayer for Zones {
     }
 
     fn zones(&self) -> Result<Vec<(String, Arc<dyn Replayer>)>> {
-        let alone = |zone: &(String, Arc<Script>)| {
-            (zone.0.clone(), Arc::new(Self(vec![zone.clone()])) as Arc<dyn Replayer>)
-        };
-        Ok(self.0.iter().filter(|zone| zone.1.peak > 0).map(alone).collect())
+        let mut zones: Vec<(String, Arc<dyn Replayer>)> = Vec::new();
+        for zone in self.0.iter().filter(|zone| zone.script.peak > 0) {
+            zones.push((zone.name.clone(), Arc::new(Self(vec![zone.clone()]))));
+        }
+        Ok(zones)
     }
 }
 
@@ -82,6 +105,27 @@ struct Counts {
     missed_calls: f64,
 }
 
+impl Counts {
+    fn is_empty(&self) -> bool {
+        self.time + self.visits <= 0.0
+    }
+
+    fn estimates(&self) -> Estimates {
+        let displaced = self.displaced / self.visits;
+        let affected = self.affected / self.visits;
+        let metrics = [
+            // Adding zero turns −0 into 0.
+            ("p_overflow", self.time_overflowing / self.time + 0.0),
+            ("alpha", 1.0 - displaced),
+            ("beta", 1.0 - affected),
+            ("p_displaced", displaced),
+            ("p_affected", affected),
+            ("affected_call_share", self.missed_calls / self.calls),
+        ];
+        Estimates::counted(metrics, self.visits as u64)
+    }
+}
+
 impl Replay {
     /// Adds one zone to the counts of each hour. Every visit counts, the unfinished ones too: a
     /// replay reports what happened, not a steady state.
@@ -91,25 +135,27 @@ impl Replay {
             hours[hour].time += time;
             hours[hour].time_overflowing += above;
         }
-        let (mut register, mut world) =
-            (Register::new(self.rules, capacity), Reported::new(Random::new(seed, 0)));
+        let mut register = Register::new(self.rules, capacity);
+        let mut environment = Reported::new(Random::new(seed, 0));
         // The hour in which each visit under way started.
         let mut starts: Vec<Option<usize>> = vec![None; script.peak];
         let mut cues = script.cues();
+        // After the last event, every visit that is still under way ends.
         let mut unfinished = 0..script.peak as u32;
         while let Some(cue) = cues.next().or_else(|| unfinished.next().map(Cue::Depart)) {
             match cue {
                 Cue::Arrive(hour) => {
-                    starts[register.arrive(&mut world) as usize] = Some(hour as usize)
+                    starts[register.arrive(&mut environment) as usize] = Some(hour as usize)
                 }
                 Cue::Call(id) => {
                     let counts = &mut hours[starts[id as usize].unwrap_or(0)];
                     counts.calls += 1.0;
-                    counts.missed_calls += f64::from(!register.call(id, &mut world));
+                    counts.missed_calls += f64::from(!register.call(id, &mut environment));
                 }
                 Cue::Depart(id) => {
                     let Some(hour) = starts[id as usize].take() else { continue };
-                    let (visit, counts) = (register.depart(id, &mut world), &mut hours[hour]);
+                    let visit = register.depart(id, &mut environment);
+                    let counts = &mut hours[hour];
                     counts.visits += 1.0;
                     counts.displaced += f64::from(visit.was_displaced);
                     counts.affected += f64::from(visit.was_affected);
@@ -126,59 +172,45 @@ impl Case for Replay {
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
         let mut hours = Vec::new();
-        for ((_, script), &capacity) in self.zones.0.iter().zip(&self.capacities) {
+        for (script, &capacity) in self.zones.scripts().zip(&self.capacities) {
             self.play(script, capacity, settings.seed, &mut hours);
         }
         settings.progress.advance(1.0);
+        let mut warnings = Vec::new();
         let is_about_calls = ["beta", "p_affected"].iter().any(|metric| settings.watches(metric));
-        let warning =
-            (is_about_calls && hours.iter().all(|counts| counts.calls == 0.0)).then(|| {
-                "the trace has no calls, so `beta` is 1 at any capacity: go by `alpha`".to_string()
-            });
-        let estimates = |(counts, hour): (Counts, u32)| {
-            let (displaced, affected) =
-                (counts.displaced / counts.visits, counts.affected / counts.visits);
-            let metrics = [
-                ("p_overflow", counts.time_overflowing / counts.time + 0.0),
-                ("alpha", 1.0 - displaced),
-                ("beta", 1.0 - affected),
-                ("p_displaced", displaced),
-                ("p_affected", affected),
-                ("affected_call_share", counts.missed_calls / counts.calls),
-            ];
-            Estimates {
-                hour: settings.by_hour.then_some(hour),
-                warnings: warning.iter().cloned().collect(),
-                ..Estimates::counted(metrics, counts.visits as u64)
-            }
-        };
-        Ok(hours
-            .into_iter()
-            .zip(0..)
-            .filter(|(counts, _)| counts.time + counts.visits > 0.0)
-            .map(estimates)
-            .collect())
+        if is_about_calls && hours.iter().all(|counts| counts.calls == 0.0) {
+            warnings.push(
+                "the trace has no calls, so `beta` is 1 at any capacity: go by `alpha`".into(),
+            );
+        }
+        let observed = (0..).zip(&hours).filter(|(_, counts)| !counts.is_empty());
+        let estimates = observed.map(|(hour, counts)| Estimates {
+            hour: settings.by_hour.then_some(hour),
+            warnings: warnings.clone(),
+            ..counts.estimates()
+        });
+        Ok(estimates.collect())
     }
 
     /// With a record for everyone at the peak, nothing is ever lost.
     fn search_hint(&self, parameter: &str) -> Option<SearchHint> {
-        let most = |of: fn(&Script) -> f64| {
-            self.zones
-                .0
-                .iter()
-                .map(|zone| of(&zone.1))
-                .filter(|x| x.is_finite())
-                .fold(1.0, f64::max)
-        };
         let hint = match (parameter, &self.zones.0[..]) {
-            ("capacity", _) => SearchHint::within(1.0, most(|script| script.peak as f64)),
-            ("capacity_ratio", [(_, only)]) if only.mean_users() > 0.0 => SearchHint {
-                steps_per_unit: Some(only.mean_users()),
-                ..SearchHint::within(1.0 / only.mean_users(), only.peak as f64 / only.mean_users())
-            },
-            ("capacity_ratio", _) => {
-                SearchHint::within(0.0, most(|script| script.peak as f64 / script.mean_users()))
+            ("capacity", _) => {
+                SearchHint::within(1.0, self.zones.largest(|script| script.peak as f64))
             }
+            ("capacity_ratio", [Zone { script: only, .. }]) if only.mean_users() > 0.0 => {
+                SearchHint {
+                    steps_per_unit: Some(only.mean_users()),
+                    ..SearchHint::within(
+                        1.0 / only.mean_users(),
+                        only.peak as f64 / only.mean_users(),
+                    )
+                }
+            }
+            ("capacity_ratio", _) => SearchHint::within(
+                0.0,
+                self.zones.largest(|script| script.peak as f64 / script.mean_users()),
+            ),
             _ => return None,
         };
         Some(SearchHint { is_monotone: true, ..hint })

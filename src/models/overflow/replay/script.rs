@@ -1,6 +1,6 @@
 //! What happened in each zone of a recording, in the form that a register takes it.
 //!
-//! Zones do not affect each other, so each is played on its own, with its register in the cache,
+//! Zones do not affect each other, so each is played on its own, with its register in the CPU's cache,
 //! and as often as a search needs.
 
 use super::super::register::Id;
@@ -73,10 +73,12 @@ pub(super) struct Script {
     time_with: Vec<Vec<f64>>,
     /// The most users there were at once.
     pub peak: usize,
-    /// While the script is being written: the users present, since when, and the free numbers.
+    /// The users present, as the script is being written.
     present: usize,
+    /// The time up to which `time_with` is complete.
     since: f64,
-    spare: Vec<Id>,
+    /// The numbers of visits that have ended.
+    free_ids: Vec<Id>,
 }
 
 impl Script {
@@ -85,6 +87,7 @@ impl Script {
         let time_with = vec![Vec::new(); hours.map_or(1, |hours| hours.count)];
         let empty = |_| Self { since: start, time_with: time_with.clone(), ..Self::default() };
         let mut scripts: Vec<Self> = recording.zones().iter().map(empty).collect();
+        // The zone and the visit's number of each user who is in one.
         let mut places: Vec<Option<(u32, Id)>> = vec![None; recording.users()];
         recording.play(&mut |event| {
             let place = &mut places[event.user as usize];
@@ -102,13 +105,13 @@ impl Script {
             if event.action != Action::Leave {
                 let script = &mut scripts[event.zone as usize];
                 script.pass_time(event.time, hours);
-                *place = Some((
-                    event.zone,
-                    script.arrive(hours.map_or(0, |hours| hours.at(event.time))),
-                ));
+                let hour = hours.map_or(0, |hours| hours.at(event.time));
+                *place = Some((event.zone, script.arrive(hour)));
             }
         });
-        scripts.iter_mut().for_each(|script| script.pass_time(end, hours));
+        for script in &mut scripts {
+            script.pass_time(end, hours);
+        }
         scripts
     }
 
@@ -119,7 +122,8 @@ impl Script {
             });
             let times = &mut self.time_with[hour];
             times.resize(times.len().max(self.present + 1), 0.0);
-            times[self.present] += end - std::mem::replace(&mut self.since, end);
+            times[self.present] += end - self.since;
+            self.since = end;
         }
     }
 
@@ -127,20 +131,20 @@ impl Script {
         self.cues.push(Cue::Arrive(hour as u32).into());
         self.present += 1;
         self.peak = self.peak.max(self.present);
-        self.spare.pop().unwrap_or(self.present as Id - 1)
+        self.free_ids.pop().unwrap_or(self.present as Id - 1)
     }
 
     fn depart(&mut self, id: Id) {
         self.cues.push(Cue::Depart(id).into());
         self.present -= 1;
-        self.spare.push(id);
+        self.free_ids.push(id);
     }
 
     pub fn cues(&self) -> impl Iterator<Item = Cue> {
         self.cues.iter().map(|&packed| packed.into())
     }
 
-    /// For each hour, or for all: its time, and the part of that with more users than this.
+    /// For each hour, or for all: its length, and the time in it with more than `users` users.
     pub fn times_above(&self, users: u64) -> impl Iterator<Item = (f64, f64)> {
         let skipped = usize::try_from(users).unwrap_or(usize::MAX).saturating_add(1);
         self.time_with
