@@ -83,6 +83,11 @@ impl Class {
         self.share / self.mean_stay
     }
 
+    /// The highest value of the profile.
+    pub fn highest_rate(&self) -> f64 {
+        self.profile.iter().copied().fold(0.0, f64::max)
+    }
+
     /// P(stay > `time`), and the share of a steady population that has stayed longer than `time`.
     pub fn beyond(&self, time: f64) -> (f64, f64) {
         self.shape.beyond(time / self.mean_stay)

@@ -1,9 +1,14 @@
 //! Visitors and their calls played out on a real register.
 //!
-//! A call is an event only if its user has no record. Second chance and LRU ask, when a user comes
-//! up for eviction, whether they have called since last asked. Calls are Poisson, so drawing them
-//! that late changes nothing. Nor is a departure an event if it is left open, as an infinite time:
-//! where all stays are exponential alike, anyone is as likely to be the next to go.
+//! Two kinds of event are drawn lazily, which saves most of the work and changes no distribution:
+//!
+//! - A call is an event only while its user has no record. Second chance and LRU ask whether a user has
+//!   called when that user comes up for eviction, and the latest call is drawn then. Calls are Poisson, so
+//!   the time back to it is exponential.
+//! - Where all stays are exponential with one mean, a visitor's departure time is left infinite, and
+//!   `birth_death` picks who leaves.
+
+use std::ops::Range;
 
 use super::super::Overflow;
 use super::super::register::{Environment, Id, Register};
@@ -17,11 +22,12 @@ const CALL: u32 = 1 << 31;
 /// The queue is laid out for events this many mean stays ahead.
 const HORIZON: f64 = 8.0;
 
-/// Without departures it is laid out for this share of the events.
-const CALLS_ONLY: f64 = 0.25;
+/// A queue that holds no departures is laid out for this share of the events.
+const CALL_SHARE: f64 = 0.25;
 
-/// No exponential stay has this many mean stays left: the chance is 4e-18.
-const NEVER: f64 = 40.0;
+/// A call this many mean stays ahead is not queued for an exponential stay, which lasts that long with
+/// probability 4e-18.
+const MAX_RESIDUAL_STAY: f64 = 40.0;
 
 /// How a visit went. Only the losses of a record within the area's `window` count.
 pub(super) struct Outcome {
@@ -34,26 +40,28 @@ pub(super) struct Outcome {
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Waits {
-    /// The time without a record, and the part of that before any call missed it.
+    /// The time without a record.
     pub time: f64,
+    /// The part of that time before the visit's first missed call.
     pub time_unaffected: f64,
 }
 
 pub(super) struct Area {
     register: Register,
-    pub crowd: Crowd,
+    pub visitors: Visitors,
 }
 
 /// The users present and their future events.
-pub(super) struct Crowd {
+pub(super) struct Visitors {
     pub random: Random,
     pub now: f64,
-    window: (f64, f64),
+    /// Only the losses of a record in this interval count.
+    window: Range<f64>,
     users: Vec<User>,
     events: EventQueue,
 }
 
-/// It fills one cache line.
+/// The state of one user, which fills one cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct User {
@@ -65,9 +73,11 @@ struct User {
     waiting_since: f64,
     waits: Waits,
     has_queued_call: bool,
+    /// Whether the user has ever been without a record, in the window or not.
     has_waited: bool,
+    /// Whether the first such time began in the window.
     was_displaced: bool,
-    has_missed: bool,
+    has_missed_call: bool,
 }
 
 impl User {
@@ -75,12 +85,12 @@ impl User {
     fn note_wait(&mut self, now: f64) {
         let time = (now - self.waiting_since).max(0.0);
         self.waits.time += time;
-        self.waits.time_unaffected += if self.has_missed { 0.0 } else { time };
+        self.waits.time_unaffected += if self.has_missed_call { 0.0 } else { time };
         self.waiting_since = self.waiting_since.max(now);
     }
 }
 
-impl Environment for Crowd {
+impl Environment for Visitors {
     fn random(&mut self) -> &mut Random {
         &mut self.random
     }
@@ -93,7 +103,8 @@ impl Environment for Crowd {
         let user = &mut self.users[id as usize];
         let known_until = user.calls_known_until;
         user.calls_known_until = known_until.max(self.now);
-        Some(self.now - self.random.wait(user.visitor.call_rate)).filter(|&time| time > known_until)
+        let latest_call = self.now - self.random.wait(user.visitor.call_rate);
+        (latest_call > known_until).then_some(latest_call)
     }
 
     fn gained_record(&mut self, id: Id) {
@@ -104,7 +115,7 @@ impl Environment for Crowd {
 
     fn lacks_record(&mut self, id: Id) {
         let user = &mut self.users[id as usize];
-        if (self.window.0..self.window.1).contains(&self.now) {
+        if self.window.contains(&self.now) {
             user.waiting_since = self.now;
             user.was_displaced |= !user.has_waited;
         }
@@ -113,8 +124,9 @@ impl Environment for Crowd {
         if !user.has_queued_call && user.calls_known_until <= self.now {
             user.calls_known_until = self.now + self.random.wait(user.visitor.call_rate);
             let departure = user.visitor.departure;
-            user.has_queued_call = user.calls_known_until
-                < if departure.is_finite() { departure } else { self.now + NEVER };
+            let horizon =
+                if departure.is_finite() { departure } else { self.now + MAX_RESIDUAL_STAY };
+            user.has_queued_call = user.calls_known_until < horizon;
             if user.has_queued_call {
                 self.events.push(user.calls_known_until, id | CALL);
             }
@@ -123,24 +135,26 @@ impl Environment for Crowd {
 }
 
 impl Area {
-    /// An area at time 0 with these visitors in it, the longest there first in the register.
+    /// An area at time 0 with these visitors in it. They enter the register in the order of their arrivals.
     pub fn new(
         model: &Overflow,
         random: Random,
         mut present: Vec<Visitor>,
-        window: (f64, f64),
+        window: Range<f64>,
     ) -> Self {
         let has_departures = present.iter().all(|visitor| visitor.departure.is_finite());
         let events = if has_departures {
             EventQueue::new(model.users, HORIZON)
         } else {
-            EventQueue::new(model.users * CALLS_ONLY, NEVER)
+            EventQueue::new(model.users * CALL_SHARE, MAX_RESIDUAL_STAY)
         };
-        let crowd =
-            Crowd { random, now: 0.0, window, users: Vec::with_capacity(present.len()), events };
-        let mut area = Self { register: Register::new(model.rules, model.capacity), crowd };
+        let visitors =
+            Visitors { random, now: 0.0, window, users: Vec::with_capacity(present.len()), events };
+        let mut area = Self { register: Register::new(model.rules, model.capacity), visitors };
         present.sort_unstable_by(|a, b| a.arrival.total_cmp(&b.arrival));
-        present.into_iter().for_each(|visitor| area.arrive(visitor));
+        for visitor in present {
+            area.arrive(visitor);
+        }
         area
     }
 
@@ -155,8 +169,9 @@ impl Area {
     /// Lets a visitor in. No event may be due before them.
     #[inline(always)]
     pub fn arrive(&mut self, visitor: Visitor) {
-        let (crowd, id) = (&mut self.crowd, self.register.next_id());
-        crowd.now = crowd.now.max(visitor.arrival);
+        let id = self.register.next_id();
+        let visitors = &mut self.visitors;
+        visitors.now = visitors.now.max(visitor.arrival);
         let user = User {
             visitor,
             calls_known_until: visitor.arrival,
@@ -165,67 +180,70 @@ impl Area {
             has_queued_call: false,
             has_waited: false,
             was_displaced: false,
-            has_missed: false,
+            has_missed_call: false,
         };
-        match crowd.users.get_mut(id as usize) {
+        match visitors.users.get_mut(id as usize) {
             Some(slot) => *slot = user,
-            None => crowd.users.push(user),
+            None => visitors.users.push(user),
         }
         if visitor.departure.is_finite() {
-            crowd.events.push(visitor.departure, id);
+            visitors.events.push(visitor.departure, id);
         }
-        self.register.arrive(crowd);
+        self.register.arrive(visitors);
     }
 
     /// Plays the next call or departure, if there is one by `deadline`, and returns whether there
     /// was. A departure's visit goes to `ended`.
     #[inline]
     pub fn play_until(&mut self, deadline: f64, ended: impl FnOnce(Outcome)) -> bool {
-        let Some((time, event)) = self.crowd.events.pop_until(deadline) else { return false };
-        let (crowd, id) = (&mut self.crowd, event & !CALL);
-        crowd.now = time;
-        let user = &mut crowd.users[id as usize];
+        let Some((time, event)) = self.visitors.events.pop_until(deadline) else { return false };
+        let id = event & !CALL;
+        let visitors = &mut self.visitors;
+        visitors.now = time;
+        let user = &mut visitors.users[id as usize];
         if event & CALL == 0 {
             ended(self.depart(id));
         } else if user.has_queued_call && user.calls_known_until == time {
             user.note_wait(time);
             user.has_queued_call = false;
-            let found = self.register.call(id, crowd);
-            crowd.users[id as usize].has_missed |= !found;
+            let found = self.register.call(id, visitors);
+            visitors.users[id as usize].has_missed_call |= !found;
         }
         true
     }
 
-    /// The user with this index among those present, or the last. It reads their record, so that this is on
-    /// its way from memory while the processor recovers from mispredicting what happens next.
+    /// The user with this index among those present, or the last one if the index is too large.
+    ///
+    /// It also prefetches the user's state. The caller's next branch, between an arrival and a departure,
+    /// cannot be predicted, and the memory access overlaps with the cost of that.
     #[inline(always)]
     pub fn fetch_user(&self, index: usize) -> Option<Id> {
         let id = self.register.user(index.min(self.users().checked_sub(1)?));
-        std::hint::black_box(self.crowd.users[id as usize].has_waited);
+        std::hint::black_box(self.visitors.users[id as usize].has_waited);
         Some(id)
     }
 
-    /// Ends the visit of a user whose departure was left open.
+    /// Ends the visit of a user whose departure time was left infinite.
     #[inline(always)]
     pub fn dismiss(&mut self, id: Id, time: f64) -> Outcome {
-        self.crowd.now = time;
+        self.visitors.now = time;
         self.depart(id)
     }
 
     #[inline(always)]
     fn depart(&mut self, id: Id) -> Outcome {
-        let now = self.crowd.now;
-        let user = &mut self.crowd.users[id as usize];
+        let now = self.visitors.now;
+        let user = &mut self.visitors.users[id as usize];
         user.has_queued_call = false;
         user.note_wait(now);
         let visitor = Visitor { departure: now, ..user.visitor };
         let outcome = Outcome {
             visitor,
             was_displaced: user.was_displaced,
-            was_affected: user.has_missed,
+            was_affected: user.has_missed_call,
             waits: user.waits,
         };
-        self.register.depart(id, &mut self.crowd);
+        self.register.depart(id, &mut self.visitors);
         outcome
     }
 }

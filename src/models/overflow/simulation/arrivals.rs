@@ -1,4 +1,8 @@
-//! The visits that come to an area: Poisson arrivals at the rates of the profile.
+//! The visits that come to an area: a Poisson process whose rate is constant on each slice of the period.
+//!
+//! Arrival times are drawn by inverting the cumulative rate. The users present at one time, in the steady
+//! state, are drawn by thinning: first as if each class always arrived at its highest rate, with
+//! length-biased stays and uniform ages, and then each is kept with probability rate/highest rate.
 
 use super::super::load::{Class, Load};
 use crate::math::statistics::running_totals;
@@ -12,8 +16,8 @@ pub(super) struct Visitor {
 }
 
 impl Visitor {
-    /// One who stays so many times the mean of their class.
-    fn of(class: &Class, arrival: f64, stay: f64) -> Self {
+    /// `stay` is in units of the class's mean stay.
+    fn new(class: &Class, arrival: f64, stay: f64) -> Self {
         Self { arrival, departure: arrival + class.mean_stay * stay, call_rate: class.call_rate }
     }
 }
@@ -25,12 +29,13 @@ const BATCH: usize = 64;
 pub(super) struct Arrivals<'a> {
     classes: &'a [Class],
     users: f64,
-    /// Infinite for steady load.
+    /// The length of a slice, which is infinite for steady load.
     slice: f64,
-    /// For each slice, the running totals of the classes' rates.
+    /// For each slice, the cumulative sums of the classes' arrival rates.
     rates: Vec<Vec<f64>>,
-    /// The running totals of the classes' mean users, had each its highest rate throughout.
-    most_users: Vec<f64>,
+    /// The cumulative sums of the classes' mean users before thinning.
+    unthinned_users: Vec<f64>,
+    /// The highest value of each class's profile.
     highest: Vec<f64>,
 }
 
@@ -42,21 +47,20 @@ impl<'a> Arrivals<'a> {
                 classes.iter().map(|class| users * class.arrival_rate() * class.profile[slice]),
             )
         };
-        let highest: Vec<f64> =
-            classes.iter().map(|class| class.profile.iter().copied().fold(0.0, f64::max)).collect();
+        let highest: Vec<f64> = classes.iter().map(Class::highest_rate).collect();
         Self {
             classes,
             users,
             slice: load.period.map_or(f64::INFINITY, |period| period.slice()),
             rates: (0..load.period.map_or(1, |period| period.slices)).map(rates).collect(),
-            most_users: running_totals(
+            unthinned_users: running_totals(
                 classes.iter().zip(&highest).map(|(class, high)| users * class.share * high),
             ),
             highest,
         }
     }
 
-    /// The slice that a time is in, counted on through the periods.
+    /// How many whole slices come before a time, and the index of its slice within the period.
     fn slice_at(&self, time: f64) -> (f64, usize) {
         let count = (time / self.slice).floor();
         (count, count.rem_euclid(self.rates.len() as f64) as usize)
@@ -78,10 +82,10 @@ impl<'a> Arrivals<'a> {
     #[inline]
     pub fn after(&self, time: f64, random: &mut Random) -> Visitor {
         let (arrival, class) = self.next_arrival(time, random);
-        Visitor::of(class, arrival, random.stay(&class.shape))
+        Visitor::new(class, arrival, random.stay(&class.shape))
     }
 
-    /// Fills `visitors` with the next ones after `time`, the last first.
+    /// Fills `visitors` with a batch of the next ones after `time`, the earliest last.
     pub fn fill(&self, mut time: f64, visitors: &mut Vec<Visitor>, random: &mut Random) {
         let shape = &self.classes[0].shape;
         let has_one_shape = self.classes.iter().all(|class| class.shape == *shape);
@@ -92,19 +96,19 @@ impl<'a> Arrivals<'a> {
         for stay in stays {
             let (arrival, class) = self.next_arrival(time, random);
             let stay = if has_one_shape { stay } else { random.stay(&class.shape) };
-            visitors.push(Visitor::of(class, arrival, stay));
+            visitors.push(Visitor::new(class, arrival, stay));
             time = arrival;
         }
         visitors.reverse();
     }
 
-    /// Whether the load is steady and all stays are exponential alike.
+    /// Whether the load is steady and all stays are exponential with one mean.
     pub fn is_memoryless(&self) -> bool {
         let is_alike = |class: &Class| class.shape.is_exponential() && class.mean_stay == 1.0;
         self.slice.is_infinite() && self.classes.iter().all(is_alike)
     }
 
-    /// For such a load, a visitor whose departure is left open. `drawn` is uniform up to the rate of
+    /// For a memoryless load, a visitor with an infinite departure time. `drawn` is uniform up to the rate of
     /// arrivals.
     #[inline]
     pub fn open_ended(&self, arrival: f64, drawn: f64) -> Visitor {
@@ -112,7 +116,7 @@ impl<'a> Arrivals<'a> {
         Visitor { arrival, departure: f64::INFINITY, call_rate: self.classes[class].call_rate }
     }
 
-    /// The time and the slice by which so many arrivals are due after `time`.
+    /// The time after `time` at which the expected number of arrivals reaches `due`, and its slice.
     fn next_in_profile(&self, mut time: f64, mut due: f64) -> (f64, usize) {
         let per_period = self.users * self.slice * self.rates.len() as f64;
         if due > per_period {
@@ -126,31 +130,39 @@ impl<'a> Arrivals<'a> {
             if due < rate * left {
                 return (time + due / rate, slice);
             }
-            (time, due, left) = (time + left, due - rate * left, self.slice);
+            time += left;
+            due -= rate * left;
+            left = self.slice;
             slice = (slice + 1) % self.rates.len();
         }
     }
 
-    /// One of those who would be present at `time` if every class always had its highest rate, if
-    /// the profile lets them arrive.
+    /// Draws one user of the unthinned population at `time`, and gives `None` if thinning removes them.
     fn candidate(&self, time: f64, random: &mut Random) -> Option<Visitor> {
-        let index = random.weighted(&self.most_users);
+        let index = random.weighted(&self.unthinned_users);
         let class = &self.classes[index];
         let stay = class.mean_stay * random.length_biased_stay(&class.shape);
         let age = stay * random.uniform();
-        let (arrival, departure) = (time - age, time + (stay - age));
-        (random.uniform() * self.highest[index] < class.profile[self.slice_at(arrival).1])
-            .then_some(Visitor { arrival, departure, call_rate: class.call_rate })
+        let arrival = time - age;
+        let departure = time + (stay - age);
+        let (_, slice) = self.slice_at(arrival);
+        let is_kept = random.uniform() * self.highest[index] < class.profile[slice];
+        is_kept.then_some(Visitor { arrival, departure, call_rate: class.call_rate })
     }
 
-    /// Those present at `time`, after the load has run for ever.
+    /// The users present at `time`, in the steady state.
     pub fn present(&self, time: f64, random: &mut Random) -> Vec<Visitor> {
-        let candidates = random.poisson(self.most_users[self.classes.len() - 1]);
+        let candidates = random.poisson(self.unthinned_users[self.classes.len() - 1]);
         (0..candidates).filter_map(|_| self.candidate(time, random)).collect()
     }
 
-    /// The same, given that they are `count`.
-    pub fn crowd(&self, time: f64, count: usize, random: &mut Random) -> Vec<Visitor> {
+    /// The users present at `time`, given that there are `count` of them.
+    pub fn present_given_count(
+        &self,
+        time: f64,
+        count: usize,
+        random: &mut Random,
+    ) -> Vec<Visitor> {
         std::iter::repeat_with(|| self.candidate(time, random)).flatten().take(count).collect()
     }
 }

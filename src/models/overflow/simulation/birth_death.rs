@@ -1,7 +1,7 @@
-//! The arrivals and departures of an area where all stays are exponential alike.
+//! The M/M/∞ queue, simulated by its jump chain: steady arrivals, and exponential stays of one mean.
 //!
-//! The population is then a birth-and-death process, and anyone is as likely to be the next to go. So no
-//! departure needs to be queued.
+//! With n users present and an arrival rate of N, the next event comes at rate N + n. It is an arrival with
+//! probability N/(N + n), and otherwise a uniformly chosen user leaves. So no departure needs to be queued.
 
 use crate::sim::random::Random;
 
@@ -33,6 +33,7 @@ impl BirthDeath {
     #[inline(always)]
     pub fn take(&mut self, random: &mut Random) -> Step {
         let step = self.next;
+        // One more for an arrival and one fewer for a departure, without a branch.
         self.population -= 1f64.copysign(step.choice);
         self.draw(random);
         step

@@ -1,4 +1,4 @@
-//! The mean population at evenly spaced instants of the period, and its peak.
+//! Measures `peak_users`, by counting the users at evenly spaced instants of the period.
 
 use super::super::load::Period;
 use crate::sim::Tally;
@@ -10,11 +10,19 @@ pub(super) struct Census {
     period: Period,
     /// The users counted at each instant, over all periods.
     counts: Vec<f64>,
-    /// The instants that have passed, in all and before the counts were cleared.
+    /// The instants that have passed.
     passed: u64,
+    /// The instants that had passed when the counts were last cleared.
     cleared: u64,
-    /// For each part: the instant of its peak, and how far the mean may rise beside that.
-    peaks: Vec<(usize, f64)>,
+    /// The peak of each part.
+    peaks: Vec<Peak>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Peak {
+    instant: usize,
+    /// How much higher the mean population may be near that instant.
+    max_bias: f64,
 }
 
 impl Census {
@@ -23,7 +31,7 @@ impl Census {
         let per_slice =
             (INSTANTS.min(users * period.length) / period.slices as f64).ceil().max(1.0);
         let counts = vec![0.0; period.slices * per_slice as usize];
-        Self { period, counts, passed: 0, cleared: 0, peaks: vec![(0, 0.0); parts] }
+        Self { period, counts, passed: 0, cleared: 0, peaks: vec![Peak::default(); parts] }
     }
 
     pub fn next_instant(&self) -> f64 {
@@ -47,38 +55,54 @@ impl Census {
         (self.passed - self.cleared) as f64 / self.counts.len() as f64
     }
 
-    /// Each half of the copies finds the peaks for the other. The highest of one's own noisy means
-    /// would be too high.
-    pub fn confer(mut copies: Vec<&mut Self>) {
-        let middle = copies.len() / 2;
-        let (first, second) = copies.split_at_mut(middle);
-        let found = [Self::peaks_of(second), Self::peaks_of(first)];
-        for (half, peaks) in [first, second].into_iter().zip(found) {
-            half.iter_mut().for_each(|copy| copy.peaks.clone_from(&peaks));
+    /// Sets the instant of each part's peak, by sample splitting: each half of the replications locates the
+    /// peaks for the other half. The highest of a replication's own noisy means would be biased upward.
+    pub fn locate_peaks(mut censuses: Vec<&mut Self>) {
+        let middle = censuses.len() / 2;
+        let (first, second) = censuses.split_at_mut(middle);
+        let for_first = pooled_peaks(second);
+        let for_second = pooled_peaks(first);
+        for census in first {
+            census.peaks.clone_from(&for_first);
+        }
+        for census in second {
+            census.peaks.clone_from(&for_second);
         }
     }
 
-    fn peaks_of(copies: &[&mut Self]) -> Vec<(usize, f64)> {
-        let Some(first) = copies.first() else { return Vec::new() };
-        let (instants, parts) = (first.counts.len(), first.peaks.len());
-        let periods: f64 = copies.iter().map(|copy| copy.periods()).sum();
-        let mean = |instant: usize| {
-            copies.iter().map(|copy| copy.counts[instant % instants]).sum::<f64>() / periods
-        };
-        let peak = |part: usize| {
-            let (from, to) = first.period.part(part, parts);
-            let [from, to] = [from, to]
-                .map(|time| (time / first.period.length * instants as f64).round() as usize);
-            let top = (from..=to).max_by(|&a, &b| mean(a).total_cmp(&mean(b))).unwrap_or(from);
-            let fall = [top + 1, top + instants - 1].map(|beside| (mean(top) - mean(beside)).abs());
-            // Where the top is flat, noise picks an instant that is a standard error or so too low.
-            (top % instants, fall[0].max(fall[1]) + (mean(top) / periods).sqrt())
-        };
-        (0..parts).map(peak).collect()
+    /// The instant nearest to a time of the period.
+    fn instant_at(&self, time: f64) -> usize {
+        (time / self.period.length * self.counts.len() as f64).round() as usize
     }
 
     pub fn tally(&self, part: usize) -> Tally {
-        let (instant, slack) = self.peaks[part];
-        Tally::peak("peak_users", self.counts[instant], self.periods(), slack)
+        let Peak { instant, max_bias } = self.peaks[part];
+        Tally::peak("peak_users", self.counts[instant], self.periods(), max_bias)
     }
+}
+
+/// The peak of each part, in the pooled counts of some replications.
+fn pooled_peaks(censuses: &[&mut Census]) -> Vec<Peak> {
+    let Some(first) = censuses.first() else { return Vec::new() };
+    let instants = first.counts.len();
+    let parts = first.peaks.len();
+    let periods: f64 = censuses.iter().map(|census| census.periods()).sum();
+    let mean = |instant: usize| {
+        censuses.iter().map(|census| census.counts[instant % instants]).sum::<f64>() / periods
+    };
+
+    let mut peaks = Vec::new();
+    for part in 0..parts {
+        let (from, to) = first.period.part(part, parts);
+        let candidates = first.instant_at(from)..=first.instant_at(to);
+        let top = candidates.max_by(|&a, &b| mean(a).total_cmp(&mean(b)));
+        let top = top.unwrap_or(first.instant_at(from));
+        let step_after = (mean(top) - mean(top + 1)).abs();
+        let step_before = (mean(top) - mean(top + instants - 1)).abs();
+        // Where the top is flat, noise picks an instant that is a standard error or so too low.
+        let standard_error = (mean(top) / periods).sqrt();
+        let max_bias = step_after.max(step_before) + standard_error;
+        peaks.push(Peak { instant: top % instants, max_bias });
+    }
+    peaks
 }

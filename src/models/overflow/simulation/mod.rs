@@ -1,4 +1,7 @@
-//! Poisson arrivals and calls played out on a real register. Time is in mean stays.
+//! Discrete-event simulation of a register. Time is in mean stays.
+//!
+//! `arrivals` draws the visitors, `area` plays their visits and calls on the register, and `ledger` keeps the
+//! sums. A replication is a `plain` run, or for small probabilities the importance sampling of `rare`.
 
 mod area;
 mod arrivals;
@@ -20,17 +23,17 @@ use crate::sim::{Estimates, REPLICATIONS, Simulation, replicate_parts};
 
 const MAX_USERS: f64 = 5e6;
 
-/// Starting a run takes a draw for each user that the highest rate would bring.
-const MAX_RUSH: f64 = 1e8;
+/// Starting a run takes a draw for each user that the profile's highest rate would bring.
+const MAX_UNTHINNED_USERS: f64 = 1e8;
 
-/// Above so many users there are only so many replications, to save memory.
+/// Above `MANY_USERS` there are only `FEW_REPLICATIONS`, to save memory.
 const MANY_USERS: f64 = 50_000.0;
 const FEW_REPLICATIONS: usize = 8;
 
 /// A user's entries in the area, the register and the queue, with room for each list to double.
 const BYTES_PER_USER: f64 = 220.0;
 
-/// A register warms up for this many times the area's memory.
+/// A register warms up for this many relaxation times of the population.
 const WARM_UP: f64 = 10.0;
 
 impl Overflow {
@@ -44,11 +47,13 @@ impl Overflow {
 
     /// The estimates of each hour, or of the whole.
     pub(super) fn simulate_parts(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
-        let (count, parts) = (self.replications()?, self.load.parts(settings.by_hour)?);
+        let count = self.replications()?;
+        let parts = self.load.parts(settings.by_hour)?;
         let arrivals = Arrivals::new(&self.load, self.users);
         let has_small_chances = settings.relative_precision.is_some();
         let identity = || format!("{self:?} {parts} {has_small_chances}");
-        Ok(match has_small_chances.then(|| Crowding::of(self)).flatten() {
+        let crowding = if has_small_chances { Crowding::if_rare(self) } else { None };
+        Ok(match crowding {
             Some(crowding) => {
                 let expected = crowding.expected(self, parts);
                 replicate_parts(settings, count, identity, |_, random| {
@@ -71,12 +76,11 @@ impl Overflow {
                 .help("`eval` has no such limit")
                 .about(&["users"]));
         }
-        let highest =
-            |class: &Class| class.share * class.profile.iter().copied().fold(0.0, f64::max);
-        if self.users * self.load.classes.iter().map(highest).sum::<f64>() > MAX_RUSH {
+        let highest = |class: &Class| class.share * class.highest_rate();
+        if self.users * self.load.classes.iter().map(highest).sum::<f64>() > MAX_UNTHINNED_USERS {
             let message = format!(
                 "`users` times the highest rate of the profile over its mean is over the limit of \
-                 {MAX_RUSH} for a simulation"
+                 {MAX_UNTHINNED_USERS} for a simulation"
             );
             return Err(Error::too_large(message).about(&["users"]));
         }

@@ -1,4 +1,4 @@
-//! One area, left to run.
+//! Plain Monte Carlo simulation: one replication is one long run of an area.
 
 use super::super::Overflow;
 use super::WARM_UP;
@@ -10,10 +10,11 @@ use super::ledger::{Ledger, Stopwatch};
 use crate::sim::random::Random;
 use crate::sim::{Process, Tally};
 
-/// What is known ahead of those who come and go.
+/// How arrivals and departures are generated.
 enum Traffic {
+    /// Steady load, with all stays exponential and of one mean.
     Memoryless(BirthDeath),
-    /// The next visitors, the last first. There is always one.
+    /// A batch of upcoming visitors, with the earliest last. It is never empty.
     General(Vec<Visitor>),
 }
 
@@ -24,17 +25,18 @@ pub(super) struct Run<'a> {
     traffic: Traffic,
     overflow: Stopwatch,
     ledger: Ledger<'a>,
-    /// With a profile, the census, and the time of its next count.
+    /// There is a census only where the load has a profile.
     census: Option<Census>,
-    next_count: f64,
+    /// The time of the census's next count, which is infinite without one.
+    next_census: f64,
     /// The time up to which the ledger is complete.
-    settled: f64,
+    flushed_until: f64,
     is_between_periods: bool,
 }
 
 impl<'a> Run<'a> {
-    /// Starts with the population as it is after running for ever, however long-tailed the stays,
-    /// so that only the register has to warm up.
+    /// Starts with a population drawn from its stationary distribution. So only the register has to warm
+    /// up, however heavy-tailed the stays are.
     pub fn new(
         model: &'a Overflow,
         arrivals: &'a Arrivals<'a>,
@@ -43,7 +45,9 @@ impl<'a> Run<'a> {
     ) -> Self {
         let mut present = arrivals.present(0.0, &mut random);
         let traffic = if arrivals.is_memoryless() {
-            present.iter_mut().for_each(|visitor| visitor.departure = f64::INFINITY);
+            for visitor in &mut present {
+                visitor.departure = f64::INFINITY;
+            }
             Traffic::Memoryless(BirthDeath::new(model.users, present.len(), &mut random))
         } else {
             let mut visitors = Vec::new();
@@ -55,21 +59,21 @@ impl<'a> Run<'a> {
         Self {
             model,
             arrivals,
-            area: Area::new(model, random, present, (0.0, f64::INFINITY)),
+            area: Area::new(model, random, present, 0.0..f64::INFINITY),
             traffic,
             overflow: Stopwatch::default(),
             ledger,
-            next_count: census.as_ref().map_or(f64::INFINITY, Census::next_instant),
+            next_census: census.as_ref().map_or(f64::INFINITY, Census::next_instant),
             census,
-            settled: 0.0,
+            flushed_until: 0.0,
             is_between_periods: true,
         }
     }
 
     #[inline]
-    fn note_overflow(&mut self, is_so: bool) {
-        if let Some(stretch) = self.overflow.note(self.area.crowd.now, is_so) {
-            self.ledger.add_time(stretch, |sums| &mut sums.time_overflowing);
+    fn note_overflow(&mut self, is_overflowing: bool) {
+        if let Some(interval) = self.overflow.update(self.area.visitors.now, is_overflowing) {
+            self.ledger.add_time(interval, |sums| &mut sums.time_overflowing);
         }
     }
 
@@ -85,19 +89,21 @@ impl<'a> Run<'a> {
                 if self.area.play_until(process.next.time, |outcome| ledger.add_visit(outcome)) {
                     return;
                 }
-                let Step { time, choice } = process.take(&mut self.area.crowd.random);
+                let Step { time, choice } = process.take(&mut self.area.visitors.random);
+                // The user is fetched even for an arrival, so that the fetch need not wait for the branch.
                 let leaver = self.area.fetch_user(choice as u32 as usize);
                 match leaver.filter(|_| choice >= 0.0) {
                     Some(id) => ledger.add_visit(self.area.dismiss(id, time)),
                     None => {
-                        self.area.arrive(self.arrivals.open_ended(time, choice + self.model.users))
+                        let visitor = self.arrivals.open_ended(time, choice + self.model.users);
+                        self.area.arrive(visitor);
                     }
                 }
             }
-            Traffic::General(visitors) => {
-                let next = visitors[visitors.len() - 1];
-                let is_arrival_first = next.arrival < self.next_count;
-                let deadline = if is_arrival_first { next.arrival } else { self.next_count };
+            Traffic::General(upcoming) => {
+                let next = upcoming[upcoming.len() - 1];
+                let is_arrival_first = next.arrival < self.next_census;
+                let deadline = if is_arrival_first { next.arrival } else { self.next_census };
                 if self.area.play_until(deadline, |outcome| ledger.add_visit(outcome)) {
                     return;
                 }
@@ -105,9 +111,9 @@ impl<'a> Run<'a> {
                     return self.take_census();
                 }
                 self.area.arrive(next);
-                visitors.pop();
-                if visitors.is_empty() {
-                    self.arrivals.fill(next.arrival, visitors, &mut self.area.crowd.random);
+                upcoming.pop();
+                if upcoming.is_empty() {
+                    self.arrivals.fill(next.arrival, upcoming, &mut self.area.visitors.random);
                 }
             }
         }
@@ -115,19 +121,31 @@ impl<'a> Run<'a> {
 
     fn take_census(&mut self) {
         if let Some(census) = &mut self.census {
-            self.area.crowd.now = self.next_count;
+            self.area.visitors.now = self.next_census;
             self.is_between_periods = census.count(self.area.users());
-            self.next_count = census.next_instant();
+            self.next_census = census.next_instant();
         }
     }
 
     /// Brings the ledger's times up to now.
-    fn settle(&mut self) {
+    fn flush_times(&mut self) {
+        // Stopping and restarting the stopwatch records an overflow that is under way.
         self.note_overflow(false);
         self.note_overflow(self.is_overflowing());
-        let now = self.area.crowd.now;
-        self.ledger
-            .add_time((std::mem::replace(&mut self.settled, now), now), |sums| &mut sums.time);
+        let now = self.area.visitors.now;
+        self.ledger.add_time((self.flushed_until, now), |sums| &mut sums.time);
+        self.flushed_until = now;
+    }
+
+    /// The effective number of independent trials in one part. Overflow comes in episodes, so a trial is a
+    /// relaxation time or a whole period, and not a visit.
+    fn independent_trials(&self, part: usize) -> f64 {
+        let load = &self.model.load;
+        let sums = &self.ledger.parts[part];
+        let total_time: f64 = self.ledger.parts.iter().map(|sums| sums.time).sum();
+        let periods =
+            load.period.map_or(0.0, |period| total_time / period.length.max(load.memory()));
+        (sums.time / load.memory()).min(sums.visits).max(periods)
     }
 }
 
@@ -142,7 +160,7 @@ impl Process for Run<'_> {
     }
 
     fn warm_up_progress(&self) -> f64 {
-        self.area.crowd.now / (WARM_UP * self.model.load.memory())
+        self.area.visitors.now / (WARM_UP * self.model.load.memory())
     }
 
     fn is_between_cycles(&self) -> bool {
@@ -150,32 +168,33 @@ impl Process for Run<'_> {
     }
 
     fn clear(&mut self) {
-        self.settle();
+        self.flush_times();
         self.ledger.clear();
-        self.census.iter_mut().for_each(Census::clear);
+        if let Some(census) = &mut self.census {
+            census.clear();
+        }
     }
 
     fn parts(&self) -> usize {
         self.ledger.parts.len()
     }
 
-    fn prepare_tallies(mut copies: Vec<&mut Self>) {
-        copies.iter_mut().for_each(|copy| copy.settle());
-        Census::confer(copies.into_iter().filter_map(|copy| copy.census.as_mut()).collect());
+    fn prepare_tallies(mut runs: Vec<&mut Self>) {
+        for run in &mut runs {
+            run.flush_times();
+        }
+        Census::locate_peaks(runs.into_iter().filter_map(|run| run.census.as_mut()).collect());
     }
 
     fn tallies(&self, part: usize) -> Vec<Tally> {
-        // Overflow comes in episodes, so the independent trials are stretches of time, not visits.
-        let (load, sums) = (&self.model.load, &self.ledger.parts[part]);
-        let periods = load.period.map_or(0.0, |period| {
-            self.ledger.parts.iter().map(|sums| sums.time).sum::<f64>()
-                / period.length.max(load.memory())
-        });
-        let mut tallies =
-            self.ledger.tallies(part, (sums.time / load.memory()).min(sums.visits).max(periods));
-        if load.period.is_none() {
+        let mut tallies = self.ledger.tallies(part, self.independent_trials(part));
+        if self.model.load.period.is_none() {
+            // The mean population is known, so the surplus of user time is a control variate.
+            let sums = &self.ledger.parts[part];
             let surplus = sums.user_time - self.model.users * sums.time;
-            tallies.iter_mut().for_each(|tally| tally.set_control(surplus));
+            for tally in &mut tallies {
+                tally.set_control(surplus);
+            }
         }
         tallies.extend(self.census.as_ref().map(|census| census.tally(part)));
         tallies
