@@ -14,6 +14,6 @@ pub use run::gallery::Gallery;
 pub use run::request::Plot;
 
 pub(super) use data::labels;
-pub(super) use figures::{advice, fit};
-pub(super) use layout::{bars, figure};
+pub(super) use figures::{advice, bars, fit};
+pub(super) use layout::figure;
 pub(super) use run::exhibits as drawing;

@@ -93,7 +93,11 @@ impl Survey {
             (other_keys(plot, results), Vec::new(), Vec::new());
         let blank = vec![vec![f64::NAN; across.places.len() * up.places.len()]; plot.y.len()];
         let subtitle = |row: &Row| {
-            others.iter().map(|key| labels::key(results, row, key)).collect::<Vec<_>>().join(", ")
+            others
+                .iter()
+                .map(|key| labels::key_value(results, row, key))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         for (row, place) in results.rows.iter().zip(columns.into_iter().zip(lines)) {
             let (Some(column), Some(line)) = place else { continue };

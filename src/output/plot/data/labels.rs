@@ -1,35 +1,19 @@
-//! Parameters, metrics and methods in a picture's words.
+//! The words for parameters, metrics and methods in titles and legends.
 
 use crate::error::distinct;
 use crate::output::pivot::key_text;
-use crate::spec::{Method, Metric, Name, Parameter, Value};
+use crate::spec::{Method, Metric, Name, Parameter};
 use crate::study::{PlotTable, Results, Row, spoken};
 
-/// A caption lists at most so many fixed parameters.
-const MOST_FIXED: usize = 24;
-
 /// An axis title of more characters than this would not fit on one line.
-const LONGEST_TITLE: usize = 44;
+const MAX_TITLE_LENGTH: usize = 44;
 
-/// "a, b and c".
+/// Joins items as "a, b and c", with semicolons if an item before the last has a comma of its own.
 pub(in crate::output) fn in_words(items: impl IntoIterator<Item = String>) -> String {
     let mut items: Vec<String> = items.into_iter().collect();
     let last = items.pop().unwrap_or_default();
-    let comma = if items.iter().any(|item| item.contains(',')) { "; " } else { ", " };
-    if items.is_empty() { last } else { format!("{} and {last}", items.join(comma)) }
-}
-
-/// A declared symbol with its subscripts marked: `h1` is `h_1`, and `λc` is `λ_c`.
-pub(crate) fn symbol(declared: &str) -> String {
-    let marked = |part: &str| match part.chars().collect::<Vec<_>>()[..] {
-        [letter, index]
-            if letter.is_alphabetic() && (index.is_ascii_digit() || !letter.is_ascii()) =>
-        {
-            format!("{letter}_{index}")
-        }
-        _ => part.into(),
-    };
-    declared.split('/').map(marked).collect::<Vec<_>>().join("/")
+    let separator = if items.iter().any(|item| item.contains(',')) { "; " } else { ", " };
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(separator)) }
 }
 
 /// The file's label for a parameter or a metric, or else its name as words.
@@ -43,161 +27,137 @@ pub(crate) fn parameter(results: &Results, name: &str) -> String {
         return label.into();
     }
     match Parameter::find(&results.model.parameters, name) {
-        Ok((found, _)) if !found.symbol.is_empty() => symbol(found.symbol),
+        Ok((parameter, _)) if !parameter.symbol.is_empty() => mark_subscripts(parameter.symbol),
         _ => spoken(name),
     }
 }
 
-/// What a parameter is, with its symbol: "calls per move, p".
-fn meaning(results: &Results, name: &str) -> String {
-    match Parameter::find(&results.model.parameters, name) {
-        // A class's help does not say which class.
-        Ok((found, _)) if found.name == name && !found.help.is_empty() => {
-            with_symbol(found.help, found.symbol)
-        }
-        _ => spoken(name),
-    }
-}
-
-/// The same for a metric. A user's own is known by its name.
-fn metric(metric: &Metric) -> String {
-    match metric.symbol == metric.name || metric.help.is_empty() {
-        true if metric.is_named => spoken(&metric.name),
-        true => metric.name.to_string(),
-        false => with_symbol(&metric.help, &metric.symbol),
-    }
-}
-
-/// The same for either, unless the file has a label for it.
-pub(crate) fn value(results: &Results, name: &str) -> String {
+/// The file's label for a parameter or a metric, or else its meaning with its symbol, as in "calls
+/// per move, p".
+pub(crate) fn description(results: &Results, name: &str) -> String {
     if let Some(label) = results.model.label(name) {
         return label.into();
     }
-    let found = results.model.metrics.iter().find(|metric| metric.name == name);
-    found.map_or_else(|| meaning(results, name), metric)
+    match find_metric(results, name) {
+        Some(metric) => describe_metric(metric),
+        None => describe_parameter(results, name),
+    }
 }
 
-/// The same in one line: a long meaning gives way to the name and the symbol. A label is kept whole.
-pub(crate) fn axis_title(results: &Results, name: &str) -> String {
-    let whole = value(results, name);
-    if whole.chars().count() <= LONGEST_TITLE || results.model.label(name).is_some() {
-        return whole;
+fn find_metric<'a>(results: &'a Results, name: &str) -> Option<&'a Metric> {
+    results.model.metrics.iter().find(|metric| metric.name == name)
+}
+
+fn describe_parameter(results: &Results, name: &str) -> String {
+    match Parameter::find(&results.model.parameters, name) {
+        // The help of a parameter of one class does not say which class, so its name is used.
+        Ok((parameter, _)) if parameter.name == name && !parameter.help.is_empty() => {
+            with_symbol(parameter.help, parameter.symbol)
+        }
+        _ => spoken(name),
     }
-    let declared = match results.model.metrics.iter().find(|metric| metric.name == name) {
+}
+
+/// A metric's meaning with its symbol. A metric that the user defined is known by its name.
+fn describe_metric(metric: &Metric) -> String {
+    if metric.symbol != metric.name && !metric.help.is_empty() {
+        with_symbol(&metric.help, &metric.symbol)
+    } else if metric.is_named {
+        spoken(&metric.name)
+    } else {
+        metric.name.to_string()
+    }
+}
+
+/// A [`description`] that fits on one line: a long meaning is replaced by the name and the symbol.
+/// The file's label is never shortened.
+pub(super) fn axis_title(results: &Results, name: &str) -> String {
+    let full = description(results, name);
+    if full.chars().count() <= MAX_TITLE_LENGTH || results.model.label(name).is_some() {
+        return full;
+    }
+    let symbol = match find_metric(results, name) {
         Some(metric) => &metric.symbol,
-        None => Parameter::find(&results.model.parameters, name).map_or("", |found| found.0.symbol),
+        None => Parameter::find(&results.model.parameters, name)
+            .map_or("", |(parameter, _)| parameter.symbol),
     };
-    if declared.eq_ignore_ascii_case(name) {
+    if symbol.eq_ignore_ascii_case(name) {
         spoken(name)
     } else {
-        with_symbol(&spoken(name), declared)
+        with_symbol(&spoken(name), symbol)
     }
 }
 
-/// The title of an axis of several values: the words that all their names end in, as costs do, or
-/// else their names.
-pub(crate) fn shared_title(results: &Results, names: &[Name]) -> String {
-    let phrases: Vec<String> = names.iter().map(|own| format!(" {}", spoken(own))).collect();
+/// The title of an axis of several values: the words that all their names end in, such as "cost",
+/// or else a list of their names.
+pub(super) fn shared_title(results: &Results, values: &[Name]) -> String {
+    // With a leading space, every word of a phrase starts at a space.
+    let phrases: Vec<String> = values.iter().map(|value| format!(" {}", spoken(value))).collect();
     let first = phrases.first().map_or("", String::as_str);
-    let mut endings = first.match_indices(' ').map(|(start, _)| &first[start..]);
-    if let Some(shared) = endings.find(|ending| phrases.iter().all(|own| own.ends_with(ending))) {
-        return shared.trim().into();
+    let mut suffixes = first.match_indices(' ').map(|(start, _)| &first[start..]);
+    let common_suffix =
+        suffixes.find(|suffix| phrases.iter().all(|phrase| phrase.ends_with(suffix)));
+    if let Some(suffix) = common_suffix {
+        return suffix.trim().into();
     }
-    let listed = in_words(names.iter().map(|own| name(results, own)));
-    if listed.chars().count() <= LONGEST_TITLE { listed } else { "value".into() }
+    let listed = in_words(values.iter().map(|value| name(results, value)));
+    if listed.chars().count() <= MAX_TITLE_LENGTH { listed } else { "value".into() }
 }
 
-/// The sentences that give in full what the titles of a plot's axes leave out.
-pub(crate) fn shortened_titles(plot: &PlotTable, results: &Results) -> Vec<String> {
-    let lone = plot.y.first().filter(|_| plot.y.len() == 1);
-    let up = plot.map.as_ref().map(|map| &map.up).or(lone);
-    let titled = [
-        Some(&plot.x).filter(|_| plot.x_title.is_none()),
-        up.filter(|_| plot.y_title.is_none()),
-        lone.filter(|_| plot.map.is_some()),
-    ];
-    let mut sentences = Vec::new();
-    for name in titled.into_iter().flatten() {
-        let whole = value(results, name);
-        if axis_title(results, name) != whole {
-            sentences.push(format!("{}: {whole}.", spoken(name)));
-        }
+/// A value's [`description`], followed by its [`solved_suffix`].
+pub(crate) fn legend_entry(plot: &PlotTable, results: &Results, name: &str) -> String {
+    description(results, name) + &solved_suffix(plot, results, name)
+}
+
+/// In a plot with `solved = true`, the words that say at which parameter values a metric is taken,
+/// as in ", at its best K". In any other plot it is empty.
+pub(crate) fn solved_suffix(plot: &PlotTable, results: &Results, name: &str) -> String {
+    if plot.solved != Some(true) {
+        return String::new();
     }
-    sentences
-}
-
-/// What a value is, with where it is taken in a plot of answers: "…, at its best K".
-pub(crate) fn drawn(plot: &PlotTable, results: &Results, name: &str) -> String {
-    value(results, name) + &place(plot, results, name)
-}
-
-pub(crate) fn place(plot: &PlotTable, results: &Results, name: &str) -> String {
-    let row = results
-        .rows
-        .iter()
-        .find(|row| row.metric(name).is_some())
-        .filter(|_| plot.solved == Some(true));
-    let place = row.map(|row| match &row.question {
+    let Some(row) = results.rows.iter().find(|row| row.metric(name).is_some()) else {
+        return String::new();
+    };
+    match &row.question {
         Some(question) if question.optimises(name) => {
-            format!(
-                ", at its best {}",
-                in_words(question.unknowns().map(|name| parameter(results, name)))
-            )
+            let unknowns = question.unknowns().map(|unknown| parameter(results, unknown));
+            format!(", at its best {}", in_words(unknowns))
         }
         Some(question) => {
             format!(", at the {} for {}", parameter(results, &question.name), question.label)
         }
-        None => format!(
-            ", at {}",
-            in_words(distinct(results.solved.iter().map(|name| key(results, row, name))))
-        ),
-    });
-    place.unwrap_or_default()
-}
-
-fn with_symbol(help: &str, declared: &str) -> String {
-    if declared.is_empty() { help.into() } else { format!("{help}, {}", symbol(declared)) }
+        None => {
+            let settings = results.solved.iter().map(|solved| key_value(results, row, solved));
+            format!(", at {}", in_words(distinct(settings)))
+        }
+    }
 }
 
 pub(crate) fn method(method: Method, has_intervals: bool) -> String {
     if has_intervals { format!("{method} (95% intervals)") } else { method.to_string() }
 }
 
-/// What a row has for a key: "K = 6", or a word alone.
-pub(crate) fn key(results: &Results, row: &Row, key: &str) -> String {
+/// A row's value for a key: "K = 6" for a number, or a word alone.
+pub(crate) fn key_value(results: &Results, row: &Row, key: &str) -> String {
     match row.parameter(key) {
         Some(_) => format!("{} = {}", parameter(results, key), key_text(row, key)),
         None => key_text(row, key),
     }
 }
 
-/// The sentence that lists the parameters which all rows share and which matter: those that were
-/// given, and the model's principal ones.
-pub(crate) fn fixed(results: &Results) -> Option<String> {
-    let matters = |(name, _): &&(Name, Value)| {
-        results.given.contains(name) || results.model.principal.contains(&name.as_ref())
-    };
-    let each = |(name, value): &(Name, Value)| format!("{} = {value}", parameter(results, name));
-    let mut all: Vec<String> = results.shared().filter(matters).map(each).collect();
-    if all.len() > MOST_FIXED {
-        let more = all.split_off(MOST_FIXED).len();
-        all.push(format!("and {more} more"));
-    }
-    (!all.is_empty()).then(|| format!("With {}.", all.join(", ")))
+fn with_symbol(words: &str, symbol: &str) -> String {
+    if symbol.is_empty() { words.into() } else { format!("{words}, {}", mark_subscripts(symbol)) }
 }
 
-/// The sentences that say what the user's formulas are, and what a solved parameter answers.
-pub(crate) fn definitions(plot: &PlotTable, results: &Results) -> Vec<String> {
-    let formulas = results
-        .model
-        .named_metrics()
-        .filter(|metric| results.model.formulas.has(&metric.name) && plot.y.contains(&metric.name));
-    let formulas =
-        formulas.map(|metric| format!("{} is {}.", name(results, &metric.name), metric.help));
-    let questions = results.rows.iter().filter_map(|row| row.question.as_ref());
-    let answers = questions.flat_map(|question| {
-        let drawn = question.unknowns().filter(|name| plot.y.contains(name));
-        drawn.map(|name| format!("{} is solved for: {}.", parameter(results, name), question.label))
-    });
-    distinct(formulas.chain(answers))
+/// Marks the subscripts in a declared symbol: `h1` becomes `h_1`, and `λc` becomes `λ_c`.
+fn mark_subscripts(symbol: &str) -> String {
+    let mark = |part: &str| match part.chars().collect::<Vec<_>>()[..] {
+        [letter, index]
+            if letter.is_alphabetic() && (index.is_ascii_digit() || !letter.is_ascii()) =>
+        {
+            format!("{letter}_{index}")
+        }
+        _ => part.into(),
+    };
+    symbol.split('/').map(mark).collect::<Vec<_>>().join("/")
 }

@@ -12,7 +12,8 @@ use crate::output::plot::data::ticks::Tick;
 use crate::output::plot::data::{number_format, scaled_axis::ScaledAxis};
 use crate::output::plot::graphics::fill::Fill;
 use crate::output::plot::graphics::geometry::min_max;
-use crate::output::plot::layout::legend::Sample;
+use crate::output::plot::layout::figure::Figure;
+use crate::output::plot::layout::legend::{Entry, Swatch};
 use crate::output::plot::layout::map::{Boundary, ColourBar, Regions};
 use crate::output::plot::layout::panel::Panel;
 use crate::study::{Map, MapKind, PlotTable, Results};
@@ -24,12 +25,12 @@ const THINNEST_BAND: f64 = 0.005;
 const DIGITS: usize = 6;
 
 /// A map's panels, and what its caption says of it.
-pub(crate) fn of(
+pub(crate) fn figure(
     plot: &PlotTable,
     map: &Map,
     results: &Results,
     warnings: &mut Vec<String>,
-) -> Result<(Vec<Box<dyn Panel>>, String)> {
+) -> Result<Figure> {
     let mut survey = Survey::of(plot, &map.up, results, warnings)?;
     let scale = Axis::for_values(results, &plot.y).with_overrides(None, map.scale);
     for value in survey.sheets.iter_mut().flat_map(|sheet| sheet.values.iter_mut().flatten()) {
@@ -63,23 +64,27 @@ pub(crate) fn of(
     let survey = Rc::new(survey);
     let panels = match map.kind {
         MapKind::Heat => {
-            let title = scale.title.clone() + &labels::place(plot, results, &plot.y[0]);
+            let title = scale.title.clone() + &labels::solved_suffix(plot, results, &plot.y[0]);
             if is_constant {
                 constant(&survey, format!("{title} = {}", number_format::compact(least, DIGITS)))?
             } else {
                 heat(&survey, &Axis { title, ..scale }, plot.reference)?
             }
         }
-        MapKind::Lowest => {
-            lowest(&survey, plot.y.iter().map(|name| labels::drawn(plot, results, name)).collect())?
-        }
+        MapKind::Lowest => lowest(
+            &survey,
+            plot.y.iter().map(|name| labels::legend_entry(plot, results, name)).collect(),
+        )?,
     };
     let has_blanks = survey.all_values().any(f64::is_nan);
     let caption = survey.provenance()
         + if has_blanks { " Where it is white there is no value to show." } else { "" };
     let caption =
         remarks.iter().fold(caption, |caption, remark| format!("{caption} Note that {remark}."));
-    Ok((panels.into_iter().map(|panel| Box::new(panel) as Box<dyn Panel>).collect(), caption))
+    Ok(Figure::untitled(
+        panels.into_iter().map(|panel| Box::new(panel) as Box<dyn Panel>).collect(),
+        vec![caption],
+    ))
 }
 
 /// One colour and its key. Contours of a constant would show nothing but its rounding errors.
@@ -92,7 +97,7 @@ fn constant(survey: &Rc<Survey>, label: String) -> Result<Vec<Regions>> {
         panels.push(panel);
     }
     if let Some(last) = panels.last_mut() {
-        last.legend.push((Sample::Patch(fill), label));
+        last.legend.push(Entry { swatch: Swatch::Patch(fill), label });
     }
     Ok(panels)
 }
@@ -176,14 +181,16 @@ fn lowest(survey: &Rc<Survey>, labels: Vec<String>) -> Result<Vec<Regions>> {
         let verdict = if wins[index] { "lowest" } else { "nowhere lowest" };
         // A scheme's metric has a colon of its own.
         let separator = if label.contains(':') { " –" } else { ":" };
-        (Sample::Patch(fill(index)), format!("{verdict}{separator} {label}"))
+        Entry { swatch: Swatch::Patch(fill(index)), label: format!("{verdict}{separator} {label}") }
     };
     if let Some(last) = panels.last_mut() {
         last.legend = labels
             .iter()
             .enumerate()
             .map(entry)
-            .chain(has_tie.then(|| (Sample::Patch(Fill::TIE), "a tie".into())))
+            .chain(
+                has_tie.then(|| Entry { swatch: Swatch::Patch(Fill::TIE), label: "a tie".into() }),
+            )
             .collect();
     }
     Ok(panels)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use plotters::prelude::{BLACK, WHITE};
 
 use super::frame::{Frame, MINOR_TICK_LENGTH};
-use super::legend::{self, Sample};
+use super::legend::{self, Entry};
 use super::panel::{self, Panel, Slot};
 use crate::output::plot::data::field::{Field, Region, straightened};
 use crate::output::plot::data::grid::{Sheet, Survey};
@@ -35,7 +35,7 @@ pub(crate) struct Regions {
     pub fills: Vec<(Fill, Region)>,
     pub boundaries: Vec<Boundary>,
     pub bar: Option<ColourBar>,
-    pub legend: Vec<(Sample, String)>,
+    pub legend: Vec<Entry>,
 }
 
 pub(crate) struct Boundary {

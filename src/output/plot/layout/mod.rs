@@ -7,3 +7,4 @@ pub(crate) mod legend;
 pub(crate) mod lines;
 pub(crate) mod map;
 pub(crate) mod panel;
+mod series_styles;

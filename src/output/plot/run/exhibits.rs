@@ -64,7 +64,8 @@ impl Exhibits {
             let results = &refined(study, plot, &kinds[run], &exhibits.runs[run])?;
             let warnings = &mut exhibits.warnings;
             warnings.extend_from_slice(&results.warnings);
-            let mut figure = Figure::of(plot, results, warnings)?;
+            let mut figure =
+                crate::output::plot::figures::plot_table::figure(plot, results, warnings)?;
             figure.caption.extend(unsolved(study, plot, results, warnings));
             exhibits.figures.push(figure);
         }
@@ -123,8 +124,8 @@ fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
         }
     }
     match plot.map {
-        Some(_) => survey::check_sheets(others).and(chart::check_groups(plot.y.len())),
-        None => chart::check_groups(others.saturating_mul(plot.y.len())),
+        Some(_) => survey::check_sheets(others).and(chart::check_group_count(plot.y.len())),
+        None => chart::check_group_count(others.saturating_mul(plot.y.len())),
     }
 }
 

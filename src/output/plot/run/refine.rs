@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::error::{Result, distinct};
 use crate::math::digits::{ROUNDING, round_to};
 use crate::output::plot::data::chart::{Chart, Mark, Point};
-use crate::output::plot::layout::lines::Lines;
+use crate::output::plot::data::scaled_chart::ScaledChart;
 use crate::spec::Method;
 use crate::study::{AxisScale, Data, PlotTable, Results, Study};
 
@@ -38,8 +38,14 @@ pub(crate) fn refined<'a>(
     };
     let (mut left, mut grain) = ((MOST_ADDED.0 * values.len()).min(MOST_ADDED.1), None);
     for _ in 0..ROUNDS {
-        let Some(chart) = Chart::all_of(plot, &results)?.pop() else { break };
-        let lines = Lines::of(chart, &mut Vec::new())?;
+        let Some(chart) = Chart::for_panels(
+            &crate::output::plot::data::chart::split_into_panels(plot, &results),
+            &results,
+        )?
+        .pop() else {
+            break;
+        };
+        let lines = ScaledChart::new(chart, &mut Vec::new())?;
         let (axis, mut added) = (&lines.chart.x, Vec::new());
         for (_, ends) in knees(&lines) {
             let grain = *grain.get_or_insert_with(|| study.grain(&plot.x));
@@ -58,7 +64,7 @@ pub(crate) fn refined<'a>(
 }
 
 /// The steps whose chords stray too far, with how far, the worst first.
-fn knees(lines: &Lines) -> Vec<(f64, [f64; 2])> {
+fn knees(lines: &ScaledChart) -> Vec<(f64, [f64; 2])> {
     let spot = |point: &Point| (lines.x.fraction(point.x), ASPECT * lines.y.fraction(point.y));
     let mut knees = Vec::new();
     for series in lines.chart.series.iter().filter(|series| series.mark == Mark::Line) {

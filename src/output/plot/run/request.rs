@@ -4,7 +4,7 @@ use super::exhibits::{Drawing, Exhibits};
 use crate::error::{Error, Result, option};
 use crate::input::{Node, names};
 use crate::output::plot::encode::Picture;
-use crate::output::plot::layout::bars;
+use crate::output::plot::figures::bars;
 use crate::output::plot::layout::figure::{Figure, Layout};
 use crate::spec::{Input, Method, Name};
 use crate::study::{AxisScale, Map, MapKind, PlotTable, Results, Study};
@@ -410,10 +410,23 @@ impl Results {
             table.y.extend(values.first().filter(|_| !plot.names_values()).cloned());
             table.changes = self.changes().map(String::from);
             plot.adjust(&mut table)?;
-            Figure::of(&table, self, &mut warnings)?
+            crate::output::plot::figures::plot_table::figure(&table, self, &mut warnings)?
         };
         let bytes = figure.draw(picture, plot.layout, &mut warnings)?;
         let name = format!("{}.{picture}", plot.stem.as_deref().unwrap_or(self.model.name));
         Ok(Drawing { files: vec![(name, bytes)], warnings })
+    }
+}
+
+impl crate::study::fitted::Fit {
+    /// Draws the load, and under it the fits over the stays.
+    ///
+    /// # Errors
+    /// If the trace has too few complete stays.
+    pub fn plot(&self, picture: Picture) -> Result<Drawing> {
+        let mut warnings = Vec::new();
+        let figure = crate::output::plot::figures::fit::figure(&self.summary, &mut warnings)?;
+        let bytes = figure.draw(picture, Layout::default(), &mut warnings)?;
+        Ok(Drawing { files: vec![(format!("fit.{picture}"), bytes)], warnings })
     }
 }
