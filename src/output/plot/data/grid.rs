@@ -1,6 +1,8 @@
-//! From results to the fields of a map: one for each value, on each of its sheets.
+//! From results to the values of a map, on the grid of its two swept parameters.
+//!
+//! A *facet* is the map at one setting of the other swept parameters. Each is drawn as a panel.
 
-use super::axis::Axis;
+use super::axis::{Axis, nothing_to_plot};
 use super::chart::{no_method_gives, other_keys};
 use super::field::{Field, Nodes};
 use super::labels;
@@ -11,150 +13,193 @@ use crate::output::plot::graphics::geometry::min_max;
 use crate::spec::{Method, Name};
 use crate::study::{PlotTable, Results, Row};
 
-const MAX_SHEETS: usize = 6;
+const MAX_FACETS: usize = 6;
 
 /// An axis with fewer points than this, and room for more, is too coarse to trust between them.
-const FEWEST_POINTS: usize = 7;
+const MIN_POINTS_PER_AXIS: usize = 7;
 
 /// Refuses more maps than fit in a picture.
-pub(crate) fn check_sheets(count: usize) -> Result<()> {
-    match count {
-        ..=MAX_SHEETS => Ok(()),
-        _ => Err(Error::too_large(format!(
-            "the other swept parameters would make more than the limit of {MAX_SHEETS} maps"
+pub(crate) fn check_facet_count(count: usize) -> Result<()> {
+    if count > MAX_FACETS {
+        return Err(Error::too_large(format!(
+            "the other swept parameters would make more than the limit of {MAX_FACETS} maps"
         ))
-        .help(format!("pin one with {}", option("set")))),
+        .help(format!("pin one with {}", option("set"))));
     }
+    Ok(())
 }
 
-pub(crate) struct Survey {
-    pub x: ScaledAxis,
-    pub y: ScaledAxis,
-    across: Nodes,
-    up: Nodes,
-    pub sheets: Vec<Sheet>,
+pub(crate) struct Grid {
+    pub x: GridAxis,
+    pub y: GridAxis,
+    pub facets: Vec<Facet>,
+    /// The method that each plotted value is taken from.
     methods: Vec<Method>,
+}
+
+pub(crate) struct GridAxis {
+    /// It ends at the first and the last node.
+    pub scaled: ScaledAxis,
+    nodes: Nodes,
+    /// Whether it has too few nodes for interpolation to be trusted.
     is_coarse: bool,
 }
 
-/// The map at one value of the other swept parameters.
-pub(crate) struct Sheet {
+pub(crate) struct Facet {
     pub subtitle: String,
-    /// For each of the plot's values, what it is at each node, or NaN.
+    /// For each plotted value, its value or NaN at each node, row by row from the bottom.
     pub values: Vec<Vec<f64>>,
 }
 
-/// An axis that ends at its data, its nodes, and the node of each row that it can show.
-fn side(axis: &Axis, places: &[f64]) -> Result<(ScaledAxis, Nodes, Vec<Option<usize>>)> {
-    let shown = || places.iter().copied().filter(|&place| axis.can_show(place));
-    shown().next().ok_or_else(crate::output::plot::data::axis::nothing_to_plot)?;
-    let ruler = ScaledAxis::tight(axis, min_max(shown()));
-    let mut nodes = Nodes {
-        places: shown().map(|place| ruler.fraction(place)).collect(),
-        are_apart: axis.is_categorical,
-    };
-    nodes.places.sort_by(f64::total_cmp);
-    nodes.places.dedup();
-    let indices = places.iter().map(|&place| nodes.index(ruler.fraction(place))).collect();
-    Ok((ruler, nodes, indices))
-}
-
-fn is_sparse(axis: &Axis, places: &[f64]) -> bool {
-    let mut places = places.to_vec();
-    places.sort_by(f64::total_cmp);
-    places.dedup();
-    let has_room =
-        |step: &[f64]| !(axis.is_integer || axis.is_categorical) || step[1] - step[0] > 1.0;
-    places.len() < FEWEST_POINTS && places.windows(2).any(has_room)
-}
-
-impl Survey {
-    pub fn of(
+impl Grid {
+    /// Arranges the results by `plot.x` and `y_key`.
+    pub fn new(
         plot: &PlotTable,
-        up: &Name,
+        y_key: &Name,
         results: &Results,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let ((x, across), (y, upward)) =
-            (Axis::for_key(results, &plot.x)?, Axis::for_key(results, up)?);
-        let is_coarse = is_sparse(&x, &across) || is_sparse(&y, &upward);
-        let (x, across, columns) =
-            side(&x.with_overrides(plot.x_title.as_deref(), plot.x_scale), &across)?;
-        let (y, up, lines) =
-            side(&y.with_overrides(plot.y_title.as_deref(), plot.y_scale), &upward)?;
-        if columns.iter().chain(&lines).any(Option::is_none) {
+        let (x_axis, row_xs) = Axis::for_key(results, &plot.x)?;
+        let (y_axis, row_ys) = Axis::for_key(results, y_key)?;
+        let x =
+            GridAxis::new(&x_axis.with_overrides(plot.x_title.as_deref(), plot.x_scale), &row_xs)?;
+        let y =
+            GridAxis::new(&y_axis.with_overrides(plot.y_title.as_deref(), plot.y_scale), &row_ys)?;
+        let row_nodes: Vec<Option<usize>> = row_xs
+            .into_iter()
+            .zip(row_ys)
+            .map(|(row_x, row_y)| Some(y.node_at(row_y)? * x.nodes.count() + x.node_at(row_x)?))
+            .collect();
+        if row_nodes.contains(&None) {
             warnings
                 .push("the map leaves out the points that are not above 0 on a log axis".into());
         }
         let methods: Option<Vec<Method>> =
             plot.y.iter().map(|name| results.best_method(name)).collect();
         let methods = methods.ok_or_else(|| no_method_gives(plot))?;
-        let (others, mut subtitles, mut sheets) =
-            (other_keys(plot, results), Vec::new(), Vec::new());
-        let blank = vec![vec![f64::NAN; across.places.len() * up.places.len()]; plot.y.len()];
-        let subtitle = |row: &Row| {
-            others
-                .iter()
-                .map(|key| labels::key_value(results, row, key))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        for (row, place) in results.rows.iter().zip(columns.into_iter().zip(lines)) {
-            let (Some(column), Some(line)) = place else { continue };
-            let sheet = index_of(&mut subtitles, subtitle(row));
-            check_sheets(subtitles.len())?;
-            sheets.resize_with(subtitles.len(), || Sheet {
-                subtitle: subtitle(row),
-                values: blank.clone(),
-            });
-            for ((name, method), values) in
-                plot.y.iter().zip(&methods).zip(&mut sheets[sheet].values)
-            {
-                let Some(found) =
-                    row.reading(name).filter(|_| row.method == *method && row.answers(name))
-                else {
-                    continue;
-                };
-                let before = std::mem::replace(
-                    &mut values[line * across.places.len() + column],
-                    found.value,
-                );
-                if !before.is_nan() && before != found.value {
-                    return Err(Error::new(format!(
-                        "`{name}` has several answers at one point, and a map can show one"
-                    ))
-                    .help(format!("narrow the range with {}", option("between"))));
-                }
+        let mut grid = Self { x, y, facets: Vec::new(), methods };
+        grid.collect_facets(plot, results, &row_nodes)?;
+        Ok(grid)
+    }
+
+    /// Puts each row's values at its node in its facet. A row that is off the axes has no node.
+    fn collect_facets(
+        &mut self,
+        plot: &PlotTable,
+        results: &Results,
+        row_nodes: &[Option<usize>],
+    ) -> Result<()> {
+        let other_keys = other_keys(plot, results);
+        let node_count = self.x.nodes.count() * self.y.nodes.count();
+        let mut subtitles = Vec::new();
+        for (row, &node) in results.rows.iter().zip(row_nodes) {
+            let Some(node) = node else { continue };
+            let settings: Vec<String> =
+                other_keys.iter().map(|key| labels::key_value(results, row, key)).collect();
+            let index = index_of(&mut subtitles, settings.join(", "));
+            check_facet_count(subtitles.len())?;
+            if index == self.facets.len() {
+                let values = vec![vec![f64::NAN; node_count]; plot.y.len()];
+                self.facets.push(Facet { subtitle: settings.join(", "), values });
             }
+            self.facets[index].record(row, node, &plot.y, &self.methods)?;
         }
-        Ok(Self { x, y, across, up, sheets, methods, is_coarse })
+        Ok(())
     }
 
+    /// The field that interpolates these values at the nodes.
     pub fn field(&self, values: impl Iterator<Item = f64>) -> Field {
-        Field::between(&self.across, &self.up, &values.collect::<Vec<_>>())
+        Field::interpolate(&self.x.nodes, &self.y.nodes, &values.collect::<Vec<_>>())
     }
 
-    pub fn all_values(&self) -> impl Iterator<Item = f64> {
-        self.sheets.iter().flat_map(|sheet| sheet.values.iter().flatten().copied())
+    fn all_values(&self) -> impl Iterator<Item = f64> {
+        self.facets.iter().flat_map(|facet| facet.values.iter().flatten().copied())
+    }
+
+    /// The values of all the facets that are not NaN.
+    pub fn known_values(&self) -> impl Iterator<Item = f64> {
+        self.all_values().filter(|value| !value.is_nan())
+    }
+
+    pub fn has_missing_values(&self) -> bool {
+        self.all_values().any(f64::is_nan)
     }
 
     pub fn is_simulated(&self) -> bool {
         self.methods.contains(&Method::Simulation)
     }
 
-    /// Says so, if there is much between the points to guess at.
-    pub fn coarseness(&self) -> Option<String> {
-        self.is_coarse.then(|| format!("with fewer than {FEWEST_POINTS} points along an axis, the map may be far off between them"))
+    /// A warning, if the nodes are too far apart for interpolation to be trusted.
+    pub fn coarseness_warning(&self) -> Option<String> {
+        (self.x.is_coarse || self.y.is_coarse).then(|| {
+            format!(
+                "with fewer than {MIN_POINTS_PER_AXIS} points along an axis, the map may be far off between them"
+            )
+        })
     }
 
-    /// Says where the values come from.
+    /// The caption's sentences that say where the values come from.
     pub fn provenance(&self) -> String {
         let methods = labels::in_words(distinct(self.methods.iter().map(Method::to_string)));
         let noise = if self.is_simulated() { " Its noise moves the boundaries." } else { "" };
         format!(
             "By {methods} at {} × {} points, and interpolated between them.{noise}",
-            self.across.places.len(),
-            self.up.places.len()
+            self.x.nodes.count(),
+            self.y.nodes.count()
         )
+    }
+}
+
+impl GridAxis {
+    /// Puts a node at each distinct coordinate that the axis can show.
+    fn new(axis: &Axis, coordinates: &[f64]) -> Result<Self> {
+        let shown: Vec<f64> =
+            coordinates.iter().copied().filter(|&value| axis.can_show(value)).collect();
+        if shown.is_empty() {
+            return Err(nothing_to_plot());
+        }
+        let scaled = ScaledAxis::tight(axis, min_max(shown.iter().copied()));
+        let positions =
+            sorted_distinct(shown.iter().map(|&value| scaled.fraction(value)).collect());
+        let nodes = Nodes { positions, is_categorical: axis.is_categorical };
+        Ok(Self { scaled, nodes, is_coarse: is_coarse(axis, coordinates) })
+    }
+
+    fn node_at(&self, coordinate: f64) -> Option<usize> {
+        self.nodes.index_at(self.scaled.fraction(coordinate))
+    }
+}
+
+/// Whether an axis has few points, and could have more between them.
+fn is_coarse(axis: &Axis, coordinates: &[f64]) -> bool {
+    let points = sorted_distinct(coordinates.to_vec());
+    let is_continuous = !(axis.is_integer || axis.is_categorical);
+    points.len() < MIN_POINTS_PER_AXIS
+        && points.windows(2).any(|pair| is_continuous || pair[1] - pair[0] > 1.0)
+}
+
+fn sorted_distinct(mut values: Vec<f64>) -> Vec<f64> {
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    values
+}
+
+impl Facet {
+    /// Stores at `node` each of the named values that `row` gives by that value's method.
+    fn record(&mut self, row: &Row, node: usize, names: &[Name], methods: &[Method]) -> Result<()> {
+        for ((name, &method), values) in names.iter().zip(methods).zip(&mut self.values) {
+            if row.method != method || !row.answers(name) {
+                continue;
+            }
+            let Some(estimate) = row.reading(name) else { continue };
+            let previous = std::mem::replace(&mut values[node], estimate.value);
+            if !previous.is_nan() && previous != estimate.value {
+                return Err(Error::new(format!(
+                    "`{name}` has several answers at one point, and a map can show one"
+                ))
+                .help(format!("narrow the range with {}", option("between"))));
+            }
+        }
+        Ok(())
     }
 }

@@ -1,13 +1,14 @@
-//! What each panel shows, in data coordinates.
+//! What each panel shows, in data coordinates: its axes and ticks, the series of a chart or the grid
+//! of a map, and the words that go with them. Nothing here depends on the size of the picture.
 
-pub(crate) mod axis;
-pub(crate) mod caption;
-pub(crate) mod chart;
-pub(crate) mod field;
-pub(crate) mod grid;
-pub(crate) mod labels;
-pub(crate) mod number_format;
-pub(crate) mod overlap;
-pub(crate) mod scaled_axis;
-pub(crate) mod scaled_chart;
-pub(crate) mod ticks;
+pub(super) mod axis;
+pub(super) mod caption;
+pub(super) mod chart;
+pub(super) mod field;
+pub(super) mod grid;
+pub(in crate::output) mod labels;
+pub(super) mod number_format;
+pub(super) mod overlap;
+pub(super) mod scaled_axis;
+pub(super) mod scaled_chart;
+pub(super) mod ticks;

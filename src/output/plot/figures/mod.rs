@@ -1,8 +1,10 @@
-//! Assembling each kind of figure.
+//! Assembling each kind of figure: choosing its panels, its title and its caption.
 
-pub(crate) mod advice;
-pub(crate) mod bars;
+pub(in crate::output) mod advice;
+pub(in crate::output) mod bars;
 mod charts;
-pub(crate) mod fit;
-pub(crate) mod map;
-pub(crate) mod plot_table;
+pub(in crate::output) mod fit;
+mod heat_map;
+mod lowest_map;
+mod map;
+pub(super) mod plot_table;

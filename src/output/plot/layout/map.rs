@@ -1,4 +1,4 @@
-//! Painting a map: filled regions, their boundaries, and the key to their colours.
+//! Painting a map: its filled regions, its contours with their labels, and its colour bar or legend.
 
 use std::rc::Rc;
 
@@ -6,163 +6,213 @@ use plotters::prelude::{BLACK, WHITE};
 
 use super::frame::{Frame, MINOR_TICK_LENGTH};
 use super::legend::{self, Entry};
-use super::panel::{self, Panel, Slot};
-use crate::output::plot::data::field::{Field, Region, straightened};
-use crate::output::plot::data::grid::{Sheet, Survey};
+use super::panel::{Panel, Slot, paint_subtitle};
+use crate::output::plot::data::field::{Field, Polygon, Region, simplify};
+use crate::output::plot::data::grid::{Facet, Grid};
 use crate::output::plot::data::scaled_axis::ScaledAxis;
 use crate::output::plot::graphics::canvas::{Anchor, Canvas, HAIRLINE, MARGIN, PADDING};
 use crate::output::plot::graphics::fill::Fill;
 use crate::output::plot::graphics::geometry::Position;
 use crate::output::plot::graphics::typeset;
 
-/// The widths of a contour, and of a boundary that matters more.
-const WIDTHS: (f64, f64) = (0.75, 2.0);
+const CONTOUR_WIDTH: f64 = 0.75;
+const BOLD_CONTOUR_WIDTH: f64 = 2.0;
 
-const LABEL: f64 = 11.0;
+const LABEL_SIZE: f64 = 11.0;
 
-/// A label keeps this share of the axes away from the map's edges and blanks.
-const CLEARANCE: f64 = 0.04;
+/// A label keeps this fraction of the axes away from the map's edges and from where it has no value.
+const LABEL_CLEARANCE: f64 = 0.04;
 
-/// The places along a contour that its label tries, as shares of its length.
-const LABEL_PLACES: [f64; 7] = [0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95];
+/// The positions that a label tries in turn, as fractions of the length of its contour.
+const LABEL_POSITIONS: [f64; 7] = [0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95];
 
-const BAR_HEIGHT: f64 = 12.0;
+const COLOUR_BAR_HEIGHT: f64 = 12.0;
 
-pub(crate) struct Regions {
-    survey: Rc<Survey>,
+/// The panel of one facet.
+pub(crate) struct MapPanel {
+    grid: Rc<Grid>,
     subtitle: String,
-    /// The later ones lie over the earlier.
+    /// In painting order, so that the later ones cover the earlier.
     pub fills: Vec<(Fill, Region)>,
-    pub boundaries: Vec<Boundary>,
-    pub bar: Option<ColourBar>,
+    pub contours: Vec<Contour>,
+    pub colour_bar: Option<ColourBar>,
     pub legend: Vec<Entry>,
 }
 
-pub(crate) struct Boundary {
+/// The boundary of a region, drawn as a line.
+pub(crate) struct Contour {
     region: Region,
     width: f64,
     label: String,
-    /// Where the label could go, the best first.
-    spots: Vec<Position>,
+    /// Where in the unit square the label could go, the best first.
+    label_candidates: Vec<Position>,
 }
 
+/// The key to a heat map's colours.
 pub(crate) struct ColourBar {
-    pub ruler: ScaledAxis,
-    /// How far along the ruler each colour starts.
-    pub bands: Vec<(f64, Fill)>,
+    pub axis: ScaledAxis,
+    /// In ascending order.
+    pub bands: Vec<Band>,
 }
 
-impl Boundary {
-    pub fn plain(region: Region) -> Self {
-        Self { region, width: WIDTHS.0, label: String::new(), spots: Vec::new() }
-    }
-
-    pub fn labelled(region: Region, label: &str, field: &Field) -> Self {
-        let is_clear = |&(x, y): &Position| {
-            [-CLEARANCE, CLEARANCE]
-                .into_iter()
-                .all(|step| field.has((x + step, y)) && field.has((x, y + step)))
-        };
-        let runs = region.iter().flatten().flat_map(|ring| ring.split(|spot| !is_clear(spot)));
-        let longest = runs.max_by_key(|run| run.len()).unwrap_or_default();
-        let spots = LABEL_PLACES
-            .iter()
-            .filter_map(|share| longest.get((share * longest.len() as f64) as usize))
-            .copied()
-            .collect();
-        Self { label: label.into(), spots, ..Self::plain(region) }
-    }
-
-    pub fn bold(self) -> Self {
-        Self { width: WIDTHS.1, ..self }
-    }
+/// The range of a heat map's values that has one colour.
+pub(crate) struct Band {
+    /// The fraction of the colour bar at which the band starts.
+    pub start: f64,
+    pub fill: Fill,
 }
 
-impl Regions {
-    pub fn new(survey: &Rc<Survey>, sheet: &Sheet) -> Self {
+impl MapPanel {
+    /// A panel with axes and a subtitle, but nothing on it yet.
+    pub fn new(grid: &Rc<Grid>, facet: &Facet) -> Self {
         Self {
-            survey: survey.clone(),
-            subtitle: sheet.subtitle.clone(),
+            grid: Rc::clone(grid),
+            subtitle: facet.subtitle.clone(),
             fills: Vec::new(),
-            boundaries: Vec::new(),
-            bar: None,
+            contours: Vec::new(),
+            colour_bar: None,
             legend: Vec::new(),
         }
     }
 
-    /// A label that would cover another is left out, since the bar tells the same.
+    /// Paints each contour's label at its first candidate position that is free. A label with none
+    /// is left out, since the colour bar gives the same information.
     fn paint_labels(&self, canvas: &mut Canvas, frame: &Frame<'_>) {
-        let mut taken: Vec<(Position, f64)> = Vec::new();
-        for boundary in &self.boundaries {
-            let (reach, rise) =
-                ((typeset::width(&boundary.label, LABEL) + PADDING) / 2.0, (LABEL + PADDING) / 2.0);
-            let is_free = |&(x, y): &Position| {
-                taken.iter().all(|(other, own)| {
-                    (other.0 - x).abs() > own + reach || (other.1 - y).abs() > 2.0 * rise
-                })
-            };
-            let Some((x, y)) =
-                boundary.spots.iter().map(|&spot| frame.at_fractions(spot)).find(is_free)
-            else {
-                continue;
-            };
-            canvas.fill_rectangle((x - reach, y - rise), (x + reach, y + rise), WHITE);
-            canvas.text(&boundary.label, (x, y), LABEL, Anchor::Middle);
-            taken.push(((x, y), reach));
+        let mut placed: Vec<LabelBox> = Vec::new();
+        for contour in &self.contours {
+            let half_width = (typeset::width(&contour.label, LABEL_SIZE) + PADDING) / 2.0;
+            let free = contour
+                .label_candidates
+                .iter()
+                .map(|&position| LabelBox { centre: frame.at_fractions(position), half_width })
+                .find(|candidate| placed.iter().all(|other| other.is_clear_of(candidate)));
+            if let Some(label_box) = free {
+                label_box.paint(canvas, &contour.label);
+                placed.push(label_box);
+            }
         }
     }
 }
 
-impl Panel for Regions {
+impl Panel for MapPanel {
     fn paint(&self, canvas: &mut Canvas, slot: Slot) {
-        panel::paint_subtitle(canvas, &self.subtitle);
-        let frame = Frame::reserve(canvas, slot, &self.survey.x, &self.survey.y);
+        paint_subtitle(canvas, &self.subtitle);
+        let frame = Frame::reserve(canvas, slot, &self.grid.x.scaled, &self.grid.y.scaled);
         for (fill, region) in &self.fills {
-            for rings in region {
-                // Going out to each hole and back again makes one polygon of them all.
-                let corners = rings.iter().flat_map(|ring| {
-                    straightened(ring).into_iter().chain(rings[0].first().copied())
-                });
-                let corners: Vec<Position> = corners.map(|spot| frame.at_fractions(spot)).collect();
-                fill.paint(canvas, &corners);
+            for polygon in region {
+                fill.paint(canvas, &single_outline(polygon, &frame));
             }
         }
-        let is_on_frame = |a: &Position, b: &Position| {
-            [(a.0, b.0), (a.1, b.1)].iter().any(|(a, b)| a == b && [0.0, 1.0].contains(a))
-        };
-        for boundary in &self.boundaries {
-            for run in boundary
-                .region
-                .iter()
-                .flatten()
-                .flat_map(|ring| ring.chunk_by(|a, b| !is_on_frame(a, b)))
-                .filter(|run| run.len() > 1)
-            {
-                let spots: Vec<Position> =
-                    straightened(run).into_iter().map(|spot| frame.at_fractions(spot)).collect();
-                canvas.polyline(&spots, BLACK, boundary.width);
-            }
+        for contour in &self.contours {
+            contour.paint(canvas, &frame);
         }
         self.paint_labels(canvas, &frame);
         frame.paint_axes(canvas);
-        self.bar.iter().for_each(|bar| bar.paint(canvas, &frame));
+        if let Some(colour_bar) = &self.colour_bar {
+            colour_bar.paint(canvas, &frame);
+        }
         legend::paint(canvas, frame.left, &self.legend);
+    }
+}
+
+/// Joins a polygon and its holes into one outline on the canvas, by returning to the first vertex
+/// after each ring. The even-odd rule then leaves the holes empty.
+fn single_outline(polygon: &Polygon, frame: &Frame<'_>) -> Vec<Position> {
+    let first_vertex = polygon.first().and_then(|exterior| exterior.first()).copied();
+    let vertices = polygon.iter().flat_map(|ring| simplify(ring).into_iter().chain(first_vertex));
+    vertices.map(|vertex| frame.at_fractions(vertex)).collect()
+}
+
+impl Contour {
+    pub fn unlabelled(region: Region) -> Self {
+        Self { region, width: CONTOUR_WIDTH, label: String::new(), label_candidates: Vec::new() }
+    }
+
+    /// A contour whose label goes on its longest stretch that is well inside the field's domain.
+    pub fn labelled(region: Region, label: &str, field: &Field) -> Self {
+        let has_clearance = |&(x, y): &Position| {
+            [-LABEL_CLEARANCE, LABEL_CLEARANCE].into_iter().all(|offset| {
+                field.is_defined_at((x + offset, y)) && field.is_defined_at((x, y + offset))
+            })
+        };
+        let rings = region.iter().flatten();
+        let stretches = rings.flat_map(|ring| ring.split(|vertex| !has_clearance(vertex)));
+        let longest = stretches.max_by_key(|stretch| stretch.len()).unwrap_or_default();
+        let label_candidates = LABEL_POSITIONS
+            .iter()
+            .filter_map(|fraction| longest.get((fraction * longest.len() as f64) as usize))
+            .copied()
+            .collect();
+        Self { label: label.into(), label_candidates, ..Self::unlabelled(region) }
+    }
+
+    pub fn bold(self) -> Self {
+        Self { width: BOLD_CONTOUR_WIDTH, ..self }
+    }
+
+    /// Paints the region's boundary, except where it runs along the frame.
+    fn paint(&self, canvas: &mut Canvas, frame: &Frame<'_>) {
+        for ring in self.region.iter().flatten() {
+            let stretches = ring.chunk_by(|&from, &to| !runs_along_border(from, to));
+            for stretch in stretches.filter(|stretch| stretch.len() > 1) {
+                let vertices: Vec<Position> = simplify(stretch)
+                    .into_iter()
+                    .map(|vertex| frame.at_fractions(vertex))
+                    .collect();
+                canvas.polyline(&vertices, BLACK, self.width);
+            }
+        }
+    }
+}
+
+/// Whether a segment lies on an edge of the unit square.
+fn runs_along_border((from_x, from_y): Position, (to_x, to_y): Position) -> bool {
+    let stays_on_edge = |from: f64, to: f64| from == to && (from == 0.0 || from == 1.0);
+    stays_on_edge(from_x, to_x) || stays_on_edge(from_y, to_y)
+}
+
+/// The bounding box of a contour's label on the canvas, with its padding.
+struct LabelBox {
+    centre: Position,
+    half_width: f64,
+}
+
+impl LabelBox {
+    const HALF_HEIGHT: f64 = (LABEL_SIZE + PADDING) / 2.0;
+
+    fn is_clear_of(&self, other: &Self) -> bool {
+        let (x, y) = self.centre;
+        let (other_x, other_y) = other.centre;
+        (x - other_x).abs() > self.half_width + other.half_width
+            || (y - other_y).abs() > 2.0 * Self::HALF_HEIGHT
+    }
+
+    /// Paints the label on a white background, which interrupts the contour.
+    fn paint(&self, canvas: &mut Canvas, label: &str) {
+        let (x, y) = self.centre;
+        let top_left = (x - self.half_width, y - Self::HALF_HEIGHT);
+        let bottom_right = (x + self.half_width, y + Self::HALF_HEIGHT);
+        canvas.fill_rectangle(top_left, bottom_right, WHITE);
+        canvas.text(label, self.centre, LABEL_SIZE, Anchor::Middle);
     }
 }
 
 impl ColourBar {
     fn paint(&self, canvas: &mut Canvas, frame: &Frame<'_>) {
         canvas.reserve_strip(MARGIN);
-        let (top, across) = (canvas.height, |share: f64| frame.at_fractions((share, 0.0)).0);
-        canvas.reserve_strip(BAR_HEIGHT);
+        let top = canvas.height;
+        canvas.reserve_strip(COLOUR_BAR_HEIGHT);
         let bottom = canvas.height;
-        for &(start, fill) in &self.bands {
-            fill.paint_rectangle(canvas, (across(start), top), (frame.right, bottom));
+        // Each band runs to the right edge, and the next one covers the excess.
+        for band in &self.bands {
+            let left = frame.x_at_fraction(band.start);
+            band.fill.paint_rectangle(canvas, (left, top), (frame.right, bottom));
         }
-        for x in self.ruler.major_ticks().map(|tick| across(self.ruler.fraction(tick.value))) {
+        for tick in self.axis.major_ticks() {
+            let x = frame.x_at_fraction(self.axis.fraction(tick.value));
             canvas.polyline(&[(x, top), (x, bottom + MINOR_TICK_LENGTH)], BLACK, HAIRLINE);
         }
-        frame.paint_horizontal_labels(canvas, &self.ruler, bottom);
-        frame.paint_horizontal_title(canvas, &self.ruler);
+        frame.paint_horizontal_labels(canvas, &self.axis, bottom);
+        frame.paint_horizontal_title(canvas, &self.axis);
     }
 }

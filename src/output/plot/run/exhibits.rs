@@ -5,7 +5,7 @@ use crate::error::{Result, distinct, option};
 use crate::math::digits::round_to;
 use crate::output::plot::data::axis;
 use crate::output::plot::data::chart;
-use crate::output::plot::data::grid as survey;
+use crate::output::plot::data::grid;
 use crate::output::plot::data::labels;
 use crate::output::plot::encode::Picture;
 use crate::output::plot::layout::figure::{Figure, Layout};
@@ -124,7 +124,7 @@ fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
         }
     }
     match plot.map {
-        Some(_) => survey::check_sheets(others).and(chart::check_group_count(plot.y.len())),
+        Some(_) => grid::check_facet_count(others).and(chart::check_group_count(plot.y.len())),
         None => chart::check_group_count(others.saturating_mul(plot.y.len())),
     }
 }
