@@ -1,4 +1,4 @@
-//! What `fit` measured.
+//! The measurements and fits of a trace as a page, as CSV and as JSON.
 
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json, json};
@@ -12,56 +12,80 @@ use crate::spec::Quantity;
 use crate::study::fitted::{Backtest, Fit};
 use crate::trace::{FamilyFit, Summary};
 
-/// A measurement: its name, its value, whether that is in seconds, and what it is.
-type Measurement = (&'static str, Option<f64>, bool, &'static str);
+struct Measurement {
+    name: &'static str,
+    /// `None` if the trace does not give it.
+    value: Option<f64>,
+    /// Whether the value is a time in seconds.
+    is_time: bool,
+    meaning: &'static str,
+}
+
+impl Measurement {
+    fn number(name: &'static str, value: Option<f64>, meaning: &'static str) -> Self {
+        Self { name, value, is_time: false, meaning }
+    }
+
+    fn count(name: &'static str, count: u64, meaning: &'static str) -> Self {
+        Self::number(name, Some(count as f64), meaning)
+    }
+
+    fn time(name: &'static str, seconds: Option<f64>, meaning: &'static str) -> Self {
+        Self { name, value: seconds, is_time: true, meaning }
+    }
+
+    fn cells(&self) -> Vec<String> {
+        let value = match self.value {
+            Some(seconds) if self.is_time => format!("{:.4}", Quantity::seconds(seconds)),
+            Some(number) => rounded(number, 4),
+            None => String::new(),
+        };
+        vec![self.name.into(), value, self.meaning.into()]
+    }
+
+    /// The value in JSON, where a whole number that is not a time has no decimal point.
+    fn json(&self) -> Json {
+        match self.value {
+            Some(number) if !self.is_time && number.fract() == 0.0 => json!(number as u64),
+            value => json!(value),
+        }
+    }
+}
 
 fn measurements(summary: &Summary) -> Vec<Measurement> {
-    let count = |name: &'static str, count: u64, help: &'static str| {
-        (name, Some(count as f64), false, help)
-    };
-    let busy_hour = summary.load.busy_hour;
+    use Measurement as M;
+    let (peak_users, _) = summary.load.peak;
+    let (busy_hour, busy_hour_users) = summary.load.busy_hour.unzip();
+    let busy_hour = busy_hour.map(|hour| hour as f64);
+    let (residence_mean, residence_cv) = summary.residence.unzip();
     vec![
-        count("users", summary.users, "users seen"),
-        count("zones", summary.zones as u64, "zones seen"),
-        count("moves", summary.moves, "changes of zone"),
-        count("calls", summary.calls, "calls made"),
-        ("cmr", summary.cmr(), false, "calls per move"),
-        ("mean_users", summary.mean_users(), false, "users present on average"),
-        count("peak_users", summary.load.peak.0, "the most at once"),
-        (
-            "busy_hour",
-            busy_hour.map(|(hour, _)| hour as f64),
-            false,
-            "the hour of the day with the most",
-        ),
-        (
-            "busy_hour_users",
-            busy_hour.map(|(_, users)| users),
-            false,
-            "users present on average in it",
-        ),
-        ("span", Some(summary.span), true, "from the first row to the last"),
-        count("stays", summary.stays.complete.len() as u64, "complete stays"),
-        count("dropped_first_stays", summary.dropped_first, "dropped: their start was not seen"),
-        count("dropped_last_stays", summary.dropped_last, "dropped: their end was not seen"),
-        count("dropped_gap_stays", summary.dropped_for_gaps, "dropped: a gap in recording"),
-        count("skipped_rows", summary.skipped_rows, "rows with no zone"),
-        count("skipped_calls", summary.skipped_calls, "calls to someone not present"),
-        ("residence_mean", summary.residence.map(|stays| stays.0), true, "mean stay"),
-        (
-            "residence_cv",
-            summary.residence.map(|stays| stays.1),
-            false,
-            "their standard deviation over their mean",
-        ),
-        ("residence_p10", summary.quantile(0.1), true, "10% of stays are shorter"),
-        ("residence_p50", summary.quantile(0.5), true, "the median stay"),
-        ("residence_p90", summary.quantile(0.9), true, "10% of stays are longer"),
-        ("residence_p99", summary.quantile(0.99), true, "1% of stays are longer"),
+        M::count("users", summary.users, "users seen"),
+        M::count("zones", summary.zones as u64, "zones seen"),
+        M::count("moves", summary.moves, "changes of zone"),
+        M::count("calls", summary.calls, "calls made"),
+        M::number("cmr", summary.cmr(), "calls per move"),
+        M::number("mean_users", summary.mean_users(), "users present on average"),
+        M::count("peak_users", peak_users, "the most users present at once"),
+        M::number("busy_hour", busy_hour, "the hour of the day with the most users"),
+        M::number("busy_hour_users", busy_hour_users, "users present on average in that hour"),
+        M::time("span", Some(summary.span), "from the first row to the last"),
+        M::count("stays", summary.stays.complete.len() as u64, "complete stays"),
+        M::count("dropped_first_stays", summary.dropped_first, "dropped: their start was not seen"),
+        M::count("dropped_last_stays", summary.dropped_last, "dropped: their end was not seen"),
+        M::count("dropped_gap_stays", summary.dropped_for_gaps, "dropped: a gap in recording"),
+        M::count("skipped_rows", summary.skipped_rows, "rows with no zone"),
+        M::count("skipped_calls", summary.skipped_calls, "calls to someone not present"),
+        M::time("residence_mean", residence_mean, "mean stay"),
+        M::number("residence_cv", residence_cv, "coefficient of variation of the stays"),
+        M::time("residence_p10", summary.quantile(0.1), "10% of stays are shorter"),
+        M::time("residence_p50", summary.quantile(0.5), "the median stay"),
+        M::time("residence_p90", summary.quantile(0.9), "10% of stays are longer"),
+        M::time("residence_p99", summary.quantile(0.99), "1% of stays are longer"),
     ]
 }
 
-fn fit_numbers(fit: &FamilyFit) -> [(&'static str, f64); 4] {
+/// The statistics of a fitted family, under their names in CSV and JSON.
+fn family_statistics(fit: &FamilyFit) -> [(&'static str, f64); 4] {
     [
         ("mean", fit.law.mean()),
         ("cv", fit.law.cv()),
@@ -73,12 +97,14 @@ fn fit_numbers(fit: &FamilyFit) -> [(&'static str, f64); 4] {
 impl Fit {
     /// Each measurement that the trace gives, with its value. Times are in seconds.
     pub fn measurements(&self) -> impl Iterator<Item = (&str, f64)> {
-        measurements(&self.summary).into_iter().filter_map(|(name, value, ..)| Some((name, value?)))
+        measurements(&self.summary)
+            .into_iter()
+            .filter_map(|Measurement { name, value, .. }| Some((name, value?)))
     }
 
-    /// One of them by its name, such as `peak_users` or `residence_mean`.
+    /// One measurement by its name, such as `peak_users` or `residence_mean`.
     pub fn measurement(&self, name: &str) -> Option<f64> {
-        self.measurements().find(|(own, _)| *own == name).map(|(_, value)| value)
+        self.measurements().find(|(known, _)| *known == name).map(|(_, value)| value)
     }
 
     /// The measurements as the command prints them.
@@ -97,11 +123,8 @@ impl Serialize for Fit {
     }
 }
 
-fn capacities(backtest: &Backtest) -> [(&'static str, u64); 2] {
-    [("model_capacity", backtest.model_capacity), ("trace_capacity", backtest.trace_capacity)]
-}
-
-/// What became of the rows, the time that they span, and the columns that were taken.
+/// Lines that say how many rows were used, joined and skipped, the time that they span, and which
+/// columns were read.
 fn account_lines(summary: &Summary) -> Vec<String> {
     let account = &summary.account;
     let mut lines = vec![format!(
@@ -128,103 +151,88 @@ fn account_lines(summary: &Summary) -> Vec<String> {
 }
 
 pub(super) fn as_page(summary: &Summary, backtest: Option<&Backtest>) -> Page {
-    let (mut page, fits) = (Page::default(), &summary.fits);
+    let mut page = Page::default();
     page.heading(format!("Measured from {}", summary.subject()));
     page.lines(account_lines(summary));
-    let line = |(name, value, is_time, help): Measurement| {
-        let shown = value.map(|value| {
-            if is_time { format!("{:.4}", Quantity::seconds(value)) } else { rounded(value, 4) }
-        });
-        vec![name.into(), shown.unwrap_or_default(), help.into()]
-    };
-    page.table(["quantity", "value", "meaning"], measurements(summary).into_iter().map(line));
-    let line = |fit: &FamilyFit| {
-        let numbers = [
-            format!("{:.4}", Quantity::seconds(fit.law.mean())),
-            rounded(fit.law.cv(), 4),
-            format!("{:.1}", fit.log_likelihood),
-            format!("{:.4}", fit.distance),
-        ];
-        [fit.law.family.to_string()]
-            .into_iter()
-            .chain(numbers)
-            .chain([if fit.distance <= fits.limit { "yes" } else { "no" }.into()])
-            .collect()
-    };
     page.table(
-        ["family", "mean", "cv", "log-likelihood", "KS distance", "fits"],
-        fits.all.iter().map(line),
+        ["quantity", "value", "meaning"],
+        measurements(summary).iter().map(Measurement::cells),
     );
-    let verdict = match fits.best {
-        Some(best) => format!("The best fit is {}.", best.law.family),
-        None => {
-            "None of the families fits: use `empirical` residence, as the model file does.".into()
-        }
-    };
-    page.lines((!fits.all.is_empty()).then(|| {
-        format!(
-            "{verdict} A family fits if its Kolmogorov–Smirnov distance is at most {:.3}.",
-            fits.limit
-        )
-    }));
-    page.lines([format!(
-        "The peak was first reached at {}.",
-        date_time(summary.load.peak.1).strftime("%F %R")
-    )]);
+    add_families(summary, &mut page);
+    let (_, peak_time) = summary.load.peak;
+    page.line(format!("The peak was first reached at {}.", date_time(peak_time).strftime("%F %R")));
     if let Some(backtest) = backtest {
         let zone = if summary.zones > 1 {
             format!(" in zone {}", excerpt(&backtest.zone))
         } else {
             String::new()
         };
-        page.lines([format!("The model's load{zone}: {}.", backtest.load), backtest.sentence()]);
+        let load = format!("The model's load profile{zone}: {}.", backtest.load);
+        page.lines([load, backtest.sentence()]);
     }
     page.warnings(&summary.warnings);
     page
 }
 
+/// Adds the table of the families that were fitted to the stays, and says which one is best.
+fn add_families(summary: &Summary, page: &mut Page) {
+    let fits = &summary.fits;
+    if fits.all.is_empty() {
+        return;
+    }
+    let lines = fits.all.iter().map(|fit| {
+        vec![
+            fit.law.family.to_string(),
+            format!("{:.4}", Quantity::seconds(fit.law.mean())),
+            rounded(fit.law.cv(), 4),
+            format!("{:.1}", fit.log_likelihood),
+            format!("{:.4}", fit.distance),
+            if fit.distance <= fits.limit { "yes" } else { "no" }.into(),
+        ]
+    });
+    page.table(["family", "mean", "cv", "log-likelihood", "KS distance", "fits"], lines);
+    let verdict = match fits.best {
+        Some(best) => format!("The best fit is {}.", best.law.family),
+        None => {
+            "None of the families fits: use `empirical` residence, as the model file does.".into()
+        }
+    };
+    page.line(format!(
+        "{verdict} A family fits if its Kolmogorov–Smirnov distance is at most {:.3}.",
+        fits.limit
+    ));
+}
+
 fn as_json(summary: &Summary, backtest: Option<&Backtest>) -> Json {
-    let number = |(name, value, is_time, _): Measurement| {
-        let is_count = !is_time && value.is_some_and(|value| value.fract() == 0.0);
-        (
-            name.to_string(),
-            if is_count { json!(value.map(|value| value as u64)) } else { json!(value) },
-        )
-    };
-    let fit = |fit: &FamilyFit| {
-        let numbers = fit_numbers(fit).map(|(name, value)| (name, json!(value)));
-        let fields = [("family", json!(fit.law.family.name()))]
-            .into_iter()
-            .chain(numbers)
-            .chain([("fits", json!(fit.distance <= summary.fits.limit))]);
-        fields.collect::<Json>()
-    };
-    let mut object: Map<String, Json> = measurements(summary).into_iter().map(number).collect();
-    object.extend(summary.zone.iter().map(|zone| ("zone".to_string(), json!(zone))));
+    let fits = &summary.fits;
+    let mut object = Map::new();
+    for measurement in measurements(summary) {
+        object.insert(measurement.name.into(), measurement.json());
+    }
+    if let Some(zone) = &summary.zone {
+        object.insert("zone".into(), json!(zone));
+    }
     let columns = summary.columns.iter().map(|(role, header)| (role.name(), json!(header)));
     object.insert("columns".into(), columns.collect());
     object.insert("account".into(), json!(summary.account));
-    object.insert("fits".into(), summary.fits.all.iter().map(fit).collect());
-    object.insert("best_fit".into(), json!(summary.fits.best.map(|fit| fit.law.family.name())));
+    object.insert("fits".into(), fits.all.iter().map(|fit| family_json(fit, fits.limit)).collect());
+    object.insert("best_fit".into(), json!(fits.best.map(|fit| fit.law.family.name())));
     object.insert("backtest".into(), json!(backtest));
     object.insert("warnings".into(), json!(summary.warnings));
     object.into()
 }
 
+fn family_json(fit: &FamilyFit, max_distance: f64) -> Json {
+    let mut object = Map::new();
+    object.insert("family".into(), json!(fit.law.family.name()));
+    for (name, value) in family_statistics(fit) {
+        object.insert(name.into(), json!(value));
+    }
+    object.insert("fits".into(), json!(fit.distance <= max_distance));
+    object.into()
+}
+
 fn as_csv(summary: &Summary, backtest: Option<&Backtest>) -> String {
-    let fits = summary.fits.all.iter().flat_map(|fit| {
-        fit_numbers(fit).map(|(name, value)| (format!("{}_{name}", fit.law.family), Some(value)))
-    });
-    let numbers = measurements(summary)
-        .into_iter()
-        .map(|(name, value, ..)| (name.to_string(), value))
-        .chain(fits)
-        .chain(
-            backtest
-                .into_iter()
-                .flat_map(capacities)
-                .map(|(name, size)| (name.to_string(), Some(size as f64))),
-        );
     let mut sheet = Sheet::new();
     sheet.line(["quantity", "value"]);
     if let Some(zone) = &summary.zone {
@@ -232,19 +240,26 @@ fn as_csv(summary: &Summary, backtest: Option<&Backtest>) -> String {
         let guard = if zone.starts_with(|c: char| c.is_ascii_digit()) { "'" } else { "" };
         sheet.line(["zone", &format!("{guard}{zone}")]);
     }
-    numbers.for_each(|(name, value)| sheet.text(&name).number(value).end_line());
-    let account = &summary.account;
-    for (name, rows) in [
-        ("rows_read", account.rows_read),
-        ("rows_used", account.rows_used),
-        ("rows_joined", account.rows_joined),
-        ("rows_skipped", account.rows_skipped),
-    ] {
-        sheet.text(name).number(Some(rows as f64)).end_line();
+    for measurement in measurements(summary) {
+        sheet.text(measurement.name).number(measurement.value).end_line();
     }
-    summary
-        .columns
-        .iter()
-        .for_each(|(role, header)| sheet.line([&format!("{role}_column"), header]));
+    for fit in &summary.fits.all {
+        for (name, value) in family_statistics(fit) {
+            sheet.text(&format!("{}_{name}", fit.law.family)).number(Some(value)).end_line();
+        }
+    }
+    let mut write_count = |name, count: u64| sheet.text(name).number(Some(count as f64)).end_line();
+    if let Some(backtest) = backtest {
+        write_count("model_capacity", backtest.model_capacity);
+        write_count("trace_capacity", backtest.trace_capacity);
+    }
+    let account = &summary.account;
+    write_count("rows_read", account.rows_read);
+    write_count("rows_used", account.rows_used);
+    write_count("rows_joined", account.rows_joined);
+    write_count("rows_skipped", account.rows_skipped);
+    for (role, header) in &summary.columns {
+        sheet.line([&format!("{role}_column"), header]);
+    }
     sheet.finish()
 }

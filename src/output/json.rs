@@ -10,10 +10,10 @@ use crate::spec::{Settings, Value};
 use crate::study::{Results, Row};
 
 /// Whole numbers under this are written with no decimal point.
-const LARGEST_WHOLE: f64 = 1e15;
+const INTEGER_LIMIT: f64 = 1e15;
 
-/// Names and values, as a map in their order.
-pub(super) struct Pairs<I>(pub I);
+/// Serialises an iterator of names and values as a map, in the iterator's order.
+struct Pairs<I>(I);
 
 impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for Pairs<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -55,26 +55,25 @@ impl Serialize for Row {
             map.serialize_entry("question", question)?;
         }
         if !self.sensitivity.is_empty() {
-            let each =
-                self.sensitivity.iter().map(|(name, all)| (name, Pairs(all.iter().cloned())));
-            map.serialize_entry("sensitivity", &Pairs(each))?;
+            let by_result = self
+                .sensitivity
+                .iter()
+                .map(|(name, elasticities)| (name, Pairs(elasticities.iter().cloned())));
+            map.serialize_entry("sensitivity", &Pairs(by_result))?;
         }
         map.end()
     }
 }
 
-/// As the same fields of a [`Row`], and its warnings.
+/// The fields `metrics`, `intervals` and `samples` as in a [`Row`], and `warnings`.
 impl Serialize for Estimates {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (mut map, all) = (serializer.serialize_map(None)?, self.metrics.iter());
-        map.serialize_entry(
-            "metrics",
-            &Pairs(all.clone().map(|(name, found)| (name, found.value))),
-        )?;
-        map.serialize_entry(
-            "intervals",
-            &Pairs(all.map(|(name, found)| (name, [found.low, found.high]))),
-        )?;
+        let values = self.metrics.iter().map(|(name, estimate)| (name, estimate.value));
+        let intervals =
+            self.metrics.iter().map(|(name, estimate)| (name, [estimate.low, estimate.high]));
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("metrics", &Pairs(values))?;
+        map.serialize_entry("intervals", &Pairs(intervals))?;
         map.serialize_entry("samples", &self.samples)?;
         map.serialize_entry("warnings", &self.warnings)?;
         map.end()
@@ -90,7 +89,7 @@ impl Serialize for Settings {
 impl Serialize for Value {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match (self, self.number()) {
-            (_, Some(number)) if number.fract() == 0.0 && number.abs() < LARGEST_WHOLE => {
+            (_, Some(number)) if number.fract() == 0.0 && number.abs() < INTEGER_LIMIT => {
                 serializer.serialize_i64(number as i64)
             }
             (_, Some(number)) => serializer.serialize_f64(number),
@@ -103,7 +102,7 @@ impl Serialize for Value {
 /// Puts each field of the results, and each row, on a line of its own.
 #[derive(Default)]
 struct RowPerLine {
-    /// The objects that are open.
+    /// The number of objects that are open: 1 inside the results, and 2 inside a row.
     depth: usize,
 }
 

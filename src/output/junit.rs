@@ -1,6 +1,7 @@
 //! What `check` found, as the JUnit XML that CI services read.
 
-use super::check::{self, NOTHING};
+use super::check::{self, NOTHING_TO_COMPARE};
+use super::markup;
 use crate::error::Error;
 use crate::input::names::unique;
 use crate::math::digits::readable;
@@ -13,12 +14,13 @@ const MAX_POINTS_LISTED: usize = 50;
 impl Check {
     /// The findings as JUnit XML: a test suite for each study, with a test case for each metric and
     /// each `expect` line. A metric fails if it does at any point, and is skipped if no method was
-    /// held against the simulation.
+    /// compared with the simulation.
     pub fn to_junit(&self) -> String {
         self.to_junit_with_errors(&[])
     }
 
-    /// The same, with a suite in error for each file, given by name, that could not be checked.
+    /// Like [`to_junit`](Self::to_junit), with a suite in error for each file that could not be
+    /// checked. `errors` holds the name and the error of each such file.
     pub fn to_junit_with_errors(&self, errors: &[(String, Error)]) -> String {
         let mut suites: Vec<Suite> = self.files.iter().map(Suite::of_file).collect();
         suites.extend(errors.iter().map(|(name, error)| Suite::of_error(name, error)));
@@ -59,7 +61,7 @@ impl Suite {
             metrics.into_iter().map(|metric| Case::of_metric(file, metric)).collect();
         cases.extend(file.expectations.iter().map(Case::of_expectation));
         if cases.is_empty() {
-            cases.push(Case::of_whole_file(Status::Skipped, NOTHING, String::new()));
+            cases.push(Case::of_whole_file(Status::Skipped, NOTHING_TO_COMPARE, String::new()));
         }
         Self { name: file.name.clone(), cases, warnings: file.warnings.clone() }
     }
@@ -75,7 +77,7 @@ impl Suite {
         let mut xml = format!("  <testsuite name=\"{name}\" {}>\n", counts(&cases));
         xml.extend(cases.iter().map(|case| case.xml(&self.name)));
         if !self.warnings.is_empty() {
-            let warnings = escaped(&self.warnings.join("\n"));
+            let warnings = element_text(&self.warnings.join("\n"));
             xml += &format!("    <system-err>{warnings}</system-err>\n");
         }
         xml + "  </testsuite>\n"
@@ -95,8 +97,11 @@ impl Case {
             Status::Skipped
         };
         let verdicts = unique(findings.iter().map(|finding| finding.verdict.name()));
-        let mut lines: Vec<String> =
-            findings.iter().take(MAX_POINTS_LISTED).map(|found| evidence(file, found)).collect();
+        let mut lines: Vec<String> = findings
+            .iter()
+            .take(MAX_POINTS_LISTED)
+            .map(|finding| evidence(file, finding))
+            .collect();
         if findings.len() > lines.len() {
             lines.push(format!("and {} more points", findings.len() - lines.len()));
         }
@@ -123,7 +128,7 @@ impl Case {
 
     fn xml(&self, suite: &str) -> String {
         let message = attribute(&self.message);
-        let details = escaped(&self.details);
+        let details = element_text(&self.details);
         let result = match self.status {
             Status::Passed => format!("<system-out>{details}</system-out>"),
             Status::Failed => format!("<failure message=\"{message}\">{details}</failure>"),
@@ -136,15 +141,15 @@ impl Case {
     }
 }
 
-/// "cmr=0.1: agrees: exact 11, simulation 10.99 ± 0.05".
+/// A finding in one line: "cmr=0.1: agrees: exact 11, simulation 10.99 ± 0.05".
 fn evidence(file: &CheckedFile, finding: &Finding) -> String {
     let mut values = Vec::new();
     for method in [Method::Published, Method::Exact, Method::Approximate] {
         values.extend(finding.value(method).map(|value| format!("{method} {}", readable(value))));
     }
     values.extend(finding.simulated.map(|estimate| format!("simulation {estimate}")));
-    values.extend(finding.approximation.map(check::error));
-    let point = check::point(file, finding);
+    values.extend(finding.approximation.map(check::approximation_error));
+    let point = check::point_text(file, finding);
     let separator = if point.is_empty() { "" } else { ": " };
     format!("{point}{separator}{}: {}", finding.verdict, values.join(", "))
 }
@@ -159,25 +164,27 @@ fn counts(cases: &[&Case]) -> String {
 
 /// Text for an element. XML cannot hold most control characters, even as references, so they are
 /// spelt out: `\u{1b}`.
-fn escaped(text: &str) -> String {
-    let mut xml = String::new();
+fn element_text(text: &str) -> String {
+    let mut legal = String::new();
     for c in text.chars() {
-        match c {
-            '&' => xml += "&amp;",
-            '<' => xml += "&lt;",
-            '>' => xml += "&gt;",
-            '"' => xml += "&quot;",
-            '\r' => xml += "&#13;",
-            '\n' | '\t' => xml.push(c),
-            '\u{fffe}' | '\u{ffff}' => xml.extend(c.escape_unicode()),
-            _ if c.is_control() => xml.extend(c.escape_unicode()),
-            _ => xml.push(c),
+        if needs_spelling_out(c) {
+            legal.extend(c.escape_unicode());
+        } else {
+            legal.push(c);
         }
     }
-    xml
+    markup::escape(&legal).replace('\r', "&#13;")
+}
+
+fn needs_spelling_out(c: char) -> bool {
+    match c {
+        '\n' | '\r' | '\t' => false,
+        '\u{fffe}' | '\u{ffff}' => true,
+        _ => c.is_control(),
+    }
 }
 
 /// Text for an attribute, where a parser would turn a bare line break or tab into a space.
 fn attribute(text: &str) -> String {
-    escaped(text).replace('\n', "&#10;").replace('\t', "&#9;")
+    element_text(text).replace('\n', "&#10;").replace('\t', "&#9;")
 }

@@ -1,21 +1,23 @@
 //! Turning results into text, Markdown, LaTeX, CSV, JSON, JUnit XML and plots.
 
+mod catalog;
+mod cells;
 mod check;
 mod fit;
 mod json;
 mod junit;
-mod labels;
-mod latex;
+mod markup;
 mod page;
 mod pivot;
 #[cfg(feature = "plot")]
 pub(crate) mod plot;
-mod reading;
-mod reference;
 #[cfg(feature = "plot")]
 pub(crate) mod report;
+mod results_csv;
+mod results_page;
 mod sensitivity;
 mod spreadsheet;
+mod starter;
 
 pub(crate) use page::Page;
 
@@ -39,14 +41,14 @@ crate::spec::choice! {
 }
 
 impl Results {
-    /// The results as the command prints them: as [`render`](Self::render) does, except that a
-    /// reader gets the file's own `[[table]]`s in place of the rows, if it has any for them.
+    /// The results as the command prints them. This is [`render`](Self::render), except that text,
+    /// Markdown and LaTeX show the file's own `[[table]]`s in place of the rows, if any apply.
     ///
     /// # Errors
     /// If such a table is too large, or does not fit its `printed` cells.
     pub fn present(&self, format: Format) -> Result<String> {
-        let is_for_reader = matches!(format, Format::Table | Format::Markdown | Format::Latex);
-        if !is_for_reader || self.tables.is_empty() || !self.failures.is_empty() {
+        let is_page_format = matches!(format, Format::Table | Format::Markdown | Format::Latex);
+        if !is_page_format || self.tables.is_empty() || !self.failures.is_empty() {
             return Ok(self.render(format));
         }
         let mut page = Page::default();
@@ -59,16 +61,16 @@ impl Results {
     /// The rows, in a format.
     pub fn render(&self, format: Format) -> String {
         match format {
-            Format::Csv => spreadsheet::results(self),
+            Format::Csv => results_csv::render(self),
             Format::Json => json::results(self),
             Format::Table | Format::Markdown | Format::Latex => {
-                self.render_page(reading::titled(self), format)
+                self.render_page(results_page::with_heading(self), format)
             }
         }
     }
 
     fn render_page(&self, page: Page, format: Format) -> String {
-        let page = if format == Format::Latex { page.labelled(&self.model) } else { page };
+        let page = if format == Format::Latex { page.with_labels(&self.model) } else { page };
         self.with_warnings(page).render(format)
     }
 

@@ -1,24 +1,23 @@
-//! A `[[table]]`: results by row and column, with the paper's printed values beside ours.
+//! A model file's `[[table]]`: a pivot table of results, with the paper's printed values beside the
+//! computed ones.
+//!
+//! Each combination of the row keys has a group of lines: first the paper's, and then one for each
+//! source, which is one value by one method.
 
-use super::Page;
+pub(super) use super::cells::key_text;
+use super::{Page, results_page};
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::spec::{Method, Name};
-use crate::study::keys;
-use crate::study::{Derived, Formula, Results, Row, Table};
+use crate::study::{Derived, Formula, Results, Table};
 
 const MAX_CELLS: usize = 10_000;
 
-/// The least and the greatest of the values in a cell.
-type Span = Option<(f64, f64)>;
+/// The order of the sources within a group of lines.
+const METHODS: [Method; 4] =
+    [Method::Published, Method::Exact, Method::Approximate, Method::Simulation];
 
-/// What a row has for a key: a parameter's value, or its question.
-pub(super) fn key_text(row: &Row, key: &str) -> String {
-    let question = || row.question().filter(|_| key == keys::QUESTION).map(str::to_string);
-    row.parameters.get(key).map(ToString::to_string).or_else(question).unwrap_or_default()
-}
-
-/// The index of `item`, which is added if it is new.
+/// The index of `item`, which is appended if it is new.
 pub(super) fn index_of<T: PartialEq>(items: &mut Vec<T>, item: T) -> usize {
     items.iter().position(|other| *other == item).unwrap_or_else(|| {
         items.push(item);
@@ -26,123 +25,172 @@ pub(super) fn index_of<T: PartialEq>(items: &mut Vec<T>, item: T) -> usize {
     })
 }
 
+/// The table under the results' heading and its own caption.
 pub(crate) fn page(table: &Table, results: &Results) -> Result<Page> {
-    let (mut lines, mut columns, mut places) = (Vec::new(), Vec::new(), Vec::new());
-    for row in &results.rows {
-        let line: Vec<String> = table.rows.iter().map(|key| key_text(row, key)).collect();
-        places.push((
-            index_of(&mut lines, line),
-            index_of(&mut columns, key_text(row, &table.columns)),
-        ));
-        if lines.len() * columns.len() > MAX_CELLS {
-            return Err(Error::too_large(format!(
-                "the table has more than the limit of {MAX_CELLS} cells"
-            )));
-        }
-    }
-    let width = columns.len() + table.derived.iter().count();
-    if !table.printed.is_empty()
-        && (table.printed.len() != lines.len()
-            || table.printed.iter().any(|row| row.len() != width))
-    {
-        return Err(Error::new(format!(
-            "the table's `printed` must have {} rows of {width} cells",
-            lines.len()
-        )));
-    }
-    // Each source's label, and its cells line by line.
-    let mut sources: Vec<(String, Vec<Vec<Span>>)> = Vec::new();
-    let methods = [Method::Published, Method::Exact, Method::Approximate, Method::Simulation];
-    for (value, method) in
-        table.values.iter().flat_map(|value| methods.map(|method| (value, method)))
-    {
-        let mut cells: Vec<Vec<Span>> = vec![vec![None; columns.len()]; lines.len()];
-        for (row, &(line, column)) in
-            results.rows.iter().zip(&places).filter(|(row, _)| row.method == method)
-        {
-            if let Some(found) = row.reading(value).map(|estimate| estimate.value) {
-                cells[line][column] = Some(
-                    cells[line][column]
-                        .map_or((found, found), |(low, high)| (low.min(found), high.max(found))),
-                );
-            }
-        }
-        sources.push((
-            if table.values.len() > 1 { format!("{method} {value}") } else { method.to_string() },
-            cells,
-        ));
-    }
-    let mut rows = Vec::new();
-    for (index, keys) in lines.iter().enumerate() {
-        rows.extend(
-            table
-                .printed
-                .get(index)
-                .map(|cells| [keys.clone(), vec!["printed".into()], cells.clone()].concat()),
-        );
-        for (label, cells) in
-            sources.iter().filter(|(_, cells)| cells[index].iter().any(Option::is_some))
-        {
-            let derived = table
-                .derived
-                .as_ref()
-                .map(|derived| derive(derived, &columns, &cells[index]))
-                .transpose()?;
-            let values = cells[index]
-                .iter()
-                .map(|span| span.map(|span| cell(table, span)).unwrap_or_default());
-            rows.push(
-                keys.iter().cloned().chain([label.clone()]).chain(values).chain(derived).collect(),
-            );
-        }
-    }
+    let pivot = Pivot::new(table, results)?;
+    pivot.check_printed_shape()?;
     let mut page = Page::default();
-    super::reading::add_heading(results, &mut page);
+    results_page::add_heading(results, &mut page);
     page.lines(table.caption.clone());
-    // The first column's title names the parameter for all of them.
-    let title = |(index, value): (usize, &String)| {
-        if index > 0 || value.starts_with(char::is_alphabetic) {
-            value.clone()
-        } else {
-            format!("{} = {value}", table.columns)
-        }
-    };
-    let header = table
-        .rows
-        .iter()
-        .map(Name::to_string)
-        .chain(["source".into()])
-        .chain(columns.iter().enumerate().map(title));
-    page.table(header.chain(table.derived.iter().map(|derived| derived.title.clone())), rows);
+    page.table(pivot.header(), pivot.lines()?);
     Ok(page)
 }
 
-fn cell(table: &Table, (low, high): (f64, f64)) -> String {
-    let [from, to] = [low, high].map(|value| {
-        format!("{:.*}", table.decimals, if table.is_percent { value * 100.0 } else { value })
-    });
-    let values = if from == to { from } else { format!("{from} to {to}") };
-    match &table.verdict {
-        Some((threshold, words)) => format!(
-            "{} ({values})",
-            words[usize::from(low > *threshold) + usize::from(high > *threshold)]
-        ),
-        None => values,
-    }
+/// The rows of some results, assigned to the groups and columns of a table.
+struct Pivot<'a> {
+    table: &'a Table,
+    results: &'a Results,
+    /// The values of the row keys in each group.
+    groups: Vec<Vec<String>>,
+    /// The value of the column key in each column.
+    columns: Vec<String>,
+    /// The group and the column of each row of the results.
+    positions: Vec<(usize, usize)>,
 }
 
-fn derive(derived: &Derived, columns: &[String], cells: &[Span]) -> Result<String> {
-    let value = |title: &str| {
-        Ok(cells[names::pick("column", title, 0..columns.len(), |at| &columns[at])?]
-            .filter(|(low, high)| low == high))
-    };
-    let Some(((of, _), (against, _))) = value(&derived.of)?.zip(value(&derived.against)?) else {
-        return Ok(String::new());
-    };
-    let (number, decimals) = match derived.formula {
-        Formula::Saving => (100.0 * (1.0 - of / against), 1),
-        Formula::Ratio => (of / against, 3),
-        Formula::Difference => (of - against, 3),
-    };
-    Ok(if number.is_finite() { format!("{number:.decimals$}") } else { String::new() })
+/// One value by one method.
+struct Source {
+    label: String,
+    /// Indexed by group, and then by column.
+    cells: Vec<Vec<Option<Span>>>,
+}
+
+/// The range of the values in a cell. A cell has several if the table leaves out a swept parameter.
+#[derive(Clone, Copy)]
+struct Span {
+    min: f64,
+    max: f64,
+}
+
+impl<'a> Pivot<'a> {
+    fn new(table: &'a Table, results: &'a Results) -> Result<Self> {
+        let mut groups = Vec::new();
+        let mut columns = Vec::new();
+        let mut positions = Vec::new();
+        for row in &results.rows {
+            let keys: Vec<String> = table.rows.iter().map(|key| key_text(row, key)).collect();
+            let group = index_of(&mut groups, keys);
+            let column = index_of(&mut columns, key_text(row, &table.columns));
+            positions.push((group, column));
+            if groups.len() * columns.len() > MAX_CELLS {
+                return Err(Error::too_large(format!(
+                    "the table has more than the limit of {MAX_CELLS} cells"
+                )));
+            }
+        }
+        Ok(Self { table, results, groups, columns, positions })
+    }
+
+    /// Checks that the paper's cells, if the file gives any, have the shape of the table.
+    fn check_printed_shape(&self) -> Result<()> {
+        let printed = &self.table.printed;
+        let height = self.groups.len();
+        let width = self.columns.len() + usize::from(self.table.derived.is_some());
+        let has_shape = printed.len() == height && printed.iter().all(|row| row.len() == width);
+        if printed.is_empty() || has_shape {
+            return Ok(());
+        }
+        Err(Error::new(format!("the table's `printed` must have {height} rows of {width} cells")))
+    }
+
+    fn header(&self) -> Vec<String> {
+        let mut header: Vec<String> = self.table.rows.iter().map(Name::to_string).collect();
+        header.push("source".into());
+        for (index, value) in self.columns.iter().enumerate() {
+            // Only the first column names the parameter, and only if its value is not a word.
+            if index == 0 && !value.starts_with(char::is_alphabetic) {
+                header.push(format!("{} = {value}", self.table.columns));
+            } else {
+                header.push(value.clone());
+            }
+        }
+        header.extend(self.table.derived.iter().map(|derived| derived.title.clone()));
+        header
+    }
+
+    fn lines(&self) -> Result<Vec<Vec<String>>> {
+        let values = self.table.values.iter();
+        let sources: Vec<Source> =
+            values.flat_map(|value| METHODS.map(|method| self.source(value, method))).collect();
+        let mut lines = Vec::new();
+        for (group, keys) in self.groups.iter().enumerate() {
+            if let Some(printed) = self.table.printed.get(group) {
+                lines.push([keys.clone(), vec!["printed".into()], printed.clone()].concat());
+            }
+            for source in &sources {
+                let cells = &source.cells[group];
+                if cells.iter().any(Option::is_some) {
+                    lines.push(self.computed_line(keys, &source.label, cells)?);
+                }
+            }
+        }
+        Ok(lines)
+    }
+
+    fn source(&self, name: &str, method: Method) -> Source {
+        let mut cells = vec![vec![None::<Span>; self.columns.len()]; self.groups.len()];
+        for (row, &(group, column)) in self.results.rows.iter().zip(&self.positions) {
+            if row.method == method
+                && let Some(estimate) = row.reading(name)
+            {
+                let value = estimate.value;
+                let span = cells[group][column].get_or_insert(Span { min: value, max: value });
+                span.min = span.min.min(value);
+                span.max = span.max.max(value);
+            }
+        }
+        let has_several_values = self.table.values.len() > 1;
+        let label =
+            if has_several_values { format!("{method} {name}") } else { method.to_string() };
+        Source { label, cells }
+    }
+
+    fn computed_line(
+        &self,
+        keys: &[String],
+        label: &str,
+        cells: &[Option<Span>],
+    ) -> Result<Vec<String>> {
+        let mut line = keys.to_vec();
+        line.push(label.into());
+        line.extend(
+            cells.iter().map(|cell| cell.map(|span| self.cell_text(span)).unwrap_or_default()),
+        );
+        if let Some(derived) = &self.table.derived {
+            line.push(self.derived_text(derived, cells)?);
+        }
+        Ok(line)
+    }
+
+    fn cell_text(&self, span: Span) -> String {
+        let table = self.table;
+        let [from, to] = [span.min, span.max].map(|value| {
+            let shown = if table.is_percent { value * 100.0 } else { value };
+            format!("{shown:.*}", table.decimals)
+        });
+        let values = if from == to { from } else { format!("{from} to {to}") };
+        let Some((threshold, words)) = &table.verdict else { return values };
+        let ends_above = usize::from(span.min > *threshold) + usize::from(span.max > *threshold);
+        format!("{} ({values})", words[ends_above])
+    }
+
+    /// The cell of the derived column. It is empty unless both of its operands are single values.
+    fn derived_text(&self, derived: &Derived, cells: &[Option<Span>]) -> Result<String> {
+        let value = self.single_value(&derived.of, cells)?;
+        let baseline = self.single_value(&derived.against, cells)?;
+        let Some((value, baseline)) = value.zip(baseline) else { return Ok(String::new()) };
+        let (number, decimals) = match derived.formula {
+            Formula::Saving => (100.0 * (1.0 - value / baseline), 1),
+            Formula::Ratio => (value / baseline, 3),
+            Formula::Difference => (value - baseline, 3),
+        };
+        Ok(if number.is_finite() { format!("{number:.decimals$}") } else { String::new() })
+    }
+
+    /// The value in the column with this title, unless that cell is empty or holds a range.
+    fn single_value(&self, title: &str, cells: &[Option<Span>]) -> Result<Option<f64>> {
+        let columns = &self.columns;
+        let column = names::pick("column", title, 0..columns.len(), |index| &columns[index])?;
+        Ok(cells[column].filter(|span| span.min == span.max).map(|span| span.min))
+    }
 }

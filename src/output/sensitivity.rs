@@ -1,42 +1,42 @@
-//! Elasticities, ranked, for a reader.
+//! The table of sensitivities: the elasticity of each result to each parameter, strongest first.
 
 use super::Page;
-use super::pivot::key_text;
+use super::cells::key_text;
+use super::page::BAR_BLOCK;
 use crate::input::names::unique;
 use crate::math::digits::rounded;
 use crate::spec::{Method, Name};
 use crate::study::{Results, Row};
 
-/// The characters in the longest bar.
-const BAR: f64 = 20.0;
+/// The length of the longest bar, in characters.
+const MAX_BAR_LENGTH: f64 = 20.0;
 
-/// What a bar is drawn with.
-pub(super) const BAR_BLOCK: char = '█';
-
+/// The note that explains elasticities under a table or a plot of them.
 pub(super) const MEANING: &str = "An elasticity of 2 says that 1% more of the parameter, with the others as they are, makes \
     the result about 2% larger in size; one of −2, smaller. Parameters with no effect are left out.";
 
-/// The rows that have sensitivities, point by point.
-pub(super) fn points(results: &Results) -> Vec<Vec<&Row>> {
-    let mut points: Vec<Vec<&Row>> = Vec::new();
-    for row in results.rows.iter().filter(|row| !row.sensitivity.is_empty()) {
-        let is_same = |point: &&mut Vec<&Row>| {
-            point[0].parameters == row.parameters && point[0].question() == row.question()
-        };
-        match points.last_mut().filter(is_same) {
-            Some(point) => point.push(row),
-            None => points.push(vec![row]),
-        }
-    }
-    points
+/// Whether the table has a column of bars that show the size of each elasticity.
+#[derive(Clone, Copy)]
+pub(super) enum Bars {
+    Shown,
+    Hidden,
 }
 
-/// What one point's rows have sensitivities of.
+/// The rows that have sensitivities, grouped by point and question.
+pub(super) fn points(results: &Results) -> Vec<Vec<&Row>> {
+    let rows: Vec<&Row> = results.rows.iter().filter(|row| !row.sensitivity.is_empty()).collect();
+    rows.chunk_by(|a, b| a.parameters == b.parameters && a.question() == b.question())
+        .map(<[_]>::to_vec)
+        .collect()
+}
+
+/// The metrics and solved parameters whose sensitivities are in the rows of one point.
 pub(super) fn subjects<'a>(point: &[&'a Row]) -> Vec<&'a Name> {
     unique(point.iter().flat_map(|row| &row.sensitivity).map(|(name, _)| name))
 }
 
-/// The most trusted of a point's methods for this result, and the parameters that move it by that.
+/// The most accurate method that gives the sensitivities of `name` at a point, and the parameters
+/// with their nonzero elasticities by that method, strongest first.
 pub(super) fn ranking<'a>(
     point: &[&'a Row],
     name: &'a str,
@@ -48,50 +48,57 @@ pub(super) fn ranking<'a>(
     })
 }
 
-/// A line for each point, result and parameter, with the methods across.
-pub(super) fn table(results: &Results, page: &mut Page, has_bars: bool) {
-    let (points, mut lines) = (points(results), Vec::new());
-    let keys: Vec<&str> = results.swept().map(AsRef::as_ref).collect();
-    for point in &points {
-        for name in subjects(point) {
-            let ranking = ranking(point, name).map(|(_, ranking)| ranking).unwrap_or_default();
-            for &(parameter, elasticity) in &ranking {
-                let by = |method: &Method| {
-                    let own = point
-                        .iter()
-                        .filter(|row| row.method == *method)
-                        .flat_map(|row| row.sensitivity(name));
-                    own.filter(|(own, _)| *own == parameter)
-                        .map(|(_, found)| rounded(found, 3))
-                        .collect()
-                };
-                let bar = BAR_BLOCK
-                    .to_string()
-                    .repeat((BAR * (elasticity / ranking[0].1).abs()).round() as usize);
-                let question =
-                    point[0].question().filter(|_| results.solved.len() > 1).unwrap_or_default();
-                let place = [question.to_string()]
-                    .into_iter()
-                    .chain(keys.iter().map(|key| key_text(point[0], key)));
-                lines.push(
-                    place
-                        .chain([name.to_string(), parameter.into()])
-                        .chain(Method::ALL.iter().map(by))
-                        .chain([if has_bars { bar } else { String::new() }])
-                        .collect(),
-                );
+/// Adds a table with a line for each point, result and parameter, and a column for each method.
+pub(super) fn add_table(results: &Results, page: &mut Page, bars: Bars) {
+    let points = points(results);
+    if points.is_empty() {
+        return;
+    }
+    let mut header = vec!["question"];
+    header.extend(results.swept().map(|key| &**key));
+    header.extend(["elasticity of", "to"]);
+    header.extend(Method::ALL.iter().map(|method| method.name()));
+    header.push("size");
+    page.table(header, points.iter().flat_map(|point| point_lines(results, point, bars)));
+    page.line(MEANING);
+}
+
+fn point_lines(results: &Results, point: &[&Row], bars: Bars) -> Vec<Vec<String>> {
+    let question = point[0].question().filter(|_| results.solved.len() > 1);
+    let mut key_cells = vec![question.unwrap_or_default().to_string()];
+    key_cells.extend(results.swept().map(|key| key_text(point[0], key)));
+
+    let mut lines = Vec::new();
+    for name in subjects(point) {
+        let Some((_, ranking)) = ranking(point, name) else { continue };
+        let Some(&(_, strongest)) = ranking.first() else { continue };
+        for (parameter, elasticity) in ranking {
+            let mut line = key_cells.clone();
+            line.extend([name.to_string(), parameter.into()]);
+            for &method in Method::ALL {
+                line.push(elasticity_text(point, method, name, parameter));
             }
+            line.push(match bars {
+                Bars::Shown => bar((elasticity / strongest).abs()),
+                Bars::Hidden => String::new(),
+            });
+            lines.push(line);
         }
     }
-    let methods = Method::ALL.iter().map(|method| method.name());
-    page.table(
-        ["question"]
-            .into_iter()
-            .chain(keys)
-            .chain(["elasticity of", "to"])
-            .chain(methods)
-            .chain(["size"]),
-        lines,
-    );
-    page.lines((!points.is_empty()).then(|| MEANING.into()));
+    lines
+}
+
+/// The elasticity of `name` to `parameter` by one method. It is empty if the method gives none.
+fn elasticity_text(point: &[&Row], method: Method, name: &str, parameter: &str) -> String {
+    point
+        .iter()
+        .filter(|row| row.method == method)
+        .flat_map(|row| row.sensitivity(name))
+        .filter(|(candidate, _)| *candidate == parameter)
+        .map(|(_, elasticity)| rounded(elasticity, 3))
+        .collect()
+}
+
+fn bar(relative_length: f64) -> String {
+    BAR_BLOCK.to_string().repeat((MAX_BAR_LENGTH * relative_length).round() as usize)
 }

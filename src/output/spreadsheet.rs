@@ -1,19 +1,15 @@
-//! CSV.
-
-use std::collections::BTreeSet;
-
-use rayon::prelude::*;
+//! A CSV writer whose output is safe to open in a spreadsheet.
 
 use crate::error::printable;
 use crate::spec::Value;
-use crate::study::{Results, Row};
 
-/// CSV in the making. It is written to memory, which cannot fail.
+/// CSV that is being written. It goes to memory, so the writer's errors cannot occur and are ignored.
 pub(super) struct Sheet(csv::Writer<Vec<u8>>);
 
 impl Sheet {
     pub fn new() -> Self {
-        // Where the semicolon is the separator, a field that has one must be quoted too.
+        // Some locales take `;` as the delimiter. Declaring it as the comment character makes the
+        // writer quote every field that contains one.
         Self(csv::WriterBuilder::new().comment(Some(b';')).flexible(true).from_writer(Vec::new()))
     }
 
@@ -29,16 +25,18 @@ impl Sheet {
         self.field(digits.strip_suffix(".0").unwrap_or(digits))
     }
 
-    /// Text, which a spreadsheet will not take for a formula.
+    /// A text field. It gets a leading apostrophe if a spreadsheet would take it for a formula.
     pub fn text(&mut self, text: &str) -> &mut Self {
         let text = printable(text);
-        match text.trim_start().starts_with(['=', '+', '-', '@']) {
-            true => self.field(&format!("'{text}")),
-            false => self.field(&text),
+        if text.trim_start().starts_with(['=', '+', '-', '@']) {
+            self.field(&format!("'{text}"))
+        } else {
+            self.field(&text)
         }
     }
 
-    fn value(&mut self, value: Option<&Value>) -> &mut Self {
+    /// A parameter's value, or an empty field. The numbers of a list are separated by spaces.
+    pub fn value(&mut self, value: Option<&Value>) -> &mut Self {
         if let Some(Value::List(numbers)) = value {
             return self.text(&numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
         }
@@ -52,6 +50,7 @@ impl Sheet {
         self.0.write_record(None::<&[u8]>).ok();
     }
 
+    /// A whole line of text fields.
     pub fn line(&mut self, texts: impl IntoIterator<Item = impl AsRef<str>>) {
         for text in texts {
             self.text(text.as_ref());
@@ -62,75 +61,4 @@ impl Sheet {
     pub fn finish(self) -> String {
         self.0.into_inner().ok().and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_default()
     }
-}
-
-/// The rows that one thread writes at a time.
-const CHUNK: usize = 256;
-
-/// The swept parameters, `method`, then the metrics; each estimate with its `_low` and `_high`.
-pub(super) fn results(results: &Results) -> String {
-    let column = |name: &'_ str| {
-        (name.to_string(), results.rows.iter().any(|row| row.estimate(name).is_some()))
-    };
-    let keys: Vec<(String, bool)> = results.keys.iter().map(|key| column(key)).collect();
-    let metrics: Vec<(String, bool)> =
-        results.metrics.iter().map(|metric| column(&metric.name)).collect();
-    let has_questions = results.rows.iter().any(|row| row.question() != results.rows[0].question());
-
-    let pairs = results
-        .rows
-        .iter()
-        .flat_map(|row| &row.sensitivity)
-        .flat_map(|(result, all)| all.iter().map(move |(parameter, _)| (result, parameter)));
-    let sensed: BTreeSet<_> = pairs.collect();
-    let titles = |columns: &[(String, bool)]| -> Vec<String> {
-        let title = |(name, has_interval): &(String, bool)| {
-            ["", "_low", "_high"]
-                .map(|end| format!("{name}{end}"))
-                .into_iter()
-                .take(if *has_interval { 3 } else { 1 })
-        };
-        columns.iter().flat_map(title).collect()
-    };
-    let header = [
-        titles(&keys),
-        vec!["method".into()],
-        titles(&metrics),
-        Vec::from_iter(has_questions.then(|| "question".into())),
-        sensed
-            .iter()
-            .map(|(result, parameter)| format!("sensitivity.{result}.{parameter}"))
-            .collect(),
-    ]
-    .concat();
-    let line = |sheet: &mut Sheet, row: &Row| {
-        let interval = |sheet: &mut Sheet, (name, has_interval): &(String, bool)| {
-            if *has_interval {
-                let estimate = row.estimate(name);
-                sheet.number(estimate.map(|e| e.low)).number(estimate.map(|e| e.high));
-            }
-        };
-        keys.iter().for_each(|key| interval(sheet.value(row.parameters.get(&key.0)), key));
-        sheet.text(row.method.name());
-        metrics.iter().for_each(|metric| interval(sheet.number(row.metric(&metric.0)), metric));
-        if has_questions {
-            sheet.text(row.question().unwrap_or_default());
-        }
-        for &(result, parameter) in &sensed {
-            sheet.number(
-                row.sensitivity(result).find(|(own, _)| own == parameter).map(|found| found.1),
-            );
-        }
-        sheet.end_line();
-    };
-    let lines = |rows: &[Row]| {
-        let mut sheet = Sheet::new();
-        rows.iter().for_each(|row| line(&mut sheet, row));
-        sheet.finish()
-    };
-    let mut top = Sheet::new();
-    top.line(&header);
-    let mut parts = vec![top.finish()];
-    parts.par_extend(results.rows.par_chunks(CHUNK).map(lines));
-    parts.concat()
 }

@@ -1,10 +1,10 @@
 //! Writing a page. All text is escaped here, and nowhere else is any markup made.
 
 use crate::error::{Result, printable};
-use crate::output::Page;
 use crate::output::page::{Block, is_numeric};
 use crate::output::plot::Picture;
 use crate::output::plot::figure::{Figure, Layout};
+use crate::output::{Page, markup};
 
 /// A browser is told to load nothing, and to run nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -26,12 +26,7 @@ pub(super) struct Html(String);
 
 fn escaped(text: &str) -> String {
     let lines: Vec<String> = text.lines().map(printable).collect();
-    lines
-        .join("\n")
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
+    markup::escape(&lines.join("\n"))
 }
 
 impl Html {
@@ -69,7 +64,7 @@ impl Html {
 
     /// A page's paragraphs and tables.
     pub fn page(&mut self, page: &Page) {
-        for block in &page.0 {
+        for block in page.blocks() {
             match block {
                 Block::Lines(lines) => lines.iter().for_each(|line| self.element("p", line)),
                 Block::Table(rows) => self.table(rows, MOST_ROWS),
@@ -80,7 +75,7 @@ impl Html {
 
     /// A page's tables, however long they are.
     pub fn whole_tables(&mut self, page: &Page) {
-        for block in &page.0 {
+        for block in page.blocks() {
             if let Block::Table(rows) = block {
                 self.table(rows, rows.len());
             }

@@ -16,7 +16,7 @@ use trace::Traced;
 use super::plot::bars;
 use super::plot::drawing::Exhibits;
 use super::plot::labels::in_words;
-use super::{Page, reading, sensitivity};
+use super::{Page, results_page, sensitivity};
 use crate::error::{Result, distinct, option};
 use crate::spec::as_strs;
 use crate::spec::{Method, Name, Parameter, Value};
@@ -222,7 +222,7 @@ fn assumptions(findings: &Findings) -> Html {
 fn results(findings: &Findings) -> Html {
     let (mut html, results) = (Html::default(), &findings.results);
     if findings.points.is_empty() || results.swept().next().is_some() {
-        html.page(&reading::results(results));
+        html.page(&results_page::body(results));
     }
     html
 }
@@ -257,7 +257,7 @@ fn methods(findings: &Findings) -> Html {
             html.element("h3", &format!("At {place}"));
         }
         let mut page = Page::default();
-        reading::side_by_side(results, &mut page);
+        results_page::add_method_comparison(results, &mut page);
         page.lines(results.notes.iter().map(|note| format!("{note}.")));
         html.page(&page);
     }
@@ -312,7 +312,7 @@ fn sensitivities(findings: &mut Findings, is_measured: bool) -> Result<Html> {
         (figure.title, figure.changes, figure.caption) = Default::default();
         html.figure(&figure)?;
     }
-    sensitivity::table(sensed, &mut page, false);
+    sensitivity::add_table(sensed, &mut page, sensitivity::Bars::Hidden);
     html.page(&page);
     Ok(html)
 }

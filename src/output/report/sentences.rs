@@ -2,9 +2,9 @@
 
 use crate::math::digits::rounded;
 use crate::models::Model;
+use crate::output::cells;
 use crate::output::pivot::key_text;
 use crate::output::plot::labels::in_words;
-use crate::output::reading;
 use crate::spec::{Method, Name, Parameter, Scale};
 use crate::study::{Query, Results, Row, keys};
 
@@ -64,7 +64,7 @@ fn value(results: &Results, row: &Row, name: &str) -> String {
             format!("{}%", rounded(100.0 * share, DIGITS.max(nines as usize + 1)))
         }
         Some(number) => rounded(number, DIGITS),
-        None => reading::cell(row, name),
+        None => cells::value_text(row, name),
     };
     text + if is_per_second { " a second" } else { "" }
 }
@@ -112,7 +112,9 @@ pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row
 /// "capacity = 110", for each parameter that a row solves for.
 pub(super) fn solved_values(model: &Model, row: &Row) -> Vec<String> {
     let unknowns = row.question.iter().flat_map(|question| question.unknowns());
-    unknowns.map(|name| format!("{} = {}", called(model, name), reading::cell(row, name))).collect()
+    unknowns
+        .map(|name| format!("{} = {}", called(model, name), cells::value_text(row, name)))
+        .collect()
 }
 
 pub(super) fn answer(results: &Results, question: &Query) -> String {

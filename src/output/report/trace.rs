@@ -5,7 +5,7 @@ use super::html::Html;
 use super::sentences;
 use crate::error::{Result, excerpt};
 use crate::output::pivot::key_text;
-use crate::output::{Page, fit, plot, reading};
+use crate::output::{Page, cells, fit, plot, results_page};
 use crate::study::fitted::{APART, Fit};
 use crate::study::{Query, Results, Row, Study};
 use crate::trace::{Summary, Trace};
@@ -126,7 +126,7 @@ impl Traced {
         html.element("p", "A replay runs the recorded events through the system itself, so it is the one to trust \
             for the traffic that was recorded. The model has the parameters under Assumptions, and can ask what if.");
         let lines = findings.study.questions.iter().flat_map(|question| {
-            let value = |row: &Row| row.solved_values(reading::cell).join(" and ");
+            let value = |row: &Row| row.solved_values(cells::value_text).join(" and ");
             self.pairs(model, question).into_iter().map(move |(own, others)| {
                 let others: Vec<String> = others.into_iter().map(value).collect();
                 vec![
@@ -139,7 +139,7 @@ impl Traced {
         });
         page.table(["question", "at", "by the model", &format!("on {name}")], lines);
         html.page(&if findings.study.questions.is_empty() {
-            reading::results(replay)
+            results_page::body(replay)
         } else {
             page
         });

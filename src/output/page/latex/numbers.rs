@@ -1,29 +1,36 @@
-//! Setting the numbers in a cell with a true minus sign and a power of ten.
+//! Typesets the numbers in a cell with a true minus sign and a power of ten.
+//!
+//! ```text
+//! number  = decimal [ "e" integer ]
+//! decimal = integer [ "." digits ]
+//! integer = [ "-" ] digits
+//! ```
 
 use super::text::escaped;
 
-/// What may stand just before a number. After anything else, digits are part of a name.
+/// The characters that may directly precede a number. After anything else, digits are part of a name.
 const BEFORE_NUMBER: &str = " [(,=×";
 
-/// Results have no smaller positive exponent, so `4e11` is a name, such as a zone's.
-const LEAST_POSITIVE_EXPONENT: i32 = 12;
+/// Results are never printed with a smaller positive exponent, so `4e11` must be a name, such as a
+/// zone's.
+const MIN_POSITIVE_EXPONENT: i32 = 12;
 
 /// A cell as LaTeX: `-1.5e-9` is set as mathematics, and the rest is escaped.
 pub(super) fn typeset(cell: &str) -> String {
     let mut latex = String::new();
-    let mut done = 0;
+    let mut copied_to = 0;
     for (start, _) in cell.char_indices() {
         let before = cell[..start].chars().next_back();
         if before.is_some_and(|c| !BEFORE_NUMBER.contains(c)) {
             continue;
         }
         if let Some((math, rest)) = leading_number(&cell[start..]) {
-            latex += &escaped(&cell[done..start]);
+            latex += &escaped(&cell[copied_to..start]);
             latex += &format!("${math}$");
-            done = cell.len() - rest.len();
+            copied_to = cell.len() - rest.len();
         }
     }
-    latex + &escaped(&cell[done..])
+    latex + &escaped(&cell[copied_to..])
 }
 
 /// The number that the text starts with, if it has a sign or an exponent, and the text after it.
@@ -51,7 +58,7 @@ fn split_exponent(text: &str) -> Option<(i32, &str)> {
     let text = text.strip_prefix('e')?;
     let rest = after_integer(text)?;
     let exponent: i32 = text[..text.len() - rest.len()].parse().ok()?;
-    (!(0..LEAST_POSITIVE_EXPONENT).contains(&exponent)).then_some((exponent, rest))
+    (!(0..MIN_POSITIVE_EXPONENT).contains(&exponent)).then_some((exponent, rest))
 }
 
 fn after_integer(text: &str) -> Option<&str> {

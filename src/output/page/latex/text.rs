@@ -19,7 +19,7 @@ pub(super) fn escaped(text: &str) -> String {
         }
         match accented(base, &marks) {
             Some(glyph) => latex += &glyph.in_text(),
-            None => latex.extend(once(base).chain(marks).map(on_its_own)),
+            None => latex.extend(once(base).chain(marks).map(glyph_or_code_point)),
         }
     }
     latex
@@ -52,15 +52,15 @@ fn clusters(text: &str) -> Vec<(char, Vec<char>)> {
     clusters
 }
 
-fn on_its_own(c: char) -> String {
+fn glyph_or_code_point(c: char) -> String {
     accented(c, &[]).map_or_else(|| code_point(c), Glyph::in_text)
 }
 
-/// A character under its own accents and then `marks`.
+/// The glyph for a character, with the accents that it decomposes into and then `marks`.
 fn accented(c: char, marks: &[char]) -> Option<Glyph> {
     // `≠` decomposes too, but has a command of its own.
     let parts: Vec<char> = if symbols::glyph(c).is_some() { vec![c] } else { c.nfd().collect() };
-    let (&base, own_marks) = parts.split_first()?;
-    let mut all_marks = own_marks.iter().chain(marks);
+    let (&base, decomposed_marks) = parts.split_first()?;
+    let mut all_marks = decomposed_marks.iter().chain(marks);
     all_marks.try_fold(symbols::glyph(base)?, |glyph, &mark| glyph.with_accent(mark))
 }

@@ -9,15 +9,14 @@ mod text;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::page::{Block, LINE_WIDTH, is_numeric, wrapped};
-use super::sensitivity::BAR_BLOCK;
+use super::{BAR_BLOCK, Block, is_numeric, wrap};
 use crate::error::printable;
 use crate::input::names::unique;
 
 /// A column of text with a cell wider than this is set as paragraphs, which wrap.
-const WIDEST_UNWRAPPED: usize = 40;
+const MAX_UNWRAPPED_WIDTH: usize = 40;
 
-/// About as many rows as a page holds.
+/// The approximate number of rows that fit on a printed page.
 const ROWS_PER_PAGE: usize = 45;
 
 pub(super) fn render(blocks: &[Block]) -> String {
@@ -42,7 +41,7 @@ pub(super) fn render(blocks: &[Block]) -> String {
 }
 
 fn comment(text: &str) -> String {
-    wrapped(&printable(text), LINE_WIDTH).iter().map(|line| format!("% {line}\n")).collect()
+    wrap(&printable(text)).iter().map(|line| format!("% {line}\n")).collect()
 }
 
 /// The first row is the header.
@@ -63,7 +62,7 @@ fn tabular(rows: &[Vec<String>]) -> String {
 fn column_type(rows: &[Vec<String>], column: usize) -> &'static str {
     if is_numeric(rows, column) {
         "r"
-    } else if rows.iter().any(|row| row[column].width() > WIDEST_UNWRAPPED) {
+    } else if rows.iter().any(|row| row[column].width() > MAX_UNWRAPPED_WIDTH) {
         r"p{0.35\linewidth}"
     } else {
         "l"
@@ -73,7 +72,7 @@ fn column_type(rows: &[Vec<String>], column: usize) -> &'static str {
 fn line(row: &[String]) -> String {
     let cells: Vec<String> = row.iter().map(|text| cell(text)).collect();
     let line = cells.join(" & ");
-    // The `\\` or the rule before it would take either of these as its own argument.
+    // The preceding `\\` or rule would take a leading `[` or `*` as its own argument.
     let guard = if line.starts_with(['[', '*']) { "{}" } else { "" };
     format!("{guard}{line} \\\\\n")
 }

@@ -107,7 +107,7 @@ impl Glyph {
     }
 
     pub fn with_accent(self, mark: char) -> Option<Self> {
-        let &(_, in_text, in_math) = ACCENTS.iter().find(|(own, ..)| *own == mark)?;
+        let &(_, in_text, in_math) = ACCENTS.iter().find(|(known, ..)| *known == mark)?;
         Some(match self {
             Self::Text(latex) if mark == OGONEK => Self::Text(in_t1(&format!(r"\k{{{latex}}}"))),
             Self::Text(latex) => Self::Text(format!(r"\{in_text}{{{latex}}}")),
@@ -134,13 +134,14 @@ pub(super) fn glyph(c: char) -> Option<Glyph> {
 }
 
 fn find(table: &[(char, &'static str)], c: char) -> Option<&'static str> {
-    table.iter().find(|(own, _)| *own == c).map(|(_, latex)| *latex)
+    table.iter().find(|(known, _)| *known == c).map(|(_, latex)| *latex)
 }
 
 fn in_t1(latex: &str) -> String {
     format!(r"{{\fontencoding{{T1}}\selectfont{latex}}}")
 }
 
+/// A superscript or subscript character, as `command` applied to its plain form.
 fn script(command: &str, c: char) -> Option<Glyph> {
     let plain = glyph(c.nfkd().next()?)?.in_text();
     Some(Glyph::Text(format!(r"\{command}{{{plain}}}")))

@@ -1,7 +1,6 @@
-//! Calling parameters and metrics by a file's `[labels]` in a page's tables.
+//! Replaces the names of parameters and metrics in a page's tables by the model file's `[labels]`.
 
-use super::Page;
-use super::page::Block;
+use super::{Block, Page};
 use crate::models::Model;
 
 /// The headers of the columns whose cells name a parameter or a metric.
@@ -12,7 +11,7 @@ const SOURCE_COLUMN: &str = "source";
 
 impl Page {
     /// The page with each name in its tables replaced by its label, if it has one.
-    pub(super) fn labelled(mut self, model: &Model) -> Self {
+    pub(in crate::output) fn with_labels(mut self, model: &Model) -> Self {
         for block in &mut self.0 {
             if let Block::Table(rows) = block {
                 label_table(rows, model);
@@ -25,11 +24,12 @@ impl Page {
 fn label_table(rows: &mut [Vec<String>], model: &Model) {
     let Some((header, body)) = rows.split_first_mut() else { return };
     for (column, title) in header.iter_mut().enumerate() {
-        let cells = body.iter_mut().map(|row| &mut row[column]);
-        if NAME_COLUMNS.contains(&title.as_str()) {
-            cells.for_each(|cell| *cell = label(cell, model).into());
-        } else if title == SOURCE_COLUMN {
-            cells.for_each(|cell| *cell = label_source(cell, model));
+        for cell in body.iter_mut().map(|row| &mut row[column]) {
+            if NAME_COLUMNS.contains(&title.as_str()) {
+                *cell = label(cell, model).into();
+            } else if title == SOURCE_COLUMN {
+                *cell = label_source(cell, model);
+            }
         }
         *title = label_title(title, model);
     }
