@@ -1,44 +1,27 @@
-//! Running a study for its plots and tables, and the files that come of that.
+//! Running a study for its plots and tables.
 
-use super::refine::refined;
+use super::drawing::NamedFile;
+use super::refine::refine;
 use crate::error::{Result, distinct, option};
 use crate::math::digits::round_to;
-use crate::output::plot::data::axis;
-use crate::output::plot::data::chart;
-use crate::output::plot::data::grid;
-use crate::output::plot::data::labels;
+use crate::output::plot::data::{axis, chart, grid, labels};
 use crate::output::plot::encode::Picture;
+use crate::output::plot::figures::plot_table;
 use crate::output::plot::layout::figure::{Figure, Layout};
 use crate::output::{Format, Page, pivot};
-use crate::study::{Data, PlotTable, Query, Results, Study, keys};
+use crate::spec::Name;
+use crate::study::{Data, PlotTable, Results, Study, keys};
 
-/// A file's name and its contents.
-pub(crate) type Output = (String, Vec<u8>);
+/// The significant digits in a data file. They are few enough that the file is the same on machines
+/// whose last bits differ.
+const DATA_FILE_DIGITS: usize = 10;
 
-/// Pictures, and any tables that go with them, as files that are ready to be saved.
-#[derive(Clone, Debug, Default)]
-pub struct Drawing {
-    pub(crate) files: Vec<Output>,
-    pub(crate) warnings: Vec<String>,
-}
-
-impl Drawing {
-    /// Each file's name and contents, the pictures first.
-    pub fn files(&self) -> &[(String, Vec<u8>)] {
-        &self.files
-    }
-
-    /// What to know before relying on the pictures.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-}
-
-/// A study's plots and tables, ready to be drawn.
+/// A study's figures and tables, ready to be drawn.
 #[derive(Default)]
 pub(in crate::output) struct Exhibits {
     pub figures: Vec<Figure>,
     pub tables: Page,
+    /// The results of each run of the study.
     pub runs: Vec<Results>,
     pub warnings: Vec<String>,
 }
@@ -46,106 +29,119 @@ pub(in crate::output) struct Exhibits {
 impl Exhibits {
     /// Runs the study once for each kind of data that its plots and tables need.
     pub fn of(study: &Study) -> Result<Self> {
-        study.plots.iter().try_for_each(|plot| check_size(study, plot))?;
-        let plots = study.plots.iter().map(|plot| plot.data(study));
-        let needs: Vec<Data> = plots
-            .chain(study.tables.iter().map(|table| table.data(study)))
-            .collect::<Result<_>>()?;
-        let mut kinds = Vec::new();
-        let runs: Vec<usize> =
-            needs.into_iter().map(|data| pivot::index_of(&mut kinds, data)).collect();
-        let mut exhibits = Self::default();
+        for plot in &study.plots {
+            check_size(study, plot)?;
+        }
+        // The distinct kinds of data, and for each plot and table the index of the kind that it needs.
+        let mut kinds: Vec<Data> = Vec::new();
+        let mut plot_runs = Vec::new();
+        for plot in &study.plots {
+            plot_runs.push(pivot::index_of(&mut kinds, plot.data(study)?));
+        }
+        let mut table_runs = Vec::new();
+        for table in &study.tables {
+            table_runs.push(pivot::index_of(&mut kinds, table.data(study)?));
+        }
+
+        let mut runs = Vec::new();
+        let mut warnings = Vec::new();
         for data in &kinds {
             let results = study.part(kinds.len()).data(data)?;
-            exhibits.warnings.extend(results.warnings.iter().chain(&results.failures).cloned());
-            exhibits.runs.push(results);
+            warnings.extend(results.warnings.iter().chain(&results.failures).cloned());
+            runs.push(results);
         }
-        for (plot, &run) in study.plots.iter().zip(&runs) {
-            let results = &refined(study, plot, &kinds[run], &exhibits.runs[run])?;
-            let warnings = &mut exhibits.warnings;
+
+        let mut figures = Vec::new();
+        for (plot, run) in study.plots.iter().zip(plot_runs) {
+            let results = refine(study, plot, &kinds[run], &runs[run])?;
             warnings.extend_from_slice(&results.warnings);
-            let mut figure =
-                crate::output::plot::figures::plot_table::figure(plot, results, warnings)?;
-            figure.caption.extend(unsolved(study, plot, results, warnings));
-            exhibits.figures.push(figure);
+            let mut figure = plot_table::figure(plot, &results, &mut warnings)?;
+            figure.caption.extend(unsolved_note(study, plot, &results, &mut warnings));
+            figures.push(figure);
         }
-        for (table, &run) in study.tables.iter().zip(&runs[study.plots.len()..]) {
-            let results = &exhibits.runs[run];
-            exhibits.tables.append(results.with_warnings(pivot::page(table, results)?));
+        let mut tables = Page::default();
+        for (table, run) in study.tables.iter().zip(table_runs) {
+            let results = &runs[run];
+            tables.append(results.with_warnings(pivot::page(table, results)?));
         }
-        Ok(Self { warnings: distinct(exhibits.warnings), ..exhibits })
+        Ok(Self { figures, tables, runs, warnings: distinct(warnings) })
     }
 
-    /// The pictures and tables as files called `stem`, numbered if there are several pictures.
-    pub fn files(&mut self, stem: &str, picture: Picture, layout: Layout) -> Result<Vec<Output>> {
-        let name = |number: usize| {
-            if self.figures.len() > 1 {
+    /// A file for each figure, numbered if there are several, and then one for all the tables. Their
+    /// names start with `stem`.
+    pub(super) fn draw_files(
+        &mut self,
+        stem: &str,
+        picture: Picture,
+        layout: Layout,
+    ) -> Result<Vec<NamedFile>> {
+        let mut files = Vec::new();
+        for (number, figure) in (1..).zip(&self.figures) {
+            let name = if self.figures.len() > 1 {
                 format!("{stem}-{number}.{picture}")
             } else {
                 format!("{stem}.{picture}")
-            }
-        };
-        let tables = self.tables.render(Format::Markdown);
-        let tables = (!tables.is_empty()).then(|| (format!("{stem}.md"), tables.into()));
-        let mut files = Vec::new();
-        for (figure, number) in self.figures.iter().zip(1..) {
-            files.push((name(number), figure.draw(picture, layout, &mut self.warnings)?));
+            };
+            files.push((name, figure.draw(picture, layout, &mut self.warnings)?));
         }
-        files.extend(tables);
+        let tables = self.tables.render(Format::Markdown);
+        if !tables.is_empty() {
+            files.push((format!("{stem}.md"), tables.into()));
+        }
         Ok(files)
     }
 
-    /// The data behind them. Ten digits keep the files the same where machines' last bits differ.
-    pub fn data_file(&self, stem: &str) -> Option<Output> {
+    /// The results of the first run, as a CSV file.
+    pub(super) fn data_file(&self, stem: &str) -> Option<NamedFile> {
         let mut results = self.runs.first()?.clone();
         for row in &mut results.rows {
-            let intervals = row.intervals.iter_mut().flat_map(|(_, ends)| ends);
-            row.metrics
-                .iter_mut()
-                .map(|(_, value)| value)
-                .chain(intervals)
-                .for_each(|value| *value = round_to(*value, 10));
+            let metrics = row.metrics.iter_mut().map(|(_, value)| value);
+            let interval_ends = row.intervals.iter_mut().flat_map(|(_, ends)| ends);
+            for value in metrics.chain(interval_ends) {
+                *value = round_to(*value, DATA_FILE_DIGITS);
+            }
         }
         Some((format!("{stem}.csv"), results.render(Format::Csv).into()))
     }
 }
 
-/// Refuses, before any work, a plot that the sweep would overfill.
+/// Refuses, before any work is done, a plot that would have too many categories, lines or facets.
 fn check_size(study: &Study, plot: &PlotTable) -> Result<()> {
     let unknowns = plot.unknowns(study)?;
-    let mut others: usize = 1;
+    // The number of settings of the swept parameters that are on no axis.
+    let mut other_settings: usize = 1;
     for (name, values) in study.sweeps().filter(|(name, _)| !unknowns.contains(name)) {
-        match plot.keys().contains(name) {
-            true => axis::check_category_count(
-                name,
-                values.iter().filter(|value| value.number().is_none()).count(),
-            )?,
-            false => others = others.saturating_mul(values.len()),
+        if plot.keys().contains(name) {
+            let categories = values.iter().filter(|value| value.number().is_none()).count();
+            axis::check_category_count(name, categories)?;
+        } else {
+            other_settings = other_settings.saturating_mul(values.len());
         }
     }
-    match plot.map {
-        Some(_) => grid::check_facet_count(others).and(chart::check_group_count(plot.y.len())),
-        None => chart::check_group_count(others.saturating_mul(plot.y.len())),
+    if plot.map.is_some() {
+        grid::check_facet_count(other_settings)?;
+        chart::check_group_count(plot.y.len())
+    } else {
+        chart::check_group_count(other_settings.saturating_mul(plot.y.len()))
     }
 }
 
-/// Says so, if a plot has a metric at the given value of a parameter that the study would solve for.
-fn unsolved(
+/// The caption's note for a plot that is drawn at the given value of a parameter that the study would
+/// solve for. There is a warning too, unless the plot sets `solved` explicitly.
+fn unsolved_note(
     study: &Study,
     plot: &PlotTable,
     results: &Results,
     warnings: &mut Vec<String>,
 ) -> Option<String> {
-    let row = results.rows.first().filter(|_| results.solved.is_empty() && plot.x != keys::HOUR)?;
-    let questions = study.questions_for(&plot.y).ok()?;
-    let is_passed_over = |question: &&Query| {
-        plot.y.iter().any(|name| question.is_about(name)) && !plot.keys().contains(&question.name)
-    };
-    let name = &questions.into_iter().flatten().find(is_passed_over)?.name;
-    let value = match results.shared().any(|(own, _)| own == name) {
-        true => format!("= {}", pivot::key_text(row, name)),
-        false => "as given".into(),
-    };
+    if !results.solved.is_empty() || plot.x == keys::HOUR {
+        return None;
+    }
+    let row = results.rows.first()?;
+    let name = unsolved_parameter(study, plot)?;
+    let is_fixed = results.shared().any(|(shared, _)| shared == name);
+    let value =
+        if is_fixed { format!("= {}", pivot::key_text(row, name)) } else { "as given".into() };
     if plot.solved.is_none() {
         warnings.push(format!(
             "the plot is drawn at {name} {value}, not at the answers of [[solve]]; {} or `solved = true` draws \
@@ -155,4 +151,13 @@ fn unsolved(
     }
     let symbol = labels::parameter(results, name);
     Some(format!("Drawn at {symbol} {value}, not at the {symbol} that the file solves for."))
+}
+
+/// The first parameter that a question about the plotted values solves for, and that is on no axis.
+fn unsolved_parameter<'a>(study: &'a Study, plot: &PlotTable) -> Option<&'a Name> {
+    let questions = study.questions_for(&plot.y).ok()?;
+    let question = questions.into_iter().flatten().find(|question| {
+        plot.y.iter().any(|name| question.is_about(name)) && !plot.keys().contains(&question.name)
+    })?;
+    Some(&question.name)
 }

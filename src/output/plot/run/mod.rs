@@ -1,6 +1,9 @@
-//! Running a study for the plots that a caller asks for.
+//! From a caller's request to files: deciding which plots to draw, and running the study for them.
 
-pub(crate) mod exhibits;
-pub(crate) mod gallery;
-pub(crate) mod refine;
-pub(crate) mod request;
+pub(super) mod drawing;
+mod entry_points;
+pub(in crate::output) mod exhibits;
+pub(super) mod gallery;
+mod refine;
+pub(super) mod request;
+mod resolve;

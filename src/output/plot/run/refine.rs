@@ -1,28 +1,50 @@
-//! Computing more points where an analytic line bends, so that its knees are drawn as they are.
+//! Adaptive sampling: computing more points where an analytic line bends, so that its knees are drawn
+//! as they are.
+//!
+//! Where a line turns by an angle θ, the curve over each adjacent segment is taken to be a circular
+//! arc. It then deviates from a chord of length c by the sagitta,
+//!
+//! ```text
+//! deviation = c θ / 8
+//! ```
+//!
+//! Each round splits the segments whose deviation could be seen, at a round number near the middle.
 
 use std::borrow::Cow;
 
 use crate::error::{Result, distinct};
 use crate::math::digits::{ROUNDING, round_to};
-use crate::output::plot::data::chart::{Chart, Mark, Point};
+use crate::output::plot::data::chart::{Chart, Mark, Point, split_into_panels};
 use crate::output::plot::data::scaled_chart::ScaledChart;
 use crate::spec::Method;
 use crate::study::{AxisScale, Data, PlotTable, Results, Study};
 
-/// A chord may stray from its curve by this share of the picture's width, which is a third of a pixel.
-const STRAY: f64 = 5e-4;
+/// A chord may deviate from its curve by this fraction of the frame's width: a third of a pixel.
+const MAX_DEVIATION: f64 = 5e-4;
 
 /// The usual frame's height over its width.
-const ASPECT: f64 = 0.55;
+const ASPECT_RATIO: f64 = 0.55;
 
-/// Each round may halve a step once.
-const ROUNDS: usize = 5;
+/// Each round may split a segment once.
+const MAX_ROUNDS: usize = 5;
 
-/// The most points to add: for each that was asked for, and in all.
-const MOST_ADDED: (usize, usize) = (5, 120);
+/// The most points to add for each point that was asked for.
+const MAX_ADDED_PER_POINT: usize = 5;
 
-/// The results with further rows for one plot. Where those cannot be had, it is drawn as it was.
-pub(crate) fn refined<'a>(
+/// The most points to add in all.
+const MAX_ADDED: usize = 120;
+
+/// A segment of a line that needs another point.
+struct Segment {
+    from_x: f64,
+    to_x: f64,
+    /// The estimated distance from the curve, as a fraction of the frame's width.
+    deviation: f64,
+}
+
+/// The results, with further rows where the plot's lines bend. If those rows cannot be computed, the
+/// results stay as they are.
+pub(super) fn refine<'a>(
     study: &Study,
     plot: &PlotTable,
     data: &Data,
@@ -31,78 +53,100 @@ pub(crate) fn refined<'a>(
     let mut results = Cow::Borrowed(results);
     let is_costly =
         *data != Data::Points && results.rows.iter().any(|row| row.method == Method::Simulation);
-    let Some((_, values)) =
-        study.sweeps().find(|(name, _)| **name == plot.x && plot.map.is_none() && !is_costly)
-    else {
+    if is_costly || plot.map.is_some() {
+        return Ok(results);
+    }
+    let Some((_, swept_values)) = study.sweeps().find(|(name, _)| **name == plot.x) else {
         return Ok(results);
     };
-    let (mut left, mut grain) = ((MOST_ADDED.0 * values.len()).min(MOST_ADDED.1), None);
-    for _ in 0..ROUNDS {
-        let Some(chart) = Chart::for_panels(
-            &crate::output::plot::data::chart::split_into_panels(plot, &results),
-            &results,
-        )?
-        .pop() else {
-            break;
-        };
-        let lines = ScaledChart::new(chart, &mut Vec::new())?;
-        let (axis, mut added) = (&lines.chart.x, Vec::new());
-        for (_, ends) in knees(&lines) {
-            let grain = *grain.get_or_insert_with(|| study.grain(&plot.x));
-            let middle = roundest(ends.map(|end| end / axis.unit_factor), axis.scale, grain);
-            added.extend(middle.filter(|middle| added.len() < left && !added.contains(middle)));
+    let mut budget = (MAX_ADDED_PER_POINT * swept_values.len()).min(MAX_ADDED);
+    // Finding the resolution visits every point of the study, so it waits until a segment needs it.
+    let mut resolution = None;
+    for _ in 0..MAX_ROUNDS {
+        let panels = split_into_panels(plot, &results);
+        let Some(chart) = Chart::for_panels(&panels, &results)?.pop() else { break };
+        let scaled = ScaledChart::new(chart, &mut Vec::new())?;
+        let axis = &scaled.chart.x;
+        let mut new_xs = Vec::new();
+        for segment in coarse_segments(&scaled) {
+            let resolution = *resolution.get_or_insert_with(|| study.grain(&plot.x));
+            let from = segment.from_x / axis.unit_factor;
+            let to = segment.to_x / axis.unit_factor;
+            if let Some(x) = round_midpoint(from, to, axis.scale, resolution)
+                && new_xs.len() < budget
+                && !new_xs.contains(&x)
+            {
+                new_xs.push(x);
+            }
         }
-        left -= added.len();
-        let more = study.analytic_along(&plot.x, &added).and_then(|study| study.data(data).ok());
+        budget -= new_xs.len();
+        let added = study.analytic_along(&plot.x, &new_xs).and_then(|study| study.data(data).ok());
         study.simulation.progress.go_on()?;
-        let Some(more) = more else { break };
-        let own = results.to_mut();
-        own.rows.extend(more.rows);
-        own.warnings = distinct(own.warnings.drain(..).chain(more.warnings));
+        let Some(added) = added else { break };
+        let results = results.to_mut();
+        results.rows.extend(added.rows);
+        results.warnings = distinct(results.warnings.drain(..).chain(added.warnings));
     }
     Ok(results)
 }
 
-/// The steps whose chords stray too far, with how far, the worst first.
-fn knees(lines: &ScaledChart) -> Vec<(f64, [f64; 2])> {
-    let spot = |point: &Point| (lines.x.fraction(point.x), ASPECT * lines.y.fraction(point.y));
-    let mut knees = Vec::new();
-    for series in lines.chart.series.iter().filter(|series| series.mark == Mark::Line) {
+/// The segments that deviate too far from their curves, the worst first.
+fn coarse_segments(scaled: &ScaledChart) -> Vec<Segment> {
+    let mut segments = Vec::new();
+    for series in scaled.chart.series.iter().filter(|series| series.mark == Mark::Line) {
         // Two points show no bend, so a third is needed to tell.
         if let [from, to] = series.points[..] {
-            knees.push((f64::INFINITY, [from.x, to.x]));
+            segments.push(Segment { from_x: from.x, to_x: to.x, deviation: f64::INFINITY });
         }
-        for three in series.points.windows(3) {
-            let steps = [&three[..2], &three[1..]];
-            let [before, after] = steps.map(|step| {
-                (spot(&step[1]).0 - spot(&step[0]).0, spot(&step[1]).1 - spot(&step[0]).1)
-            });
-            let turn = (after.1.atan2(after.0) - before.1.atan2(before.0)).abs();
-            for (step, (across, up)) in steps.into_iter().zip([before, after]) {
-                // An arc that turns so far lies this far from its chord.
-                let stray = across.hypot(up) * turn / 8.0;
-                knees.extend((stray > STRAY).then_some((stray, [step[0].x, step[1].x])));
+        for triple in series.points.windows(3) {
+            let before = Chord::new(scaled, &triple[0], &triple[1]);
+            let after = Chord::new(scaled, &triple[1], &triple[2]);
+            let turn = (after.direction - before.direction).abs();
+            for Chord { from_x, to_x, length, .. } in [before, after] {
+                let deviation = length * turn / 8.0;
+                if deviation > MAX_DEVIATION {
+                    segments.push(Segment { from_x, to_x, deviation });
+                }
             }
         }
     }
-    knees.sort_by(|a, b| b.0.total_cmp(&a.0));
-    knees
+    segments.sort_by(|a, b| b.deviation.total_cmp(&a.deviation));
+    segments
 }
 
-/// The number with the fewest digits in the middle half of a step, if its last digit is worth a `grain`.
-fn roundest([from, to]: [f64; 2], scale: AxisScale, grain: f64) -> Option<f64> {
-    let along = |share: f64| {
-        if scale == AxisScale::Log {
-            from * (to / from).powf(share)
-        } else {
-            from + share * (to - from)
-        }
+/// The straight line between two points, as it would be drawn in the usual frame.
+struct Chord {
+    from_x: f64,
+    to_x: f64,
+    /// As a fraction of the frame's width.
+    length: f64,
+    /// In radians.
+    direction: f64,
+}
+
+impl Chord {
+    fn new(scaled: &ScaledChart, from: &Point, to: &Point) -> Self {
+        let height = |point: &Point| ASPECT_RATIO * scaled.y.fraction(point.y);
+        let dx = scaled.x.fraction(to.x) - scaled.x.fraction(from.x);
+        let dy = height(to) - height(from);
+        Self { from_x: from.x, to_x: to.x, length: dx.hypot(dy), direction: dy.atan2(dx) }
+    }
+}
+
+/// The midpoint of an interval, rounded to the fewest digits that keep it in the middle half. `None`
+/// if that needs a digit that is worth less than `resolution`.
+fn round_midpoint(from: f64, to: f64, scale: AxisScale, resolution: f64) -> Option<f64> {
+    let interpolate = |fraction: f64| match scale {
+        AxisScale::Log => from * (to / from).powf(fraction),
+        AxisScale::Linear => from + fraction * (to - from),
     };
-    let unit = |digits: usize| 10f64.powf(along(0.5).abs().log10().floor() + 1.0 - digits as f64);
-    let allowed =
-        (1..=f64::DIGITS as usize).take_while(|&digits| unit(digits) >= grain * (1.0 - ROUNDING));
-    allowed
-        .map(|digits| round_to(along(0.5), digits))
-        .find(|value| (along(0.25)..=along(0.75)).contains(value))
+    let midpoint = interpolate(0.5);
+    let middle_half = interpolate(0.25)..=interpolate(0.75);
+    let digits_before_point = midpoint.abs().log10().floor() + 1.0;
+    let last_digit_value = |digits: usize| 10f64.powf(digits_before_point - digits as f64);
+    (1..=f64::DIGITS as usize)
+        .take_while(|&digits| last_digit_value(digits) >= resolution * (1.0 - ROUNDING))
+        .map(|digits| round_to(midpoint, digits))
+        .find(|value| middle_half.contains(value))
         .filter(|&value| from < value && value < to)
 }
