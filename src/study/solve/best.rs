@@ -7,18 +7,17 @@ use crate::spec::Name;
 use crate::study::{Data, Results, Study};
 
 impl Study {
-    /// For each value, the question at whose answer it is drawn: the one that optimises it. If none
-    /// of the values has such a one, it is the first that is about it, or else the only one.
+    /// For each of a plot's `values`, the question at whose answer it is drawn, if there is one.
+    ///
+    /// That is the first question that optimises the value or solves for it. If none of the values is
+    /// optimised, it is the first that is about the value or solves for it, or else the only question.
     pub(crate) fn questions_for(&self, values: &[Name]) -> Result<Vec<Option<&Query>>> {
-        let all = || self.questions.iter();
-        let has_best = values.iter().any(|value| all().any(|question| question.optimises(value)));
-        let chosen = |value: &Name| match has_best {
-            true => all().find(|question| question.optimises(value) || question.solves_for(value)),
-            false => all()
-                .find(|question| question.is_about(value) || question.solves_for(value))
-                .or(all().next().filter(|_| self.questions.len() == 1)),
-        };
-        let chosen: Vec<Option<&Query>> = values.iter().map(chosen).collect();
+        let questions = &self.questions;
+        let is_any_optimised =
+            values.iter().any(|value| questions.iter().any(|question| question.optimises(value)));
+        let choose = if is_any_optimised { optimising_question } else { related_question };
+        let chosen: Vec<Option<&Query>> =
+            values.iter().map(|value| choose(questions, value)).collect();
         if chosen.iter().all(Option::is_none) {
             let help = format!(
                 "add one, with `for` a parameter and `minimize = \"{}\"`. For a ratio of schemes that are each at \
@@ -34,11 +33,13 @@ impl Study {
         Ok(chosen)
     }
 
-    /// Rows that have each value once: at its question's answer, or where it has none, as given.
+    /// Rows that have each of `values` once: at its question's answer, or at the given parameters if
+    /// it has no question.
     pub(crate) fn at_best(&self, values: &[Name]) -> Result<Results> {
         let chosen = self.questions_for(values)?;
-        let is_chosen =
-            |question: &&Query| chosen.iter().flatten().any(|own| std::ptr::eq(*own, *question));
+        let is_chosen = |question: &&Query| {
+            chosen.iter().flatten().any(|other| std::ptr::eq(*other, *question))
+        };
         let mut study = Self { metrics: Vec::new(), ..self.part(2) };
         study.questions = self.questions.iter().filter(is_chosen).cloned().collect();
         let mut results = study.solve()?;
@@ -52,20 +53,37 @@ impl Study {
             results.rows.extend(given.rows);
             results.warnings = distinct(results.warnings.into_iter().chain(given.warnings));
         }
+        // Each row keeps only the values that are drawn at the answer of its own question.
         for row in &mut results.rows {
-            let own = row.question.clone();
-            let is_own = |question: &Option<&Query>| {
-                question
-                    .zip(own.as_deref())
-                    .map_or(question.is_none() && own.is_none(), |(a, b)| a.is_like(b))
-            };
+            let row_question = row.question.clone();
             row.keep(|metric| {
-                values
-                    .iter()
-                    .zip(&chosen)
-                    .any(|(value, question)| value == metric && is_own(question))
+                values.iter().zip(&chosen).any(|(value, &question)| {
+                    value == metric && are_same_question(question, row_question.as_deref())
+                })
             });
         }
         Ok(results)
+    }
+}
+
+/// The first question that optimises a value or solves for it.
+fn optimising_question<'a>(questions: &'a [Query], value: &Name) -> Option<&'a Query> {
+    questions.iter().find(|question| question.optimises(value) || question.solves_for(value))
+}
+
+/// The first question that is about a value or solves for it, or else the only question.
+fn related_question<'a>(questions: &'a [Query], value: &Name) -> Option<&'a Query> {
+    if let [only] = questions {
+        return Some(only);
+    }
+    questions.iter().find(|question| question.is_about(value) || question.solves_for(value))
+}
+
+/// Whether two questions ask the same thing, or both are absent.
+fn are_same_question(a: Option<&Query>, b: Option<&Query>) -> bool {
+    match (a, b) {
+        (Some(a), Some(b)) => a.is_like(b),
+        (None, None) => true,
+        _ => false,
     }
 }
