@@ -3,6 +3,7 @@
 use super::Query;
 use crate::error::{Error, Result, option};
 use crate::input::Node;
+use crate::models::Model;
 use crate::spec::{Input, Method, Name};
 use crate::study::Study;
 
@@ -18,8 +19,8 @@ use crate::study::Study;
 /// # Ok::<(), roamcost::Error>(())
 /// ```
 ///
-/// The default one stands for the questions that the study has already, so its range, its method
-/// and its verifying apply to those.
+/// `Question::default()` stands for the questions that the study has already. A range, a method or
+/// a verification that is set on it applies to each of those.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Question {
@@ -65,7 +66,7 @@ impl Question {
         Self { range: Some(Range::Ends(from.into(), to.into())), ..self }
     }
 
-    /// The same for a range as it would be typed: `1..50`, or one for each parameter: `1..16,1min..4h`.
+    /// Sets the range to search as it would be typed: `1..50`, or one for each parameter: `1..16,1min..4h`.
     pub fn within(self, range: &str) -> Self {
         Self { range: Some(Range::Typed(range.into())), ..self }
     }
@@ -79,51 +80,61 @@ impl Question {
     pub fn verify(self, verify: bool) -> Self {
         Self { verify, ..self }
     }
+
+    fn has_objective_or_conditions(&self) -> bool {
+        self.minimize.is_some() || self.maximize.is_some() || !self.conditions.is_empty()
+    }
+
+    /// Resolves the unknown, the conditions and the objective against a model.
+    fn to_query(&self, model: &mut Model, unknown: &str) -> Result<Query> {
+        let unknown = Node::option("for", unknown);
+        let conditions: Vec<Node> =
+            self.conditions.iter().map(|text| Node::option("where", text)).collect();
+        let minimize = self.minimize.as_ref().map(|text| Node::option("minimize", text));
+        let maximize = self.maximize.as_ref().map(|text| Node::option("maximize", text));
+        Query::new(model, &unknown, &conditions, minimize.as_ref(), maximize.as_ref())
+    }
+
+    /// Overrides a query's range, method and verification with those that are set here.
+    fn apply_options(&self, query: &mut Query) -> Result<()> {
+        match &self.range {
+            Some(Range::Ends(from, to)) => {
+                query.set_ranges(&[(from.quantity()?, to.quantity()?)])?
+            }
+            Some(Range::Typed(range)) => query.read_ranges(&Node::option("between", range))?,
+            None => {}
+        }
+        query.method = self.method.or(query.method);
+        query.verify |= self.verify;
+        Ok(())
+    }
 }
 
 impl Study {
-    /// Puts a question in the place of the study's own, for [`solve`](Self::solve) to answer.
+    /// Replaces the study's own questions with this one, for [`solve`](Self::solve) to answer.
     ///
     /// # Errors
-    /// If it names what the model does not have, or does not say what to solve for.
+    /// If the question names something that the model does not have, or does not say what to solve for.
     pub fn ask(&mut self, question: &Question) -> Result<()> {
-        let conditions: Vec<Node> =
-            question.conditions.iter().map(|text| Node::option("where", text)).collect();
-        let goals = [("minimize", &question.minimize), ("maximize", &question.maximize)]
-            .map(|(name, text)| text.as_ref().map(|text| Node::option(name, text)));
         let mut queries = match &question.unknown {
-            Some(unknown) => {
-                let (unknown, goals) =
-                    (Node::option("for", unknown), goals.each_ref().map(Option::as_ref));
-                vec![self.change_model(|model| Query::new(model, &unknown, &conditions, goals))?]
-            }
-            None if conditions.is_empty() && goals.iter().all(Option::is_none) => {
-                self.questions.clone()
-            }
-            None => {
+            Some(unknown) => vec![self.change_model(|model| question.to_query(model, unknown))?],
+            None if question.has_objective_or_conditions() => {
                 return Err(Error::new(format!("say which parameter to solve {}", option("for"))));
             }
+            None => self.questions.clone(),
         };
         for query in &mut queries {
-            match &question.range {
-                Some(Range::Ends(from, to)) => {
-                    query.limit(&[(from.quantity()?, to.quantity()?)])?
-                }
-                Some(Range::Typed(range)) => query.limit_to(&Node::option("between", range))?,
-                None => {}
-            }
-            query.method = question.method.or(query.method);
-            query.verify |= question.verify;
+            question.apply_options(query)?;
         }
         if question.unknown.is_some() || question.verify {
             self.tables.clear();
         }
         // A plot of an answer that is no longer sought would show the given value in its place.
-        let is_lost = |name: &&Name| queries.iter().all(|new| !new.solves_for(name));
-        let lost: Vec<&Name> =
-            self.questions.iter().flat_map(Query::unknowns).filter(is_lost).collect();
+        let is_dropped = |name: &&Name| queries.iter().all(|query| !query.solves_for(name));
+        let dropped_unknowns: Vec<&Name> =
+            self.questions.iter().flat_map(Query::unknowns).filter(is_dropped).collect();
         self.plots.retain(|plot| {
-            lost.iter().all(|name| !plot.y.contains(name) && plot.solved != Some(true))
+            dropped_unknowns.iter().all(|name| !plot.y.contains(name) && plot.solved != Some(true))
         });
         self.questions = queries;
         Ok(())

@@ -14,7 +14,7 @@ use forecast::Forecast;
 use rayon::prelude::*;
 use weeks::{Key, Weeks, key_of};
 
-use super::answers::Role;
+use super::role::Role;
 use super::{Problem, Query};
 use crate::error::{Error, Result, distinct, option};
 use crate::input::Node;
@@ -131,7 +131,7 @@ impl Study {
         let limits: Vec<_> =
             study.questions.iter_mut().filter_map(|question| question.between.take()).collect();
         let mut results = study.on_trace(trace, Self::solve)?;
-        let is_smallest = |row: &Row| Role::Smallest.is_of(row);
+        let is_smallest = |row: &Row| Role::Smallest.matches(row);
         if !results.rows.is_empty() && !results.rows.iter().any(is_smallest) {
             return Err(Error::new(format!(
                 "{} needs a target that more capacity helps to meet",
@@ -201,7 +201,7 @@ impl Study {
             &question.metric_names(),
             &mut Vec::new(),
         )?;
-        let mut row = problem.worst(rows).ok_or_else(lost)?;
+        let mut row = problem.worst_hour(rows).ok_or_else(lost)?;
         row.intervals.push((CAPACITY.into(), forecast.range));
         Ok(Row {
             question: Some(question.clone()),

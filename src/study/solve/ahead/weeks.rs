@@ -159,7 +159,7 @@ fn sizes_on(study: &Study, trace: &Trace) -> Result<HashMap<Key, Size>> {
         }
         outcome => outcome?,
     };
-    let rows = results.rows.iter().filter(|row| Role::Smallest.is_of(row));
+    let rows = results.rows.iter().filter(|row| Role::Smallest.matches(row));
     let size = |row: &Row| {
         Some(Size { capacity: row.parameter(CAPACITY)?, visits: row.samples()? as f64 })
     };

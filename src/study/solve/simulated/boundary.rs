@@ -1,75 +1,96 @@
-//! Finding where conditions start to hold, by bisection and false position on noisy margins.
+//! Stochastic root finding on the margin g, by bracketing, bisection and false position.
 //!
-//! The search keeps a bracket: one trial whose whole confidence interval fails the conditions, and one
-//! whose whole interval meets them. A trial in doubt never becomes an end, so the boundary always lies
-//! between the two, and they are the answer's uncertainty.
+//! The search keeps a bracket of one infeasible trial a and one feasible trial b. An inconclusive trial
+//! never becomes an end. So the root lies between the two, at the confidence of their intervals, and
+//! the bracket is reported as the answer's uncertainty.
 //!
-//! The study's precision is applied to the answer. The *tolerance* is that share of the answer, and
-//! the search ends when the bracket is at most two tolerances wide.
+//! ```text
+//! root        r = b + (a − b) · g(b) / (g(b) − g(a))                                    (1)
+//! tolerance   δ = ε · |r|,   with ε the study's precision                               (2)
+//! precision   h = ρ · δ · (g(b) − g(a)) / |b − a|                                       (3)
+//! ```
+//!
+//! 1. Trials step outward from the start, by growing steps, until two of them form a bracket.
+//! 2. While the bracket is wider than 16δ, it is bisected. If the midpoint is inconclusive, two more
+//!    trials are run, 4δ to each side of it.
+//! 3. In a narrower bracket, trials are run at r ± 0.9δ.
+//! 4. The search ends when the bracket is at most 2δ wide.
+//!
+//! A trial inside the bracket is run to the half-width h, which is a fraction ρ of the margin's change
+//! over one tolerance. A round that does not narrow the bracket halves ρ, at four times the cost.
 
-use super::{Simulated, Trial};
+use super::{SimulatedSearch, Trial};
 use crate::error::{Result, option};
 use crate::sim::Estimate;
 use crate::spec::Scale;
+use crate::study::solve::problem::SearchRange;
 
-/// The first step from the start, as a share of it: small after an analytic guess, which is near.
-const STEP_FROM_GUESS: f64 = 0.01;
-const STEP_FROM_TYPICAL: f64 = 0.1;
+/// The first step from an analytic guess, as a fraction of the guess, which is likely to be near.
+const RELATIVE_STEP_FROM_GUESS: f64 = 0.01;
 
-/// Steps double until they are larger than the start itself, and then grow by this factor.
+/// The first step from the problem's typical value, as a fraction of that value.
+const RELATIVE_STEP_FROM_TYPICAL: f64 = 0.1;
+
+/// Steps double until they are larger than the starting value itself, and then grow by this factor.
 const FAR_STEP_GROWTH: f64 = 8.0;
 
 /// Enough bisections for a bracket of ten million tolerances.
 const MAX_ROUNDS: usize = 24;
 
 /// A bracket of more tolerances than this is bisected, since the margin may not be linear across it.
-const MAX_LINEAR_WIDTH: f64 = 16.0;
+const MAX_WIDTH_FOR_FALSE_POSITION: f64 = 16.0;
 
-/// If its middle is in doubt, trials go so many tolerances to each side of that.
-const OFFSET_FROM_DOUBT: f64 = 4.0;
+/// The distance, in tolerances, of the trials on each side of an inconclusive midpoint.
+const OFFSET_FROM_MIDPOINT: f64 = 4.0;
 
-/// In a narrower bracket they go just under a tolerance to each side of the interpolated root, so that
-/// two verdicts end the search.
+/// The distance, in tolerances, of the trials on each side of the interpolated root. It is just under
+/// 1, so that the search ends if the two trials form a bracket.
 const OFFSET_FROM_ROOT: f64 = 0.9;
 
-/// A trial first resolves this share of the margin's change over one tolerance. Each round that gains
-/// nothing halves that, at four times the cost, and the search gives up under the second.
+/// The first value of ρ in equation (3).
 const INITIAL_RESOLUTION: f64 = 0.5;
+
+/// The search stops narrowing the bracket once ρ has fallen under this.
 const MIN_RESOLUTION: f64 = 0.1;
 
-/// Added before rounding, this takes a root to the next whole number, but leaves a whole one.
+/// Adding this before rounding takes a root to the next whole number, but leaves a whole root as it is.
 const JUST_UNDER_HALF: f64 = 0.499;
 
-/// Two trials that surely lie on opposite sides of the boundary.
+/// Two conclusive trials on opposite sides of the boundary. Either may have the greater value.
 struct Bracket {
-    failing: Trial,
-    holding: Trial,
+    infeasible: Trial,
+    feasible: Trial,
 }
 
 impl Bracket {
     fn width(&self) -> f64 {
-        (self.holding.value - self.failing.value).abs()
+        (self.feasible.value - self.infeasible.value).abs()
     }
 
-    fn has_inside(&self, value: f64) -> bool {
-        (value - self.failing.value) * (self.holding.value - value) > 0.0
+    fn strictly_contains(&self, value: f64) -> bool {
+        (value - self.infeasible.value) * (self.feasible.value - value) > 0.0
     }
 
     fn margin_change(&self) -> f64 {
-        self.holding.margin.value - self.failing.margin.value
+        self.feasible.margin.value - self.infeasible.margin.value
     }
 
-    /// Where the margin is 0, by linear interpolation.
+    /// Equation (1): where the margin is 0, by linear interpolation.
     fn root(&self) -> f64 {
-        let toward_failing = self.failing.value - self.holding.value;
-        self.holding.value + toward_failing * self.holding.margin.value / self.margin_change()
+        let toward_infeasible = self.infeasible.value - self.feasible.value;
+        self.feasible.value + toward_infeasible * self.feasible.margin.value / self.margin_change()
     }
 }
 
-impl Simulated<'_> {
-    pub(super) fn boundary(&mut self, start: f64, is_guess: bool) -> Result<Option<Estimate>> {
-        self.step_outward(start, if is_guess { STEP_FROM_GUESS } else { STEP_FROM_TYPICAL })?;
-        let Some(mut bracket) = self.bracket() else { return Ok(self.without_bracket()) };
+impl SimulatedSearch<'_> {
+    /// The boundary and its uncertainty, or `None` if no trial seems to meet the conditions.
+    pub(super) fn find_boundary(&mut self, start: f64, is_guess: bool) -> Result<Option<Estimate>> {
+        let relative_step =
+            if is_guess { RELATIVE_STEP_FROM_GUESS } else { RELATIVE_STEP_FROM_TYPICAL };
+        self.step_outward(start, relative_step)?;
+        let Some(mut bracket) = self.find_bracket() else {
+            return Ok(self.answer_without_bracket());
+        };
         let mut resolution = INITIAL_RESOLUTION;
         for _ in 0..MAX_ROUNDS {
             let width = bracket.width();
@@ -77,131 +98,166 @@ impl Simulated<'_> {
             if width <= 2.0 * tolerance || resolution < MIN_RESOLUTION || self.has_hit_event_limit {
                 break;
             }
-            self.narrow(&mut bracket, tolerance, resolution)?;
+            let precision = self.precision_to_resolve(&bracket, tolerance * resolution);
+            if width > MAX_WIDTH_FOR_FALSE_POSITION * tolerance {
+                self.bisection_round(&mut bracket, tolerance, precision)?;
+            } else {
+                self.false_position_round(&mut bracket, tolerance, precision)?;
+            }
             if bracket.width() == width {
                 resolution /= 2.0;
             }
         }
-        Ok(Some(self.answer(&bracket)))
+        Ok(Some(self.answer_in(&bracket)))
     }
 
-    /// The size of the unknown to go by near a value. At 0, which has none, it is that of the range.
-    fn size_near(&self, value: f64) -> f64 {
-        let (from, to) = self.problem.range;
-        if value == 0.0 { (to - from).min(1.0) } else { value.abs() }
+    /// The magnitude that relative steps and tolerances are fractions of. At 0 it is the width of the
+    /// range, but no more than 1.
+    fn magnitude(&self, value: f64) -> f64 {
+        if value == 0.0 { self.problem.range.width().min(1.0) } else { value.abs() }
     }
 
     /// Takes growing steps to both sides until there is a bracket, or the range is covered.
-    fn step_outward(&mut self, start: f64, first_step: f64) -> Result<()> {
-        let (from, to) = self.problem.range;
-        let size = self.size_near(start);
-        let mut step = (first_step * size).max(if self.problem.is_whole { 1.0 } else { 0.0 });
-        while self.bracket().is_none() && !self.has_hit_event_limit {
-            self.explore([start - step, start + step], self.base_precision())?;
+    fn step_outward(&mut self, start: f64, first_relative_step: f64) -> Result<()> {
+        let SearchRange { from, to } = self.problem.range;
+        let magnitude = self.magnitude(start);
+        let min_step = if self.problem.is_whole { 1.0 } else { 0.0 };
+        let mut step = (first_relative_step * magnitude).max(min_step);
+        while self.find_bracket().is_none() && !self.has_hit_event_limit {
+            self.run_new_trials([start - step, start + step], self.base_precision())?;
             if start - step <= from && start + step >= to {
                 break;
             }
-            step *= if step > size { FAR_STEP_GROWTH } else { 2.0 };
+            step *= if step > magnitude { FAR_STEP_GROWTH } else { 2.0 };
         }
         Ok(())
     }
 
-    /// The first two neighbours that disagree, among the trials that have a verdict.
-    fn bracket(&self) -> Option<Bracket> {
-        let decided: Vec<&Trial> =
-            self.trials.iter().filter(|trial| trial.verdict().is_some()).collect();
-        let pair = decided.windows(2).find(|pair| pair[0].verdict() != pair[1].verdict())?;
-        let holding = usize::from(pair[1].verdict() == Some(true));
-        Some(Bracket { failing: pair[1 - holding].clone(), holding: pair[holding].clone() })
+    /// The first two neighbours among the conclusive trials of which only one is feasible.
+    fn find_bracket(&self) -> Option<Bracket> {
+        let conclusive = self.trials.iter().filter(|trial| trial.is_feasible().is_some());
+        let mut neighbours = conclusive.clone().zip(conclusive.skip(1));
+        let (lower, upper) = neighbours.find(|(a, b)| a.is_feasible() != b.is_feasible())?;
+        Some(if upper.is_feasible() == Some(true) {
+            Bracket { infeasible: lower.clone(), feasible: upper.clone() }
+        } else {
+            Bracket { infeasible: upper.clone(), feasible: lower.clone() }
+        })
     }
 
+    /// Equation (2). For whole numbers it is at least a half, so that two adjacent ones end the search.
     fn tolerance(&self, bracket: &Bracket) -> f64 {
-        // No run can place a root at 0 to within a share of itself.
-        let root = if bracket.has_inside(0.0) { 0.0 } else { bracket.root() };
-        let tolerance = self.problem.study.simulation.target() * self.size_near(root);
+        // The root may be 0, and no simulation can locate that to a relative precision.
+        let root = if bracket.strictly_contains(0.0) { 0.0 } else { bracket.root() };
+        let tolerance = self.problem.study.simulation.target() * self.magnitude(root);
         if self.problem.is_whole { tolerance.max(0.5) } else { tolerance }
     }
 
-    /// The precision at which a trial resolves the margin's change over this distance.
+    /// Equation (3): the precision at which a trial resolves the margin's change over `distance`. It
+    /// is never coarser than the base precision.
     fn precision_to_resolve(&self, bracket: &Bracket, distance: f64) -> f64 {
-        // Precision is absolute for a share, and relative for any other metric.
+        // Precision is absolute for a probability, and relative for any other metric.
         let metrics = self.problem.question.metrics();
-        let amounts = metrics.iter().filter(|metric| metric.scale != Scale::Share);
-        let values = amounts.filter_map(|metric| bracket.holding.row.metric(&metric.name));
-        let largest = values.map(f64::abs).fold(0.0, f64::max);
-        let unit = if largest > 0.0 { largest } else { 1.0 };
+        let largest_relative_metric = metrics
+            .iter()
+            .filter(|metric| metric.scale != Scale::Share)
+            .filter_map(|metric| bracket.feasible.row.metric(&metric.name))
+            .map(f64::abs)
+            .fold(0.0, f64::max);
+        let unit = if largest_relative_metric > 0.0 { largest_relative_metric } else { 1.0 };
         let change = bracket.margin_change() / bracket.width() * distance;
         (change / unit).min(self.base_precision())
     }
 
-    /// One round of trials inside the bracket.
-    fn narrow(&mut self, bracket: &mut Bracket, tolerance: f64, resolution: f64) -> Result<()> {
-        let precision = self.precision_to_resolve(bracket, tolerance * resolution);
-        let is_wide = bracket.width() > MAX_LINEAR_WIDTH * tolerance;
-        let mut probes = if is_wide {
-            vec![bracket.failing.value.midpoint(bracket.holding.value)]
-        } else {
-            let offset = OFFSET_FROM_ROOT * tolerance;
-            vec![bracket.root() - offset, bracket.root() + offset]
-        };
-        probes.iter_mut().for_each(|value| *value = self.problem.snap(*value));
-        probes.dedup();
-        for value in probes {
-            if !bracket.has_inside(value) {
-                continue;
-            }
-            let trial = self.run_trial(value, precision)?;
-            match trial.verdict() {
-                Some(true) => bracket.holding = trial,
-                Some(false) => bracket.failing = trial,
-                None if is_wide => {
-                    let offset = OFFSET_FROM_DOUBT * tolerance;
-                    self.explore([value - offset, value + offset], precision)?;
-                    if let Some(narrower) = self.bracket() {
-                        *bracket = narrower;
-                    }
-                }
-                None => {}
+    /// Runs a trial at the midpoint of the bracket, and if that is inconclusive, one on each side.
+    fn bisection_round(
+        &mut self,
+        bracket: &mut Bracket,
+        tolerance: f64,
+        precision: f64,
+    ) -> Result<()> {
+        let midpoint = self.problem.snap(bracket.infeasible.value.midpoint(bracket.feasible.value));
+        if !bracket.strictly_contains(midpoint) {
+            return Ok(());
+        }
+        let is_conclusive = self.narrow_at(bracket, midpoint, precision)?;
+        if !is_conclusive {
+            let offset = OFFSET_FROM_MIDPOINT * tolerance;
+            self.run_new_trials([midpoint - offset, midpoint + offset], precision)?;
+            if let Some(narrower) = self.find_bracket() {
+                *bracket = narrower;
             }
         }
         Ok(())
     }
 
-    fn answer(&self, bracket: &Bracket) -> Estimate {
-        // A whole answer is the first that holds, so it is never the one that fails.
-        let toward_holding = if self.problem.is_whole && !self.problem.question.has_equality() {
-            (bracket.holding.value - bracket.failing.value).signum()
+    /// Runs a trial on each side of the interpolated root.
+    fn false_position_round(
+        &mut self,
+        bracket: &mut Bracket,
+        tolerance: f64,
+        precision: f64,
+    ) -> Result<()> {
+        let root = bracket.root();
+        let offset = OFFSET_FROM_ROOT * tolerance;
+        let mut values = vec![self.problem.snap(root - offset), self.problem.snap(root + offset)];
+        values.dedup();
+        for value in values {
+            if bracket.strictly_contains(value) {
+                self.narrow_at(bracket, value, precision)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a trial, and makes it an end of the bracket if it is conclusive. Returns whether it was.
+    fn narrow_at(&mut self, bracket: &mut Bracket, value: f64, precision: f64) -> Result<bool> {
+        let trial = self.run_trial(value, precision)?;
+        match trial.is_feasible() {
+            Some(true) => bracket.feasible = trial,
+            Some(false) => bracket.infeasible = trial,
+            None => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// The interpolated root, with the bracket as its uncertainty.
+    fn answer_in(&self, bracket: &Bracket) -> Estimate {
+        // A whole answer to an inequality is the first value that is feasible. So the root is rounded
+        // toward the feasible end, and the interval starts one past the infeasible end.
+        let toward_feasible = if self.problem.is_whole && !self.problem.question.has_equality() {
+            (bracket.feasible.value - bracket.infeasible.value).signum()
         } else {
             0.0
         };
-        let far_end = bracket.failing.value + toward_holding;
-        let low = far_end.min(bracket.holding.value);
-        let high = far_end.max(bracket.holding.value);
-        let value = self.problem.snap(bracket.root() + JUST_UNDER_HALF * toward_holding);
+        let far_end = bracket.infeasible.value + toward_feasible;
+        let low = far_end.min(bracket.feasible.value);
+        let high = far_end.max(bracket.feasible.value);
+        let value = self.problem.snap(bracket.root() + JUST_UNDER_HALF * toward_feasible);
         Estimate { value: value.clamp(low, high), low, high }
     }
 
-    /// The answer when no two trials surely disagree: of those that seem to meet the conditions, the one
-    /// nearest to the boundary.
-    fn without_bracket(&mut self) -> Option<Estimate> {
+    /// The answer when no two trials form a bracket. It is the trial with the smallest absolute
+    /// margin, among those that seem to meet the conditions.
+    fn answer_without_bracket(&mut self) -> Option<Estimate> {
         let is_equality = self.problem.question.has_equality();
         let seems_to_hold = |trial: &&Trial| {
-            if is_equality { trial.verdict().is_none() } else { trial.margin.value >= 0.0 }
+            if is_equality { trial.is_feasible().is_none() } else { trial.margin.value >= 0.0 }
         };
         let candidates = self.trials.iter().filter(seems_to_hold);
-        let best =
+        let nearest =
             candidates.min_by(|a, b| a.margin.value.abs().total_cmp(&b.margin.value.abs()))?;
-        let all_hold = self.trials.iter().all(|trial| trial.verdict() == Some(true));
-        if all_hold && !self.has_hit_event_limit {
-            self.solution.warnings.push(self.problem.on_edge());
-            return Some(Estimate::certain(best.value));
+        let are_all_feasible = self.trials.iter().all(|trial| trial.is_feasible() == Some(true));
+        if are_all_feasible && !self.has_hit_event_limit {
+            self.solution.warnings.push(self.problem.edge_warning());
+            return Some(Estimate::certain(nearest.value));
         }
         self.solution.warnings.push(format!(
             "the simulation could not place the boundary: lower {} or raise {}",
             option("precision"),
             option("max_events")
         ));
-        let (low, high) = self.problem.range;
-        Some(Estimate { value: best.value, low, high })
+        let SearchRange { from, to } = self.problem.range;
+        Some(Estimate { value: nearest.value, low: from, high: to })
     }
 }

@@ -1,17 +1,30 @@
-//! Answering a question by simulation, starting from a guess.
+//! Stochastic root finding and optimisation: answering a question when the metrics are simulated.
 //!
-//! A search is a list of trials: simulations at single values of the unknown. `boundary` looks among
-//! them for where the conditions start to hold, and `optimum` for the best value of an objective.
+//! A *trial* is a simulation at one value of the unknown. It gives a confidence interval [low, high]
+//! for the least margin of the conditions, and is
+//!
+//! ```text
+//! feasible       if low ≥ 0,
+//! infeasible     if high < 0,
+//! inconclusive   otherwise.
+//! ```
+//!
+//! The margin of an equality is its left side minus its right, so there the first two cases only
+//! tell the sides of the root apart.
+//!
+//! The first trial is at the answer of an analytic method, if there is one. `boundary` then finds
+//! where the margin changes sign, or `optimum` finds the least cost. Both give an interval that
+//! expresses the answer's uncertainty. A trial that runs into the limit on events ends the search.
 
 mod boundary;
 mod optimum;
 
-use super::problem::{Problem, Solution};
+use super::problem::{Problem, SimulatedRow, Solution};
 use crate::error::{Error, Result, option};
 use crate::sim::Estimate;
 use crate::study::Row;
 
-/// A trial measures a share to this part of its target's distance from 0 or 1, or better.
+/// A trial measures a probability to this fraction of its target's distance from 0 or 1, or better.
 const TAIL_PRECISION: f64 = 0.25;
 
 /// A simulation at one value of the unknown.
@@ -24,8 +37,8 @@ struct Trial {
 }
 
 impl Trial {
-    /// Whether the conditions hold, if the confidence interval leaves no doubt.
-    fn verdict(&self) -> Option<bool> {
+    /// Whether the trial is feasible, or `None` if it is inconclusive.
+    fn is_feasible(&self) -> Option<bool> {
         if self.margin.low >= 0.0 {
             Some(true)
         } else if self.margin.high < 0.0 {
@@ -36,7 +49,7 @@ impl Trial {
     }
 }
 
-pub(super) struct Simulated<'a> {
+pub(super) struct SimulatedSearch<'a> {
     problem: &'a Problem<'a>,
     /// In ascending order of value.
     trials: Vec<Trial>,
@@ -47,7 +60,8 @@ pub(super) struct Simulated<'a> {
     finest_precision: f64,
 }
 
-impl<'a> Simulated<'a> {
+impl<'a> SimulatedSearch<'a> {
+    /// Searches from `guess`, or from the problem's typical value if there is no guess.
     pub fn solve(problem: &'a Problem<'a>, guess: Option<f64>) -> Result<Solution> {
         let question = problem.question;
         let has_more_than_one_part = question.conditions.len() > 1 || question.objective.is_some();
@@ -66,8 +80,8 @@ impl<'a> Simulated<'a> {
         let start = problem.snap(guess.unwrap_or(problem.typical));
         search.run_trial(start, search.base_precision())?;
         let answer = match &question.objective {
-            Some((metric, aim)) => search.optimum(&metric.name, *aim)?,
-            None => search.boundary(start, guess.is_some())?,
+            Some(objective) => search.find_optimum(objective)?,
+            None => search.find_boundary(start, guess.is_some())?,
         };
         match answer {
             Some(answer) => search.record_answer(answer)?,
@@ -92,11 +106,12 @@ impl<'a> Simulated<'a> {
         let high = problem.quantity(answer.high);
         row.intervals.push((problem.question.name.clone(), [low.value, high.value]));
         let how = format!("by simulation, uncertain from {low} to {high}");
-        self.solution.notes.extend(problem.sentence(answer.value, &how));
+        self.solution.notes.extend(problem.answer_note(answer.value, &how));
         self.solution.rows.push(row);
         Ok(())
     }
 
+    /// Reports that no answer was found, and which trial came nearest to being one.
     fn record_failure(&mut self) {
         let problem = self.problem;
         let shortfall = |trial: &Trial| {
@@ -111,33 +126,36 @@ impl<'a> Simulated<'a> {
         self.solution.failures.push(if self.has_hit_event_limit {
             format!(
                 "undecided{}: {} ended the search for {} early, at {}",
-                problem.place(),
+                problem.describe_point(),
                 option("max_events"),
                 problem.question.label,
                 problem.assignment(nearest.value)
             )
         } else {
-            problem.unsolved(nearest.value, &nearest.row)
+            problem.no_solution_message(nearest.value, &nearest.row)
         });
     }
 
-    /// Simulates at `value`, and keeps the trial in the place of any earlier one there.
+    /// Simulates at `value`, and records the trial, which replaces any earlier trial at that value.
     fn run_trial(&mut self, value: f64, precision: f64) -> Result<Trial> {
-        let (row, is_precise) =
+        let SimulatedRow { row, is_precise } =
             self.problem.simulate(value, precision, &mut self.solution.warnings)?;
         self.has_hit_event_limit |= !is_precise;
         self.finest_precision = self.finest_precision.min(precision);
         let mut needed = self.problem.question.metric_names().into_iter();
         if let Some(missing) = needed.find(|name| row.metric(name).is_none()) {
-            let place = self.problem.assignment(value);
-            return Err(Error::new(format!("the simulation gives no `{missing}` at {place}")));
+            let assignment = self.problem.assignment(value);
+            return Err(Error::new(format!("the simulation gives no `{missing}` at {assignment}")));
         }
         let trial = Trial { value, margin: self.least_margin(&row), row };
         self.trials.retain(|other| other.value != value);
-        self.trials.insert(self.trials.partition_point(|other| other.value < value), trial.clone());
+        let index = self.trials.partition_point(|other| other.value < value);
+        self.trials.insert(index, trial.clone());
         Ok(trial)
     }
 
+    /// The minimum of the conditions' margins, taken separately for the estimate and for each end of
+    /// its interval. It is infinite if there are no conditions.
     fn least_margin(&self, row: &Row) -> Estimate {
         let conditions = self.problem.question.conditions.iter();
         let margins = conditions.filter_map(|condition| Some(condition.margin(row)?.estimate));
@@ -149,7 +167,11 @@ impl<'a> Simulated<'a> {
     }
 
     /// Runs trials at those of `values` that are new and valid, and returns whether there were any.
-    fn explore(&mut self, values: impl IntoIterator<Item = f64>, precision: f64) -> Result<bool> {
+    fn run_new_trials(
+        &mut self,
+        values: impl IntoIterator<Item = f64>,
+        precision: f64,
+    ) -> Result<bool> {
         let count_before = self.trials.len();
         for value in values {
             let value = self.problem.snap(value);
