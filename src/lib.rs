@@ -51,6 +51,7 @@
 #[cfg(feature = "cli")]
 extern crate self as roamcost;
 
+mod cache;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;

@@ -17,21 +17,21 @@ pub(crate) mod residence;
 
 use std::sync::LazyLock;
 
+use crate::error::Result;
+use crate::input::names;
+
 pub(crate) use events::{Action, Event, Recording, Zone};
 pub(crate) use formulas::{Formulas, Operand};
 pub(crate) use model::{Answer, Case, Fitting, Measured, Model, Replay, Replayer, SearchHint};
 
-/// The built-in models.
-pub(crate) static CATALOG: LazyLock<[Model; 5]> = LazyLock::new(|| {
-    [
-        anchor::model(),
-        forwarding::model(),
-        overflow::model(),
-        replication::model(),
-        network::model(),
-    ]
-});
+const CONSTRUCTORS: [fn() -> Model; 5] =
+    [anchor::model, forwarding::model, overflow::model, replication::model, network::model];
 
-pub(crate) fn find(name: &str) -> crate::error::Result<Model> {
-    crate::input::names::pick("model", name, CATALOG.iter(), |model| model.name).cloned()
+/// The built-in models, for looking up what they declare. [`find`] gives one to run.
+pub(crate) static CATALOG: LazyLock<[Model; 5]> = LazyLock::new(|| CONSTRUCTORS.map(|new| new()));
+
+/// A new instance of a built-in model, so that whatever it caches is dropped with its study.
+pub(crate) fn find(name: &str) -> Result<Model> {
+    let index = names::pick("model", name, 0..CATALOG.len(), |index| CATALOG[index].name)?;
+    Ok(CONSTRUCTORS[index]())
 }

@@ -1,39 +1,43 @@
-//! Keeping the results of runs that several studies have in common.
+//! Sharing the first runs of simulations among studies that have points in common.
 
 use std::any::Any;
-use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-/// A key can be as long as a file of stays, so only its hash is kept. At 128 bits, no two are alike.
-type Kept = HashMap<[u64; 2], Arc<dyn Any + Send + Sync>>;
+use crate::cache::Cache;
 
-/// Its clones share what they keep. The default one keeps nothing.
+/// This bounds the memory, and is several times the runs of all the bundled files.
+const MAX_RUNS: usize = 10_000;
+
+/// A key can be as long as a file of stays, so only a 128-bit hash of it is kept.
+type Fingerprint = [u64; 2];
+
+/// Each model has its own type for the result of a run.
+type Run = Arc<dyn Any + Send + Sync>;
+
+/// The cache of a job that simulates several studies, such as `check` or `figures`. The default one caches
+/// nothing.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Memo(Option<Arc<Mutex<Kept>>>);
+pub(crate) struct Memo(Option<Cache<Fingerprint, Run>>);
 
 impl Memo {
     pub fn new() -> Self {
-        Self(Some(Arc::default()))
+        Self(Some(Cache::new(MAX_RUNS)))
     }
 
-    /// What `work` gives, unless a result was kept under this key, which must settle it whole.
+    /// The cached result for `key`, or else that of `simulate`. The key must stand for all that the result
+    /// depends on.
     pub fn get<T: Clone + Send + Sync + 'static>(
         &self,
         key: impl FnOnce() -> String,
-        work: impl FnOnce() -> T,
+        mut simulate: impl FnMut() -> T,
     ) -> T {
-        let Some(kept) = &self.0 else { return work() };
-        let key = key();
-        let key = [0, 1]
-            .map(|salt| BuildHasherDefault::<DefaultHasher>::default().hash_one((salt, &key)));
-        let known = kept.lock().ok().and_then(|kept| kept.get(&key)?.downcast_ref::<T>().cloned());
-        known.unwrap_or_else(|| {
-            let result = work();
-            if let Ok(mut kept) = kept.lock() {
-                kept.insert(key, Arc::new(result.clone()));
-            }
-            result
-        })
+        let Some(cache) = &self.0 else { return simulate() };
+        let run = cache.get_or_compute(fingerprint(&key()), || Arc::new(simulate()));
+        run.downcast_ref::<T>().cloned().unwrap_or_else(simulate)
     }
+}
+
+fn fingerprint(key: &str) -> Fingerprint {
+    [0, 1].map(|salt| BuildHasherDefault::<DefaultHasher>::default().hash_one((salt, key)))
 }

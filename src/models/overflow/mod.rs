@@ -15,10 +15,13 @@ mod replay;
 mod rules;
 mod simulation;
 
+use std::sync::Arc;
+
 pub use chances::OverflowChances;
 use exact::MAX_RELEASE_USERS;
+use load::Period;
 pub use parameters::{Overflow, OverflowBuilder};
-use population::Population;
+use population::{Population, Populations};
 pub use rules::{ArrivalBit, OnArrival, OnDeparture, Policy};
 
 use super::{Answer, Case, Fitting, Model, SearchHint, model::lacks};
@@ -70,7 +73,10 @@ pub(super) fn model() -> Model {
         main_metrics: &["alpha", "beta", "p_overflow"],
         ..Model::new(&parameters::PARAMETERS, chances::METRICS)
     };
-    model.reading(Overflow::read)
+    let populations = Populations::new();
+    model.reading(move |reader| {
+        Ok(Overflow { populations: populations.clone(), ..Overflow::read(reader)? })
+    })
 }
 
 /// The upper end of a search for records that suit `count` users, or for users that suit `count` records.
@@ -79,11 +85,16 @@ fn search_limit(count: f64) -> f64 {
 }
 
 impl Overflow {
+    /// The period, and the mean population through it; `None` if the load is steady.
+    fn population(&self) -> Option<(Period, Arc<Population>)> {
+        self.load.period.zip(self.populations.get(&self.load))
+    }
+
     /// The largest mean population.
     fn peak_users(&self) -> f64 {
-        let curve = self.load.period.zip(Population::of(&self.load));
-        self.users
-            * curve.map_or(1.0, |(period, population)| population.peak((0.0, period.length)).1)
+        let Some((period, population)) = self.population() else { return self.users };
+        let (_, peak) = population.peak((0.0, period.length));
+        self.users * peak
     }
 
     /// The chances in each of the `parts` of the period.
@@ -124,7 +135,7 @@ impl Case for Overflow {
     }
 
     fn approximation_factor(&self) -> f64 {
-        self.approximate_factor()
+        self.approximate_error_factor()
     }
 
     fn chance_of_harm(&self, metric: &str, value: f64) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! The parameters of the overflow model.
 
 use super::load::Load;
+use super::population::Populations;
 use super::rules::Rules;
 use super::{ArrivalBit, OnArrival, OnDeparture, Policy};
 use crate::error::{Error, Result};
@@ -102,6 +103,7 @@ pub struct Overflow {
     pub(super) is_sized_by_ratio: bool,
     pub(super) load: Load,
     pub(super) rules: Rules,
+    pub(super) populations: Populations,
 }
 
 impl Overflow {
@@ -132,6 +134,7 @@ impl Overflow {
             is_sized_by_ratio,
             load,
             rules: Rules::read(reader)?,
+            populations: Populations::new(),
         })
     }
 }

@@ -59,7 +59,7 @@ impl HardCase {
 
 impl Overflow {
     /// The factor by which the approximate 1 − α and 1 − β may be too large or too small.
-    pub(in super::super) fn approximate_factor(&self) -> f64 {
+    pub(in super::super) fn approximate_error_factor(&self) -> f64 {
         self.hard_case().map_or(USUAL_ERROR_FACTOR, HardCase::error_factor)
     }
 

@@ -9,7 +9,7 @@
 //! ```
 
 use super::super::Overflow;
-use super::super::population::Population;
+
 use super::super::rules::Rules;
 use super::backward::{self, Failure};
 use super::chain::VisitChain;
@@ -84,7 +84,7 @@ impl Passes<'_> {
         // With a profile, the steady state of the mean load is where the warm-up starts.
         let steady_step = timeline.steady_step();
         let process = solver.advance(&steady_step.load, &mean_arrival_rates, STEADY_STOPPING);
-        let Some((period, population)) = load.period.zip(Population::of(load)) else {
+        let Some((period, population)) = self.model.population() else {
             return vec![SolvedStep { step: steady_step, process }];
         };
 

@@ -101,8 +101,9 @@ impl<'a> Timeline<'a> {
         let peak_duration: f64 = intervals(&grid)
             .map(|(start, end)| (end.time - start.time) * end.excess.mean / max_excess)
             .sum();
+        let tier_loads = self.scales.tier_loads(&model.load);
         let tier_populations: Vec<_> =
-            self.scales.tier_loads(&model.load).iter().filter_map(Population::of).collect();
+            tier_loads.iter().filter_map(|load| model.populations.get(load)).collect();
 
         let mut steps = Vec::with_capacity(grid.len());
         for (start, end) in intervals(&grid) {

@@ -8,7 +8,7 @@ mod refill;
 mod release;
 
 use super::load::Class;
-use super::population::Population;
+
 use super::{OnArrival, OnDeparture, Overflow, OverflowChances, Policy};
 use crate::math::{erlang, poisson};
 
@@ -67,7 +67,7 @@ impl Overflow {
             }
             None => OverflowChances::empty(),
         };
-        match self.load.period.zip(Population::of(&self.load)) {
+        match self.population() {
             Some((period, population)) => {
                 let span = period.part(part, parts);
                 chances.p_overflow = Some(population.share_above(span, self.users, self.capacity));

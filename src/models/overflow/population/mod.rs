@@ -13,11 +13,12 @@
 mod convolution;
 mod piece;
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 pub(super) use piece::Piece;
 
 use super::load::{Load, Period};
+use crate::cache::Cache;
 
 /// The interpolation error that is aimed at, relative to the mean population.
 const TOLERANCE: f64 = 1e-8;
@@ -27,6 +28,25 @@ const TOLERANCE: f64 = 1e-8;
 const MAX_EVALUATIONS: usize = 50_000;
 const MIN_PANELS: usize = 4;
 const MAX_PANELS: usize = 200;
+
+/// The curves that a study keeps. A load with several time scales needs one for each.
+const CACHED_CURVES: usize = 4;
+
+/// The curves that a study has used lately. A search or a sweep needs the same ones at every point.
+#[derive(Clone, Debug)]
+pub(super) struct Populations(Cache<Load, Arc<Population>>);
+
+impl Populations {
+    pub fn new() -> Self {
+        Self(Cache::new(CACHED_CURVES))
+    }
+
+    /// The curve for a load, or `None` if the load is steady.
+    pub fn get(&self, load: &Load) -> Option<Arc<Population>> {
+        let period = load.period?;
+        Some(self.0.get_or_compute(load.clone(), || Arc::new(Population::new(load, period))))
+    }
+}
 
 /// m(t) through the period.
 ///
@@ -122,26 +142,6 @@ fn index_of_largest_error(panels: &[Panel]) -> Option<usize> {
 }
 
 impl Population {
-    /// `None` for steady load. A search or a sweep asks for one curve again and again, so the last
-    /// few are kept.
-    pub fn of(load: &Load) -> Option<Arc<Self>> {
-        const KEPT: usize = 4;
-        static RECENT: Mutex<Vec<(Load, Arc<Population>)>> = Mutex::new(Vec::new());
-        let period = load.period?;
-        let known = RECENT
-            .lock()
-            .ok()
-            .and_then(|recent| Some(recent.iter().find(|entry| entry.0 == *load)?.1.clone()));
-        Some(known.unwrap_or_else(|| {
-            let population = Arc::new(Self::new(load, period));
-            if let Ok(mut recent) = RECENT.lock() {
-                recent.truncate(KEPT - 1);
-                recent.insert(0, (load.clone(), population.clone()));
-            }
-            population
-        }))
-    }
-
     fn new(load: &Load, period: Period) -> Self {
         Self { period, panels: Interpolator { load, period }.panels() }
     }

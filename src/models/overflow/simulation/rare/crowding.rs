@@ -46,7 +46,7 @@ pub(super) struct Crowd {
 impl Crowding {
     /// `None` unless crowding is rare.
     pub fn if_rare(model: &Overflow) -> Option<Self> {
-        let crowding = match model.load.period.zip(Population::of(&model.load)) {
+        let crowding = match model.population() {
             Some((period, population)) => Self::periodic(model, period, &population)?,
             None => Self::steady(model),
         };
