@@ -52,6 +52,19 @@ if os.fork():
 roamcost.Study("anchor").eval()
 """
 
+# The C library's exit handler keeps the process alive, with its interpreter gone, for several of
+# the waiting thread's checks for Ctrl-C. The delay decides where in the shutdown the first falls.
+DAEMON_AT_SHUTDOWN = """
+import ctypes, os, sys, threading, time
+os.environ["RAYON_NUM_THREADS"] = "1"
+import roamcost
+libc = ctypes.CDLL(None)
+libc["__cxa_atexit"](libc.usleep, ctypes.c_void_p(200_000), None)
+endless = roamcost.Study("overflow").simulation(precision=1e-8, max_events=1e12)
+threading.Thread(target=endless.simulate, daemon=True).start()
+time.sleep(float(sys.argv[1]))
+"""
+
 
 def python(script, *arguments):
     arguments = [sys.executable, "-c", script, *arguments]
@@ -71,6 +84,13 @@ def test_workers_give_what_their_parent_does(start_method):
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
 def test_a_fork_in_the_middle_of_a_run_is_refused_and_does_not_hang():
     assert "forked in the middle of a run" in python(FORKED_IN_A_RUN).stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs the C library's exit handlers")
+@pytest.mark.parametrize("delay", ["0.205", "0.22", "0.235"])
+def test_a_daemon_thread_in_a_run_does_not_crash_the_shutdown(delay):
+    done = python(DAEMON_AT_SHUTDOWN, delay)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_the_wheel_has_the_command(command):
