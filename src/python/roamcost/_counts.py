@@ -44,7 +44,7 @@ def as_csv(name: str, series: Any) -> str:
     table = pandas.DataFrame(
         {level: _labels(index.get_level_values(level)) for level in range(index.nlevels)}
     )
-    # With an exponent no count can pass for thousands.
+    # The exponent keeps a decimal point from being mistaken for a thousands separator.
     table[index.nlevels] = [
         "NA" if pandas.isna(count) else f"{number(name, count):.17e}"
         for count in items(name, series)
@@ -59,17 +59,17 @@ def _headers(index: Any) -> list[str]:
     """
     known = ("hour", "minute", "day", "dow", "slot", "slice", "node", "zone", "site", "host")
     headers: list[str] = []
-    spare = ["hour", "day"]
+    unused_units = ["hour", "day"]
     for level in reversed(range(index.nlevels)):
         name = str(index.names[level])
         kind = index.get_level_values(level).dtype.kind
         if kind == "m":
             name = "hour"
         elif kind in "iuf" and not any(word in name.lower() for word in known):
-            name = spare[0] if spare else name
+            name = unused_units[0] if unused_units else name
         elif index.names[level] is None:
             name = "time"
-        spare = [unit for unit in spare if unit not in name.lower()]
+        unused_units = [unit for unit in unused_units if unit not in name.lower()]
         headers.insert(0, name)
     return headers
 

@@ -21,7 +21,9 @@ class Fit(Rendered):
 
     def __init__(self, native: _native.Fit, trace: Trace) -> None:
         super().__init__(native.render)
-        self._native, self._trace, self._fields = native, trace, self.to_dict()
+        self._native = native
+        self._trace = trace
+        self._fields = self.to_dict()
         self.warnings: list[str] = self._fields["warnings"]
         warn(self.warnings)
 
@@ -33,7 +35,7 @@ class Fit(Rendered):
         frame = super().to_pandas()
         is_text = frame["quantity"].str.fullmatch("zone|.*_column")
         values = zip(frame["value"], is_text, strict=True)
-        return frame.assign(value=[one if text else float(one) for one, text in values])
+        return frame.assign(value=[cell if text else float(cell) for cell, text in values])
 
     def plot(self) -> Figure:
         """Draw the load, and the fits over the stays."""

@@ -119,8 +119,9 @@ class Report:
     """One page of HTML that loads nothing, for someone who will never run any of this."""
 
     def __init__(self, page: str, warnings: list[str]) -> None:
-        #: The page, and the warnings that it lists.
-        self.html, self.warnings = page, warnings
+        self.html = page
+        #: The warnings that the page lists.
+        self.warnings = warnings
         warn(warnings)
 
     def save(self, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Stays and counts that are given as a series, and reach the library as a file on no disk."""
+"""Stays and counts that are given as a series, and reach the library as an in-memory file."""
 
 import hashlib
 import math
@@ -41,7 +41,7 @@ def _as_csv(name: str, stays: list[object]) -> str:
     lines = [_line(f"{name}[{index}]", stay) for index, stay in enumerate(stays)]
     if len({is_time(stay) for stay in stays}) > 1:
         raise refusal(f"`{name}` must be all numbers or all timedeltas")
-    # With a row number no stay can pass for the total of the others.
+    # The column of row numbers keeps the last stay from being mistaken for a total.
     return "row,stay\n" + "".join(f"{row},{line}" for row, line in enumerate(lines))
 
 

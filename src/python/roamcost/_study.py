@@ -79,9 +79,7 @@ class Study:
 
     def simulation(self, **settings: Value) -> Study:
         """Set `seed`, `precision`, `relative_precision` or `max_events`."""
-        return self._changed(
-            lambda own, name, one: own.set_simulation(name, value(name, one)), None, settings
-        )
+        return self._changed(_set_simulation, None, settings)
 
     def describe(self) -> dict[str, Any]:
         """The model's `methods`, `parameters` and `metrics`, with their units and meanings."""
@@ -91,9 +89,9 @@ class Study:
     def _prepared(self, metrics: Names, by: Names, has_zones: bool = False) -> _native.Study:
         native = self._native.copy()
         native.choose_metrics(names(metrics))
-        splits = {"hour": native.split_by_hour} | (
-            {"zone": native.split_by_zone} if has_zones else {}
-        )
+        splits = {"hour": native.split_by_hour}
+        if has_zones:
+            splits["zone"] = native.split_by_zone
         for word in names(by):
             if word not in splits:
                 raise refusal(f"`by` must be {' or '.join(splits)}, not `{word}`")
@@ -177,7 +175,7 @@ class Study:
         return Results(native.replay(traced(trace, options)._native, solves))
 
     def check(self, *, strict: bool = False, metrics: Names = None) -> Check:
-        """Hold the analytic methods against simulation, and test the file's `expect` lines."""
+        """Compare the analytic methods with simulation, and test the file's `expect` lines."""
         return Check(_native.check([self._prepared(metrics, None)], strict))
 
     def plot(self, x: str | None = None, y: Names = None, **options: Any) -> Figure:
@@ -203,7 +201,7 @@ class Study:
         ahead: Value | None = None,
         title: str | None = None,
     ) -> Report:
-        """Write a page with a question as `solve` takes it, its answer, and what they rest on.
+        """Write a page with a question as `solve` takes it, its answer, and their assumptions.
 
         With a trace it has the load and the fits, and the answer on the trace itself too. It
         then leads with the capacity that holds for four weeks after the trace, or for `ahead`.
@@ -225,15 +223,19 @@ def _set(native: _native.Study, name: str, given: object) -> None:
     native.set(name, converted, files)
 
 
+def _set_simulation(native: _native.Study, name: str, given: object) -> None:
+    native.set_simulation(name, value(name, given))
+
+
 def _sweep(native: _native.Study, name: str, given: object) -> None:
     if isinstance(given, str):
         native.sweep(name, given)
         return
     listed = items(name, given) if is_series(given) else [given]
-    if takes_stays(name) and not all(is_series(one) or _is_path(one) for one in listed):
+    if takes_stays(name) and not all(is_series(item) or _is_path(item) for item in listed):
         raise refusal(f"a sweep of `{name}` takes a list of files or of series: `set` takes one")
     files: Files = []
-    values = [parameter_value(name, one, files) for one in listed]
+    values = [parameter_value(name, item, files) for item in listed]
     native.sweep_values(name, values, files)
 
 

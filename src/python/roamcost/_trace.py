@@ -48,7 +48,7 @@ class Trace:
             "time_format": time_format,
             "time_zone": time_zone,
             "duration_unit": duration_unit,
-            "no_zone": None if no_zone is None else [str(one) for one in ids],
+            "no_zone": None if no_zone is None else [str(zone_id) for zone_id in ids],
             "min_stay": optional("min_stay", min_stay),
             "max_gap": optional("max_gap", max_gap),
             "lost_after": optional("lost_after", lost_after),

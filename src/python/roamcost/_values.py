@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Path = str | os.PathLike[str]
 #: A number, or a length of time. A `numpy.timedelta64` counts as a `SupportsFloat`.
 Scalar = SupportsFloat | datetime.timedelta
-#: One of those, text such as "1/32" or "4/h", a path, or a series.
+#: A scalar, text such as "1/32" or "4/h", a path, or a series.
 Value = Path | Scalar | Iterable[Scalar]
 #: Values by name: a mapping, or a row of a frame as a series or a named tuple.
 Row: TypeAlias = "Mapping[str, Any] | pandas.Series[Any] | tuple[Any, ...]"
@@ -58,9 +58,11 @@ def refusal(message: str) -> Error:
 
 def warn(messages: Iterable[str]) -> None:
     """Issue warnings from the first line outside this package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__package__") == __package__:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     for message in messages:
         warnings.warn(message, RoamcostWarning, stacklevel=level)
 
@@ -155,7 +157,7 @@ def names(given: Names) -> list[str]:
     if given is None:
         return []
     listed = items("a list of names", given) if is_series(given) else [given]
-    return [text("a name or a condition", one) for one in listed]
+    return [text("a name or a condition", item) for item in listed]
 
 
 def pairs(given: Any) -> list[tuple[Any, Any]]:
@@ -170,11 +172,11 @@ def pairs(given: Any) -> list[tuple[Any, Any]]:
 
 
 def by_name(given: Row | None) -> dict[str, Any]:
-    """The same, where each key must be a name and may come only once."""
+    """A mapping or a row as a dict. Each key must be a name, and may come only once."""
     found: dict[str, Any] = {}
-    for key, one in pairs(given):
+    for key, item in pairs(given):
         name = text("a name", key)
         if name in found:
             raise refusal(f"`{name}` is given twice")
-        found[name] = one
+        found[name] = item
     return found

@@ -19,7 +19,7 @@ static RUNNING: AtomicUsize = AtomicUsize::new(0);
 
 /// The threads for one job.
 pub struct Threads {
-    /// A fork would wait for the global pool for ever.
+    /// A forked process needs a pool of its own, since the global pool's threads are not copied into it.
     own_pool: Option<ThreadPool>,
 }
 

@@ -1,5 +1,5 @@
 //! The native part of the Python package. `roamcost/_native.pyi` has its types, and the Python
-//! modules beside that give it its manners.
+//! modules beside that are the public interface.
 
 mod fork;
 mod job;
@@ -23,6 +23,22 @@ pyo3::create_exception!(
     "Bad input, a method that does not apply, or a failed read. `kind` says which."
 );
 
+/// Lets a builder take optional and repeated settings in one chain of calls.
+trait WithEach: Sized {
+    /// Calls the setter with each value: for an `Option`, once or not at all.
+    fn with_each<T>(
+        self,
+        values: impl IntoIterator<Item = T>,
+        set: impl Fn(Self, T) -> Self,
+    ) -> Self {
+        values.into_iter().fold(self, set)
+    }
+}
+
+impl WithEach for roamcost::Plot {}
+impl WithEach for roamcost::Question {}
+impl WithEach for roamcost::TraceOptions {}
+
 /// Turns the library's errors into Python's.
 trait OrRaise<T> {
     fn or_raise(self) -> PyResult<T>;
@@ -30,11 +46,12 @@ trait OrRaise<T> {
 
 impl<T> OrRaise<T> for Result<T, roamcost::Error> {
     fn or_raise(self) -> PyResult<T> {
-        self.map_err(|error| raised(error.to_string(), error.kind()))
+        self.map_err(|error| python_error(error.to_string(), error.kind()))
     }
 }
 
-fn raised(message: String, kind: ErrorKind) -> PyErr {
+/// Call this only on a thread that is attached to Python, and never in a job's work.
+fn python_error(message: String, kind: ErrorKind) -> PyErr {
     let error = Error::new_err(message);
     let kind = format!("{kind:?}");
     Python::attach(|py| error.value(py).setattr("kind", kind)).err().unwrap_or(error)
@@ -42,7 +59,7 @@ fn raised(message: String, kind: ErrorKind) -> PyErr {
 
 /// An error for bad input.
 fn refusal(message: impl Into<String>) -> PyErr {
-    raised(message.into(), ErrorKind::Input)
+    python_error(message.into(), ErrorKind::Input)
 }
 
 /// Reads one of the library's words, such as a method or a format.

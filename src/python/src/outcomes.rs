@@ -1,6 +1,7 @@
-//! What runs give.
+//! The classes for what a run gives: results, checks, fits and plots.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
@@ -10,7 +11,7 @@ use roamcost::portable::{CheckRecord, ResultsRecord};
 use crate::pickle::{self, Reduced};
 use crate::recipe::{Recipe, Source};
 use crate::study::Study;
-use crate::{OrRaise, Value, job, word};
+use crate::{OrRaise, Value, WithEach, job, word};
 
 /// The files of a drawing, and its warnings.
 pub type Drawn = (Vec<(String, Vec<u8>)>, Vec<String>);
@@ -53,31 +54,36 @@ impl Plot {
     #[new]
     fn new(given: PlotOptions) -> PyResult<Self> {
         use roamcost::Plot;
-        let mut plot = Plot::default().picture(word(&given.format)?);
-        plot = given.x.as_deref().into_iter().fold(plot, Plot::x);
-        plot = given.y.iter().map(String::as_str).fold(plot, Plot::y);
-        plot = given.title.as_deref().into_iter().fold(plot, Plot::title);
-        plot = given.caption.as_deref().into_iter().fold(plot, Plot::caption);
-        plot = given.x_title.as_deref().into_iter().fold(plot, Plot::x_title);
-        plot = given.y_title.as_deref().into_iter().fold(plot, Plot::y_title);
-        plot = plot.grey(given.grey);
-        plot = given.heat.as_deref().into_iter().fold(plot, Plot::heat);
-        plot = given.lowest.iter().map(String::as_str).fold(plot, Plot::lowest);
-        plot = given.reference.into_iter().fold(plot, Plot::reference);
-        plot = given.width.into_iter().fold(plot, Plot::width);
-        plot = given.height.into_iter().fold(plot, Plot::height);
-        plot = plot.solved(given.solved).sensitivity(given.sensitivity);
-        plot = plot.no_title(given.no_title).no_caption(given.no_caption);
-        let scale = |typed: &Option<String>| typed.as_deref().map(word).transpose();
-        plot = scale(&given.x_scale)?.into_iter().fold(plot, Plot::x_scale);
-        plot = scale(&given.y_scale)?.into_iter().fold(plot, Plot::y_scale);
-        plot = scale(&given.heat_scale)?.into_iter().fold(plot, Plot::heat_scale);
-        given
-            .methods
-            .iter()
-            .try_fold(plot, |plot, name| word(name).map(|name| plot.method(name)))
-            .map(Self)
+        let mut plot = Plot::default()
+            .picture(word(&given.format)?)
+            .with_each(given.x.as_deref(), Plot::x)
+            .with_each(given.y.iter().map(String::as_str), Plot::y)
+            .with_each(given.heat.as_deref(), Plot::heat)
+            .with_each(given.lowest.iter().map(String::as_str), Plot::lowest)
+            .with_each(given.title.as_deref(), Plot::title)
+            .with_each(given.caption.as_deref(), Plot::caption)
+            .with_each(given.x_title.as_deref(), Plot::x_title)
+            .with_each(given.y_title.as_deref(), Plot::y_title)
+            .with_each(given.reference, Plot::reference)
+            .with_each(given.width, Plot::width)
+            .with_each(given.height, Plot::height)
+            .with_each(optional_word(given.x_scale)?, Plot::x_scale)
+            .with_each(optional_word(given.y_scale)?, Plot::y_scale)
+            .with_each(optional_word(given.heat_scale)?, Plot::heat_scale)
+            .grey(given.grey)
+            .solved(given.solved)
+            .sensitivity(given.sensitivity)
+            .no_title(given.no_title)
+            .no_caption(given.no_caption);
+        for name in &given.methods {
+            plot = plot.method(word(name)?);
+        }
+        Ok(Self(plot))
     }
+}
+
+fn optional_word<T: FromStr<Err = roamcost::Error>>(typed: Option<String>) -> PyResult<Option<T>> {
+    typed.as_deref().map(word).transpose()
 }
 
 #[pyclass(frozen, module = "roamcost._native")]
@@ -108,7 +114,8 @@ impl Results {
     }
 
     fn render(&self, py: Python<'_>, format: &str) -> PyResult<String> {
-        let (results, format) = (self.results.clone(), word(format)?);
+        let results = self.results.clone();
+        let format = word(format)?;
         job::run(py, move |_| results.present(format))
     }
 
@@ -118,7 +125,8 @@ impl Results {
     }
 
     fn plot(&self, py: Python<'_>, plot: &Plot) -> PyResult<Drawn> {
-        let (results, plot) = (self.results.clone(), plot.0.clone());
+        let results = self.results.clone();
+        let plot = plot.0.clone();
         job::run(py, move |_| results.plot(&plot)).map(drawn)
     }
 }
@@ -141,14 +149,16 @@ pub fn restore_check(bytes: &[u8]) -> PyResult<Check> {
 #[pyfunction]
 pub fn check(py: Python<'_>, checked: Vec<Checked<'_>>, strict: bool) -> PyResult<Check> {
     let mut studies = Vec::new();
-    for one in checked {
-        match one {
-            Checked::Study(own) => studies.push(own.study.clone()),
+    for item in checked {
+        match item {
+            Checked::Study(wrapper) => studies.push(wrapper.study.clone()),
             Checked::Folder(path) => studies.extend(roamcost::Study::open_all(path).or_raise()?),
         }
     }
     job::run(py, move |progress| {
-        studies.iter_mut().for_each(|study| study.watch(progress));
+        for study in &mut studies {
+            study.watch(progress);
+        }
         Ok(Check(roamcost::Check::of(&studies)?.strict(strict)))
     })
 }

@@ -9,7 +9,7 @@ use roamcost::portable::Snapshot;
 use roamcost::{Error, Question, Study};
 use serde::{Deserialize, Serialize};
 
-use crate::Value;
+use crate::{Value, WithEach};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Recipe {
@@ -119,10 +119,13 @@ impl Change {
 
 impl Asked {
     fn question(&self) -> Result<Question, Error> {
-        let mut question = self.parameter.as_deref().map_or_else(Question::default, Question::new);
-        question = self.conditions.iter().map(String::as_str).fold(question, Question::such_that);
-        question = self.minimize.as_deref().into_iter().fold(question, Question::minimize);
-        question = self.maximize.as_deref().into_iter().fold(question, Question::maximize);
+        let mut question = self
+            .parameter
+            .as_deref()
+            .map_or_else(Question::default, Question::new)
+            .with_each(self.conditions.iter().map(String::as_str), Question::such_that)
+            .with_each(self.minimize.as_deref(), Question::minimize)
+            .with_each(self.maximize.as_deref(), Question::maximize);
         if let Some(method) = &self.method {
             question = question.method(method.parse()?);
         }

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use roamcost::TraceOptions;
 
 use crate::outcomes::Fit;
-use crate::{Value, job};
+use crate::{Value, WithEach, job};
 
 #[pyclass(frozen, module = "roamcost._native")]
 pub struct Trace(pub roamcost::Trace);
@@ -30,17 +30,19 @@ struct Options {
 
 impl From<Options> for TraceOptions {
     fn from(given: Options) -> Self {
-        let mut own = Self::default().pool(given.pool).per_session(given.per_session);
-        own = given.column.iter().fold(own, |own, (role, header)| own.column(role, header));
-        own = given.event.iter().fold(own, |own, (word, meaning)| own.event(word, meaning));
-        own = given.time_format.as_deref().into_iter().fold(own, Self::time_format);
-        own = given.time_zone.as_deref().into_iter().fold(own, Self::time_zone);
-        own = given.duration_unit.as_deref().into_iter().fold(own, Self::duration_unit);
-        own = given.no_zone.as_deref().into_iter().fold(own, Self::no_zone);
-        own = given.min_stay.into_iter().fold(own, Self::min_stay);
-        own = given.max_gap.into_iter().fold(own, Self::max_gap);
-        own = given.lost_after.into_iter().fold(own, Self::lost_after);
-        given.zone.as_deref().into_iter().fold(own, Self::zone)
+        Self::default()
+            .pool(given.pool)
+            .per_session(given.per_session)
+            .with_each(&given.column, |options, (role, header)| options.column(role, header))
+            .with_each(&given.event, |options, (word, meaning)| options.event(word, meaning))
+            .with_each(given.time_format.as_deref(), Self::time_format)
+            .with_each(given.time_zone.as_deref(), Self::time_zone)
+            .with_each(given.duration_unit.as_deref(), Self::duration_unit)
+            .with_each(given.no_zone.as_deref(), Self::no_zone)
+            .with_each(given.min_stay, Self::min_stay)
+            .with_each(given.max_gap, Self::max_gap)
+            .with_each(given.lost_after, Self::lost_after)
+            .with_each(given.zone.as_deref(), Self::zone)
     }
 }
 
