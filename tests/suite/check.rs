@@ -35,7 +35,7 @@ fn a_published_gap_fails_only_when_strict() {
     let folder = Folder::new();
     folder.expect("check lin-register", 0, "published differs");
     folder.expect("check lin-register --strict", 1, "FAIL: published differs");
-    folder.expect("check hopper-thresholds --strict", 0, "passed");
+    folder.expect("check hopper-thresholds --strict", 0, "1 of 1 files passed");
 }
 
 #[test]

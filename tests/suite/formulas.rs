@@ -94,7 +94,11 @@ fn any_stays_agree_with_simulation_and_tend_to_the_exponential() {
         [("anchor", "dcc_cost"), ("forwarding --set failure_rate=0.05", "scheme2_cost")]
     {
         let stays = format!("{model} --set residence=gamma --sweep residence_cv=0,3");
-        folder.expect(&format!("check {stays} --precision 0.01 --metrics {metric}"), 0, "passed");
+        folder.expect(
+            &format!("check {stays} --precision 0.01 --metrics {metric}"),
+            0,
+            "1 of 1 files passed",
+        );
         folder.expect(&format!("eval {stays}"), 0, "assumes exponential stays");
         let (model, set) = model.split_once(" --set ").unwrap_or((model, ""));
         let exact = |stays: &str| value(model, &format!("{set} {stays}"), Method::Exact, metric);
