@@ -1,4 +1,4 @@
-//! What the rest of the program knows of a model.
+//! The interface of a model: its declaration, [`Model`], and the model at one point, [`Case`].
 
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::{Attachment, Method, Metric, Name, Parameter, Reader};
 
-/// What results have a column for, besides the parameters and the metrics.
+/// The columns of the results that are neither parameters nor metrics.
 const COLUMNS: [&str; 4] = ["method", "question", "hour", "zone"];
 
 /// A model's declaration. Sweeps, `solve`, `check`, plots and its reference page all come from
@@ -23,22 +23,22 @@ pub(crate) struct Model {
     pub source: &'static str,
     /// Why `published` differs from the truth, for when it does.
     pub erratum: &'static str,
-    /// What it takes to be so, in sentences for a reader who has not seen the paper.
+    /// The model's assumptions, in sentences for a reader who has not seen the paper.
     pub assumptions: &'static [&'static str],
     pub parameters: Vec<Parameter>,
-    /// Its own, and then its formulas.
+    /// The model's own metrics, and then the user's formulas.
     pub metrics: Vec<Metric>,
     pub formulas: Arc<Formulas>,
     /// The files that its declaration names.
     pub files: Vec<Arc<Attachment>>,
     pub methods: Vec<Method>,
-    /// Whether a file declares it, parameters and all.
+    /// Whether a model file declares the model and its parameters, as for `custom` and `comparison`.
     pub is_declared: bool,
     /// What pictures, reports and LaTeX call some of its parameters and metrics.
     pub labels: Vec<(String, String)>,
     /// The parameters that a picture states even where they have their defaults.
     pub principal: &'static [&'static str],
-    /// The metrics that sum it up, where there is no room for all.
+    /// The metrics to show where there is no room for all.
     pub main_metrics: &'static [&'static str],
     /// A choice that is swept over all its words unless it is set.
     pub swept_by_default: Option<&'static str>,
@@ -46,11 +46,13 @@ pub(crate) struct Model {
     pub has_hours: bool,
     /// The metrics and the parameters that a plot through the period shows.
     pub drawn_by_hour: &'static [&'static str],
-    /// Whether a simulation has the size that its parameters give it, unless a precision is asked for.
+    /// Whether the parameters fix the length of a simulation, unless the user asks for a precision.
     pub has_set_size: bool,
-    /// Whether a relative precision costs no more for a smaller chance.
+    /// Whether the simulator uses importance sampling, so that a relative precision costs no more for a
+    /// smaller probability.
     pub samples_rare_events: bool,
     pub read: Arc<Read>,
+    /// How to run a trace through the model, if that can be done.
     pub replay: Option<Replay>,
     pub fitting: Option<Fitting>,
 }
@@ -64,12 +66,13 @@ pub(crate) enum Fitting {
     Rates { parameters: &'static [(&'static str, Measured, &'static str)], question: &'static str },
 }
 
+/// The measurement of a trace that a parameter is set to.
 #[derive(Clone, Copy)]
 pub(crate) enum Measured {
     CallsPerMove,
     CallRate,
     MoveRate,
-    /// No trace tells it, so it gets a placeholder in this unit.
+    /// No trace can measure the parameter, so it gets a placeholder in this unit.
     Never(&'static str),
 }
 
@@ -102,7 +105,7 @@ impl std::fmt::Debug for Model {
 }
 
 impl Model {
-    /// A declaration with nothing else, to be filled in.
+    /// A declaration with these parameters and metrics. The caller fills in the other fields.
     pub fn new(parameters: &[Parameter], metrics: &[Metric]) -> Self {
         Self {
             name: "",
@@ -130,6 +133,7 @@ impl Model {
         }
     }
 
+    /// Sets the function that validates the parameters of a point and makes its case.
     pub fn reading<C: Case + 'static>(
         self,
         read: impl Fn(&mut Reader<'_>) -> Result<C> + Send + Sync + RefUnwindSafe + 'static,
@@ -138,14 +142,14 @@ impl Model {
     }
 
     pub fn label(&self, name: &str) -> Option<&str> {
-        self.labels.iter().rfind(|(own, _)| own == name).map(|(_, label)| label.as_str())
+        self.labels.iter().rfind(|(labelled, _)| labelled == name).map(|(_, label)| label.as_str())
     }
 
     pub fn named_metrics(&self) -> impl Iterator<Item = &Metric> + Clone {
         self.metrics.iter().filter(|metric| metric.is_named)
     }
 
-    /// The user's formulas and its main metrics; or all, if it has neither.
+    /// The user's formulas and the main metrics; or all the metrics, if there are none of either.
     pub fn headline(&self) -> Vec<Name> {
         let all = self.named_metrics().map(|metric| metric.name.clone());
         let formulas = all.clone().filter(|name| self.formulas.has(name));
@@ -183,7 +187,7 @@ pub(crate) trait Case: Send + Sync {
     /// may lack metrics that are not `wanted`, unless that is empty. A method that can take long reports to `stage`.
     fn analytic(&self, method: Method, wanted: &[&str], stage: &Stage) -> Result<Answer>;
 
-    /// The same for each hour, in order.
+    /// The metrics of each hour by an analytic method, in order.
     fn analytic_by_hour(&self, method: Method, _wanted: &[&str]) -> Result<Vec<Answer>> {
         Err(lacks(method))
     }
@@ -208,12 +212,12 @@ pub(crate) trait Case: Send + Sync {
         Ok(0.0)
     }
 
-    /// The factor by which `approximate` is stated to hold a chance of harm here. It is measured.
+    /// The measured error of `approximate` at this point: a failure probability is within this factor.
     fn approximation_factor(&self) -> f64 {
         1.0
     }
 
-    /// The chance of harm that a metric's value stands for: itself, or its complement.
+    /// The failure probability that a metric's value stands for: the value, or 1 less the value.
     fn chance_of_harm(&self, _metric: &str, value: f64) -> Option<f64> {
         Some(value)
     }
@@ -223,13 +227,13 @@ pub(crate) trait Case: Send + Sync {
         true
     }
 
-    /// How a plan made with this method is known to promise too much of this metric.
+    /// A warning, if this method is known to give too favourable a value of this metric.
     fn optimism(&self, _method: Method, _metric: &str) -> Option<&'static str> {
         None
     }
 
-    /// The change in a parameter that moves something rounded by one, if there is such a thing. A
-    /// smaller change would not show its effect.
+    /// The smallest change in a parameter that has an effect, if the model rounds something that depends on
+    /// it. A finite difference must be at least this wide.
     fn grain(&self, _parameter: &str) -> Option<f64> {
         None
     }
@@ -253,9 +257,9 @@ pub(crate) struct SearchHint {
     pub range: (f64, f64),
     /// Whether every metric is known to move one way as the parameter grows.
     pub is_monotone: bool,
-    /// If only multiples of 1/this differ, the search is over those.
+    /// If the model rounds the parameter to multiples of 1/n, this is n, and the search is over those.
     pub steps_per_unit: Option<f64>,
-    /// What to know of any answer.
+    /// A warning that goes with any answer.
     pub caveat: Option<&'static str>,
 }
 

@@ -53,7 +53,8 @@ macro_rules! choice {
     };
 }
 
-/// A model's `PARAMETERS`, and a builder with a typed setter for each. Those after `also` get none.
+/// Declares a model's `PARAMETERS`, and a builder with a typed setter for each. The parameters after
+/// `also` get no setter. `models/anchor/parameters.rs` shows the syntax.
 macro_rules! parameters {
     (
         $builder:ident builds $model:ident;
@@ -100,7 +101,8 @@ macro_rules! parameters {
     };
 }
 
-/// A model's `METRICS`, and the typed result with a getter for each.
+/// Declares a model's `METRICS`, and its typed result with a getter for each. `models/anchor/costs.rs`
+/// shows the syntax.
 macro_rules! metrics {
     (
         $(#[$doc:meta])* $result:ident;

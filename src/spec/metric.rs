@@ -19,6 +19,7 @@ pub(crate) struct Metric {
 pub(crate) enum Scale {
     /// A probability or a share, from 0 to 1.
     Share,
+    /// A number that is never negative.
     Amount,
     /// An amount per unit of time, which is the second once parameters carry units.
     PerTime,

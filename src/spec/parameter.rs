@@ -8,9 +8,12 @@ use crate::input::snapshot::Entry;
 use crate::input::{Node, Shape, names};
 use crate::math::digits::rounded;
 
+/// In a dotted name such as `classes.NAME.share`, this stands for a part that the user chooses.
+const PLACEHOLDER: &str = "NAME";
+
 #[derive(Clone, Debug)]
 pub(crate) struct Parameter {
-    /// In a dotted name, `NAME` stands for a part that the user chooses.
+    /// It may contain the [`PLACEHOLDER`].
     pub name: Name,
     /// The paper's symbol, if it has one.
     pub symbol: &'static str,
@@ -132,34 +135,45 @@ impl Parameter {
     }
 
     /// The declaration that `typed` names, and the name in its proper spelling.
-    pub fn find<'a>(all: &'a [Self], typed: &str) -> Result<(&'a Self, Name)> {
-        let chosen = typed.split('.').nth(1).map_or("NAME", str::trim);
-        let spelt = |parameter: &Self| -> Name {
-            if parameter.name.contains("NAME") {
-                parameter.name.replace("NAME", chosen).into()
-            } else {
-                parameter.name.clone()
-            }
-        };
-        if chosen.is_empty() || !chosen.chars().all(|c| c.is_alphanumeric() || "_- ".contains(c)) {
-            let message = format!(
+    pub fn find<'a>(declared: &'a [Self], typed: &str) -> Result<(&'a Self, Name)> {
+        let chosen_part = typed.split('.').nth(1).map_or(PLACEHOLDER, str::trim);
+        let is_allowed = |c: char| c.is_alphanumeric() || "_- ".contains(c);
+        if chosen_part.is_empty() || !chosen_part.chars().all(is_allowed) {
+            return Err(Error::new(format!(
                 "`{}` needs a name of letters, digits, `_` and `-` after its first dot",
                 excerpt(typed)
-            );
-            return Err(Error::new(message));
+            )));
         }
-        let by_symbol = all.iter().find(|p| !p.symbol.is_empty() && p.symbol == typed.trim());
-        match (names::pick("parameter", typed, all, spelt), by_symbol) {
-            (Ok(parameter), _) => Ok((parameter, spelt(parameter))),
-            (Err(error), Some(meant)) => {
-                Err(error
-                    .help(format!("that is the paper's symbol: did you mean `{}`?", meant.name)))
+        match names::pick("parameter", typed, declared, |parameter| {
+            parameter.name_with(chosen_part)
+        }) {
+            Ok(parameter) => Ok((parameter, parameter.name_with(chosen_part))),
+            Err(error) => {
+                Err(match declared.iter().find(|parameter| parameter.has_symbol(typed)) {
+                    Some(meant) => error.help(format!(
+                        "that is the paper's symbol: did you mean `{}`?",
+                        meant.name
+                    )),
+                    None => error,
+                })
             }
-            (Err(error), None) => Err(error),
         }
     }
 
-    /// Whether `name` is the rival of this parameter, or a dotted part of the rival.
+    /// The name, with the user's choice in place of any placeholder.
+    fn name_with(&self, chosen_part: &str) -> Name {
+        if self.name.contains(PLACEHOLDER) {
+            self.name.replace(PLACEHOLDER, chosen_part).into()
+        } else {
+            self.name.clone()
+        }
+    }
+
+    fn has_symbol(&self, typed: &str) -> bool {
+        !self.symbol.is_empty() && self.symbol == typed.trim()
+    }
+
+    /// Whether `name` is this parameter's alternative, or a dotted name under it.
     pub fn displaces(&self, name: &str) -> bool {
         self.rival.is_some_and(|rival| name.split('.').next() == Some(rival))
     }
@@ -220,7 +234,7 @@ impl Parameter {
         }
     }
 
-    /// The value for a number that was read from what `typed` gives.
+    /// Validates a number that has been parsed. `typed` gives its text, which only an error needs.
     fn number_from(
         &self,
         name: &str,
@@ -252,7 +266,7 @@ impl Parameter {
 
     /// Whether this declares the parameter that is properly spelt `name`.
     pub fn declares(&self, name: &str) -> bool {
-        match self.name.split_once("NAME") {
+        match self.name.split_once(PLACEHOLDER) {
             Some((start, end)) => name.starts_with(start) && name.ends_with(end),
             None => self.name == name,
         }

@@ -1,4 +1,11 @@
 //! Numbers as people type and read them: `6`, `1e6`, `1/32`, `99.5%`, `30min`, `4/h`.
+//!
+//! ```text
+//! quantity = term | number ("/" | " per ") [number "/"] divisor
+//! divisor  = term | unit                   a divisor with a unit makes a rate
+//! term     = number [unit]                 a unit makes a time
+//! number   = decimal ["%"]                 "_" is ignored, and "−" is a minus sign
+//! ```
 
 use std::fmt;
 
@@ -7,8 +14,8 @@ use crate::input::time::{DAY, HOUR, WEEK, YEAR};
 use crate::input::{Node, names};
 use crate::math::digits::{HUGE, TINY, rounded};
 
-/// A count fits 64 bits.
-const LARGEST_COUNT: f64 = 1.8e19;
+/// A count must fit in 64 bits.
+const MAX_COUNT: f64 = 1.8e19;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Dimension {
@@ -36,18 +43,44 @@ pub(crate) struct Quantity {
     pub dimension: Dimension,
 }
 
-/// Each unit's length in seconds and its spellings, the usual one first.
-const UNITS: [(f64, &[&str]); 7] = [
-    (0.001, &["ms", "millisecond", "milliseconds"]),
-    (1.0, &["s", "sec", "secs", "second", "seconds"]),
-    (60.0, &["min", "mins", "minute", "minutes"]),
-    (HOUR, &["h", "hr", "hrs", "hour", "hours"]),
-    (DAY, &["day", "d", "days"]),
-    (WEEK, &["week", "w", "wk", "weeks"]),
-    (YEAR, &["year", "y", "yr", "years"]),
-];
+struct TimeUnit {
+    seconds: f64,
+    /// The spelling in output.
+    name: &'static str,
+    aliases: &'static [&'static str],
+}
 
-/// The signs that people put after a number for a power of ten.
+const SECONDS: TimeUnit = TimeUnit::new(1.0, "s", &["sec", "secs", "second", "seconds"]);
+const MINUTES: TimeUnit = TimeUnit::new(60.0, "min", &["mins", "minute", "minutes"]);
+const HOURS: TimeUnit = TimeUnit::new(HOUR, "h", &["hr", "hrs", "hour", "hours"]);
+const DAYS: TimeUnit = TimeUnit::new(DAY, "day", &["d", "days"]);
+const YEARS: TimeUnit = TimeUnit::new(YEAR, "year", &["y", "yr", "years"]);
+
+const INPUT_UNITS: [TimeUnit; 7] = [
+    TimeUnit::new(0.001, "ms", &["millisecond", "milliseconds"]),
+    SECONDS,
+    MINUTES,
+    HOURS,
+    DAYS,
+    TimeUnit::new(WEEK, "week", &["w", "wk", "weeks"]),
+    YEARS,
+];
+const OUTPUT_UNITS: [TimeUnit; 5] = [SECONDS, MINUTES, HOURS, DAYS, YEARS];
+
+/// A rate is shown in the shortest unit in which it is at least 1, less this allowance for rounding.
+const NEARLY_ONE: f64 = 0.999_999;
+
+impl TimeUnit {
+    const fn new(seconds: f64, name: &'static str, aliases: &'static [&'static str]) -> Self {
+        Self { seconds, name, aliases }
+    }
+
+    fn is_spelt(&self, typed: &str) -> bool {
+        names::same(self.name, typed) || self.aliases.iter().any(|alias| names::same(alias, typed))
+    }
+}
+
+/// Suffixes that people write for a power of ten. They are refused with advice.
 const MULTIPLES: [(&str, u32); 7] =
     [("k", 3), ("K", 3), ("M", 6), ("million", 6), ("G", 9), ("B", 9), ("bn", 9)];
 
@@ -60,7 +93,7 @@ impl Quantity {
         Self { value, dimension: Dimension::Time }
     }
 
-    /// A bare number, if it is one to compute with.
+    /// A bare number; an error if it is not finite, or is so small that it would underflow.
     pub fn checked(value: f64) -> Result<Self> {
         match value.abs() {
             0.0 => Ok(Self::bare(0.0)),
@@ -78,20 +111,7 @@ impl Quantity {
         }
         let quantity = match text.split_once('/').or_else(|| text.split_once(" per ")) {
             None => term(text, typed)?,
-            Some((above, below)) => {
-                let above = number(above, typed)?;
-                // The last slash of "1/2/h" divides by the unit.
-                let (divisor, below) = below.split_once('/').unwrap_or(("1", below));
-                let implied = if below.trim().starts_with(char::is_alphabetic) { "1" } else { "" };
-                let below = term(&format!("{implied}{}", below.trim()), typed)?;
-                let above = above / number(divisor, typed)?;
-                let dimension = if below.dimension == Dimension::Time {
-                    Dimension::Rate
-                } else {
-                    Dimension::Bare
-                };
-                Self { value: above / below.value, dimension }
-            }
+            Some((dividend, divisor)) => quotient(dividend, divisor, typed)?,
         };
         if !quantity.value.is_finite() {
             return Err(Error::new(format!("`{}` is not a finite number", excerpt(text))));
@@ -140,9 +160,7 @@ impl Quantity {
 
     pub(super) fn as_count(self, typed: impl fmt::Display) -> Result<u64> {
         match self.without_unit(&typed)? {
-            value if value.fract() == 0.0 && (0.0..LARGEST_COUNT).contains(&value) => {
-                Ok(value as u64)
-            }
+            value if value.fract() == 0.0 && (0.0..MAX_COUNT).contains(&value) => Ok(value as u64),
             _ => Err(Error::new(format!(
                 "`{}` is not a whole number from 0 to 1.8e19",
                 excerpt(&typed.to_string())
@@ -152,30 +170,35 @@ impl Quantity {
 
     /// The unit that reads best for this quantity, and what to multiply its value by.
     pub fn unit(self) -> (String, f64) {
-        let mut usual = UNITS.iter().skip(1).filter(|unit| unit.1[0] != "week");
+        let mut units = OUTPUT_UNITS.into_iter();
         match self.dimension {
             Dimension::Bare => (String::new(), 1.0),
             Dimension::Time => {
-                let unit = usual.rfind(|unit| self.value >= unit.0).unwrap_or(&UNITS[1]);
-                (unit.1[0].to_string(), 1.0 / unit.0)
+                let unit = units.rfind(|unit| self.value >= unit.seconds).unwrap_or(SECONDS);
+                (unit.name.to_string(), 1.0 / unit.seconds)
             }
             Dimension::Rate => {
-                let unit = usual.find(|unit| self.value * unit.0 > 0.999_999).unwrap_or(&UNITS[6]);
-                (format!("/{}", unit.1[0]), unit.0)
+                let unit =
+                    units.find(|unit| self.value * unit.seconds > NEARLY_ONE).unwrap_or(YEARS);
+                (format!("/{}", unit.name), unit.seconds)
             }
         }
+    }
+
+    /// The n of a bare number 1/n that reads better as a fraction than as a decimal, such as 1/3 or 1/32.
+    fn unit_fraction(self) -> Option<f64> {
+        let denominator = (1.0 / self.value).round();
+        let is_fraction = self.dimension == Dimension::Bare && self.value == 1.0 / denominator;
+        let has_short_decimal = 1000.0 % denominator == 0.0;
+        (is_fraction && (3.0..=64.0).contains(&denominator) && !has_short_decimal)
+            .then_some(denominator)
     }
 }
 
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts = (1.0 / self.value).round();
-        if self.dimension == Dimension::Bare
-            && self.value == 1.0 / parts
-            && (3.0..=64.0).contains(&parts)
-            && 1000.0 % parts != 0.0
-        {
-            return write!(f, "1/{parts}");
+        if let Some(denominator) = self.unit_fraction() {
+            return write!(f, "1/{denominator}");
         }
         let (unit, factor) = self.unit();
         let unit = if self.value == 0.0 { "" } else { &unit };
@@ -188,6 +211,19 @@ impl fmt::Display for Quantity {
     }
 }
 
+/// A fraction or a rate. Here and below, `whole` is all the text that was typed, for messages.
+fn quotient(dividend: &str, divisor: &str, whole: &str) -> Result<Quantity> {
+    let dividend = number(dividend, whole)?;
+    // "1/2/h" has two divisors.
+    let (first_divisor, last_divisor) = divisor.split_once('/').unwrap_or(("1", divisor));
+    let last_divisor = last_divisor.trim();
+    let implied_one = if last_divisor.starts_with(char::is_alphabetic) { "1" } else { "" };
+    let last_divisor = term(&format!("{implied_one}{last_divisor}"), whole)?;
+    let value = dividend / number(first_divisor, whole)? / last_divisor.value;
+    let is_rate = last_divisor.dimension == Dimension::Time;
+    Ok(Quantity { value, dimension: if is_rate { Dimension::Rate } else { Dimension::Bare } })
+}
+
 /// A number with a unit of time, or with none.
 fn term(text: &str, whole: &str) -> Result<Quantity> {
     let digits = text.trim_end_matches(char::is_alphabetic);
@@ -196,17 +232,28 @@ fn term(text: &str, whole: &str) -> Result<Quantity> {
     if unit.is_empty() {
         return Ok(Quantity::bare(value));
     }
-    match UNITS.iter().find(|(_, spellings)| spellings.iter().any(|known| names::same(known, unit)))
-    {
-        Some((seconds, _)) => Ok(Quantity::seconds(value * seconds)),
-        None if unit == "m" => Err(Error::new("`m` could be more than one unit")
-            .help("write `min` for minutes, or e6 for millions")),
-        None if let Some((_, power)) = MULTIPLES.iter().find(|(sign, _)| *sign == unit) => {
-            let help = format!("write {}e{power}", excerpt(digits.trim()));
-            Err(Error::new(format!("`{unit}` is not read as a multiple")).help(help))
-        }
-        None => Err(names::unknown("unit", unit, &UNITS.map(|(_, spellings)| spellings[0]))),
+    match INPUT_UNITS.iter().find(|known| known.is_spelt(unit)) {
+        Some(known) => Ok(Quantity::seconds(value * known.seconds)),
+        None => Err(unknown_unit(digits, unit)),
     }
+}
+
+fn unknown_unit(digits: &str, unit: &str) -> Error {
+    if unit == "m" {
+        return Error::new("`m` could be more than one unit")
+            .help("write `min` for minutes, or e6 for millions");
+    }
+    if let Some((_, power)) = MULTIPLES.iter().find(|(suffix, _)| *suffix == unit) {
+        let help = format!("write {}e{power}", excerpt(digits.trim()));
+        return Error::new(format!("`{unit}` is not read as a multiple")).help(help);
+    }
+    names::unknown("unit", unit, &INPUT_UNITS.map(|known| known.name))
+}
+
+/// Whether a decimal has a digit other than 0 before its exponent.
+fn has_nonzero_digit(decimal: &str) -> bool {
+    let mantissa = decimal.split(['e', 'E']).next().unwrap_or_default();
+    mantissa.contains(|c| matches!(c, '1'..='9'))
 }
 
 /// A decimal number or a percentage.
@@ -223,10 +270,8 @@ fn number(text: &str, whole: &str) -> Result<f64> {
         None => text.parse(),
     };
     let refusal = |why: &str| Error::new(format!("`{}` is {why}", excerpt(whole.trim())));
-    let has_digits =
-        || text.split(['e', 'E']).next().is_some_and(|d| d.contains(|c| matches!(c, '1'..='9')));
     match parsed {
-        Ok(value) if value.abs() < TINY && has_digits() => {
+        Ok(value) if value.abs() < TINY && has_nonzero_digit(&text) => {
             Err(refusal("too close to 0 to compute with"))
         }
         Ok(value) if value.is_finite() => Ok(value),

@@ -12,10 +12,12 @@ pub(crate) struct Reader<'a> {
     declared: &'a [Parameter],
     given: &'a Settings,
     in_effect: Settings,
-    /// The first time or rate read without a unit, and the first with one.
-    firsts: [Option<(Name, Quantity)>; 2],
+    /// The first time or rate that was read without a unit.
+    first_bare: Option<(Name, Quantity)>,
+    /// The first time or rate that was read with a unit.
+    first_with_unit: Option<(Name, Quantity)>,
     needs_units: bool,
-    /// What to know of the files that were read.
+    /// Warnings about the values, and about the files that they name.
     pub warnings: Vec<String>,
 }
 
@@ -25,7 +27,8 @@ impl<'a> Reader<'a> {
             declared,
             given,
             in_effect: Settings::with_capacity(declared.len()),
-            firsts: [None, None],
+            first_bare: None,
+            first_with_unit: None,
             needs_units: false,
             warnings: Vec::new(),
         }
@@ -112,12 +115,12 @@ impl<'a> Reader<'a> {
                 && given
                     .is_some_and(|given| given.dimension == Dimension::Bare && given.value != 0.0)
         };
-        self.firsts[0].is_some() || self.declared.iter().any(is_bare)
+        self.first_bare.is_some() || self.declared.iter().any(is_bare)
     }
 
     /// Whether any time or rate that has been read has a unit.
     pub fn has_units(&self) -> bool {
-        self.firsts[1].is_some()
+        self.first_with_unit.is_some()
     }
 
     /// Checks that a time or rate has a unit if the others do, and none if they do not.
@@ -131,41 +134,63 @@ impl<'a> Reader<'a> {
                 .help("every time and rate in this model has one, like \"24h\" or \"4/day\"")
                 .about(&[&name]));
         }
-        self.firsts[usize::from(has_unit)].get_or_insert((name, quantity));
-        let [Some((bare, number)), Some((timed, example))] = &self.firsts else { return Ok(()) };
-        let (origin, help) = match self.given.get(bare) {
-Some(_) => ("", "give every time and rate a unit, like \"30min\" or \"4/h\", or give none of them one".into()),
-None => (" (its default)", format!("give the defaults a unit too, as in {}", self.defaults_in_units(bare, timed, *example))),
-};
-        Err(Error::new(format!("`{timed}` has a unit but `{bare}` = {number}{origin} has none"))
-            .help(help)
-            .about(&[timed, bare]))
+        let first = if has_unit { &mut self.first_with_unit } else { &mut self.first_bare };
+        first.get_or_insert((name, quantity));
+        self.check_no_mixture()
     }
 
-    /// What sets the bare defaults in the unit of `example`, which is the value of `timed`.
-    fn defaults_in_units(&self, bare: &str, timed: &str, example: Quantity) -> String {
-        let unit = example.unit().0.replace('/', "");
-        // A file of stays settles other times itself, so then only the one default is sure to be needed.
-        let is_number = self.given.get(timed).and_then(Value::number).is_some();
-        let is_untouched = |parameter: &&Parameter| {
-            let mut given = self.given.iter();
-            parameter.name == bare
-                || is_number
-                    && given.all(|(name, _)| *name != parameter.name && !parameter.displaces(name))
+    fn check_no_mixture(&self) -> Result<()> {
+        let (Some((bare, number)), Some((with_unit, example))) =
+            (&self.first_bare, &self.first_with_unit)
+        else {
+            return Ok(());
         };
-        let setting = |parameter: &Parameter| {
-            let Fallback::Value(default) = parameter.fallback else { return None };
-            let per = match parameter.range()?.dimension {
-                Dimension::Time => "",
-                Dimension::Rate => "/",
-                Dimension::Bare => return None,
-            };
-            Some(format!("{} {}={default}{per}{unit}", option("set"), parameter.name))
+        let is_default = self.given.get(bare).is_none();
+        let origin = if is_default { " (its default)" } else { "" };
+        let help = if is_default {
+            let settings = self.defaults_in_units(bare, with_unit, *example);
+            format!("give the defaults a unit too, as in {settings}")
+        } else {
+            "give every time and rate a unit, like \"30min\" or \"4/h\", or give none of them one"
+                .into()
         };
-        self.declared.iter().filter(is_untouched).filter_map(setting).collect::<Vec<_>>().join(" ")
+        let message = format!("`{with_unit}` has a unit but `{bare}` = {number}{origin} has none");
+        Err(Error::new(message).help(help).about(&[with_unit, bare]))
+    }
+
+    /// The options that would give the bare defaults the unit of `example`, which is the value of the
+    /// parameter `with_unit`.
+    fn defaults_in_units(&self, bare: &str, with_unit: &str, example: Quantity) -> String {
+        let (unit, _) = example.unit();
+        let unit = unit.replace('/', "");
+        // A file of stays sets other times itself. Beside one, only `bare` is sure to need a unit.
+        let is_number = self.given.get(with_unit).and_then(Value::number).is_some();
+        let mut settings = Vec::new();
+        for parameter in self.declared {
+            if parameter.name == bare || (is_number && self.is_at_default(parameter)) {
+                settings.extend(default_with_unit(parameter, &unit));
+            }
+        }
+        settings.join(" ")
+    }
+
+    /// Whether neither the parameter nor its alternative is given.
+    fn is_at_default(&self, parameter: &Parameter) -> bool {
+        self.given.iter().all(|(name, _)| *name != parameter.name && !parameter.displaces(name))
     }
 
     pub fn into_settings(self) -> Settings {
         Settings { warnings: self.warnings, ..self.in_effect }
     }
+}
+
+/// The option that sets a time or a rate to its default in this unit.
+fn default_with_unit(parameter: &Parameter, unit: &str) -> Option<String> {
+    let Fallback::Value(default) = parameter.fallback else { return None };
+    let per = match parameter.range()?.dimension {
+        Dimension::Time => "",
+        Dimension::Rate => "/",
+        Dimension::Bare => return None,
+    };
+    Some(format!("{} {}={default}{per}{unit}", option("set"), parameter.name))
 }

@@ -14,8 +14,8 @@ use crate::math::digits::rounded;
 /// The largest file that a parameter may name, in MiB.
 pub(crate) const MAX_ATTACHMENT_MIB: u64 = 64;
 
-/// A longer list is only summed up for a reader.
-const LONGEST_SHOWN: usize = 12;
+/// A longer list is shown as its length and its largest value.
+const MAX_SHOWN_ITEMS: usize = 12;
 
 /// The name of a parameter or a metric: borrowed if it is built in, and owned if the user declared it.
 pub(crate) type Name = Cow<'static, str>;
@@ -71,9 +71,9 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(quantity) => quantity.fmt(f),
-            Self::List(numbers) if numbers.len() > LONGEST_SHOWN => {
-                let most = numbers.iter().copied().fold(0.0, f64::max);
-                write!(f, "{} values up to {}", numbers.len(), rounded(most, 4))
+            Self::List(numbers) if numbers.len() > MAX_SHOWN_ITEMS => {
+                let largest = numbers.iter().copied().fold(0.0, f64::max);
+                write!(f, "{} values up to {}", numbers.len(), rounded(largest, 4))
             }
             Self::List(numbers) => f.write_str(
                 &numbers.iter().map(|&number| rounded(number, 4)).collect::<Vec<_>>().join(","),
@@ -92,7 +92,7 @@ pub(crate) struct Attachment {
     parsed: OnceLock<Result<Arc<dyn Any + Send + Sync>>>,
 }
 
-/// What it has parsed is set once and never changed, so no panic can leave it half made.
+/// The parsed contents are set once and never changed, so a panic cannot leave them inconsistent.
 impl std::panic::RefUnwindSafe for Attachment {}
 
 impl PartialEq for Attachment {
@@ -108,7 +108,7 @@ impl Attachment {
         Ok(Self { name: name.into(), path, text, parsed: OnceLock::new() })
     }
 
-    /// What `parse` makes of the file's name and text.
+    /// The result of `parse` on the file's name and text. It is cached, so a file can have only one parser.
     pub fn parsed<T: Any + Send + Sync>(
         &self,
         parse: fn(&str, &str) -> Result<T>,
@@ -122,12 +122,12 @@ impl Attachment {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
     pub(super) values: Vec<(Name, Value)>,
-    /// What to know of how they were read. Every row that has them passes it on.
+    /// Warnings from reading the values. Every row with these settings repeats them.
     pub warnings: Vec<String>,
 }
 
 impl Settings {
-    /// Reads pairs of name and value. Of two for one name the later holds.
+    /// Reads pairs of name and value. If a name comes twice, the later value is used.
     pub fn parse(declared: &[Parameter], given: &[(String, Input)]) -> Result<Self> {
         let mut settings = Self::default();
         for (name, input) in given {
