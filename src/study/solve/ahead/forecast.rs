@@ -1,331 +1,419 @@
-//! The size that the coming weeks will need: the posterior predictive distribution of a regression
-//! on the sizes that past weeks needed.
+//! The capacity that the coming weeks will need: the posterior predictive distribution of a Bayesian
+//! regression on the capacities that past weeks needed.
 //!
-//! Let N_t be the size that week t needs on its own. On the scale of square roots, where chance
-//! adds the same variance at any size,
+//! # Likelihood
 //!
-//! ```text
-//! √N_t = (μ + σ·ε_t) · exp(b·(t − t̄)/2),   ε_t standard normal.                        (1)
-//! ```
-//!
-//! A register's losses fall about e times for every τ that is added to √capacity. The target is
-//! for all of H weeks together, so the size that they need is a soft maximum of their own sizes:
+//! Let N_t be the capacity that week t needs on its own, and x_t = t − t̄ its time from the mean of
+//! the n weeks in the regression. Square roots are taken, since they give Poisson-like noise the same
+//! variance at any size:
 //!
 //! ```text
-//! √N = τ · ln( (1/H) · Σ exp(√N_t / τ) ).                                               (2)
+//! √N_t = (μ + σ·ε_t) · exp(b·x_t/2),   ε_t standard normal.                             (1)
 //! ```
 //!
-//! μ has a flat prior, which integrates out and leaves, for n weeks with a residual sum of squares S(b),
+//! So b is the continuous rate of growth in a week, and N has a standard deviation of about 2σ·√N.
+//!
+//! # Priors
+//!
+//! μ has a flat prior. The others depend on whether a one-sided t-test at 5% finds growth in the
+//! least-squares slope b̂ of ln N. With m the mean of √N_t,
 //!
 //! ```text
-//! p(b, σ | weeks) ∝ p(b) · p(σ) · σ^−(n−1) · exp(−S(b) / 2σ²).                           (3)
+//! growth is significant:   b uniform on b̂ ± 6 standard errors,   p(σ) ∝ 1/σ;            (2)
+//! otherwise:               b = 0 with probability 0.8, or else b ~ half-Cauchy(0.02),
+//!                          p(σ) ∝ (1 + (2σ/s)²/4)^(−5/2).
 //! ```
 //!
-//! (3) is worked out on a grid. Draws from it go through (1) and (2), and their quantiles are the
-//! forecast. `docs/ahead.md` gives the priors, and how often the advice has been enough.
+//! The last is a half-t with four degrees of freedom. Its scale s is 0.5, or max(0.5, 0.1·m) if the
+//! weekly visits are overdispersed. In both cases 0.25 ≤ 2σ < 4m, and if n < 3, also 0.1·m ≤ 2σ.
+//!
+//! # Posterior
+//!
+//! Let z̄(b) be the mean of the detrended values √N_t · exp(−b·x_t/2), and S(b) their sum of squares
+//! about that mean. μ integrates out, and leaves
+//!
+//! ```text
+//! p(b, σ | weeks) ∝ p(b) · p(σ) · σ^−(n−1) · exp(−S(b) / 2σ²),                          (3)
+//! μ | b, σ, weeks ~ normal, with mean z̄(b) and variance σ²/n.                           (4)
+//! ```
+//!
+//! # Prediction
+//!
+//! (3) is evaluated on a grid. Each draw of (b, σ, μ) gives a path over the H weeks of the horizon:
+//!
+//! ```text
+//! √N_t = max(0, μ + σ·ε_t) · exp((b·x_t + W_t)/2).                                      (5)
+//! ```
+//!
+//! The drift W_t is 0 for as many weeks ahead as the history is long, and then a Gaussian random walk
+//! with a standard deviation of 0.04 a step. There x_t also stops advancing, unless growth is
+//! significant.
+//!
+//! A register's losses fall by a factor of about e for every τ that is added to √capacity. The target
+//! is for all H weeks together, so they need a soft maximum of their own capacities, at temperature τ:
+//!
+//! ```text
+//! √N = τ · ln( (1/H) · Σ exp(√N_t / τ) ).                                               (6)
+//! ```
+//!
+//! (6) is approximate, so N is multiplied by the factor that makes it exact for the past weeks. The
+//! forecast is the quantiles of N. `docs/ahead.md` says how the priors were chosen, and how often the
+//! advice has been enough.
 
 use std::f64::consts::FRAC_PI_2;
 
 use statrs::function::gamma::checked_gamma_ur;
 
-use crate::math::statistics::{median, running_totals, student};
+use super::history::History;
+use crate::math::statistics::{running_totals, student};
 use crate::sim::random::Random;
 
-/// The advice is enough with this chance. The range leaves out this chance at each end.
-const CONFIDENCE: f64 = 0.9;
-const RANGE_TAIL: f64 = 0.05;
+/// The advice is this quantile of the predictive distribution.
+const ADVICE_QUANTILE: f64 = 0.9;
+
+/// The prediction interval leaves out this probability at each end.
+const INTERVAL_TAIL: f64 = 0.05;
 
 const DRAWS: usize = 2000;
 
-/// Chance alone gives a week's size N a standard deviation of at least this many times √N, and of
-/// at most about √N, which is that of a single Poisson peak.
-const LEAST_CHANCE: f64 = 0.25;
+/// The least standard deviation that random noise gives a week's capacity N, in units of √N.
+const MIN_NOISE: f64 = 0.25;
 
-/// The prior on σ is a half-t with four degrees of freedom. If the weeks' visits vary no more than
-/// Poisson counts do, its scale is that of chance, or this many times √N. Otherwise it is this share of N.
-const USUAL_CHANCE: f64 = 0.5;
-const USUAL_SPREAD: f64 = 0.1;
-const PRIOR_DEGREES: f64 = 4.0;
+/// The usual standard deviation from noise, in units of √N.
+const TYPICAL_NOISE: f64 = 0.5;
 
-/// With fewer weeks than this a log cannot show how they differ, and they are taken to differ by at
-/// least `USUAL_SPREAD`.
-pub(super) const FEWEST_WEEKS: usize = 3;
+/// The greatest standard deviation from noise, in units of √N. It is that of a single Poisson peak.
+const MAX_NOISE: f64 = 1.0;
 
-/// The level of the one-sided tests for growth, and for visits that vary more than by chance.
-const TEST_LEVEL: f64 = 0.05;
+/// The usual coefficient of variation of N, for weeks that differ by more than noise.
+const TYPICAL_VARIATION: f64 = 0.1;
 
-/// Growth that the test does not find has this prior chance, and a half-Cauchy rate of this scale a week.
-const UNSEEN_GROWTH_CHANCE: f64 = 0.2;
-const UNSEEN_GROWTH_SCALE: f64 = 0.02;
+const HALF_T_DEGREES_OF_FREEDOM: f64 = 4.0;
 
-/// Further ahead than the log is long, the level drifts as a random walk, by this share in a week.
-const DRIFT: f64 = 0.04;
+/// Fewer weeks than this cannot show how weeks differ, so they are assumed to differ by at least
+/// `TYPICAL_VARIATION`.
+pub(super) const MIN_WEEKS: usize = 3;
 
-/// A week that needs less than this share of what its neighbours do is a holiday or an outage. It
-/// says nothing of how high a week can go.
-const QUIET_SHARE: f64 = 2.0 / 3.0;
+/// The significance level of the one-sided tests for growth and for overdispersion.
+const SIGNIFICANCE_LEVEL: f64 = 0.05;
 
-/// A week with less than this share of the busiest one's visits was closed, or was not recorded.
-const EMPTY_SHARE: f64 = 0.1;
+/// The prior probability of growth that the test does not detect.
+const UNDETECTED_GROWTH_PROBABILITY: f64 = 0.2;
 
-/// The grid: its rates of growth, and the ratio of each σ to the one before.
-const SLOPES: u32 = 24;
-const SIGMA_RATIO: f64 = 1.15;
+/// The scale of the half-Cauchy prior on the weekly rate of undetected growth.
+const UNDETECTED_GROWTH_SCALE: f64 = 0.02;
 
-/// What some weeks in a row needed.
-pub(super) struct History {
-    /// Each week on its own, the oldest first. None is under 1.
-    pub weekly: Vec<f64>,
-    /// The visits in each of them.
-    pub visits: Vec<f64>,
-    /// The size for all of them together.
-    pub together: f64,
-    /// τ of equation (2). At 0 the worst week decides alone.
-    pub softness: f64,
-}
+/// The standard deviation of one week's step of the drift in ln N.
+const WEEKLY_DRIFT: f64 = 0.04;
+
+/// The number of growth rates in the grid, not counting 0.
+const GRID_GROWTH_RATES: u32 = 24;
+
+/// Around significant growth, the grid reaches this many standard errors to each side.
+const GRID_STANDARD_ERRORS: f64 = 6.0;
+
+/// The ratio of each σ in the grid to the one before.
+const GRID_SIGMA_RATIO: f64 = 1.15;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Forecast {
-    /// The size that is enough 9 times in 10, and the range of what may be needed.
+    /// The capacity that is enough 9 times in 10.
     pub advised: f64,
+    /// The central 90% prediction interval of the capacity that will be needed.
     pub range: [f64; 2],
-    /// The weeks that it rests on, and those that were left out for being quiet.
+    /// The number of weeks in the regression.
     pub weeks: usize,
+    /// The number of weeks that were left out for being quiet or empty.
     pub quiet_weeks: usize,
-    /// How many of those had almost no visits.
+    /// The number of weeks that were left out for being empty.
     pub empty_weeks: usize,
-    /// Whether the weekly sizes fall by more than chance would make them.
+    /// Whether the weekly capacities fall significantly.
     pub is_falling: bool,
-    /// The standard deviation of the weeks' sizes over their mean, if that is more than chance.
+    /// The coefficient of variation of the weekly capacities, if noise does not explain it.
     pub spread: Option<f64>,
-    /// The continuous rate of growth in a week, if the log shows growth.
+    /// The continuous rate of growth in a week, if growth is significant.
     pub growth: Option<f64>,
-    /// What a typical week needs at the end of the log.
+    /// The capacity that a typical week needs at the end of the log.
     pub level: f64,
 }
 
-/// The weeks that are not quiet, each as its time t − t̄ and its √N.
-struct Weeks {
-    points: Vec<(f64, f64)>,
-    /// t − t̄ of the first week to come.
-    next: f64,
-    /// Whether their visits vary more than Poisson counts would.
-    are_uneven: bool,
-}
+impl Forecast {
+    /// The forecast for the `horizon` weeks that follow a history.
+    pub(super) fn new(history: &History, horizon: usize) -> Self {
+        let nonempty_weeks = history.nonempty_weeks();
+        let ordinary_weeks = history.without_quiet_weeks(&nonempty_weeks);
+        let regression = Regression::new(history, &ordinary_weeks);
+        let significant_trend = regression.significant_trend();
+        let growth = significant_trend.filter(|trend| trend.rate > 0.0);
+        let trend = growth.unwrap_or_else(|| regression.trend(0.0));
 
-/// Equation (1) at one rate of growth.
-#[derive(Clone, Copy)]
-struct Trend {
-    slope: f64,
-    mean: f64,
-    squares: f64,
-}
-
-impl History {
-    pub fn most_visits(&self) -> f64 {
-        self.visits.iter().copied().fold(0.0, f64::max)
-    }
-
-    /// Whether so few visits in a week are almost none, beside the busiest week's.
-    pub fn is_almost_empty(&self, visits: f64) -> bool {
-        visits < EMPTY_SHARE * self.most_visits()
-    }
-
-    pub fn forecast(&self, horizon: usize) -> Forecast {
-        let open: Vec<usize> = (0..self.weekly.len())
-            .filter(|&week| !self.is_almost_empty(self.visits[week]))
-            .collect();
-        let weeks = Weeks::without_quiet(self, &open);
-        let significant = weeks.significant_trend();
-        let growth = significant.filter(|trend| trend.slope > 0.0);
-        let trend = growth.unwrap_or_else(|| weeks.trend(0.0));
-        // Equation (2) is approximate, so it is scaled to be right for the past weeks.
-        let past: Vec<f64> = self.weekly.iter().map(|size| size.sqrt()).collect();
-        let calibration = self.together / soft_maximum(&past, self.softness).powi(2);
-
-        let mut needs = weeks.draw_needs(growth, horizon, self.weekly.len(), self.softness);
-        needs.sort_by(f64::total_cmp);
-        let quantile =
-            |share: f64| (calibration * needs[(share * DRAWS as f64) as usize]).round().max(1.0);
-        let spread = 2.0 * weeks.deviation(trend) / trend.mean;
-        let chance =
-            if weeks.are_uneven && growth.is_none() { USUAL_CHANCE } else { 1.0 } / trend.mean;
-        let is_beyond_chance = weeks.points.len() >= FEWEST_WEEKS && spread > chance;
-        Forecast {
-            advised: quantile(CONFIDENCE),
-            range: [quantile(RANGE_TAIL), quantile(1.0 - RANGE_TAIL)],
-            weeks: weeks.points.len(),
-            quiet_weeks: self.weekly.len() - weeks.points.len(),
-            empty_weeks: self.weekly.len() - open.len(),
-            is_falling: significant.is_some() && growth.is_none(),
-            spread: is_beyond_chance.then_some(spread),
-            growth: growth.map(|trend| trend.slope),
-            level: calibration * trend.mean.powi(2) * (trend.slope * (weeks.next - 0.5)).exp(),
+        let calibration = calibration(history);
+        let mut draws = regression.predictive_draws(growth, history, horizon);
+        draws.sort_by(f64::total_cmp);
+        let quantile = |probability: f64| {
+            let draw = draws[(probability * DRAWS as f64) as usize];
+            (calibration * draw).round().max(1.0)
+        };
+        // The log ends half a week before the middle of the first week to come.
+        let growth_to_end = (trend.rate * (regression.next_time - 0.5)).exp();
+        Self {
+            advised: quantile(ADVICE_QUANTILE),
+            range: [quantile(INTERVAL_TAIL), quantile(1.0 - INTERVAL_TAIL)],
+            weeks: ordinary_weeks.len(),
+            quiet_weeks: history.capacities.len() - ordinary_weeks.len(),
+            empty_weeks: history.capacities.len() - nonempty_weeks.len(),
+            is_falling: significant_trend.is_some() && growth.is_none(),
+            spread: regression.variation_beyond_noise(trend, growth.is_some()),
+            growth: growth.map(|trend| trend.rate),
+            level: calibration * trend.mean.powi(2) * growth_to_end,
         }
     }
-}
 
-impl Forecast {
     pub fn is_from_short_log(&self) -> bool {
-        self.weeks < FEWEST_WEEKS
+        self.weeks < MIN_WEEKS
     }
 
-    /// The weeks from the end of the log until a typical week needs more than `capacity`, if it grows.
+    /// The weeks from the end of the log until a typical week needs more than `capacity`, or `None`
+    /// if there is no growth.
     pub fn weeks_until(&self, capacity: f64) -> Option<f64> {
         Some((capacity / self.level).ln().max(0.0) / self.growth?)
     }
 }
 
-/// Equation (2).
-fn soft_maximum(values: &[f64], softness: f64) -> f64 {
+/// Equation (6).
+fn soft_maximum(values: &[f64], temperature: f64) -> f64 {
     let highest = values.iter().copied().fold(0.0, f64::max);
-    if softness <= 0.0 || highest.is_infinite() {
+    if temperature <= 0.0 || highest.is_infinite() {
         return highest;
     }
-    let weights: f64 = values.iter().map(|value| ((value - highest) / softness).exp()).sum();
-    highest + softness * (weights / values.len() as f64).ln()
+    let weights: f64 = values.iter().map(|value| ((value - highest) / temperature).exp()).sum();
+    highest + temperature * (weights / values.len() as f64).ln()
 }
 
-/// The χ² test of dispersion. With too few counts to test, they are taken to be overdispersed.
+/// The capacity that the past weeks needed together, over what equation (6) gives for them.
+fn calibration(history: &History) -> f64 {
+    let roots: Vec<f64> = history.capacities.iter().map(|capacity| capacity.sqrt()).collect();
+    history.pooled_capacity / soft_maximum(&roots, history.temperature).powi(2)
+}
+
+/// The χ² test of whether counts vary more than Poisson counts would. If there are too few to test,
+/// they are assumed to.
 fn is_overdispersed(counts: &[f64]) -> bool {
+    if counts.len() < MIN_WEEKS {
+        return true;
+    }
     let mean = counts.iter().sum::<f64>() / counts.len() as f64;
     let statistic: f64 = counts.iter().map(|count| (count - mean).powi(2) / mean).sum();
     let degrees = counts.len() as f64 - 1.0;
-    let is_significant =
-        || checked_gamma_ur(degrees / 2.0, statistic / 2.0).is_ok_and(|tail| tail < TEST_LEVEL);
-    counts.len() < FEWEST_WEEKS || is_significant()
+    let p_value = checked_gamma_ur(degrees / 2.0, statistic / 2.0);
+    p_value.is_ok_and(|p_value| p_value < SIGNIFICANCE_LEVEL)
 }
 
-fn is_quiet(sizes: &[f64], week: usize) -> bool {
-    const REACH: usize = 2;
-    let mut nearby = sizes[week.saturating_sub(REACH)..sizes.len().min(week + REACH + 1)].to_vec();
-    let usual = median(&mut nearby).unwrap_or(0.0);
-    sizes[week] < (QUIET_SHARE * usual).min(usual - 2.0 * usual.sqrt())
+/// One week in the regression.
+struct Observation {
+    /// x_t.
+    time: f64,
+    /// √N_t.
+    root: f64,
 }
 
-impl Weeks {
-    /// Those of the `open` weeks that are not quiet.
-    fn without_quiet(history: &History, open: &[usize]) -> Self {
-        let History { weekly: sizes, visits, .. } = history;
-        let open_sizes: Vec<f64> = open.iter().map(|&week| sizes[week]).collect();
-        let kept: Vec<usize> =
-            (0..open.len()).filter(|&at| !is_quiet(&open_sizes, at)).map(|at| open[at]).collect();
-        let middle = kept.iter().sum::<usize>() as f64 / kept.len() as f64;
-        let points = kept.iter().map(|&week| (week as f64 - middle, sizes[week].sqrt())).collect();
-        let visits: Vec<f64> = kept.iter().map(|&week| visits[week]).collect();
-        Self { points, next: sizes.len() as f64 - middle, are_uneven: is_overdispersed(&visits) }
-    }
+/// The data of equation (1).
+struct Regression {
+    observations: Vec<Observation>,
+    /// x_t of the first week to come.
+    next_time: f64,
+    has_overdispersed_visits: bool,
+}
 
-    fn count(&self) -> f64 {
-        self.points.len() as f64
-    }
+/// Equation (1), fitted at one rate of growth.
+#[derive(Clone, Copy)]
+struct Trend {
+    /// b.
+    rate: f64,
+    /// z̄(b).
+    mean: f64,
+    /// S(b).
+    sum_of_squares: f64,
+}
 
-    fn time_squares(&self) -> f64 {
-        self.points.iter().map(|(time, _)| time * time).sum()
-    }
+/// One point (b, σ) of the grid.
+#[derive(Clone, Copy)]
+struct GridPoint {
+    trend: Trend,
+    sigma: f64,
+}
 
-    fn trend(&self, slope: f64) -> Trend {
-        let levels = self.points.iter().map(|(time, root)| root * (-slope * time / 2.0).exp());
-        let mean = levels.clone().sum::<f64>() / self.count();
-        Trend { slope, mean, squares: levels.map(|level| (level - mean).powi(2)).sum() }
-    }
+/// Equation (3) on the grid.
+struct Posterior {
+    points: Vec<GridPoint>,
+    /// The running totals of the points' weights, which are not normalised.
+    cumulative_weights: Vec<f64>,
+}
 
-    /// The estimate of σ about a trend.
-    fn deviation(&self, trend: Trend) -> f64 {
-        let fitted = if trend.slope == 0.0 { 1.0 } else { 2.0 };
-        (trend.squares / (self.count() - fitted).max(1.0)).sqrt()
-    }
-
-    fn slope_error(&self, trend: Trend) -> f64 {
-        let sigma = self.deviation(trend).max(LEAST_CHANCE / 2.0);
-        2.0 * sigma / trend.mean / self.time_squares().sqrt()
-    }
-
-    /// The least-squares trend of ln N, if it is steeper than chance would make it.
-    fn significant_trend(&self) -> Option<Trend> {
-        let degrees = self.points.len().checked_sub(2).filter(|&degrees| degrees > 0)?;
-        let products: f64 = self.points.iter().map(|(time, root)| time * 2.0 * root.ln()).sum();
-        let trend = self.trend(products / self.time_squares());
-        (trend.slope.abs() > student(degrees, 2.0 * TEST_LEVEL) * self.slope_error(trend))
-            .then_some(trend)
-    }
-
-    /// The grid's rates of growth, each with its prior weight. Around growth that was found the prior is flat.
-    fn slopes(&self, growth: Option<Trend>) -> Vec<(f64, f64)> {
-        const STANDARD_ERRORS: f64 = 6.0;
-        let shares = (0..SLOPES).map(|step| (f64::from(step) + 0.5) / f64::from(SLOPES));
-        if let Some(trend) = growth {
-            let reach = STANDARD_ERRORS * self.slope_error(trend);
-            return shares.map(|share| (trend.slope + (2.0 * share - 1.0) * reach, 1.0)).collect();
+impl Regression {
+    /// The regression on the weeks of a history that have these indices.
+    fn new(history: &History, weeks: &[usize]) -> Self {
+        let mean_week = weeks.iter().sum::<usize>() as f64 / weeks.len() as f64;
+        let observations = weeks.iter().map(|&week| Observation {
+            time: week as f64 - mean_week,
+            root: history.capacities[week].sqrt(),
+        });
+        let visits: Vec<f64> = weeks.iter().map(|&week| history.visits[week]).collect();
+        Self {
+            observations: observations.collect(),
+            next_time: history.capacities.len() as f64 - mean_week,
+            has_overdispersed_visits: is_overdispersed(&visits),
         }
-        let weight = UNSEEN_GROWTH_CHANCE / f64::from(SLOPES);
-        let unseen = shares.map(|share| (UNSEEN_GROWTH_SCALE * (FRAC_PI_2 * share).tan(), weight));
-        unseen.chain([(0.0, 1.0 - UNSEEN_GROWTH_CHANCE)]).collect()
     }
 
-    /// The cells of equation (3), each a trend and a σ, and the running totals of their weights.
-    fn posterior(&self, growth: Option<Trend>) -> (Vec<(Trend, f64)>, Vec<f64>) {
-        let level = self.trend(0.0).mean;
-        let assumed = if self.points.len() < FEWEST_WEEKS { USUAL_SPREAD * level } else { 0.0 };
-        let least = LEAST_CHANCE.max(assumed) / 2.0;
-        let sigmas = std::iter::successors(Some(least), |sigma| Some(sigma * SIGMA_RATIO));
-        let sigmas: Vec<f64> = sigmas.take_while(|&sigma| sigma < 2.0 * level).collect();
-        let scale = USUAL_CHANCE.max(if self.are_uneven { USUAL_SPREAD * level } else { 0.0 });
-        // The grid is even in ln σ, so a density in σ is multiplied by σ. About growth that was
-        // found the residuals are known to be small, and the prior is the usual one, flat in ln σ.
-        let ln_prior = |sigma: f64| {
-            let ratio = 2.0 * sigma / scale;
-            let half_t = -(PRIOR_DEGREES + 1.0) / 2.0 * (ratio * ratio / PRIOR_DEGREES).ln_1p();
-            if growth.is_some() { 0.0 } else { sigma.ln() + half_t }
-        };
-        let ln_factors: Vec<f64> = sigmas
-            .iter()
-            .map(|&sigma| ln_prior(sigma) - (self.count() - 1.0) * sigma.ln())
-            .collect();
+    /// n.
+    fn count(&self) -> f64 {
+        self.observations.len() as f64
+    }
 
-        let mut cells = Vec::new();
+    fn has_too_few_weeks(&self) -> bool {
+        self.observations.len() < MIN_WEEKS
+    }
+
+    fn sum_of_squared_times(&self) -> f64 {
+        self.observations.iter().map(|week| week.time * week.time).sum()
+    }
+
+    fn trend(&self, rate: f64) -> Trend {
+        let detrended =
+            self.observations.iter().map(|week| week.root * (-rate * week.time / 2.0).exp());
+        let mean = detrended.clone().sum::<f64>() / self.count();
+        let sum_of_squares = detrended.map(|value| (value - mean).powi(2)).sum();
+        Trend { rate, mean, sum_of_squares }
+    }
+
+    /// The estimate of σ from the residuals about a trend.
+    fn residual_deviation(&self, trend: Trend) -> f64 {
+        let fitted_parameters = if trend.rate == 0.0 { 1.0 } else { 2.0 };
+        (trend.sum_of_squares / (self.count() - fitted_parameters).max(1.0)).sqrt()
+    }
+
+    /// The standard error of a trend's rate of growth.
+    fn standard_error(&self, trend: Trend) -> f64 {
+        let sigma = self.residual_deviation(trend).max(MIN_NOISE / 2.0);
+        2.0 * sigma / trend.mean / self.sum_of_squared_times().sqrt()
+    }
+
+    /// The trend at the least-squares slope of ln N, if that is significantly above or below 0.
+    fn significant_trend(&self) -> Option<Trend> {
+        let degrees = self.observations.len().checked_sub(2).filter(|&degrees| degrees > 0)?;
+        let sum_of_products: f64 =
+            self.observations.iter().map(|week| week.time * 2.0 * week.root.ln()).sum();
+        let trend = self.trend(sum_of_products / self.sum_of_squared_times());
+        let critical_value = student(degrees, 2.0 * SIGNIFICANCE_LEVEL);
+        (trend.rate.abs() > critical_value * self.standard_error(trend)).then_some(trend)
+    }
+
+    /// The coefficient of variation of N about a trend, if it is more than noise would explain.
+    fn variation_beyond_noise(&self, trend: Trend, is_growing: bool) -> Option<f64> {
+        let variation = 2.0 * self.residual_deviation(trend) / trend.mean;
+        // Overdispersed visits are evidence that weeks differ, unless growth accounts for them.
+        let noise =
+            if self.has_overdispersed_visits && !is_growing { TYPICAL_NOISE } else { MAX_NOISE };
+        (!self.has_too_few_weeks() && variation > noise / trend.mean).then_some(variation)
+    }
+
+    /// The grid's rates of growth, each with its prior weight from equation (2). They are equally
+    /// spaced quantiles of the prior. `growth` is the fitted trend, if growth is significant.
+    fn rate_prior(&self, growth: Option<Trend>) -> Vec<(f64, f64)> {
+        let count = f64::from(GRID_GROWTH_RATES);
+        let fractions = (0..GRID_GROWTH_RATES).map(|step| (f64::from(step) + 0.5) / count);
+        if let Some(trend) = growth {
+            let half_width = GRID_STANDARD_ERRORS * self.standard_error(trend);
+            let rates = fractions.map(|fraction| trend.rate + (2.0 * fraction - 1.0) * half_width);
+            return rates.map(|rate| (rate, 1.0)).collect();
+        }
+        let rates =
+            fractions.map(|fraction| UNDETECTED_GROWTH_SCALE * (FRAC_PI_2 * fraction).tan());
+        let undetected = rates.map(|rate| (rate, UNDETECTED_GROWTH_PROBABILITY / count));
+        let no_growth = (0.0, 1.0 - UNDETECTED_GROWTH_PROBABILITY);
+        undetected.chain([no_growth]).collect()
+    }
+
+    /// The grid's values of σ, each with the logarithm of its prior weight from equation (2).
+    fn sigma_prior(&self, is_growing: bool) -> Vec<(f64, f64)> {
+        let mean_root = self.trend(0.0).mean;
+        let typical_variation = TYPICAL_VARIATION * mean_root;
+        let assumed_variation = if self.has_too_few_weeks() { typical_variation } else { 0.0 };
+        let likely_variation = if self.has_overdispersed_visits { typical_variation } else { 0.0 };
+        let scale = TYPICAL_NOISE.max(likely_variation);
+
+        let mut prior = Vec::new();
+        let mut sigma = MIN_NOISE.max(assumed_variation) / 2.0;
+        while sigma < 2.0 * mean_root {
+            // The grid is even in ln σ, so a density in σ is multiplied by σ. About significant growth
+            // the residuals are known to be small, and the prior is the usual one, flat in ln σ.
+            let ln_weight =
+                if is_growing { 0.0 } else { sigma.ln() + ln_half_t(2.0 * sigma / scale) };
+            prior.push((sigma, ln_weight));
+            sigma *= GRID_SIGMA_RATIO;
+        }
+        prior
+    }
+
+    /// Equation (3).
+    fn posterior(&self, growth: Option<Trend>) -> Posterior {
+        // The factor σ^−(n−1) does not depend on b, so it is taken into the weight of σ once.
+        let mut sigmas = self.sigma_prior(growth.is_some());
+        for (sigma, ln_weight) in &mut sigmas {
+            *ln_weight -= (self.count() - 1.0) * sigma.ln();
+        }
+        let mut points = Vec::new();
         let mut ln_weights = Vec::new();
-        for (slope, weight) in self.slopes(growth) {
-            let trend = self.trend(slope);
-            for (&sigma, ln_factor) in sigmas.iter().zip(&ln_factors) {
-                cells.push((trend, sigma));
-                ln_weights.push(weight.ln() + ln_factor - trend.squares / (2.0 * sigma * sigma));
+        for (rate, rate_weight) in self.rate_prior(growth) {
+            let trend = self.trend(rate);
+            for &(sigma, ln_sigma_weight) in &sigmas {
+                let misfit = trend.sum_of_squares / (2.0 * sigma * sigma);
+                points.push(GridPoint { trend, sigma });
+                ln_weights.push(rate_weight.ln() + ln_sigma_weight - misfit);
             }
         }
         let highest = ln_weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        (cells, running_totals(ln_weights.iter().map(|ln_weight| (ln_weight - highest).exp())))
+        let weights = ln_weights.iter().map(|ln_weight| (ln_weight - highest).exp());
+        Posterior { points, cumulative_weights: running_totals(weights) }
     }
 
-    /// Draws of the size that the next `horizon` weeks need together. The stream is fixed, since
-    /// this is quadrature and no simulation.
-    fn draw_needs(
+    /// Draws of the capacity that the next `horizon` weeks need together, by equations (3) to (6).
+    /// The random stream is fixed, since the draws evaluate an integral and are not a simulation.
+    fn predictive_draws(
         &self,
         growth: Option<Trend>,
+        history: &History,
         horizon: usize,
-        log_weeks: usize,
-        softness: f64,
     ) -> Vec<f64> {
-        let (cells, totals) = self.posterior(growth);
+        let posterior = self.posterior(growth);
+        let history_length = history.capacities.len();
         let mut random = Random::new(0, 0);
-        let mut roots = vec![0.0; horizon];
-        let mut needs = Vec::with_capacity(DRAWS);
+        let mut path = vec![0.0; horizon];
+        let mut draws = Vec::with_capacity(DRAWS);
         for _ in 0..DRAWS {
-            let (trend, sigma) = cells[random.weighted(&totals)];
-            let mean = trend.mean + sigma * random.normal() / self.count().sqrt();
+            let GridPoint { trend, sigma } =
+                posterior.points[random.weighted(&posterior.cumulative_weights)];
+            let mu = trend.mean + sigma * random.normal() / self.count().sqrt();
             let mut drift = 0.0;
-            for (week, root) in roots.iter_mut().enumerate() {
-                if week >= log_weeks {
-                    drift += DRIFT * random.normal();
+            for (week, root) in path.iter_mut().enumerate() {
+                if week >= history_length {
+                    drift += WEEKLY_DRIFT * random.normal();
                 }
-                // Growth that was not found is not carried further than the drift takes over.
-                let growing = if growth.is_some() { week } else { week.min(log_weeks) };
-                let ln_growth = trend.slope * (self.next + growing as f64) + drift;
-                *root = (mean + sigma * random.normal()).max(0.0) * (ln_growth / 2.0).exp();
+                // Undetected growth is extrapolated only until the drift takes over.
+                let weeks_grown = if growth.is_some() { week } else { week.min(history_length) };
+                let ln_growth = trend.rate * (self.next_time + weeks_grown as f64) + drift;
+                *root = (mu + sigma * random.normal()).max(0.0) * (ln_growth / 2.0).exp();
             }
-            needs.push(soft_maximum(&roots, softness).powi(2));
+            draws.push(soft_maximum(&path, history.temperature).powi(2));
         }
-        needs
+        draws
     }
+}
+
+/// The logarithm of the half-t density at unit scale, up to a constant.
+fn ln_half_t(value: f64) -> f64 {
+    -(HALF_T_DEGREES_OF_FREEDOM + 1.0) / 2.0 * (value * value / HALF_T_DEGREES_OF_FREEDOM).ln_1p()
 }
 
 #[cfg(test)]
@@ -334,14 +422,14 @@ mod tests {
 
     fn forecast(weekly: &[f64], horizon: usize) -> Forecast {
         let roots: Vec<f64> = weekly.iter().map(|size| size.sqrt()).collect();
-        let together = soft_maximum(&roots, 0.25).powi(2);
-        History {
-            weekly: weekly.into(),
+        let pooled_capacity = soft_maximum(&roots, 0.25).powi(2);
+        let history = History {
+            capacities: weekly.into(),
             visits: weekly.iter().map(|size| 20.0 * size).collect(),
-            together,
-            softness: 0.25,
-        }
-        .forecast(horizon)
+            pooled_capacity,
+            temperature: 0.25,
+        };
+        Forecast::new(&history, horizon)
     }
 
     #[test]

@@ -1,18 +1,20 @@
-//! The size that will still meet its target after a log ends.
+//! The capacity that will still meet its target after a log ends.
 //!
-//! `weeks` sizes each week of the log by replay, `forecast` predicts the coming weeks from those
-//! sizes, and `words` says what was found.
+//! `weeks` finds by replay the capacity that each week of the log needed, and `history` leaves out
+//! the outliers among them. `forecast` predicts the coming weeks from the rest. The same forecast is
+//! made at earlier points of the log as an out-of-sample backtest, and `messages` reports the outcome.
 
 mod forecast;
+mod history;
+mod messages;
 mod weeks;
-mod words;
 
 use std::sync::Arc;
 
 use foldhash::HashMap;
 use forecast::Forecast;
 use rayon::prelude::*;
-use weeks::{Key, Weeks, key_of};
+use weeks::{AnswerKey, Weeks, answer_key};
 
 use super::role::Role;
 use super::{Problem, Query};
@@ -27,22 +29,23 @@ use crate::trace::Trace;
 
 pub(crate) const CAPACITY: &str = "capacity";
 
-/// The horizon of a report, unless another is asked for.
+/// The horizon of a report in weeks, unless another is asked for.
 pub(crate) const USUAL_HORIZON: usize = 4;
 
 /// Ten years.
-const LONGEST_HORIZON: f64 = 522.0;
+const MAX_HORIZON_WEEKS: f64 = 522.0;
 
 /// The largest capacity that a register can have.
-const LARGEST_SIZE: f64 = 1e10;
+const MAX_CAPACITY: f64 = 1e10;
 
 /// The answers for the time ahead, and what each rests on.
 pub(crate) struct Advice {
     pub results: Results,
     /// One for each row of the results.
     pub outlooks: Vec<Outlook>,
-    /// In weeks.
+    /// The number of weeks that the advice is for.
     pub horizon: usize,
+    /// The length of the log in weeks.
     log_weeks: usize,
     /// The time of the log's last arrival, from which the horizon runs.
     pub start: f64,
@@ -50,18 +53,21 @@ pub(crate) struct Advice {
     pub cautions: Vec<String>,
 }
 
+/// The forecast for one answer, and its backtests.
 pub(crate) struct Outlook {
-    /// What the log itself needed.
+    /// The capacity that the log itself needed.
     pub needed: f64,
     pub forecast: Forecast,
-    /// The same advice from earlier in the log, latest first.
-    pub tests: Vec<Test>,
+    /// The latest comes first.
+    backtests: Vec<Backtest>,
 }
 
-/// What the advice would have been at some point of the log, and what the weeks after it needed.
-pub(crate) struct Test {
-    pub advised: f64,
-    pub needed: f64,
+/// An out-of-sample test of the advice, at an earlier point of the log.
+struct Backtest {
+    /// The capacity that would have been advised from the weeks before that point.
+    advised: f64,
+    /// The capacity that the weeks after that point needed.
+    needed: f64,
 }
 
 impl Advice {
@@ -72,7 +78,7 @@ impl Advice {
 }
 
 impl Query {
-    /// Whether it asks for the least capacity that meets a target.
+    /// Whether the question asks for the least capacity that meets a target.
     pub(crate) fn is_sizing(&self) -> bool {
         self.name == CAPACITY && self.objective.is_none() && !self.has_equality()
     }
@@ -86,14 +92,14 @@ impl Study {
     /// Each row's [`estimate`](Row::estimate) of `capacity` has the range of what may be needed.
     ///
     /// # Errors
-    /// If it is not a time of up to ten years, or the model is not a register.
+    /// If `time` is not a time of up to ten years, or the model is not a register.
     pub fn look_ahead(&mut self, time: impl Into<Input>) -> Result<()> {
         let time = time.into();
-        let refusal = |error: Error| error.at(Node::option("ahead", &time.to_string()).place());
-        let length = time.quantity().map_err(refusal)?;
+        let at_option = |error: Error| error.at(Node::option("ahead", &time.to_string()).place());
+        let length = time.quantity().map_err(at_option)?;
         let weeks = (length.value / WEEK).ceil();
-        if length.dimension != Dimension::Time || !(1.0..=LONGEST_HORIZON).contains(&weeks) {
-            return Err(refusal(Error::new(
+        if length.dimension != Dimension::Time || !(1.0..=MAX_HORIZON_WEEKS).contains(&weeks) {
+            return Err(at_option(Error::new(
                 "this must be a time of up to 10 years, like 4week or 90day",
             )));
         }
@@ -124,32 +130,23 @@ impl Study {
         ))
     }
 
-    /// Answers the study's questions, which must all be for a size, for so many weeks after the trace.
+    /// Answers the study's questions, which must all be for a capacity, for the `horizon` weeks after
+    /// the trace.
     pub(crate) fn advise(&self, trace: &Trace, horizon: usize) -> Result<Advice> {
-        const PARTS: usize = 2;
-        let mut study = self.part(PARTS);
-        let limits: Vec<_> =
-            study.questions.iter_mut().filter_map(|question| question.between.take()).collect();
-        let mut results = study.on_trace(trace, Self::solve)?;
-        let is_smallest = |row: &Row| Role::Smallest.matches(row);
-        if !results.rows.is_empty() && !results.rows.iter().any(is_smallest) {
-            return Err(Error::new(format!(
-                "{} needs a target that more capacity helps to meet",
-                option("ahead")
-            )));
+        // The progress has two parts: replaying the whole trace, and replaying its weeks.
+        let mut study = self.part(2);
+        let mut had_search_range = false;
+        for question in &mut study.questions {
+            had_search_range |= question.between.take().is_some();
         }
-        results.rows.retain(is_smallest);
+        let mut results = smallest_capacities(&study, trace)?;
         let weeks = Weeks::measure(&study, trace, horizon)?;
-        let outlook = |row: &Row| {
+        let outlooks = results.rows.par_iter().map(|row| {
             study.simulation.progress.go_on()?;
-            Ok(Outlook::of(
-                &weeks,
-                &key_of(&results, row),
-                row.parameter(CAPACITY).unwrap_or(1.0),
-                horizon,
-            ))
-        };
-        let outlooks: Vec<Outlook> = results.rows.par_iter().map(outlook).collect::<Result<_>>()?;
+            let needed = row.parameter(CAPACITY).unwrap_or(1.0);
+            Ok(Outlook::new(&weeks, &answer_key(&results, row), needed))
+        });
+        let outlooks: Vec<Outlook> = outlooks.collect::<Result<_>>()?;
         results.rows = study.aside().rows_at_advice(trace, &results, &outlooks)?;
 
         let mut advice = Advice {
@@ -160,17 +157,18 @@ impl Study {
             start: weeks.end,
             cautions: Vec::new(),
         };
-        advice.cautions = words::cautions(&advice, weeks.warm_up, trace.has_departures);
-        advice.results.notes = words::notes(&advice);
-        let ignored = (!limits.is_empty())
-            .then(|| format!("{} does not limit the advice", option("between")));
-        let warnings =
-            advice.results.warnings.drain(..).chain(advice.cautions.clone()).chain(ignored);
+        advice.cautions = messages::cautions(&advice, weeks.warm_up, trace.has_departures);
+        advice.results.notes = messages::notes(&advice);
+        let mut warnings = std::mem::take(&mut advice.results.warnings);
+        warnings.extend_from_slice(&advice.cautions);
+        if had_search_range {
+            warnings.push(format!("{} does not limit the advice", option("between")));
+        }
         advice.results.warnings = distinct(warnings);
         Ok(advice)
     }
 
-    /// The answers again, each replayed at its advised capacity.
+    /// The row of each answer in `results`, replayed at its advised capacity.
     fn rows_at_advice(
         &self,
         trace: &Trace,
@@ -183,15 +181,15 @@ impl Study {
         }
         let replay = |study: &Self| {
             let answers = by_zone.get(&study.grid.zone.as_deref()).into_iter().flatten();
-            let rows = answers.map(|(row, forecast)| study.row_at(row, forecast));
+            let rows = answers.map(|(row, forecast)| study.row_at_advice(row, forecast));
             Ok(Results::new(study, rows.collect::<Result<_>>()?, Vec::new()))
         };
         Ok(self.on_trace(trace, replay)?.rows)
     }
 
-    fn row_at(&self, answer: &Row, forecast: &Forecast) -> Result<Row> {
-        let lost = || Error::new("the replay at the advised capacity measured nothing");
-        let question: &Arc<Query> = answer.question.as_ref().ok_or_else(lost)?;
+    fn row_at_advice(&self, answer: &Row, forecast: &Forecast) -> Result<Row> {
+        let no_row = || Error::new("the replay at the advised capacity measured nothing");
+        let question: &Arc<Query> = answer.question.as_ref().ok_or_else(no_row)?;
         let mut given = (*answer.parameters).clone();
         given.remove(|name| [ZONE, HOUR, CAPACITY].contains(&name));
         let problem = Problem::new(self, question, given, Some(Value::bare(forecast.advised)))?;
@@ -201,7 +199,7 @@ impl Study {
             &question.metric_names(),
             &mut Vec::new(),
         )?;
-        let mut row = problem.worst_hour(rows).ok_or_else(lost)?;
+        let mut row = problem.worst_hour(rows).ok_or_else(no_row)?;
         row.intervals.push((CAPACITY.into(), forecast.range));
         Ok(Row {
             question: Some(question.clone()),
@@ -211,27 +209,46 @@ impl Study {
     }
 }
 
+/// The smallest capacity that meets each target on the whole trace.
+fn smallest_capacities(study: &Study, trace: &Trace) -> Result<Results> {
+    let mut results = study.on_trace(trace, Study::solve)?;
+    let had_answers = !results.rows.is_empty();
+    results.rows.retain(|row| Role::Smallest.matches(row));
+    if had_answers && results.rows.is_empty() {
+        return Err(Error::new(format!(
+            "{} needs a target that more capacity helps to meet",
+            option("ahead")
+        )));
+    }
+    Ok(results)
+}
+
 impl Outlook {
-    fn of(weeks: &Weeks, key: &Key, needed: f64, horizon: usize) -> Self {
+    /// The outlook for the answer with this key, for which the whole log `needed` this capacity.
+    fn new(weeks: &Weeks, key: &AnswerKey, needed: f64) -> Self {
+        let horizon = weeks.horizon;
         let present = weeks.history(weeks.count, key);
-        let mut tests = Vec::new();
-        for origin in weeks.test_origins() {
+        let mut backtests = Vec::new();
+        for origin in weeks.backtest_origins() {
             let past = weeks.history(origin, key);
             // Advice from before a zone opened says nothing of the method.
-            if !present.is_almost_empty(past.most_visits()) {
-                let forecast = bounded(past.forecast(horizon), weeks.needed(0..origin, key));
-                let needed = weeks.needed(origin..origin + horizon, key);
-                tests.push(Test { advised: forecast.advised, needed });
+            if present.counts_as_empty(past.max_visits()) {
+                continue;
             }
+            let forecast = bounded(Forecast::new(&past, horizon), weeks.needed(0..origin, key));
+            backtests.push(Backtest {
+                advised: forecast.advised,
+                needed: weeks.needed(origin..origin + horizon, key),
+            });
         }
-        Self { needed, forecast: bounded(present.forecast(horizon), needed), tests }
+        Self { needed, forecast: bounded(Forecast::new(&present, horizon), needed), backtests }
     }
 }
 
-/// Keeps the advice between what was `needed` once, and so may be again, and the largest capacity.
-fn bounded(mut forecast: Forecast, needed: f64) -> Forecast {
-    forecast.advised = forecast.advised.max(needed).min(LARGEST_SIZE);
-    forecast.range = forecast.range.map(|end| end.min(LARGEST_SIZE));
-    forecast.range[1] = forecast.range[1].max(forecast.advised);
-    forecast
+/// Raises the advice to the capacity that the log `needed`, since that may be needed again, and limits
+/// the forecast to the largest capacity. The interval is extended upward to hold the advice.
+fn bounded(forecast: Forecast, needed: f64) -> Forecast {
+    let advised = forecast.advised.max(needed).min(MAX_CAPACITY);
+    let [low, high] = forecast.range.map(|end| end.min(MAX_CAPACITY));
+    Forecast { advised, range: [low, high.max(advised)], ..forecast }
 }

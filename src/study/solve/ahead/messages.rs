@@ -1,6 +1,6 @@
-//! The advice in sentences.
+//! The notes and the warnings that go with the advice.
 
-use super::{Advice, LARGEST_SIZE, Outlook, Test};
+use super::{Advice, Backtest, MAX_CAPACITY, Outlook};
 use crate::error::{distinct, excerpt};
 use crate::math::digits::percent;
 use crate::math::statistics::median;
@@ -8,14 +8,16 @@ use crate::study::keys::HOUR;
 use crate::study::{Results, Row};
 
 /// A horizon of more than this many times the log's length draws a warning.
-const LONG_HORIZON: usize = 2;
+const MAX_HORIZON_TO_LOG_RATIO: usize = 2;
 
-/// So do tests of which more than this share fall short. Advice that is right misses a tenth.
-const NOTABLE_MISSES: f64 = 0.25;
+/// A warning is given if more than this fraction of the backtests fall short. Well-calibrated advice
+/// falls short in a tenth of them.
+const MAX_MISS_RATE: f64 = 0.25;
 
-/// A forecast's shares are known to no more digits than this.
-const DIGITS: usize = 2;
+/// A forecast's percentages are known to no more significant digits than this.
+const PERCENT_DIGITS: usize = 2;
 
+/// "1 week" or "4 weeks".
 fn weeks(count: usize) -> String {
     if count == 1 { "1 week".into() } else { format!("{count} weeks") }
 }
@@ -26,18 +28,19 @@ impl Advice {
         format!("the {} after the log", weeks(self.horizon))
     }
 
-    fn tests(&self) -> impl Iterator<Item = &Test> + Clone {
-        self.outlooks.iter().flat_map(|outlook| &outlook.tests)
+    fn backtests(&self) -> impl Iterator<Item = &Backtest> {
+        self.outlooks.iter().flat_map(|outlook| &outlook.backtests)
     }
 
+    /// The number of backtests in which the advice fell short.
     fn misses(&self) -> usize {
-        self.tests().filter(|test| test.advised < test.needed).count()
+        self.backtests().filter(|backtest| backtest.advised < backtest.needed).count()
     }
 
-    /// How the same advice did on the log's own later weeks.
+    /// How the advice did in the backtests.
     pub fn track_record(&self) -> String {
         let mut excesses: Vec<f64> =
-            self.tests().map(|test| test.advised / test.needed - 1.0).collect();
+            self.backtests().map(|backtest| backtest.advised / backtest.needed - 1.0).collect();
         let count = excesses.len();
         let Some(excess) = median(&mut excesses) else {
             return "the log is too short to test the advice on its own later weeks".into();
@@ -46,7 +49,7 @@ impl Advice {
             "tested on the log's own later weeks, the advice was enough in {} of {count} tries, with a \
              median excess of {}",
             count - self.misses(),
-            percent(excess, DIGITS)
+            percent(excess, PERCENT_DIGITS)
         )
     }
 
@@ -56,15 +59,15 @@ impl Advice {
         if forecast.is_from_short_log() {
             return "the margin is a wide guess, since too few weeks show how they differ".into();
         }
-        let spread = forecast
-            .spread
-            .map(|spread| format!("weeks that differ by about {}", percent(spread, DIGITS)));
+        let spread = forecast.spread.map(|spread| {
+            format!("weeks that differ by about {}", percent(spread, PERCENT_DIGITS))
+        });
         let growth = forecast
             .growth
-            .map(|rate| format!("growth of {} a week", percent(rate.exp_m1(), DIGITS)));
+            .map(|rate| format!("growth of {} a week", percent(rate.exp_m1(), PERCENT_DIGITS)));
         let drift = (self.horizon > self.log_weeks)
             .then(|| "drift further ahead than the log is long".into());
-        let absent = match (&spread, &growth) {
+        let not_shown = match (&spread, &growth) {
             _ if forecast.is_falling => {
                 "; the load is falling, but the advice does not count on that"
             }
@@ -75,62 +78,69 @@ impl Advice {
             (None, Some(_)) => "; the weeks differ in nothing else",
             (Some(_), Some(_)) => "",
         };
-        let found: Vec<String> =
+        let allowances: Vec<String> =
             [Some("chance".into()), spread, growth, drift].into_iter().flatten().collect();
         let quiet = match forecast.quiet_weeks {
             0 => String::new(),
             count => format!(" (leaving out {} of unusual quiet)", weeks(count)),
         };
-        format!("the margin allows for {}{absent}{quiet}", found.join(" and for "))
+        format!("the margin allows for {}{not_shown}{quiet}", allowances.join(" and for "))
     }
 }
 
-/// " at zone = a, policy = lru", or nothing.
-fn place(results: &Results, row: &Row) -> String {
-    let swept = results.swept_but_hour();
-    let value =
-        |name| Some(format!("{name} = {}", excerpt(&row.parameters.get(name)?.to_string())));
-    let values: Vec<String> = swept.filter_map(|name| value(name.as_ref())).collect();
-    if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) }
+/// The row's point of the sweep, as in " at zone = a, policy = lru". It is empty if nothing is swept.
+fn describe_point(results: &Results, row: &Row) -> String {
+    let mut assignments = Vec::new();
+    for name in results.swept_but_hour() {
+        if let Some(value) = row.parameters.get(name) {
+            assignments.push(format!("{name} = {}", excerpt(&value.to_string())));
+        }
+    }
+    if assignments.is_empty() { String::new() } else { format!(" at {}", assignments.join(", ")) }
 }
 
+/// A sentence for each answer, followed by the outcome of the backtests and a key to the table.
 pub(super) fn notes(advice: &Advice) -> Vec<String> {
-    let results = &advice.results;
-    let when = if results.keys.iter().any(|key| key == HOUR) { " in every hour" } else { "" };
-    let note = |(row, outlook): (&Row, &Outlook)| {
-        format!(
-            "{}{when}{}: capacity = {} is enough for {}, 9 times in 10. The log itself needed {}, and {}",
-            row.question().unwrap_or_default(),
-            place(results, row),
-            outlook.forecast.advised,
-            advice.period(),
-            outlook.needed,
-            advice.reasons(outlook)
-        )
-    };
-    let mut notes = distinct(results.rows.iter().zip(&advice.outlooks).map(note));
+    let answers = advice.results.rows.iter().zip(&advice.outlooks);
+    let mut notes = distinct(answers.map(|(row, outlook)| answer_note(advice, row, outlook)));
     if !notes.is_empty() {
         notes.push(advice.track_record());
-        notes.push("the range holds what will be needed 9 times in 10; the metrics are the log's, at the advised capacity".into());
+        notes.push(
+            "the range holds what will be needed 9 times in 10; the metrics are the log's, at the \
+             advised capacity"
+                .into(),
+        );
     }
     notes
 }
 
+fn answer_note(advice: &Advice, row: &Row, outlook: &Outlook) -> String {
+    let results = &advice.results;
+    let when = if results.keys.iter().any(|key| key == HOUR) { " in every hour" } else { "" };
+    format!(
+        "{}{when}{}: capacity = {} is enough for {}, 9 times in 10. The log itself needed {}, and {}",
+        row.question().unwrap_or_default(),
+        describe_point(results, row),
+        outlook.forecast.advised,
+        advice.period(),
+        outlook.needed,
+        advice.reasons(outlook)
+    )
+}
+
+/// What could make the advice wrong. `warm_up` is the number of first weeks that were left out.
 pub(super) fn cautions(advice: &Advice, warm_up: usize, has_departures: bool) -> Vec<String> {
-    let any = |test: fn(&Outlook) -> bool| advice.outlooks.iter().any(test);
+    let outlooks = &advice.outlooks;
     let mut cautions = Vec::new();
-    if any(|outlook| outlook.forecast.is_from_short_log()) {
-        let whose = if any(|outlook| !outlook.forecast.is_from_short_log()) {
-            " in some zones"
-        } else {
-            ""
-        };
+    let short_logs = outlooks.iter().filter(|outlook| outlook.forecast.is_from_short_log()).count();
+    if short_logs > 0 {
+        let scope = if short_logs < outlooks.len() { " in some zones" } else { "" };
         cautions.push(format!(
-            "the log is too short to show how weeks differ or grow: it has under 3 ordinary weeks{whose}. \
+            "the log is too short to show how weeks differ or grow: it has under 3 ordinary weeks{scope}. \
              The margin is wide, but it is a guess, and the log may have missed the busiest days"
         ));
     }
-    if advice.horizon > LONG_HORIZON * advice.log_weeks {
+    if advice.horizon > MAX_HORIZON_TO_LOG_RATIO * advice.log_weeks {
         cautions.push(format!(
             "the advice looks {} ahead from a log of only {}, which cannot show seasons or slow \
              growth. The margin is wide, but it is a guess: size again as the log grows",
@@ -150,18 +160,18 @@ pub(super) fn cautions(advice: &Advice, warm_up: usize, has_departures: bool) ->
             "the forecast leaves out {} with almost no visits{}: the log may have a gap or a stray \
              date, or the place opened late or has closed",
             weeks(outlook.forecast.empty_weeks),
-            place(&advice.results, row)
+            describe_point(&advice.results, row)
         ));
     }
-    let tests = advice.tests().count();
-    if advice.misses() as f64 > NOTABLE_MISSES * tests as f64 {
+    let backtests = advice.backtests().count();
+    if advice.misses() as f64 > MAX_MISS_RATE * backtests as f64 {
         cautions.push(format!(
-            "on the log's own later weeks the advice fell short in {} of {tests} tries, so this \
+            "on the log's own later weeks the advice fell short in {} of {backtests} tries, so this \
              traffic may change more than the margin allows for",
             advice.misses()
         ));
     }
-    if any(|outlook| outlook.forecast.advised >= LARGEST_SIZE) {
+    if outlooks.iter().any(|outlook| outlook.forecast.advised >= MAX_CAPACITY) {
         cautions.push(
             "growth at this rate passes the largest capacity, of 1e10 records, within the horizon"
                 .into(),
