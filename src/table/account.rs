@@ -1,4 +1,4 @@
-//! The account of a reading: each row is used, joined to another, or skipped, for a stated cause.
+//! Accounts for every input row: it is used, or else joined to another or skipped for a stated cause.
 
 use crate::error::option;
 use crate::math::digits::rounded;
@@ -12,16 +12,16 @@ pub(crate) enum Effect {
     Skipped,
 }
 
-/// A reason for which a row does not count as it stands.
+/// A reason for which a row is skipped or joined to another.
 pub(crate) struct Cause {
     /// Its name in JSON.
     pub key: &'static str,
     pub effect: Effect,
-    /// The rows that it touches, in words.
+    /// A description of the affected rows.
     pub rows: &'static str,
-    /// What would change that. An option's name stands in braces: `{per_session}`.
+    /// How to avoid the cause, or nothing. An option's name stands in braces: `{per_session}`.
     pub remedy: &'static str,
-    /// Whether a sound file has such rows too, so that a few of them draw no warning.
+    /// Whether a valid file has such rows too, so that a few of them draw no warning.
     pub is_routine: bool,
 }
 
@@ -49,7 +49,7 @@ impl Cause {
 pub(crate) static SUMMARY: Cause =
     Cause::skipped("totals", "rows skipped for holding totals or other summaries", "");
 
-/// Some rows: how many, and the first of their lines.
+/// A count of rows, with the line of the first.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tally {
     pub count: u64,
@@ -63,7 +63,7 @@ impl Tally {
     }
 }
 
-/// Lines are numbered from 1 through all the files together.
+/// The counts of rows by cause. Lines are numbered from 1 through all the files together.
 #[derive(Clone, Default)]
 pub(crate) struct Account {
     pub rows_read: u64,
@@ -85,8 +85,8 @@ impl Account {
 
     /// Counts the row on `line` under a cause. No row may be counted twice.
     pub fn record(&mut self, cause: &'static Cause, line: u32) {
-        let known = self.causes.iter().position(|(own, _)| std::ptr::eq(*own, cause));
-        let at = known.unwrap_or_else(|| {
+        let index = self.causes.iter().position(|(known, _)| std::ptr::eq(*known, cause));
+        let at = index.unwrap_or_else(|| {
             self.causes.push((cause, Tally::default()));
             self.causes.len() - 1
         });
@@ -99,7 +99,7 @@ impl Account {
     }
 
     pub fn rows_of(&self, cause: &Cause) -> u64 {
-        self.causes().filter(|(own, _)| own.key == cause.key).map(|(_, count)| count).sum()
+        self.causes().filter(|(known, _)| known.key == cause.key).map(|(_, count)| count).sum()
     }
 
     pub fn rows(&self, effect: Effect) -> u64 {
@@ -124,7 +124,7 @@ impl Account {
         ))
     }
 
-    /// Whether joins and skips touch so many rows that even routine ones must be told.
+    /// Whether joins and skips touch so many rows that even routine ones draw a warning.
     pub fn is_notable(&self) -> bool {
         let touched = self.rows_read - self.rows_used();
         touched as f64 > NOTABLE_SHARE * self.rows_read as f64

@@ -6,7 +6,7 @@ use super::numbers::{self, is_number};
 use crate::error::excerpt;
 use crate::input::names;
 
-/// From here on a number is a Unix time: this is early in 1973.
+/// A number at least this large is taken for a Unix time. It falls early in 1973.
 pub(crate) const FIRST_UNIX_TIME: f64 = 1e8;
 
 /// What most of a column's first cells are.
@@ -23,7 +23,7 @@ pub(crate) enum Content {
 #[derive(Clone)]
 pub(crate) struct Column {
     pub index: usize,
-    /// Without a header, the column's position from 1.
+    /// The column's header, or its position from 1 if the table has no header.
     pub header: String,
     /// Its cell in a row of units under the header, or nothing.
     pub unit: String,
@@ -60,7 +60,7 @@ impl Column {
         self.cells.iter().map(String::as_str).filter(|cell| !is_missing(cell.as_bytes()))
     }
 
-    /// Those that are numbers, taking a lone mark for a decimal one.
+    /// The first cells that are numbers. An ambiguous point or comma is read as a decimal mark.
     pub fn numbers(&self) -> impl Iterator<Item = f64> + Clone {
         self.values().filter_map(numbers::parse_alone)
     }
@@ -75,7 +75,7 @@ impl Column {
         self.content == Content::Dates || (self.content == Content::Numbers && is_unix())
     }
 
-    /// Whether its header has one of these words, which are apart by spaces.
+    /// Whether its header has a word from a space-separated list.
     pub fn has_word(&self, list: &str) -> bool {
         words(&self.header).iter().any(|word| is_among(word, list))
     }
@@ -93,8 +93,8 @@ impl Column {
 
 /// The columns' headers, as a message lists them.
 pub(crate) fn listed<'a>(columns: impl IntoIterator<Item = &'a Column>) -> String {
-    const MOST_LISTED: usize = 20;
-    names::listed(columns.into_iter().take(MOST_LISTED).map(Column::name))
+    const MAX_LISTED: usize = 20;
+    names::listed(columns.into_iter().take(MAX_LISTED).map(Column::name))
 }
 
 /// A header's words, in lower case: `LOS_hours` and `stayMin` each have two.
@@ -110,24 +110,26 @@ pub(crate) fn words(header: &str) -> Vec<String> {
     words.map(str::to_lowercase).collect()
 }
 
-/// Whether a word is in a list of words apart by spaces, in any letter case.
+/// Whether a word is in a space-separated list, in any letter case.
 pub(crate) fn is_among(word: &str, list: &str) -> bool {
-    list.split_whitespace().any(|own| own.eq_ignore_ascii_case(word))
+    list.split_whitespace().any(|listed| listed.eq_ignore_ascii_case(word))
 }
 
-/// How surely a header means something, from the surest. A number is a rank, from 0.
+/// How well a header matches a role, best first. Within a variant, a lower rank is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Match {
-    /// It is the thing's own name.
+    /// The header is the role's name.
     Own,
+    /// The header is a conventional name for the role.
     Usual,
+    /// The header is a name that often has this role.
     Likely(usize),
-    /// One of its words names the thing.
+    /// A word of the header suggests the role.
     Keyword(usize),
     LastResort,
 }
 
-/// The columns that could hold something, from the surest.
+/// The columns that could have some role, with the best match first.
 pub(crate) struct Candidates<'a>(Vec<(Match, &'a Column)>);
 
 impl<'a> Candidates<'a> {
@@ -148,12 +150,19 @@ impl<'a> Candidates<'a> {
     /// The best one, and any that are as good.
     pub fn leaders(&self) -> Vec<&'a Column> {
         let best = self.best().map(|(quality, _)| quality);
-        self.0.iter().filter(|found| Some(found.0) == best).map(|found| found.1).collect()
+        self.0
+            .iter()
+            .filter(|(quality, _)| Some(*quality) == best)
+            .map(|&(_, column)| column)
+            .collect()
     }
 
-    /// Those after the best one, but for last resorts.
+    /// The candidates after the best one, except for last resorts.
     pub fn rivals(&self) -> Vec<&'a Column> {
         let others = self.0.iter().skip(1);
-        others.filter(|found| found.0 != Match::LastResort).map(|found| found.1).collect()
+        others
+            .filter(|(quality, _)| *quality != Match::LastResort)
+            .map(|&(_, column)| column)
+            .collect()
     }
 }

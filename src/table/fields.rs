@@ -1,4 +1,12 @@
-//! Splitting one row into its fields, with the quotes of RFC 4180.
+//! Splits one row into its fields, with the quoting of RFC 4180.
+//!
+//! ```text
+//! row    = field {delimiter field}
+//! field  = [padding] (quoted | text without the delimiter) [padding]
+//! quoted = '"' {any byte but '"' | '""'} '"'
+//! ```
+//!
+//! A quote that does not start a field is ordinary text.
 
 use std::ops::Range;
 
@@ -16,13 +24,13 @@ pub(crate) enum Delimiter {
     None,
 }
 
-/// What became of a quote that opened a field.
+/// The state of a row's quoted fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Quotes {
-    Sound,
-    /// The text ends inside it.
+    Balanced,
+    /// The text ends inside a quoted field.
     Open,
-    /// Text follows the quote that closes it.
+    /// Text follows the closing quote of a field.
     Stray,
 }
 
@@ -65,50 +73,51 @@ impl Fields {
             Delimiter::Byte(byte) if memchr(b'"', text).is_none() => {
                 let mut start = 0;
                 for end in memchr_iter(byte, text) {
-                    self.spans.push(std::mem::replace(&mut start, end + 1)..end);
+                    self.spans.push(start..end);
+                    start = end + 1;
                 }
                 self.spans.push(start..text.len());
             }
             _ => return self.split_with_quotes(delimiter),
         }
-        Quotes::Sound
+        Quotes::Balanced
     }
 
     fn split_with_quotes(&mut self, delimiter: Delimiter) -> Quotes {
         let text = &self.text;
         let ends_field = |byte: u8| match delimiter {
-            Delimiter::Byte(own) => byte == own,
+            Delimiter::Byte(separator) => byte == separator,
             _ => byte.is_ascii_whitespace(),
-        };
-        let find = |from: usize, wanted: &dyn Fn(u8) -> bool| {
-            (from..text.len()).find(|&at| wanted(text[at])).unwrap_or(text.len())
         };
         let is_padding =
             |byte: u8| byte == b' ' || (delimiter == Delimiter::Spaces && ends_field(byte));
-        let (mut next, mut quotes) = (0, Quotes::Sound);
+        let mut next = 0;
+        let mut quotes = Quotes::Balanced;
         while next <= text.len() {
-            let start = find(next, &|byte| !is_padding(byte));
+            let start = find_or_end(text, next, |byte| !is_padding(byte));
             if start == text.len() && delimiter == Delimiter::Spaces {
                 break;
             }
-            let (mut field, mut rest) = (Vec::new(), start);
-            // Each turn takes one quoted stretch; a doubled quote joins two of them.
+            let mut field = Vec::new();
+            let mut rest = start;
+            // Each iteration copies one quoted segment. A doubled quote closes one segment and opens
+            // the next, whose opening quote is kept as text.
             while text.get(rest) == Some(&b'"') {
-                let close = find(rest + 1, &|byte| byte == b'"');
-                field.extend(&text[if rest == start { rest + 1 } else { rest }..close]);
+                let close = find_or_end(text, rest + 1, |byte| byte == b'"');
+                let segment_start = if rest == start { rest + 1 } else { rest };
+                field.extend(&text[segment_start..close]);
                 if close == text.len() {
                     quotes = Quotes::Open;
                 }
                 rest = text.len().min(close + 1);
             }
-            let end = find(rest, &ends_field);
-            if rest > start && !text[rest..end].trim_ascii().is_empty() {
+            let end = find_or_end(text, rest, ends_field);
+            let is_quoted = rest > start;
+            if is_quoted && !text[rest..end].trim_ascii().is_empty() {
                 quotes = Quotes::Stray;
             }
             field.extend(&text[rest..end]);
-            if rest == start
-                && let [b'"', inner @ .., b'"'] = unpadded(&field)
-            {
+            if !is_quoted && let [b'"', inner @ .., b'"'] = unpadded(&field) {
                 // Padding other than spaces, such as a byte-order mark, hid the opening quote.
                 field = inner.into();
             }
@@ -119,8 +128,8 @@ impl Fields {
         quotes
     }
 
-    /// Joins each clock time to the date before it, while there are more fields than `width`.
-    pub fn join_stamps(&mut self, width: usize) {
+    /// Rejoins dates and times that were split at their space, while there are more fields than `width`.
+    pub fn join_dates_and_times(&mut self, width: usize) {
         while self.spans.len() > width
             && let Some(at) = (1..self.spans.len()).find(|&at| {
                 is_clock(self.get(at)) && self.get(at - 1).iter().any(|byte| b"-/.".contains(byte))
@@ -133,9 +142,14 @@ impl Fields {
     }
 }
 
+/// The index of the first wanted byte at or after `from`, or the length of the text if there is none.
+fn find_or_end(text: &[u8], from: usize, is_wanted: impl Fn(u8) -> bool) -> usize {
+    (from..text.len()).find(|&index| is_wanted(text[index])).unwrap_or(text.len())
+}
+
 /// Strips spaces, no-break spaces and a byte-order mark.
 fn unpadded(mut field: &[u8]) -> &[u8] {
-    // Nearly every field has none, and this is asked of each several times.
+    // This fast path matters: nearly every field has no padding, and each is read several times.
     if let [first, .., last] = field
         && first.is_ascii_graphic()
         && last.is_ascii_graphic()

@@ -1,13 +1,15 @@
-//! Tables as they are really exported: traces, files of stays, and counters.
+//! Reads delimited text as real programs export it: traces, files of stays, and files of counts.
+//!
+//! A [`Preview`] detects the delimiter and the header, and then becomes a [`Table`] that streams the rows.
 
 pub(crate) mod account;
 pub(crate) mod cell;
 pub(crate) mod columns;
 mod counters;
 mod fields;
-mod foreign;
 pub(crate) mod lengths;
 pub(crate) mod numbers;
+mod other_formats;
 mod preview;
 mod stays;
 mod summaries;
@@ -27,16 +29,16 @@ use crate::input::text;
 
 const MAX_ROW_BYTES: usize = 1 << 20;
 
-/// The most lines in a file. Blank ones count, so no packed file unpacks for ever.
+/// The limit on the lines in a file. Blank lines count, so that decompression always ends.
 pub(crate) const MAX_LINES: u32 = 200_000_000;
 
 /// A file, line by line.
 struct Lines<'a> {
     name: String,
     reader: BufReader<Box<dyn Read + 'a>>,
-    /// Lines that were read for a preview, and are to be given again.
-    ahead: VecDeque<Vec<u8>>,
-    /// How many lines have been given.
+    /// Lines that were read for a preview, and must be returned again.
+    previewed: VecDeque<Vec<u8>>,
+    /// The number of lines returned so far.
     count: u32,
 }
 
@@ -44,7 +46,7 @@ impl Lines<'_> {
     /// Adds the next line, without its ending, and returns whether there was one.
     fn append_to(&mut self, text: &mut Vec<u8>) -> Result<bool> {
         let failed = |why: String| Error::io("read", self.name.as_ref(), why);
-        if let Some(line) = self.ahead.pop_front() {
+        if let Some(line) = self.previewed.pop_front() {
             text.extend(line);
         } else {
             let mut reader = self.reader.by_ref().take(MAX_ROW_BYTES as u64);
@@ -54,7 +56,9 @@ impl Lines<'_> {
                     let line = self.count + 1;
                     return Err(failed(format!("line {line} is over the limit of 1 MiB")));
                 }
-                _ => drop(text.pop_if(|byte| *byte == b'\n')),
+                _ => {
+                    text.pop_if(|byte| *byte == b'\n');
+                }
             }
         }
         self.count += 1;
@@ -70,13 +74,13 @@ pub(crate) struct Table<'a> {
     lines: Lines<'a>,
     delimiter: Delimiter,
     headers: Vec<String>,
-    /// For each column, whether it starts with a name and not a number or a time.
-    has_names: Vec<bool>,
+    /// For each column, whether its first value is text, and not a number or a time.
+    is_text_column: Vec<bool>,
     has_header: bool,
     row: Fields,
     /// The line on which the current row starts, from 1.
     pub line: u32,
-    /// The lines so far that were neither rows nor blank, the first header apart.
+    /// The number of lines so far that were neither rows nor blank, not counting the first header.
     pub other_lines: u64,
 }
 
@@ -85,19 +89,16 @@ impl Table<'_> {
     /// whether there was one. The row has at least `needed` fields, unless it is a summary.
     pub fn advance(&mut self, needed: usize) -> Result<bool> {
         while self.read_row()? {
-            let (first, width) = (self.field(0), self.headers.len());
-            let is_comment = first.starts_with(b"#")
-                && !cell::is_missing(first)
-                && (self.delimiter == Delimiter::Spaces || self.is_blank(1));
-            if is_comment || self.is_header() {
+            if self.is_comment() || self.is_repeated_header() {
                 self.other_lines += 1;
                 continue;
             }
-            if self.is_blank(0) || is_rule(&self.row.text) {
+            if self.is_blank_from(0) || is_rule(&self.row.text) {
                 continue;
             }
-            let is_misshapen = self.row.spans.len() < needed || !self.is_blank(width);
-            if is_misshapen && !self.is_summary() {
+            let width = self.headers.len();
+            let has_wrong_width = self.row.spans.len() < needed || !self.is_blank_from(width);
+            if has_wrong_width && !self.is_summary() {
                 let usual = if self.has_header { "the header has" } else { "the first ones have" };
                 let message =
                     format!("the row has {} fields but {usual} {width}", self.row.spans.len());
@@ -112,13 +113,13 @@ impl Table<'_> {
 
     /// Whether the row holds totals or other figures about the rest.
     pub fn is_summary(&self) -> bool {
-        const SHORTEST_LABEL: usize = 3;
+        const MIN_LABEL_LETTERS: usize = 3;
         let label = self.filled_fields().next().unwrap_or_default();
-        if label.iter().filter(|byte| byte.is_ascii_alphabetic()).count() < SHORTEST_LABEL {
+        if label.iter().filter(|byte| byte.is_ascii_alphabetic()).count() < MIN_LABEL_LETTERS {
             return false;
         }
         let cells: Vec<String> = (0..self.row.spans.len()).map(|at| self.text(at)).collect();
-        summaries::is_summary(&cells, |at| self.has_names.get(at) == Some(&true))
+        summaries::is_summary(&cells, |at| self.is_text_column.get(at) == Some(&true))
     }
 
     fn filled_fields(&self) -> impl Iterator<Item = &[u8]> {
@@ -133,11 +134,18 @@ impl Table<'_> {
         columns.iter().map(|column| self.text(column.index)).collect()
     }
 
-    fn is_blank(&self, from: usize) -> bool {
+    fn is_blank_from(&self, from: usize) -> bool {
         (from..self.row.spans.len()).all(|column| self.field(column).is_empty())
     }
 
-    fn is_header(&self) -> bool {
+    fn is_comment(&self) -> bool {
+        let first = self.field(0);
+        first.starts_with(b"#")
+            && !cell::is_missing(first)
+            && (self.delimiter == Delimiter::Spaces || self.is_blank_from(1))
+    }
+
+    fn is_repeated_header(&self) -> bool {
         let repeats = |(column, header): (usize, &String)| {
             text::unmarked(self.field(column)).eq_ignore_ascii_case(header)
         };
@@ -156,21 +164,21 @@ impl Table<'_> {
             self.read_quoted_lines()?;
         }
         if self.delimiter == Delimiter::Spaces {
-            self.row.join_stamps(self.headers.len());
+            self.row.join_dates_and_times(self.headers.len());
         }
         Ok(true)
     }
 
-    /// Reads on to the line that closes a quoted field. A quote that was never meant to open one
-    /// would swallow rows, so it is an error if it closes badly or takes in the like of its own row.
+    /// Appends lines to the row until its quoted field is closed.
+    ///
+    /// A stray quote would silently swallow rows. So it is an error if text follows the closing quote,
+    /// or if an appended line looks like a row: it has the full width, and a number in a column in
+    /// which the first line has one.
     fn read_quoted_lines(&mut self) -> Result<()> {
-        let shape = |line: &[u8], delimiter: Delimiter| -> Vec<bool> {
-            let plain: Vec<u8> = line.iter().copied().filter(|&byte| byte != b'"').collect();
-            Fields::of(&plain, delimiter).iter().map(|field| cell::is_numeric(field)).collect()
-        };
-        let (own, width) = (shape(&self.row.text, self.delimiter), self.headers.len());
+        let first_line = numeric_fields(&self.row.text, self.delimiter);
+        let width = self.headers.len();
         let mut quotes = Quotes::Open;
-        let mut has_rows = false;
+        let mut has_swallowed_row = false;
         while quotes == Quotes::Open {
             self.row.text.push(b'\n');
             let start = self.row.text.len();
@@ -179,15 +187,15 @@ impl Table<'_> {
                 return Err(self.locate(Error::new(message), None));
             }
             let line = &self.row.text[start..];
-            let other = shape(line, self.delimiter);
-            has_rows |= own.len().min(other.len()) >= width
-                && own.iter().zip(&other).any(|(own, other)| *own && *other);
+            let next_line = numeric_fields(line, self.delimiter);
+            has_swallowed_row |= first_line.len().min(next_line.len()) >= width
+                && first_line.iter().zip(&next_line).any(|(&first, &next)| first && next);
             // Only an odd number of quotes can leave the field closed.
             if memchr::memchr_iter(b'"', line).count() % 2 == 1 {
                 quotes = self.row.split(self.delimiter);
             }
         }
-        if has_rows || quotes == Quotes::Stray {
+        if has_swallowed_row || quotes == Quotes::Stray {
             let last = self.lines.count;
             let message =
                 format!("a stray quote would make one row of lines {} to {last}", self.line);
@@ -206,15 +214,22 @@ impl Table<'_> {
     /// Points an error at the current row, or at one field of it.
     pub fn locate(&self, error: Error, column: Option<usize>) -> Error {
         let bytes = self.row.text.split(|&byte| byte == b'\n').next().unwrap_or_default();
-        let offset = |end: usize| text::unmarked(&bytes[..end.min(bytes.len())]).len();
+        let decoded_offset = |end: usize| text::unmarked(&bytes[..end.min(bytes.len())]).len();
         let span = column.and_then(|column| self.row.spans.get(column).cloned());
         let span = span.unwrap_or(0..bytes.len());
-        let (line, span) = (text::unmarked(bytes), offset(span.start)..offset(span.end));
+        let span = decoded_offset(span.start)..decoded_offset(span.end);
+        let line = text::unmarked(bytes);
         error.at(Place::new(&self.lines.name, Some(self.line.into()), &line, span))
     }
 }
 
-/// Whether a line is only drawn across the table, as `-----+-----` is.
+/// For each field of a line, ignoring its quotes, whether the field starts like a number.
+fn numeric_fields(line: &[u8], delimiter: Delimiter) -> Vec<bool> {
+    let unquoted: Vec<u8> = line.iter().copied().filter(|&byte| byte != b'"').collect();
+    Fields::of(&unquoted, delimiter).iter().map(|field| cell::is_numeric(field)).collect()
+}
+
+/// Whether a line is a horizontal rule, like `-----+-----`.
 fn is_rule(line: &[u8]) -> bool {
     line.iter().all(|byte| b"-=+| \t".contains(byte))
         && line.windows(3).any(|run| run == b"---" || run == b"===")

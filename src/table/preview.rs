@@ -1,19 +1,23 @@
-//! A table's first lines, from which its delimiter and its header are found.
+//! Detects a table's delimiter and header from its first lines.
+//!
+//! [`Preview::named_header`] looks for a line with known column names. [`Preview::shaped_head`] needs no
+//! names, and relies on the shape of the lines.
 
 use std::io::{BufReader, Read};
 
 use super::cell::{is_missing, is_numeric};
 use super::columns::Column;
 use super::fields::{Delimiter, Fields};
-use super::{Lines, Table, foreign, is_rule, summaries};
+use super::{Lines, Table, is_rule, other_formats, summaries};
 use crate::error::{Error, Place, Result};
 use crate::input::text;
 
 /// The header must be among this many first lines that are not blank, and in this many bytes.
-const LINES: usize = 100;
-const BYTES: usize = 1 << 20;
+const MAX_PREVIEW_LINES: usize = 100;
+const MAX_PREVIEW_BYTES: usize = 1 << 20;
 
-/// A decimal comma can stand in a table that any of the others delimits, so they go first.
+/// In order of preference. Tables with other delimiters can contain decimal commas, so the comma
+/// comes after those.
 const DELIMITERS: [Delimiter; 5] = [
     Delimiter::Byte(b'\t'),
     Delimiter::Byte(b';'),
@@ -33,6 +37,7 @@ pub(crate) struct Head {
     /// The index of the header's line, or of the first row's if there is no header.
     line: usize,
     delimiter: Delimiter,
+    /// Whether the table has a header.
     pub is_header: bool,
     /// The headers; without any, the columns' positions from 1.
     names: Vec<String>,
@@ -54,20 +59,25 @@ impl<'a> Preview<'a> {
     /// `text` has every line ending as `\n`, and errors call it `name`.
     pub fn new(name: &str, text: impl Read + 'a) -> Result<Self> {
         let reader = BufReader::with_capacity(1 << 16, Box::new(text) as Box<dyn Read>);
-        let mut rest = Lines { name: name.into(), reader, ahead: Default::default(), count: 0 };
-        let (mut lines, mut line) = (Vec::new(), Vec::new());
-        let (mut filled, mut bytes) = (0, 0);
-        while filled < LINES && bytes < BYTES && rest.append_to(&mut line)? {
-            filled += usize::from(!line.trim_ascii().is_empty());
+        let mut rest = Lines { name: name.into(), reader, previewed: Default::default(), count: 0 };
+        let mut lines = Vec::new();
+        let mut line = Vec::new();
+        let mut non_blank_lines = 0;
+        let mut bytes = 0;
+        while non_blank_lines < MAX_PREVIEW_LINES
+            && bytes < MAX_PREVIEW_BYTES
+            && rest.append_to(&mut line)?
+        {
+            non_blank_lines += usize::from(!line.trim_ascii().is_empty());
             bytes += line.len() + size_of::<Vec<u8>>();
             if line.contains(&0) {
                 return Err(Error::io("read", name.as_ref(), "it is not CSV text")
-                    .help("export it as CSV first; of packed files, only gzip is read"));
+                    .help("export it as CSV first; of compressed files, only gzip is read"));
             }
             lines.push(std::mem::take(&mut line));
         }
         let start = lines.iter().take(2).map(|line| text::unmarked(line)).collect::<String>();
-        match foreign::structured(&start) {
+        match other_formats::json_or_markup_advice(&start) {
             Some(why) => Err(Error::io("read", name.as_ref(), why)),
             None => Ok(Self { lines, rest }),
         }
@@ -78,7 +88,7 @@ impl<'a> Preview<'a> {
         let lines = self.lines.iter().enumerate().skip(from).filter(|(_, line)| !is_rule(line));
         lines
             .map(move |(at, line)| (at, Fields::of(line, by)))
-            .filter(|(_, fields)| filled(fields) > 0)
+            .filter(|(_, fields)| count_filled(fields) > 0)
     }
 
     fn header(line: usize, delimiter: Delimiter, mut names: Vec<String>) -> Head {
@@ -120,7 +130,8 @@ impl<'a> Preview<'a> {
         head.names.iter().enumerate().map(column).collect()
     }
 
-    /// The line in which `recognised` knows the most names, if it knows any.
+    /// Finds the header with the most known column names, which `recognised` counts in a line. Ties go
+    /// to a delimiter other than spaces, then to the most names, and then to the earliest line.
     pub fn named_header(&self, recognised: impl Fn(&[String]) -> usize) -> Option<Head> {
         let heads = DELIMITERS.into_iter().flat_map(|delimiter| {
             self.split(0, delimiter).map(move |(line, names)| Self::header(line, delimiter, names))
@@ -137,7 +148,7 @@ impl<'a> Preview<'a> {
             (
                 *score,
                 head.delimiter != Delimiter::Spaces,
-                filled(&head.names),
+                count_filled(&head.names),
                 std::cmp::Reverse(head.line),
             )
         };
@@ -147,36 +158,44 @@ impl<'a> Preview<'a> {
             .map(|(_, head)| self.with_units(head))
     }
 
-    /// The head that the shape of the lines suggests: rows have numbers in them and agree in their
-    /// number of fields, and a header is the line above the first. `is_one_value` knows a row that
+    /// Infers the head from the shape of the lines: rows contain numbers and agree in their number of
+    /// fields, and the header is the line above the first row. `is_one_value` recognises a line that
     /// must not be split, such as `30 min`.
     pub fn shaped_head(&self, is_one_value: impl Fn(&str) -> bool) -> Result<Head> {
-        let single = self.head_for(Delimiter::None);
-        let lone_values = single.iter().flat_map(|head| self.rows(head));
-        let lone_values: Vec<bool> = lone_values.map(|row| is_one_value(&row[0])).collect();
-        let is_single = 2 * lone_values.iter().filter(|&&is| is).count() > lone_values.len();
-        let is_believable = |head: &Head| match head.delimiter {
-            _ if !is_single => true,
-            Delimiter::Spaces => false,
-            // `1,5` is one value only under a header of one column.
-            _ => head.is_header || single.as_ref().is_none_or(|single| !single.is_header),
-        };
-        let heads = DELIMITERS.into_iter().filter_map(|by| self.head_for(by));
-        let heads: Vec<Head> = heads.filter(is_believable).collect();
-        // A cell's own text can split at a `;`, but then the header does not split with it.
-        let several = heads.iter().find(|head| self.is_borne_out(head)).or(heads.first()).cloned();
-        let words = || {
-            let (line, names) = self.split(0, Delimiter::Byte(b',')).next()?;
-            Some(Self::header(line, Delimiter::Byte(b','), names))
-        };
-        several
-            .or(single)
-            .or_else(words)
+        let single_column = self.head_for_delimiter(Delimiter::None);
+        let unsplit_rows = single_column.as_ref().map(|head| self.rows(head)).unwrap_or_default();
+        let single_values = unsplit_rows.iter().filter(|row| is_one_value(&row[0])).count();
+        let are_single_values = 2 * single_values > unsplit_rows.len();
+        let has_single_header = single_column.as_ref().is_some_and(|head| head.is_header);
+
+        let mut heads: Vec<Head> = DELIMITERS
+            .into_iter()
+            .filter_map(|delimiter| self.head_for_delimiter(delimiter))
+            .collect();
+        if are_single_values {
+            // Single values are never split at spaces, and `1,5` is one value only under a header of
+            // one column.
+            heads.retain(|head| {
+                head.delimiter != Delimiter::Spaces && (head.is_header || !has_single_header)
+            });
+        }
+        // A cell's text can contain a `;`, but then the header does not split as the rows do.
+        let best = heads.iter().find(|head| self.header_fits_first_row(head)).or(heads.first());
+        best.cloned()
+            .or(single_column)
+            .or_else(|| self.first_line_as_header())
             .ok_or_else(|| Error::new(format!("{} is empty", self.rest.name)))
     }
 
-    /// Whether a head has a header with just as many delimiters as the first row.
-    fn is_borne_out(&self, head: &Head) -> bool {
+    /// The fallback for a file in which no line has a number.
+    fn first_line_as_header(&self) -> Option<Head> {
+        let comma = Delimiter::Byte(b',');
+        let (line, names) = self.split(0, comma).next()?;
+        Some(Self::header(line, comma, names))
+    }
+
+    /// Whether there is a header with as many fields as the first row. Spaces do not count as a delimiter.
+    fn header_fits_first_row(&self, head: &Head) -> bool {
         let first_row = self.split(head.first_row(), head.delimiter).next();
         head.is_header
             && head.delimiter != Delimiter::Spaces
@@ -189,25 +208,28 @@ impl<'a> Preview<'a> {
     }
 
     /// The head, if most rows split by this delimiter.
-    fn head_for(&self, delimiter: Delimiter) -> Option<Head> {
+    fn head_for_delimiter(&self, delimiter: Delimiter) -> Option<Head> {
         let lines: Vec<Line> = self.split(0, delimiter).collect();
-        let (rows, texts): (Vec<&Line>, Vec<&Line>) = (lines.iter())
+        let (rows, text_lines): (Vec<&Line>, Vec<&Line>) = (lines.iter())
             .filter(|(_, fields)| !is_comment(fields))
             .partition(|(line, _)| self.has_number(*line));
         // A row with one cell filled counts too, if some header has its width.
-        let has_header =
-            |width: usize| texts.iter().any(|(_, names)| names.len() == width && filled(names) > 1);
-        let is_split = |fields: &[String]| filled(fields) > 1 || has_header(fields.len());
+        let has_header = |width: usize| {
+            text_lines.iter().any(|(_, names)| names.len() == width && count_filled(names) > 1)
+        };
+        let is_split = |fields: &[String]| count_filled(fields) > 1 || has_header(fields.len());
         let split_rows = rows.iter().filter(|(_, fields)| is_split(fields)).count();
         if delimiter != Delimiter::None && 2 * split_rows <= rows.len() {
             return None;
         }
-        let (typical, usual) = first_of_usual_shape(&rows)?;
-        let above = lines.iter().rev().filter(|(line, _)| line < typical);
-        let earlier_rows = above.clone().take_while(|line| self.could_be_row(line, usual.len()));
-        let first = earlier_rows.last().map_or(*typical, |(line, _)| *line);
-        let titles: Vec<&Line> = above.filter(|(line, _)| *line < first).collect();
-        Some(match self.header_among(&titles, usual.len()) {
+        let (typical_line, typical_fields) = first_of_usual_shape(&rows)?;
+        // The table starts at the typical row, or at any unusual rows directly above it.
+        let above = lines.iter().rev().filter(|(line, _)| line < typical_line);
+        let earlier_rows =
+            above.clone().take_while(|line| self.could_be_row(line, typical_fields.len()));
+        let first = earlier_rows.last().map_or(*typical_line, |(line, _)| *line);
+        let lines_above: Vec<&Line> = above.filter(|(line, _)| *line < first).collect();
+        Some(match self.header_among(&lines_above, typical_fields.len()) {
             Some((line, names)) => self.with_units(Self::header(*line, delimiter, names.clone())),
             None => {
                 let width = rows.iter().map(|(_, fields)| fields.len()).max().unwrap_or(1);
@@ -225,32 +247,37 @@ impl<'a> Preview<'a> {
     }
 
     /// The header among the lines above the first row, which come nearest first.
-    fn header_among<'l>(&self, titles: &[&'l Line], width: usize) -> Option<&'l Line> {
-        let plain: Vec<&Line> =
-            titles.iter().copied().filter(|(_, names)| !is_comment(names)).collect();
-        let header = match plain[..] {
+    fn header_among<'l>(&self, lines_above: &[&'l Line], width: usize) -> Option<&'l Line> {
+        let uncommented: Vec<&Line> =
+            lines_above.iter().copied().filter(|(_, names)| !is_comment(names)).collect();
+        let header = match uncommented[..] {
+            // The nearest line may be a row of units, with the header above it.
             [(_, units), upper, ..]
                 if summaries::is_units(units)
                     && !self.has_number(upper.0)
-                    && filled(&upper.1) >= filled(units) =>
+                    && count_filled(&upper.1) >= count_filled(units) =>
             {
                 upper
             }
             [nearest, ..] => nearest,
             // A comment is the header only if nothing else can be.
-            [] => titles.first().filter(|_| width > 1)?,
+            [] => lines_above.first().filter(|_| width > 1)?,
         };
-        (width == 1 || filled(&header.1) > 1).then_some(header)
+        (width == 1 || count_filled(&header.1) > 1).then_some(header)
     }
 
-    /// An error if most lines are a server's messages, under no header that fits them.
+    /// An error if most lines are log messages, unless a header fits them.
     pub fn ensure_table(&self, head: &Head) -> Result<()> {
         let lines: Vec<_> =
             self.lines.iter().filter(|line| !line.trim_ascii().is_empty()).collect();
         let messages =
-            lines.iter().filter(|line| foreign::is_log_line(&text::unmarked(line))).count();
-        if 2 * messages > lines.len() && !self.is_borne_out(head) {
-            return Err(Error::io("read", self.rest.name.as_ref(), foreign::SERVER_LOG));
+            lines.iter().filter(|line| other_formats::is_log_line(&text::unmarked(line))).count();
+        if 2 * messages > lines.len() && !self.header_fits_first_row(head) {
+            return Err(Error::io(
+                "read",
+                self.rest.name.as_ref(),
+                other_formats::SERVER_LOG_ADVICE,
+            ));
         }
         Ok(())
     }
@@ -263,18 +290,18 @@ impl<'a> Preview<'a> {
 
     /// The rows under the head.
     pub fn into_table(mut self, head: Head) -> Table<'a> {
-        let has_names =
+        let is_text_column =
             |column: &Column| column.values().next().is_some_and(|cell| !is_numeric(cell));
-        let has_names = self.columns(&head).iter().map(has_names).collect();
+        let is_text_column = self.columns(&head).iter().map(is_text_column).collect();
         let skipped = head.first_row();
         let above = self.split(0, head.delimiter).take_while(|(line, _)| *line < skipped).count();
-        self.rest.ahead = self.lines.into_iter().skip(skipped).collect();
+        self.rest.previewed = self.lines.into_iter().skip(skipped).collect();
         self.rest.count = skipped as u32;
         Table {
             lines: self.rest,
             delimiter: head.delimiter,
             headers: head.names,
-            has_names,
+            is_text_column,
             has_header: head.is_header,
             row: Fields::default(),
             line: 0,
@@ -286,7 +313,7 @@ impl<'a> Preview<'a> {
 /// A line's index, and its fields.
 type Line = (usize, Vec<String>);
 
-fn filled(fields: &[String]) -> usize {
+fn count_filled(fields: &[String]) -> usize {
     fields.iter().filter(|field| !field.is_empty()).count()
 }
 
@@ -294,9 +321,9 @@ fn is_comment(fields: &[String]) -> bool {
     fields[0].starts_with('#')
 }
 
-/// The first line that has the shape of most. Titles can have numbers too, but not that shape.
+/// The first line that has the most common shape. Titles can have numbers too, but not that shape.
 fn first_of_usual_shape<'l>(rows: &[&'l Line]) -> Option<&'l Line> {
     let shape = |(_, fields): &Line| (fields.len(), is_numeric(&fields[0]));
-    let alike = |own: &Line| rows.iter().filter(|row| shape(row) == shape(own)).count();
-    rows.iter().copied().rev().max_by_key(|row| alike(row))
+    let count_alike = |line: &Line| rows.iter().filter(|row| shape(row) == shape(line)).count();
+    rows.iter().copied().rev().max_by_key(|row| count_alike(row))
 }

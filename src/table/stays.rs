@@ -10,10 +10,12 @@ use crate::error::{Error, Result};
 use crate::input::text;
 use crate::spec::{Dimension, Quantity};
 
-const LONGEST: f64 = 1e12;
+const MAX_STAY: f64 = 1e12;
 
-/// Words that mark the header of the stays, and words that may.
+/// Words that identify the header of the stays.
 const STAY_WORDS: &str = "stay stays duration dwell residence sojourn los";
+
+/// Words that only suggest the header of the stays.
 const LENGTH_WORDS: &str = "length time";
 
 /// Words that mark a column of numbers as something else.
@@ -48,12 +50,12 @@ impl StaysFile {
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let text: String = text.lines().flat_map(|line| [without_comment(line), "\n"]).collect();
         let preview = Preview::new(name, text.as_bytes())?;
-        let head = preview.shaped_head(is_length)?;
+        let head = preview.shaped_head(is_duration)?;
         preview.ensure_table(&head)?;
         let columns = preview.columns(&head);
         let (column, mut warnings) = column_of_stays(name, &columns, head.is_header)
             .map_err(|error| preview.locate(error, &head))?;
-        let mut cells = Cells::read(name, preview.into_table(head), column)?;
+        let mut cells = StayColumn::read(name, preview.into_table(head), column)?;
         warnings.extend(cells.settle(name)?);
         if cells.stays.is_empty() && columns.len() > 1 {
             return Err(Error::new(format!("the column `{}` of {name} is empty", column.name())));
@@ -73,17 +75,17 @@ impl StaysFile {
 }
 
 /// The stays as their cells give them.
-struct Cells {
+struct StayColumn {
     stays: Vec<Quantity>,
     /// The line of each stay, and whether it stands alone on it, as a total would.
     lines: Vec<(u32, bool)>,
-    /// That of a time if any stay has a unit. Zero goes with either.
+    /// `Time` if any stay has a unit, and otherwise `Bare`. Stays of zero are ignored, since they fit either.
     dimension: Option<Dimension>,
     lengths: Lengths,
     account: Account,
 }
 
-impl Cells {
+impl StayColumn {
     fn read(name: &str, mut table: Table<'_>, column: &Column) -> Result<Self> {
         let mut cells = Self {
             stays: Vec::new(),
@@ -111,7 +113,7 @@ impl Cells {
 
     fn add(&mut self, cell: &str, has_header_unit: bool) -> Result<()> {
         let stay = self.lengths.read(cell, self.stays.len())?;
-        if !(0.0..=LONGEST).contains(&stay.value) {
+        if !(0.0..=MAX_STAY).contains(&stay.value) {
             return Err(Error::new("a stay must be a time from 0 to 1e12"));
         }
         if stay.value > 0.0 && *self.dimension.get_or_insert(stay.dimension) != stay.dimension {
@@ -124,7 +126,8 @@ impl Cells {
         Ok(())
     }
 
-    /// Does what needs the whole column, and returns the warnings.
+    /// Corrects ambiguous numbers and removes unlabelled totals, which both need the whole column.
+    /// Returns the warnings.
     fn settle(&mut self, name: &str) -> Result<Vec<String>> {
         let what = format!("stays of {name}");
         let settled = self.lengths.settle(&what)?;
@@ -135,13 +138,15 @@ impl Cells {
         let totals = summaries::unlabelled_totals(&values);
         if self.lines[totals.clone()].iter().all(|&(_, is_alone)| is_alone) {
             self.stays.drain(totals.clone());
-            self.lines[totals].iter().for_each(|&(line, _)| self.account.record(&SUMMARY, line));
+            for &(line, _) in &self.lines[totals] {
+                self.account.record(&SUMMARY, line);
+            }
         }
         Ok(self.account.warnings().into_iter().chain(settled.warning).collect())
     }
 }
 
-fn is_length(cell: &str) -> bool {
+fn is_duration(cell: &str) -> bool {
     Lengths::default().read(cell, 0).is_ok()
 }
 
@@ -153,7 +158,7 @@ fn without_comment(line: &str) -> &str {
     let cell = line[at..].split([',', ';', '\t', '"']).next().unwrap_or_default();
     let is_error_cell = is_missing(cell.trim().as_bytes()) && !cell.starts_with("##");
     let is_later_cell = before.ends_with([',', ';']) && !value.is_empty();
-    let is_comment = !is_error_cell && !is_later_cell && (value.is_empty() || is_length(value));
+    let is_comment = !is_error_cell && !is_later_cell && (value.is_empty() || is_duration(value));
     if is_comment { before } else { line }
 }
 
@@ -165,7 +170,7 @@ fn match_as_stays(column: &Column) -> Option<Match> {
     if column.content == Content::Empty {
         // Taking it leads to an error that says so, where any other column would be a wrong guess.
         (is_named || has_unit).then_some(Match::Keyword(2))
-    } else if !column.values().any(|cell| is_numeric(cell) && is_length(cell)) {
+    } else if !column.values().any(|cell| is_numeric(cell) && is_duration(cell)) {
         None
     } else if is_named {
         Some(Match::Keyword(0))
@@ -180,7 +185,7 @@ fn match_as_stays(column: &Column) -> Option<Match> {
     }
 }
 
-/// The column of the stays, and any doubts about it.
+/// Chooses the column of the stays, and returns it with any warnings about the choice.
 fn column_of_stays<'a>(
     name: &str,
     columns: &'a [Column],
@@ -212,6 +217,12 @@ fn column_of_stays<'a>(
         let rivals = columns::listed(rivals);
         warnings.push(format!("`{header}` is taken for the stays in {name}, and not {rivals}"));
     }
+    warnings.extend(histogram_warning(name, columns, column));
+    Ok((column, warnings))
+}
+
+/// Warns if another column seems to say how often each stay occurs.
+fn histogram_warning(name: &str, columns: &[Column], column: &Column) -> Option<String> {
     let mut others = columns.iter().filter(|other| other.index != column.index);
     // A histogram lists each length once, in order, beside how often it occurs.
     let is_ascending = column.numbers().count() > 1 && column.numbers().is_sorted_by(|a, b| a < b);
@@ -221,12 +232,10 @@ fn column_of_stays<'a>(
         other.has_word(FREQUENCY_WORDS)
             || (is_ascending && are_counts && !other.numbers().is_sorted())
     };
-    if let Some(frequency) = others.find(could_be_frequency) {
-        warnings.push(format!(
-            "each row of {name} counts as one stay, whatever its `{}`; if the file is a histogram, \
-             give each stay a row of its own",
-            frequency.name()
-        ));
-    }
-    Ok((column, warnings))
+    let frequency = others.find(could_be_frequency)?;
+    Some(format!(
+        "each row of {name} counts as one stay, whatever its `{}`; if the file is a histogram, give \
+         each stay a row of its own",
+        frequency.name()
+    ))
 }

@@ -1,4 +1,4 @@
-//! Rows that are about the other rows: units under the header, and totals.
+//! Recognises rows that hold no data: a row of units under the header, totals and other statistics.
 
 use std::ops::Range;
 
@@ -17,14 +17,14 @@ const STATISTICS: &str =
 /// These are also people's names, so they mark a summary only in a column of numbers or times.
 const SHORT_STATISTICS: &str = "min max";
 
-/// What a row of units has, besides units of time and anything in brackets.
+/// Words that mark a row of units, besides units of time and anything in brackets.
 const UNIT_WORDS: &str = "utc gmt local number int integer float text string # %";
 
 /// A label has no more words than this.
-const LONGEST_LABEL: usize = 4;
+const MAX_LABEL_WORDS: usize = 4;
 
 /// An unlabelled total needs this many other rows, since a few can add up to the next by chance.
-const FEWEST_SUMMED: usize = 5;
+const MIN_SUMMED_ROWS: usize = 5;
 
 /// A total of rounded numbers is within this share of their sum.
 const TOTAL_TOLERANCE: f64 = 1e-4;
@@ -32,7 +32,7 @@ const TOTAL_TOLERANCE: f64 = 1e-4;
 pub(super) fn is_total_label(label: &str) -> bool {
     let words = words(label);
     let ends = [words.first(), words.last()];
-    words.len() <= LONGEST_LABEL
+    words.len() <= MAX_LABEL_WORDS
         && ends.into_iter().flatten().any(|word| is_among(word, TOTAL_WORDS))
 }
 
@@ -48,11 +48,11 @@ pub(super) fn is_summary(cells: &[String], is_text: impl Fn(usize) -> bool) -> b
     is_row_count(&cells.join(" ")) || (is_label && !filled.any(|(_, cell)| is_date(cell)))
 }
 
-/// `(168 rows)` or `168 rows selected.`
+/// Whether a line is like `(168 rows)` or `168 rows selected.`
 fn is_row_count(line: &str) -> bool {
     let words = words(line);
     let [count, rows, rest @ ..] = &words[..] else { return false };
-    count.parse::<u64>().is_ok() && is_among(rows, "rows records") && rest.len() < LONGEST_LABEL
+    count.parse::<u64>().is_ok() && is_among(rows, "rows records") && rest.len() < MAX_LABEL_WORDS
 }
 
 /// Whether a row gives the units of the columns.
@@ -82,12 +82,12 @@ fn is_unit(cell: &str) -> bool {
 /// The positions of a total that a spreadsheet added with no label: a first value that is the sum of
 /// the others, or one near the end that is the sum of those before it, with any statistics after it.
 pub(super) fn unlabelled_totals(values: &[f64]) -> Range<usize> {
-    const MOST_STATISTICS: usize = 4;
+    const MAX_TRAILING_SUMMARIES: usize = 4;
     let is_sum = |total: f64, parts: &[f64]| {
-        parts.iter().filter(|&&part| part > 0.0).count() >= FEWEST_SUMMED
+        parts.iter().filter(|&&part| part > 0.0).count() >= MIN_SUMMED_ROWS
             && (parts.iter().sum::<f64>() - total).abs() <= TOTAL_TOLERANCE * total
     };
-    let mut near_end = values.len().saturating_sub(MOST_STATISTICS)..values.len();
+    let mut near_end = values.len().saturating_sub(MAX_TRAILING_SUMMARIES)..values.len();
     match (near_end.find(|&at| is_sum(values[at], &values[..at])), values) {
         (Some(at), _) => at..values.len(),
         (None, [first, rest @ ..]) if is_sum(*first, rest) => 0..1,

@@ -1,15 +1,16 @@
-//! Text that is no table: JSON, markup, and a server's own log lines. Each is named, and none is read.
+//! Recognises text that is not a table (JSON, markup or a server log), so that an error can say how to
+//! convert it.
 
 use super::cell::is_clock;
 use super::columns::is_among;
 
-const LEVELS: &str = "info debug warn warning error notice trace";
+const LOG_LEVELS: &str = "info debug warn warning error notice trace";
 
 /// What a file is and how to convert it, if its first text is JSON or markup.
-pub(super) fn structured(start: &str) -> Option<&'static str> {
-    let mut signs = start.chars().filter(|c| !c.is_whitespace());
+pub(super) fn json_or_markup_advice(start: &str) -> Option<&'static str> {
+    let mut characters = start.chars().filter(|c| !c.is_whitespace());
     let is_markup = |tag: &str| start.trim_start().to_lowercase().starts_with(tag);
-    match (signs.next()?, signs.next()?) {
+    match (characters.next()?, characters.next()?) {
         ('{', '"') | ('[', '{' | '[') => Some(
             "it is JSON, and only tables of text are read: convert it to CSV first, as with jq's \
              @csv or pandas.read_json",
@@ -22,7 +23,7 @@ pub(super) fn structured(start: &str) -> Option<&'static str> {
     }
 }
 
-pub(super) const SERVER_LOG: &str = "it holds a server's own log lines, not a table: turn them into \
+pub(super) const SERVER_LOG_ADVICE: &str = "it holds a server's own log lines, not a table: turn them into \
     CSV first, with a row for each event and the columns time, user and event, as with awk or the \
     server's own reporting tool";
 
@@ -34,7 +35,7 @@ pub(super) fn is_log_line(line: &str) -> bool {
         token.starts_with(['(', '['])
             || token.ends_with(':')
             || token.contains('=')
-            || is_among(token, LEVELS)
+            || is_among(token, LOG_LEVELS)
     };
     tokens.len() > 3 && tokens.iter().take(5).any(has_clock) && tokens.iter().any(is_log_syntax)
 }
