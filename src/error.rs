@@ -7,6 +7,10 @@ use std::sync::OnceLock;
 
 use unicode_width::UnicodeWidthStr;
 
+/// The number of characters that a message quotes from the input, and from before a marked span.
+const MAX_EXCERPT_CHARS: usize = 80;
+const MAX_LEADING_CHARS: usize = 60;
+
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 /// Bad input, a method that does not apply, or a failed read or write.
@@ -103,7 +107,7 @@ impl Error {
         &self.0.message
     }
 
-    /// What might mend it.
+    /// A suggestion for fixing the error.
     pub fn hint(&self) -> Option<&str> {
         self.0.help.as_deref()
     }
@@ -146,7 +150,9 @@ impl std::error::Error for Error {}
 pub(crate) struct Place {
     origin: String,
     line: Option<u64>,
-    parts: [String; 3],
+    before: String,
+    marked: String,
+    after: String,
 }
 
 impl Place {
@@ -154,17 +160,19 @@ impl Place {
     pub(crate) fn new(origin: &str, line: Option<u64>, text: &str, span: Range<usize>) -> Self {
         let start = text.floor_char_boundary(span.start);
         let end = text.ceil_char_boundary(span.end).max(start);
-        let lead = text[..start].char_indices().rev().nth(60).map_or(0, |(at, _)| at);
+        let lead =
+            text[..start].char_indices().rev().nth(MAX_LEADING_CHARS).map_or(0, |(at, _)| at);
         let ellipsis = if lead > 0 { "…" } else { "" };
         let before = format!("{ellipsis}{}", printable(&text[lead..start]));
-        let parts = [before, excerpt(&text[start..end]), excerpt(&text[end..])];
-        Self { origin: origin.to_string(), line, parts }
+        let marked = excerpt(&text[start..end]);
+        let after = excerpt(&text[end..]);
+        Self { origin: origin.to_string(), line, before, marked, after }
     }
 }
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [before, marked, after] = &self.parts;
+        let Self { before, marked, after, .. } = self;
         let number = self.line.map(|line| line.to_string()).unwrap_or_default();
         let gutter = " ".repeat(number.len());
         let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
@@ -181,7 +189,7 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// Text from the input, short enough to quote in a message.
 pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(80) {
+    match text.char_indices().nth(MAX_EXCERPT_CHARS) {
         Some((cut, _)) => format!("{}…", printable(&text[..cut])),
         None => printable(text),
     }
@@ -190,7 +198,7 @@ pub(crate) fn excerpt(text: &str) -> String {
 /// Past this many, further warnings are only counted.
 const MAX_WARNINGS: usize = 30;
 
-/// The messages without repeats, and no more of them than anyone would read.
+/// Removes repeated messages, and replaces those beyond [`MAX_WARNINGS`] with their number.
 pub(crate) fn distinct(messages: impl IntoIterator<Item = String>) -> Vec<String> {
     let mut seen = foldhash::HashSet::default();
     let mut kept: Vec<String> = messages

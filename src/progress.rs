@@ -1,4 +1,4 @@
-//! Telling whoever is waiting how much of the work is done, and letting them call it off.
+//! Progress reporting and cancellation.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use crate::error::{Error, ErrorKind, Result};
 
 /// A whole job is counted in this many units, so that one byte of a large trace is at least one.
-const WHOLE: f64 = (1u64 << 48) as f64;
+const UNITS_PER_JOB: f64 = (1u64 << 48) as f64;
 
 /// A handle on one job, through which another thread can follow it and cancel it. Its clones are
 /// handles on the same job.
@@ -47,7 +47,7 @@ impl Default for Progress {
 impl Progress {
     /// About how much of the job is done, from 0 to 1.
     pub fn done(&self) -> f64 {
-        (self.job.done.load(Ordering::Relaxed) as f64 / WHOLE).min(1.0)
+        (self.job.done.load(Ordering::Relaxed) as f64 / UNITS_PER_JOB).min(1.0)
     }
 
     /// Makes the job end soon, with an error of the kind [`ErrorKind::Cancelled`].
@@ -61,36 +61,38 @@ impl Progress {
 
     /// An error if the job has been cancelled.
     pub(crate) fn go_on(&self) -> Result<()> {
-        match self.is_cancelled() {
-            true => Err(Error::new("the work was cancelled").of_kind(ErrorKind::Cancelled)),
-            false => Ok(()),
+        if self.is_cancelled() {
+            return Err(Error::new("the work was cancelled").of_kind(ErrorKind::Cancelled));
         }
+        Ok(())
     }
 
-    /// What some work gave, unless the job was cancelled, when that may be anything.
+    /// Returns `outcome`, or an error if the job was cancelled, since interrupted work may return anything.
     pub(crate) fn vouch<T>(&self, outcome: Result<T>) -> Result<T> {
         self.go_on().and(outcome)
     }
 
-    /// One of `count` equal parts of this share.
+    /// A handle for one of `count` equal parts of this handle's share.
     pub(crate) fn part(&self, count: usize) -> Self {
         self.share(1.0 / count.max(1) as f64)
     }
 
+    /// A handle for a fraction of this handle's share.
     pub(crate) fn share(&self, fraction: f64) -> Self {
         Self { job: self.job.clone(), weight: self.weight * fraction }
     }
 
+    /// Reports that a further fraction of this handle's share is done.
     pub(crate) fn advance(&self, fraction: f64) {
-        self.job.done.fetch_add((fraction * self.weight * WHOLE) as u64, Ordering::Relaxed);
+        self.job.done.fetch_add((fraction * self.weight * UNITS_PER_JOB) as u64, Ordering::Relaxed);
     }
 }
 
-/// A share of a job, for work that knows how far it has come and not how much each step added. Dropping
+/// A share of a job, for work that reports its total progress and not increments. Dropping
 /// it reports whatever is left.
 pub(crate) struct Stage {
     progress: Progress,
-    /// How much has been reported, in units of 1/`WHOLE` of the stage.
+    /// How much has been reported, in units of 1/`UNITS_PER_JOB` of the stage.
     reported: AtomicU64,
 }
 
@@ -99,7 +101,7 @@ impl Stage {
         Self { progress, reported: AtomicU64::new(0) }
     }
 
-    /// A stage that is no part of the progress, but is cancelled with it.
+    /// A stage that reports nothing, but is cancelled with the job.
     pub fn unreported(progress: &Progress) -> Self {
         Self::new(progress.share(0.0))
     }
@@ -111,15 +113,15 @@ impl Stage {
 
     /// Hands this share of the stage over to a stage of its own.
     pub fn split_off(&self, share: f64) -> Self {
-        self.reported.fetch_add((share * WHOLE) as u64, Ordering::Relaxed);
+        self.reported.fetch_add((share * UNITS_PER_JOB) as u64, Ordering::Relaxed);
         Self::new(self.progress.share(share))
     }
 
-    /// Reports that this share is done, unless more has been. It is an error if the job is cancelled.
+    /// Raises the completed fraction of the stage to `done`. It is an error if the job is cancelled.
     pub fn reach(&self, done: f64) -> Result<()> {
-        let units = (done.min(1.0) * WHOLE) as u64;
+        let units = (done.min(1.0) * UNITS_PER_JOB) as u64;
         let before = self.reported.fetch_max(units, Ordering::Relaxed);
-        self.progress.advance(units.saturating_sub(before) as f64 / WHOLE);
+        self.progress.advance(units.saturating_sub(before) as f64 / UNITS_PER_JOB);
         self.progress.go_on()
     }
 }

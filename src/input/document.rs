@@ -92,7 +92,7 @@ impl Node {
                     .map_or_else(|_| whole.to_string(), |whole| whole.to_string()),
             ),
             DeValue::Float(number) => Shape::Text(number.as_str().into()),
-            DeValue::Boolean(truth) => Shape::Text(truth.to_string()),
+            DeValue::Boolean(boolean) => Shape::Text(boolean.to_string()),
             DeValue::Datetime(time) => Shape::Text(time.to_string()),
             DeValue::Array(items) => Shape::List(items.iter().map(child).collect::<Result<_>>()?),
             DeValue::Table(table) => {
@@ -157,7 +157,8 @@ impl Node {
     /// The value under a key, if this is a table that has it.
     pub fn get(&self, key: &str) -> Option<&Node> {
         let entries = self.entries().ok()?;
-        names::find(key, entries, |(own, _)| own.text().unwrap_or_default()).map(|(_, value)| value)
+        names::find(key, entries, |(name, _)| name.text().unwrap_or_default())
+            .map(|(_, value)| value)
     }
 
     /// A table whose keys must all be among `known`.

@@ -1,9 +1,9 @@
 //! Text as people save and type it: encodings, TOML with line numbers, time zones, and
 //! misspelt names.
 
+mod compression;
 mod document;
 pub(crate) mod names;
-mod packing;
 pub(crate) mod snapshot;
 pub(crate) mod text;
 pub(crate) mod time;

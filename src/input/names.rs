@@ -16,7 +16,7 @@ pub(crate) fn same(a: &str, b: &str) -> bool {
     folded(a).eq(folded(b))
 }
 
-/// The same, but the letter case must agree.
+/// Like [`same`], but the letter case must agree.
 pub(crate) fn same_with_case(a: &str, b: &str) -> bool {
     letters(a).eq(letters(b))
 }
@@ -30,25 +30,25 @@ pub(crate) fn find<T: Copy, N: AsRef<str>>(
 ) -> Option<T> {
     let mut in_other_case: Option<T> = None;
     let mut is_ambiguous = false;
-    let mut with_other_joints = None;
+    let mut with_other_separators = None;
     for item in items {
-        let own = name(item);
-        let own = own.as_ref();
-        if own == typed {
+        let declared = name(item);
+        let declared = declared.as_ref();
+        if declared == typed {
             return Some(item);
-        } else if !same(own, typed) {
+        } else if !same(declared, typed) {
             continue;
-        } else if same_with_case(own, typed) {
-            with_other_joints.get_or_insert(item);
+        } else if same_with_case(declared, typed) {
+            with_other_separators.get_or_insert(item);
         } else {
             let first = *in_other_case.get_or_insert(item);
-            is_ambiguous |= !same_with_case(name(first).as_ref(), own);
+            is_ambiguous |= !same_with_case(name(first).as_ref(), declared);
         }
     }
-    with_other_joints.or(in_other_case.filter(|_| !is_ambiguous))
+    with_other_separators.or(in_other_case.filter(|_| !is_ambiguous))
 }
 
-/// The same, or an error in which `what` says what the items are.
+/// Like [`find`], but returns an error if nothing matches. `what` names the kind of item.
 pub(crate) fn pick<T: Copy, N: AsRef<str>>(
     what: &str,
     typed: &str,
@@ -73,8 +73,9 @@ pub(crate) fn unknown(what: &str, typed: &str, known: &[impl AsRef<str>]) -> Err
         return Error::new(format!("`{typed}` could be any of {}", listed(alike)))
             .help("names that differ only in letter case must be spelt exactly");
     }
-    let more = if known.len() > 40 { ", …" } else { "" };
-    let choices = format!("{}{more}", known[..known.len().min(40)].join(", "));
+    const MAX_CHOICES: usize = 40;
+    let more = if known.len() > MAX_CHOICES { ", …" } else { "" };
+    let choices = format!("{}{more}", known[..known.len().min(MAX_CHOICES)].join(", "));
     let error = Error::new(format!("unknown {what} `{typed}`"));
     match nearest(&typed, &known) {
         Some(name) => error.help(format!("did you mean `{name}`? The choices are: {choices}")),
@@ -90,15 +91,17 @@ pub(crate) fn suggesting(error: Error, typed: &str, known: &[&str]) -> Error {
     }
 }
 
+/// The known name most similar to `typed` by edit distance, if any is close. Containing the other
+/// name counts as close, and the first name wins a tie.
 pub(super) fn nearest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
     let typed: String = folded(typed).collect();
-    let likeness = |name: &str| {
+    let similarity = |name: &str| {
         let name: String = folded(name).collect();
         let edits = strsim::normalized_damerau_levenshtein(&typed, &name);
-        let part = typed.len() >= 3 && (name.contains(&typed) || typed.contains(&name));
-        if part { edits.max(0.5 + edits / 4.0) } else { edits }
+        let is_substring = typed.len() >= 3 && (name.contains(&typed) || typed.contains(&name));
+        if is_substring { edits.max(0.5 + edits / 4.0) } else { edits }
     };
-    let scored = known.iter().rev().map(|name| (likeness(name), *name));
+    let scored = known.iter().rev().map(|name| (similarity(name), *name));
     scored.filter(|(score, _)| *score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 

@@ -1,4 +1,4 @@
-//! What some work found on the disk, kept so that the work can be repeated without the disk.
+//! Records the files that a study reads, so that it can be set up again without the disk.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -36,7 +36,7 @@ struct Active {
     may_use_disk: bool,
 }
 
-/// Gives the thread back the disk, even if the work panics.
+/// Clears the active snapshot when dropped, even if the work panics.
 struct Deactivate;
 
 impl Drop for Deactivate {
@@ -46,7 +46,7 @@ impl Drop for Deactivate {
 }
 
 impl Snapshot {
-    /// Adds a file that is on no disk.
+    /// Adds a file that exists only in memory.
     pub fn insert(&mut self, name: String, text: String) {
         self.entries.insert(name.clone(), Entry::File);
         self.texts.insert(name, (text, false));

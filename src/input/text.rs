@@ -8,7 +8,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::packing::{peek, unpacked};
+use super::compression::{decompress, peek};
 use super::snapshot;
 use crate::error::{Error, ErrorKind, Result};
 
@@ -17,12 +17,13 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// Reads a whole text file of at most `limit_mib` MiB once unpacked, with every line ending as `\n`.
+/// Reads a whole text file of at most `limit_mib` MiB once decompressed, with every line ending as `\n`.
 pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
     read_guessing(path, limit_mib).map(|(text, _)| text)
 }
 
-/// The same, and whether it was taken for Windows-1252, which any other code page would pass for.
+/// Like [`read`], but also returns whether the encoding was guessed. A file that is not Unicode is read
+/// as Windows-1252, whatever its real code page.
 pub(crate) fn read_guessing(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
     snapshot::text(path, || read_from_disk(path, limit_mib))
 }
@@ -31,36 +32,36 @@ fn read_from_disk(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
     let limit = limit_mib << 20;
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| unpacked(file)?.take(limit + 1).read_to_end(&mut bytes))
+        .and_then(|file| decompress(file)?.take(limit + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::io("read", path, cause))?;
     if bytes.len() as u64 > limit {
         let why = format!("it is over the size limit of {limit_mib} MiB");
         return Err(Error::io("read", path, why).of_kind(ErrorKind::TooLarge));
     }
-    let text = match marked_encoding(&bytes) {
+    let text = match detect_encoding(&bytes) {
         Some(encoding) => encoding.decode_with_bom_removal(&bytes).0,
         None => unmarked(&bytes),
     };
     if text.contains('\0') {
         return Err(Error::io("read", path, "it is not a text file"));
     }
-    let is_guess = marked_encoding(&bytes).is_none() && std::str::from_utf8(&bytes).is_err();
+    let is_guess = detect_encoding(&bytes).is_none() && std::str::from_utf8(&bytes).is_err();
     Ok((text.replace("\r\n", "\n").replace('\r', "\n"), is_guess))
 }
 
-/// A file too large to hold, as UTF-8 or Windows-1252, with every line ending as `\n`.
+/// Streams a file that may be too large for memory, as UTF-8 or Windows-1252, with every line ending as `\n`.
 pub(crate) fn stream<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> {
-    let (start, bytes) = peek(unpacked(bytes)?)?;
+    let (start, bytes) = peek(decompress(bytes)?)?;
     let text = DecodeReaderBytesBuilder::new()
-        .encoding(marked_encoding(&start).filter(|&encoding| encoding != UTF_8))
+        .encoding(detect_encoding(&start).filter(|&encoding| encoding != UTF_8))
         .utf8_passthru(true)
         .strip_bom(true)
         .build(bytes);
-    Ok(Newlines { text, after_return: false })
+    Ok(NewlineNormalizer { text, after_return: false })
 }
 
-/// The encoding that a file's first bytes give away: by a mark, or by the zeros of UTF-16.
-fn marked_encoding(start: &[u8]) -> Option<&'static Encoding> {
+/// Detects an encoding from a byte-order mark, or from the zero bytes of UTF-16.
+fn detect_encoding(start: &[u8]) -> Option<&'static Encoding> {
     match (Encoding::for_bom(start), start) {
         (Some((encoding, _)), _) => Some(encoding),
         (None, [1..=255, 0, _, 0, ..]) => Some(UTF_16LE),
@@ -69,7 +70,7 @@ fn marked_encoding(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Bytes of no stated encoding: UTF-8 where they are valid as that, and otherwise Windows-1252.
+/// Decodes bytes of unknown encoding: as UTF-8 if they are valid, and otherwise as Windows-1252.
 pub(crate) fn unmarked(bytes: &[u8]) -> Cow<'_, str> {
     match std::str::from_utf8(bytes) {
         Ok(text) => Cow::Borrowed(text),
@@ -77,12 +78,13 @@ pub(crate) fn unmarked(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-struct Newlines<R> {
+/// A reader that replaces `\r\n` and `\r` with `\n`.
+struct NewlineNormalizer<R> {
     text: R,
     after_return: bool,
 }
 
-impl<R: Read> Read for Newlines<R> {
+impl<R: Read> Read for NewlineNormalizer<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let count = self.text.read(buffer)?;
@@ -92,10 +94,10 @@ impl<R: Read> Read for Newlines<R> {
             let mut kept = 0;
             for index in 0..count {
                 let byte = buffer[index];
-                let is_second_half =
-                    std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n';
+                let ends_crlf = self.after_return && byte == b'\n';
+                self.after_return = byte == b'\r';
                 buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
-                kept += usize::from(!is_second_half);
+                kept += usize::from(!ends_crlf);
             }
             if kept > 0 || count == 0 {
                 return Ok(kept);

@@ -18,8 +18,8 @@ pub(crate) fn monday_before(time: f64) -> f64 {
     time - (time + 3.0 * DAY).rem_euclid(WEEK)
 }
 
-/// Where the first of the periods starts that hold a time. A period that divides a week starts with
-/// it, on Monday, and any other at the time's own midnight.
+/// The origin from which periods are counted, for data that start at `time`. It is the Monday before
+/// if the period divides a week, and otherwise the midnight before.
 pub(crate) fn period_origin(time: f64, period: f64) -> f64 {
     if WEEK % period == 0.0 { monday_before(time) } else { (time / DAY).floor() * DAY }
 }
@@ -47,13 +47,13 @@ pub(crate) fn parse_utc_offset(name: &str) -> Option<Offset> {
 
 pub(crate) const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
-/// The seconds from the start of 1970 to a time on a clock that is `shift` seconds ahead.
-pub(crate) fn unix_seconds(time: DateTime, shift: i32) -> f64 {
+/// The seconds from the start of 1970 to a time on a clock that is `utc_offset` seconds ahead.
+pub(crate) fn unix_seconds(time: DateTime, utc_offset: i32) -> f64 {
     let since = time.duration_since(EPOCH);
-    (since.as_secs() - i64::from(shift)) as f64 + f64::from(since.subsec_nanos()) / 1e9
+    (since.as_secs() - i64::from(utc_offset)) as f64 + f64::from(since.subsec_nanos()) / 1e9
 }
 
-/// What a clock shows so many seconds after the start of 1970, to the second.
+/// Converts seconds from 1970 to a date and time, rounding down to the second.
 pub(crate) fn date_time(seconds: f64) -> DateTime {
     EPOCH.saturating_add(SignedDuration::from_secs(seconds.floor() as i64))
 }
@@ -68,7 +68,7 @@ pub(crate) enum Instants {
     Skipped(f64),
 }
 
-/// A place's clock. The default one is UTC.
+/// A time zone. The default is UTC.
 #[derive(Clone, Debug)]
 pub(crate) struct LocalClock(TimeZone);
 
@@ -109,8 +109,8 @@ impl LocalClock {
 
     /// The first instant after this one at which the clock shows a full hour.
     pub fn next_hour(&self, instant: f64) -> f64 {
-        let shift = (self.local(instant) - instant).round();
-        (((instant + shift) / HOUR).floor() + 1.0) * HOUR - shift
+        let utc_offset = (self.local(instant) - instant).round();
+        (((instant + utc_offset) / HOUR).floor() + 1.0) * HOUR - utc_offset
     }
 
     pub fn instants(&self, local: f64) -> Instants {
@@ -128,7 +128,8 @@ impl LocalClock {
         let Ok(start) = Timestamp::from_second(from as i64) else { return Vec::new() };
         let instants = self.0.following(start).map(|change| change.timestamp().as_second() as f64);
         let stretch = |instant: f64| {
-            let (before, after) = (self.local(instant - 1.0) + 1.0, self.local(instant));
+            let before = self.local(instant - 1.0) + 1.0;
+            let after = self.local(instant);
             (before.min(after), after - before)
         };
         instants.take_while(|&instant| instant < to).map(stretch).collect()

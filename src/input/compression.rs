@@ -1,20 +1,20 @@
-//! What a file's first bytes give away: gzip, which is unpacked, or a format that is not text.
+//! Identifies a file by its magic number. Gzip is decompressed, and other binary formats are refused.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use flate2::bufread::GzDecoder;
 
-const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
-/// The longest mark.
-const MARK_BYTES: u64 = 16;
+/// No magic number is longer than this.
+const MAX_MAGIC_BYTES: u64 = 16;
 
 const SPREADSHEET: &str = "it is a spreadsheet or a zip archive, and only tables of text are read: save the sheet as CSV, \
      or unpack the archive";
-const PACKED: &str = "it is packed, and only gzip is unpacked here: unpack it first";
+const OTHER_COMPRESSION: &str = "it is compressed, and only gzip is read: decompress it first";
 
-/// How files that are not text begin, and what to say of each.
-const FOREIGN: [(&[u8], &str); 9] = [
+/// The magic numbers of binary formats, each with its error message.
+const BINARY_FORMATS: [(&[u8], &str); 9] = [
     (b"PK\x03\x04", SPREADSHEET),
     (
         b"\xd0\xcf\x11\xe0",
@@ -32,32 +32,32 @@ const FOREIGN: [(&[u8], &str); 9] = [
         b"SQLite format 3",
         "it is an SQLite database, and only tables of text are read: export a table with sqlite3 -csv -header",
     ),
-    (b"BZh91AY", PACKED),
-    (b"\xfd7zXZ", PACKED),
-    (b"\x28\xb5\x2f\xfd", PACKED),
-    (b"7z\xbc\xaf", PACKED),
+    (b"BZh91AY", OTHER_COMPRESSION),
+    (b"\xfd7zXZ", OTHER_COMPRESSION),
+    (b"\x28\xb5\x2f\xfd", OTHER_COMPRESSION),
+    (b"7z\xbc\xaf", OTHER_COMPRESSION),
 ];
 
 /// The first bytes, however slowly a pipe gives them, and the stream from its start.
 pub(super) fn peek(mut bytes: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
     let mut start = Vec::new();
-    bytes.by_ref().take(MARK_BYTES).read_to_end(&mut start)?;
+    bytes.by_ref().take(MAX_MAGIC_BYTES).read_to_end(&mut start)?;
     Ok((start.clone(), Cursor::new(start).chain(bytes)))
 }
 
-/// A file's contents, unpacked if it is gzip.
+/// A file's contents, decompressed if it is gzip.
 ///
 /// # Errors
 /// If it cannot be read, or is in a known format that is not text.
-pub(super) fn unpacked<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> {
+pub(super) fn decompress<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> {
     let (start, bytes) = peek(bytes)?;
-    let contents: Box<dyn Read> = if start.starts_with(&GZIP_MARK) {
-        Box::new(Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 15, bytes)))))
+    let contents: Box<dyn Read> = if start.starts_with(&GZIP_MAGIC) {
+        Box::new(GzipMembers(Some(GzDecoder::new(BufReader::with_capacity(1 << 15, bytes)))))
     } else {
         Box::new(bytes)
     };
     let (start, contents) = peek(contents)?;
-    match FOREIGN.iter().find(|(mark, _)| start.starts_with(mark)) {
+    match BINARY_FORMATS.iter().find(|(magic, _)| start.starts_with(magic)) {
         Some((_, why)) => Err(io::Error::other(*why)),
         None => Ok(contents),
     }
@@ -65,9 +65,9 @@ pub(super) fn unpacked<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> 
 
 /// The members of a gzip file, one after another. Zeros after a member are padding, as tapes and
 /// block devices add it.
-struct Members<R>(Option<GzDecoder<R>>);
+struct GzipMembers<R>(Option<GzDecoder<R>>);
 
-impl<R: BufRead> Read for Members<R> {
+impl<R: BufRead> Read for GzipMembers<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(mut member) = self.0.take() {
             let count = member.read(buffer);
