@@ -17,7 +17,7 @@ pub(super) fn declare(
     for (slot, (key, entry)) in given.iter().enumerate() {
         let mut bounds = declaration.states.iter().flat_map(|state| &state.ends);
         let bounds_a_state = bounds.any(|end| end.expression.uses(slot));
-        let counts_terms = formulas.counts_terms(key.text()?);
+        let counts_terms = formulas.is_series_limit(key.text()?);
         // A fraction is taken to be meant, unless it would make a bound fractional too.
         let seems_whole = |value: f64| {
             if value.fract() == 0.0 {
