@@ -1,4 +1,4 @@
-//! Reading the distribution of stays from the parameters.
+//! Reading the distribution of the residence time, or *stay*, from a model's parameters.
 
 use crate::error::{Error, Result};
 use crate::math::digits::rounded;
@@ -8,6 +8,15 @@ use crate::spec::{
     Fallback, Kind, Name, Parameter, Quantity, Range, Reader, Settings, Value, choice,
 };
 use crate::table::StaysFile;
+
+/// The largest coefficient of variation (CV) that a distribution may be given.
+pub(super) const MAX_CV: f64 = 100.0;
+
+/// Below this CV, a distribution is replaced by its limit, the deterministic one.
+const MIN_CV: f64 = 1e-5;
+
+/// The relative tolerance between a given mean or CV and the value that the family implies.
+pub(super) const IMPLIED_TOLERANCE: f64 = 1e-3;
 
 choice! {
     /// The family of the distribution of stays.
@@ -27,11 +36,13 @@ choice! {
     }
 }
 
-/// The stays: their mean, their coefficient of variation, and their distribution in mean stays.
+/// A distribution of stays.
 #[derive(Clone, Debug)]
 pub(super) struct Stays {
     pub mean: Quantity,
+    /// The coefficient of variation.
     pub cv: f64,
+    /// The distribution of a stay divided by the mean.
     pub shape: Stay,
     pub is_from_file: bool,
 }
@@ -40,75 +51,76 @@ pub(super) const FAMILY: Parameter = Parameter::choice(Residence::WORDS);
 pub(super) const CV: Parameter = Parameter::number("", Range::real(0.0, MAX_CV), "1");
 pub(super) const SAMPLES: Parameter = Parameter::new(Kind::File, "", Fallback::Derived("none"));
 
-/// The shape of the time between moves, in a model whose other parameters set its mean.
+/// Reads the distribution of a stay divided by its mean, for a model whose other parameters set
+/// the mean.
 pub(super) fn shape(reader: &mut Reader<'_>) -> Result<Stay> {
     Ok(Stays::read(reader, &Keys::COMMON)?.shape)
 }
 
-/// The warning for a paper's equations, if the stays are not the ones that they assume.
+/// The warning for the `published` method if the stays are not exponential, as the papers assume.
 pub(super) fn unlike_the_papers(stays: &Stay) -> Option<String> {
     (!stays.is_exponential())
         .then(|| "published assumes exponential stays, whatever the `residence`".into())
 }
 
-/// The parameters that say how long users stay.
+/// The names of the parameters that define one distribution of stays.
 pub(super) struct Keys {
     family: Name,
     mean: Name,
     cv: Name,
     samples: Name,
-    /// Whether the mean may differ from that of a file of stays, which the model then stretches.
-    is_stretchable: bool,
+    /// Whether the mean may differ from that of a file of stays, which the model then rescales.
+    may_rescale_samples: bool,
 }
 
 impl Keys {
+    /// The keys with no prefix, which apply to every class that does not override them.
     pub const COMMON: Self = Self {
         family: Name::Borrowed("residence"),
         mean: Name::Borrowed("residence_mean"),
         cv: Name::Borrowed("residence_cv"),
         samples: Name::Borrowed("residence_samples"),
-        is_stretchable: false,
+        may_rescale_samples: false,
     };
 
-    pub fn stretchable(self, is_stretchable: bool) -> Self {
-        Self { is_stretchable, ..self }
+    /// These keys, with or without permission for the mean to differ from that of a file of stays.
+    pub fn stretchable(self, may_rescale_samples: bool) -> Self {
+        Self { may_rescale_samples, ..self }
     }
 
-    /// Those that are given under `prefix`, and the common ones for the rest; `None` if none is.
+    /// The keys for one class of users, whose parameters start with `prefix`. A parameter that is
+    /// not given for the class falls back on the common one. Returns `None` if none is given.
     pub fn under(prefix: &str, given: &Settings) -> Option<Self> {
-        let own = |common: &Name| Name::from(format!("{prefix}{common}"));
-        let has = |common: &Name| given.get(&own(common)).is_some();
-        let Self { family, mean, cv, samples, is_stretchable } = Self::COMMON;
-        // A family of its own brings its own samples, and whatever else it fixes.
-        let word =
-            given.get(&own(&family)).and_then(Value::text).and_then(|word| word.parse().ok());
+        let prefixed = |common: &Name| Name::from(format!("{prefix}{common}"));
+        let is_overridden = |common: &Name| given.get(&prefixed(common)).is_some();
+        let Self { family, mean, cv, samples, may_rescale_samples } = Self::COMMON;
+        if ![&family, &mean, &cv, &samples].into_iter().any(is_overridden) {
+            return None;
+        }
+
+        // A class with its own family inherits neither the samples nor a value that its family fixes.
+        let class_family: Option<Residence> =
+            given.get(&prefixed(&family)).and_then(Value::text).and_then(|word| word.parse().ok());
+        let fixes_mean = class_family == Some(Residence::Empirical);
         let fixes_cv = matches!(
-            word,
+            class_family,
             Some(Residence::Exponential | Residence::Deterministic | Residence::Empirical)
         );
-        let pick =
-            |common: Name, is_own: bool| if is_own || has(&common) { own(&common) } else { common };
-        let has_any = [&family, &mean, &cv, &samples].into_iter().any(has);
-        has_any.then(|| Self {
-            mean: pick(mean, word == Some(Residence::Empirical)),
-            cv: pick(cv, fixes_cv),
-            samples: pick(samples, word.is_some()),
-            family: pick(family, false),
-            is_stretchable,
+        let key = |common: Name, never_inherits: bool| {
+            if never_inherits || is_overridden(&common) { prefixed(&common) } else { common }
+        };
+        Some(Self {
+            family: key(family, false),
+            mean: key(mean, fixes_mean),
+            cv: key(cv, fixes_cv),
+            samples: key(samples, class_family.is_some()),
+            may_rescale_samples,
         })
     }
 }
 
-pub(super) const MAX_CV: f64 = 100.0;
-
-/// Below this CV a family is taken for the fixed stay that it tends to.
-const MIN_CV: f64 = 1e-5;
-
-/// A given mean or CV may be this share off the one that the family fixes.
-pub(super) const IMPLIED_TOLERANCE: f64 = 1e-3;
-
 impl Residence {
-    /// The CV of a family that has only one.
+    /// The CV, if the family allows only one value.
     pub(super) fn fixed_cv(self) -> Option<f64> {
         match self {
             Self::Exponential => Some(1.0),
@@ -117,7 +129,8 @@ impl Residence {
         }
     }
 
-    /// The family's member of this CV, if it has a choice. An empirical shape comes from [`Samples`].
+    /// The distribution in this family with mean 1 and the given CV, which is ignored if the family
+    /// fixes it. An empirical distribution comes from [`Samples`] instead.
     pub(super) fn shape(self, cv: f64) -> Stay {
         match self {
             Self::Exponential => Stay::Exponential,
@@ -129,11 +142,11 @@ impl Residence {
     }
 }
 
-/// What a file of stays holds.
+/// The empirical distribution in a file of stays.
 pub(super) struct Samples {
-    /// Their mean is bare unless the stays themselves have units.
+    /// The mean has a unit only if the values in the file do, whatever the header says.
     pub stays: Stays,
-    /// The seconds in the unit that the header gives them.
+    /// The unit that the file's header names, in seconds.
     header_unit: Option<f64>,
     pub warnings: Vec<String>,
 }
@@ -143,7 +156,7 @@ impl Samples {
         let StaysFile { stays, dimension, header_unit, warnings } = StaysFile::parse(name, text)?;
         let (mean, cv) = mean_and_cv(&stays);
         if mean.is_nan() || mean < Range::POSITIVE.min {
-            return Err(Error::new(format!("{name} has no stays that last")));
+            return Err(Error::new(format!("{name} has no stays of positive length")));
         }
         let shape = Stay::empirical(&stays, mean);
         let stays =
@@ -151,8 +164,8 @@ impl Samples {
         Ok(Self { stays, header_unit, warnings })
     }
 
-    /// The mean for a model whose other times have units. Where those are bare numbers, the header's
-    /// unit is taken to be the one that they share.
+    /// The mean, converted from the header's unit to seconds. This is for a model whose other times
+    /// have units. A model whose times are bare numbers takes them all to be in the header's unit.
     pub fn mean_with_unit(&self) -> Quantity {
         let mean = self.stays.mean;
         self.header_unit.map_or(mean, |unit| Quantity::seconds(mean.value * unit))
@@ -166,7 +179,7 @@ impl Stays {
             return Self::read_empirical(reader, keys);
         }
         let cv = match family.fixed_cv() {
-            Some(cv) => implied(reader, keys, family, &keys.cv, Quantity::bare(cv))?,
+            Some(cv) => record_implied(reader, keys, family, &keys.cv, Quantity::bare(cv))?,
             None => reader.optional_number(keys.cv.clone())?.unwrap_or(1.0),
         };
         let Keys { family: key, samples, .. } = keys;
@@ -185,28 +198,35 @@ impl Stays {
     }
 
     fn read_empirical(reader: &mut Reader<'_>, keys: &Keys) -> Result<Self> {
-        let missing = || {
-            Error::new(format!("`empirical` residence needs `{}`, a file of times", keys.samples))
-                .about(&[&keys.family])
+        let Some(file) = reader.file(keys.samples.clone())? else {
+            let message =
+                format!("`empirical` residence needs `{}`, a file of times", keys.samples);
+            return Err(Error::new(message).about(&[&keys.family]));
         };
-        let file = reader.file(keys.samples.clone())?.ok_or_else(missing)?;
         let samples = file.parsed(Samples::parse).map_err(|error| error.about(&[&keys.samples]))?;
         reader.warnings.extend(samples.warnings.iter().cloned());
         let mean =
             if reader.has_bare_times() { samples.stays.mean } else { samples.mean_with_unit() };
         if reader.declares(&keys.mean) {
             reader.check_unit(keys.samples.clone(), mean)?;
-            if !keys.is_stretchable {
-                implied(reader, keys, Residence::Empirical, &keys.mean, mean)?;
+            if !keys.may_rescale_samples {
+                record_implied(reader, keys, Residence::Empirical, &keys.mean, mean)?;
             }
         }
-        implied(reader, keys, Residence::Empirical, &keys.cv, Quantity::bare(samples.stays.cv))?;
+        record_implied(
+            reader,
+            keys,
+            Residence::Empirical,
+            &keys.cv,
+            Quantity::bare(samples.stays.cv),
+        )?;
         Ok(Self { mean, ..samples.stays.clone() })
     }
 }
 
-/// Records a value that the family fixes, and refuses a given one that is another.
-fn implied(
+/// Records and returns the value that the family fixes for the parameter `name`. It fails if the
+/// user gave a different value.
+fn record_implied(
     reader: &mut Reader<'_>,
     keys: &Keys,
     family: Residence,
