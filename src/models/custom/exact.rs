@@ -1,72 +1,92 @@
-//! The long-run metrics, from the share of the time in each state and how often clocks expire there.
+//! The exact method: the long-run rewards of a Markov reward model.
+//!
+//! With π(s) the share of the time in state s, e(s) the expiries of a non-exponential clock in s per
+//! unit of time, r(s) a metric's rate reward, and c(s, t) its impulse reward for the transition t:
+//!
+//! ```text
+//! metric  = Σ_s [ Σ_t f(s, t) · c(s, t) + π(s) · r(s) ]
+//!
+//! f(s, t) = π(s) · q(s, t)     if t fires at the rate q
+//!           e(s) · p(s, t)     if t fires with probability p when the clock expires
+//! ```
 
-use super::Chain;
-use super::cursor::Cursor;
+use super::chain::Chain;
 use super::declaration::{Transition, Trigger};
-use super::graph::{ConcurrentClocks, Frequency, Graph, MAX_STATES, TotalWeights};
+use super::frequency::{Frequencies, Frequency};
+use super::state_evaluator::StateEvaluator;
+use super::state_space::{ConcurrentClocks, StateSpace};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formula::Evaluator;
 use crate::math::chain::LongRun;
 use crate::models::Answer;
 use crate::progress::Stage;
 
-/// The shares of the progress that go to listing the states, and to solving for them.
-const EXPLORING_SHARE: f64 = 0.2;
-const SOLVING_SHARE: f64 = 0.75;
+const MAX_STATES: usize = 5_000_000;
+
+/// The share of the progress bar for the reachability search.
+const SEARCH_PROGRESS_SHARE: f64 = 0.2;
+
+/// The share of the progress bar for finding the stationary distribution.
+const SOLVER_PROGRESS_SHARE: f64 = 0.75;
 
 impl Chain {
     pub fn exact(&self, stage: &Stage) -> Result<Answer> {
-        let graph = self.recurrent(
+        let space = StateSpace::recurrent(
+            self,
             MAX_STATES,
             ConcurrentClocks::Refuse,
-            &stage.split_off(EXPLORING_SHARE),
+            &stage.split_off(SEARCH_PROGRESS_SHARE),
         )?;
-        let long_run = graph.chain.long_run(&self.delays, &stage.split_off(SOLVING_SHARE));
-        let values = self.metrics(&graph, &long_run.map_err(|error| self.locate(error))?)?;
+        let long_run = space
+            .transitions
+            .long_run(&self.delays, &stage.split_off(SOLVER_PROGRESS_SHARE))
+            .map_err(|error| self.locate_solver_error(error))?;
+        let values = self.long_run_rewards(&space, &long_run)?;
         Ok(Answer {
             metrics: self.declaration.metrics.iter().cloned().zip(values).collect(),
-            warnings: self.warning_of(&graph).into_iter().collect(),
+            warnings: space.absorption_warning(self).into_iter().collect(),
         })
     }
 
-    /// The solver's one fault of the input is a loop of clocks that take no time.
-    fn locate(&self, error: Error) -> Error {
-        let instant = self.delays.iter().position(|delay| delay.mean == 0.0);
-        match instant.filter(|_| error.kind() == ErrorKind::Input) {
-            Some(clock) => error.at(self.declaration.clocks[clock].key.place()),
-            None => error,
-        }
-    }
-
-    /// The warning for a closed class that is one state.
-    pub fn warning_of(&self, graph: &Graph) -> Option<String> {
-        let mut state = self.start_state().to_vec();
-        graph.decode(0, &mut state);
-        if graph.len() == 1 { self.absorption_warning(&state) } else { None }
-    }
-
-    fn metrics(&self, graph: &Graph, long_run: &LongRun) -> Result<Vec<f64>> {
-        // The transitions on a clock share its expiries, so even one with no cost counts.
-        let matters = |own: &Transition| !own.costs.is_empty() || own.trigger != Trigger::Rate;
-        let mut sums = vec![0.0; self.declaration.metrics.len()];
-        let mut cursor = Cursor::new(self, Evaluator::default());
-        let mut state = self.start_state().to_vec();
-        let mut moves = Vec::new();
-        let mut total_weights = TotalWeights::default();
-        for (number, &share) in long_run.shares.iter().enumerate() {
-            graph.decode(number, &mut state);
-            cursor.enter(&state);
-            cursor.list_moves(matters, &mut moves)?;
-            total_weights.clear();
-            for chosen in &moves {
-                let rate = match self.frequency(chosen, &mut total_weights, &moves) {
-                    Frequency::Rate(rate) => share * rate,
-                    Frequency::AtExpiry(part) => long_run.expiry_rates[number] * part,
-                };
-                cursor.costs(chosen, |metric, cost| sums[metric] += rate * cost)?;
+    /// Points an input error at the first clock with a mean of 0. The only input error that the
+    /// solver reports is a cycle of such clocks.
+    fn locate_solver_error(&self, error: Error) -> Error {
+        match self.delays.iter().position(|delay| delay.mean == 0.0) {
+            Some(clock) if error.kind() == ErrorKind::Input => {
+                error.at(self.declaration.clocks[clock].key.place())
             }
-            cursor.averages(|metric, value| sums[metric] += share * value)?;
+            _ => error,
         }
-        Ok(sums)
     }
+
+    /// The value of each metric.
+    fn long_run_rewards(&self, space: &StateSpace, long_run: &LongRun) -> Result<Vec<f64>> {
+        let mut totals = vec![0.0; self.declaration.metrics.len()];
+        let mut evaluator = StateEvaluator::new(self, Evaluator::default());
+        let mut frequencies = Frequencies::new(&self.delays);
+        let mut state = self.initial_state().to_vec();
+        let mut enabled = Vec::new();
+        for (number, &time_share) in long_run.shares.iter().enumerate() {
+            space.decode(number, &mut state);
+            evaluator.set_state(&state);
+            evaluator.list_enabled(affects_rewards, &mut enabled)?;
+            frequencies.begin_state();
+            for transition in &enabled {
+                let throughput = match frequencies.frequency(transition, &enabled) {
+                    Frequency::Rate(rate) => time_share * rate,
+                    Frequency::AtExpiry(probability) => long_run.expiry_rates[number] * probability,
+                };
+                evaluator.impulse_rewards(transition, |metric, reward| {
+                    totals[metric] += throughput * reward;
+                })?;
+            }
+            evaluator.rate_rewards(|metric, reward| totals[metric] += time_share * reward)?;
+        }
+        Ok(totals)
+    }
+}
+
+/// A transition on a clock matters even if it has no reward, since it takes a share of the expiries.
+fn affects_rewards(transition: &Transition) -> bool {
+    !transition.impulse_rewards.is_empty() || transition.trigger != Trigger::Rate
 }

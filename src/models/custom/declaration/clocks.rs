@@ -1,10 +1,10 @@
-//! A custom model's `[clocks]`.
+//! Reading a custom model's `[clocks]`.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use super::scope::{Names, Visibility};
-use super::{Transition, Trigger, Written};
+use super::scope::{ChainScope, Visibility};
+use super::{Formula, Transition, Trigger};
 use crate::error::{Error, Result};
 use crate::formula;
 use crate::input::{Node, Shape};
@@ -14,29 +14,33 @@ use crate::table::StaysFile;
 
 pub(in crate::models::custom) struct Clock {
     pub name: String,
+    /// The clock's key in the file, which errors point at.
     pub key: Node,
     pub family: Residence,
-    /// There is a mean unless there are samples.
-    pub mean: Option<Written>,
-    pub cv: Option<Written>,
+    /// It may be absent only if there are samples, whose mean is then used.
+    pub mean: Option<Formula>,
+    pub cv: Option<Formula>,
     pub samples: Option<Samples>,
+    /// The file that the samples came from, unless they were listed in place.
     file: Option<Arc<Attachment>>,
 }
 
 impl Clock {
-    pub(super) fn read(key: &Node, table: &Node, scope: &mut Names, folder: &Path) -> Result<Self> {
+    pub(super) fn read(
+        key: &Node,
+        table: &Node,
+        scope: &mut ChainScope,
+        folder: &Path,
+    ) -> Result<Self> {
         key.read(formula::check_name)?;
         let fields = table.fields(&["distribution", "mean", "cv", "samples"])?;
         let family: Residence = fields.require("distribution")?.read(str::parse)?;
-        let mut formula = |name: &str| {
-            fields.get(name).map(|node| scope.formula(node, Visibility::Constants)).transpose()
-        };
         let mut clock = Self {
             name: key.text()?.into(),
             key: key.clone(),
             family,
-            mean: formula("mean")?,
-            cv: formula("cv")?,
+            mean: scope.parse_optional(fields.get("mean"), Visibility::Constants)?,
+            cv: scope.parse_optional(fields.get("cv"), Visibility::Constants)?,
             samples: None,
             file: None,
         };
@@ -53,12 +57,12 @@ impl Clock {
         Ok(clock)
     }
 
-    /// From a list of times, or from the file of them that `node` names.
+    /// Reads the samples from `node`, which is a list of times or the name of a file of times.
     fn read_samples(&mut self, node: &Node, folder: &Path) -> Result<()> {
         let samples = if let Shape::List(items) = &node.shape {
             let times: Vec<&str> = items.iter().map(Node::text).collect::<Result<_>>()?;
             Samples::parse("this list", &StaysFile::text_of(&times))
-                .map_err(|why| Error::new(why.message()))
+                .map_err(|error| Error::new(error.message()))
         } else {
             let file = node.read(|name| Attachment::read(name, folder))?;
             let file = self.file.insert(file.into());
@@ -73,8 +77,8 @@ impl Clock {
     }
 }
 
-/// An error if no transition waits for one of the clocks.
-pub(super) fn check_used(clocks: &[Clock], transitions: &[Transition]) -> Result<()> {
+/// Fails if some clock triggers no transition.
+pub(super) fn check_all_used(clocks: &[Clock], transitions: &[Transition]) -> Result<()> {
     for (number, clock) in clocks.iter().enumerate() {
         if transitions.iter().all(|transition| transition.trigger != Trigger::Clock(number)) {
             let name = &clock.name;

@@ -6,13 +6,11 @@ mod scope;
 mod transitions;
 
 use std::path::Path;
-use std::sync::Arc;
 
 pub(super) use clocks::Clock;
-use scope::{Names, Visibility};
-pub(super) use transitions::{Transition, Trigger};
+use scope::{ChainScope, Visibility};
+pub(super) use transitions::{Transition, Trigger, Update};
 
-use super::Chain;
 use crate::error::Result;
 use crate::formula::{self, Expression};
 use crate::input::{Fields, Node, Shape};
@@ -26,7 +24,7 @@ const TITLE: &str = "A Markov chain or a closed form of your own";
 /// The keys of a model file that only this model has.
 pub(crate) const KEYS: [&str; 5] = ["definitions", "states", "clocks", "transitions", "averages"];
 
-/// What a report says that a model assumes.
+// The assumptions that a report states, for each kind of model.
 const CLOSED_FORM: &[&str] =
     &["The model is the formulas in its file, and nothing checks them against a simulation."];
 const MARKOV_CHAIN: &[&str] = &[
@@ -41,46 +39,81 @@ const CHAIN_WITH_CLOCKS: &[&str] = &[
     "The results are averages over the long run.",
 ];
 
-/// The most parameters, definitions, states, clocks, transitions, and metrics, of each.
+/// The limit on the number of parameters, definitions, state variables, clocks, transitions and
+/// metrics. It applies to each kind separately.
 const MAX_ITEMS: usize = 1000;
 
-/// A formula, and where it stands in the file.
-pub(super) struct Written {
+/// A parsed formula, with the node of the file that an error in it points at.
+pub(super) struct Formula {
     pub expression: Expression,
     pub node: Node,
 }
 
+/// The inclusive range `from..to` of a state variable or of a family's index.
+pub(super) struct RangeFormula {
+    pub from: Formula,
+    pub to: Formula,
+}
+
+impl RangeFormula {
+    fn ends(&self) -> [&Formula; 2] {
+        [&self.from, &self.to]
+    }
+}
+
+/// An entry of `[definitions]`.
 pub(super) struct Definition {
-    pub formula: Written,
+    pub formula: Formula,
+    /// Whether it depends on a state variable, directly or through another definition.
     pub uses_state: bool,
 }
 
-pub(super) struct State {
+/// An entry of `[states]`.
+pub(super) struct StateVariable {
     pub name: String,
-    pub ends: [Written; 2],
-    pub start: Option<Written>,
+    pub range: RangeFormula,
+    pub start: Option<Formula>,
 }
 
-/// A formula's slots are the parameters, then the states, then the definitions, and last the indices of
-/// a family of transitions.
+/// A contribution to a metric.
+pub(super) struct Reward {
+    /// The metric's position in [`Declaration::metrics`].
+    pub metric: usize,
+    pub formula: Formula,
+}
+
+/// A chain as its file declares it, before the parameters have values.
+///
+/// A formula reads the values of names from an array of *slots*, in this order:
+///
+/// ```text
+/// parameters | state variables | definitions | indices of the current family of transitions
+/// ```
 pub(super) struct Declaration {
     pub parameters: Vec<Declared>,
-    pub states: Vec<State>,
+    pub variables: Vec<StateVariable>,
     pub definitions: Vec<Definition>,
     pub clocks: Vec<Clock>,
     pub transitions: Vec<Transition>,
-    /// The number of each metric that is a mean over time, and its formula.
-    pub averages: Vec<(usize, Written)>,
+    /// The entries of `[averages]`.
+    pub rate_rewards: Vec<Reward>,
+    /// The names of the metrics that the rewards add to.
     pub metrics: Vec<Name>,
 }
 
 impl Declaration {
     pub fn state_slots(&self) -> std::ops::Range<usize> {
-        self.parameters.len()..self.parameters.len() + self.states.len()
+        self.parameters.len()..self.parameters.len() + self.variables.len()
     }
 
     pub fn first_index_slot(&self) -> usize {
         self.state_slots().end + self.definitions.len()
+    }
+
+    /// The number of slots, with room for the family that has the most indices.
+    pub fn slot_count(&self) -> usize {
+        let max_indices = self.transitions.iter().map(|transition| transition.indices.len()).max();
+        self.first_index_slot() + max_indices.unwrap_or(0)
     }
 
     /// Each definition with its slot.
@@ -89,63 +122,59 @@ impl Declaration {
     }
 }
 
-/// The model that a file declares. Paths in it are relative to `folder`.
-pub(crate) fn declare(fields: &Fields<'_>, folder: &Path) -> Result<Model> {
-    let given = entries(fields.get("parameters"))?;
-    let state_entries = entries(fields.get("states"))?;
+/// Reads a file's chain, and the model that describes it. Paths are relative to `folder`.
+pub(super) fn read(fields: &Fields<'_>, folder: &Path) -> Result<(Model, Declaration)> {
+    let parameter_entries = entries(fields.get("parameters"))?;
+    let variable_entries = entries(fields.get("states"))?;
     let definition_entries = entries(fields.get("definitions"))?;
-    let mut scope = Names::new(given, state_entries, definition_entries)?;
-    let definitions = each(definition_entries, |_, formula| scope.define(formula))?;
-    let states = each(state_entries, |key, value| state(key, value, &mut scope))?;
-    let clocks = each(entries(fields.get("clocks"))?, |key, table| {
+    let mut scope = ChainScope::new(parameter_entries, variable_entries, definition_entries)?;
+    let definitions = map_entries(definition_entries, |_, node| scope.parse_next_definition(node))?;
+    let variables =
+        map_entries(variable_entries, |key, node| read_variable(key, node, &mut scope))?;
+    let clocks = map_entries(entries(fields.get("clocks"))?, |key, table| {
         Clock::read(key, table, &mut scope, folder)
     })?;
 
-    // Which parameters are whole is known only after the transitions, but metrics must avoid their names.
+    // Which parameters are whole numbers is known only once everything else has been read. Until
+    // then the model has placeholders for them, so that no metric can take their names.
     let mut model = Model {
         name: NAME,
         title: TITLE,
         is_declared: true,
-        ..Model::new(&declared::named(given)?, &[])
+        ..Model::new(&declared::named(parameter_entries)?, &[])
     };
-    for ((key, formula), definition) in definition_entries.iter().zip(&definitions) {
-        let text = Some(formula.text()?).filter(|_| !definition.uses_state);
-        key.read(|name| model.add_definition(name, text))?;
+    for ((key, node), definition) in definition_entries.iter().zip(&definitions) {
+        let text = node.text()?;
+        let constant_text = (!definition.uses_state).then_some(text);
+        key.read(|name| model.add_definition(name, constant_text))?;
     }
-    let tables =
-        fields.get("transitions").map_or(Ok(&[][..]), |node| within_limit(node.items(), node))?;
-    let transitions: Vec<Transition> = tables
-        .iter()
-        .map(|table| Transition::read(table, &clocks, &mut scope, &mut model))
-        .collect::<Result<_>>()?;
-    clocks::check_used(&clocks, &transitions)?;
-    let averages = each(entries(fields.get("averages"))?, |key, formula| {
-        key.read(|name| model.check_free(name))?;
-        let metric = metric(&mut model, key, Scale::Signed, "mean over time")?;
-        Ok((metric, scope.formula(formula, Visibility::All)?))
-    })?;
+    let transitions = read_transitions(fields.get("transitions"), &clocks, &mut scope, &mut model)?;
+    clocks::check_all_used(&clocks, &transitions)?;
+    let rate_rewards = read_averages(fields.get("averages"), &mut scope, &mut model)?;
 
     let mut declaration = Declaration {
         parameters: model
             .parameters
             .iter()
-            .map(|parameter| Declared { parameter: parameter.clone(), has_range: false })
+            .map(|placeholder| Declared { parameter: placeholder.clone(), has_range: false })
             .collect(),
-        states,
+        variables,
         definitions,
         clocks,
         transitions,
-        averages,
+        rate_rewards,
         metrics: model.metrics.iter().map(|metric| metric.name.clone()).collect(),
     };
     model.define_all(fields.get("formulas"))?;
-    declaration.parameters = parameters::declare(given, &declaration, &model.formulas)?;
-    Ok(complete(model, declaration))
+    declaration.parameters = parameters::read(parameter_entries, &declaration, &model.formulas)?;
+    complete_model(&mut model, &declaration);
+    Ok((model, declaration))
 }
 
-/// The model with all that follows from its declaration.
-fn complete(mut model: Model, declaration: Declaration) -> Model {
-    model.parameters = declaration.parameters.iter().map(|own| own.parameter.clone()).collect();
+/// Sets the model's final parameters, and its files, methods and assumptions.
+fn complete_model(model: &mut Model, declaration: &Declaration) {
+    model.parameters =
+        declaration.parameters.iter().map(|declared| declared.parameter.clone()).collect();
     model.files = declaration.clocks.iter().filter_map(Clock::file).collect();
     if declaration.transitions.is_empty() {
         model.methods = vec![Method::Exact];
@@ -155,27 +184,58 @@ fn complete(mut model: Model, declaration: Declaration) -> Model {
         model.assumptions =
             if declaration.clocks.is_empty() { MARKOV_CHAIN } else { CHAIN_WITH_CLOCKS };
     }
-    let declaration = Arc::new(declaration);
-    model.reading(move |reader| Chain::read(&declaration, reader))
 }
 
-fn state(key: &Node, value: &Node, scope: &mut Names) -> Result<State> {
-    let (range, start) = match value.shape {
+/// Reads an entry of `[states]`, which is a range, or a table of `range` and `start`.
+fn read_variable(key: &Node, node: &Node, scope: &mut ChainScope) -> Result<StateVariable> {
+    let (range, start) = match node.shape {
         Shape::Table(_) => {
-            let fields = value.fields(&["range", "start"])?;
+            let fields = node.fields(&["range", "start"])?;
             (fields.require("range")?, fields.get("start"))
         }
-        _ => (value, None),
+        _ => (node, None),
     };
-    Ok(State {
+    Ok(StateVariable {
         name: key.text()?.into(),
-        ends: scope.range(range, Visibility::Constants)?,
-        start: start.map(|node| scope.formula(node, Visibility::Constants)).transpose()?,
+        range: scope.parse_range(range, Visibility::Constants)?,
+        start: scope.parse_optional(start, Visibility::Constants)?,
     })
 }
 
-/// The number of the metric that a key names, which is added if it is new.
-fn metric(model: &mut Model, key: &Node, scale: Scale, help: &'static str) -> Result<usize> {
+/// Reads `[[transitions]]`, and adds their metrics to the model.
+fn read_transitions(
+    list: Option<&Node>,
+    clocks: &[Clock],
+    scope: &mut ChainScope,
+    model: &mut Model,
+) -> Result<Vec<Transition>> {
+    let Some(list) = list else { return Ok(Vec::new()) };
+    let tables = list.items();
+    check_count(tables.len(), list)?;
+    tables.iter().map(|table| Transition::read(table, clocks, scope, model)).collect()
+}
+
+/// Reads `[averages]`, and adds their metrics to the model.
+fn read_averages(
+    table: Option<&Node>,
+    scope: &mut ChainScope,
+    model: &mut Model,
+) -> Result<Vec<Reward>> {
+    map_entries(entries(table)?, |key, node| {
+        key.read(|name| model.check_free(name))?;
+        let metric = find_or_add_metric(model, key, Scale::Signed, "mean over time")?;
+        Ok(Reward { metric, formula: scope.parse(node, Visibility::All)? })
+    })
+}
+
+/// The number of the metric that `key` names. Rewards share a metric only if they are of the same
+/// kind, which `help` identifies.
+fn find_or_add_metric(
+    model: &mut Model,
+    key: &Node,
+    scale: Scale,
+    help: &'static str,
+) -> Result<usize> {
     let name = key.text()?;
     let is_same = |metric: &Metric| metric.name == name && metric.help == help;
     if let Some(known) = model.metrics.iter().position(is_same) {
@@ -184,25 +244,29 @@ fn metric(model: &mut Model, key: &Node, scale: Scale, help: &'static str) -> Re
     key.read(formula::check_name)?;
     key.read(|name| model.check_free(name))?;
     model.metrics.push(Metric::declared(name, scale, help));
-    within_limit(&model.metrics, key).map(|metrics| metrics.len() - 1)
+    check_count(model.metrics.len(), key)?;
+    Ok(model.metrics.len() - 1)
 }
 
+/// The keys and values of an optional table.
 fn entries(table: Option<&Node>) -> Result<&[(Node, Node)]> {
     let Some(table) = table else { return Ok(&[]) };
-    within_limit(table.entries()?, table)
+    let entries = table.entries()?;
+    check_count(entries.len(), table)?;
+    Ok(entries)
 }
 
-/// What `read` makes of each key and its value.
-fn each<T>(
+/// Calls `read` with each key and its value, and stops at the first error.
+fn map_entries<T>(
     entries: &[(Node, Node)],
     mut read: impl FnMut(&Node, &Node) -> Result<T>,
 ) -> Result<Vec<T>> {
     entries.iter().map(|(key, value)| read(key, value)).collect()
 }
 
-fn within_limit<'a, T>(items: &'a [T], node: &Node) -> Result<&'a [T]> {
-    if items.len() > MAX_ITEMS {
+fn check_count(count: usize, node: &Node) -> Result<()> {
+    if count > MAX_ITEMS {
         return Err(node.error(format!("there are more here than the limit of {MAX_ITEMS}")));
     }
-    Ok(items)
+    Ok(())
 }

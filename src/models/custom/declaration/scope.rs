@@ -1,10 +1,11 @@
-//! The names that a custom model's formulas may use.
+//! Name resolution for the formulas of a custom chain.
 
-use super::{Definition, Written};
+use super::{Definition, Formula, RangeFormula};
 use crate::error::{Error, Result};
 use crate::formula::{self, Expression, Scope};
 use crate::input::{Node, names};
 
+/// What a name stands for.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Parameter,
@@ -12,17 +13,18 @@ enum Role {
     Definition {
         uses_state: bool,
     },
-    /// A definition that has not been read yet.
+    /// A definition that has not been parsed yet.
     Pending,
+    /// An index of the family of transitions being parsed.
     Index,
 }
 
 impl Role {
-    fn varies(self) -> bool {
+    fn depends_on_state(self) -> bool {
         matches!(self, Self::State | Self::Definition { uses_state: true })
     }
 
-    fn words(self) -> &'static str {
+    fn noun(self) -> &'static str {
         match self {
             Self::Parameter => "a parameter",
             Self::State => "a state",
@@ -35,29 +37,37 @@ impl Role {
 /// Which names a formula may use.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Visibility {
-    /// Those that do not depend on the state.
+    /// Only the names that do not depend on the state.
     Constants,
     All,
 }
 
-/// Each slot's name and role.
-pub(super) struct Names {
-    slots: Vec<(String, Role)>,
+struct Slot {
+    name: String,
+    role: Role,
+}
+
+/// The symbol table, with the slots in the order that [`super::Declaration`] describes.
+pub(super) struct ChainScope {
+    slots: Vec<Slot>,
+    /// The visibility for the formula being parsed.
     visibility: Visibility,
 }
 
-impl Scope for Names {
+impl Scope for ChainScope {
     fn slot(&mut self, typed: &str) -> Option<usize> {
-        let slot = self.find(typed, |role| self.visibility == Visibility::All || !role.varies())?;
-        (self.slots[slot].1 != Role::Pending).then_some(slot)
+        let is_visible =
+            |role: Role| self.visibility == Visibility::All || !role.depends_on_state();
+        let slot = self.find(typed, is_visible)?;
+        (self.slots[slot].role != Role::Pending).then_some(slot)
     }
 
     fn unknown(&self, typed: &str) -> Error {
         let Some(slot) = self.find(typed, |_| true) else {
             return names::unknown("parameter or state", typed, &self.names(|_| true));
         };
-        let (name, role) = &self.slots[slot];
-        if role.varies() {
+        let Slot { name, role } = &self.slots[slot];
+        if role.depends_on_state() {
             Error::new(format!("`{name}` changes with the state, so it cannot be used here"))
         } else if self.next_pending() == Some(slot) {
             Error::new(format!("the definition of `{name}` uses itself"))
@@ -68,17 +78,19 @@ impl Scope for Names {
     }
 }
 
-impl Names {
+impl ChainScope {
     pub fn new(
         parameters: &[(Node, Node)],
-        states: &[(Node, Node)],
+        variables: &[(Node, Node)],
         definitions: &[(Node, Node)],
     ) -> Result<Self> {
         let mut scope = Self { slots: Vec::new(), visibility: Visibility::All };
         let groups =
-            [(parameters, Role::Parameter), (states, Role::State), (definitions, Role::Pending)];
+            [(parameters, Role::Parameter), (variables, Role::State), (definitions, Role::Pending)];
         for (entries, role) in groups {
-            entries.iter().try_for_each(|(key, _)| scope.add(key, role))?;
+            for (key, _) in entries {
+                scope.add(key, role)?;
+            }
         }
         Ok(scope)
     }
@@ -86,38 +98,38 @@ impl Names {
     fn add(&mut self, key: &Node, role: Role) -> Result<()> {
         key.read(formula::check_name)?;
         let name = key.text()?;
-        if let Some((_, other)) = self.slots.iter().find(|(known, _)| known == name) {
-            return Err(key.error(format!(
-                "`{name}` is both {} and {}",
-                other.words(),
-                role.words()
-            )));
+        if let Some(existing) = self.slots.iter().find(|slot| slot.name == name) {
+            let message = format!("`{name}` is both {} and {}", existing.role.noun(), role.noun());
+            return Err(key.error(message));
         }
-        self.slots.push((name.into(), role));
+        self.slots.push(Slot { name: name.into(), role });
         Ok(())
     }
 
-    fn find(&self, typed: &str, admits: impl Fn(Role) -> bool) -> Option<usize> {
-        let slots = (0..self.slots.len()).filter(|&slot| admits(self.slots[slot].1));
-        names::find(typed, slots, |slot| &self.slots[slot].0)
+    /// The slot that `typed` names, among those whose role passes `filter`.
+    fn find(&self, typed: &str, filter: impl Fn(Role) -> bool) -> Option<usize> {
+        let slots = (0..self.slots.len()).filter(|&slot| filter(self.slots[slot].role));
+        names::find(typed, slots, |slot| &self.slots[slot].name)
     }
 
-    fn names(&self, admits: impl Fn(Role) -> bool) -> Vec<&String> {
-        self.slots.iter().filter(|(_, role)| admits(*role)).map(|(name, _)| name).collect()
+    fn names(&self, filter: impl Fn(Role) -> bool) -> Vec<&String> {
+        self.slots.iter().filter(|slot| filter(slot.role)).map(|slot| &slot.name).collect()
     }
 
+    /// The slot of the first definition that has not been parsed.
     fn next_pending(&self) -> Option<usize> {
-        self.slots.iter().position(|(_, role)| *role == Role::Pending)
+        self.slots.iter().position(|slot| slot.role == Role::Pending)
     }
 
-    /// Reads the formula of the next definition.
-    pub fn define(&mut self, node: &Node) -> Result<Definition> {
-        let formula = self.formula(node, Visibility::All)?;
-        let uses_state = formula
-            .expression
-            .has(&|part| matches!(part, Expression::Slot(slot) if self.slots[*slot].1.varies()));
+    /// Parses the formula of the first pending definition, after which other formulas may use it.
+    pub fn parse_next_definition(&mut self, node: &Node) -> Result<Definition> {
+        let formula = self.parse(node, Visibility::All)?;
+        let uses_state = formula.expression.has(&|part| match part {
+            Expression::Slot(slot) => self.slots[*slot].role.depends_on_state(),
+            _ => false,
+        });
         if let Some(slot) = self.next_pending() {
-            self.slots[slot].1 = Role::Definition { uses_state };
+            self.slots[slot].role = Role::Definition { uses_state };
         }
         Ok(Definition { formula, uses_state })
     }
@@ -127,11 +139,11 @@ impl Names {
     }
 
     pub fn remove_indices(&mut self) {
-        self.slots.retain(|(_, role)| *role != Role::Index);
+        self.slots.retain(|slot| slot.role != Role::Index);
     }
 
-    /// The slot of the state that a key names.
-    pub fn state(&self, key: &Node) -> Result<usize> {
+    /// The slot of the state variable that `key` names.
+    pub fn variable_slot(&self, key: &Node) -> Result<usize> {
         let is_state = |role| role == Role::State;
         key.read(|typed| {
             self.find(typed, is_state)
@@ -139,22 +151,38 @@ impl Names {
         })
     }
 
-    pub fn formula(&mut self, node: &Node, visibility: Visibility) -> Result<Written> {
-        self.part_of(node, node.text()?, visibility)
+    pub fn parse(&mut self, node: &Node, visibility: Visibility) -> Result<Formula> {
+        self.parse_text(node, node.text()?, visibility)
     }
 
-    /// The two ends of `A..B`.
-    pub fn range(&mut self, node: &Node, visibility: Visibility) -> Result<[Written; 2]> {
+    pub fn parse_optional(
+        &mut self,
+        node: Option<&Node>,
+        visibility: Visibility,
+    ) -> Result<Option<Formula>> {
+        node.map(|node| self.parse(node, visibility)).transpose()
+    }
+
+    /// Parses `FORMULA..FORMULA`.
+    pub fn parse_range(&mut self, node: &Node, visibility: Visibility) -> Result<RangeFormula> {
         let Some((from, to)) = node.text()?.split_once("..") else {
             return Err(node.error("a range is written like \"0..limit - 1\""));
         };
-        Ok([self.part_of(node, from, visibility)?, self.part_of(node, to, visibility)?])
+        Ok(RangeFormula {
+            from: self.parse_text(node, from, visibility)?,
+            to: self.parse_text(node, to, visibility)?,
+        })
     }
 
-    /// Reads `text`, and blames `node` for any fault in it.
-    pub fn part_of(&mut self, node: &Node, text: &str, visibility: Visibility) -> Result<Written> {
+    /// Parses `text`, which need not be the text of `node`. Errors in the formula point at `node`.
+    pub fn parse_text(
+        &mut self,
+        node: &Node,
+        text: &str,
+        visibility: Visibility,
+    ) -> Result<Formula> {
         self.visibility = visibility;
         let expression = node.read(|_| Expression::parse(text, self))?;
-        Ok(Written { expression, node: node.clone() })
+        Ok(Formula { expression, node: node.clone() })
     }
 }

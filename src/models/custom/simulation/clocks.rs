@@ -1,82 +1,103 @@
-//! The clocks of one replication: which run, and how long each has left.
+//! The clocks of one replication: which are running, and the time that each has left.
+//!
+//! Two deterministic or empirical delays can end at the same instant, but rounding may hide that:
+//! 3 × 0.1 is not quite 0.3. So their expiries count as a tie if they are within both tolerances below.
 
 use crate::math::chain::Delay;
 use crate::sim::random::Random;
 
-/// Two fixed or sampled delays end together if they are within this share of the longer mean, since
-/// 3 × 0.1 is not quite 0.3. They must also be within the second share of the shorter mean.
-const TIE_OF_LONGER: f64 = 1e-9;
-const TIE_OF_SHORTER: f64 = 1e-3;
+/// The tolerance for a tie, relative to the longer of the two mean delays.
+const TIE_TOLERANCE_OF_LONGER_MEAN: f64 = 1e-9;
+
+/// The tolerance for a tie, relative to the shorter of the two mean delays.
+const TIE_TOLERANCE_OF_SHORTER_MEAN: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
-struct Running {
+struct RunningClock {
     remaining: f64,
+    /// The time since its delay was drawn.
     age: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Expiry {
+    pub clock: usize,
+    /// The time from now until the clock expires.
+    pub wait: f64,
 }
 
 pub(super) struct Clocks<'a> {
     delays: &'a [Delay],
-    running: Vec<Option<Running>>,
-    /// The longest that any clock has run without a break, the exponential ones apart.
-    pub longest_run: f64,
+    /// An entry for each clock, which is `None` while it is stopped.
+    running: Vec<Option<RunningClock>>,
+    /// The greatest age that any non-exponential clock has reached.
+    pub max_age: f64,
 }
 
 impl<'a> Clocks<'a> {
     pub fn new(delays: &'a [Delay]) -> Self {
-        Self { delays, running: vec![None; delays.len()], longest_run: 0.0 }
+        Self { delays, running: vec![None; delays.len()], max_age: 0.0 }
     }
 
-    /// Stops the clocks that have no weight in this state, and draws those that begin to run.
-    pub fn update(&mut self, weights: &[f64], random: &mut Random) {
+    /// Stops each clock whose total weight in the current state is 0, and draws a delay for each
+    /// other clock that is not yet running.
+    pub fn start_and_stop(&mut self, weights: &[f64], random: &mut Random) {
         for ((running, delay), &weight) in self.running.iter_mut().zip(self.delays).zip(weights) {
             if weight == 0.0 {
                 *running = None;
             } else if running.is_none() {
-                *running =
-                    Some(Running { remaining: delay.mean * random.stay(&delay.shape), age: 0.0 });
+                let remaining = delay.mean * random.stay(&delay.shape);
+                *running = Some(RunningClock { remaining, age: 0.0 });
             }
         }
     }
 
-    /// The clock that expires next, and when. Of several that expire together it is the first declared.
-    pub fn next_expiry(&self) -> Option<(usize, f64)> {
-        let mut next: Option<(usize, f64)> = None;
+    /// The earliest expiry of a running clock. A tie goes to the clock that was declared first.
+    pub fn next_expiry(&self) -> Option<Expiry> {
+        let mut earliest: Option<Expiry> = None;
         for (clock, running) in self.running.iter().enumerate() {
-            let Some(Running { remaining, .. }) = *running else { continue };
-            if next.is_none_or(|(other, time)| remaining < time - self.tie_tolerance(clock, other))
-            {
-                next = Some((clock, remaining));
+            let Some(RunningClock { remaining, .. }) = *running else { continue };
+            let is_earliest = earliest.is_none_or(|other| {
+                remaining < other.wait - self.tie_tolerance(clock, other.clock)
+            });
+            if is_earliest {
+                earliest = Some(Expiry { clock, wait: remaining });
             }
         }
-        next
+        earliest
     }
 
-    fn tie_tolerance(&self, a: usize, b: usize) -> f64 {
-        let (a, b) = (&self.delays[a], &self.delays[b]);
-        if !a.shape.is_discrete() || !b.shape.is_discrete() {
+    fn tie_tolerance(&self, clock: usize, other_clock: usize) -> f64 {
+        let delay = &self.delays[clock];
+        let other = &self.delays[other_clock];
+        if !delay.shape.is_discrete() || !other.shape.is_discrete() {
             return 0.0;
         }
-        (TIE_OF_LONGER * a.mean.max(b.mean)).min(TIE_OF_SHORTER * a.mean.min(b.mean))
+        let longer_mean = delay.mean.max(other.mean);
+        let shorter_mean = delay.mean.min(other.mean);
+        (TIE_TOLERANCE_OF_LONGER_MEAN * longer_mean)
+            .min(TIE_TOLERANCE_OF_SHORTER_MEAN * shorter_mean)
     }
 
-    /// Lets time pass, up to the expiry of a clock or to some other event.
-    pub fn advance(&mut self, time: f64, expiring: Option<usize>) {
+    /// Advances the running clocks by `time`. `expiring_clock` is the clock whose expiry ends that
+    /// time, or `None` if some other event ends it.
+    pub fn advance(&mut self, time: f64, expiring_clock: Option<usize>) {
         for clock in 0..self.running.len() {
-            let tolerance = expiring.map_or(0.0, |other| self.tie_tolerance(clock, other));
+            let tolerance = expiring_clock.map_or(0.0, |other| self.tie_tolerance(clock, other));
             let Some(running) = &mut self.running[clock] else { continue };
             running.remaining -= time;
             running.age += time;
-            // Without this, rounding errors would add up until clocks that are tied came apart.
+            // Without this, rounding errors would accumulate until tied clocks drifted apart.
             if running.remaining <= tolerance {
                 running.remaining = 0.0;
             }
             if !self.delays[clock].shape.is_exponential() {
-                self.longest_run = self.longest_run.max(running.age);
+                self.max_age = self.max_age.max(running.age);
             }
         }
     }
 
-    /// Has a clock drawn afresh, if it runs in the next state.
+    /// Stops a clock, so that it gets a new delay if it runs in the next state.
     pub fn reset(&mut self, clock: usize) {
         self.running[clock] = None;
     }

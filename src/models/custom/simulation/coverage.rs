@@ -1,4 +1,4 @@
-//! What a run has seen of a chain, and what it could have seen but did not.
+//! Detects transitions that were enabled in a simulation but never fired.
 //!
 //! Replications that all miss a rare transition agree with each other, so their confidence interval is
 //! narrow however much that transition matters.
@@ -6,100 +6,119 @@
 use crate::error::Result;
 use crate::formula::Evaluator;
 use crate::input::names;
-use crate::models::custom::Chain;
-use crate::models::custom::cursor::{Cursor, Move};
+use crate::models::custom::chain::Chain;
+use crate::models::custom::declaration::Transition;
+use crate::models::custom::state_evaluator::{EnabledTransition, StateEvaluator};
+use crate::models::custom::values::Bounds;
 
-/// A transition that was never taken is worth a warning if it applied at so many events. With fewer, it
-/// is only that its states are rare.
-const MIN_OPPORTUNITIES: u64 = 1000;
+/// A transition that never fired draws a warning if it was enabled at least this many times. A lower
+/// count shows only that the states that enable it are rare.
+const MIN_TIMES_ENABLED: u64 = 1000;
 
+/// The part of a chain that one replication has covered.
 pub(super) struct Coverage {
-    /// Each state's lowest and highest value since the start.
-    extremes: Vec<(f64, f64)>,
-    /// For each transition, how often it applied and how often it was taken.
-    applied: Vec<u64>,
-    taken: Vec<u64>,
+    /// The lowest and highest value of each state variable so far, including the warm-up.
+    observed_bounds: Vec<Bounds>,
+    /// A count for each declared transition. The members of a family are counted together.
+    times_enabled: Vec<u64>,
+    times_fired: Vec<u64>,
 }
 
 impl Coverage {
     pub fn new(chain: &Chain) -> Self {
-        let zeros = vec![0; chain.declaration.transitions.len()];
-        let extremes = chain.start_state().iter().map(|&value| (value, value)).collect();
-        Self { extremes, applied: zeros.clone(), taken: zeros }
+        let transition_count = chain.declaration.transitions.len();
+        let observed_bounds =
+            chain.initial_state().iter().map(|&value| Bounds { min: value, max: value }).collect();
+        Self {
+            observed_bounds,
+            times_enabled: vec![0; transition_count],
+            times_fired: vec![0; transition_count],
+        }
     }
 
-    pub fn record_choice(&mut self, moves: &[Move], chosen: &Move) {
-        for own in moves {
-            self.applied[own.transition] += 1;
+    pub fn record_firing(&mut self, enabled: &[EnabledTransition], fired: &EnabledTransition) {
+        for transition in enabled {
+            self.times_enabled[transition.number] += 1;
         }
-        self.taken[chosen.transition] += 1;
+        self.times_fired[fired.number] += 1;
     }
 
     pub fn record_state(&mut self, state: &[f64]) {
-        for ((lowest, highest), &value) in self.extremes.iter_mut().zip(state) {
-            *lowest = lowest.min(value);
-            *highest = highest.max(value);
+        for (bounds, &value) in self.observed_bounds.iter_mut().zip(state) {
+            bounds.min = bounds.min.min(value);
+            bounds.max = bounds.max.max(value);
         }
     }
 
     pub fn clear_counts(&mut self) {
-        self.applied.fill(0);
-        self.taken.fill(0);
+        self.times_enabled.fill(0);
+        self.times_fired.fill(0);
     }
 
-    /// The sum of the ranges that the states have covered.
-    pub fn span(&self) -> f64 {
-        self.extremes.iter().map(|(lowest, highest)| highest - lowest).sum()
-    }
-
-    fn has_changed(&self, state: usize) -> bool {
-        self.extremes[state].0 < self.extremes[state].1
+    /// The sum of the widths of the ranges that the state variables have covered.
+    pub fn total_span(&self) -> f64 {
+        self.observed_bounds.iter().map(|bounds| bounds.max - bounds.min).sum()
     }
 }
 
-/// A warning for each transition that the replications missed, given the state in which each ended.
-pub(super) fn blind_spots(
+/// A warning for each transition that all the replications missed. `final_states` has the state in
+/// which each replication ended.
+pub(super) fn missed_transition_warnings(
     chain: &Chain,
     coverages: &[&Coverage],
-    last_states: &[&[f64]],
+    final_states: &[&[f64]],
 ) -> Vec<String> {
     let transitions = &chain.declaration.transitions;
-    let never_taken = (0..transitions.len()).filter(|&number| {
-        coverages.iter().all(|own| own.taken[number] == 0)
-            && coverages.iter().map(|own| own.applied[number]).sum::<u64>() >= MIN_OPPORTUNITIES
-    });
-    let is_frozen = |state: usize| coverages.iter().all(|own| !own.has_changed(state));
-    let thawing = last_states.iter().flat_map(|state| changing(chain, state, is_frozen)).flatten();
-    let warning = |number: usize| {
-        let transition = &transitions[number];
-        let which = if transition.indices.is_empty() {
-            "the transition"
-        } else {
-            "a transition of the family"
-        };
-        format!(
-            "{which} on line {} applied but was never taken, so the intervals do not allow for what \
-             it would do",
-            transition.intensity.node.line()
-        )
-    };
-    names::unique(never_taken.chain(thawing)).into_iter().map(warning).collect()
+    let mut missed: Vec<usize> = (0..transitions.len())
+        .filter(|&number| was_often_enabled_but_never_fired(coverages, number))
+        .collect();
+    for state in final_states {
+        missed.extend(transitions_changing_unvaried(chain, coverages, state).unwrap_or_default());
+    }
+    names::unique(missed).into_iter().map(|number| warning(&transitions[number])).collect()
 }
 
-/// The transitions that would change, from this state, a value that has never changed. This finds a
-/// rare member of a family whose other members are common.
-fn changing(chain: &Chain, state: &[f64], is_frozen: impl Fn(usize) -> bool) -> Result<Vec<usize>> {
-    let mut cursor = Cursor::new(chain, Evaluator::default());
-    let mut moves = Vec::new();
-    let mut after = state.to_vec();
+fn was_often_enabled_but_never_fired(coverages: &[&Coverage], transition: usize) -> bool {
+    let never_fired = coverages.iter().all(|coverage| coverage.times_fired[transition] == 0);
+    let times_enabled = coverages.iter().map(|coverage| coverage.times_enabled[transition]);
+    never_fired && times_enabled.sum::<u64>() >= MIN_TIMES_ENABLED
+}
+
+/// The transitions enabled in `state` that would change a variable that never varied in any
+/// replication. This finds a rare member of a family whose other members are common.
+fn transitions_changing_unvaried(
+    chain: &Chain,
+    coverages: &[&Coverage],
+    state: &[f64],
+) -> Result<Vec<usize>> {
+    let mut evaluator = StateEvaluator::new(chain, Evaluator::default());
+    let mut enabled = Vec::new();
+    evaluator.set_state(state);
+    evaluator.list_enabled(|_| true, &mut enabled)?;
+
+    let mut successor = state.to_vec();
     let mut found = Vec::new();
-    cursor.enter(state);
-    cursor.list_moves(|_| true, &mut moves)?;
-    for own in &moves {
-        cursor.destination(own, &mut after)?;
-        if (0..state.len()).any(|at| after[at] != state[at] && is_frozen(at)) {
-            found.push(own.transition);
+    for transition in &enabled {
+        evaluator.successor(transition, &mut successor)?;
+        let mut changed =
+            (0..state.len()).filter(|&variable| successor[variable] != state[variable]);
+        if changed.any(|variable| never_varied(coverages, variable)) {
+            found.push(transition.number);
         }
     }
     Ok(found)
+}
+
+fn never_varied(coverages: &[&Coverage], variable: usize) -> bool {
+    coverages.iter().all(|coverage| !coverage.observed_bounds[variable].has_several_values())
+}
+
+fn warning(transition: &Transition) -> String {
+    let subject =
+        if transition.indices.is_empty() { "the transition" } else { "a transition of the family" };
+    format!(
+        "{subject} on line {} applied but was never taken, so the intervals do not allow for what it \
+         would do",
+        transition.intensity.node.line()
+    )
 }
