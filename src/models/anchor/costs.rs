@@ -1,4 +1,9 @@
-//! The metrics of the anchor model.
+//! The metrics of the anchor model, and the formulas that `published` and `exact` share.
+//!
+//! ```text
+//! is41_cost = 2·h1/CMR + 4·h1                       §4.1
+//! dcc_cost  = dcc_move_cost/CMR + dcc_call_cost     §4.2
+//! ```
 
 use super::Anchor;
 
@@ -10,6 +15,13 @@ crate::spec::metrics! {
     dcc_call_cost: f64 = Amount, "", "DCC cost of finding one callee";
     dcc_cost: f64 = Amount, "", "DCC cost per call, moves included";
     cost_ratio: f64 = Amount, "", "DCC cost over IS-41 cost";
+}
+
+impl Anchor {
+    /// The mean cost of following one link between anchors, if this share of the links are remote.
+    pub(super) fn mean_link_cost(&self, remote_share: f64) -> f64 {
+        (1.0 - remote_share) * self.in_region_cost() + remote_share * self.cost_remote
+    }
 }
 
 impl AnchorCosts {

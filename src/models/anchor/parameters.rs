@@ -22,7 +22,7 @@ parameters! {
         Parameter::number("P_R", Range::SHARE, "0.2");
     anchors: u32 = "earlier anchors kept linked",
         Parameter::number("K", Range::whole(0.0, 1e5), "6");
-    anchor_hit: f64 = "share of calls from under each earlier anchor",
+    anchor_hit: f64 = "share of calls from each earlier anchor's area",
         Parameter::number("P_i", Range::SHARE, "0.05");
     hlr_locate_cost: f64 = "cost of a call through the HLR, for published only",
         Parameter::derived("C_DLA", Range::AMOUNT, "4·h1 + (h2+h3)/2");
@@ -47,12 +47,13 @@ pub struct Anchor {
     pub(super) cost_local: f64,
     pub(super) move_local: f64,
     pub(super) move_regional: f64,
-    /// 1 − P_L − P_R.
+    /// The share of moves that leave the region, 1 − P_L − P_R.
     pub(super) move_remote: f64,
     pub(super) anchors: u32,
-    /// 1 − K·P_i.
+    /// The share of calls that go through the HLR, 1 − K·P_i.
     pub(super) hlr_share: f64,
     pub(super) hlr_locate_cost: f64,
+    /// The distribution of the time between moves, scaled to mean 1.
     pub(super) stays: Stay,
 }
 
@@ -66,7 +67,8 @@ impl Anchor {
         let move_regional = reader.number("move_regional")?;
         let anchors = reader.whole("anchors")?;
         let anchor_hit = reader.number("anchor_hit")?;
-        let by_steps = 4.0 * cost_remote + cost_regional.midpoint(cost_local);
+        // The paper never defines C_DLA. The default is the cost of steps 7 to 12 of §3.2.
+        let default_hlr_locate_cost = 4.0 * cost_remote + cost_regional.midpoint(cost_local);
         Ok(Self {
             cmr,
             cost_remote,
@@ -74,34 +76,41 @@ impl Anchor {
             cost_local,
             move_local,
             move_regional,
-            move_remote: rest(move_local + move_regional, "move_local", '+', "move_regional")?,
+            move_remote: complement(
+                move_local + move_regional,
+                "move_local",
+                '+',
+                "move_regional",
+            )?,
             anchors,
-            hlr_share: rest(f64::from(anchors) * anchor_hit, "anchors", '×', "anchor_hit")?,
-            hlr_locate_cost: reader.number_or("hlr_locate_cost", by_steps)?,
+            hlr_share: complement(f64::from(anchors) * anchor_hit, "anchors", '×', "anchor_hit")?,
+            hlr_locate_cost: reader.number_or("hlr_locate_cost", default_hlr_locate_cost)?,
             stays: residence::shape(reader)?,
         })
     }
 
-    /// m, the price of a message within a region (§4.3).
-    pub(super) fn near(&self) -> f64 {
+    /// m, the mean cost of a message within a region (§4.3).
+    pub(super) fn in_region_cost(&self) -> f64 {
         self.cost_regional.midpoint(self.cost_local)
     }
 
-    /// g, the price of the reply to a caller who may be anywhere (§4.3).
-    pub(super) fn reply(&self) -> f64 {
+    /// g, the mean cost of the reply to a caller who may be anywhere (§4.3).
+    pub(super) fn reply_cost(&self) -> f64 {
         (self.cost_remote + self.cost_regional + self.cost_local) / 3.0
     }
 }
 
-/// What is left of 1 after `used`. A remainder that is only rounding error is none.
-fn rest(used: f64, a: &str, operator: char, b: &str) -> Result<f64> {
-    match 1.0 - used {
-        left if left.abs() < SUM_ROUNDING => Ok(0.0),
-        left if left > 0.0 => Ok(left),
-        _ => {
-            let message =
-                format!("`{a}` {operator} `{b}` must be at most 1, not {}", rounded(used, 15));
-            Err(Error::new(message).about(&[a, b]))
-        }
+/// Returns 1 − `share`, or 0 if that is within rounding error of 0. The share was made by applying
+/// `operator` to the parameters named `left` and `right`, which the error names if it exceeds 1.
+fn complement(share: f64, left: &str, operator: char, right: &str) -> Result<f64> {
+    let remainder = 1.0 - share;
+    if remainder.abs() < SUM_ROUNDING {
+        Ok(0.0)
+    } else if remainder > 0.0 {
+        Ok(remainder)
+    } else {
+        let message =
+            format!("`{left}` {operator} `{right}` must be at most 1, not {}", rounded(share, 15));
+        Err(Error::new(message).about(&[left, right]))
     }
 }

@@ -1,4 +1,4 @@
-//! One user's moves and calls, played out on a chain of anchors.
+//! A discrete-event simulation of one user's moves and calls under DCC, with its chain of anchors.
 
 use std::collections::VecDeque;
 
@@ -11,10 +11,10 @@ impl Anchor {
     pub fn simulate(&self, settings: &Simulation) -> Estimates {
         replicate(settings, REPLICATIONS, |_, mut random| User {
             model: self,
-            mover: Moves::new(&self.stays, 1.0, &mut random),
+            mobility: Moves::new(&self.stays, 1.0, &mut random),
             random,
             is_away: false,
-            chain: (0..=self.anchors).map(|_| 0).collect(),
+            remote_link_totals: (0..=self.anchors).map(|_| 0).collect(),
             has_moved: false,
             links_made: 0,
             sums: Sums::default(),
@@ -22,13 +22,16 @@ impl Anchor {
     }
 }
 
+/// One replication. Time is measured in mean stays.
 struct User<'a> {
     model: &'a Anchor,
     random: Random,
-    mover: Moves<'a>,
+    mobility: Moves<'a>,
+    /// Whether the serving VLR differs from the latest anchor.
     is_away: bool,
-    /// For the latest anchor and the K before it, the remote links made up to that anchor.
-    chain: VecDeque<u64>,
+    /// For the latest anchor and the K before it, newest first: the number of remote links made up
+    /// to that anchor. The difference of two entries counts the remote links between two anchors.
+    remote_link_totals: VecDeque<u64>,
     has_moved: bool,
     links_made: u64,
     sums: Sums,
@@ -43,57 +46,67 @@ struct Sums {
 }
 
 impl User<'_> {
-    /// The serving VLR becomes the latest anchor.
-    fn anchor_here(&mut self, by_remote_link: bool) {
-        self.chain.push_front(self.chain[0] + u64::from(by_remote_link));
-        self.chain.pop_back();
+    /// Makes the serving VLR the latest anchor, and drops the oldest anchor.
+    fn add_anchor(&mut self, is_link_remote: bool) {
+        let total = self.remote_link_totals[0] + u64::from(is_link_remote);
+        self.remote_link_totals.push_front(total);
+        self.remote_link_totals.pop_back();
         self.is_away = false;
         self.links_made += 1;
     }
 
-    fn move_cost(&mut self) -> f64 {
-        let (model, drawn) = (self.model, self.random.uniform());
+    /// Moves the user a random distance, and returns the cost of the registration.
+    fn handle_move(&mut self) -> f64 {
+        let model = self.model;
+        let uniform = self.random.uniform();
         self.has_moved = true;
-        if drawn < model.move_remote {
-            self.anchor_here(true);
+        if uniform < model.move_remote {
+            self.add_anchor(true);
             return 2.0 * model.cost_remote;
         }
         self.is_away = true;
-        let is_local = drawn < model.move_remote + model.move_local;
-        model.near() + if is_local { model.cost_local } else { model.cost_regional }
+        let is_local = uniform < model.move_remote + model.move_local;
+        model.in_region_cost() + if is_local { model.cost_local } else { model.cost_regional }
     }
 
-    fn call_cost(&mut self) -> f64 {
+    /// Delivers a call from a random origin, and returns the cost of locating the user.
+    fn handle_call(&mut self) -> f64 {
         let model = self.model;
-        let last_leg = if self.is_away { model.near() } else { 0.0 };
+        let last_leg_cost = if self.is_away { model.in_region_cost() } else { 0.0 };
         if self.random.uniform() < model.hlr_share {
             if self.is_away {
-                self.anchor_here(false);
+                self.add_anchor(false);
             }
-            return 4.0 * model.cost_remote + last_leg;
+            return 4.0 * model.cost_remote + last_leg_cost;
         }
-        let back = 1 + self.random.below(model.anchors as usize);
-        let remote = (self.chain[0] - self.chain[back]) as f64;
-        let links = remote * model.cost_remote + (back as f64 - remote) * model.near();
-        model.near() + links + last_leg + model.reply()
+        let links = 1 + self.random.below(model.anchors as usize);
+        let remote_links = (self.remote_link_totals[0] - self.remote_link_totals[links]) as f64;
+        let in_region_links = links as f64 - remote_links;
+        let chain_cost =
+            remote_links * model.cost_remote + in_region_links * model.in_region_cost();
+        model.in_region_cost() + chain_cost + last_leg_cost + model.reply_cost()
     }
 }
 
 impl Process for User<'_> {
     fn step(&mut self) {
-        if self.mover.race(self.model.cmr, &mut self.random).1 {
+        let (_, is_move) = self.mobility.race(self.model.cmr, &mut self.random);
+        if is_move {
             self.sums.moves += 1.0;
-            self.sums.move_cost += self.move_cost();
+            self.sums.move_cost += self.handle_move();
         } else {
             self.sums.calls += 1.0;
-            self.sums.call_cost += self.call_cost();
+            self.sums.call_cost += self.handle_call();
         }
     }
 
+    /// The warm-up lasts until the user has moved, and the chain of anchors has been replaced twice
+    /// (if it ever changes).
     fn warm_up_progress(&self) -> f64 {
         let makes_links = self.model.move_remote > 0.0 || self.model.hlr_share > 0.0;
-        let renewed = self.links_made as f64 / (2 * self.chain.len() + 1) as f64;
-        f64::from(self.has_moved) * if makes_links { renewed } else { 1.0 }
+        let links_needed = 2 * self.remote_link_totals.len() + 1;
+        let progress = if makes_links { self.links_made as f64 / links_needed as f64 } else { 1.0 };
+        f64::from(self.has_moved) * progress
     }
 
     fn clear(&mut self) {
@@ -101,16 +114,17 @@ impl Process for User<'_> {
     }
 
     fn tallies(&self, _: usize) -> Vec<Tally> {
-        let (model, Sums { moves, calls, move_cost, call_cost }) = (self.model, &self.sums);
-        let is41 = (2.0 * moves + 4.0 * calls) * model.cost_remote;
-        let message = model.cost_remote.max(model.cost_regional).max(model.cost_local);
-        let dearest = message * f64::from(model.anchors + 5);
+        let model = self.model;
+        let Sums { moves, calls, move_cost, call_cost } = self.sums;
+        let is41_cost = (2.0 * moves + 4.0 * calls) * model.cost_remote;
+        let max_message_cost = model.cost_remote.max(model.cost_regional).max(model.cost_local);
+        let max_event_cost = max_message_cost * f64::from(model.anchors + 5);
         vec![
-            Tally::mean("is41_cost", is41, *calls, 2.0 * model.cost_remote),
-            Tally::mean("dcc_move_cost", *move_cost, *moves, 2.0 * message),
-            Tally::mean("dcc_call_cost", *call_cost, *calls, dearest),
-            Tally::mean("dcc_cost", move_cost + call_cost, *calls, dearest),
-            Tally::mean("cost_ratio", move_cost + call_cost, is41, dearest),
+            Tally::mean("is41_cost", is41_cost, calls, 2.0 * model.cost_remote),
+            Tally::mean("dcc_move_cost", move_cost, moves, 2.0 * max_message_cost),
+            Tally::mean("dcc_call_cost", call_cost, calls, max_event_cost),
+            Tally::mean("dcc_cost", move_cost + call_cost, calls, max_event_cost),
+            Tally::mean("cost_ratio", move_cost + call_cost, is41_cost, max_event_cost),
         ]
     }
 
