@@ -1,6 +1,17 @@
-//! The metrics of the forwarding model, and the parts of §5 that `published` and `exact` share.
+//! The metrics of the forwarding model, and the cost formulas of §5 that `published` and `exact` share.
+//!
+//! U, P_f and the mean lengths come from a scheme's [`ChainStatistics`].
+//!
+//! ```text
+//! M       = paths·S·(1/p − U) + M_IS41·U                   §5.1.1, §5.2.1
+//! find(L) = F_IS41 + T·L
+//! first   = find((1 − P_f)·L_healthy + P_f·L_faulty)       a call's first attempt
+//! C1      = M1 + first + P_f·(neighbors − 1)·T             §5.1.2
+//! C2      = M2 + first + P_f·find(L_retry)                 §5.2.2
+//! ```
 
 use super::Forwarding;
+use super::chain::ChainStatistics;
 
 crate::spec::metrics! {
     /// What each scheme costs per call. `cost_ratio` is `None` if scheme 2 costs nothing.
@@ -18,102 +29,60 @@ crate::spec::metrics! {
     scheme2_find_cost: f64 = Amount, "", "cost of a find with its faults, in scheme 2 (two-path)";
 }
 
-/// What a call finds of a scheme's chain.
-pub(super) struct Chain {
-    /// The moves that update the HLR, for each call.
-    pub hlr_updates: f64,
-    pub fault_probability: f64,
-    /// The chain's mean length if it is healthy, and if it is faulty.
-    pub healthy_length: f64,
-    pub faulty_length: f64,
-}
-
-/// One state j of a scheme's Markov chain. Rates are per call.
-pub(super) struct State {
-    pub length: f64,
-    pub failure_rate: f64,
-    /// P_j, relative to P_0: equations (1) and (5).
-    pub healthy: f64,
-}
-
-/// Weighted chain lengths.
-#[derive(Default)]
-pub(super) struct Lengths {
-    pub weight: f64,
-    sum: f64,
-}
-
-impl Lengths {
-    pub fn add(&mut self, weight: f64, length: f64) {
-        self.weight += weight;
-        self.sum += weight * length;
-    }
-
-    pub fn mean(&self) -> f64 {
-        if self.weight > 0.0 { self.sum / self.weight } else { 0.0 }
-    }
-}
-
 impl Forwarding {
-    /// The states of the scheme that keeps this many paths.
-    pub(super) fn states(&self, paths: u32) -> impl Iterator<Item = State> {
-        let (moves, failures) = (1.0 / self.cmr, self.failures_per_call);
-        let mut healthy = 1.0;
-        (0..paths * self.chain_limit).map(move |j| {
-            let length = f64::from(j / paths);
-            let failure_rate = (length + 1.0) * failures;
-            if j > 0 {
-                healthy *= moves / (1.0 + moves + failure_rate);
-            }
-            State { length, failure_rate, healthy }
-        })
-    }
-
-    /// The moves that update the HLR for each call, if stays are exponential.
-    pub(super) fn hlr_updates(&self, paths: u32) -> f64 {
-        1.0 / (f64::from(paths * self.chain_limit) * self.cmr.ln_1p()).exp_m1()
-    }
-
-    /// M1 or M2 (§5.1.1, §5.2.1).
+    /// M1 or M2, the cost of the moves per call.
     fn move_cost(&self, paths: u32, hlr_updates: f64) -> f64 {
-        let period = paths * self.chain_limit;
-        let pointer_moves = if period == 1 { 0.0 } else { 1.0 / self.cmr - hlr_updates };
+        let every_move_updates_hlr = paths * self.chain_limit == 1;
+        let pointer_moves = if every_move_updates_hlr { 0.0 } else { 1.0 / self.cmr - hlr_updates };
         f64::from(paths) * self.pointer_cost * pointer_moves + self.is41_move_cost * hlr_updates
     }
 
-    /// The cost of asking the HLR and following a chain of this length.
-    pub(super) fn walk(&self, length: f64) -> f64 {
-        self.is41_find_cost + self.traverse_cost * length
+    /// The cost of querying the HLR and following a pointer chain of this length.
+    fn find_cost(&self, chain_length: f64) -> f64 {
+        self.is41_find_cost + self.traverse_cost * chain_length
+    }
+
+    /// The mean cost of a find, without any recovery from a fault.
+    fn first_attempt_cost(&self, chain: &ChainStatistics) -> f64 {
+        let mean_length = (1.0 - chain.fault_probability) * chain.healthy_length
+            + chain.fault_probability * chain.faulty_length;
+        self.find_cost(mean_length)
     }
 
     /// The costs, from each scheme's chain and the length of the path on which scheme 2 retries.
-    pub(super) fn costs(&self, one: &Chain, two: &Chain, retry_length: f64) -> ForwardingCosts {
-        let first_try = |chain: &Chain| {
-            let faulty = chain.fault_probability;
-            self.walk((1.0 - faulty) * chain.healthy_length + faulty * chain.faulty_length)
-        };
-        let (scheme1_move_cost, scheme2_move_cost) =
-            (self.move_cost(1, one.hlr_updates), self.move_cost(2, two.hlr_updates));
-        let scheme1_find_cost = first_try(one) + one.fault_probability * self.bypass_cost;
-        let scheme2_find_cost = first_try(two) + two.fault_probability * self.walk(retry_length);
+    pub(super) fn costs(
+        &self,
+        scheme1: &ChainStatistics,
+        scheme2: &ChainStatistics,
+        retry_length: f64,
+    ) -> ForwardingCosts {
+        let scheme1_move_cost = self.move_cost(1, scheme1.hlr_updates);
+        let scheme2_move_cost = self.move_cost(2, scheme2.hlr_updates);
+        let scheme1_find_cost =
+            self.first_attempt_cost(scheme1) + scheme1.fault_probability * self.bypass_cost;
+        let scheme2_find_cost = self.first_attempt_cost(scheme2)
+            + scheme2.fault_probability * self.find_cost(retry_length);
         let scheme1_cost = scheme1_move_cost + scheme1_find_cost;
         let scheme2_cost = scheme2_move_cost + scheme2_find_cost;
         let cost_ratio = Some(scheme1_cost / scheme2_cost).filter(|ratio| ratio.is_finite());
-        let no_ratio =
-            || "`cost_ratio` is left out where scheme 2 (two-path) costs nothing".to_string();
+        let mut warnings = Vec::new();
+        if cost_ratio.is_none() {
+            warnings
+                .push("`cost_ratio` is left out where scheme 2 (two-path) costs nothing".into());
+        }
         ForwardingCosts {
             is41_cost: self.is41_move_cost / self.cmr + self.is41_find_cost,
-            plain_cost: scheme1_move_cost + first_try(one),
+            plain_cost: scheme1_move_cost + self.first_attempt_cost(scheme1),
             scheme1_cost,
             scheme2_cost,
             cost_ratio,
-            scheme1_fault_probability: one.fault_probability,
-            scheme2_fault_probability: two.fault_probability,
+            scheme1_fault_probability: scheme1.fault_probability,
+            scheme2_fault_probability: scheme2.fault_probability,
             scheme1_move_cost,
             scheme1_find_cost,
             scheme2_move_cost,
             scheme2_find_cost,
-            warnings: cost_ratio.is_none().then(no_ratio).into_iter().collect(),
+            warnings,
         }
     }
 }

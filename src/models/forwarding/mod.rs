@@ -1,5 +1,6 @@
 //! Pointer forwarding under VLR failures, after Biaz and Vaidya.
 
+mod chain;
 mod costs;
 mod exact;
 mod parameters;

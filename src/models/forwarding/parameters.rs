@@ -49,7 +49,9 @@ pub struct Forwarding {
     pub(super) traverse_cost: f64,
     pub(super) is41_move_cost: f64,
     pub(super) is41_find_cost: f64,
+    /// The cost of asking all but one of a failed VLR's neighbours.
     pub(super) bypass_cost: f64,
+    /// The distribution of the time between moves, scaled to mean 1.
     pub(super) stays: Stay,
 }
 

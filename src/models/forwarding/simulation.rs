@@ -1,10 +1,11 @@
-//! One user's moves, calls and VLR failures, played out on both schemes at once.
+//! A discrete-event simulation of one user's moves and calls, and of VLR failures. Both schemes see
+//! the same moves and calls, and each has failures of its own.
 
 use super::Forwarding;
 use crate::sim::random::Random;
 use crate::sim::{Estimates, Moves, Process, REPLICATIONS, Simulation, Tally, replicate};
 
-/// Every call starts the chains afresh, so a few are enough.
+/// Every call resets both pointer chains, so a warm-up of a few calls is enough.
 const WARM_UP_CALLS: f64 = 10.0;
 
 impl Forwarding {
@@ -12,7 +13,7 @@ impl Forwarding {
     pub fn simulate(&self, settings: &Simulation) -> Estimates {
         replicate(settings, REPLICATIONS, |_, mut random| User {
             model: self,
-            mover: Moves::new(&self.stays, 1.0 / self.cmr, &mut random),
+            mobility: Moves::new(&self.stays, 1.0 / self.cmr, &mut random),
             random,
             schemes: [1, 2].map(|paths| Scheme {
                 paths,
@@ -26,16 +27,19 @@ impl Forwarding {
     }
 }
 
+/// One replication. Time is scaled so that the call rate is 1.
 struct User<'a> {
     model: &'a Forwarding,
     random: Random,
-    mover: Moves<'a>,
+    mobility: Moves<'a>,
+    /// Scheme 1 (bypass) and scheme 2 (two-path).
     schemes: [Scheme; 2],
     moves: f64,
     calls: f64,
 }
 
 struct Scheme {
+    /// The number of pointer chains that the scheme keeps: 1 or 2.
     paths: u32,
     /// Moves since the HLR last pointed at the user.
     moves: u32,
@@ -46,23 +50,35 @@ struct Scheme {
 #[derive(Default)]
 struct Sums {
     move_cost: f64,
-    first_try_cost: f64,
+    first_attempt_cost: f64,
     recovery_cost: f64,
     faults: f64,
 }
 
+impl Sums {
+    fn find_cost(&self) -> f64 {
+        self.first_attempt_cost + self.recovery_cost
+    }
+
+    fn total_cost(&self) -> f64 {
+        self.move_cost + self.find_cost()
+    }
+}
+
 impl Scheme {
-    fn length(&self) -> f64 {
+    /// The length of the pointer chain, ⌊moves/paths⌋. A shift is faster than the division.
+    fn chain_length(&self) -> f64 {
         f64::from(self.moves >> (self.paths - 1))
     }
 
     /// Every VLR on the chain can fail; a second failure changes nothing.
     fn failure_rate(&self, model: &Forwarding) -> f64 {
-        if self.is_faulty { 0.0 } else { (self.length() + 1.0) * model.failures_per_call }
+        if self.is_faulty { 0.0 } else { (self.chain_length() + 1.0) * model.failures_per_call }
     }
 
     fn reset(&mut self) {
-        (self.moves, self.is_faulty) = (0, false);
+        self.moves = 0;
+        self.is_faulty = false;
     }
 
     fn on_move(&mut self, model: &Forwarding) {
@@ -76,11 +92,11 @@ impl Scheme {
     }
 
     fn on_call(&mut self, model: &Forwarding) {
-        let walk = model.is41_find_cost + model.traverse_cost * self.length();
-        self.sums.first_try_cost += walk;
+        let find_cost = model.is41_find_cost + model.traverse_cost * self.chain_length();
+        self.sums.first_attempt_cost += find_cost;
         if self.is_faulty {
             self.sums.faults += 1.0;
-            self.sums.recovery_cost += if self.paths == 1 { model.bypass_cost } else { walk };
+            self.sums.recovery_cost += if self.paths == 1 { model.bypass_cost } else { find_cost };
         }
         self.reset();
     }
@@ -89,18 +105,25 @@ impl Scheme {
 impl Process for User<'_> {
     fn step(&mut self) {
         let model = self.model;
-        let [first, second] = self.schemes.each_ref().map(|scheme| scheme.failure_rate(model));
-        match self.mover.event_before_move(first + second + 1.0, &mut self.random) {
-            Some(drawn) if drawn < first + second => {
-                self.schemes[usize::from(drawn >= first)].is_faulty = true
+        let [scheme1_failure_rate, scheme2_failure_rate] =
+            self.schemes.each_ref().map(|scheme| scheme.failure_rate(model));
+        let failure_rate = scheme1_failure_rate + scheme2_failure_rate;
+        match self.mobility.event_before_move(failure_rate + 1.0, &mut self.random) {
+            Some(drawn) if drawn < failure_rate => {
+                let failed = usize::from(drawn >= scheme1_failure_rate);
+                self.schemes[failed].is_faulty = true;
             }
             Some(_) => {
                 self.calls += 1.0;
-                self.schemes.iter_mut().for_each(|scheme| scheme.on_call(model));
+                for scheme in &mut self.schemes {
+                    scheme.on_call(model);
+                }
             }
             None => {
                 self.moves += 1.0;
-                self.schemes.iter_mut().for_each(|scheme| scheme.on_move(model));
+                for scheme in &mut self.schemes {
+                    scheme.on_move(model);
+                }
             }
         }
     }
@@ -110,34 +133,41 @@ impl Process for User<'_> {
     }
 
     fn clear(&mut self) {
-        (self.moves, self.calls) = (0.0, 0.0);
-        self.schemes.iter_mut().for_each(|scheme| scheme.sums = Sums::default());
+        self.moves = 0.0;
+        self.calls = 0.0;
+        for scheme in &mut self.schemes {
+            scheme.sums = Sums::default();
+        }
     }
 
     fn tallies(&self, _: usize) -> Vec<Tally> {
-        let (model, calls) = (self.model, self.calls);
-        let [one, two] = self.schemes.each_ref().map(|scheme| &scheme.sums);
-        let find = |sums: &Sums| sums.first_try_cost + sums.recovery_cost;
-        let total = |sums: &Sums| sums.move_cost + find(sums);
-        let move_step = model.is41_move_cost.max(2.0 * model.pointer_cost);
-        let longest_walk =
+        let model = self.model;
+        let calls = self.calls;
+        let [scheme1, scheme2] = self.schemes.each_ref().map(|scheme| &scheme.sums);
+        let is41_cost = self.moves * model.is41_move_cost + calls * model.is41_find_cost;
+        let plain_cost = scheme1.move_cost + scheme1.first_attempt_cost;
+        let scheme1_cost = scheme1.total_cost();
+        let scheme2_cost = scheme2.total_cost();
+
+        // Upper bounds on what one event adds to each sum.
+        let max_move_cost = model.is41_move_cost.max(2.0 * model.pointer_cost);
+        let max_attempt_cost =
             model.is41_find_cost + model.traverse_cost * f64::from(model.chain_limit);
-        let find_step = 2.0 * longest_walk + model.bypass_cost;
-        let step = move_step.max(find_step);
-        let is41 = self.moves * model.is41_move_cost + calls * model.is41_find_cost;
-        let ratio_step = step * (total(one) / total(two)).max(1.0);
+        let max_find_cost = 2.0 * max_attempt_cost + model.bypass_cost;
+        let max_event_cost = max_move_cost.max(max_find_cost);
+        let max_ratio_step = max_event_cost * (scheme1_cost / scheme2_cost).max(1.0);
         vec![
-            Tally::mean("is41_cost", is41, calls, model.is41_move_cost),
-            Tally::mean("plain_cost", one.move_cost + one.first_try_cost, calls, step),
-            Tally::mean("scheme1_cost", total(one), calls, step),
-            Tally::mean("scheme2_cost", total(two), calls, step),
-            Tally::mean("cost_ratio", total(one), total(two), ratio_step),
-            Tally::share("scheme1_fault_probability", one.faults, calls, calls),
-            Tally::share("scheme2_fault_probability", two.faults, calls, calls),
-            Tally::mean("scheme1_move_cost", one.move_cost, calls, move_step),
-            Tally::mean("scheme1_find_cost", find(one), calls, find_step),
-            Tally::mean("scheme2_move_cost", two.move_cost, calls, move_step),
-            Tally::mean("scheme2_find_cost", find(two), calls, find_step),
+            Tally::mean("is41_cost", is41_cost, calls, model.is41_move_cost),
+            Tally::mean("plain_cost", plain_cost, calls, max_event_cost),
+            Tally::mean("scheme1_cost", scheme1_cost, calls, max_event_cost),
+            Tally::mean("scheme2_cost", scheme2_cost, calls, max_event_cost),
+            Tally::mean("cost_ratio", scheme1_cost, scheme2_cost, max_ratio_step),
+            Tally::share("scheme1_fault_probability", scheme1.faults, calls, calls),
+            Tally::share("scheme2_fault_probability", scheme2.faults, calls, calls),
+            Tally::mean("scheme1_move_cost", scheme1.move_cost, calls, max_move_cost),
+            Tally::mean("scheme1_find_cost", scheme1.find_cost(), calls, max_find_cost),
+            Tally::mean("scheme2_move_cost", scheme2.move_cost, calls, max_move_cost),
+            Tally::mean("scheme2_find_cost", scheme2.find_cost(), calls, max_find_cost),
         ]
     }
 
