@@ -18,6 +18,9 @@ use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
 use crate::spec::Method;
 
+/// A search keeps the mean number of events in a window below about this, so that it stays fast.
+const MAX_SEARCH_EVENTS: f64 = 2000.0;
+
 const FITTING: Fitting = Fitting::Rates {
     parameters: &[
         ("call_rate", Measured::CallRate, "calls per user, as if all came from one zone"),
@@ -61,9 +64,10 @@ pub(super) fn model() -> Model {
 
 impl Case for Replication {
     fn analytic(&self, method: Method, wanted: &[&str], _: &Stage) -> Result<Answer> {
-        let of_the_process = |name: &&str| ["local_lookup_share", "hopper_cost"].contains(name);
+        let needs_exact_solution =
+            |name: &&str| ["local_lookup_share", "hopper_cost"].contains(name);
         match method {
-            Method::Exact if wanted.is_empty() || wanted.iter().any(of_the_process) => {
+            Method::Exact if wanted.is_empty() || wanted.iter().any(needs_exact_solution) => {
                 Ok(self.exact().into_answer())
             }
             Method::Published | Method::Exact => Ok(self.published().into_answer()),
@@ -76,16 +80,15 @@ impl Case for Replication {
     }
 
     fn search_hint(&self, parameter: &str) -> Option<SearchHint> {
-        let top = match parameter {
+        let upper_bound = match parameter {
             "replicate_above" | "delete_below" => {
                 100.0 * (self.update_cost / self.lookup_cost).max(1.0)
             }
             "min_events" => 100.0,
-            // Up to 2,000 events in a window, a search stays quick.
-            "window" => 2000.0 / (self.call_rate + self.move_rate),
-            "call_rate" | "move_rate" => 2000.0 / self.window,
+            "window" => MAX_SEARCH_EVENTS / (self.call_rate + self.move_rate),
+            "call_rate" | "move_rate" => MAX_SEARCH_EVENTS / self.window,
             _ => return None,
         };
-        Some(SearchHint::within(0.0, top))
+        Some(SearchHint::within(0.0, upper_bound))
     }
 }

@@ -31,10 +31,10 @@ parameters! {
     lookup_cost: f64 = "cost of one database lookup", LOOKUP_COST;
     update_cost: f64 = "cost of one database update", UPDATE_COST;
     replicate_above: f64 = "calls per move above which a replica is placed", REPLICATE_ABOVE;
-    delete_below: f64 = "calls per move below which it is deleted", DELETE_BELOW;
+    delete_below: f64 = "calls per move below which a replica is deleted", DELETE_BELOW;
     window: f64 = "time after which the counts restart",
         Parameter::number("T_m", Range::POSITIVE.time(), "1");
-    min_events: u32 = "events to exceed before the counts are trusted", MIN_EVENTS;
+    min_events: u32 = "calls plus moves that a window must exceed before the thresholds apply", MIN_EVENTS;
     residence: Residence = "distribution of the time between moves", residence::FAMILY;
     residence_cv: f64 = "its coefficient of variation", residence::CV;
     residence_samples: &str = "file of stays, for empirical residence", residence::SAMPLES;
@@ -58,14 +58,18 @@ pub struct Replication {
     pub(super) update_cost: f64,
     pub(super) thresholds: Thresholds,
     pub(super) window: f64,
+    /// The distribution of the time between moves, scaled to mean 1.
     pub(super) stays: Stay,
 }
 
 /// When a replica is placed and deleted (§3.4.2, §3.4.3).
 #[derive(Clone, Copy, Debug)]
 pub(in crate::models) struct Thresholds {
+    /// R_repl: a call places a replica if the local call-to-mobility ratio (LCMR) is above this.
     pub replicate_above: f64,
+    /// R_del: a move deletes the replica if the LCMR is below this.
     pub delete_below: f64,
+    /// E_m: neither happens until the window has had more calls and moves than this.
     pub min_events: u64,
 }
 

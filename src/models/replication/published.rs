@@ -1,4 +1,16 @@
-//! The thresholds and static costs of §3.4.2.
+//! The thresholds of the HOPPER paper's §3.4.2, and the costs of the two static policies.
+//!
+//! A replica saves D lookups on each call (the paper's equation (1)), and costs one update on each
+//! move. So it pays when the local call-to-mobility ratio is above R(D). With calls at rate λc and
+//! moves at rate λm:
+//!
+//! ```text
+//! R(D)        = b_u/(b_l·D)         the paper's equation (2)
+//! R_repl      = R(D_min)
+//! R_del       = R(D_max)
+//! never_cost  = λc·b_l·(D + 1)
+//! always_cost = λc·b_l + λm·b_u
+//! ```
 
 use super::{Replication, ReplicationCosts};
 

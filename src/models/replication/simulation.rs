@@ -1,4 +1,4 @@
-//! Calls and moves played out on the two counters and the replica.
+//! A discrete-event simulation of one user's moves, the calls from one zone, and that zone's replica.
 
 use super::Replication;
 use crate::math::residence::Stay;
@@ -7,36 +7,38 @@ use crate::sim::{Estimates, Moves, Process, REPLICATIONS, Simulation, Tally, rep
 
 const WARM_UP_WINDOWS: f64 = 30.0;
 
-/// Stays of set lengths can keep in step with the windows for ever, so that a run would see only one
-/// of the ways in which the two can lie. After about this many windows the moves start afresh.
-const WINDOWS_IN_STEP: usize = 1000;
+/// Deterministic or empirical stays can stay in phase with the windows for ever, so that a replication
+/// would sample only one phase. The moves therefore restart at a random phase, on average once in
+/// this many windows.
+const MEAN_WINDOWS_PER_PHASE: usize = 1000;
 
 impl Replication {
     /// Simulates the process, event by event.
     pub fn simulate(&self, settings: &Simulation) -> Estimates {
-        replicate(settings, REPLICATIONS, |index, mut random| Zone {
+        replicate(settings, REPLICATIONS, |index, mut random| CallingZone {
             model: self,
-            mover: Moves::new(&self.stays, self.move_rate, &mut random),
+            mobility: Moves::new(&self.stays, self.move_rate, &mut random),
             random,
-            // Copies that start apart show a replica that is slow to settle as a wide interval.
-            // Without calls none is ever placed.
+            // Half of the replications start with a replica, so that slow mixing shows as a wide
+            // confidence interval. Without calls, a replica is never placed.
             has_replica: index % 2 == 1 && self.call_rate > 0.0,
-            calls: 0,
-            moves: 0,
-            into_window: 0.0,
+            window_calls: 0,
+            window_moves: 0,
+            time_in_window: 0.0,
             sums: Sums::default(),
         })
     }
 }
 
-struct Zone<'a> {
+/// One replication.
+struct CallingZone<'a> {
     model: &'a Replication,
     random: Random,
-    mover: Moves<'a>,
+    mobility: Moves<'a>,
     has_replica: bool,
-    calls: u64,
-    moves: u64,
-    into_window: f64,
+    window_calls: u64,
+    window_moves: u64,
+    time_in_window: f64,
     sums: Sums,
 }
 
@@ -50,39 +52,55 @@ struct Sums {
     replica_updates: f64,
 }
 
-impl Zone<'_> {
-    /// Calls per move in this window, once there have been enough events to go by.
+impl CallingZone<'_> {
+    /// The local call-to-mobility ratio of this window, once it has had more than `min_events` events.
     fn lcmr(&self) -> Option<f64> {
-        (self.calls + self.moves > self.model.thresholds.min_events)
-            .then(|| self.calls as f64 / self.moves as f64)
+        (self.window_calls + self.window_moves > self.model.thresholds.min_events)
+            .then(|| self.window_calls as f64 / self.window_moves as f64)
+    }
+
+    /// Starts the window in which the current event falls. Windows with no event are skipped.
+    fn start_window(&mut self) {
+        let model = self.model;
+        self.time_in_window %= model.window;
+        self.sums.windows += 1.0;
+        self.window_calls = 0;
+        self.window_moves = 0;
+        let can_phase_lock = matches!(model.stays, Stay::Deterministic | Stay::Empirical(_));
+        if can_phase_lock && self.random.below(MEAN_WINDOWS_PER_PHASE) == 0 {
+            self.mobility = Moves::new(&model.stays, model.move_rate, &mut self.random);
+        }
+    }
+
+    fn handle_call(&mut self) {
+        self.sums.calls += 1.0;
+        self.sums.local_calls += f64::from(self.has_replica);
+        self.window_calls += 1;
+        let places = self.lcmr().is_some_and(|lcmr| lcmr > self.model.thresholds.replicate_above);
+        self.has_replica |= places;
+    }
+
+    fn handle_move(&mut self) {
+        self.sums.moves += 1.0;
+        self.sums.replica_updates += f64::from(self.has_replica);
+        self.window_moves += 1;
+        let deletes = self.lcmr().is_some_and(|lcmr| lcmr < self.model.thresholds.delete_below);
+        self.has_replica &= !deletes;
     }
 }
 
-impl Process for Zone<'_> {
+impl Process for CallingZone<'_> {
     fn step(&mut self) {
-        let (model, rule) = (self.model, self.model.thresholds);
-        let (wait, is_move) = self.mover.race(model.call_rate, &mut self.random);
+        let (wait, is_move) = self.mobility.race(self.model.call_rate, &mut self.random);
         self.sums.time += wait;
-        self.into_window += wait;
-        if self.into_window >= model.window {
-            self.into_window %= model.window;
-            self.sums.windows += 1.0;
-            (self.calls, self.moves) = (0, 0);
-            let can_lock = matches!(model.stays, Stay::Deterministic | Stay::Empirical(_));
-            if can_lock && self.random.below(WINDOWS_IN_STEP) == 0 {
-                self.mover = Moves::new(&model.stays, model.move_rate, &mut self.random);
-            }
+        self.time_in_window += wait;
+        if self.time_in_window >= self.model.window {
+            self.start_window();
         }
-        if !is_move {
-            self.sums.calls += 1.0;
-            self.sums.local_calls += f64::from(self.has_replica);
-            self.calls += 1;
-            self.has_replica |= self.lcmr().is_some_and(|lcmr| lcmr > rule.replicate_above);
+        if is_move {
+            self.handle_move();
         } else {
-            self.sums.moves += 1.0;
-            self.sums.replica_updates += f64::from(self.has_replica);
-            self.moves += 1;
-            self.has_replica &= !self.lcmr().is_some_and(|lcmr| lcmr < rule.delete_below);
+            self.handle_call();
         }
     }
 
@@ -95,30 +113,33 @@ impl Process for Zone<'_> {
     }
 
     fn tallies(&self, _: usize) -> Vec<Tally> {
-        let (model, sums) = (self.model, &self.sums);
-        let (lookup, update) = (model.lookup_cost, model.update_cost);
-        let far_lookup = lookup * (model.distance + 1.0);
-        let far_calls = sums.calls - sums.local_calls;
-        let hopper =
-            sums.local_calls * lookup + far_calls * far_lookup + sums.replica_updates * update;
-        let always = sums.calls * lookup + sums.moves * update;
-        // A kind of event that cannot happen cannot have gone unseen.
-        let call_step = if model.call_rate > 0.0 { far_lookup } else { 0.0 };
-        let step = call_step.max(if model.move_rate > 0.0 { update } else { 0.0 });
+        let model = self.model;
+        let sums = &self.sums;
+        let remote_call_cost = model.lookup_cost * (model.distance + 1.0);
+        let remote_calls = sums.calls - sums.local_calls;
+        let never_cost = sums.calls * remote_call_cost;
+        let always_cost = sums.calls * model.lookup_cost + sums.moves * model.update_cost;
+        let hopper_cost = sums.local_calls * model.lookup_cost
+            + remote_calls * remote_call_cost
+            + sums.replica_updates * model.update_cost;
+
+        // Upper bounds on what one event adds to each sum, which allow for events that the run
+        // happened not to see. A kind of event whose rate is 0 needs no such allowance.
+        let has_calls = model.call_rate > 0.0;
+        let max_call_cost = if has_calls { remote_call_cost } else { 0.0 };
+        let max_move_cost = if model.move_rate > 0.0 { model.update_cost } else { 0.0 };
+        let max_event_cost = max_call_cost.max(max_move_cost);
+        let max_hopper_event_cost = if has_calls { max_event_cost } else { 0.0 };
+
         let mut tallies = vec![
-            Tally::mean("never_cost", sums.calls * far_lookup, sums.time, call_step),
-            Tally::mean("always_cost", always, sums.time, step),
+            Tally::mean("never_cost", never_cost, sums.time, max_call_cost),
+            Tally::mean("always_cost", always_cost, sums.time, max_event_cost),
         ];
-        if model.call_rate > 0.0 {
+        if has_calls {
             let trials = sums.calls.min(sums.windows);
             tallies.push(Tally::share("local_lookup_share", sums.local_calls, sums.calls, trials));
         }
-        tallies.push(Tally::mean(
-            "hopper_cost",
-            hopper,
-            sums.time,
-            if model.call_rate > 0.0 { step } else { 0.0 },
-        ));
+        tallies.push(Tally::mean("hopper_cost", hopper_cost, sums.time, max_hopper_event_cost));
         tallies
     }
 
