@@ -31,9 +31,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use file::bundled;
-pub(crate) use file::exhibits::{Data, Derived, Formula, Table};
+pub(crate) use file::data::Data;
 pub use file::plot::AxisScale;
 pub(crate) use file::plot::{Map, MapKind, PlotTable};
+pub(crate) use file::table::{Derived, Formula, Table};
 pub(crate) use format::{spoken, told};
 pub use run::results::{Results, Row};
 pub use solve::Question;

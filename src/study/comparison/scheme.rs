@@ -9,7 +9,8 @@ use crate::formula::{self, Evaluator, Expression, Scope};
 use crate::input::{Node, names};
 use crate::models::Model;
 use crate::spec::{Attachment, Method, Metric, Name, Parameter, Quantity, Scale, Settings};
-use crate::study::{Query, Study, file, spoken};
+use crate::study::file::{self, Leaf};
+use crate::study::{Query, Study, spoken};
 
 pub(super) struct Scheme {
     pub name: String,
@@ -74,8 +75,8 @@ impl Scheme {
         if let Some(best) = fields.get("best") {
             scheme.best = Some(scheme.study.change_model(|model| Query::read(model, best))?);
         }
-        for (typed, key, value) in file::leaves(fields.get("set"), |_| false)? {
-            scheme.set(&typed, key, value, shared, folder)?;
+        for Leaf { path, key, value } in file::leaves(fields.get("set"), |_| false)? {
+            scheme.set(&path, key, value, shared, folder)?;
         }
         scheme.receive(shared);
         scheme.starting_values = scheme.study.given().clone();

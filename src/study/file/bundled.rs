@@ -19,6 +19,15 @@ pub(crate) struct Bundled {
 }
 
 impl Bundled {
+    /// `None` unless the file is a TOML file in UTF-8.
+    fn from_file(file: &'static File<'static>) -> Option<Self> {
+        Some(Self {
+            name: file.path().file_name()?.to_str()?.strip_suffix(".toml")?,
+            text: file.contents_utf8()?,
+            is_figure: file.path().starts_with("figures"),
+        })
+    }
+
     pub fn study(&self) -> Result<Study> {
         super::read(self.name, self.text, Path::new(""))
     }
@@ -26,28 +35,20 @@ impl Bundled {
 
 /// The examples and then the figures, with figure 9 before figure 10.
 pub(crate) fn all() -> Vec<Bundled> {
-    let bundle = |file: &'static File<'static>| {
-        let name = file.path().file_name()?.to_str()?.strip_suffix(".toml")?;
-        Some(Bundled {
-            name,
-            text: file.contents_utf8()?,
-            is_figure: file.path().starts_with("figures"),
-        })
-    };
-    let mut all: Vec<Bundled> =
-        MODELS.files().chain(MODELS.dirs().flat_map(Dir::files)).filter_map(bundle).collect();
-    all.sort_by_key(|file| {
-        let digits = file.name.matches(|c: char| c.is_ascii_digit()).count();
-        (file.is_figure, file.name.split(|c: char| c.is_ascii_digit()).next(), digits, file.name)
+    let files = MODELS.files().chain(MODELS.dirs().flat_map(Dir::files));
+    let mut bundled: Vec<Bundled> = files.filter_map(Bundled::from_file).collect();
+    bundled.sort_by_key(|file| {
+        let prefix = file.name.split(|c: char| c.is_ascii_digit()).next();
+        let digit_count = file.name.matches(|c: char| c.is_ascii_digit()).count();
+        (file.is_figure, prefix, digit_count, file.name)
     });
-    all
+    bundled
 }
 
 /// A bundled file by its name, or by its path in the repository.
 pub(crate) fn find(typed: &str) -> Option<Bundled> {
     let name = typed.strip_prefix("models/").unwrap_or(typed);
     let name = name.strip_prefix("figures/").unwrap_or(name);
-    all()
-        .into_iter()
-        .find(|file| names::same(file.name, name.strip_suffix(".toml").unwrap_or(name)))
+    let name = name.strip_suffix(".toml").unwrap_or(name);
+    all().into_iter().find(|file| names::same(file.name, name))
 }

@@ -8,7 +8,7 @@ use crate::spec::MAX_ATTACHMENT_MIB;
 use crate::study::Study;
 
 impl Study {
-    /// Opens every model file in a folder and in its folders, in order of name.
+    /// Opens every model file in a folder and its subfolders, in order of name.
     ///
     /// # Errors
     /// If there is none, or one is not valid.
@@ -20,8 +20,8 @@ impl Study {
     }
 }
 
-/// The TOML files in a folder and its folders, less hidden ones and topologies. Links to folders
-/// are not followed.
+/// The TOML files in a folder and its subfolders, except hidden ones and network topologies.
+/// Links to folders are not followed.
 fn model_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries =
         folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());

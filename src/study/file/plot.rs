@@ -1,8 +1,8 @@
 //! A file's `[[plot]]` tables.
 
-use super::exhibits::{Data, values};
+use super::data::Data;
 use crate::error::{Error, Result};
-use crate::input::{Node, names};
+use crate::input::{Fields, Node, names};
 use crate::spec::{Name, Quantity, choice};
 use crate::study::{Query, Study, keys};
 
@@ -16,6 +16,7 @@ choice! {
     }
 }
 
+/// What one plot shows, as a `[[plot]]` table or a caller specifies it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PlotTable {
     pub title: Option<String>,
@@ -31,14 +32,15 @@ pub(crate) struct PlotTable {
     pub x_scale: Option<AxisScale>,
     pub y_scale: Option<AxisScale>,
     pub map: Option<Map>,
-    /// Whether each metric is drawn at its question's answer, if that has been said.
+    /// Whether each metric is drawn at its question's answer, if that is specified.
     pub solved: Option<bool>,
 }
 
-/// What makes a plot a map of its values, over `x` and a second swept parameter.
+/// The extra settings of a plot that is a map over `x` and a second swept parameter.
 #[derive(Clone, Debug)]
 pub(crate) struct Map {
     pub kind: MapKind,
+    /// The parameter on the vertical axis.
     pub up: Name,
     /// The scale of a heat map's colours.
     pub scale: Option<AxisScale>,
@@ -46,7 +48,9 @@ pub(crate) struct Map {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum MapKind {
+    /// The colour shows the value of one metric.
     Heat,
+    /// The colour shows which of several metrics is the lowest.
     Lowest,
 }
 
@@ -57,6 +61,26 @@ impl MapKind {
             Self::Heat => "heat",
             Self::Lowest => "lowest",
         }
+    }
+
+    /// The kind of map that a `[[plot]]` table asks for, if any, with the entry that names its metrics.
+    fn find<'a>(fields: &Fields<'a>) -> Result<Option<(Self, &'a Node)>> {
+        match (fields.get(Self::Heat.key()), fields.get(Self::Lowest.key())) {
+            (Some(_), Some(lowest)) => Err(lowest.error("give `heat` or `lowest`, not both")),
+            (Some(heat), None) => Ok(Some((Self::Heat, heat))),
+            (None, Some(lowest)) => Ok(Some((Self::Lowest, lowest))),
+            (None, None) => Ok(None),
+        }
+    }
+}
+
+impl Study {
+    /// The model's default plot against the hour, if it has one and its load varies.
+    pub(crate) fn plot_by_hour(&self) -> Option<PlotTable> {
+        let (case, _) = self.grid.case(0).ok()?;
+        case.check_hours().ok()?;
+        let y: Vec<Name> = self.model.drawn_by_hour.iter().map(|&name| name.into()).collect();
+        (!y.is_empty()).then(|| PlotTable { x: keys::HOUR.into(), y, ..PlotTable::default() })
     }
 }
 
@@ -77,16 +101,15 @@ impl PlotTable {
             "heat_scale",
             "lowest",
         ])?;
-        let (y, scale) = (fields.require("y")?, fields.read("heat_scale", str::parse)?);
-        let mut kinds = [MapKind::Heat, MapKind::Lowest]
-            .into_iter()
-            .filter_map(|kind| Some((kind, fields.get(kind.key())?)));
-        let (map, shown) = match (kinds.next(), kinds.next()) {
-            (_, Some((_, both))) => return Err(both.error("give `heat` or `lowest`, not both")),
-            (Some((kind, shown)), _) => {
-                (Some(Map { kind, up: y.read(|typed| study.key_named(typed))?, scale }), shown)
+        let y = fields.require("y")?;
+        let scale = fields.read("heat_scale", str::parse)?;
+        // In a map `y` names the second parameter, and `heat` or `lowest` names the values shown.
+        let (map, shown) = match MapKind::find(&fields)? {
+            Some((kind, shown)) => {
+                let up = y.read(|typed| study.key_named(typed))?;
+                (Some(Map { kind, up, scale }), shown)
             }
-            (None, _) => (None, y),
+            None => (None, y),
         };
         let plot = Self {
             map,
@@ -96,36 +119,41 @@ impl PlotTable {
             x_title: fields.text("x_title")?,
             y_title: fields.text("y_title")?,
             x: fields.require("x")?.read(|typed| study.key_named(typed))?,
-            y: values(study, shown)?,
+            y: study.read_values(shown)?,
             reference: fields.read("reference", Quantity::parse)?.map(|quantity| quantity.value),
             x_scale: fields.read("x_scale", str::parse)?,
             y_scale: fields.read("y_scale", str::parse)?,
             solved: fields.read("solved", names::truth)?,
         };
-        plot.check_map().map_err(|error| error.at(shown.place())).map(|()| plot)
+        plot.check_map().map_err(|error| error.at(shown.place()))?;
+        Ok(plot)
     }
 
-    /// An error if it is a map that could show nothing.
+    /// An error if the plot is a map with unsuitable axes or metrics.
     pub fn check_map(&self) -> Result<()> {
         let Some(map) = &self.map else { return Ok(()) };
+        if map.up == self.x {
+            return Err(Error::new(format!(
+                "a map needs two swept parameters, and has `{}` for both",
+                self.x
+            )));
+        }
         let are_distinct = names::unique(&self.y).len() == self.y.len();
-        Err(Error::new(match map.kind {
-            _ if map.up == self.x => {
-                format!("a map needs two swept parameters, and has `{}` for both", self.x)
-            }
-            MapKind::Heat if self.y.len() != 1 => "a heat map shows one metric".into(),
+        match map.kind {
+            MapKind::Heat if self.y.len() != 1 => Err(Error::new("a heat map shows one metric")),
             MapKind::Lowest if self.y.len() < 2 || !are_distinct => {
-                "a map of the lowest compares two or more different metrics".into()
+                Err(Error::new("a map of the lowest compares two or more different metrics"))
             }
-            _ => return Ok(()),
-        }))
+            _ => Ok(()),
+        }
     }
 
-    /// What the rows are laid out by.
+    /// The keys on the plot's axes: `x`, and a map's second parameter.
     pub fn keys(&self) -> Vec<Name> {
         [&self.x].into_iter().chain(self.map.iter().map(|map| &map.up)).cloned().collect()
     }
 
+    /// The run that supplies the plot's rows.
     pub fn data(&self, study: &Study) -> Result<Data> {
         let data = study.data_for(&self.keys(), &self.y)?;
         let has_metric = self.y.iter().any(|name| study.model.metric(name).is_ok());
@@ -142,7 +170,7 @@ impl PlotTable {
         }
     }
 
-    /// The parameters that are searched for to draw it.
+    /// The parameters that must be solved for to draw the plot.
     pub fn unknowns(&self, study: &Study) -> Result<Vec<Name>> {
         let questions = match self.data(study)? {
             Data::Best(values) => study.questions_for(&values)?.into_iter().flatten().collect(),

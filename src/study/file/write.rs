@@ -1,4 +1,4 @@
-//! The model file that repeats a study as it now stands.
+//! Writing a study, with its overrides, as a model file.
 
 use std::sync::Arc;
 
@@ -8,111 +8,80 @@ use crate::input::{Node, Shape, names};
 use crate::models::custom;
 use crate::sim::Simulation;
 use crate::spec::{Attachment, Dimension, Quantity, Value};
-use crate::study::{PlotTable, Query, Study, comparison};
+use crate::study::{AxisScale, PlotTable, Query, Study, comparison};
 
 impl Study {
-    /// The file's own text, comments and all, unless a caller has changed what it says.
+    /// The text of a model file that reproduces the study. It is the original text, with its comments,
+    /// unless an override has changed what the file would say.
     pub(crate) fn to_toml(&self) -> String {
-        let now = self.as_table();
+        let current = self.as_table();
         match &self.original {
-            Some(original) if original.study.as_table() == now => original.text.clone(),
-            _ => now.to_string(),
+            Some(original) if original.study.as_table() == current => original.text.clone(),
+            _ => current.to_string(),
         }
     }
 
-    /// The files that its parameters name.
+    /// The files that the parameters and the model refer to.
     pub(crate) fn attachments(&self) -> Vec<&Arc<Attachment>> {
-        let values = self
-            .grid
-            .fixed()
-            .iter()
-            .map(|(_, value)| value)
-            .chain(self.sweeps().flat_map(|(_, values)| values));
-        let files = values.filter_map(Value::file);
+        let fixed = self.grid.fixed().iter().map(|(_, value)| value);
+        let swept = self.sweeps().flat_map(|(_, values)| values);
+        let files = fixed.chain(swept).filter_map(Value::file);
         names::unique(files.chain(&self.model.files))
     }
 
-    /// Its `expect` lines are left out, since those were written for the file's own parameters.
+    /// The whole document. It has no `expect` lines, since those hold only for the file's own parameters.
     fn as_table(&self) -> Table {
-        // A custom model declares a parameter by giving it a value, and 0 would not show its unit.
-        let declared = self.sweeps().filter(|_| self.model.is_declared);
-        let declared = declared.filter_map(|(name, values)| {
-            Some((
-                name,
-                values.iter().find(|value| value.number() != Some(0.0)).or(values.first())?,
-            ))
-        });
-        let parameters =
-            self.grid.fixed().iter().map(|(name, value)| (name, value)).chain(declared);
-        let formulas =
-            self.model.named_metrics().filter(|metric| self.model.formulas.has(&metric.name));
-        let sweep = |(name, values): (&crate::spec::Name, &[Value])| {
-            let is_range = |node: &&Node| {
-                node.entries().is_ok() || node.text().is_ok_and(|text| text.contains(".."))
-            };
-            (
-                name.to_string(),
-                self.grid
-                    .origin(name)
-                    .filter(is_range)
-                    .map_or_else(|| values.iter().map(typed).collect::<Vec<_>>().into(), copied),
-            )
-        };
-        let kept = |key: &'static str| {
-            (
-                key,
-                self.original.as_ref().and_then(|original| original.document.get(key)).map(copied),
-            )
-        };
-        let title =
-            |title: &Option<String>| title.as_deref().map(|title| self.title_with_overrides(title));
-        let plot = |plot: &PlotTable| {
-            let caption = plot.caption.clone().filter(|_| self.keeps_captions());
-            PlotTable { title: title(&plot.title), caption, ..plot.clone() }.as_table()
-        };
-        table(
-            [
-                ("title", title(&self.title).map(Toml::from)),
-                ("model", Some(self.model.name.into())),
-                ("methods", list(self.methods.iter().map(|method| method.name()))),
-                ("metrics", list(self.metrics.iter().map(|name| &**name))),
-                (
-                    "parameters",
-                    filled(
-                        parameters
-                            .map(|(name, value)| (name.to_string(), self.entry(name, value)))
-                            .collect(),
-                    ),
-                ),
-            ]
-            .into_iter()
-            .chain(custom::KEYS.map(kept))
-            .chain([comparison::KEY, "labels"].map(kept))
-            .chain([
-                (
-                    "formulas",
-                    filled(
-                        formulas
-                            .map(|metric| (metric.name.to_string(), metric.help.as_ref().into()))
-                            .collect(),
-                    ),
-                ),
-                ("sweep", filled(self.sweeps().map(sweep).collect())),
-                ("simulation", filled(self.simulation_table())),
-                ("solve", list(self.questions.iter().map(Query::as_table))),
-                ("plot", list(self.plots.iter().map(plot))),
-                ("table", kept("table").1.filter(|_| !self.tables.is_empty())),
-            ]),
-        )
+        let title = self.title.as_deref().map(|title| self.title_with_overrides(title));
+        let mut entries = vec![
+            ("title", title.map(Toml::from)),
+            ("model", Some(self.model.name.into())),
+            ("methods", list(self.methods.iter().map(|method| method.name()))),
+            ("metrics", list(self.metrics.iter().map(|name| &**name))),
+            ("parameters", non_empty(self.parameters_table())),
+        ];
+        // No override can change these, so they are copied from the file.
+        for key in custom::KEYS.into_iter().chain([comparison::KEY, "labels"]) {
+            entries.push((key, self.original_entry(key).map(node_to_toml)));
+        }
+        let tables = self.original_entry("table").filter(|_| !self.tables.is_empty());
+        entries.extend([
+            ("formulas", non_empty(self.formulas_table())),
+            ("sweep", non_empty(self.sweep_table())),
+            ("simulation", non_empty(self.simulation_table())),
+            ("solve", list(self.questions.iter().map(Query::as_table))),
+            ("plot", list(self.plots.iter().map(|plot| self.plot_table(plot)))),
+            ("table", tables.map(node_to_toml)),
+        ]);
+        table(entries)
     }
 
-    /// A parameter's entry with this value. The long form of a custom one keeps its other keys.
-    fn entry(&self, name: &str, value: &Value) -> Toml {
-        let original = self
-            .original
-            .as_ref()
-            .and_then(|original| original.document.get("parameters")?.get(name));
-        match original.map(copied) {
+    /// A top-level entry of the file that the study was read from.
+    fn original_entry(&self, key: &str) -> Option<&Node> {
+        self.original.as_ref()?.document.get(key)
+    }
+
+    fn parameters_table(&self) -> Table {
+        let mut parameters = Table::new();
+        for (name, value) in self.grid.fixed().iter() {
+            parameters.insert(name.to_string(), self.parameter_entry(name, value));
+        }
+        // A declared model has only the parameters in this table, so a swept one needs a value here too.
+        // A nonzero value is preferred, since 0 would not show the unit.
+        if self.model.is_declared {
+            for (name, values) in self.sweeps() {
+                let nonzero = values.iter().find(|value| value.number() != Some(0.0));
+                if let Some(value) = nonzero.or(values.first()) {
+                    parameters.insert(name.to_string(), self.parameter_entry(name, value));
+                }
+            }
+        }
+        parameters
+    }
+
+    /// A parameter's entry with this value. The long form of a declared parameter keeps its other keys.
+    fn parameter_entry(&self, name: &str, value: &Value) -> Toml {
+        let original = self.original_entry("parameters").and_then(|table| table.get(name));
+        match original.map(node_to_toml) {
             Some(Toml::Table(mut long_form)) if self.model.is_declared => {
                 long_form.retain(|key, _| !names::same(key, "value"));
                 long_form.insert("value".into(), typed(value));
@@ -122,102 +91,150 @@ impl Study {
         }
     }
 
+    fn formulas_table(&self) -> Table {
+        // The help of a metric that a formula defines is the formula's text.
+        self.model
+            .named_metrics()
+            .filter(|metric| self.model.formulas.has(&metric.name))
+            .map(|metric| (metric.name.to_string(), metric.help.as_ref().into()))
+            .collect()
+    }
+
+    /// A sweep that was given as a range is written as that range, and any other as a list.
+    fn sweep_table(&self) -> Table {
+        let mut sweeps = Table::new();
+        for (name, values) in self.sweeps() {
+            let entry = match self.grid.origin(name) {
+                Some(origin) if is_range(origin) => node_to_toml(origin),
+                _ => Toml::Array(values.iter().map(typed).collect()),
+            };
+            sweeps.insert(name.to_string(), entry);
+        }
+        sweeps
+    }
+
+    /// The settings that differ from their defaults.
     fn simulation_table(&self) -> Table {
-        let (own, usual) = (&self.simulation, Simulation::default());
-        let count = |count: u64, usual: u64| (count != usual).then(|| scalar(&count.to_string()));
+        let settings = &self.simulation;
+        let defaults = Simulation::default();
+        let count =
+            |count: u64, default: u64| (count != default).then(|| scalar(&count.to_string()));
         table([
-            ("seed", count(own.seed, usual.seed)),
-            ("precision", own.precision.map(Toml::from)),
-            ("relative_precision", own.relative_precision.map(Toml::from)),
-            ("max_events", count(own.max_events, usual.max_events)),
+            ("seed", count(settings.seed, defaults.seed)),
+            ("precision", settings.precision.map(Toml::from)),
+            ("relative_precision", settings.relative_precision.map(Toml::from)),
+            ("max_events", count(settings.max_events, defaults.max_events)),
             ("every", count(self.grid.simulated_every, 1)),
         ])
+    }
+
+    /// A `[[plot]]` table, with its title and caption adjusted for the overrides.
+    fn plot_table(&self, plot: &PlotTable) -> Table {
+        let caption = plot.caption.clone().filter(|_| self.keeps_captions());
+        let title = plot.title.as_deref().map(|title| self.title_with_overrides(title));
+        PlotTable { title, caption, ..plot.clone() }.as_table()
     }
 }
 
 impl PlotTable {
     fn as_table(&self) -> Table {
         let text = |text: &Option<String>| text.clone().map(Toml::from);
-        let word = |scale: Option<crate::study::AxisScale>| scale.map(|scale| scale.name().into());
+        let scale = |scale: Option<AxisScale>| scale.map(|scale| scale.name().into());
         let values = list(self.y.iter().map(AsRef::<str>::as_ref));
-        let shown = match &self.map {
-            Some(map) => vec![
+        let mut entries = vec![("x", Some(self.x.to_string().into()))];
+        match &self.map {
+            Some(map) => entries.extend([
                 ("y", Some(map.up.to_string().into())),
                 (map.kind.key(), values),
-                ("heat_scale", word(map.scale)),
-            ],
-            None => vec![("y", values)],
-        };
-        let rest = [
+                ("heat_scale", scale(map.scale)),
+            ]),
+            None => entries.push(("y", values)),
+        }
+        entries.extend([
             ("solved", self.solved.map(Toml::from)),
             ("reference", self.reference.map(Toml::from)),
-            ("x_scale", word(self.x_scale)),
-            ("y_scale", word(self.y_scale)),
+            ("x_scale", scale(self.x_scale)),
+            ("y_scale", scale(self.y_scale)),
             ("title", text(&self.title)),
             ("caption", text(&self.caption)),
             ("x_title", text(&self.x_title)),
             ("y_title", text(&self.y_title)),
-        ];
-        table([("x", Some(self.x.to_string().into()))].into_iter().chain(shown).chain(rest))
+        ]);
+        table(entries)
     }
 }
 
-/// The entries that have a value.
+/// Whether a sweep was given as a range, in a table or in text.
+fn is_range(sweep: &Node) -> bool {
+    sweep.entries().is_ok() || sweep.text().is_ok_and(|text| text.contains(".."))
+}
+
+/// A TOML table of the entries that have a value.
 pub(in crate::study) fn table(
     entries: impl IntoIterator<Item = (&'static str, Option<Toml>)>,
 ) -> Table {
     entries.into_iter().filter_map(|(key, value)| Some((key.to_string(), value?))).collect()
 }
 
-fn filled(table: Table) -> Option<Toml> {
+fn non_empty(table: Table) -> Option<Toml> {
     (!table.is_empty()).then(|| table.into())
 }
 
+/// A TOML array of the items, unless there are none.
 pub(in crate::study) fn list(items: impl IntoIterator<Item = impl Into<Toml>>) -> Option<Toml> {
     let items: Vec<Toml> = items.into_iter().map(Into::into).collect();
     (!items.is_empty()).then(|| items.into())
 }
 
-/// Text, or the number that is written just so.
+/// A TOML number if that prints as exactly this text, and otherwise a string.
 fn scalar(text: &str) -> Toml {
-    let whole = text.parse::<i64>().ok().filter(|whole| whole.to_string() == text).map(Toml::from);
-    let real = || {
-        text.parse::<f64>()
-            .ok()
-            .filter(|real| real.is_finite() && real.to_string() == text)
-            .map(Toml::from)
-    };
-    whole.or_else(real).unwrap_or_else(|| text.into())
+    if let Ok(integer) = text.parse::<i64>()
+        && integer.to_string() == text
+    {
+        integer.into()
+    } else if let Ok(float) = text.parse::<f64>()
+        && float.is_finite()
+        && float.to_string() == text
+    {
+        float.into()
+    } else {
+        text.into()
+    }
 }
 
-fn copied(node: &Node) -> Toml {
+fn node_to_toml(node: &Node) -> Toml {
     match &node.shape {
         Shape::Text(text) => scalar(text),
-        Shape::List(items) => items.iter().map(copied).collect::<Vec<_>>().into(),
+        Shape::List(items) => Toml::Array(items.iter().map(node_to_toml).collect()),
         Shape::Table(entries) => entries
             .iter()
-            .filter_map(|(key, value)| Some((key.text().ok()?.to_string(), copied(value))))
+            .filter_map(|(key, value)| Some((key.text().ok()?.to_string(), node_to_toml(value))))
             .collect::<Table>()
             .into(),
     }
 }
 
-/// A value as it reads best, if that loses no digit.
+/// Converts a parameter's value to TOML without loss.
 pub(in crate::study) fn typed(value: &Value) -> Toml {
-    match *value {
-        Value::Number(quantity)
-            if Quantity::parse(&quantity.to_string()).ok() == Some(quantity) =>
-        {
-            scalar(&quantity.to_string())
+    match value {
+        Value::Number(quantity) => quantity_to_toml(*quantity),
+        Value::List(numbers) => {
+            Toml::Array(numbers.iter().map(|number| typed(&Value::bare(*number))).collect())
         }
-        Value::Number(Quantity { value, dimension }) => match dimension {
-            Dimension::Bare => value.into(),
-            Dimension::Time => format!("{value:?}s").into(),
-            Dimension::Rate => format!("{value:?}/s").into(),
-        },
-        Value::List(ref numbers) => {
-            numbers.iter().map(|number| typed(&Value::bare(*number))).collect::<Vec<_>>().into()
-        }
-        ref other => other.text().unwrap_or_default().into(),
+        other => other.text().unwrap_or_default().into(),
+    }
+}
+
+/// The usual display of a quantity if that parses back exactly, and otherwise all its digits in seconds.
+fn quantity_to_toml(quantity: Quantity) -> Toml {
+    let displayed = quantity.to_string();
+    if Quantity::parse(&displayed).ok() == Some(quantity) {
+        return scalar(&displayed);
+    }
+    let value = quantity.value;
+    match quantity.dimension {
+        Dimension::Bare => value.into(),
+        Dimension::Time => format!("{value:?}s").into(),
+        Dimension::Rate => format!("{value:?}/s").into(),
     }
 }
