@@ -36,7 +36,8 @@ pub use file::plot::AxisScale;
 pub(crate) use file::plot::{Map, MapKind, PlotTable};
 pub(crate) use file::table::{Derived, Formula, Table};
 pub(crate) use format::{spoken, told};
-pub use run::results::{Results, Row};
+pub use run::results::Results;
+pub use run::row::Row;
 pub use solve::Question;
 pub(crate) use solve::{Query, ahead};
 

@@ -1,4 +1,4 @@
-//! Running points side by side, as far as memory allows.
+//! Simulating points in parallel, on as many worker threads as the free memory allows.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -6,69 +6,97 @@ use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::error::{Error, Result};
 
-/// The share of the free memory that points may fill between them.
-const USABLE: f64 = 0.8;
+/// The fraction of the free memory that the workers may use between them.
+const USABLE_MEMORY_FRACTION: f64 = 0.8;
 
-/// The bytes taken to be free where the system does not say.
-const ASSUMED_FREE: f64 = 4e9;
+/// The free memory to assume if the system does not report it.
+const ASSUMED_FREE_BYTES: f64 = 4e9;
 
-/// Does `work(0..count)` on as many threads as there are, and as can each hold `bytes`.
+/// Calls `work` for each index in `0..count`, where a call needs `bytes_per_call` of memory. The results
+/// are in order of index, and an error is that of the lowest index that fails.
 ///
-/// These are threads of their own, not rayon's: one of those that waits for a simulation's
-/// replications would start further points meanwhile, and hold them all in memory.
+/// The workers are dedicated threads and not rayon's. While a rayon thread waited for a simulation's
+/// replications it would steal further points, and hold them all in memory at once.
 pub(in crate::study) fn each<T: Send>(
     count: usize,
-    bytes: f64,
+    bytes_per_call: f64,
     work: impl Fn(usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let room = if bytes > 0.0 { available_memory() } else { None };
-    if let Some(room) = room.filter(|&room| bytes > room) {
+    let workers = max_workers(bytes_per_call)?.min(count);
+    let next_index = AtomicUsize::new(0);
+    let worker = || run_worker(&next_index, count, &work);
+    let mut results = std::thread::scope(|scope| {
+        // The calling thread is a worker too, so the work is done even if no thread can be spawned.
+        let handles: Vec<_> = (1..workers)
+            .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, worker).ok())
+            .collect();
+        let mut results = worker();
+        for handle in handles {
+            results.extend(handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Takes indices from the shared counter until it reaches `count`. After an error no worker takes another.
+fn run_worker<T>(
+    next_index: &AtomicUsize,
+    count: usize,
+    work: impl Fn(usize) -> Result<T>,
+) -> Vec<(usize, Result<T>)> {
+    let mut results = Vec::new();
+    loop {
+        let index = next_index.fetch_add(1, Ordering::Relaxed);
+        if index >= count {
+            return results;
+        }
+        let result = work(index);
+        if result.is_err() {
+            next_index.store(count, Ordering::Relaxed);
+        }
+        results.push((index, result));
+    }
+}
+
+/// The number of workers that the threads and the memory allow. It is an error if even one needs more
+/// memory than is free.
+fn max_workers(bytes_per_worker: f64) -> Result<usize> {
+    let free_bytes = if bytes_per_worker > 0.0 { available_memory() } else { None };
+    if let Some(free_bytes) = free_bytes
+        && bytes_per_worker > free_bytes
+    {
         let message = format!(
             "the simulation needs about {:.1} GB of memory, over the {:.1} GB that are free",
-            bytes / 1e9,
-            room / 1e9
+            bytes_per_worker / 1e9,
+            free_bytes / 1e9
         );
         return Err(Error::too_large(message).help("lower `users`"));
     }
-    // One of rayon's threads must not wait for a lane, which may itself be waiting for that thread.
-    let threads =
-        if rayon::current_thread_index().is_some() { 1 } else { rayon::current_num_threads() };
-    let lanes = ((USABLE * room.unwrap_or(ASSUMED_FREE) / bytes) as usize).min(threads).min(count);
-    let next = AtomicUsize::new(0);
-    let lane = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-            .take_while(|&index| index < count);
-        let attempt = |index: usize| {
-            (index, work(index).inspect_err(|_| next.store(count, Ordering::Relaxed)))
-        };
-        indices.map(attempt).collect::<Vec<_>>()
-    };
-    let mut done = std::thread::scope(|scope| {
-        let others: Vec<_> = (1..lanes)
-            .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, lane).ok())
-            .collect();
-        let mut done = lane();
-        for other in others {
-            done.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        done
-    });
-    done.sort_by_key(|(index, _)| *index);
-    done.into_iter().map(|(_, result)| result).collect()
+    // A rayon thread that waited for a worker could deadlock, since the worker may be waiting for it.
+    let is_on_rayon_thread = rayon::current_thread_index().is_some();
+    let threads = if is_on_rayon_thread { 1 } else { rayon::current_num_threads() };
+    let usable_bytes = USABLE_MEMORY_FRACTION * free_bytes.unwrap_or(ASSUMED_FREE_BYTES);
+    Ok(((usable_bytes / bytes_per_worker) as usize).min(threads))
 }
 
-/// The free bytes, within any limit on this process's control group, where the system says.
+/// The free bytes, within any limit on this process's control group, if the system reports them.
 fn available_memory() -> Option<f64> {
     let mut system = System::new().ok()?;
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let free = Some(system.available_memory()).filter(|&bytes| bytes > 0)?;
-    let own_group = sysinfo::get_current_pid().ok().and_then(|pid| {
-        let (own, nothing) = (ProcessesToUpdate::Some(&[pid]), ProcessRefreshKind::nothing());
-        system.refresh_processes_specifics(own, false, nothing.without_tasks());
+    let mut free_bytes = system.available_memory();
+    if free_bytes == 0 {
+        return None;
+    }
+    let process_limits = sysinfo::get_current_pid().ok().and_then(|pid| {
+        let details = ProcessRefreshKind::nothing().without_tasks();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, details);
         system.process(pid)?.cgroup_limits()
     });
-    // A group's cached files count as used, but give way, so only its resident memory is taken off.
-    let allowed = [own_group, system.cgroup_limits()].into_iter().flatten();
-    Some(allowed.map(|group| group.total_memory.saturating_sub(group.rss)).fold(free, u64::min)
-        as f64)
+    // A group's page cache counts as used but can be reclaimed, so only resident memory is subtracted.
+    for limits in [process_limits, system.cgroup_limits()].into_iter().flatten() {
+        free_bytes = free_bytes.min(limits.total_memory.saturating_sub(limits.rss));
+    }
+    Some(free_bytes as f64)
 }

@@ -3,6 +3,7 @@
 pub(super) mod lanes;
 pub(super) mod replay;
 pub(super) mod results;
+pub(super) mod row;
 
 use std::sync::Arc;
 
@@ -14,16 +15,22 @@ use crate::input::names;
 use crate::models::Case;
 use crate::progress::Stage;
 use crate::sim::Simulation;
-use crate::spec::as_strs;
-use crate::spec::{Method, Settings};
+use crate::spec::{Method, Settings, as_strs};
 use crate::study::keys;
 
-/// What one point gave.
+/// The results of one point.
 #[derive(Default)]
 struct Outcome {
     rows: Vec<Row>,
     warnings: Vec<String>,
-    refusals: Vec<(Method, Error)>,
+    refusals: Vec<Refusal>,
+}
+
+/// A method that does not apply at a point.
+#[derive(Clone)]
+struct Refusal {
+    method: Method,
+    reason: Error,
 }
 
 impl Study {
@@ -33,9 +40,7 @@ impl Study {
     /// # Errors
     /// If the parameters of a point contradict each other, or no method applies.
     pub fn eval(&self) -> Result<Results> {
-        let listed: Vec<Method> =
-            self.methods.iter().copied().filter(|&method| method != Method::Simulation).collect();
-        self.run(&listed)
+        self.run(&analytic_only(&self.methods))
     }
 
     /// Simulates every point.
@@ -61,20 +66,22 @@ impl Study {
         }
     }
 
-    /// What [`eval`](Self::eval) gives. If that leaves out any point, all are simulated too.
+    /// Evaluates every point. If the analytic methods leave out any point, all are simulated too.
     pub(crate) fn eval_or_simulate(&self) -> Result<Results> {
         let analytic = self.eval();
         let count = self.grid.points()?;
-        let why = match &analytic {
-            _ if !self.model.methods.contains(&Method::Simulation) => return analytic,
-            Ok(results) if !self.simulation.by_hour && results.points() < count => {
+        if !self.model.methods.contains(&Method::Simulation) {
+            return analytic;
+        }
+        let reason = match &analytic {
+            Ok(results) if !self.simulation.by_hour && results.point_count() < count => {
                 "no analytic method applies at some points"
             }
-            Err(why) if why.kind() == ErrorKind::NotApplicable => why.message(),
+            Err(error) if error.kind() == ErrorKind::NotApplicable => error.message(),
             _ => return analytic,
         };
         let mut results = self.simulate()?;
-        results.warnings.insert(0, format!("{why}, so the results are by simulation"));
+        results.warnings.insert(0, format!("{reason}, so the results are by simulation"));
         if let Ok(analytic) = analytic {
             results.rows.splice(0..0, analytic.rows);
             results.warnings = distinct(results.warnings.into_iter().chain(analytic.warnings));
@@ -82,112 +89,103 @@ impl Study {
         Ok(results)
     }
 
-    /// Runs these methods, each of which must apply somewhere; or, if none are given, the analytic
-    /// ones that do.
+    /// Runs these methods, each of which must apply at some point. If none are given, it runs the
+    /// analytic methods that apply.
     ///
     /// # Errors
     /// If the parameters of a point contradict each other, or a method applies nowhere.
     pub fn run(&self, asked: &[Method]) -> Result<Results> {
-        let analytic =
-            self.model.methods.iter().copied().filter(|&method| method != Method::Simulation);
-        let mut methods = if asked.is_empty() { analytic.collect() } else { asked.to_vec() };
-        methods.sort_by_key(|&method| method as usize);
-        methods.dedup();
-        if methods.is_empty() {
-            return Err(Error::not_applicable(format!(
-                "`{}` has no analytic method",
-                self.model.name
-            ))
-            .help("use `simulate`"));
-        }
+        let methods = self.methods_to_run(asked)?;
         if self.model.named_metrics().next().is_none() {
             return Err(Error::new(format!("{} has no metrics", self.name))
                 .help("add [formulas] or [averages], or give a transition a `name` or `costs`"));
         }
-        let count = self.grid.points()?;
-        let point = |index: usize| self.run_point(index, &methods, count);
-        let outcomes = if methods.contains(&Method::Simulation) {
-            lanes::each(count, self.simulation_size()?, point)?
-        } else {
-            // Collecting twice makes the error the first point's, whichever thread finds one first.
-            (0..count)
-                .into_par_iter()
-                .map(point)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .collect::<Result<_>>()?
-        };
+        let outcomes = self.run_points(&methods)?;
         self.simulation.progress.go_on()?;
-        let mut refusals: Vec<(Method, Error)> = Vec::new();
-        for (method, why) in outcomes.iter().flat_map(|outcome| &outcome.refusals) {
-            if refusals.iter().all(|(other, _)| other != method) {
-                refusals.push((*method, why.clone()));
-            }
-        }
+        let refusals = first_refusal_of_each_method(&outcomes);
         let mut results = self.gather(outcomes);
-        for (method, why) in refusals {
-            let is_used = results.rows.iter().any(|row| row.method == method);
-            if !is_used && (!asked.is_empty() || results.rows.is_empty()) {
-                return Err(self.refusal(method, &why));
-            }
-            let (list, extent) = if is_used {
-                (&mut results.warnings, " at some points")
+        for Refusal { method, reason } in refusals {
+            let reason = reason.message();
+            if results.rows.iter().any(|row| row.method == method) {
+                results.warnings.push(format!("{method} does not apply at some points: {reason}"));
+            } else if asked.is_empty() && !results.rows.is_empty() {
+                results.notes.push(format!("{method} does not apply: {reason}"));
             } else {
-                (&mut results.notes, "")
-            };
-            list.push(format!("{method} does not apply{extent}: {}", why.message()));
+                return Err(self.not_applicable(method, reason));
+            }
         }
         Ok(results)
     }
 
-    /// The most memory that simulating one point takes. Every point is validated before any is run.
-    pub(crate) fn simulation_size(&self) -> Result<f64> {
-        (0..self.grid.points()?).try_fold(0.0, |most: f64, index| {
-            let size = self.grid.case(index)?.0.simulation_size(&self.simulation);
-            Ok(most.max(size.map_err(|error| self.grid.locate(error))?))
-        })
+    /// The methods that are `asked` for, or else the model's analytic ones, in their standard order.
+    fn methods_to_run(&self, asked: &[Method]) -> Result<Vec<Method>> {
+        let mut methods =
+            if asked.is_empty() { analytic_only(&self.model.methods) } else { asked.to_vec() };
+        methods.sort_by_key(|&method| method as usize);
+        methods.dedup();
+        if methods.is_empty() {
+            let message = format!("`{}` has no analytic method", self.model.name);
+            return Err(Error::not_applicable(message).help("use `simulate`"));
+        }
+        Ok(methods)
     }
 
-    /// The settings for simulating one of `count` points, which wait only for the metrics reported.
+    /// The most bytes that simulating one point needs. This also validates every point before any is run.
+    pub(crate) fn simulation_size(&self) -> Result<f64> {
+        let mut largest: f64 = 0.0;
+        for index in 0..self.grid.points()? {
+            let (case, _) = self.grid.case(index)?;
+            let size = case.simulation_size(&self.simulation);
+            largest = largest.max(size.map_err(|error| self.grid.locate(error))?);
+        }
+        Ok(largest)
+    }
+
+    /// The settings for one of `count` points. Only the reported metrics must reach the precision.
     pub(super) fn point_settings(&self, count: usize) -> Simulation {
         Simulation { watched: self.metrics.clone(), ..self.simulation.part(count) }
+    }
+
+    /// Runs every point in parallel.
+    fn run_points(&self, methods: &[Method]) -> Result<Vec<Outcome>> {
+        let count = self.grid.points()?;
+        let run_point = |index: usize| self.run_point(index, methods, count);
+        if methods.contains(&Method::Simulation) {
+            return lanes::each(count, self.simulation_size()?, run_point);
+        }
+        // Collecting twice makes the error the first point's, whichever thread finds one first.
+        let outcomes: Vec<Result<Outcome>> = (0..count).into_par_iter().map(run_point).collect();
+        outcomes.into_iter().collect()
     }
 
     fn run_point(&self, index: usize, methods: &[Method], count: usize) -> Result<Outcome> {
         self.simulation.progress.go_on()?;
         let (case, parameters) = self.grid.case(index)?;
         self.check_hours(&*case)?;
-        let (parameters, mut outcome) = (Arc::new(parameters), Outcome::default());
-        let is_sampled = methods.len() == 1 || self.grid.is_simulated(index);
-        let is_run = |method: &Method| *method != Method::Simulation || is_sampled;
-        let methods: Vec<Method> = methods.iter().copied().filter(is_run).collect();
+        let parameters = Arc::new(parameters);
+        // The stride `every` applies only if the point has another method.
+        let may_simulate = methods.len() == 1 || self.grid.is_simulated(index);
+        let methods = if may_simulate { methods.to_vec() } else { analytic_only(methods) };
+
+        let mut outcome = Outcome::default();
         for &method in &methods {
-            // A simulation takes far longer than the other methods, so it gets all of the point's progress.
-            let mut settings = self.point_settings(count);
-            if !methods.contains(&Method::Simulation) {
-                settings = settings.part(methods.len());
-            } else if method != Method::Simulation {
-                settings = settings.unreported();
-            }
-            match self.rows_by(method, &*case, &parameters, &settings, &mut outcome.warnings) {
+            let settings = share_progress(self.point_settings(count), method, &methods);
+            let warnings = &mut outcome.warnings;
+            match self.rows_by(method, &*case, &parameters, &settings, warnings) {
                 Ok(mut rows) => {
                     if self.has_sensitivity {
-                        self.compute_sensitivities(
-                            &self.grid.point(index),
-                            &mut rows,
-                            &settings.unreported(),
-                            &mut outcome.warnings,
-                        );
+                        let given = self.grid.point(index);
+                        let settings = settings.unreported();
+                        self.compute_sensitivities(&given, &mut rows, &settings, warnings);
                     }
                     outcome.rows.extend(rows);
                 }
-                Err(why) if why.is_placed() => {
-                    return Err(
-                        why.reworded(|why| format!("{why}{}", self.grid.describe(&parameters)))
-                    );
+                Err(error) if error.is_placed() => {
+                    let point = self.grid.describe(&parameters);
+                    return Err(error.reworded(|message| format!("{message}{point}")));
                 }
-                Err(why) if method == Method::Simulation => return Err(self.grid.locate(why)),
-                Err(why) => outcome.refusals.push((method, why)),
+                Err(error) if method == Method::Simulation => return Err(self.grid.locate(error)),
+                Err(reason) => outcome.refusals.push(Refusal { method, reason }),
             }
         }
         Ok(outcome)
@@ -216,51 +214,81 @@ impl Study {
             let mut rows: Vec<Row> = case
                 .simulation(settings)?
                 .into_iter()
-                .map(|found| Row::simulated(parameters.clone(), found, warnings))
+                .map(|estimates| Row::simulated(parameters.clone(), estimates, warnings))
                 .collect();
             // A replay counts what happened, so it has no intervals.
-            rows.iter_mut().filter(|_| self.is_replay()).for_each(|row| row.intervals.clear());
+            if self.is_replay() {
+                for row in &mut rows {
+                    row.intervals.clear();
+                }
+            }
             return Ok(rows);
         }
         let stage = Stage::new(settings.progress.clone());
-        let mut row =
+        let mut to_row =
             |answer| Row::analytic(&self.model, method, parameters.clone(), answer, warnings);
         let wanted = as_strs(&settings.watched);
         if !settings.by_hour {
-            return Ok(vec![row(case.analytic(method, &wanted, &stage)?)]);
+            return Ok(vec![to_row(case.analytic(method, &wanted, &stage)?)]);
         }
         let hours = case.analytic_by_hour(method, &wanted)?;
-        Ok(hours.into_iter().zip(0..).map(|(answer, hour)| row(answer).in_hour(hour)).collect())
+        Ok(hours.into_iter().zip(0..).map(|(answer, hour)| to_row(answer).in_hour(hour)).collect())
     }
 
-    /// The error for a method that applies at no point.
-    pub(super) fn refusal(&self, method: Method, why: &Error) -> Error {
-        let case = self.grid.case(0).ok().map(|(case, _)| case);
+    /// The error for a method that applies at no point. Its help lists the methods that apply at the first.
+    fn not_applicable(&self, method: Method, reason: &str) -> Error {
+        let first_case = self.grid.case(0).ok().map(|(case, _)| case);
         let stage = Stage::unreported(&self.simulation.progress);
-        let applies = |other: &&Method| {
-            **other == Method::Simulation
-                || case.as_ref().zip(self.model.metrics.first()).is_some_and(|(case, first)| {
-                    case.analytic(**other, &[&first.name], &stage).is_ok()
-                })
+        let applies = |other: Method| match (&first_case, self.model.metrics.first()) {
+            _ if other == Method::Simulation => true,
+            (Some(case), Some(metric)) => case.analytic(other, &[&metric.name], &stage).is_ok(),
+            _ => false,
         };
-        let others = names::listed(
-            self.model.methods.iter().filter(|&&other| other != method).filter(applies),
-        );
-        let error = Error::not_applicable(format!(
-            "the method `{method}` does not apply: {}",
-            why.message()
-        ));
+        let others = self.model.methods.iter().filter(|&&other| other != method && applies(other));
+        let others = names::listed(others);
+        let error =
+            Error::not_applicable(format!("the method `{method}` does not apply: {reason}"));
         if others.is_empty() { error } else { error.help(format!("these do: {others}")) }
     }
 
+    /// Joins the points' rows and warnings into one table.
     fn gather(&self, outcomes: Vec<Outcome>) -> Results {
-        let (mut rows, mut warnings) = (Vec::with_capacity(outcomes.len()), Vec::new());
+        let mut rows = Vec::with_capacity(outcomes.len());
+        let mut warnings = Vec::new();
         for outcome in outcomes {
             rows.extend(outcome.rows);
             warnings.extend(outcome.warnings);
         }
         let mut results = Results::new(self, rows, warnings);
-        results.keys.extend(self.simulation.by_hour.then(|| keys::HOUR.into()));
+        if self.simulation.by_hour {
+            results.keys.push(keys::HOUR.into());
+        }
         results
     }
+}
+
+fn analytic_only(methods: &[Method]) -> Vec<Method> {
+    methods.iter().copied().filter(|&method| method != Method::Simulation).collect()
+}
+
+/// Gives `method` its share of the progress of a point at which all of `methods` run. A simulation takes
+/// far longer than the analytic methods, so it gets the whole share.
+fn share_progress(settings: Simulation, method: Method, methods: &[Method]) -> Simulation {
+    if method == Method::Simulation {
+        settings
+    } else if methods.contains(&Method::Simulation) {
+        settings.unreported()
+    } else {
+        settings.part(methods.len())
+    }
+}
+
+fn first_refusal_of_each_method(outcomes: &[Outcome]) -> Vec<Refusal> {
+    let mut refusals: Vec<Refusal> = Vec::new();
+    for refusal in outcomes.iter().flat_map(|outcome| &outcome.refusals) {
+        if refusals.iter().all(|earlier| earlier.method != refusal.method) {
+            refusals.push(refusal.clone());
+        }
+    }
+    refusals
 }

@@ -54,22 +54,23 @@ impl Study {
         self.is_by_zone = true;
     }
 
-    /// Says whether a replay could start, before a long trace is read for it.
+    /// Checks that a replay could start, so that a long trace is not read in vain.
     ///
     /// # Errors
     /// If the model has no replay, or the sweep is too large.
     pub fn ensure_replayable(&self) -> Result<()> {
-        self.replayable()?;
+        self.replay_constructor()?;
         self.ensure_sizing()
     }
 
-    fn replayable(&self) -> Result<Replay> {
+    /// The model's constructor of replays, or an error if it has none or the sweep is too large.
+    fn replay_constructor(&self) -> Result<Replay> {
         self.grid.points()?;
         self.model.replay.ok_or_else(|| {
-            let able =
+            let supported =
                 CATALOG.iter().filter(|model| model.replay.is_some()).map(|model| model.name);
             Error::not_applicable(format!("`{}` cannot replay a trace", self.model.name))
-                .help(format!("these models can: {}", names::listed(able)))
+                .help(format!("these models can: {}", names::listed(supported)))
         })
     }
 
@@ -77,30 +78,27 @@ impl Study {
         self.grid.replay.is_some()
     }
 
+    /// Calls `work` on a copy of the study that replays `trace`, or on one copy for each zone.
     pub(in crate::study) fn on_trace(
         &self,
         trace: &Trace,
         work: impl Fn(&Self) -> Result<Results> + Sync,
     ) -> Result<Results> {
         let mut study = Self { tables: Vec::new(), ..self.clone() };
-        let period = self.grid.point(0).get(PERIOD).and_then(Value::quantity);
-        study.simulation.period = period.map_or(DAY, |period| match period.dimension {
-            Dimension::Bare => period.value * HOUR,
-            _ => period.value,
-        });
-        let replayer = self.replayable()?(Arc::new(trace.clone()), &study.simulation)?;
-        let run = |mut study: Self, replayer: Arc<dyn Replayer>, zone: Option<String>| {
-            (study.grid.replay, study.grid.zone) = (Some(replayer), zone.map(Arc::from));
-            work(&study)
-        };
+        study.simulation.period = self.period_in_seconds();
+        let new_replayer = self.replay_constructor()?;
+        let replayer = new_replayer(Arc::new(trace.clone()), &study.simulation)?;
         let mut results = if self.is_by_zone {
             let zones = replayer.zones()?;
             let part = study.part(zones.len());
-            let each =
-                zones.into_par_iter().map(|(name, zone)| run(part.clone(), zone, Some(name)));
-            joined(each.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?)?
+            // Collecting twice makes the error the first zone's, whichever thread finds one first.
+            let by_zone: Vec<Result<Results>> = zones
+                .into_par_iter()
+                .map(|(name, replayer)| work(&part.clone().with_replayer(replayer, Some(name))))
+                .collect();
+            join_zones(by_zone.into_iter().collect::<Result<_>>()?)?
         } else {
-            run(study, replayer, None)?
+            work(&study.with_replayer(replayer, None))?
         };
         results.title = Some(format!("Replay of {}", trace.name));
         results.account = Some(trace.row_account());
@@ -108,27 +106,40 @@ impl Study {
         results.warnings.splice(0..0, trace.warnings.iter().cloned().chain(hours));
         Ok(results)
     }
+
+    /// The `period` at the first point, or else a day. A bare number counts hours.
+    fn period_in_seconds(&self) -> f64 {
+        match self.grid.point(0).get(PERIOD).and_then(Value::quantity) {
+            Some(period) if period.dimension == Dimension::Bare => period.value * HOUR,
+            Some(period) => period.value,
+            None => DAY,
+        }
+    }
+
+    fn with_replayer(mut self, replayer: Arc<dyn Replayer>, zone: Option<String>) -> Self {
+        self.grid.replay = Some(replayer);
+        self.grid.zone = zone.map(Arc::from);
+        self
+    }
 }
 
-/// The zones' results as one table.
-fn joined(zones: Vec<Results>) -> Result<Results> {
+/// Joins the zones' results into one table, with the zone as its first key.
+fn join_zones(zones: Vec<Results>) -> Result<Results> {
     let mut zones = zones.into_iter();
-    let mut all = zones.next().ok_or_else(|| Error::new("nobody visits any zone of the trace"))?;
-    for zone in zones {
-        let new = zone
-            .metrics
-            .into_iter()
-            .filter(|metric| all.metrics.iter().all(|known| known.name != metric.name));
-        all.metrics.extend(new.collect::<Vec<_>>());
-        all.rows.extend(zone.rows);
-        all.warnings.extend(zone.warnings);
-        all.failures.extend(zone.failures);
+    let mut joined =
+        zones.next().ok_or_else(|| Error::new("nobody visits any zone of the trace"))?;
+    for mut zone in zones {
+        zone.metrics.retain(|metric| joined.metrics.iter().all(|known| known.name != metric.name));
+        joined.metrics.extend(zone.metrics);
+        joined.rows.extend(zone.rows);
+        joined.warnings.extend(zone.warnings);
+        joined.failures.extend(zone.failures);
     }
-    all.keys.insert(0, ZONE.into());
+    joined.keys.insert(0, ZONE.into());
     Ok(Results {
-        warnings: distinct(all.warnings),
-        failures: distinct(all.failures),
+        warnings: distinct(joined.warnings),
+        failures: distinct(joined.failures),
         notes: Vec::new(),
-        ..all
+        ..joined
     })
 }
