@@ -3,5 +3,6 @@
 mod case;
 mod declaration;
 mod scheme;
+mod side;
 
 pub(super) use declaration::{KEY, NAME, declare};
