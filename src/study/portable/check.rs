@@ -1,4 +1,4 @@
-//! A check's findings, which need no study to be read.
+//! A check's findings as plain data. Unlike results, they can be restored without their study.
 
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +34,7 @@ struct FindingRecord {
     simulated: Option<[f64; 3]>,
     approximation: Option<ApproximationRecord>,
     verdict: Name,
+    /// The normalised error of the most trusted method.
     strain: f64,
     is_strict: bool,
 }
@@ -48,10 +49,10 @@ struct ApproximationRecord {
 impl CheckRecord {
     /// Records a check.
     pub fn of(check: &Check) -> Self {
-        Self(check.files.iter().map(FileRecord::of).collect())
+        Self(check.files.iter().map(FileRecord::new).collect())
     }
 
-    /// The check again, with nothing simulated.
+    /// Rebuilds the check without simulating.
     ///
     /// # Errors
     /// If the record is damaged.
@@ -62,9 +63,9 @@ impl CheckRecord {
 }
 
 impl FileRecord {
-    fn of(file: &CheckedFile) -> Self {
+    fn new(file: &CheckedFile) -> Self {
         let mut points = PointRecords::default();
-        let findings = file.findings.iter().map(|finding| FindingRecord::of(finding, &mut points));
+        let findings = file.findings.iter().map(|finding| FindingRecord::new(finding, &mut points));
         let findings = findings.collect();
         Self {
             name: file.name.clone(),
@@ -92,7 +93,7 @@ impl FileRecord {
 }
 
 impl FindingRecord {
-    fn of(finding: &Finding, points: &mut PointRecords) -> Self {
+    fn new(finding: &Finding, points: &mut PointRecords) -> Self {
         Self {
             point: points.add(&finding.parameters),
             metric: finding.metric.clone(),
@@ -100,7 +101,7 @@ impl FindingRecord {
             exact: finding.exact,
             approximate: finding.approximate,
             simulated: finding.simulated.map(|Estimate { value, low, high }| [value, low, high]),
-            approximation: finding.approximation.map(ApproximationRecord::of),
+            approximation: finding.approximation.map(ApproximationRecord::new),
             verdict: finding.verdict.name().into(),
             strain: finding.strain,
             is_strict: finding.is_strict,
@@ -124,7 +125,7 @@ impl FindingRecord {
 }
 
 impl ApproximationRecord {
-    fn of(Approximation { ratio, factor, verdict }: Approximation) -> Self {
+    fn new(Approximation { ratio, factor, verdict }: Approximation) -> Self {
         Self { ratio, factor, verdict: verdict.name().into() }
     }
 

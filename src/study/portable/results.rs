@@ -1,4 +1,5 @@
-//! Results without their model, questions and tables, which their study supplies.
+//! Results as plain data. The model, the questions and the tables are not stored, since the study
+//! supplies them on restoring.
 
 use std::sync::Arc;
 
@@ -51,7 +52,7 @@ impl ResultsRecord {
     /// If they answer a question that the study does not ask.
     pub fn of(results: &Results, study: &Study) -> Result<Self> {
         let mut points = PointRecords::default();
-        let rows = results.rows.iter().map(|row| RowRecord::of(row, study, &mut points));
+        let rows = results.rows.iter().map(|row| RowRecord::new(row, study, &mut points));
         let rows = rows.collect::<Result<_>>()?;
         Ok(Self {
             title: results.title.clone(),
@@ -72,7 +73,7 @@ impl ResultsRecord {
         })
     }
 
-    /// The results again, with nothing computed.
+    /// Rebuilds the results without computing them again.
     ///
     /// # Errors
     /// If `study` lacks one of their metrics or questions.
@@ -105,7 +106,7 @@ impl ResultsRecord {
 }
 
 impl RowRecord {
-    fn of(row: &Row, study: &Study, points: &mut PointRecords) -> Result<Self> {
+    fn new(row: &Row, study: &Study, points: &mut PointRecords) -> Result<Self> {
         let question = row.question.as_ref().map(|question| question_index(study, question));
         Ok(Self {
             method: row.method.name().into(),
@@ -142,7 +143,11 @@ fn metric_named(study: &Study, name: &str) -> Result<Metric> {
 
 fn question_index(study: &Study, question: &Query) -> Result<usize> {
     let written = question.as_table();
-    study.questions.iter().position(|own| own.as_table() == written).ok_or_else(unknown_question)
+    study
+        .questions
+        .iter()
+        .position(|asked| asked.as_table() == written)
+        .ok_or_else(unknown_question)
 }
 
 fn unknown_question() -> Error {

@@ -11,7 +11,8 @@ use crate::spec::{Dimension, Name, Quantity, Settings, Value};
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct PointRecords {
     points: Vec<PointRecord>,
-    /// The index of each point so far, by its address. Output groups the rows that share one.
+    /// The index of each stored point, by the address of its `Arc`. Output groups rows by that address,
+    /// so the sharing must be preserved.
     #[serde(skip)]
     indices: HashMap<usize, usize>,
 }
@@ -37,7 +38,7 @@ impl PointRecords {
     /// Stores a point unless it has been stored already, and gives its index.
     pub fn add(&mut self, point: &Arc<Settings>) -> usize {
         *self.indices.entry(Arc::as_ptr(point).addr()).or_insert_with(|| {
-            self.points.push(PointRecord::of(point));
+            self.points.push(PointRecord::new(point));
             self.points.len() - 1
         })
     }
@@ -54,8 +55,8 @@ impl Points {
 }
 
 impl PointRecord {
-    fn of(point: &Settings) -> Self {
-        let values = point.iter().map(|(name, value)| (name.clone(), ValueRecord::of(value)));
+    fn new(point: &Settings) -> Self {
+        let values = point.iter().map(|(name, value)| (name.clone(), ValueRecord::new(value)));
         Self { values: values.collect(), warnings: point.warnings.clone() }
     }
 
@@ -70,7 +71,7 @@ impl PointRecord {
 }
 
 impl ValueRecord {
-    fn of(value: &Value) -> Self {
+    fn new(value: &Value) -> Self {
         match value {
             Value::Number(quantity) => Self::Number(quantity.value, quantity.dimension),
             Value::Word(word) => Self::Word(word.clone()),
