@@ -1,9 +1,17 @@
-//! A hierarchy from the user's own TOML file.
+//! Reads a hierarchy from a TOML file.
+//!
+//! ```text
+//! roots      = [NAME, ...]
+//! root_links = [[ROOT, ROOT], ...]     must connect all the roots
+//! neighbors  = [[ZONE, ZONE], ...]     optional; by default each city is a patch of hexagons
+//! parents    = { NAME = PARENT, ... }  a name here that is nobody's parent is a zone
+//! weights    = { ZONE = NUMBER, ... }  optional; relative populations, 1 by default
+//! ```
 
 use foldhash::{HashMap, HashMapExt};
 
 use super::Topology;
-use super::draft::{Draft, MAX_DEPTH, MAX_ROOTS};
+use super::builder::{Builder, MAX_DEPTH, MAX_ROOTS};
 use crate::error::{Error, Result, excerpt};
 use crate::input::{Node, names};
 use crate::spec::Quantity;
@@ -19,51 +27,47 @@ impl Topology {
                 roots.error(format!("there must be from 1 to the limit of {MAX_ROOTS} `roots`"))
             );
         }
-        let mut tree = Tree::grow(roots.items(), fields.require("parents")?.entries()?)?;
-        if !tree.draft.databases.iter().any(|entry| entry.is_zone) {
+        let mut tree = Tree::from_parents(roots.items(), fields.require("parents")?.entries()?)?;
+        if !tree.builder.databases.iter().any(|entry| entry.is_zone) {
             return Err(Error::new(format!("{name} has no zones: list each under `[parents]`")));
         }
-        tree.draft.root_links = tree.pairs(fields.items("root_links"), "root")?;
-        let reach = tree.draft.hops_from(0, &tree.draft.adjacent_roots());
-        if let Some((root, _)) = roots.items().iter().zip(reach).find(|(_, hops)| *hops == u32::MAX)
-        {
-            return Err(root
-                .error(format!(
-                    "the root `{}` is disconnected from the first",
-                    excerpt(root.text()?)
-                ))
-                .help("link the roots in pairs: root_links = [[\"east\", \"west\"]]"));
+        tree.builder.root_links = tree.pairs(fields.items("root_links"), "root")?;
+        tree.check_connected(roots.items())?;
+        if let Some(neighbors) = fields.get("neighbors") {
+            tree.builder.neighbors = Some(tree.pairs(neighbors.items(), "zone")?);
         }
-        tree.draft.neighbors =
-            fields.get("neighbors").map(|pairs| tree.pairs(pairs.items(), "zone")).transpose()?;
-        for (zone, weight) in
-            fields.get("weights").map(Node::entries).transpose()?.unwrap_or_default()
-        {
-            let index = tree.find(zone, "zone")?;
-            tree.draft.databases[index].weight =
-                weight.read(|text| match Quantity::parse_bare(text)? {
-                    weight if crate::spec::Range::POSITIVE.holds(weight) => Ok(weight),
-                    _ => Err(Error::new("a zone's weight must be a number from 1e-12 to 1e12")),
-                })?;
+        if let Some(weights) = fields.get("weights") {
+            for (zone, weight) in weights.entries()? {
+                let index = tree.find(zone, "zone")?;
+                tree.builder.databases[index].weight = weight.read(parse_weight)?;
+            }
         }
-        Ok(tree.draft.finish())
+        Ok(tree.builder.finish())
     }
 }
 
+fn parse_weight(text: &str) -> Result<f64> {
+    let weight = Quantity::parse_bare(text)?;
+    if crate::spec::Range::POSITIVE.holds(weight) {
+        Ok(weight)
+    } else {
+        Err(Error::new("a zone's weight must be a number from 1e-12 to 1e12"))
+    }
+}
+
+/// A builder, with the index of each database by name.
 struct Tree<'a> {
-    draft: Draft,
+    builder: Builder,
     indices: HashMap<&'a str, usize>,
 }
 
 impl<'a> Tree<'a> {
-    fn grow(roots: &'a [Node], parents: &'a [(Node, Node)]) -> Result<Self> {
-        let mut tree = Self { draft: Draft::default(), indices: HashMap::new() };
+    fn from_parents(roots: &'a [Node], parents: &'a [(Node, Node)]) -> Result<Self> {
+        let mut tree = Self { builder: Builder::default(), indices: HashMap::new() };
         for root in roots {
-            if tree
-                .indices
-                .insert(root.text()?, tree.draft.add(root.text()?.into(), None))
-                .is_some()
-            {
+            let name = root.text()?;
+            let index = tree.builder.add(name.into(), None);
+            if tree.indices.insert(name, index).is_some() {
                 return Err(root.error("this root is listed twice"));
             }
         }
@@ -84,7 +88,8 @@ impl<'a> Tree<'a> {
     fn attach(&mut self, child: &'a Node, parent_of: &HashMap<&str, &'a Node>) -> Result<()> {
         let too_deep =
             || child.error(format!("the hierarchy is deeper than the limit of {MAX_DEPTH} levels"));
-        let (mut path, mut here): (Vec<&str>, _) = (Vec::new(), child);
+        let mut path: Vec<&str> = Vec::new();
+        let mut here = child;
         let mut parent = loop {
             let name = here.text()?;
             if let Some(&index) = self.indices.get(name) {
@@ -113,16 +118,30 @@ impl<'a> Tree<'a> {
             })?;
         };
         for name in path.into_iter().rev() {
-            parent = self.draft.add(name.into(), Some(parent));
+            parent = self.builder.add(name.into(), Some(parent));
             self.indices.insert(name, parent);
         }
-        if self.draft.databases[parent].depth > MAX_DEPTH { Err(too_deep()) } else { Ok(()) }
+        if self.builder.databases[parent].depth > MAX_DEPTH { Err(too_deep()) } else { Ok(()) }
     }
 
-    /// The "root" or the "zone" that a node names.
+    /// Checks that the links between roots lead from the first root to every other.
+    fn check_connected(&self, roots: &[Node]) -> Result<()> {
+        let root_hops = self.builder.hops_from(0, &self.builder.adjacent_roots());
+        let Some((root, _)) = roots.iter().zip(root_hops).find(|(_, hops)| *hops == u32::MAX)
+        else {
+            return Ok(());
+        };
+        let message =
+            format!("the root `{}` is disconnected from the first", excerpt(root.text()?));
+        Err(root
+            .error(message)
+            .help("link the roots in pairs: root_links = [[\"east\", \"west\"]]"))
+    }
+
+    /// The index of the database that a node names, which must be of this `kind`: "root" or "zone".
     fn find(&self, node: &Node, kind: &str) -> Result<usize> {
-        let databases = &self.draft.databases;
-        let fits = |index: &usize| {
+        let databases = &self.builder.databases;
+        let is_of_kind = |index: &usize| {
             if kind == "root" {
                 databases[*index].parent.is_none()
             } else {
@@ -130,9 +149,9 @@ impl<'a> Tree<'a> {
             }
         };
         node.read(|name| {
-            self.indices.get(name).copied().filter(fits).ok_or_else(|| {
+            self.indices.get(name).copied().filter(is_of_kind).ok_or_else(|| {
                 let known: Vec<&str> = (0..databases.len())
-                    .filter(fits)
+                    .filter(is_of_kind)
                     .map(|index| databases[index].name.as_str())
                     .collect();
                 names::unknown(kind, name, &known)

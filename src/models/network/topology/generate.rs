@@ -1,7 +1,7 @@
 //! The built-in hierarchies.
 
 use super::Topology;
-use super::draft::{Draft, MAX_DEPTH, MAX_ROOTS, MAX_ZONES};
+use super::builder::{Builder, MAX_DEPTH, MAX_ROOTS, MAX_ZONES};
 use crate::error::{Error, Result};
 
 /// Each city's districts, which are also its weight. The paper has a district per million people.
@@ -9,15 +9,15 @@ const CITIES: [usize; 10] = [18, 15, 8, 6, 6, 5, 4, 4, 4, 4];
 const ZONES_PER_DISTRICT: usize = 4;
 
 impl Topology {
-    /// Ten cities, dealt in turn to four roots in a ring.
+    /// Ten cities, assigned round-robin to four roots in a ring.
     pub fn ten_cities() -> Self {
-        let mut draft = ring(4);
+        let mut builder = ring(4);
         for (index, districts) in CITIES.into_iter().enumerate() {
-            let city = draft.add(format!("{}.{}", index % 4 + 1, index / 4 + 1), Some(index % 4));
-            let districts = branch(&mut draft, &[city], districts);
-            branch(&mut draft, &districts, ZONES_PER_DISTRICT);
+            let city = builder.add(format!("{}.{}", index % 4 + 1, index / 4 + 1), Some(index % 4));
+            let districts = add_children(&mut builder, &[city], districts);
+            add_children(&mut builder, &districts, ZONES_PER_DISTRICT);
         }
-        draft.finish()
+        builder.finish()
     }
 
     /// Roots in a ring and the same number of children throughout each level, from `4x3x5x4`.
@@ -43,39 +43,40 @@ impl Topology {
                 4 * MAX_ZONES
             )));
         }
-        let mut draft = ring(*roots);
-        levels.iter().fold((0..*roots).collect(), |parents: Vec<usize>, &count| {
-            branch(&mut draft, &parents, count)
-        });
-        Ok(draft.finish())
+        let mut builder = ring(*roots);
+        let mut parents: Vec<usize> = (0..*roots).collect();
+        for &count in levels {
+            parents = add_children(&mut builder, &parents, count);
+        }
+        Ok(builder.finish())
     }
 
     /// These zones, in this order, under one root and with no neighbours.
     pub fn flat(zones: &[String]) -> Self {
-        let mut draft = Draft { neighbors: Some(Vec::new()), ..ring(1) };
+        let mut builder = Builder { neighbors: Some(Vec::new()), ..ring(1) };
         for name in zones {
-            draft.add(name.clone(), Some(0));
+            builder.add(name.clone(), Some(0));
         }
-        draft.finish()
+        builder.finish()
     }
 }
 
-fn ring(roots: usize) -> Draft {
-    let mut draft = Draft::default();
+fn ring(roots: usize) -> Builder {
+    let mut builder = Builder::default();
     for root in 0..roots {
-        draft.add((root + 1).to_string(), None);
-        draft.root_links.push((root, (root + 1) % roots));
+        builder.add((root + 1).to_string(), None);
+        builder.root_links.push((root, (root + 1) % roots));
     }
-    draft
+    builder
 }
 
 /// Gives each parent `count` children, named by their paths: 2.1.3.
-fn branch(draft: &mut Draft, parents: &[usize], count: usize) -> Vec<usize> {
+fn add_children(builder: &mut Builder, parents: &[usize], count: usize) -> Vec<usize> {
     let children =
         parents.iter().flat_map(|&parent| (1..=count).map(move |number| (parent, number)));
     children
         .map(|(parent, number)| {
-            draft.add(format!("{}.{number}", draft.databases[parent].name), Some(parent))
+            builder.add(format!("{}.{number}", builder.databases[parent].name), Some(parent))
         })
         .collect()
 }

@@ -1,6 +1,6 @@
 //! The hierarchy of databases: trees under linked roots, with a zone at every leaf.
 
-mod draft;
+mod builder;
 mod file;
 mod generate;
 
@@ -15,13 +15,21 @@ pub(super) type Database = u32;
 
 #[derive(Debug)]
 pub(super) struct Topology {
-    /// Each database's parent (for a root, itself) and its hops below its root.
-    links: Vec<(Database, u32)>,
+    /// Each database's link to its parent.
+    links: Vec<Uplink>,
     roots: usize,
     /// The hops between every two roots.
     root_hops: Vec<u32>,
     distance_bounds: (u32, u32),
     pub zones: Vec<Area>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Uplink {
+    /// A root is its own parent.
+    parent: Database,
+    /// The hops from the database up to its root.
+    depth: u32,
 }
 
 /// What is known of a zone besides its place in the hierarchy.
@@ -40,18 +48,21 @@ impl Topology {
     pub fn distance(&self, mut a: Database, mut b: Database) -> u32 {
         let mut hops = 0;
         while a != b {
-            let ((above_a, depth_a), (above_b, depth_b)) =
-                (self.links[a as usize], self.links[b as usize]);
-            if depth_a == 0 && depth_b == 0 {
-                let first = self.links.len() - self.roots;
-                return hops
-                    + self.root_hops[(a as usize - first) * self.roots + b as usize - first];
+            let link_a = self.links[a as usize];
+            let link_b = self.links[b as usize];
+            if link_a.depth == 0 && link_b.depth == 0 {
+                let first_root = self.links.len() - self.roots;
+                let row = a as usize - first_root;
+                let column = b as usize - first_root;
+                return hops + self.root_hops[row * self.roots + column];
             }
-            if depth_a >= depth_b {
-                (a, hops) = (above_a, hops + 1);
+            if link_a.depth >= link_b.depth {
+                a = link_a.parent;
+                hops += 1;
             }
-            if depth_b >= depth_a {
-                (b, hops) = (above_b, hops + 1);
+            if link_b.depth >= link_a.depth {
+                b = link_b.parent;
+                hops += 1;
             }
         }
         hops
@@ -60,7 +71,7 @@ impl Topology {
     /// The databases from a zone's own up to its root.
     pub fn ancestors(&self, zone: Zone) -> impl Iterator<Item = Database> {
         std::iter::successors(Some(zone), |&database| {
-            let (parent, depth) = self.links[database as usize];
+            let Uplink { parent, depth } = self.links[database as usize];
             (depth > 0).then_some(parent)
         })
     }
@@ -70,7 +81,8 @@ impl Topology {
         self.distance_bounds
     }
 
-    /// Users are numbered by home zone: each zone's first, and then the number of users.
+    /// Users are numbered in order of home zone. Returns the number of each zone's first user, followed
+    /// by the total number of users.
     pub fn first_users(&self, users: u32) -> Vec<u32> {
         let weights =
             running_totals([0.0].into_iter().chain(self.zones.iter().map(|zone| zone.weight)));
