@@ -13,7 +13,7 @@ pub(super) struct Directory<'a> {
     traffic: &'a Traffic,
     seed: u64,
     first_users: Vec<u32>,
-    rank_totals: Vec<f64>,
+    cumulative_zipf_weights: Vec<f64>,
 }
 
 impl<'a> Directory<'a> {
@@ -23,7 +23,7 @@ impl<'a> Directory<'a> {
             traffic,
             seed,
             first_users: topology.first_users(traffic.users),
-            rank_totals: running_totals(
+            cumulative_zipf_weights: running_totals(
                 (1..=traffic.callees).map(|rank| f64::from(rank).powf(-traffic.zipf_exponent)),
             ),
         }
@@ -47,30 +47,29 @@ impl<'a> Directory<'a> {
         self.first_users.partition_point(|&first| first <= user) as Zone - 1
     }
 
-    /// Whom a user calls this time.
+    /// Draws the callee of one call. An entry of a callee list is a hash of the caller and the rank: its
+    /// low 32 bits choose the area (zone, city or anywhere), and its high 32 bits a resident of that area.
     pub fn callee(&self, caller: u32, random: &mut Random) -> u32 {
         let traffic = self.traffic;
         if random.uniform() >= traffic.listed_call_share {
             return other_than(caller, 0..traffic.users, random.below(1 << 32) as u64);
         }
-        let entry =
-            mix(self.seed, u64::from(caller) << 32 | random.weighted(&self.rank_totals) as u64);
-        let reach = f64::from(entry as u32) / 2f64.powi(32);
+        let rank = random.weighted(&self.cumulative_zipf_weights) as u64;
+        let hash = mix(self.seed, u64::from(caller) << 32 | rank);
+        let uniform = f64::from(hash as u32) / 2f64.powi(32);
         let home = self.home(caller);
-        let circles = [
+        let areas = [
             (traffic.same_zone_share, home..home + 1),
             (traffic.same_zone_share + traffic.same_city_share, self.topology.city(home)),
         ];
-        // A circle with nobody else in it gives way to the next wider one.
-        let mut near = circles
+        // If nobody else lives in the chosen area, the next wider one is used.
+        let candidates = areas
             .into_iter()
-            .filter(|(share, _)| reach < *share)
-            .map(|(_, zones)| self.residents(zones));
-        other_than(
-            caller,
-            near.find(|users| users.len() > 1).unwrap_or(0..traffic.users),
-            entry >> 32,
-        )
+            .filter(|(cumulative_share, _)| uniform < *cumulative_share)
+            .map(|(_, zones)| self.residents(zones))
+            .find(|users| users.len() > 1)
+            .unwrap_or(0..traffic.users);
+        other_than(caller, candidates, hash >> 32)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The synthetic stream of calls and moves.
 //!
 //! Every user is in one pool (at home, at work, …), and leaves it at rates that depend only on the
-//! pool and the hour. So the next event of the whole population takes one draw, and no event is
-//! stored.
+//! pool and the hour. So the population is a Markov chain within each hour, and Gillespie's direct
+//! method draws its next event without an event list.
 
 mod directory;
 mod rhythm;
@@ -16,6 +16,9 @@ use crate::input::time::{DAY, HOUR};
 use crate::models::{Action, Event, Zone};
 use crate::sim::random::Random;
 
+/// The number of callers that are drawn at a time.
+const PREFETCHED_CALLERS: usize = 64;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Pool {
     Home,
@@ -26,7 +29,7 @@ enum Pool {
 }
 
 #[derive(Clone, Copy)]
-enum Step {
+enum Transition {
     StartTrip,
     EndTrip,
     GoToWork,
@@ -35,17 +38,17 @@ enum Step {
 }
 
 /// Every way to leave a pool.
-const TRANSITIONS: [(Pool, Step); 10] = [
-    (Pool::Trip, Step::EndTrip),
-    (Pool::Home, Step::StartTrip),
-    (Pool::CommuterHome, Step::StartTrip),
-    (Pool::Work, Step::StartTrip),
-    (Pool::OtherCity, Step::StartTrip),
-    (Pool::CommuterHome, Step::GoToWork),
-    (Pool::Work, Step::GoHome(Action::Move)),
-    (Pool::Home, Step::FlyOut),
-    (Pool::CommuterHome, Step::FlyOut),
-    (Pool::OtherCity, Step::GoHome(Action::Fly)),
+const TRANSITIONS: [(Pool, Transition); 10] = [
+    (Pool::Trip, Transition::EndTrip),
+    (Pool::Home, Transition::StartTrip),
+    (Pool::CommuterHome, Transition::StartTrip),
+    (Pool::Work, Transition::StartTrip),
+    (Pool::OtherCity, Transition::StartTrip),
+    (Pool::CommuterHome, Transition::GoToWork),
+    (Pool::Work, Transition::GoHome(Action::Move)),
+    (Pool::Home, Transition::FlyOut),
+    (Pool::CommuterHome, Transition::FlyOut),
+    (Pool::OtherCity, Transition::GoHome(Action::Fly)),
 ];
 
 #[derive(Clone, Copy)]
@@ -55,8 +58,9 @@ struct Person {
     home: Zone,
     /// The same as `home` for someone who does not commute.
     work: Zone,
-    /// Where the current trip started, and in which pool.
-    base: (Zone, Pool),
+    /// The zone and the pool to which the user returns at the end of a trip.
+    previous_zone: Zone,
+    previous_pool: Pool,
 }
 
 impl Person {
@@ -70,7 +74,7 @@ pub(super) struct Workload<'a> {
     traffic: &'a Traffic,
     directory: Directory<'a>,
     random: Random,
-    /// Each user's zone again, compact, since it is all that a call needs to know.
+    /// A compact copy of each user's zone, which is all that a call needs.
     zones: Vec<Zone>,
     pools: [Vec<Person>; 5],
     now: f64,
@@ -88,7 +92,7 @@ impl Traffic {
 }
 
 impl<'a> Workload<'a> {
-    /// Puts everyone at home at midnight, and at once flies out the share who are away on any day.
+    /// Puts everyone at home at midnight, and then flies the stationary share of them to other cities.
     pub fn start(
         topology: &'a Topology,
         traffic: &'a Traffic,
@@ -110,11 +114,18 @@ impl<'a> Workload<'a> {
             for user in workload.directory.residents(home..home + 1) {
                 let commutes = workload.random.uniform() < traffic.commuter_share;
                 let work = workload.neighbor(home).filter(|_| commutes).unwrap_or(home);
-                let person = Person { user, zone: home, home, work, base: (home, Pool::Home) };
+                let person = Person {
+                    user,
+                    zone: home,
+                    home,
+                    work,
+                    previous_zone: home,
+                    previous_pool: Pool::Home,
+                };
                 workload.zones.push(home);
                 sink(Event { time: 0.0, user, zone: home, action: Action::Appear });
                 if workload.random.uniform() * (1.0 + away_odds) < away_odds {
-                    workload.take_step(person, person.home_pool(), Step::FlyOut, sink);
+                    workload.apply(person, person.home_pool(), Transition::FlyOut, sink);
                 } else {
                     workload.pools[person.home_pool() as usize].push(person);
                 }
@@ -123,40 +134,41 @@ impl<'a> Workload<'a> {
         workload
     }
 
-    /// Plays to the next full hour, or to `end` if that is sooner, and returns the time reached.
+    /// Generates events up to the next full hour, or to `end` if that is sooner, and returns the time reached.
     pub fn play_hour(&mut self, end: f64, sink: &mut impl FnMut(Event)) -> f64 {
         let hour = (self.now / HOUR).floor();
         let end = end.min((hour + 1.0) * HOUR);
         let rhythm = Rhythm::at(hour as usize % 24, self.traffic.rhythm);
-        let calls = self.traffic.call_rate * rhythm.calls * f64::from(self.traffic.users);
-        let rates = TRANSITIONS.map(|(_, step)| self.rate(step, rhythm));
-        let mut totals = self.totals(&rates);
+        let call_rate = self.traffic.call_rate * rhythm.calls * f64::from(self.traffic.users);
+        let rates = TRANSITIONS.map(|(_, transition)| self.rate(transition, rhythm));
+        let mut cumulative_rates = self.cumulative_rates(&rates);
         loop {
-            let total = calls + totals[totals.len() - 1];
+            let total = call_rate + cumulative_rates[cumulative_rates.len() - 1];
             self.now = end.min(self.now + self.random.wait(total));
             if self.now == end {
                 return end;
             }
-            if self.random.uniform() * total < calls {
+            if self.random.uniform() * total < call_rate {
                 let caller = self.next_caller();
                 let zone = self.zones[caller];
                 let user = self.directory.callee(caller as u32, &mut self.random);
                 sink(Event { time: self.now, user, zone, action: Action::Called });
                 continue;
             }
-            let (pool, step) = TRANSITIONS[self.random.weighted(&totals)];
+            let (pool, transition) = TRANSITIONS[self.random.weighted(&cumulative_rates)];
             let members = &mut self.pools[pool as usize];
             if !members.is_empty() {
                 let person = members.swap_remove(self.random.below(members.len()));
-                self.take_step(person, pool, step, sink);
-                totals = self.totals(&rates);
+                self.apply(person, pool, transition, sink);
+                cumulative_rates = self.cumulative_rates(&rates);
             }
         }
     }
 
     fn next_caller(&mut self) -> usize {
         if self.callers.is_empty() {
-            self.callers.extend((0..64).map(|_| self.random.below(self.zones.len())));
+            self.callers
+                .extend((0..PREFETCHED_CALLERS).map(|_| self.random.below(self.zones.len())));
             std::hint::black_box(
                 self.callers.iter().fold(0, |sum, &caller| sum ^ self.zones[caller]),
             );
@@ -164,20 +176,20 @@ impl<'a> Workload<'a> {
         self.callers.pop().unwrap_or(0)
     }
 
-    /// The rate at which one member of a pool takes a step.
-    fn rate(&self, step: Step, rhythm: Rhythm) -> f64 {
-        match step {
-            Step::StartTrip => self.traffic.trip_rate * rhythm.trips,
-            Step::EndTrip => 1.0 / self.traffic.trip_duration,
-            Step::GoToWork => f64::from(rhythm.to_work) / HOUR,
-            Step::FlyOut => self.traffic.flight_rate * rhythm.trips,
-            Step::GoHome(Action::Fly) => rhythm.trips / self.traffic.flight_duration,
-            Step::GoHome(_) => f64::from(rhythm.from_work) / HOUR,
+    /// The rate at which one member of a pool makes a transition.
+    fn rate(&self, transition: Transition, rhythm: Rhythm) -> f64 {
+        match transition {
+            Transition::StartTrip => self.traffic.trip_rate * rhythm.trips,
+            Transition::EndTrip => 1.0 / self.traffic.trip_duration,
+            Transition::GoToWork => f64::from(rhythm.to_work) / HOUR,
+            Transition::FlyOut => self.traffic.flight_rate * rhythm.trips,
+            Transition::GoHome(Action::Fly) => rhythm.trips / self.traffic.flight_duration,
+            Transition::GoHome(_) => f64::from(rhythm.from_work) / HOUR,
         }
     }
 
     /// The running totals of the population's rates, transition by transition.
-    fn totals(&self, rates: &[f64; TRANSITIONS.len()]) -> [f64; TRANSITIONS.len()] {
+    fn cumulative_rates(&self, rates: &[f64; TRANSITIONS.len()]) -> [f64; TRANSITIONS.len()] {
         let mut total = 0.0;
         std::array::from_fn(|index| {
             total += rates[index] * self.pools[TRANSITIONS[index].0 as usize].len() as f64;
@@ -186,20 +198,31 @@ impl<'a> Workload<'a> {
     }
 
     /// Moves a user who has been taken out of `pool`, or puts them back if there is nowhere to go.
-    fn take_step(&mut self, person: Person, pool: Pool, step: Step, sink: &mut impl FnMut(Event)) {
-        let (zone, next, action) = match step {
-            Step::StartTrip => (self.neighbor(person.zone), Pool::Trip, Action::Move),
-            Step::EndTrip => (Some(person.base.0), person.base.1, Action::Move),
-            Step::GoToWork => (Some(person.work), Pool::Work, Action::Move),
-            Step::FlyOut => (
+    fn apply(
+        &mut self,
+        person: Person,
+        pool: Pool,
+        transition: Transition,
+        sink: &mut impl FnMut(Event),
+    ) {
+        let (zone, next, action) = match transition {
+            Transition::StartTrip => (self.neighbor(person.zone), Pool::Trip, Action::Move),
+            Transition::EndTrip => (Some(person.previous_zone), person.previous_pool, Action::Move),
+            Transition::GoToWork => (Some(person.work), Pool::Work, Action::Move),
+            Transition::FlyOut => (
                 self.directory.destination(person.home, &mut self.random),
                 Pool::OtherCity,
                 Action::Fly,
             ),
-            Step::GoHome(action) => (Some(person.home), person.home_pool(), action),
+            Transition::GoHome(action) => (Some(person.home), person.home_pool(), action),
         };
         let Some(zone) = zone else { return self.pools[pool as usize].push(person) };
-        self.pools[next as usize].push(Person { zone, base: (person.zone, pool), ..person });
+        self.pools[next as usize].push(Person {
+            zone,
+            previous_zone: person.zone,
+            previous_pool: pool,
+            ..person
+        });
         self.zones[person.user as usize] = zone;
         sink(Event { time: self.now, user: person.user, zone, action });
     }

@@ -15,7 +15,7 @@ const TRIPS: [f64; 24] = [
 /// The multipliers in force during one hour.
 #[derive(Clone, Copy)]
 pub(super) struct Rhythm {
-    /// These two average 1 over a day.
+    /// The multipliers of the call rate and of the trip rate. Each averages 1 over a day.
     pub calls: f64,
     pub trips: f64,
     /// Commuters set out from 7:00 to 11:00, and head home from 16:00 until the next morning.
