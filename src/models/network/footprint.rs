@@ -5,24 +5,24 @@ use super::parameters::Network;
 use super::protocol::SchemeName;
 use super::schemes::{self, with_scheme};
 
-/// A user's place in the workload's pools, which each keep the room of their fullest moment, and
-/// their share of the batch of events and of its regrouped copy.
+/// The bytes per user of the workload's pools, each of which keeps its peak capacity, and of the batch
+/// of events and its sorted copy.
 const WORKLOAD_BYTES: f64 = 110.0;
 
 /// A zone's entries in the topology, with its name and its neighbours.
 const ZONE_BYTES: f64 = 400.0;
 
-/// A list that outgrows its room moves to the heap, where it doubles as it grows and never
-/// shrinks. Over many users, that leaves it this much longer than it ever had to be.
+/// A list that outgrows its inline capacity moves to the heap, where it doubles as it grows and never
+/// shrinks. Over many users, that leaves it with this many times the capacity that it ever needed.
 const HEAP_SLACK: f64 = 1.5;
 
 /// A zone has at most six neighbours on the hexagons.
 const NEIGHBORS: f64 = 6.0;
 
 /// The heap bytes of a list that has room for `inline` entries of `size` bytes, whose length is
-/// about Poisson with this mean, but at most `most`.
-fn spill(mean: f64, most: f64, inline: f64, size: f64) -> f64 {
-    let longest = (mean + 2.0 * mean.sqrt()).min(most);
+/// about Poisson with this mean, but at most `max_length`.
+fn heap_bytes(mean: f64, max_length: f64, inline: f64, size: f64) -> f64 {
+    let longest = (mean + 2.0 * mean.sqrt()).min(max_length);
     if longest > inline { HEAP_SLACK * longest * size } else { 0.0 }
 }
 
@@ -30,51 +30,63 @@ impl Network {
     /// An upper estimate of the bytes that one run holds.
     pub fn footprint(&self) -> f64 {
         let record = with_scheme!(self.protocol.scheme, S => size_of::<Subscriber<S>>());
-        let per_user = WORKLOAD_BYTES + record as f64 + self.lists();
+        let per_user = WORKLOAD_BYTES + record as f64 + self.list_bytes();
         per_user * f64::from(self.traffic.users) + ZONE_BYTES * self.topology.zones.len() as f64
     }
 
     /// The heap bytes of one user's lists, which grow with the calls and the moves.
-    fn lists(&self) -> f64 {
-        let (traffic, protocol) = (&self.traffic, &self.protocol);
-        let (zones, span) = (self.topology.zones.len() as f64, traffic.warm_up + traffic.duration);
+    fn list_bytes(&self) -> f64 {
+        let protocol = &self.protocol;
+        let zones = self.topology.zones.len() as f64;
+        let span = self.traffic.warm_up + self.traffic.duration;
         let window = protocol.window.min(span);
-        let calls = traffic.call_rate * window;
-        // The different zones that a user gets to in so many seconds.
-        let places = |seconds: f64| {
-            let flights = traffic.flight_rate * seconds;
-            let nearby = (traffic.trip_rate * seconds).min(NEIGHBORS * (1.0 + flights));
-            1.0 + traffic.commuter_share + nearby + flights
-        };
-        // The different entries that a window's calls make, if a listed caller has so many `ways`
-        // to make one. A stranger's call makes a new one each time.
-        let entries = |ways: f64| {
-            let ranks = || (1..=traffic.callees).map(|k| f64::from(k).powf(-traffic.zipf_exponent));
-            let listed = calls * traffic.listed_call_share;
-            let per_way = listed / ranks().sum::<f64>() / ways;
-            calls - listed + ranks().map(|rank| -ways * (-rank * per_way).exp_m1()).sum::<f64>()
-        };
-        // Callers spend most of their time in one of their places.
-        let origins = entries(places(window).sqrt());
-        let counts = spill(origins, zones, 5.0, 8.0);
-        let trusted = calls / (1 + protocol.thresholds.min_events) as f64;
-        let copies = |most: f64| spill(origins.min(trusted), most, 4.0, 8.0);
-        let chain = |paths: u32| {
-            spill(places(span), zones.min((paths * protocol.chain_limit).into()), 4.0, 8.0)
+        let calls = self.traffic.call_rate * window;
+        // Callers spend most of their time in one of the zones that they visit, hence the square root.
+        let calling_zones = self.distinct_entries(calls, self.zones_visited(window).sqrt());
+        let count_bytes = heap_bytes(calling_zones, zones, 5.0, 8.0);
+        // A zone gets a replica only after more than `min_events` events.
+        let replicas = calling_zones.min(calls / (1 + protocol.thresholds.min_events) as f64);
+        let replica_bytes = |limit: f64| heap_bytes(replicas, limit, 4.0, 8.0);
+        let chain_bytes = |paths: u32| {
+            let max_pointers = zones.min((paths * protocol.chain_limit).into());
+            heap_bytes(self.zones_visited(span), max_pointers, 4.0, 8.0)
         };
         match protocol.scheme {
             SchemeName::HlrVlr | SchemeName::Hierarchy => 0.0,
-            SchemeName::Caching => counts + copies(zones.min(calls)),
-            SchemeName::Hopper => counts + copies(protocol.max_replicas.into()),
-            // A zone has an entry for each distance at which it found the user.
+            SchemeName::Caching => count_bytes + replica_bytes(zones.min(calls)),
+            SchemeName::Hopper => count_bytes + replica_bytes(protocol.max_replicas.into()),
             SchemeName::Hiper => {
-                spill(entries(places(window)), f64::INFINITY, 4.0, 12.0)
-                    + copies(protocol.max_replicas.into())
+                // A zone has an entry for each distance at which it found the user.
+                let demands = self.distinct_entries(calls, self.zones_visited(window));
+                heap_bytes(demands, f64::INFINITY, 4.0, 12.0)
+                    + replica_bytes(protocol.max_replicas.into())
             }
-            SchemeName::Dcc => spill(places(span), zones, 4.0, 16.0),
-            SchemeName::Forwarding | SchemeName::Bypass => chain(1),
-            SchemeName::TwoPath => chain(2),
+            SchemeName::Dcc => heap_bytes(self.zones_visited(span), zones, 4.0, 16.0),
+            SchemeName::Forwarding | SchemeName::Bypass => chain_bytes(1),
+            SchemeName::TwoPath => chain_bytes(2),
         }
+    }
+
+    /// About how many distinct zones a user visits in `seconds`.
+    fn zones_visited(&self, seconds: f64) -> f64 {
+        let flights = self.traffic.flight_rate * seconds;
+        let nearby = (self.traffic.trip_rate * seconds).min(NEIGHBORS * (1.0 + flights));
+        1.0 + self.traffic.commuter_share + nearby + flights
+    }
+
+    /// The expected number of distinct list entries that `calls` calls to a user make. Each listed
+    /// caller can make `entries_per_caller` different ones, and every other call makes a new one.
+    fn distinct_entries(&self, calls: f64, entries_per_caller: f64) -> f64 {
+        let traffic = &self.traffic;
+        let zipf_weights =
+            (1..=traffic.callees).map(|rank| f64::from(rank).powf(-traffic.zipf_exponent));
+        let listed_calls = calls * traffic.listed_call_share;
+        let calls_per_weight =
+            listed_calls / zipf_weights.clone().sum::<f64>() / entries_per_caller;
+        let listed_entries: f64 = zipf_weights
+            .map(|weight| -entries_per_caller * (-weight * calls_per_weight).exp_m1())
+            .sum();
+        calls - listed_calls + listed_entries
     }
 }
 
