@@ -14,7 +14,12 @@ pub(super) const METRICS: &[Metric] = &[
     Metric::new("updates", Scale::Amount, "", "database writes"),
     Metric::new("db_accesses", Scale::Amount, "", "database reads and writes"),
     Metric::new("message_hops", Scale::Amount, "", "hops travelled by all messages"),
-    Metric::new("memory", Scale::Amount, "", "records per user beyond the current one"),
+    Metric::new(
+        "memory",
+        Scale::Amount,
+        "",
+        "records per user, besides the one in the user's current zone",
+    ),
     Metric::new("lost_call_share", Scale::Share, "", "share of calls that miss the callee"),
 ];
 
@@ -26,7 +31,9 @@ pub(super) struct Sums {
     pub lookups: f64,
     pub updates: f64,
     pub hops: f64,
+    /// The time integral of the number of records.
     record_seconds: f64,
+    /// The time integral of the number of users present.
     user_seconds: f64,
 }
 
@@ -44,7 +51,7 @@ impl Sums {
         }
     }
 
-    /// The metrics of one of so many groups, with its totals scaled up to everyone.
+    /// The metrics of one of `groups` equal groups of users, with its totals scaled up to all users.
     pub fn tallies(&self, groups: usize) -> Vec<Tally> {
         let total = |name: &'static str, sum: f64| Tally::mean(name, sum, 1.0 / groups as f64, 0.0);
         vec![
@@ -67,20 +74,22 @@ pub(super) struct Meter {
     pub open: Sums,
     users: f64,
     records: f64,
-    since: f64,
+    /// The time up to which `users` and `records` have been integrated.
+    last_change: f64,
 }
 
 impl Meter {
     /// Notes a change in the users present or in their records. Within a period, changes may come
-    /// in any order: a step back in time takes back what the step forward added.
-    pub fn change(&mut self, time: f64, users: f64, records: f64) {
-        let elapsed = time - std::mem::replace(&mut self.since, time);
+    /// in any order: a negative time step subtracts what the earlier step added in excess.
+    pub fn change(&mut self, time: f64, added_users: f64, added_records: f64) {
+        let elapsed = time - std::mem::replace(&mut self.last_change, time);
         self.open.user_seconds += self.users * elapsed;
         self.open.record_seconds += self.records * elapsed;
-        (self.users, self.records) = (self.users + users, self.records + records);
+        self.users += added_users;
+        self.records += added_records;
     }
 
-    /// Files the open sums under an hour of the day, or drops them as warm-up.
+    /// Adds the open sums to an hour of the day. With no hour, discards them as warm-up.
     pub fn close(&mut self, time: f64, hour: Option<usize>) {
         self.change(time, 0.0, 0.0);
         let open = std::mem::take(&mut self.open);

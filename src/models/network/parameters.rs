@@ -11,8 +11,8 @@ use crate::models::replication::{
 };
 use crate::spec::{Fallback, Kind, Parameter, Range, Reader};
 
-/// Two shares may pass 1 by this much, as typed decimals do.
-const OVERSHOOT: f64 = 1e-12;
+/// The sum of two shares may exceed 1 by this much, to allow for the rounding of decimals.
+const SHARE_SUM_TOLERANCE: f64 = 1e-12;
 
 const SPAN: Range = Range::real(1.0, 100.0 * YEAR).time();
 const RATE: Range = Range::real(0.0, 1000.0).rate();
@@ -44,7 +44,7 @@ pub(super) static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
             "",
             Range::real(0.0, 100.0 * YEAR).time(),
             "7day",
-            "time simulated first and dropped",
+            "time simulated before measurement starts",
         ),
         number("call_rate", "", RATE, "10/day", "rate at which a user makes calls"),
         number("callees", "", Range::whole(1.0, 1e4), "20", "length of each user's callee list"),
@@ -53,7 +53,7 @@ pub(super) static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
             "",
             Range::real(0.0, 10.0),
             "1",
-            "the callee of rank k is called in proportion to 1/k^this",
+            "exponent s: the callee of rank k is called in proportion to 1/k^s",
         ),
         number(
             "listed_call_share",
@@ -74,7 +74,7 @@ pub(super) static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
             "",
             Range::SHARE,
             "0.35",
-            "share drawn from the whole home city; the rest from anywhere",
+            "share of listed callees drawn from the home city; the rest from anywhere",
         ),
         number(
             "commuter_share",
@@ -84,9 +84,21 @@ pub(super) static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
             "share of users who work in a neighbouring zone",
         ),
         number("trip_rate", "", RATE, "1/day", "rate of a user's trips to a neighbouring zone"),
-        number("trip_duration", "", SPAN, "90min", "mean length of such a trip"),
+        number(
+            "trip_duration",
+            "",
+            SPAN,
+            "90min",
+            "mean duration of a trip to a neighbouring zone",
+        ),
         number("flight_rate", "", RATE, "2/year", "rate of flights from home to another city"),
-        number("flight_duration", "", SPAN, "3day", "mean time spent in that city"),
+        number(
+            "flight_duration",
+            "",
+            SPAN,
+            "3day",
+            "mean time spent in another city after a flight",
+        ),
         number(
             "rhythm",
             "",
@@ -95,7 +107,10 @@ pub(super) static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
             "strength of the daily rhythm of calls and trips; 0 is flat",
         ),
         number("window", "T_m", SPAN, "24h", "time after which call and move counts restart"),
-        MIN_EVENTS.named("min_events", "events to exceed before the counts are trusted"),
+        MIN_EVENTS.named(
+            "min_events",
+            "calls plus moves that a window must exceed before the thresholds apply",
+        ),
         number(
             "cache_above",
             "R_min",
@@ -115,20 +130,21 @@ pub(super) static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
             "",
             Range::whole(0.0, 32.0),
             "3",
-            "hiper: highest level of a copy; a zone is 0",
+            "hiper: highest level of a replica; a zone is 0",
         ),
         number(
             "search_distance",
             "L",
             Range::whole(0.0, 1e6),
             "8",
-            "hopper: most hops to a replica that is asked to yield",
+            "hopper: most hops to a replica that may be moved to another zone",
         ),
         LOOKUP_COST.named("lookup_cost", "hiper and hopper: weight of a lookup"),
         UPDATE_COST.named("update_cost", "hiper and hopper: weight of an update"),
         REPLICATE_ABOVE
             .named("replicate_above", "hopper: calls per move above which a replica is placed"),
-        DELETE_BELOW.named("delete_below", "hopper: calls per move below which it is deleted"),
+        DELETE_BELOW
+            .named("delete_below", "hopper: calls per move below which a replica is deleted"),
         number("anchors", "K", Range::whole(0.0, 1000.0), "6", "dcc: earlier anchors kept linked"),
         number(
             "chain_limit",
@@ -142,7 +158,7 @@ pub(super) static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
             "λv",
             RATE,
             "0",
-            "those three and dcc: rate at which one VLR is wiped",
+            "dcc, forwarding, bypass and two-path: rate at which one VLR fails",
         ),
     ]
 });
@@ -225,7 +241,7 @@ impl Traffic {
             flight_duration: reader.number("flight_duration")?,
             rhythm: reader.number("rhythm")?,
         };
-        if traffic.same_zone_share + traffic.same_city_share > 1.0 + OVERSHOOT {
+        if traffic.same_zone_share + traffic.same_city_share > 1.0 + SHARE_SUM_TOLERANCE {
             let message = "`same_zone_share` + `same_city_share` must be at most 1";
             return Err(Error::new(message).about(&["same_zone_share", "same_city_share"]));
         }
