@@ -1,5 +1,5 @@
-//! Events on their way to an engine. A large population's time goes on reaching its users' records,
-//! so events travel in batches that can be regrouped by where those records lie.
+//! Batches of events for the engine. With a large population, the run time is dominated by cache
+//! misses on the users' records, so each batch is sorted by where those records lie in memory.
 
 use std::hint::black_box;
 
@@ -10,17 +10,17 @@ use super::schemes::{self, Scheme, with_scheme};
 use super::setup::Setup;
 use crate::models::Event;
 
-/// The users whose records fit a processor's own cache together.
-const BLOCK: usize = 2048;
+/// The number of users whose records fit together in one core's cache.
+const USERS_PER_BLOCK: usize = 2048;
 
-/// Fewer events than this gain nothing by being regrouped.
-const FEWEST_TO_GROUP: usize = 1 << 15;
+/// Fewer events than this gain nothing by being sorted.
+const MIN_EVENTS_TO_SORT: usize = 1 << 15;
 
-/// The records of this many events are fetched together.
-const FETCHED: usize = 128;
+/// The records of this many events are prefetched together.
+const PREFETCH_EVENTS: usize = 128;
 
 pub(super) struct Batch<'a> {
-    play: &'a mut dyn FnMut(&[Event]),
+    handle: &'a mut dyn FnMut(&[Event]),
     events: Vec<Event>,
     size: usize,
 }
@@ -39,11 +39,12 @@ fn run_as<S: Scheme>(
     end: f64,
     source: &mut dyn FnMut(&mut Batch<'_>),
 ) -> Vec<Meter> {
-    let (mut engine, mut grouped) = (Engine::<S>::new(setup), Vec::new());
-    let play = &mut |events: &[Event]| play_grouped(&mut engine, events, &mut grouped);
-    let mut batch = Batch { play, events: Vec::new(), size: setup.batch };
+    let mut engine = Engine::<S>::new(setup);
+    let mut sorted = Vec::new();
+    let handle = &mut |events: &[Event]| handle_batch(&mut engine, events, &mut sorted);
+    let mut batch = Batch { handle, events: Vec::new(), size: setup.batch };
     source(&mut batch);
-    (batch.play)(&batch.events);
+    (batch.handle)(&batch.events);
     engine.finish(end)
 }
 
@@ -51,7 +52,7 @@ impl Batch<'_> {
     pub fn push(&mut self, event: Event) {
         self.events.push(event);
         if self.events.len() == self.size {
-            (self.play)(&self.events);
+            (self.handle)(&self.events);
             self.events.clear();
         }
     }
@@ -59,45 +60,56 @@ impl Batch<'_> {
 
 /// Has the effect of handling the events one by one, but takes them in the order in which their
 /// records lie in memory wherever the engine allows.
-fn play_grouped<S: Scheme>(
+fn handle_batch<S: Scheme>(
     engine: &mut Engine<'_, S>,
     mut events: &[Event],
-    grouped: &mut Vec<Event>,
+    sorted: &mut Vec<Event>,
 ) {
     while let Some(first) = events.first() {
-        let stretch;
-        let due = engine.advance(first.time);
-        (stretch, events) =
-            events.split_at(events.partition_point(|event| event.time < due).max(1));
-        for few in by_user(stretch, engine.subscribers.len(), grouped).chunks(FETCHED) {
-            few.iter().for_each(|event| fetch(&engine.subscribers[event.user as usize]));
-            few.iter().for_each(|&event| engine.handle(event));
+        let next_timer = engine.advance(first.time);
+        let count = events.partition_point(|event| event.time < next_timer).max(1);
+        let (before_timer, rest) = events.split_at(count);
+        events = rest;
+        for chunk in
+            sort_by_block(before_timer, engine.subscribers.len(), sorted).chunks(PREFETCH_EVENTS)
+        {
+            for event in chunk {
+                prefetch(&engine.subscribers[event.user as usize]);
+            }
+            for &event in chunk {
+                engine.handle(event);
+            }
         }
     }
 }
 
-/// Reads a little of a record, so that the cache misses of many overlap.
-fn fetch<S: Scheme>(subscriber: &Subscriber<S>) {
+/// Reads the start, the middle and the end of a record, so that the cache misses of many records overlap.
+fn prefetch<S: Scheme>(subscriber: &Subscriber<S>) {
     black_box((
-        subscriber.failures,
+        subscriber.failures_applied,
         subscriber.state.as_ref().map(S::records),
         subscriber.is_active,
     ));
 }
 
-/// The events, block of users by block if there are many, and each user's still in order.
-fn by_user<'a>(events: &'a [Event], users: usize, grouped: &'a mut Vec<Event>) -> &'a [Event] {
-    if events.len() < FEWEST_TO_GROUP {
+/// A counting sort by block of users. It is stable, so each user's events stay in order of time. A
+/// short list is returned as it is.
+fn sort_by_block<'a>(events: &'a [Event], users: usize, sorted: &'a mut Vec<Event>) -> &'a [Event] {
+    if events.len() < MIN_EVENTS_TO_SORT {
         return events;
     }
-    let mut starts = vec![0; users / BLOCK + 2];
-    events.iter().for_each(|event| starts[event.user as usize / BLOCK + 1] += 1);
-    (1..starts.len()).for_each(|block| starts[block] += starts[block - 1]);
-    grouped.resize(events.len(), events[0]);
+    let mut starts = vec![0; users / USERS_PER_BLOCK + 2];
     for event in events {
-        let next = &mut starts[event.user as usize / BLOCK];
-        grouped[*next] = *event;
+        starts[event.user as usize / USERS_PER_BLOCK + 1] += 1;
+    }
+    for block in 1..starts.len() {
+        starts[block] += starts[block - 1];
+    }
+    sorted.resize(events.len(), events[0]);
+    for event in events {
+        let next = &mut starts[event.user as usize / USERS_PER_BLOCK];
+        sorted[*next] = *event;
         *next += 1;
     }
-    grouped
+    sorted
 }

@@ -1,9 +1,10 @@
-//! Feeds events to a scheme one by one, and judges each call against where the callee really is.
+//! The event loop: passes each event to a scheme, and checks the scheme's answer to each call against
+//! the callee's true location.
 
-use super::clocks::{Failures, Period, Windows};
 use super::meter::Meter;
-use super::schemes::{Found, Scheme, Signalling, Step};
+use super::schemes::{Found, Move, Scheme, Signalling};
 use super::setup::Setup;
+use super::timers::{Failures, Period, Windows};
 use crate::models::{Action, Event, Zone};
 use crate::sim::random::Random;
 
@@ -11,17 +12,36 @@ use crate::sim::random::Random;
 const SIGNALLING_STREAM: u64 = 1;
 const FAILURE_STREAM: u64 = 2;
 
-/// Its fields stay in this order, so that reading the first and the last reaches both its ends.
+/// One user's record. `repr(C)` fixes the order of the fields, so that `batch::prefetch` touches both
+/// ends of the record by reading the first and the last.
 #[repr(C)]
 pub(super) struct Subscriber<S> {
-    /// The failures that `state` has been told of.
-    pub failures: u64,
+    /// The number of VLR failures that have been applied to `state`.
+    pub failures_applied: u64,
     /// `None` while the user is absent.
     pub state: Option<S>,
     /// The zone of the HLR: the first in which the user was seen.
     home: Option<Zone>,
+    /// The user's true location.
     zone: Zone,
+    /// Whether the user is on the list of those to visit when the window ends.
     pub is_active: bool,
+}
+
+impl<S: Scheme> Subscriber<S> {
+    fn record_count(&self) -> usize {
+        self.state.as_ref().map_or(0, S::records)
+    }
+
+    /// Drops the user's entries in the VLRs that have failed since the user's last event.
+    fn apply_failures(&mut self, failures: &Failures) {
+        let applied = std::mem::replace(&mut self.failures_applied, failures.count);
+        if applied < failures.count
+            && let Some(state) = &mut self.state
+        {
+            state.drop_failed_entries(|zone| failures.has_failed_since(zone, applied));
+        }
+    }
 }
 
 pub(super) struct Engine<'a, S> {
@@ -40,7 +60,7 @@ impl<'a, S: Scheme> Engine<'a, S> {
             state: None,
             zone: 0,
             home: None,
-            failures: 0,
+            failures_applied: 0,
             is_active: false,
         };
         let stream = |number: u64| Random::new(setup.seed, number);
@@ -67,15 +87,15 @@ impl<'a, S: Scheme> Engine<'a, S> {
             let meter = &mut self.meters[user as usize & (self.setup.groups - 1)];
             subscriber.is_active = subscriber.state.as_mut().is_some_and(|state| {
                 let before = state.records() as f64;
-                let has_more = state.end_window(&self.signalling);
+                let stays_active = state.end_window(&self.signalling);
                 meter.change(time, 0.0, state.records() as f64 - before);
-                has_more
+                stays_active
             });
             subscriber.is_active
         });
     }
 
-    /// Does what falls due up to `time`, in order.
+    /// Fires the timers that expire up to `time`, in order.
     fn pass_time(&mut self, time: f64) {
         self.failures.pass_time(time);
         while self.windows.end <= time || self.period.end <= time {
@@ -87,8 +107,8 @@ impl<'a, S: Scheme> Engine<'a, S> {
         }
     }
 
-    /// Goes on to `time`, and says when something next falls due for everyone. Until then users do
-    /// not affect each other, so only each one's own events need to come in order.
+    /// Advances to `time`, and returns the time at which the next timer expires. Until then users do
+    /// not affect each other, so events need to be in order only for each user.
     pub fn advance(&mut self, time: f64) -> f64 {
         self.pass_time(time);
         let next_window = if S::HAS_WINDOWS { self.windows.end_after(time) } else { f64::INFINITY };
@@ -99,28 +119,20 @@ impl<'a, S: Scheme> Engine<'a, S> {
         self.pass_time(time);
         let subscriber = &mut self.subscribers[user as usize];
         let meter = &mut self.meters[user as usize & (self.setup.groups - 1)];
-        let size = |state: &Option<S>| state.as_ref().map_or((0, 0), |state| (1, state.records()));
-        let (before, told) = (
-            size(&subscriber.state),
-            std::mem::replace(&mut subscriber.failures, self.failures.count),
-        );
-        if let Some(state) = subscriber.state.as_mut().filter(|_| told < self.failures.count) {
-            state.forget(|zone| self.failures.has_wiped(zone, told));
-        }
+        let was_present = subscriber.state.is_some();
+        let records_before = subscriber.record_count();
+        subscriber.apply_failures(&self.failures);
         match (action, &mut subscriber.state) {
             (Action::Appear, state) => {
-                *state = Some(S::appear(
-                    zone,
-                    *subscriber.home.get_or_insert(zone),
-                    self.setup.protocol,
-                ));
+                let home = *subscriber.home.get_or_insert(zone);
+                *state = Some(S::appear(zone, home, self.setup.protocol));
                 subscriber.zone = zone;
             }
             (Action::Leave, state) => *state = None,
             (Action::Move | Action::Fly, Some(state)) => {
                 let from = std::mem::replace(&mut subscriber.zone, zone);
                 state.on_move(
-                    Step { from, to: zone, is_flight: action == Action::Fly },
+                    Move { from, to: zone, is_flight: action == Action::Fly },
                     &mut self.signalling,
                 );
             }
@@ -131,16 +143,18 @@ impl<'a, S: Scheme> Engine<'a, S> {
                     Found::Remotely(at) if at == subscriber.zone => {}
                     _ => {
                         meter.open.lost_calls += 1.0;
-                        state.restore(subscriber.zone, &mut self.signalling);
+                        state.reregister(subscriber.zone, &mut self.signalling);
                     }
                 }
             }
             _ => {}
         }
         self.signalling.charge_to(&mut meter.open);
-        let after = size(&subscriber.state);
-        if after != before {
-            meter.change(time, f64::from(after.0 - before.0), after.1 as f64 - before.1 as f64);
+        let is_present = subscriber.state.is_some();
+        let records = subscriber.record_count();
+        if is_present != was_present || records != records_before {
+            let added_users = f64::from(is_present) - f64::from(was_present);
+            meter.change(time, added_users, records as f64 - records_before as f64);
         }
         if S::HAS_WINDOWS && !std::mem::replace(&mut subscriber.is_active, true) {
             self.windows.activate(user, time);

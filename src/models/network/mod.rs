@@ -1,7 +1,6 @@
 //! Nine location schemes on one hierarchy of databases and one stream of calls and moves.
 
 mod batch;
-mod clocks;
 mod engine;
 mod expected;
 mod footprint;
@@ -12,6 +11,7 @@ mod replay;
 mod schemes;
 mod setup;
 mod simulation;
+mod timers;
 mod topology;
 mod workload;
 

@@ -20,7 +20,7 @@ crate::spec::choice! {
 }
 
 impl SchemeName {
-    /// Whether the scheme is modelled with VLR tables that a failure can wipe.
+    /// Whether the scheme is modelled with VLR tables that a failure can erase.
     pub(super) fn can_fail(self) -> bool {
         matches!(self, Self::Dcc | Self::Forwarding | Self::Bypass | Self::TwoPath)
     }
@@ -35,7 +35,7 @@ pub(super) struct Protocol {
     pub max_replicas: u32,
     pub replica_level: u32,
     pub search_distance: u32,
-    /// b_u/b_l.
+    /// The cost of an update relative to that of a lookup, b_u/b_l.
     pub update_weight: f64,
     pub thresholds: Thresholds,
     pub anchors: u32,
@@ -45,7 +45,7 @@ pub(super) struct Protocol {
 
 impl Protocol {
     pub fn read(reader: &mut Reader<'_>, scheme: SchemeName, topology: &Topology) -> Result<Self> {
-        let (nearest, farthest) = topology.distance_bounds();
+        let (min_distance, max_distance) = topology.distance_bounds();
         let window = reader.number("window")?;
         let lookup_cost = reader.number("lookup_cost")?;
         let update_weight = reader.number("update_cost")? / lookup_cost;
@@ -55,9 +55,9 @@ impl Protocol {
             update_weight,
             thresholds: Thresholds {
                 replicate_above: reader
-                    .number_or("replicate_above", update_weight / f64::from(nearest))?,
+                    .number_or("replicate_above", update_weight / f64::from(min_distance))?,
                 delete_below: reader
-                    .number_or("delete_below", update_weight / f64::from(farthest))?,
+                    .number_or("delete_below", update_weight / f64::from(max_distance))?,
                 min_events: reader.whole("min_events")?.into(),
             },
             cache_above: reader.number("cache_above")?,
@@ -70,12 +70,12 @@ impl Protocol {
         })
     }
 
-    /// The failures expected among so many zones in so many seconds.
+    /// The expected number of VLR failures among `zones` zones in `seconds`.
     pub fn failures(&self, zones: usize, seconds: f64) -> f64 {
         self.failure_rate * zones as f64 * seconds
     }
 
-    /// The warning for a scheme that is run free of the failures asked for.
+    /// The warning to give if failures were asked for, but the scheme does not model them.
     pub fn ignored_failures(&self) -> Option<String> {
         (self.failure_rate > 0.0 && !self.scheme.can_fail()).then(|| {
             "`failure_rate` touches only dcc, forwarding, bypass and two-path; the other schemes \

@@ -1,4 +1,4 @@
-//! Recorded events through the same schemes as the synthetic ones.
+//! Trace-driven simulation: runs the schemes on recorded events in place of the synthetic workload.
 
 use std::sync::Arc;
 
@@ -16,8 +16,8 @@ use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation, Tally};
 use crate::spec::{Method, Reader};
 
-/// So many events bring each user's records into the cache once for several of theirs.
-const BATCH: usize = 1 << 20;
+/// A batch this large has several events for each user, which then share one cache miss.
+const BATCH_SIZE: usize = 1 << 20;
 
 struct Prepared(Arc<dyn Recording>);
 
@@ -90,7 +90,7 @@ fn replay(
         recording.play(&mut |event| sink(Event { zone: zones[event.zone as usize], ..event }))
     };
 
-    // Only a search round a failed VLR asks who its neighbours are.
+    // The neighbours are used only to bypass a failed VLR.
     let mut neighbors = topology.neighbors();
     if protocol.failure_rate > 0.0 {
         add_crossings(&mut neighbors, recording.users(), play);
@@ -104,12 +104,13 @@ fn replay(
         start,
         measure_from: start,
         clock: settings.by_hour.then(|| recording.clock().clone()),
-        batch: BATCH,
+        batch: BATCH_SIZE,
         seed: settings.seed,
     };
     let meters = batch::run(&setup, end, |batch| {
         recording.play(&mut |event| {
-            // Making a call costs the caller's records nothing, but shows up those that have failed.
+            // Making a call costs nothing in the caller's own records, but it applies the pending
+            // VLR failures to them.
             if event.action != Action::Calling || protocol.failure_rate > 0.0 {
                 batch.push(Event { zone: zones[event.zone as usize], ..event });
             }
@@ -140,28 +141,27 @@ fn replay(
 fn match_zones(names: &[String], topology: &Topology) -> Result<Vec<Zone>> {
     let numbers: HashMap<&str, Zone> =
         topology.zones.iter().map(|zone| zone.name.as_str()).zip(0..).collect();
-    let missing = |name: &str| {
-        let example = excerpt(&topology.zones[0].name);
-        let error = Error::new(format!(
-            "the trace's zone `{}` is not a zone of the topology",
-            excerpt(name)
-        ))
-        .help(format!("the topology's zones have names like `{example}`"));
-        let known: Vec<&str> = topology.zones.iter().map(|zone| zone.name.as_str()).collect();
-        crate::input::names::suggesting(error, name, &known)
-    };
     names
         .iter()
-        .map(|name| numbers.get(name.as_str()).copied().ok_or_else(|| missing(name)))
+        .map(|name| numbers.get(name.as_str()).copied().ok_or_else(|| unknown_zone(name, topology)))
         .collect()
+}
+
+fn unknown_zone(name: &str, topology: &Topology) -> Error {
+    let message = format!("the trace's zone `{}` is not a zone of the topology", excerpt(name));
+    let example = excerpt(&topology.zones[0].name);
+    let error =
+        Error::new(message).help(format!("the topology's zones have names like `{example}`"));
+    let known: Vec<&str> = topology.zones.iter().map(|zone| zone.name.as_str()).collect();
+    crate::input::names::suggesting(error, name, &known)
 }
 
 /// Makes neighbours of any two zones between which someone moved, as Biaz and Vaidya define them.
 fn add_crossings(neighbors: &mut [Vec<Zone>], users: usize, play: impl Fn(&mut dyn FnMut(Event))) {
-    let mut places = vec![0; users];
+    let mut locations = vec![0; users];
     play(&mut |Event { user, zone, action, .. }| {
         if matches!(action, Action::Appear | Action::Move) {
-            let from = std::mem::replace(&mut places[user as usize], zone);
+            let from = std::mem::replace(&mut locations[user as usize], zone);
             if action == Action::Move {
                 neighbors[from as usize].push(zone);
                 neighbors[zone as usize].push(from);

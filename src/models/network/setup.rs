@@ -1,4 +1,4 @@
-//! What a run is given besides its events.
+//! The configuration of one run: everything but its events.
 
 use super::protocol::Protocol;
 use super::topology::Topology;
@@ -13,10 +13,11 @@ pub(super) struct Setup<'a> {
     /// Users are metered in this many groups, a power of two.
     pub groups: usize,
     pub start: f64,
+    /// The end of the warm-up.
     pub measure_from: f64,
-    /// The clock by whose hours the sums are filed. Without one they all go under hour 0.
+    /// The clock that assigns the sums to hours of the day. Without one, all belong to hour 0.
     pub clock: Option<LocalClock>,
-    /// How many events are played at a time.
+    /// The number of events in a batch.
     pub batch: usize,
     pub seed: u64,
 }

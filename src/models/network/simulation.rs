@@ -1,8 +1,8 @@
-//! Runs of the synthetic workload, and their intervals.
+//! Runs of the synthetic workload, and their confidence intervals.
 //!
 //! A run has the size that the parameters give it, and every scheme gets the same runs. Users
-//! hardly affect each other, so groups of them within one run serve as replications. Failures
-//! strike all groups at once; with failures, or few users, whole runs do instead.
+//! hardly affect each other, so groups of them within one run serve as replications. A failure
+//! affects all groups at once, so with failures, or with few users, each replication is a whole run.
 
 use super::batch;
 use super::meter::{Meter, periods};
@@ -15,17 +15,58 @@ use crate::sim::random::mix;
 use crate::sim::{Estimates, Progress, Simulation, estimate_all};
 
 const GROUPS: usize = 32;
-const FEWEST_RUNS: usize = 8;
+const MIN_UNGROUPED_RUNS: usize = 8;
 
 /// More runs than this would only say that the population is too small for the precision.
-const MOST_RUNS: usize = 2000;
+const MAX_RUNS: usize = 2000;
+
+/// Users are split into groups only if each group gets at least this many.
+const MIN_USERS_PER_GROUP: usize = 10;
+
+/// When runs are added to reach a precision, the predicted number is multiplied by a safety factor,
+/// and the number of runs grows by at most `MAX_RUN_GROWTH` times in one round.
+const RUN_SAFETY_FACTOR: f64 = 1.2;
+const MAX_RUN_GROWTH: f64 = 16.0;
+
+/// How a simulation gets its replications.
+struct Design {
+    /// The number of groups of users in each run.
+    groups: usize,
+    min_runs: usize,
+}
+
+/// The estimates for one hour of the day, or for all hours. Each meter is one replication.
+fn estimate(
+    meters: &[Meter],
+    groups: usize,
+    hour: Option<u32>,
+    settings: &Simulation,
+) -> Estimates {
+    let tallies: Vec<_> = meters.iter().map(|meter| meter.sums(hour).tallies(groups)).collect();
+    let samples = meters.iter().map(|meter| meter.sums(hour).calls as u64).sum();
+    Estimates { hour, samples, ..estimate_all(&tallies, settings, &[]) }
+}
+
+/// The warning for a simulation that made all of its `max_runs` without reaching the precision.
+fn imprecision_warning(max_runs: usize, settings: &Simulation) -> String {
+    if max_runs == MAX_RUNS {
+        format!(
+            "the limit of {MAX_RUNS} runs stopped the simulation before it reached the \
+             precision: raise `users`"
+        )
+    } else {
+        settings.stopped_early()
+    }
+}
 
 impl Network {
-    /// The groups in a run, and the fewest runs.
-    fn layout(&self) -> (usize, usize) {
-        let is_grouped =
-            self.protocol.failure_rate == 0.0 && self.traffic.users as usize >= 10 * GROUPS;
-        if is_grouped { (GROUPS, 1) } else { (1, FEWEST_RUNS) }
+    fn design(&self) -> Design {
+        let has_enough_users = self.traffic.users as usize >= MIN_USERS_PER_GROUP * GROUPS;
+        if self.protocol.failure_rate == 0.0 && has_enough_users {
+            Design { groups: GROUPS, min_runs: 1 }
+        } else {
+            Design { groups: 1, min_runs: MIN_UNGROUPED_RUNS }
+        }
     }
 
     /// The most runs that `max_events` allows; an error if that is too few.
@@ -33,9 +74,10 @@ impl Network {
         let span = self.traffic.warm_up + self.traffic.duration;
         let zones = self.topology.zones.len();
         let events = self.traffic.expected_events() + self.protocol.failures(zones, span);
-        let (runs, fewest) = ((settings.max_events as f64 / events) as usize, self.layout().1);
-        if runs < fewest {
-            let needed = events * fewest as f64;
+        let runs = (settings.max_events as f64 / events) as usize;
+        let min_runs = self.design().min_runs;
+        if runs < min_runs {
+            let needed = events * min_runs as f64;
             return Err(Error::too_large(format!(
                 "this network needs about {needed:.1e} events, over the limit of {option} \
                      {}",
@@ -47,29 +89,22 @@ impl Network {
                 option = option("max_events")
             )));
         }
-        Ok(runs.min(MOST_RUNS))
+        Ok(runs.min(MAX_RUNS))
     }
 
-    /// Adds runs only if a precision was asked for, since each is a whole network.
+    /// Makes the minimum number of runs. Adds more only if a precision was asked for, since each is a whole network.
     pub fn simulate(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
-        let most = self.affordable_runs(settings)?;
-        let (groups, mut wanted) = self.layout();
-        let (mut meters, mut runs) = (Vec::new(), 0);
-        let estimate = |meters: &[Meter], hour: Option<u32>| {
-            let sums = || meters.iter().map(|meter| meter.sums(hour));
-            let tallies: Vec<_> = sums().map(|sums| sums.tallies(groups)).collect();
-            Estimates {
-                hour,
-                samples: sums().map(|sums| sums.calls as u64).sum(),
-                ..estimate_all(&tallies, settings, &[])
-            }
-        };
+        let max_runs = self.affordable_runs(settings)?;
+        let Design { groups, min_runs } = self.design();
+        let mut target_runs = min_runs;
+        let mut meters = Vec::new();
+        let mut runs = 0;
         let mut progress = settings.progress.clone();
         let is_precise = loop {
             progress = progress.part(if settings.precision.is_some() { 2 } else { 1 });
-            for run in runs..wanted {
-                let (seed, progress) =
-                    (mix(settings.seed, run as u64), progress.part(wanted - runs));
+            for run in runs..target_runs {
+                let seed = mix(settings.seed, run as u64);
+                let progress = progress.part(target_runs - runs);
                 let mut unreported = 1.0;
                 let mut play = || {
                     unreported = 0.0;
@@ -84,44 +119,39 @@ impl Network {
                 progress.advance(unreported);
                 progress.go_on()?;
             }
-            runs = wanted;
-            let overall = estimate(&meters, None);
+            runs = target_runs;
+            let overall = estimate(&meters, groups, None, settings);
             let is_precise =
                 overall.is_precise() || settings.precision.is_none() || overall.samples == 0;
-            if is_precise || runs == most {
+            if is_precise || runs == max_runs {
                 break is_precise;
             }
-            wanted = ((runs as f64 * (1.2 * overall.excess.powi(2)).min(16.0)).ceil() as usize)
-                .min(most);
+            // The width of a confidence interval falls as the square root of the number of runs.
+            let growth = (RUN_SAFETY_FACTOR * overall.excess.powi(2)).min(MAX_RUN_GROWTH);
+            target_runs = ((runs as f64 * growth).ceil() as usize).min(max_runs);
         };
-        let shortfall = match most {
-            MOST_RUNS => format!(
-                "the limit of {MOST_RUNS} runs stopped the simulation before it reached the \
-                 precision: raise `users`"
-            ),
-            _ => settings.stopped_early(),
-        };
-        let warnings: Vec<String> = (!is_precise)
-            .then_some(shortfall)
-            .into_iter()
-            .chain(self.protocol.ignored_failures())
-            .collect();
+        let mut warnings = Vec::new();
+        if !is_precise {
+            warnings.push(imprecision_warning(max_runs, settings));
+        }
+        warnings.extend(self.protocol.ignored_failures());
         let excess = if is_precise { 0.0 } else { f64::INFINITY };
         let finish = |hour: Option<u32>| Estimates {
             excess,
             warnings: warnings.clone(),
-            ..estimate(&meters, hour)
+            ..estimate(&meters, groups, hour, settings)
         };
         Ok(periods(&meters, settings.by_hour).into_iter().map(finish).collect())
     }
 
-    /// Stands for all that a run depends on.
+    /// The cache key of a run: everything that its result depends on.
     fn fingerprint(&self, seed: u64) -> String {
         format!("{seed} {:?} {:?} {:?}", self.topology, self.traffic, self.protocol)
     }
 
     fn run(&self, seed: u64, groups: usize, progress: &Progress) -> Vec<Meter> {
-        let (topology, traffic) = (&*self.topology, &self.traffic);
+        let topology = &*self.topology;
+        let traffic = &self.traffic;
         let end = traffic.warm_up + traffic.duration;
         let setup = Setup {
             topology,
@@ -132,16 +162,18 @@ impl Network {
             start: 0.0,
             measure_from: traffic.warm_up,
             clock: Some(LocalClock::default()),
-            // Enough to meet every block of users many times, at little memory for each user.
+            // This gives every block of users many events in a batch, and takes little memory per user.
             batch: (traffic.users as usize / 2).max(256),
             seed,
         };
         batch::run(&setup, end, |batch| {
             let sink = &mut |event| batch.push(event);
-            let (mut workload, mut now) = (Workload::start(topology, traffic, seed, sink), 0.0);
+            let mut workload = Workload::start(topology, traffic, seed, sink);
+            let mut now = 0.0;
             while now < end && !progress.is_cancelled() {
                 let reached = workload.play_hour(end, sink);
-                progress.advance((reached - std::mem::replace(&mut now, reached)) / end);
+                progress.advance((reached - now) / end);
+                now = reached;
             }
         })
     }

@@ -1,7 +1,7 @@
 //! Scheme 1: a VLR with no entry asks its neighbours (Biaz and Vaidya §4.3).
 
 use super::Signalling;
-use super::trail::{Pointers, Route};
+use super::pointer_chain::{Pointers, Route};
 use crate::models::Zone;
 
 pub(in crate::models::network) struct Bypass;
@@ -16,10 +16,12 @@ impl Route for Bypass {
     fn search(&self, pointers: &Pointers, net: &mut Signalling<'_>) -> Option<Zone> {
         let first = pointers.walk(pointers.head, net);
         let mut found = first.has_user.then_some(first.zone);
-        let (mut stuck, mut asked, mut presumed) =
-            (Vec::from_iter(found.is_none().then_some(first)), Vec::new(), None);
+        // The VLRs at which a chain has broken, and which have yet to ask their neighbours.
+        let mut gaps = Vec::from_iter(found.is_none().then_some(first));
+        let mut asked = Vec::new();
+        let mut presumed = None;
         while found.is_none()
-            && let Some(gap) = stuck.pop()
+            && let Some(gap) = gaps.pop()
         {
             if asked.contains(&gap.zone) {
                 continue;
@@ -29,13 +31,13 @@ impl Route for Bypass {
             for &neighbor in
                 net.neighbors[gap.zone as usize].iter().filter(|&&zone| Some(zone) != gap.previous)
             {
-                net.exchange(gap.zone, neighbor);
+                net.round_trip(gap.zone, neighbor);
                 net.lookups += 1;
                 if pointers.table.get(neighbor).is_some() {
                     any_entry = true;
                     match pointers.table.follow(neighbor, net) {
                         end if end.has_user => found = Some(end.zone),
-                        end => stuck.push(end),
+                        end => gaps.push(end),
                     }
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::counts::{Counts, Replica, Replicas};
 use super::hlr_vlr::HlrVlr;
-use super::{Found, Protocol, Scheme, Signalling, Step};
+use super::{Found, Move, Protocol, Scheme, Signalling};
 use crate::models::Zone;
 
 pub(in crate::models::network) struct Caching {
@@ -23,9 +23,9 @@ impl Scheme for Caching {
         }
     }
 
-    fn on_move(&mut self, step: Step, net: &mut Signalling<'_>) {
+    fn on_move(&mut self, movement: Move, net: &mut Signalling<'_>) {
         self.counts.add_move();
-        self.base.on_move(step, net);
+        self.base.on_move(movement, net);
     }
 
     fn on_call(&mut self, from: Zone, net: &mut Signalling<'_>) -> Found {
@@ -38,7 +38,7 @@ impl Scheme for Caching {
         let cached = self.caches.iter().position(|cache| cache.at == from);
         if let Some(index) = cached {
             // Only the VLR that the cache names can say whether the user is still there.
-            net.exchange(from, self.caches[index].location);
+            net.round_trip(from, self.caches[index].location);
             net.lookups += 1;
             if self.caches[index].location == location {
                 return Found::Locally(location);
@@ -46,11 +46,11 @@ impl Scheme for Caching {
             self.caches.swap_remove(index);
         }
         let lcmr = self.counts.lcmr(from, net.protocol.thresholds.min_events);
-        let is_worth_it = lcmr.is_some_and(|lcmr| lcmr > net.protocol.cache_above);
-        if is_worth_it {
+        let should_cache = lcmr.is_some_and(|lcmr| lcmr > net.protocol.cache_above);
+        if should_cache {
             self.caches.push(Replica { at: from, location });
         }
-        net.updates += u32::from(is_worth_it || cached.is_some());
+        net.updates += u32::from(should_cache || cached.is_some());
         self.base.through_hlr(from, net)
     }
 

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::models::Zone;
 
-/// M, and C for each zone that has called, in the current window.
+/// The user's moves (M), and the calls from each zone that has called (C), in the current window.
 #[derive(Default)]
 pub(super) struct Counts {
     pub moves: u32,

@@ -1,7 +1,7 @@
 //! Dynamic Cache & Carry (Hwang et al. §3). The anchor changes on leaving its RSTP, as in §4.3.
 
 use super::table::Table;
-use super::{Found, Protocol, Scheme, Signalling, Step};
+use super::{Found, Move, Protocol, Scheme, Signalling};
 use crate::models::Zone;
 
 pub(in crate::models::network) struct Dcc {
@@ -20,7 +20,8 @@ impl Dcc {
     /// Makes the serving VLR the latest anchor, and drops what lies more than K links back.
     fn anchor_at(&mut self, zone: Zone, protocol: &Protocol) {
         self.table.set(self.anchor, zone, self.generation);
-        (self.anchor, self.generation) = (zone, self.generation + 1);
+        self.anchor = zone;
+        self.generation += 1;
         self.table.set(zone, zone, self.generation);
         self.table.retain(|_, generation| self.generation - generation <= protocol.anchors.into());
     }
@@ -33,14 +34,14 @@ impl Scheme for Dcc {
         Self { home, anchor: zone, generation: 0, table }
     }
 
-    /// §3.1.
-    fn on_move(&mut self, Step { from, to, .. }: Step, net: &mut Signalling<'_>) {
+    /// Registration (§3.1): with the anchor for a move within its region, and otherwise with the HLR.
+    fn on_move(&mut self, Move { from, to, .. }: Move, net: &mut Signalling<'_>) {
         let anchor = self.anchor;
         self.table.set(from, anchor, self.generation);
         if net.topology.city(anchor).contains(&to) {
             net.updates += 1 + u32::from(anchor != from && anchor != to);
             net.update(to, from);
-            net.exchange(from, anchor);
+            net.round_trip(from, anchor);
             self.table.set(anchor, to, self.generation);
             self.table.set(to, to, self.generation);
         } else {
@@ -53,7 +54,7 @@ impl Scheme for Dcc {
         }
     }
 
-    /// §3.2. A chain with a gap in it falls back on the HLR.
+    /// Call delivery (§3.2). A chain with a gap in it falls back on the HLR.
     fn on_call(&mut self, from: Zone, net: &mut Signalling<'_>) -> Found {
         net.lookups += 1;
         let end = self.table.follow(from, net);
@@ -61,7 +62,7 @@ impl Scheme for Dcc {
         if end.has_user {
             return if end.zone == from { Found::Locally(from) } else { Found::Remotely(end.zone) };
         }
-        net.ask_hlr(from, self.home);
+        net.query_hlr(from, self.home);
         net.send(self.home, self.anchor);
         net.lookups += 1;
         let end = self.table.follow(self.anchor, net);
@@ -82,11 +83,11 @@ impl Scheme for Dcc {
         1 + self.table.pointers()
     }
 
-    fn forget(&mut self, is_wiped: impl Fn(Zone) -> bool) {
-        self.table.retain(|zone, _| !is_wiped(zone));
+    fn drop_failed_entries(&mut self, has_failed: impl Fn(Zone) -> bool) {
+        self.table.retain(|zone, _| !has_failed(zone));
     }
 
-    fn restore(&mut self, zone: Zone, net: &mut Signalling<'_>) {
+    fn reregister(&mut self, zone: Zone, net: &mut Signalling<'_>) {
         net.register(zone, self.home);
         if zone != self.anchor {
             net.update(self.home, self.anchor);

@@ -1,7 +1,7 @@
 //! Plain forwarding: a gap in the chain loses the call (Biaz and Vaidya §4.2).
 
 use super::Signalling;
-use super::trail::{Pointers, Route};
+use super::pointer_chain::{Pointers, Route};
 use crate::models::Zone;
 
 pub(in crate::models::network) struct Forwarding;

@@ -4,13 +4,13 @@ use smallvec::SmallVec;
 
 use super::counts::{Replica, Replicas};
 use super::hierarchy::Hierarchy;
-use super::{Found, Protocol, Scheme, Signalling, Step};
+use super::{Found, Move, Protocol, Scheme, Signalling};
 use crate::models::Zone;
 use crate::models::network::topology::Database;
 
 pub(in crate::models::network) struct Hiper {
     base: Hierarchy,
-    pub copies: Replicas,
+    pub replicas: Replicas,
     moves: f64,
     demands: SmallVec<[Demand; 4]>,
 }
@@ -23,9 +23,9 @@ struct Demand {
     calls: u32,
 }
 
-/// The databases at which a copy would cut a search short, each with its level. A search climbs
+/// The databases at which a replica would cut a search short, each with its level. A search climbs
 /// for half its distance at most.
-fn on_the_way_up<'a>(
+fn replica_sites<'a>(
     from: Zone,
     distance: u32,
     net: &Signalling<'a>,
@@ -36,25 +36,27 @@ fn on_the_way_up<'a>(
 }
 
 impl Hiper {
-    /// The first copy that a search meets, and its level.
-    fn nearest_copy(
+    /// The first replica that a search meets, and its level.
+    fn nearest_replica(
         &self,
         from: Zone,
         distance: u32,
         net: &Signalling<'_>,
     ) -> Option<(u32, Replica)> {
-        let copy_at =
-            |database: Database| self.copies.iter().find(|copy| copy.at == database).copied();
-        on_the_way_up(from, distance, net)
-            .find_map(|(level, database)| Some((level, copy_at(database)?)))
+        let replica_at = |database: Database| {
+            self.replicas.iter().find(|replica| replica.at == database).copied()
+        };
+        replica_sites(from, distance, net)
+            .find_map(|(level, database)| Some((level, replica_at(database)?)))
     }
 
-    /// Where one more copy would have saved the most lookups this window, and how many.
+    /// Where one more replica would have saved the most lookups this window, and how many.
     fn best_site(&self, net: &Signalling<'_>) -> Option<(Database, u64)> {
         let mut savings: SmallVec<[(Database, u64); 32]> = SmallVec::new();
         for &Demand { from, distance, calls } in &self.demands {
-            let reads = self.nearest_copy(from, distance, net).map_or(distance, |(level, _)| level);
-            let sites = on_the_way_up(from, distance, net).take_while(|(level, _)| *level < reads);
+            let reads =
+                self.nearest_replica(from, distance, net).map_or(distance, |(level, _)| level);
+            let sites = replica_sites(from, distance, net).take_while(|(level, _)| *level < reads);
             savings.extend(
                 sites.map(|(level, database)| {
                     (database, u64::from(calls) * u64::from(reads - level))
@@ -62,9 +64,11 @@ impl Hiper {
             );
         }
         savings.sort_unstable();
-        let totals = savings
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|site| (site[0].0, site.iter().map(|part| part.1).sum()));
+        let totals = savings.chunk_by(|(a, _), (b, _)| a == b).map(|same_site| {
+            let (database, _) = same_site[0];
+            (database, same_site.iter().map(|(_, saved)| saved).sum())
+        });
+        // Reversed, so that a tie goes to the lowest database number.
         totals.rev().max_by_key(|(_, saved)| *saved)
     }
 }
@@ -75,19 +79,19 @@ impl Scheme for Hiper {
     fn appear(zone: Zone, home: Zone, protocol: &Protocol) -> Self {
         Self {
             base: Hierarchy::appear(zone, home, protocol),
-            copies: Replicas::new(),
+            replicas: Replicas::new(),
             moves: 0.0,
             demands: SmallVec::new(),
         }
     }
 
-    fn on_move(&mut self, step: Step, net: &mut Signalling<'_>) {
+    fn on_move(&mut self, movement: Move, net: &mut Signalling<'_>) {
         self.moves += 1.0;
-        for copy in &mut self.copies {
-            net.update(step.from, copy.at);
-            copy.location = step.to;
+        for replica in &mut self.replicas {
+            net.update(movement.from, replica.at);
+            replica.location = movement.to;
         }
-        self.base.on_move(step, net);
+        self.base.on_move(movement, net);
     }
 
     fn on_call(&mut self, from: Zone, net: &mut Signalling<'_>) -> Found {
@@ -101,29 +105,33 @@ impl Scheme for Hiper {
             None if distance > 0 => self.demands.push(Demand { from, distance, calls: 1 }),
             None => {}
         }
-        let Some((level, copy)) = self.nearest_copy(from, distance, net) else {
+        let Some((level, replica)) = self.nearest_replica(from, distance, net) else {
             return self.base.on_call(from, net);
         };
-        net.lookups += net.exchange(from, copy.at) + 1;
-        if level == 0 { Found::Locally(copy.location) } else { Found::Remotely(copy.location) }
+        net.lookups += net.round_trip(from, replica.at) + 1;
+        if level == 0 {
+            Found::Locally(replica.location)
+        } else {
+            Found::Remotely(replica.location)
+        }
     }
 
     fn records(&self) -> usize {
-        self.copies.len()
+        self.replicas.len()
     }
 
-    /// Places copies one by one, while the best saves more than its updates cost. As in the paper,
+    /// Places replicas one by one, while the best saves more than its updates cost. As in the paper,
     /// this is done off line and is not counted.
     fn end_window(&mut self, net: &Signalling<'_>) -> bool {
-        self.copies.clear();
-        while self.copies.len() < net.protocol.max_replicas as usize
+        self.replicas.clear();
+        while self.replicas.len() < net.protocol.max_replicas as usize
             && let Some((at, saved)) = self.best_site(net)
             && saved as f64 > self.moves * net.protocol.update_weight
         {
-            self.copies.push(Replica { at, location: self.base.leaf });
+            self.replicas.push(Replica { at, location: self.base.leaf });
         }
         self.moves = 0.0;
         self.demands.clear();
-        !self.copies.is_empty()
+        !self.replicas.is_empty()
     }
 }

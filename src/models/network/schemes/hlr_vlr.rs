@@ -1,6 +1,6 @@
 //! IS-41: the HLR always knows the serving VLR (HOPPER §4.2).
 
-use super::{Found, Protocol, Scheme, Signalling, Step};
+use super::{Found, Move, Protocol, Scheme, Signalling};
 use crate::models::Zone;
 
 pub(in crate::models::network) struct HlrVlr {
@@ -9,10 +9,10 @@ pub(in crate::models::network) struct HlrVlr {
 }
 
 impl HlrVlr {
-    /// A call that the caller's own database could not place.
+    /// Locates the user through the HLR, for a call that the caller's own database could not resolve.
     pub fn through_hlr(&self, from: Zone, net: &mut Signalling<'_>) -> Found {
-        net.ask_hlr(from, self.home);
-        net.exchange(self.home, self.serving);
+        net.query_hlr(from, self.home);
+        net.round_trip(self.home, self.serving);
         net.lookups += 1;
         Found::Remotely(self.serving)
     }
@@ -23,10 +23,10 @@ impl Scheme for HlrVlr {
         Self { home, serving: zone }
     }
 
-    fn on_move(&mut self, step: Step, net: &mut Signalling<'_>) {
-        net.register(step.to, self.home);
+    fn on_move(&mut self, movement: Move, net: &mut Signalling<'_>) {
+        net.register(movement.to, self.home);
         net.update(self.home, self.serving);
-        self.serving = step.to;
+        self.serving = movement.to;
     }
 
     fn on_call(&mut self, from: Zone, net: &mut Signalling<'_>) -> Found {

@@ -2,11 +2,12 @@
 
 use super::counts::{Counts, Replica, Replicas};
 use super::hierarchy::Hierarchy;
-use super::{Found, Protocol, Scheme, Signalling, Step};
+use super::{Found, Move, Protocol, Scheme, Signalling};
 use crate::models::Zone;
 
 pub(in crate::models::network) struct Hopper {
     base: Hierarchy,
+    /// The number of replicas that may still be placed.
     pub tokens: u32,
     pub replicas: Replicas,
     counts: Counts,
@@ -21,10 +22,11 @@ impl Hopper {
         net.send(at, self.base.leaf);
     }
 
-    /// §3.5.2: one replica, picked at random, yields if it saves fewer lookups than `wanting`
-    /// would.
-    fn exchange(&mut self, wanting: Zone, net: &mut Signalling<'_>) {
-        let (current, topology) = (self.base.leaf, net.topology);
+    /// §3.5.2: picks one replica at random, and moves it to `candidate` if it would save more lookups
+    /// there.
+    fn try_exchange(&mut self, candidate: Zone, net: &mut Signalling<'_>) {
+        let current = self.base.leaf;
+        let topology = net.topology;
         let index = net.random.below(self.replicas.len());
         let holder = self.replicas[index].at;
         if topology.distance(current, holder) > net.protocol.search_distance {
@@ -35,13 +37,13 @@ impl Hopper {
         let saving = |zone: Zone| {
             u64::from(self.counts.calls(zone)) * u64::from(topology.distance(current, zone))
         };
-        if saving(wanting) > saving(holder) {
+        if saving(candidate) > saving(holder) {
             self.replicas.swap_remove(index);
             self.tokens += 1;
             net.updates += 1;
             net.send(holder, current);
-            net.send(current, wanting);
-            self.place(wanting, net);
+            net.send(current, candidate);
+            self.place(candidate, net);
         }
     }
 }
@@ -60,20 +62,20 @@ impl Scheme for Hopper {
     }
 
     /// §3.5.3: each replica is updated, or deleted and its token returned.
-    fn on_move(&mut self, step: Step, net: &mut Signalling<'_>) {
+    fn on_move(&mut self, movement: Move, net: &mut Signalling<'_>) {
         self.counts.add_move();
-        let rule = net.protocol.thresholds;
+        let thresholds = net.protocol.thresholds;
         self.replicas.retain(|replica| {
-            net.update(step.from, replica.at);
-            replica.location = step.to;
-            let is_idle = self
+            net.update(movement.from, replica.at);
+            replica.location = movement.to;
+            let is_deleted = self
                 .counts
-                .lcmr(replica.at, rule.min_events)
-                .is_some_and(|lcmr| lcmr < rule.delete_below);
-            self.tokens += u32::from(is_idle);
-            !is_idle
+                .lcmr(replica.at, thresholds.min_events)
+                .is_some_and(|lcmr| lcmr < thresholds.delete_below);
+            self.tokens += u32::from(is_deleted);
+            !is_deleted
         });
-        self.base.on_move(step, net);
+        self.base.on_move(movement, net);
     }
 
     /// §3.5.1.
@@ -83,18 +85,19 @@ impl Scheme for Hopper {
             net.lookups += 1;
             return Found::Locally(replica.location);
         }
-        let (found, rule) = (self.base.on_call(from, net), net.protocol.thresholds);
+        let found = self.base.on_call(from, net);
+        let thresholds = net.protocol.thresholds;
         let is_wanted = from != self.base.leaf
             && self
                 .counts
-                .lcmr(from, rule.min_events)
-                .is_some_and(|lcmr| lcmr > rule.replicate_above);
+                .lcmr(from, thresholds.min_events)
+                .is_some_and(|lcmr| lcmr > thresholds.replicate_above);
         if is_wanted && self.tokens > 0 {
-            // Case A
+            // Case A: a token is free.
             self.place(from, net);
         } else if is_wanted && !self.replicas.is_empty() {
-            // Case B
-            self.exchange(from, net);
+            // Case B: every token is in use.
+            self.try_exchange(from, net);
         }
         found
     }

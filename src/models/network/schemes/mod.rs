@@ -10,11 +10,11 @@ pub(super) mod hierarchy;
 pub(super) mod hiper;
 pub(super) mod hlr_vlr;
 pub(super) mod hopper;
+pub(super) mod pointer_chain;
 mod signalling;
 mod table;
 #[cfg(test)]
 mod tests;
-pub(super) mod trail;
 pub(super) mod two_path;
 
 pub(super) use signalling::Signalling;
@@ -33,9 +33,9 @@ macro_rules! with_scheme {
             Hiper: schemes::hiper::Hiper,
             Hopper: schemes::hopper::Hopper,
             Dcc: schemes::dcc::Dcc,
-            Forwarding: schemes::trail::Trail<schemes::forwarding::Forwarding>,
-            Bypass: schemes::trail::Trail<schemes::bypass::Bypass>,
-            TwoPath: schemes::trail::Trail<schemes::two_path::TwoPath>,
+            Forwarding: schemes::pointer_chain::PointerChain<schemes::forwarding::Forwarding>,
+            Bypass: schemes::pointer_chain::PointerChain<schemes::bypass::Bypass>,
+            TwoPath: schemes::pointer_chain::PointerChain<schemes::two_path::TwoPath>,
         )
     };
     ($name:expr, $scheme:ident => $body:expr, $($variant:ident: $type:ty,)+) => {
@@ -57,7 +57,7 @@ pub(super) trait Scheme {
     /// The records of a user seen in `zone`, whose HLR is in `home`. Making them costs nothing.
     fn appear(zone: Zone, home: Zone, protocol: &Protocol) -> Self;
 
-    fn on_move(&mut self, step: Step, net: &mut Signalling<'_>);
+    fn on_move(&mut self, movement: Move, net: &mut Signalling<'_>);
 
     /// Looks for the user from the zone `from`, by the records alone.
     fn on_call(&mut self, from: Zone, net: &mut Signalling<'_>) -> Found;
@@ -65,21 +65,21 @@ pub(super) trait Scheme {
     /// The records beyond the one in the user's current zone.
     fn records(&self) -> usize;
 
-    /// Ends a window of counts. Returns whether the next one's end matters even with no event in
-    /// it.
+    /// Ends a window of counts. Returns whether this must be called at the end of the next window too,
+    /// even if the user has no event in that window.
     fn end_window(&mut self, _net: &Signalling<'_>) -> bool {
         false
     }
 
     /// Drops the entries in the VLRs that have failed.
-    fn forget(&mut self, _is_wiped: impl Fn(Zone) -> bool) {}
+    fn drop_failed_entries(&mut self, _is_wiped: impl Fn(Zone) -> bool) {}
 
     /// Registers the user afresh in `zone`, after a lost call.
-    fn restore(&mut self, _zone: Zone, _net: &mut Signalling<'_>) {}
+    fn reregister(&mut self, _zone: Zone, _net: &mut Signalling<'_>) {}
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct Move {
     pub from: Zone,
     pub to: Zone,
     /// Whether the two zones are not neighbours.

@@ -34,7 +34,7 @@ impl<'a> Signalling<'a> {
     }
 
     /// A message and its answer. Returns the hops one way.
-    pub fn exchange(&mut self, from: Database, to: Database) -> u32 {
+    pub fn round_trip(&mut self, from: Database, to: Database) -> u32 {
         let hops = self.send(from, to);
         self.hops += u64::from(hops);
         hops
@@ -43,17 +43,17 @@ impl<'a> Signalling<'a> {
     /// A write to another database, and its acknowledgement.
     pub fn update(&mut self, from: Database, to: Database) {
         self.updates += 1;
-        self.exchange(from, to);
+        self.round_trip(from, to);
     }
 
     /// The caller's side of a query to the HLR: translating the number, the HLR's lookup, and the
     /// way there and back.
-    pub fn ask_hlr(&mut self, from: Zone, home: Zone) {
+    pub fn query_hlr(&mut self, from: Zone, home: Zone) {
         self.lookups += 2;
-        self.exchange(from, home);
+        self.round_trip(from, home);
     }
 
-    /// A VLR makes a record for a user and tells the HLR.
+    /// A registration: a VLR makes a record for a user and tells the HLR.
     pub fn register(&mut self, zone: Zone, home: Zone) {
         self.updates += 1;
         self.update(zone, home);

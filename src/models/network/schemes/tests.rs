@@ -9,7 +9,7 @@ use super::hierarchy::Hierarchy;
 use super::hiper::Hiper;
 use super::hlr_vlr::HlrVlr;
 use super::hopper::Hopper;
-use super::trail::Trail;
+use super::pointer_chain::PointerChain;
 use super::two_path::TwoPath;
 use crate::models::network::batch;
 use crate::models::network::engine::Engine;
@@ -58,7 +58,8 @@ fn worked<S: Scheme>(set: &str, script: &str) {
     let network = network(set);
     let neighbors = network.topology.neighbors();
     let setup = setup(&network, &neighbors);
-    let (mut engine, mut time) = (Engine::<S>::new(&setup), 0.0);
+    let mut engine = Engine::<S>::new(&setup);
+    let mut time = 0.0;
     engine.handle(Event { time, user: 0, zone: 0, action: Action::Appear });
     for line in script.lines().map(|line| line.split('#').next().unwrap().trim()) {
         let words: Vec<&str> = line.split_whitespace().collect();
@@ -69,10 +70,9 @@ fn worked<S: Scheme>(set: &str, script: &str) {
             Some("call") => Action::Called,
             other => {
                 time += if other == Some("window") { 100.0 } else { 0.0 };
-                other
-                    .filter(|&word| word == "fail")
-                    .into_iter()
-                    .for_each(|_| engine.failures.wipe(zone()));
+                if other == Some("fail") {
+                    engine.failures.fail(zone());
+                }
                 continue;
             }
         };
@@ -217,7 +217,7 @@ fn dcc() {
 
 #[test]
 fn forwarding() {
-    worked::<Trail<Forwarding>>(
+    worked::<PointerChain<Forwarding>>(
         "chain_limit=3",
         "
         move 1   0 2  4 2
@@ -236,7 +236,7 @@ fn forwarding() {
 
 #[test]
 fn bypass() {
-    worked::<Trail<Bypass>>(
+    worked::<PointerChain<Bypass>>(
         "",
         "
         move 1   0 2  4 2
@@ -247,7 +247,7 @@ fn bypass() {
         call 4   7 1 38 1        # zone 3 asks 0, 1 and 2, and presumes that the user is with it",
     );
     // With no revisit at all: zone 3 is a neighbour of zone 0, whose pointer leads back to it.
-    worked::<Trail<Bypass>>(
+    worked::<PointerChain<Bypass>>(
         "",
         "
         move 1   0 2  4 2
@@ -259,7 +259,7 @@ fn bypass() {
 
 #[test]
 fn two_path() {
-    worked::<Trail<TwoPath>>(
+    worked::<PointerChain<TwoPath>>(
         "chain_limit=2",
         "
         move 1   0 3  8 2        # zone 0 and the HLR point at 1
@@ -272,7 +272,7 @@ fn two_path() {
         call 4   7 2 28 1        # both paths break at 3, so the user is there",
     );
     // After a revisit both paths run through zone 0.
-    worked::<Trail<TwoPath>>(
+    worked::<PointerChain<TwoPath>>(
         "",
         "
         move 1   0 3  8 2
@@ -291,7 +291,8 @@ fn single_failures<S: Scheme>() -> [(u32, u32); 2] {
     let network = network("fan_out=1x16");
     let neighbors = network.topology.neighbors();
     let setup = setup(&network, &neighbors);
-    let (mut walks, mut totals) = (vec![vec![5]], [(0, 0); 2]);
+    let mut walks = vec![vec![5]];
+    let mut totals = [(0, 0); 2];
     while let Some(walk) = walks.pop() {
         let visited: std::collections::BTreeSet<Zone> = walk.iter().copied().collect();
         let caller = (0..16).find(|zone| !visited.contains(zone)).unwrap();
@@ -301,7 +302,7 @@ fn single_failures<S: Scheme>() -> [(u32, u32); 2] {
                 let action = if step == 0 { Action::Appear } else { Action::Move };
                 engine.handle(Event { time: 0.0, user: 0, zone, action });
             }
-            engine.failures.wipe(failed);
+            engine.failures.fail(failed);
             engine.handle(Event { time: 0.0, user: 0, zone: caller, action: Action::Called });
             let total = &mut totals[usize::from(visited.len() < walk.len())];
             *total = (
@@ -319,9 +320,9 @@ fn single_failures<S: Scheme>() -> [(u32, u32); 2] {
 #[test]
 fn one_failure_can_lose_a_call() {
     let found = [
-        single_failures::<Trail<Forwarding>>(),
-        single_failures::<Trail<Bypass>>(),
-        single_failures::<Trail<TwoPath>>(),
+        single_failures::<PointerChain<Forwarding>>(),
+        single_failures::<PointerChain<Bypass>>(),
+        single_failures::<PointerChain<TwoPath>>(),
     ];
     let lost = found.map(|counts| counts.map(|(lost, _)| lost));
     assert_eq!(found[0].map(|(_, tried)| tried), [2991, 12166]);
@@ -330,10 +331,14 @@ fn one_failure_can_lose_a_call() {
 
 /// Three users who appear, move, fly, are called and leave at random.
 fn random_trace(seed: u64) -> Vec<Event> {
-    let (mut random, mut places, mut time) = (Random::new(seed, 0), [None; 3], 0.0);
+    let mut random = Random::new(seed, 0);
+    let mut places = [None; 3];
+    let mut time = 0.0;
     let calls = random.uniform();
     let event = |_| {
-        let (user, zone, drawn) = (random.below(3), random.below(12) as Zone, random.uniform());
+        let user = random.below(3);
+        let zone = random.below(12) as Zone;
+        let drawn = random.uniform();
         let action = match places[user] {
             None => Action::Appear,
             Some(here) if drawn < calls || zone == here => Action::Called,
@@ -404,7 +409,8 @@ fn replicas_and_tokens_add_up_and_replicas_are_never_stale() {
             }
             let (on_line, off_line) = (state(&hopper, event.user), state(&hiper, event.user));
             assert_eq!(on_line.replicas.len() + on_line.tokens as usize, most);
-            for (seen, replicas) in most_seen.iter_mut().zip([&on_line.replicas, &off_line.copies])
+            for (seen, replicas) in
+                most_seen.iter_mut().zip([&on_line.replicas, &off_line.replicas])
             {
                 assert!(
                     replicas.iter().all(|replica| replica.location == places[event.user as usize])
@@ -427,7 +433,8 @@ fn regrouping_a_large_populations_events_changes_no_result() {
     };
     let mut events: Vec<Event> = (0..100).flat_map(spread).collect();
     events.sort_by(|a, b| a.time.total_cmp(&b.time));
-    let (setup, end) = (Setup { users: 300_000, ..setup(&network, &[]) }, 5000.0);
+    let setup = Setup { users: 300_000, ..setup(&network, &[]) };
+    let end = 5000.0;
     let mut in_order = Engine::<Hiper>::new(&setup);
     events.iter().for_each(|&event| in_order.handle(event));
     let grouped =

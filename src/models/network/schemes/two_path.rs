@@ -1,8 +1,8 @@
 //! Scheme 2: the last two VLRs both point at each new one, which makes two paths (Biaz and Vaidya
 //! §4.4).
 
-use super::trail::{Pointers, Route};
-use super::{Signalling, Step};
+use super::pointer_chain::{Pointers, Route};
+use super::{Move, Signalling};
 use crate::models::Zone;
 
 pub(in crate::models::network) struct TwoPath {
@@ -20,17 +20,17 @@ impl Route for TwoPath {
         Self { other_head: zone, previous: None }
     }
 
-    fn extend(&mut self, pointers: &mut Pointers, step: Step, net: &mut Signalling<'_>) {
-        match self.previous.replace(step.from) {
+    fn extend(&mut self, pointers: &mut Pointers, movement: Move, net: &mut Signalling<'_>) {
+        match self.previous.replace(movement.from) {
             // On the first move the HLR stands in for the VLR before last.
             None => {
-                net.update(step.to, pointers.home);
-                self.other_head = step.to;
+                net.update(movement.to, pointers.home);
+                self.other_head = movement.to;
             }
-            Some(zone) if zone == step.to => {}
+            Some(zone) if zone == movement.to => {}
             Some(zone) => {
-                net.update(step.to, zone);
-                pointers.table.set(zone, step.to, ());
+                net.update(movement.to, zone);
+                pointers.table.set(zone, movement.to, ());
             }
         }
     }

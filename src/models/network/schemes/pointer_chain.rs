@@ -1,10 +1,10 @@
 //! What the three pointer-forwarding schemes share (Biaz and Vaidya §4.2).
 
 use super::table::{End, Table};
-use super::{Found, Protocol, Scheme, Signalling, Step};
+use super::{Found, Move, Protocol, Scheme, Signalling};
 use crate::models::Zone;
 
-/// How one of them lays its pointers and searches along them.
+/// How a forwarding scheme sets its pointers and searches along them.
 pub(in crate::models::network) trait Route {
     /// The HLR is updated every `PATHS`·K moves.
     const PATHS: u32 = 1;
@@ -12,8 +12,8 @@ pub(in crate::models::network) trait Route {
     /// The route of a user whom the HLR has just placed in `zone`.
     fn start(zone: Zone) -> Self;
 
-    /// Lays any pointer besides the one from the old VLR to the new.
-    fn extend(&mut self, _pointers: &mut Pointers, _step: Step, _net: &mut Signalling<'_>) {}
+    /// Sets any pointer besides the one from the old VLR to the new.
+    fn extend(&mut self, _pointers: &mut Pointers, _step: Move, _net: &mut Signalling<'_>) {}
 
     /// The HLR's search for the user, once it has read its own record.
     fn search(&self, pointers: &Pointers, net: &mut Signalling<'_>) -> Option<Zone>;
@@ -27,7 +27,7 @@ pub(in crate::models::network) struct Pointers {
 }
 
 impl Pointers {
-    /// From the HLR to `first`, and on along the pointers.
+    /// Sends a query from the HLR to the VLR `first`, and follows the pointer chain from there.
     pub fn walk(&self, first: Zone, net: &mut Signalling<'_>) -> End {
         net.send(self.home, first);
         net.lookups += 1;
@@ -35,15 +35,15 @@ impl Pointers {
     }
 }
 
-pub(in crate::models::network) struct Trail<R> {
+pub(in crate::models::network) struct PointerChain<R> {
     pointers: Pointers,
     route: R,
     /// Moves since the HLR was updated. The terminal counts them.
     moves: u32,
 }
 
-impl<R: Route> Trail<R> {
-    /// The records just after an HLR update. Older pointers are void, and lapse at no cost.
+impl<R: Route> PointerChain<R> {
+    /// The records just after an HLR update. Older pointers are obsolete, and expire at no cost.
     fn fresh(zone: Zone, home: Zone) -> Self {
         let mut table = Table::default();
         table.set(zone, zone, ());
@@ -51,22 +51,22 @@ impl<R: Route> Trail<R> {
     }
 }
 
-impl<R: Route> Scheme for Trail<R> {
+impl<R: Route> Scheme for PointerChain<R> {
     fn appear(zone: Zone, home: Zone, _: &Protocol) -> Self {
         Self::fresh(zone, home)
     }
 
-    fn on_move(&mut self, step: Step, net: &mut Signalling<'_>) {
+    fn on_move(&mut self, movement: Move, net: &mut Signalling<'_>) {
         self.moves += 1;
-        if self.moves >= R::PATHS * net.protocol.chain_limit || step.is_flight {
-            net.update(self.pointers.home, step.from);
-            return self.restore(step.to, net);
+        if self.moves >= R::PATHS * net.protocol.chain_limit || movement.is_flight {
+            net.update(self.pointers.home, movement.from);
+            return self.reregister(movement.to, net);
         }
         net.updates += 1;
-        self.pointers.table.set(step.to, step.to, ());
-        net.update(step.to, step.from);
-        self.pointers.table.set(step.from, step.to, ());
-        self.route.extend(&mut self.pointers, step, net);
+        self.pointers.table.set(movement.to, movement.to, ());
+        net.update(movement.to, movement.from);
+        self.pointers.table.set(movement.from, movement.to, ());
+        self.route.extend(&mut self.pointers, movement, net);
     }
 
     fn on_call(&mut self, from: Zone, net: &mut Signalling<'_>) -> Found {
@@ -75,7 +75,7 @@ impl<R: Route> Scheme for Trail<R> {
         if self.pointers.table.get(from) == Some(from) {
             return Found::Locally(from);
         }
-        net.ask_hlr(from, home);
+        net.query_hlr(from, home);
         let Some(zone) = self.route.search(&self.pointers, net) else { return Found::Nowhere };
         // The answer passes the HLR, which then points straight at the user. A VLR that had to
         // presume the user's presence writes its record again.
@@ -89,11 +89,11 @@ impl<R: Route> Scheme for Trail<R> {
         1 + self.pointers.table.pointers()
     }
 
-    fn forget(&mut self, is_wiped: impl Fn(Zone) -> bool) {
-        self.pointers.table.retain(|zone, ()| !is_wiped(zone));
+    fn drop_failed_entries(&mut self, has_failed: impl Fn(Zone) -> bool) {
+        self.pointers.table.retain(|zone, ()| !has_failed(zone));
     }
 
-    fn restore(&mut self, zone: Zone, net: &mut Signalling<'_>) {
+    fn reregister(&mut self, zone: Zone, net: &mut Signalling<'_>) {
         net.register(zone, self.pointers.home);
         *self = Self::fresh(zone, self.pointers.home);
     }
