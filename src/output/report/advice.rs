@@ -2,14 +2,14 @@
 
 use super::html::Html;
 use super::sentences;
-use super::trace::without_settled_sweeps;
+use super::trace::run_pinning_sweeps;
 use crate::error::{Result, excerpt};
 use crate::input::time::{DAY, WEEK, date_time};
 use crate::math::digits::percent;
 use crate::models::Recording;
+use crate::output::Page;
+use crate::output::cells::key_text;
 use crate::output::plot::advice::figure;
-use crate::output::plot::labels::in_words;
-use crate::output::{Page, pivot};
 use crate::spec::as_strs;
 use crate::study::ahead::{Advice, CAPACITY, Outlook, USUAL_HORIZON};
 use crate::study::{Query, Row, Study, keys};
@@ -19,7 +19,7 @@ use crate::trace::Trace;
 const ROWS_ON_FIRST_PAGE: usize = 6;
 
 /// Growth that takes longer than this many weeks to use up a capacity gets no date.
-const FURTHEST_DATE: f64 = 520.0;
+const MAX_DATED_WEEKS: f64 = 520.0;
 
 pub(super) struct FirstPage<'a> {
     trace: &'a Trace,
@@ -28,9 +28,9 @@ pub(super) struct FirstPage<'a> {
     is_by_hour: bool,
     /// Whether each zone is to get its own size, so that the number to provide is their sum.
     is_total: bool,
-    /// What there is today, in each zone.
+    /// The present capacity of each zone, if the caller set it.
     capacity: Option<f64>,
-    /// The positions of the advice's rows, from the largest size.
+    /// The indices of the advice's rows, in decreasing order of advised size. It is never empty.
     order: Vec<usize>,
 }
 
@@ -49,9 +49,9 @@ impl<'a> FirstPage<'a> {
         sizing.questions = vec![question.clone()];
         sizing.is_by_zone = has_zones;
         let horizon = study.horizon.unwrap_or(USUAL_HORIZON);
-        let advice = without_settled_sweeps(&sizing, &|study| study.advise(trace, horizon))?;
+        let advice = run_pinning_sweeps(&sizing, &|study| study.advise(trace, horizon))?;
         let mut order: Vec<usize> = (0..advice.outlooks.len()).collect();
-        let size = |at: &usize| advice.outlooks[*at].forecast.advised;
+        let size = |index: &usize| advice.outlooks[*index].forecast.advised;
         order.sort_by(|a, b| size(b).total_cmp(&size(a)));
         Ok((!order.is_empty()).then(|| Self {
             trace,
@@ -69,10 +69,12 @@ impl<'a> FirstPage<'a> {
     }
 
     fn answers(&self) -> impl Iterator<Item = (&Row, &Outlook)> + Clone {
-        self.order.iter().map(|&at| (&self.advice.results.rows[at], &self.advice.outlooks[at]))
+        self.order
+            .iter()
+            .map(|&index| (&self.advice.results.rows[index], &self.advice.outlooks[index]))
     }
 
-    /// The answer that needs the most.
+    /// The answer with the largest advised size.
     fn largest(&self) -> (&Row, &Outlook) {
         (&self.advice.results.rows[self.order[0]], &self.advice.outlooks[self.order[0]])
     }
@@ -91,9 +93,11 @@ impl<'a> FirstPage<'a> {
         }
         let (row, outlook) = self.largest();
         let mut zone = self.trace.clone();
-        row.choice(keys::ZONE).into_iter().try_for_each(|name| zone.narrow(name))?;
+        if let Some(name) = row.choice(keys::ZONE) {
+            zone.narrow(name)?;
+        }
         if self.order.len() > 1 {
-            html.element("h3", &format!("The load{}", self.whose(row)));
+            html.element("h3", &format!("The load{}", self.scope(row)));
         }
         html.short_figure(&figure(&zone, &self.advice, outlook, self.capacity)?)?;
         if self.order.len() > 1 {
@@ -133,13 +137,12 @@ impl<'a> FirstPage<'a> {
         )
     }
 
-    /// " in zone library", with the point of any sweep.
-    fn whose(&self, row: &Row) -> String {
+    /// The zone and the point of the sweep that a row is for: " in zone library with policy = lru".
+    fn scope(&self, row: &Row) -> String {
         let zone = row.choice(keys::ZONE).map(|zone| format!(" in zone {}", excerpt(zone)));
         let swept = self.swept().filter(|name| *name != keys::ZONE);
-        let point = in_words(swept.map(|name| format!("{name} = {}", pivot::key_text(row, name))));
-        let point = (!point.is_empty()).then(|| format!(" with {point}"));
-        zone.into_iter().chain(point).collect()
+        let point = sentences::key_values(row, swept, |name| name);
+        zone.unwrap_or_default() + &sentences::with_preposition("with", &point)
     }
 
     fn swept(&self) -> impl Iterator<Item = &str> {
@@ -151,15 +154,16 @@ impl<'a> FirstPage<'a> {
         if self.is_total {
             // With a sweep, each zone gets the largest of its sizes, which comes first.
             let mut zones = foldhash::HashSet::default();
-            let each = self.answers().filter(|(row, _)| zones.insert(row.choice(keys::ZONE)));
-            let total: f64 = each.map(|(_, outlook)| outlook.forecast.advised).sum();
+            let largest_by_zone =
+                self.answers().filter(|(row, _)| zones.insert(row.choice(keys::ZONE)));
+            let total: f64 = largest_by_zone.map(|(_, outlook)| outlook.forecast.advised).sum();
             return format!(
                 "Provide {total} records in all, shared among the {} zones as the table shows.",
                 zones.len()
             );
         }
-        let others = if self.order.len() > 1 { ", which needs most" } else { "" };
-        format!("Provide {} records{}{others}.", outlook.forecast.advised, self.whose(row))
+        let remark = if self.order.len() > 1 { ", which needs most" } else { "" };
+        format!("Provide {} records{}{remark}.", outlook.forecast.advised, self.scope(row))
     }
 
     /// The target as a clause.
@@ -183,7 +187,8 @@ impl<'a> FirstPage<'a> {
         if self.is_by_hour { format!("{clause}, in every hour") } else { clause }
     }
 
-    fn end(&self) -> String {
+    /// The date on which the horizon ends.
+    fn end_date(&self) -> String {
         self.date(self.advice.end())
     }
 
@@ -195,41 +200,47 @@ impl<'a> FirstPage<'a> {
              log itself needed {}, and those weeks will probably need {low} to {high}. {}. {}.",
             self.target(),
             outlook.forecast.advised,
-            self.whose(row),
+            self.scope(row),
             self.advice.period(),
-            self.end(),
+            self.end_date(),
             outlook.needed,
             capitalised(&self.advice.reasons(outlook)),
             capitalised(&self.advice.track_record())
         )
     }
 
+    /// Says whether the present capacity is enough, and how long it will last.
     fn verdict(&self, capacity: f64) -> String {
         let (row, outlook) = self.largest();
-        let whose = self.whose(row);
+        let scope = self.scope(row);
         let shortfall = outlook.forecast.advised - capacity;
-        let now = if shortfall <= 0.0 {
-            format!("is enough up to {}", self.end())
+        let adequacy = if shortfall <= 0.0 {
+            format!("is enough up to {}", self.end_date())
         } else if capacity < outlook.needed {
-            format!("is not enough{whose}: the log already needed more. Add {shortfall}")
+            format!("is not enough{scope}: the log already needed more. Add {shortfall}")
         } else {
-            format!("is not enough{whose} to be safe, although it was for the log. Add {shortfall}")
+            format!("is not enough{scope} to be safe, although it was for the log. Add {shortfall}")
         };
+        let per_zone = if self.trace.zones().len() > 1 { " in each zone" } else { "" };
+        let growth = self.growth_sentence(capacity);
+        format!("The present capacity of {capacity}{per_zone} {adequacy}. {growth}")
+    }
+
+    /// Says when growth will first use up a capacity, in any zone.
+    fn growth_sentence(&self, capacity: f64) -> String {
         let weeks =
             self.answers().filter_map(|(_, outlook)| outlook.forecast.weeks_until(capacity));
-        let growth = match weeks.reduce(f64::min) {
+        match weeks.reduce(f64::min) {
             None => "The log shows no growth that would use it up.".into(),
             Some(0.0) => "Growth has already used it up.".into(),
-            Some(FURTHEST_DATE..) => {
+            Some(MAX_DATED_WEEKS..) => {
                 "Growth at this rate will not use it up within ten years.".into()
             }
             Some(weeks) => {
                 let date = self.date(self.advice.start + weeks * WEEK);
                 format!("Growth at this rate will use it up around {date}.")
             }
-        };
-        let each = if self.trace.zones().len() > 1 { " in each zone" } else { "" };
-        format!("The present capacity of {capacity}{each} {now}. {growth}")
+        }
     }
 
     /// What could change the answer, with no options and no line numbers.
@@ -248,43 +259,46 @@ impl<'a> FirstPage<'a> {
             ));
         }
         cautions.extend(
-            self.trace.doubts.iter().map(|doubt| format!("check the log: {}", finding(doubt))),
+            self.trace.doubts.iter().map(|doubt| format!("check the log: {}", first_clause(doubt))),
         );
         cautions.iter().map(|caution| capitalised(caution) + ".").collect()
     }
 
-    fn table(&self, rows: usize) -> Page {
+    fn table(&self, max_rows: usize) -> Page {
         let mut header: Vec<&str> = self.swept().collect();
         header.extend(["provide", "the log needed", "may need", "growth a week"]);
         header.extend(self.capacity.map(|_| "present capacity"));
-        let line =
-            |(row, outlook): (&Row, &Outlook)| {
-                let forecast = &outlook.forecast;
-                let growth = forecast.growth.map(|rate| percent(rate.exp_m1(), 2));
-                let mut cells: Vec<String> =
-                    self.swept().map(|name| pivot::key_text(row, name)).collect();
-                cells.push(forecast.advised.to_string());
-                cells.push(outlook.needed.to_string());
-                cells.push(format!("{} to {}", forecast.range[0], forecast.range[1]));
-                cells.push(growth.unwrap_or_else(|| "none found".into()));
-                cells.extend(self.capacity.map(|size| {
-                    if size < forecast.advised { "too small" } else { "enough" }.into()
-                }));
-                cells
-            };
+        let lines =
+            self.answers().take(max_rows).map(|(row, outlook)| self.table_line(row, outlook));
         let mut page = Page::default();
-        page.table(header, self.answers().take(rows).map(line));
+        page.table(header, lines);
         page
+    }
+
+    fn table_line(&self, row: &Row, outlook: &Outlook) -> Vec<String> {
+        let forecast = &outlook.forecast;
+        let [low, high] = forecast.range;
+        let growth = forecast.growth.map(|rate| percent(rate.exp_m1(), 2));
+        let mut cells: Vec<String> = self.swept().map(|name| key_text(row, name)).collect();
+        cells.push(forecast.advised.to_string());
+        cells.push(outlook.needed.to_string());
+        cells.push(format!("{low} to {high}"));
+        cells.push(growth.unwrap_or_else(|| "none found".into()));
+        if let Some(capacity) = self.capacity {
+            cells.push(if capacity < forecast.advised { "too small" } else { "enough" }.into());
+        }
+        cells
     }
 }
 
-/// What a warning found, without where it found it or the option that it goes on to name.
-fn finding(warning: &str) -> String {
-    let ends = ["; ", ". ", ", first at line", ", at line"]
-        .into_iter()
-        .filter_map(|end| warning.find(end));
-    let finding = &warning[..ends.min().unwrap_or(warning.len())];
-    let quote =
-        |(at, part): (usize, &str)| if at % 2 == 1 { format!("“{part}”") } else { part.into() };
-    finding.split('`').enumerate().map(quote).collect()
+/// The first clause of a warning, without the line number or the advice on options that follows.
+/// Backticks become quotation marks.
+fn first_clause(warning: &str) -> String {
+    const CLAUSE_ENDS: [&str; 4] = ["; ", ". ", ", first at line", ", at line"];
+    let end = CLAUSE_ENDS.iter().filter_map(|end| warning.find(end)).min();
+    let parts = warning[..end.unwrap_or(warning.len())].split('`');
+    parts
+        .enumerate()
+        .map(|(index, part)| if index % 2 == 1 { format!("“{part}”") } else { part.into() })
+        .collect()
 }

@@ -1,75 +1,55 @@
 //! The runs that a report is made from.
+//!
+//! The study is first run as it stands. Then, at the middle of its sweep, the methods are compared
+//! with each other and with a simulation, and the sensitivities are computed.
 
 use super::sentences;
-use crate::error::{ErrorKind, Result, option};
+use super::warnings::Warnings;
+use crate::error::{Result, option};
 use crate::sim::{Memo, Simulation};
-use crate::spec::Method;
-use crate::spec::Name;
+use crate::spec::{Method, Name};
 use crate::study::{Data, Results, Row, Study, keys};
 
-/// The metrics that a report speaks of, and the answers that it compares the methods at.
-const MOST_METRICS: usize = 4;
-const MOST_ANSWERS: usize = 4;
+/// A report covers at most this many metrics.
+const MAX_METRICS: usize = 4;
 
-/// A simulation that nobody asked for stops after this many events, unless the study sets a limit.
-const EVENTS: u64 = 300_000_000;
+/// The methods are compared at no more than this many answers.
+const MAX_ANSWERS: usize = 4;
 
-/// It is left out if it needs more bytes than this, since merely filling so large a model takes long.
-const BYTES: f64 = 374e6;
+/// A simulation that the report adds stops after this many events, unless the study sets a limit.
+const MAX_SIMULATION_EVENTS: u64 = 300_000_000;
+
+/// That simulation is left out if it needs more bytes than this, since merely filling so large a
+/// model takes long.
+const MAX_SIMULATION_BYTES: f64 = 374e6;
 
 /// The parts of the progress: the study itself, its middle point, and its plots.
 const PARTS: usize = 3;
 
 pub(super) struct Findings {
-    /// The study, as one part of the progress.
+    /// The study, which reports its progress as one of the `PARTS`.
     pub study: Study,
-    /// The same in the middle of its sweep.
-    pub middle: Study,
+    /// The study with each sweep cut down to one value, normally the middle one.
+    middle: Study,
+    /// The metrics that the report covers.
     pub metrics: Vec<Name>,
-    /// What the study itself gives.
+    /// The results of the study as it stands.
     pub results: Results,
-    /// Its answers or its metrics in the middle, with their sensitivities.
-    pub sensed: Option<Results>,
+    /// The answers or the metrics of `middle`, with their sensitivities.
+    pub middle_results: Option<Results>,
+    /// The points at which the methods are compared.
     pub points: Vec<Point>,
     pub warnings: Warnings,
-    /// Whether the methods are held against a simulation.
+    /// Whether the methods are compared with a simulation.
     simulates: bool,
 }
 
-/// Every method at one point.
+/// The results of every method at one point.
 pub(super) struct Point {
     pub study: Study,
-    /// The answer that it is at, if it is at one.
+    /// The answer to a question, if that is where the point lies.
     pub answer: Option<Row>,
     pub results: Results,
-}
-
-#[derive(Default)]
-pub(super) struct Warnings(pub Vec<String>);
-
-impl Warnings {
-    /// What a part of the report gives. A part that fails is left out, with a warning.
-    pub fn spare<T>(&mut self, part: &str, outcome: Result<T>) -> Result<Option<T>> {
-        match outcome {
-            Ok(found) => Ok(Some(found)),
-            Err(why) if why.kind() == ErrorKind::Cancelled => Err(why),
-            Err(why) => {
-                self.0.push(format!("the report lacks {part}: {}", why.message()));
-                Ok(None)
-            }
-        }
-    }
-
-    /// The same for a run, whose own warnings are kept.
-    pub fn run(&mut self, part: &str, outcome: Result<Results>) -> Result<Option<Results>> {
-        let results = self.spare(part, outcome)?;
-        results.iter().for_each(|results| self.take(results));
-        Ok(results)
-    }
-
-    fn take(&mut self, results: &Results) {
-        self.0.extend(results.failures.iter().chain(&results.warnings).cloned());
-    }
 }
 
 impl Findings {
@@ -77,133 +57,179 @@ impl Findings {
         let study = study.sharing(PARTS, &Memo::new());
         let mut metrics =
             if study.metrics.is_empty() { study.model.headline() } else { study.metrics.clone() };
-        metrics.truncate(MOST_METRICS);
-        let is_analytic =
-            study.model.methods != [Method::Simulation] && study.methods != [Method::Simulation];
-        let mut results = match study.questions.is_empty() {
-            true if is_analytic => study.eval_or_simulate()?,
-            true => study.data(&Data::Points)?,
-            false => study.solve()?,
-        };
+        metrics.truncate(MAX_METRICS);
+        let mut results = run(&study)?;
         if study.questions.is_empty() && study.metrics.is_empty() {
             results.highlighted.clone_from(&metrics);
         }
-        let (mut middle, mut warnings) = (study.at_middle(), Warnings::default());
-        let is_answered = |row: &Row| middle.is_at(row, &results.solved);
-        if !results.rows.iter().any(is_answered)
-            && let Some(row) = results.rows.get(results.rows.len() / 2)
-        {
-            middle = study.at_point_of(row);
-        }
-        warnings.0.extend(study.doubt_of_words());
-        warnings.take(&results);
-        let mut simulates = study.model.methods.contains(&Method::Simulation);
-        if simulates
-            && is_analytic
-            && middle.simulation.max_events == Simulation::default().max_events
-        {
-            middle.simulation.max_events = EVENTS;
-            simulates = middle.simulation_size().is_ok_and(|bytes| bytes <= BYTES);
-            warnings.0.extend((!simulates).then(|| {
-                format!(
-                    "the report lacks a simulation, since the model is large; {} asks for one",
-                    option("max_events")
-                )
-            }));
-        }
+        let mut warnings = Warnings::default();
+        warnings.extend(study.doubt_of_words());
+        warnings.add_from(&results);
         let mut findings = Self {
+            middle: middle_of(&study, &results),
+            simulates: study.model.methods.contains(&Method::Simulation),
             study,
-            middle,
             metrics,
             results,
-            sensed: None,
+            middle_results: None,
             points: Vec::new(),
             warnings,
-            simulates,
         };
-        let is_simulated = |row: &Row| row.method == Method::Simulation;
-        match findings.study.questions.is_empty() {
-            _ if findings.study.model.methods == [Method::Simulation] => {}
-            true if is_analytic && findings.results.rows.iter().all(is_simulated) => {}
-            true => findings.compare_as_given()?,
-            false => findings.compare_at_answers()?,
-        }
+        findings.limit_simulation();
+        findings.compare_methods()?;
         Ok(findings)
     }
 
-    fn compare_as_given(&mut self) -> Result<()> {
+    /// Limits the cost of a simulation that is only run for comparison, unless the study sets its
+    /// own limit.
+    fn limit_simulation(&mut self) {
+        let has_own_limit = self.middle.simulation.max_events != Simulation::default().max_events;
+        if !self.simulates || !is_analytic(&self.study) || has_own_limit {
+            return;
+        }
+        self.middle.simulation.max_events = MAX_SIMULATION_EVENTS;
+        self.simulates =
+            self.middle.simulation_size().is_ok_and(|bytes| bytes <= MAX_SIMULATION_BYTES);
+        if !self.simulates {
+            self.warnings.push(format!(
+                "the report lacks a simulation, since the model is large; {} asks for one",
+                option("max_events")
+            ));
+        }
+    }
+
+    fn compare_methods(&mut self) -> Result<()> {
+        if self.study.model.methods == [Method::Simulation] {
+            return Ok(());
+        }
+        if !self.study.questions.is_empty() {
+            return self.compare_at_answers();
+        }
+        let fell_back_on_simulation = is_analytic(&self.study)
+            && self.results.rows.iter().all(|row| row.method == Method::Simulation);
+        if fell_back_on_simulation { Ok(()) } else { self.compare_at_middle() }
+    }
+
+    /// Compares the methods for a study that has no questions.
+    fn compare_at_middle(&mut self) -> Result<()> {
         let mut study = self.middle.clone();
-        (study.metrics, study.simulation.by_hour) = (self.metrics.clone(), false);
+        study.metrics = self.metrics.clone();
+        study.simulation.by_hour = false;
         let simulated = if self.simulates {
-            self.warnings.run("a simulation", study.simulate())?
+            self.warnings.optional_run("a simulation", study.simulate())?
         } else {
             None
         };
-        let mut sensing = study.aside();
-        sensing.add_sensitivity();
-        self.sensed = self.warnings.run("the analytic methods", sensing.eval())?;
-        let simulated = simulated.map(|results| results.rows).unwrap_or_default();
-        self.points.extend(Point::of(study, None, self.sensed.clone(), simulated));
+        let analytic = with_sensitivity(study.aside()).eval();
+        self.middle_results = self.warnings.optional_run("the analytic methods", analytic)?;
+        if let Some(analytic) = self.middle_results.clone() {
+            let simulated = simulated.map(|results| results.rows).unwrap_or_default();
+            self.points.push(Point::new(study, None, analytic, simulated));
+        }
         Ok(())
     }
 
     fn compare_at_answers(&mut self) -> Result<()> {
-        let is_searched_by_simulation = self.results.rows.iter().all(|row| row.role.is_none());
-        let mut sensing = self.middle.clone();
-        sensing.add_sensitivity();
-        let mut verifying = sensing.clone();
-        verifying.questions.iter_mut().for_each(|question| question.verify |= self.simulates);
-        let solved = match is_searched_by_simulation {
-            // Searching again would cost as much again, and give no sensitivities.
-            true => Some(self.results.clone()),
-            false => match self.warnings.run("a simulation at the answer", verifying.solve())? {
-                None => self.warnings.run("the sensitivities", sensing.aside().solve())?,
-                verified => verified,
-            },
-        };
-        let Some(solved) = solved else { return Ok(()) };
-        let is_in_middle = |row: &&Row| self.middle.is_at(row, &solved.solved);
-        let answers =
-            self.study.questions.iter().flat_map(|question| sentences::answers(&solved, question));
-        for answer in answers.filter(is_in_middle).take(MOST_ANSWERS).collect::<Vec<_>>() {
-            let Some(question) = &answer.question else { continue };
-            let pinned = question.unknowns().try_fold(self.middle.clone(), |study, name| {
-                study.with(name, vec![answer.parameters.get(name)?.clone()])
-            });
-            let Some(mut study) = pinned else { continue };
-            study.metrics = question
-                .metric_names()
-                .into_iter()
-                .filter(|name| study.model.metric(name).is_ok())
-                .collect();
-            if study.metrics.is_empty() {
-                study.metrics.clone_from(&self.metrics);
+        let Some(solved) = self.solve_middle()? else { return Ok(()) };
+        let answers: Vec<&Row> = self
+            .study
+            .questions
+            .iter()
+            .flat_map(|question| sentences::answers(&solved, question))
+            .filter(|row| self.middle.is_at(row, &solved.solved))
+            .take(MAX_ANSWERS)
+            .collect();
+        for answer in answers {
+            let Some(study) = self.study_at(answer) else { continue };
+            let analytic = with_sensitivity(study.clone()).run(&[]);
+            if let Some(analytic) = self.warnings.optional("the analytic methods", analytic)? {
+                let simulated = self.simulation_at(answer, &solved).into_iter().cloned().collect();
+                self.points.push(Point::new(study, Some(answer.clone()), analytic, simulated));
             }
-            let mut sensing = study.clone();
-            sensing.add_sensitivity();
-            let analytic = self.warnings.spare("the analytic methods", sensing.run(&[]))?;
-            let is_beside = |row: &&Row| {
-                row.method == Method::Simulation
-                    && row.question() == answer.question()
-                    && row.parameter(&question.name) == answer.parameter(&question.name)
-                    && is_in_middle(row)
-            };
-            let simulated = solved.rows.iter().filter(is_beside).take(1).cloned().collect();
-            self.points.extend(Point::of(study, Some(answer.clone()), analytic, simulated));
         }
-        self.sensed = Some(solved);
+        self.middle_results = Some(solved);
         Ok(())
+    }
+
+    /// The answers at the middle point, with their sensitivities and, if it can be run, a simulation
+    /// that verifies each.
+    fn solve_middle(&mut self) -> Result<Option<Results>> {
+        let is_searched_by_simulation = self.results.rows.iter().all(|row| row.role.is_none());
+        if is_searched_by_simulation {
+            // Searching again would cost as much again, and give no sensitivities.
+            return Ok(Some(self.results.clone()));
+        }
+        let unverified = with_sensitivity(self.middle.clone());
+        let mut verifying = unverified.clone();
+        for question in &mut verifying.questions {
+            question.verify |= self.simulates;
+        }
+        match self.warnings.optional_run("a simulation at the answer", verifying.solve())? {
+            None => self.warnings.optional_run("the sensitivities", unverified.aside().solve()),
+            verified => Ok(verified),
+        }
+    }
+
+    /// The middle study with its unknowns fixed at an answer, and with the question's metrics.
+    fn study_at(&self, answer: &Row) -> Option<Study> {
+        let question = answer.question.as_ref()?;
+        let mut study = self.middle.clone();
+        for name in question.unknowns() {
+            study = study.with(name, vec![answer.parameters.get(name)?.clone()])?;
+        }
+        let mut metrics = question.metric_names();
+        metrics.retain(|name| study.model.metric(name).is_ok());
+        study.metrics = if metrics.is_empty() { self.metrics.clone() } else { metrics };
+        Some(study)
+    }
+
+    /// The row of `solved` that simulates the model at an answer.
+    fn simulation_at<'a>(&self, answer: &Row, solved: &'a Results) -> Option<&'a Row> {
+        let unknown = &answer.question.as_ref()?.name;
+        solved.rows.iter().find(|row| {
+            row.method == Method::Simulation
+                && row.question() == answer.question()
+                && row.parameter(unknown) == answer.parameter(unknown)
+                && self.middle.is_at(row, &solved.solved)
+        })
     }
 }
 
+/// Whether the model has an analytic method, and the study does not ask for simulation alone.
+fn is_analytic(study: &Study) -> bool {
+    study.model.methods != [Method::Simulation] && study.methods != [Method::Simulation]
+}
+
+fn run(study: &Study) -> Result<Results> {
+    if !study.questions.is_empty() {
+        study.solve()
+    } else if is_analytic(study) {
+        study.eval_or_simulate()
+    } else {
+        study.data(&Data::Points)
+    }
+}
+
+/// The study at the middle of its sweep. If there are no results there, the point of the middle row
+/// of the results is taken.
+fn middle_of(study: &Study, results: &Results) -> Study {
+    let middle = study.at_middle();
+    if results.rows.iter().any(|row| middle.is_at(row, &results.solved)) {
+        return middle;
+    }
+    results.rows.get(results.rows.len() / 2).map_or(middle, |row| study.at_point_of(row))
+}
+
+fn with_sensitivity(mut study: Study) -> Study {
+    study.add_sensitivity();
+    study
+}
+
 impl Point {
-    fn of(
-        study: Study,
-        answer: Option<Row>,
-        analytic: Option<Results>,
-        simulated: Vec<Row>,
-    ) -> Option<Self> {
-        let mut results = analytic?;
+    /// Joins the analytic and the simulated rows, and keeps only the study's metrics. If the answer
+    /// is for one hour, only that hour's analytic rows are kept.
+    fn new(study: Study, answer: Option<Row>, analytic: Results, simulated: Vec<Row>) -> Self {
+        let mut results = analytic;
         let hour = answer.as_ref().and_then(|answer| answer.parameter(keys::HOUR));
         results.rows.retain(|row| row.parameter(keys::HOUR) == hour);
         results.rows.extend(simulated);
@@ -214,6 +240,6 @@ impl Point {
             .filter_map(|name| study.model.metric(name).ok())
             .cloned()
             .collect();
-        Some(Self { study, answer, results })
+        Self { study, answer, results }
     }
 }

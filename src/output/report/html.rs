@@ -1,4 +1,4 @@
-//! Writing a page. All text is escaped here, and nowhere else is any markup made.
+//! A builder of HTML. All of a report's markup is made here, and all of its text is escaped here.
 
 use crate::error::{Result, printable};
 use crate::output::page::{Block, is_numeric};
@@ -6,20 +6,19 @@ use crate::output::plot::Picture;
 use crate::output::plot::figure::{Figure, Layout};
 use crate::output::{Page, markup};
 
-/// A browser is told to load nothing, and to run nothing.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+/// Tells a browser to load no resources and to run no scripts.
+const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 /// A figure is drawn a second time at this width, so that its text can be read on a phone.
-const NARROW: u32 = 400;
+const NARROW_FIGURE_WIDTH: u32 = 400;
 
-/// The height of a short figure.
-const SHORT: u32 = 350;
+const SHORT_FIGURE_HEIGHT: u32 = 350;
 
 /// A longer table is cut short.
-const MOST_ROWS: usize = 200;
+const MAX_TABLE_ROWS: usize = 200;
 
-/// A cell of more characters than this is prose, and needs room.
-const LONG_CELL: usize = 30;
+/// A cell of more characters than this is prose, and its column is made wider.
+const MAX_SHORT_CELL_CHARS: usize = 30;
 
 #[derive(Default)]
 pub(super) struct Html(String);
@@ -29,13 +28,24 @@ fn escaped(text: &str) -> String {
     markup::escape(&lines.join("\n"))
 }
 
+/// The CSS class of a column's cells, in the form that [`Html::element`] takes after a tag.
+fn class_suffix(rows: &[Vec<String>], column: usize) -> &'static str {
+    if is_numeric(rows, column) {
+        ".number"
+    } else if rows.iter().any(|row| row[column].chars().count() > MAX_SHORT_CELL_CHARS) {
+        ".long"
+    } else {
+        ""
+    }
+}
+
 impl Html {
-    /// `tag` may have a class after a dot, as in `p.answer`.
+    /// Adds an element that holds text. `tag` may have a class after a dot, as in `p.answer`.
     pub fn element(&mut self, tag: &str, text: &str) {
-        self.markup(tag, &escaped(text));
+        self.raw_element(tag, &escaped(text));
     }
 
-    fn markup(&mut self, tag: &str, inner: &str) {
+    fn raw_element(&mut self, tag: &str, inner: &str) {
         self.0 += &match tag.split_once('.') {
             Some((tag, class)) => format!("<{tag} class=\"{class}\">{inner}</{tag}>\n"),
             None => format!("<{tag}>{inner}</{tag}>\n"),
@@ -45,12 +55,14 @@ impl Html {
     fn nested(&mut self, tag: &str, fill: impl FnOnce(&mut Self)) {
         let mut inner = Self::default();
         fill(&mut inner);
-        self.markup(tag, &inner.0);
+        self.raw_element(tag, &inner.0);
     }
 
     pub fn list(&mut self, tag: &str, items: impl IntoIterator<Item = impl AsRef<str>>) {
         self.nested(tag, |list| {
-            items.into_iter().for_each(|item| list.element("li", item.as_ref()))
+            for item in items {
+                list.element("li", item.as_ref());
+            }
         });
     }
 
@@ -66,8 +78,12 @@ impl Html {
     pub fn page(&mut self, page: &Page) {
         for block in page.blocks() {
             match block {
-                Block::Lines(lines) => lines.iter().for_each(|line| self.element("p", line)),
-                Block::Table(rows) => self.table(rows, MOST_ROWS),
+                Block::Lines(lines) => {
+                    for line in lines {
+                        self.element("p", line);
+                    }
+                }
+                Block::Table(rows) => self.table(rows, MAX_TABLE_ROWS),
                 Block::Heading(_) | Block::Warnings(_) => {}
             }
         }
@@ -86,35 +102,36 @@ impl Html {
         self.0 += &other.0;
     }
 
-    fn table(&mut self, rows: &[Vec<String>], most: usize) {
-        let (shown, rest) = rows.split_at(rows.len().min(most + 1));
-        let class = |column: usize| match is_numeric(shown, column) {
-            true => ".number",
-            false if shown.iter().any(|row| row[column].chars().count() > LONG_CELL) => ".long",
-            false => "",
-        };
-        let classes: Vec<&str> = (0..rows[0].len()).map(class).collect();
-        let line = |html: &mut Self, tag: &str, row: &Vec<String>| {
-            html.nested("tr", |line| {
-                row.iter()
-                    .zip(&classes)
-                    .for_each(|(cell, class)| line.element(&format!("{tag}{class}"), cell))
-            });
-        };
+    /// Adds a table whose first row is the header. Rows past `max_rows` are only counted.
+    fn table(&mut self, rows: &[Vec<String>], max_rows: usize) {
+        let (shown, omitted) = rows.split_at(rows.len().min(max_rows + 1));
+        let Some((header, body)) = shown.split_first() else { return };
+        let classes: Vec<&str> =
+            (0..header.len()).map(|column| class_suffix(shown, column)).collect();
         self.nested("div.scroll", |frame| {
             frame.nested("table", |table| {
-                table.nested("thead", |head| line(head, "th", &shown[0]));
-                table.nested("tbody", |body| {
-                    shown[1..].iter().for_each(|row| line(body, "td", row))
+                table.nested("thead", |html| html.table_row("th", header, &classes));
+                table.nested("tbody", |html| {
+                    for row in body {
+                        html.table_row("td", row, &classes);
+                    }
                 });
             });
         });
-        if !rest.is_empty() {
+        if !omitted.is_empty() {
             self.element(
                 "p.aside",
-                &format!("There are {} more rows, which the model file gives.", rest.len()),
+                &format!("There are {} more rows, which the model file gives.", omitted.len()),
             );
         }
+    }
+
+    fn table_row(&mut self, cell_tag: &str, cells: &[String], classes: &[&str]) {
+        self.nested("tr", |row| {
+            for (cell, class) in cells.iter().zip(classes) {
+                row.element(&format!("{cell_tag}{class}"), cell);
+            }
+        });
     }
 
     pub fn figure(&mut self, figure: &Figure) -> Result<()> {
@@ -123,30 +140,32 @@ impl Html {
 
     /// A figure that leaves room for text on the same printed page.
     pub fn short_figure(&mut self, figure: &Figure) -> Result<()> {
-        self.figure_of_height(figure, Some(SHORT))
+        self.figure_of_height(figure, Some(SHORT_FIGURE_HEIGHT))
     }
 
     fn figure_of_height(&mut self, figure: &Figure, height: Option<u32>) -> Result<()> {
         let label =
             escaped(&printable(if figure.title.is_empty() { "plot" } else { &figure.title }));
-        let mut both = String::new();
-        for (class, width, height) in [("wide", None, height), ("narrow", Some(NARROW), None)] {
+        let mut drawings = String::new();
+        for (class, width, height) in
+            [("wide", None, height), ("narrow", Some(NARROW_FIGURE_WIDTH), None)]
+        {
             let layout = Layout { width, height, ..Layout::default() };
             let svg = figure.draw(Picture::Svg, layout, &mut Vec::new())?;
             // Within HTML an SVG needs no namespace, and the page then names no address at all.
             let attributes = format!("class=\"{class}\" role=\"img\" aria-label=\"{label}\"");
-            both += &String::from_utf8_lossy(&svg).replacen(
+            drawings += &String::from_utf8_lossy(&svg).replacen(
                 "xmlns=\"http://www.w3.org/2000/svg\"",
                 &attributes,
                 1,
             );
         }
-        self.markup("figure", &both);
+        self.raw_element("figure", &drawings);
         Ok(())
     }
 
-    /// A text that shows only when it is asked for.
-    pub fn folded(&mut self, summary: &str, text: &str) {
+    /// Preformatted text that is hidden until the reader clicks on its summary.
+    pub fn collapsed(&mut self, summary: &str, text: &str) {
         self.nested("details", |details| {
             details.element("summary", summary);
             details.element("pre", text);
@@ -157,7 +176,7 @@ impl Html {
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{CONTENT_SECURITY_POLICY}\">\n\
              <title>{}</title>\n<style>\n{}</style>\n</head>\n<body>\n{}</body>\n</html>\n",
             escaped(title),
             include_str!("page.css"),

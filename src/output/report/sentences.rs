@@ -1,27 +1,27 @@
-//! Questions and answers in sentences.
+//! A report's questions and answers, written out as sentences.
 
+use crate::error::distinct;
 use crate::math::digits::rounded;
 use crate::models::Model;
-use crate::output::cells;
-use crate::output::pivot::key_text;
+use crate::output::cells::{key_text, value_text};
 use crate::output::plot::labels::in_words;
-use crate::spec::{Method, Name, Parameter, Scale};
+use crate::spec::{Method, Parameter, Scale};
 use crate::study::{Query, Results, Row, keys};
 
-const DIGITS: usize = 4;
+const SIGNIFICANT_DIGITS: usize = 4;
 
-/// Shares from this one up read best in percent.
-const LEAST_PERCENT: f64 = 1e-4;
+/// A smaller probability is written as a plain number, and not in percent.
+const MIN_SHARE_IN_PERCENT: f64 = 1e-4;
 
-/// More answers than this are told by their range.
-const MOST_LISTED: usize = 3;
+/// More answers than this are summarised by their range.
+const MAX_ANSWERS_LISTED: usize = 3;
 
 /// The file's label for a parameter or a metric, or else its name.
-fn called<'a>(model: &'a Model, name: &'a str) -> &'a str {
+fn label_or_name<'a>(model: &'a Model, name: &'a str) -> &'a str {
     model.label(name).unwrap_or(name)
 }
 
-/// A label with its name in brackets, which the tables use; or a name with what it means.
+/// "LABEL (NAME)", since the tables use the name. Without a label it is "NAME (MEANING)".
 pub(super) fn explained(model: &Model, name: &str) -> String {
     if let Some(label) = model.label(name) {
         return format!("{label} ({name})");
@@ -35,7 +35,7 @@ pub(super) fn explained(model: &Model, name: &str) -> String {
 }
 
 /// What each method is, for a reader who has not met them.
-pub(super) fn meaning(method: Method) -> &'static str {
+pub(super) fn method_description(method: Method) -> &'static str {
     match method {
         Method::Published => "the paper's equations as printed, mistakes included",
         Method::Exact => "the true solution of the model",
@@ -44,65 +44,95 @@ pub(super) fn meaning(method: Method) -> &'static str {
     }
 }
 
-fn by(method: Method) -> String {
+fn by_method(method: Method) -> String {
+    format!("by {}", method_noun(method))
+}
+
+fn method_noun(method: Method) -> String {
     match method {
-        Method::Simulation => "by simulation".into(),
-        _ => format!("by the {method} method"),
+        Method::Simulation => "simulation".into(),
+        _ => format!("the {method} method"),
     }
 }
 
-fn value(results: &Results, row: &Row, name: &str) -> String {
+/// A metric or a parameter as it is written in a sentence.
+fn value_in_words(results: &Results, row: &Row, name: &str) -> String {
     let scale = results.model.metric(name).ok().map(|metric| metric.scale);
-    let is_per_second = scale == Some(Scale::PerTime) && row.parameters.has_units();
-    let text = match row
-        .metric(name)
-        .filter(|_| row.estimate(name).is_none_or(|found| found.low == found.high))
-    {
-        Some(share) if scale == Some(Scale::Share) && share >= LEAST_PERCENT => {
-            // Near 1 it keeps two digits of what is missing.
-            let nines = if share < 1.0 { -(1.0 - share).log10().floor() } else { 0.0 };
-            format!("{}%", rounded(100.0 * share, DIGITS.max(nines as usize + 1)))
+    let has_interval = row.estimate(name).is_some_and(|estimate| estimate.low != estimate.high);
+    let text = match row.metric(name).filter(|_| !has_interval) {
+        Some(share) if scale == Some(Scale::Share) && share >= MIN_SHARE_IN_PERCENT => {
+            in_percent(share)
         }
-        Some(number) => rounded(number, DIGITS),
-        None => cells::value_text(row, name),
+        Some(number) => rounded(number, SIGNIFICANT_DIGITS),
+        None => value_text(row, name),
     };
-    text + if is_per_second { " a second" } else { "" }
+    let is_per_second = scale == Some(Scale::PerTime) && row.parameters.has_units();
+    if is_per_second { text + " a second" } else { text }
 }
 
-/// "users = 30 and policy = lru", or nothing if there is no sweep.
-pub(super) fn place(results: &Results, row: &Row) -> String {
-    let one = |key: &Name| match key_text(row, key) {
-        hour if key == keys::HOUR => format!("hour {hour} from the start of the period"),
-        value => format!("{} = {value}", called(&results.model, key)),
-    };
-    in_words(results.swept().map(one))
+/// A probability in percent. Near 1 it has enough digits to show two digits of its complement.
+fn in_percent(share: f64) -> String {
+    let nines = if share < 1.0 { -(1.0 - share).log10().floor() } else { 0.0 };
+    format!("{}%", rounded(100.0 * share, SIGNIFICANT_DIGITS.max(nines as usize + 1)))
 }
 
-fn at(results: &Results, row: &Row) -> String {
-    Some(place(results, row))
-        .filter(|place| !place.is_empty())
-        .map(|place| format!(" at {place}"))
-        .unwrap_or_default()
+/// A row's values of some keys: "users = 30 and policy = lru". `display_name` gives what each key is
+/// called.
+pub(super) fn key_values<'a>(
+    row: &Row,
+    names: impl Iterator<Item = &'a str>,
+    display_name: impl Fn(&'a str) -> &'a str,
+) -> String {
+    in_words(names.map(|name| {
+        let value = key_text(row, name);
+        if name == keys::HOUR {
+            format!("hour {value} from the start of the period")
+        } else {
+            format!("{} = {value}", display_name(name))
+        }
+    }))
 }
 
-/// "alpha is 99%", or "alpha runs from … to …".
-pub(super) fn extent(results: &Results, rows: &[&Row], name: &str) -> Option<String> {
-    let height = |row: &Row| row.reading(name).map_or(f64::NAN, |found| found.value);
-    let least = rows.iter().min_by(|a, b| height(a).total_cmp(&height(b)))?;
-    let most = rows.iter().max_by(|a, b| height(a).total_cmp(&height(b)))?;
-    let [from, to] = [least, most].map(|row| value(results, row, name));
-    let name = called(&results.model, name);
-    Some(match rows.len() {
-        1 => format!("{name} is {from}{}", at(results, least)),
-        _ if from == to => format!("{name} is {from} throughout"),
-        _ => format!("{name} runs from {from}{} to {to}{}", at(results, least), at(results, most)),
+/// A row's values of the swept parameters, under their labels. It is empty if there is no sweep.
+pub(super) fn sweep_point(results: &Results, row: &Row) -> String {
+    let names = results.swept().map(|name| &**name);
+    key_values(row, names, |name| label_or_name(&results.model, name))
+}
+
+/// " PREPOSITION PHRASE", or nothing if the phrase is empty.
+pub(super) fn with_preposition(preposition: &str, phrase: &str) -> String {
+    if phrase.is_empty() { String::new() } else { format!(" {preposition} {phrase}") }
+}
+
+fn at_point(results: &Results, row: &Row) -> String {
+    with_preposition("at", &sweep_point(results, row))
+}
+
+/// The range of a value over some rows: "alpha is 99%", or "alpha runs from … to …".
+pub(super) fn range_clause(results: &Results, rows: &[&Row], name: &str) -> Option<String> {
+    let value = |row: &Row| row.reading(name).map_or(f64::NAN, |estimate| estimate.value);
+    let lowest = rows.iter().min_by(|a, b| value(a).total_cmp(&value(b)))?;
+    let highest = rows.iter().max_by(|a, b| value(a).total_cmp(&value(b)))?;
+    let [from, to] = [lowest, highest].map(|row| value_in_words(results, row, name));
+    let [at_lowest, at_highest] = [lowest, highest].map(|row| at_point(results, row));
+    let label = label_or_name(&results.model, name);
+    Some(if rows.len() == 1 {
+        format!("{label} is {from}{at_lowest}")
+    } else if from == to {
+        format!("{label} is {from} throughout")
+    } else {
+        format!("{label} runs from {from}{at_lowest} to {to}{at_highest}")
     })
 }
 
 /// The rows that answer a question, without the simulations that verify them.
 pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row> {
-    let is_own = |row: &&Row| row.question.as_ref().is_some_and(|own| own.is_like(question));
-    let mut rows: Vec<&Row> = results.rows.iter().filter(is_own).collect();
+    let mut rows: Vec<&Row> = results
+        .rows
+        .iter()
+        .filter(|row| row.question.as_ref().is_some_and(|asked| asked.is_like(question)))
+        .collect();
+    // A verifying simulation has no role, and directly follows its answer.
     rows.dedup_by(|later, earlier| {
         later.role.is_none() && earlier.role.is_some() && later.parameters == earlier.parameters
     });
@@ -113,7 +143,7 @@ pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row
 pub(super) fn solved_values(model: &Model, row: &Row) -> Vec<String> {
     let unknowns = row.question.iter().flat_map(|question| question.unknowns());
     unknowns
-        .map(|name| format!("{} = {}", called(model, name), cells::value_text(row, name)))
+        .map(|name| format!("{} = {}", label_or_name(model, name), value_text(row, name)))
         .collect()
 }
 
@@ -122,51 +152,58 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
     let Some(first) = rows.first() else {
         return "The search found no value that will do. The warnings say why.".into();
     };
-    let methods = in_words(crate::error::distinct(rows.iter().map(|row| by(row.method))));
-    if rows.len() > MOST_LISTED
-        || rows.iter().any(|row| place(results, row) != place(results, first))
-    {
-        return format!(
-            "Over the sweep, {}, {methods}.",
-            in_words(question.unknowns().filter_map(|name| extent(results, &rows, name)))
-        );
+    let methods = in_words(distinct(rows.iter().map(|row| by_method(row.method))));
+    let is_summarised = rows.len() > MAX_ANSWERS_LISTED
+        || rows.iter().any(|row| sweep_point(results, row) != sweep_point(results, first));
+    if is_summarised {
+        let ranges = question.unknowns().filter_map(|name| range_clause(results, &rows, name));
+        return format!("Over the sweep, {}, {methods}.", in_words(ranges));
     }
-    let one = |row: &&Row| {
-        let role = row.role.as_ref().map(|role| format!(" ({role})")).unwrap_or_default();
-        let evidence = in_words(question.metric_names().into_iter().map(|metric| {
-            format!("{} is {}", called(&results.model, &metric), value(results, row, &metric))
-        }));
-        format!(
-            "{}{role}, where {evidence}{}",
-            in_words(solved_values(&results.model, row)),
-            at(results, row)
-        )
-    };
-    format!("The answer is {}, {methods}.", rows.iter().map(one).collect::<Vec<_>>().join("; or "))
+    let clauses: Vec<String> =
+        rows.iter().map(|row| answer_clause(results, question, row)).collect();
+    format!("The answer is {}, {methods}.", clauses.join("; or "))
 }
 
-/// The question and the answer of a study that asks only for its metrics.
-pub(super) fn summary(results: &Results, metrics: &[&str]) -> (String, String) {
-    let found: Vec<(&str, Method)> =
+/// One answer, with the values that the question's metrics have there.
+fn answer_clause(results: &Results, question: &Query, row: &Row) -> String {
+    let values = in_words(solved_values(&results.model, row));
+    let role = row.role.as_ref().map(|role| format!(" ({role})")).unwrap_or_default();
+    let evidence = in_words(question.metric_names().iter().map(|metric| {
+        let label = label_or_name(&results.model, metric);
+        format!("{label} is {}", value_in_words(results, row, metric))
+    }));
+    format!("{values}{role}, where {evidence}{}", at_point(results, row))
+}
+
+/// The question that a report puts for a study that has none: what the metrics are.
+pub(super) fn summary_question(model: &Model, metrics: &[&str]) -> String {
+    let names = in_words(metrics.iter().map(|name| explained(model, name)));
+    format!("What {} {names}?", if metrics.len() == 1 { "is" } else { "are" })
+}
+
+/// The answer to [`summary_question`], with each metric by its best method.
+pub(super) fn summary_answer(results: &Results, metrics: &[&str]) -> String {
+    let sources: Vec<(&str, Method)> =
         metrics.iter().filter_map(|&name| Some((name, results.best_method(name)?))).collect();
-    let is_one_method = found.iter().all(|(_, method)| *method == found[0].1);
-    let clause = |&(name, method): &(&str, Method)| {
+    let Some(&(_, first_method)) = sources.first() else {
+        return "No method gives a value here; the warnings say why.".into();
+    };
+    let is_one_method = sources.iter().all(|&(_, method)| method == first_method);
+    let mut clauses = Vec::new();
+    for (name, method) in sources {
         let rows: Vec<&Row> =
             results.rows.iter().filter(|row| row.method == method && row.answers(name)).collect();
-        Some(
-            extent(results, &rows, name)?
-                + &if is_one_method { String::new() } else { format!(" ({})", by(method)) },
-        )
-    };
-    let names = in_words(metrics.iter().map(|name| explained(&results.model, name)));
-    let question = format!("What {} {names}?", if metrics.len() == 1 { "is" } else { "are" });
-    let clauses = found.iter().filter_map(clause).collect::<Vec<_>>().join("; ");
-    let answer = match found.first() {
-        Some(&(_, method)) if is_one_method => {
-            format!("B{}, {clauses}.", by(method).trim_start_matches('b'))
-        }
-        Some(_) => format!("Here {clauses}."),
-        None => "No method gives a value here; the warnings say why.".into(),
-    };
-    (question, answer)
+        let Some(clause) = range_clause(results, &rows, name) else { continue };
+        clauses.push(if is_one_method {
+            clause
+        } else {
+            format!("{clause} ({})", by_method(method))
+        });
+    }
+    let clauses = clauses.join("; ");
+    if is_one_method {
+        format!("By {}, {clauses}.", method_noun(first_method))
+    } else {
+        format!("Here {clauses}.")
+    }
 }
