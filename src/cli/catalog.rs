@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::CommandFactory;
 use roamcost::{Catalog, Format, Study};
 
-use super::contents::Contents;
-use super::destination::{Destination, refusal};
-use super::sink::Output;
+use super::file_kind::FileKind;
+use super::output_file::{OutputFile, cannot_write};
+use super::results_writer::Output;
 use super::{Cli, Outcome, Result, terminal};
 
 /// List the models and the bundled model files
@@ -20,8 +20,8 @@ pub(super) struct List {
 
 impl List {
     pub fn run(self) -> Result<Outcome> {
-        let sink = self.output.open(&[])?;
-        sink.write(&Catalog::new()?.render(sink.format))
+        let writer = self.output.open(&[])?;
+        writer.write(&Catalog::new()?.render(writer.format))
     }
 }
 
@@ -38,8 +38,8 @@ pub(super) struct Describe {
 impl Describe {
     pub fn run(self) -> Result<Outcome> {
         let study = Study::open(&self.model)?;
-        let sink = self.output.open(study.files())?;
-        sink.write(&study.model().render(sink.format))
+        let writer = self.output.open(study.files())?;
+        writer.write(&study.model().render(writer.format))
     }
 }
 
@@ -61,13 +61,13 @@ impl New {
     pub fn run(self) -> Result<Outcome> {
         let text = Catalog::starter(&self.model)?;
         let is_trace = self.model.trim().eq_ignore_ascii_case("trace");
-        let contents = if is_trace { Contents::Results(Format::Csv) } else { Contents::ModelFile };
+        let contents = if is_trace { FileKind::Results(Format::Csv) } else { FileKind::ModelFile };
         match self.output {
             Some(path) if path.is_file() => {
-                return Err(refusal(&path, "it exists already"));
+                return Err(cannot_write(&path, "it exists already"));
             }
             Some(path) => {
-                let destination = Destination::check_text(&path, &[])?;
+                let destination = OutputFile::check_text(&path, &[])?;
                 contents.ensure_fits(&path)?;
                 destination.write(text.as_bytes())?;
             }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::{Hours, Methods, Overrides, Sensitivity, SimulationFlags};
-use super::sink::Listing;
+use super::results_writer::ResultsFlags;
 use super::{Outcome, Result};
 
 /// Compute every analytic method that applies, side by side
@@ -24,17 +24,17 @@ pub(super) struct Eval {
     #[command(flatten)]
     sensitivity: Sensitivity,
     #[command(flatten)]
-    listing: Listing,
+    results: ResultsFlags,
     #[command(flatten)]
     simulation: SimulationFlags,
 }
 
 impl Eval {
     pub fn run(self) -> Result<Outcome> {
-        let (mut study, methods) =
-            (self.overrides.open(&self.file, &self.simulation)?, self.methods.method);
+        let mut study = self.overrides.open(&self.file, &self.simulation)?;
+        let methods = self.methods.method;
         self.hours.apply(&mut study)?;
-        self.listing.run_sensed(study, &self.sensitivity, |study| {
+        self.results.run_with_sensitivity(study, &self.sensitivity, |study| {
             Ok(if methods.is_empty() { study.eval()? } else { study.run(&methods)? })
         })
     }

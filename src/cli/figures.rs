@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use roamcost::{Gallery, Picture};
 
-use super::destination::{Destination, prepare_folder};
 use super::options::{Threads, word};
+use super::output_file::{OutputFile, prepare_folder};
 use super::{Outcome, Result, terminal};
 
 /// Regenerate the papers' figures and tables, each with its data as CSV
@@ -47,7 +47,7 @@ impl Figures {
             return Ok(self.compare(files));
         }
         for (name, contents) in files {
-            Destination::check(&self.output.join(name), &[])?.write(contents)?;
+            OutputFile::check(&self.output.join(name), &[])?.write(contents)?;
         }
         terminal::print(&format!("{} files are in {}\n", files.len(), self.output.display()))?;
         Ok(Outcome::Done)

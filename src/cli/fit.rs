@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use roamcost::{Format, ModelInfo};
 
-use super::contents::Contents;
-use super::destination::{Destination, is_standard_stream, picture_for};
+use super::file_kind::FileKind;
 use super::options::word;
+use super::output_file::{OutputFile, is_standard_stream, picture_for};
 use super::trace_file::{TraceFile, stem};
 use super::{Outcome, Result, terminal};
 
@@ -38,20 +38,24 @@ pub(super) struct Fit {
 
 impl Fit {
     pub fn run(self) -> Result<Outcome> {
-        let (model, inputs) = (ModelInfo::find(&self.model)?, &self.trace.files()?);
+        let model = ModelInfo::find(&self.model)?;
+        let inputs = &self.trace.files()?;
         let trace_stem = stem(&self.trace.paths[0]);
         let plot =
             self.plot.map(|path| path.unwrap_or_else(|| format!("{trace_stem}-fit.svg").into()));
         let plot =
             plot.map(|path| picture_for(&path).map(|picture| (path, picture))).transpose()?;
         if let Some(path) = &self.output {
-            Destination::check_text(path, inputs)?;
-            Contents::ModelFile.ensure_fits(path)?;
+            OutputFile::check_text(path, inputs)?;
+            FileKind::ModelFile.ensure_fits(path)?;
         }
-        plot.iter().try_for_each(|(path, _)| Destination::check(path, inputs).map(drop))?;
+        if let Some((path, _)) = &plot {
+            OutputFile::check(path, inputs)?;
+        }
 
         let mut fit = roamcost::Fit::of(&self.trace.read()?);
-        let (mut files, mut warnings): (Vec<(PathBuf, Vec<u8>)>, _) = Default::default();
+        let mut files: Vec<(PathBuf, Vec<u8>)> = Vec::new();
+        let mut warnings = Vec::new();
         if let Some((path, picture)) = plot {
             let drawing = fit.plot(picture)?;
             files.extend(
@@ -72,10 +76,8 @@ impl Fit {
             fit.backtest();
         }
 
-        let destinations: Vec<Destination> = files
-            .iter()
-            .map(|(path, _)| Destination::check(path, inputs))
-            .collect::<Result<_>>()?;
+        let destinations: Vec<OutputFile> =
+            files.iter().map(|(path, _)| OutputFile::check(path, inputs)).collect::<Result<_>>()?;
         if !is_piped {
             terminal::print(&fit.render(self.format))?;
         }

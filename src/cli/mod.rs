@@ -2,18 +2,18 @@
 
 mod catalog;
 mod check;
-mod contents;
-mod destination;
 mod eval;
 mod figures;
+mod file_kind;
 mod fit;
 mod options;
+mod output_file;
 mod plot;
 mod question;
 mod replay;
 mod report;
+mod results_writer;
 mod simulate;
-mod sink;
 mod solve;
 mod terminal;
 mod trace_file;

@@ -41,13 +41,13 @@ impl Overrides {
 
     pub fn apply(&self, study: &mut Study, simulation: &SimulationFlags) -> Result<()> {
         for flag in &self.formula {
-            let (name, formula) = sides("formula", flag)?;
+            let (name, formula) = split_assignment("formula", flag)?;
             study.formula(name, formula)?;
         }
         let mut swept = Vec::new();
         for (index, flag) in self.sweep.iter().chain(&self.set).enumerate() {
             let is_sweep = index < self.sweep.len();
-            let (name, value) = sides(if is_sweep { "sweep" } else { "set" }, flag)?;
+            let (name, value) = split_assignment(if is_sweep { "sweep" } else { "set" }, flag)?;
             if is_sweep {
                 study.sweep(name, value)?
             } else {
@@ -56,7 +56,9 @@ impl Overrides {
             let name = name.trim().to_lowercase().replace('-', "_");
             if swept.contains(&name) {
                 let winner = if is_sweep { "a later --sweep" } else { "--set" };
-                study.warn(format!("the --sweep of `{name}` is dropped for {winner}"));
+                study.warn(format!(
+                    "the --sweep of `{name}` is ignored, because {winner} overrides it"
+                ));
             }
             swept.extend(is_sweep.then_some(name));
         }
@@ -94,7 +96,9 @@ impl SimulationFlags {
             ("max_events", &self.max_events),
         ];
         for (name, value) in settings {
-            value.iter().try_for_each(|value| study.set_simulation(name, value.as_str()))?;
+            if let Some(value) = value {
+                study.set_simulation(name, value.as_str())?;
+            }
         }
         self.threads.apply();
         Ok(())
@@ -133,14 +137,17 @@ pub(super) struct Sensitivity {
 
 #[derive(Args)]
 pub(super) struct Hours {
-    /// Go by the hour of the day, or of a longer `period`; `solve` then holds in every hour
+    /// Split results by hour of the day, or of a longer `period`; with `solve`, the target must hold in every hour
     #[arg(long, value_parser = ["hour"], ignore_case = true)]
     by: Option<String>,
 }
 
 impl Hours {
     pub fn apply(&self, study: &mut Study) -> Result<()> {
-        Ok(self.by.iter().try_for_each(|_| study.split_by_hour())?)
+        if self.by.is_some() {
+            study.split_by_hour()?;
+        }
+        Ok(())
     }
 }
 
@@ -175,17 +182,20 @@ impl SizingFlags {
         if self.is_by("zone") {
             study.split_by_zone();
         }
-        Ok(self.ahead.iter().try_for_each(|time| study.look_ahead(time.as_str()))?)
+        if let Some(time) = &self.ahead {
+            study.look_ahead(time.as_str())?;
+        }
+        Ok(())
     }
 }
 
-/// The two sides of a flag's `NAME=VALUE`.
-pub(super) fn sides<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
+/// The two split_assignment of a flag's `NAME=VALUE`.
+pub(super) fn split_assignment<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
     text.split_once('=').ok_or_else(|| format!("--{flag} takes NAME=VALUE, not `{text}`").into())
 }
 
 /// Passes a flag's value to a builder, if the flag was given.
-pub(super) fn given<'a, B, T: std::ops::Deref>(
+pub(super) fn set_if_given<'a, B, T: std::ops::Deref>(
     builder: B,
     flag: &'a Option<T>,
     set: impl FnMut(B, &'a T::Target) -> B,

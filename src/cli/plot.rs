@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use roamcost::{AxisScale, Picture};
 
-use super::destination::{Destination, is_standard_stream, picture_for, prepare_folder};
-use super::options::{Methods, Overrides, SimulationFlags, given, word};
+use super::options::{Methods, Overrides, SimulationFlags, set_if_given, word};
+use super::output_file::{OutputFile, is_standard_stream, picture_for, prepare_folder};
 use super::{Outcome, Result, terminal};
 
 /// Draw a model file's [[plot]] tables, any metric against a swept parameter, or a map
 #[derive(clap::Args)]
 #[command(
-    after_help = "A register with an arrival profile and no [[plot]] table is drawn through its period.
+    after_help = "If a register has an arrival profile and no [[plot]] table, it is plotted against the hour.
 
 Examples:
   roamcost plot lin-figure-11a -o alpha.png
@@ -22,10 +22,10 @@ Examples:
 pub(super) struct Plot {
     /// A model file, a bundled file's name, or a model's name
     file: PathBuf,
-    /// The swept parameter along the bottom, or `hour` [default: the last one swept]
+    /// The swept parameter on the x-axis, or `hour` [default: the last one swept]
     #[arg(short, value_name = "PARAM")]
     x: Option<String>,
-    /// The metrics up the side, or a parameter that the file solves for; for a map, a second swept parameter
+    /// The metrics on the y-axis, or a parameter that the file solves for; for a map, a second swept parameter
     #[arg(short, value_name = "METRIC", value_delimiter = ',')]
     y: Vec<String>,
     /// Draw a heat map of this metric over two swept parameters, with contours
@@ -49,13 +49,13 @@ pub(super) struct Plot {
     /// Draw a horizontal line at this value, or on a heat map a bold contour
     #[arg(long, value_name = "Y", allow_negative_numbers = true)]
     reference: Option<String>,
-    /// [default: log if the sweep is]
+    /// The scale of the x-axis [default: log if the sweep is]
     #[arg(long, ignore_case = true, value_parser = word(AxisScale::ALL, AxisScale::name))]
     x_scale: Option<AxisScale>,
-    /// [default: log if the values span over three decades]
+    /// The scale of the y-axis [default: log if the values span over three decades]
     #[arg(long, ignore_case = true, value_parser = word(AxisScale::ALL, AxisScale::name))]
     y_scale: Option<AxisScale>,
-    /// The same for a heat map's colours
+    /// The scale of a heat map's colours [default: as for --y-scale]
     #[arg(long, ignore_case = true, value_parser = word(AxisScale::ALL, AxisScale::name))]
     heat_scale: Option<AxisScale>,
     #[command(flatten)]
@@ -77,10 +77,10 @@ struct Layout {
     /// The caption [default: the file's]
     #[arg(long)]
     caption: Option<String>,
-    /// The title of the axis along the bottom [default: the parameter's label or meaning]
+    /// The title of the x-axis [default: the parameter's label or meaning]
     #[arg(long, value_name = "TITLE")]
     x_title: Option<String>,
-    /// The title of the axis up the side
+    /// The title of the y-axis
     #[arg(long, value_name = "TITLE")]
     y_title: Option<String>,
     /// Use no colour: lines differ by dash and marker, and regions by hatching
@@ -103,10 +103,10 @@ struct Layout {
 impl Layout {
     fn apply(&self, mut plot: roamcost::Plot) -> roamcost::Plot {
         use roamcost::Plot;
-        plot = given(plot, &self.title, Plot::title);
-        plot = given(plot, &self.caption, Plot::caption);
-        plot = given(plot, &self.x_title, Plot::x_title);
-        plot = given(plot, &self.y_title, Plot::y_title);
+        plot = set_if_given(plot, &self.title, Plot::title);
+        plot = set_if_given(plot, &self.caption, Plot::caption);
+        plot = set_if_given(plot, &self.x_title, Plot::x_title);
+        plot = set_if_given(plot, &self.y_title, Plot::y_title);
         plot = self.width.into_iter().fold(plot, Plot::width);
         plot = self.height.into_iter().fold(plot, Plot::height);
         plot.no_title(self.no_title).no_caption(self.no_caption).grey(self.grey)
@@ -116,13 +116,14 @@ impl Layout {
 impl Plot {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
-        let (path, mut plot) = (self.output.clone().unwrap_or_default(), self.request());
+        let path = self.output.clone().unwrap_or_default();
+        let mut plot = self.request();
         let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
         let is_file = path.extension().is_some() && !is_folder;
         if is_file {
             let picture = picture_for(&path)
                 .map_err(|why| format!("{why}\nhelp: for a folder, end the path with /"))?;
-            Destination::check(&path, study.files())?;
+            OutputFile::check(&path, study.files())?;
             plot =
                 plot.picture(picture).stem(&path.file_stem().unwrap_or_default().to_string_lossy());
         } else if !is_standard_stream(&path) {
@@ -138,15 +139,16 @@ impl Plot {
             return Err("only a single plot can go to standard output".into());
         }
         for (name, contents) in drawing.files() {
-            let file = match is_file {
-                _ if is_standard_stream(&path) => path.clone(),
-                true if path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name)) => {
-                    path.clone()
-                }
-                true => path.with_file_name(name),
-                false => path.join(name),
+            let has_this_name =
+                is_file && path.file_name().is_some_and(|given| given.eq_ignore_ascii_case(name));
+            let file = if is_standard_stream(&path) || has_this_name {
+                path.clone()
+            } else if is_file {
+                path.with_file_name(name)
+            } else {
+                path.join(name)
             };
-            Destination::check(&file, study.files())?.write(contents)?;
+            OutputFile::check(&file, study.files())?.write(contents)?;
             terminal::wrote(&file);
         }
         Ok(Outcome::Done)
@@ -155,12 +157,12 @@ impl Plot {
     fn request(&self) -> roamcost::Plot {
         use roamcost::Plot;
         let mut plot = self.y.iter().map(String::as_str).fold(Plot::default(), Plot::y);
-        plot = given(plot, &self.x, Plot::x);
+        plot = set_if_given(plot, &self.x, Plot::x);
         plot = self.layout.apply(plot).solved(self.solved).sensitivity(self.sensitivity);
-        plot = given(plot, &self.reference, Plot::reference);
+        plot = set_if_given(plot, &self.reference, Plot::reference);
         plot = self.x_scale.into_iter().fold(plot, Plot::x_scale);
         plot = self.y_scale.into_iter().fold(plot, Plot::y_scale);
-        plot = given(plot, &self.heat, Plot::heat);
+        plot = set_if_given(plot, &self.heat, Plot::heat);
         plot = self.heat_scale.into_iter().fold(plot, Plot::heat_scale);
         plot = self.lowest.iter().map(String::as_str).fold(plot, Plot::lowest);
         plot = self.format.into_iter().fold(plot, Plot::picture);

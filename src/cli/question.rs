@@ -2,7 +2,7 @@
 
 use roamcost::Question;
 
-use super::options::given;
+use super::options::set_if_given;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Question")]
@@ -18,7 +18,7 @@ pub(super) struct QuestionFlags {
         allow_hyphen_values = true
     )]
     conditions: Vec<String>,
-    /// The metric to make least
+    /// The metric to minimize
     #[arg(
         long,
         value_name = "METRIC",
@@ -27,7 +27,7 @@ pub(super) struct QuestionFlags {
         conflicts_with = "maximize"
     )]
     minimize: Option<String>,
-    /// The metric to make greatest
+    /// The metric to maximize
     #[arg(long, value_name = "METRIC", requires = "unknown", allow_hyphen_values = true)]
     maximize: Option<String>,
     /// The range to search, or one for each parameter: 1..16,1min..4h [default: a wide one]
@@ -44,8 +44,8 @@ impl QuestionFlags {
     pub fn question(&self) -> Question {
         let mut question = self.unknown.as_deref().map_or_else(Question::default, Question::new);
         question = self.conditions.iter().map(String::as_str).fold(question, Question::such_that);
-        question = given(question, &self.minimize, Question::minimize);
-        question = given(question, &self.maximize, Question::maximize);
-        given(question, &self.between, Question::within)
+        question = set_if_given(question, &self.minimize, Question::minimize);
+        question = set_if_given(question, &self.maximize, Question::maximize);
+        set_if_given(question, &self.between, Question::within)
     }
 }

@@ -6,7 +6,7 @@ use roamcost::Study;
 
 use super::options::{Overrides, SimulationFlags, SizingFlags};
 use super::question::QuestionFlags;
-use super::sink::Listing;
+use super::results_writer::ResultsFlags;
 use super::trace_file::TraceFile;
 use super::{Outcome, Result};
 
@@ -30,7 +30,7 @@ pub(super) struct Replay {
     #[command(flatten)]
     question: QuestionFlags,
     #[command(flatten)]
-    listing: Listing,
+    results: ResultsFlags,
     #[command(flatten)]
     simulation: SimulationFlags,
 }
@@ -46,6 +46,6 @@ impl Replay {
         } else {
             Study::replay
         };
-        self.listing.run(study, &self.trace.files()?, |study| Ok(work(study, &self.trace.read()?)?))
+        self.results.run(study, &self.trace.files()?, |study| Ok(work(study, &self.trace.read()?)?))
     }
 }

@@ -4,18 +4,18 @@ use std::path::{Path, PathBuf};
 
 use roamcost::{Fit, Study, Trace};
 
-use super::destination::{Destination, is_standard_stream, refusal};
 use super::fit::DEFAULT_MODEL;
 use super::options::{Overrides, SimulationFlags, SizingFlags};
+use super::output_file::{OutputFile, cannot_write, is_standard_stream};
 use super::question::QuestionFlags;
 use super::trace_file::{TraceFlags, stem};
 use super::{Outcome, Result, terminal};
 
-/// Write one page of HTML with the question, its answer, and all that they rest on
+/// Write one page of HTML with the question, its answer, and the evidence for it
 #[derive(clap::Args)]
 #[command(
     after_help = "Given a trace, it leads with the size that will hold for the next four weeks, or for --ahead.
---set capacity=N says what there is today.
+--set capacity=N gives the present capacity, to compare with that size.
 
 Examples:
   roamcost report biaz-vaidya-pointers -o page.html
@@ -31,7 +31,7 @@ pub(super) struct Report {
     output: Option<PathBuf>,
     #[command(flatten)]
     overrides: Overrides,
-    /// Speak of these metrics [default: the file's, or the model's main ones]
+    /// Report on these metrics [default: the file's, or the model's main ones]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     metrics: Vec<String>,
     /// The page's title
@@ -59,8 +59,11 @@ fn model_at(path: &Path) -> Result<Option<Study>> {
 
 impl Report {
     pub fn run(self) -> Result<Outcome> {
-        let (mut model, name) = (model_at(&self.files[0])?, stem(&self.files[0]));
-        model.iter_mut().try_for_each(|study| self.shape(study))?;
+        let mut model = model_at(&self.files[0])?;
+        let name = stem(&self.files[0]);
+        if let Some(study) = &mut model {
+            self.configure(study)?;
+        }
         let traces = &self.files[model.iter().count()..];
         if traces.is_empty() && self.sizing.need_trace() {
             return Err("--ahead and --by zone need a trace".into());
@@ -71,12 +74,12 @@ impl Report {
         if path.extension().is_some_and(|ending| {
             !["html", "htm"].iter().any(|own| ending.eq_ignore_ascii_case(own))
         }) {
-            return Err(refusal(
+            return Err(cannot_write(
                 &path,
                 "a report is a .html file\nhelp: for a PDF, print the page from a browser",
             ));
         }
-        let destination = Destination::check(&path, &inputs)?;
+        let destination = OutputFile::check(&path, &inputs)?;
 
         let mut fit = (!traces.is_empty())
             .then(|| self.reading.read(traces))
@@ -85,7 +88,7 @@ impl Report {
         if let (None, Some(fit)) = (&model, &mut fit) {
             let file =
                 terminal::with_progress("backtesting", |_| fit.model_file(DEFAULT_MODEL, &name))?;
-            self.shape(model.insert(file.study()?))?;
+            self.configure(model.insert(file.study()?))?;
         }
         let mut study = model.ok_or("name a model or a trace")?;
         let report = terminal::with_progress("computing", |progress| {
@@ -93,16 +96,20 @@ impl Report {
             fit.as_ref().map_or_else(|| study.report(), |fit| study.report_on(fit))
         })?;
         terminal::warn(report.warnings());
-        report.failures().iter().for_each(|failure| terminal::failure(failure));
+        for failure in report.failures() {
+            terminal::failure(failure);
+        }
         destination.write(report.html().as_bytes())?;
         terminal::wrote(&path);
         Ok(Outcome::done_if(report.failures().is_empty()))
     }
 
-    fn shape(&self, study: &mut Study) -> Result<()> {
+    fn configure(&self, study: &mut Study) -> Result<()> {
         self.overrides.apply(study, &self.simulation)?;
         self.sizing.apply(study)?;
-        self.title.iter().for_each(|title| study.set_title(title));
+        if let Some(title) = &self.title {
+            study.set_title(title);
+        }
         study.choose_metrics(&self.metrics)?;
         Ok(study.ask(&self.question.question())?)
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::{Hours, Overrides, SimulationFlags};
-use super::sink::Listing;
+use super::results_writer::ResultsFlags;
 use super::{Outcome, Result};
 
 /// Estimate the metrics by simulation, with 95% confidence intervals
@@ -19,7 +19,7 @@ pub(super) struct Simulate {
     #[command(flatten)]
     hours: Hours,
     #[command(flatten)]
-    listing: Listing,
+    results: ResultsFlags,
     #[command(flatten)]
     simulation: SimulationFlags,
 }
@@ -28,6 +28,6 @@ impl Simulate {
     pub fn run(self) -> Result<Outcome> {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
         self.hours.apply(&mut study)?;
-        self.listing.run(study, &[], |study| Ok(study.simulate()?))
+        self.results.run(study, &[], |study| Ok(study.simulate()?))
     }
 }

@@ -6,7 +6,7 @@ use roamcost::{Method, Question};
 
 use super::options::{Hours, Overrides, Sensitivity, SimulationFlags, word};
 use super::question::QuestionFlags;
-use super::sink::Listing;
+use super::results_writer::ResultsFlags;
 use super::{Outcome, Result};
 
 /// Find the value of a parameter that meets a target, breaks even, or is best
@@ -36,7 +36,7 @@ pub(super) struct Solve {
     #[command(flatten)]
     question: QuestionFlags,
     #[command(flatten)]
-    listing: Listing,
+    results: ResultsFlags,
     #[command(flatten)]
     simulation: SimulationFlags,
 }
@@ -47,6 +47,6 @@ impl Solve {
         self.hours.apply(&mut study)?;
         let question = self.question.question().verify(self.verify);
         study.ask(&self.method.into_iter().fold(question, Question::method))?;
-        self.listing.run_sensed(study, &self.sensitivity, |study| Ok(study.solve()?))
+        self.results.run_with_sensitivity(study, &self.sensitivity, |study| Ok(study.solve()?))
     }
 }

@@ -9,10 +9,10 @@ use anstyle::AnsiColor;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use roamcost::Progress;
 
-use super::{Result, destination};
+use super::{Result, output_file};
 
 pub(super) fn print(text: &str) -> Result<()> {
-    destination::print(text.as_bytes())
+    output_file::print(text.as_bytes())
 }
 
 fn is_interactive() -> bool {
@@ -40,7 +40,7 @@ pub(super) fn warn(warnings: impl IntoIterator<Item = impl AsRef<str>>) {
 }
 
 pub(super) fn wrote(path: &std::path::Path) {
-    if !destination::is_standard_stream(path) {
+    if !output_file::is_standard_stream(path) {
         say("wrote", AnsiColor::Green, &path.display().to_string());
     }
 }
@@ -56,8 +56,11 @@ pub(super) fn with_progress<T>(doing: &'static str, work: impl FnOnce(Progress) 
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}{prefix}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(LENGTH as u64).with_style(style);
-    let (start, progress) = (Instant::now(), Progress::default());
-    let ((running, stopped), job) = (mpsc::channel::<()>(), progress.clone());
+    let start = Instant::now();
+    let progress = Progress::default();
+    let job = progress.clone();
+    // Nothing is ever sent. Dropping `running` stops the thread that draws.
+    let (running, stopped) = mpsc::channel::<()>();
     // A thread of its own draws the bar, so that it moves even while nothing reports.
     let draw = move || {
         let mut wait = DELAY;

@@ -6,8 +6,8 @@ use clap::Args;
 use roamcost::{Trace, TraceOptions};
 
 use super::Result;
-use super::destination::is_standard_stream;
-use super::options::{given, sides};
+use super::options::{set_if_given, split_assignment};
+use super::output_file::is_standard_stream;
 use super::terminal;
 
 #[derive(Args)]
@@ -46,10 +46,10 @@ pub(super) struct TraceFlags {
     /// Fold a shorter stay into its neighbours, as ping-pong: 10s
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = HEADING)]
     min_stay: Option<String>,
-    /// Take a user who is silent for longer to be away, and drop that stay: 5min
+    /// Treat a user who is silent for longer than this as away, and drop that stay: 5min
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = HEADING)]
     max_gap: Option<String>,
-    /// Take a visit that has no leave, and is silent for longer, to have lost it: 12h
+    /// Assume that a leave is missing if a visit has none and is silent for longer than this: 12h
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = HEADING)]
     lost_after: Option<String>,
     /// Give each session a record of its own, as with addresses or licences [default: one for each user]
@@ -86,19 +86,21 @@ impl TraceFlags {
     fn options(&self) -> Result<TraceOptions> {
         let mut options = TraceOptions::default().pool(self.pool).per_session(self.per_session);
         for flag in &self.column {
-            options = sides("column", flag).map(|(role, header)| options.column(role, header))?;
+            options = split_assignment("column", flag)
+                .map(|(role, header)| options.column(role, header))?;
         }
         for flag in &self.event {
-            options = sides("event", flag).map(|(word, meaning)| options.event(word, meaning))?;
+            options = split_assignment("event", flag)
+                .map(|(word, meaning)| options.event(word, meaning))?;
         }
-        options = given(options, &self.time_format, TraceOptions::time_format);
-        options = given(options, &self.time_zone, TraceOptions::time_zone);
-        options = given(options, &self.duration_unit, TraceOptions::duration_unit);
-        options = given(options, &self.no_zone, TraceOptions::no_zone);
-        options = given(options, &self.min_stay, TraceOptions::min_stay);
-        options = given(options, &self.max_gap, TraceOptions::max_gap);
-        options = given(options, &self.lost_after, TraceOptions::lost_after);
-        Ok(given(options, &self.zone, TraceOptions::zone))
+        options = set_if_given(options, &self.time_format, TraceOptions::time_format);
+        options = set_if_given(options, &self.time_zone, TraceOptions::time_zone);
+        options = set_if_given(options, &self.duration_unit, TraceOptions::duration_unit);
+        options = set_if_given(options, &self.no_zone, TraceOptions::no_zone);
+        options = set_if_given(options, &self.min_stay, TraceOptions::min_stay);
+        options = set_if_given(options, &self.max_gap, TraceOptions::max_gap);
+        options = set_if_given(options, &self.lost_after, TraceOptions::lost_after);
+        Ok(set_if_given(options, &self.zone, TraceOptions::zone))
     }
 }
 

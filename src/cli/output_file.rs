@@ -19,7 +19,7 @@ const NOT_TEXT: &[&str] = &[
     "hdf5",
 ];
 
-pub(super) fn refusal(path: &Path, why: impl std::fmt::Display) -> Box<dyn std::error::Error> {
+pub(super) fn cannot_write(path: &Path, why: impl std::fmt::Display) -> Box<dyn std::error::Error> {
     format!("cannot write {}: {why}", path.display()).into()
 }
 
@@ -35,30 +35,35 @@ pub(super) fn extension(path: &Path) -> String {
 
 /// The kind of picture that a file's extension asks for.
 pub(super) fn picture_for(path: &Path) -> Result<Picture> {
-    extension(path).parse().map_err(|_| refusal(path, "a plot is a .svg, a .png or a .pdf file"))
+    extension(path)
+        .parse()
+        .map_err(|_| cannot_write(path, "a plot is a .svg, a .png or a .pdf file"))
 }
 
 /// A file that has been found writable, before the work that will fill it.
-pub(super) struct Destination(PathBuf);
+pub(super) struct OutputFile(PathBuf);
 
-impl Destination {
+impl OutputFile {
     /// Refuses a path that cannot be written, or that is one of `inputs`.
     pub fn check(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         if is_standard_stream(path) {
             return Ok(Self(path.into()));
         }
-        let refuse = |why: &str| Err(refusal(path, why));
+        let refuse = |why: &str| Err(cannot_write(path, why));
         if path.is_dir()
             || path.as_os_str().is_empty()
             || path.to_string_lossy().ends_with(std::path::is_separator)
         {
             return refuse("it is a folder, and a file is needed");
         }
-        let is_this = |input: &PathBuf| match is_standard_stream(input) {
-            true => Handle::stdin().is_ok_and(|stdin| handle(path) == Some(stdin)),
-            false => handle(input).is_some_and(|input| handle(path) == Some(input)),
+        let is_same_file = |input: &PathBuf| {
+            if is_standard_stream(input) {
+                Handle::stdin().is_ok_and(|stdin| handle(path) == Some(stdin))
+            } else {
+                handle(input).is_some_and(|input| handle(path) == Some(input))
+            }
         };
-        if inputs.iter().any(is_this) {
+        if inputs.iter().any(is_same_file) {
             return refuse("it is the input, or a file that the input names");
         }
         if is_stream(path) {
@@ -72,21 +77,21 @@ impl Destination {
         match fs::metadata(path) {
             Ok(existing) if existing.permissions().readonly() => refuse("it is read-only"),
             Err(cause) if cause.kind() != ErrorKind::NotFound => refuse(&cause.to_string()),
-            _ => match destination.draft() {
+            _ => match destination.temporary() {
                 Ok(_) => Ok(destination),
                 Err(cause) => refuse(&cause.kind().to_string()),
             },
         }
     }
 
-    /// The same for text, which must not go under a name that promises something else.
+    /// Like `check` for text, which must not go under a name that promises something else.
     pub fn check_text(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         let ending = extension(path);
         if NOT_TEXT.contains(&ending.as_str()) {
             let help = "results go in .csv, which spreadsheets open, or in .json, .md, .tex or .txt; \
                 a model goes in .toml; `roamcost plot` draws pictures, and \
                 `roamcost report` writes a page";
-            return Err(refusal(
+            return Err(cannot_write(
                 path,
                 format!("this command writes text, not a .{ending} file\nhelp: {help}"),
             ));
@@ -99,7 +104,7 @@ impl Destination {
     }
 
     /// A new file beside this one, with the permissions that any new file gets.
-    fn draft(&self) -> std::io::Result<NamedTempFile> {
+    fn temporary(&self) -> std::io::Result<NamedTempFile> {
         tempfile::Builder::new()
             .prefix(".roamcost-")
             .make_in(self.folder(), |path| fs::File::create_new(path))
@@ -107,20 +112,20 @@ impl Destination {
 
     pub fn write(&self, contents: &[u8]) -> Result<()> {
         let replace = || {
-            let mut draft = self.draft()?;
-            draft.write_all(contents)?;
+            let mut temporary = self.temporary()?;
+            temporary.write_all(contents)?;
             if let Ok(existing) = fs::metadata(&self.0) {
-                draft.as_file().set_permissions(existing.permissions())?;
+                temporary.as_file().set_permissions(existing.permissions())?;
             }
-            draft.as_file().sync_all()?;
-            draft.persist(&self.0).map(drop).map_err(|failure| failure.error)
+            temporary.as_file().sync_all()?;
+            temporary.persist(&self.0).map(drop).map_err(|failure| failure.error)
         };
         if is_standard_stream(&self.0) {
             return print(contents);
         }
         let append = || fs::File::options().append(true).open(&self.0)?.write_all(contents);
         if is_stream(&self.0) { append() } else { replace() }
-            .map_err(|cause| refusal(&self.0, cause))
+            .map_err(|cause| cannot_write(&self.0, cause))
     }
 }
 
@@ -138,9 +143,9 @@ pub(super) fn print(contents: &[u8]) -> Result<()> {
 /// The path that a chain of links ends at, whether or not a file is there yet.
 fn link_target(path: &Path) -> PathBuf {
     /// As on Linux. A longer chain is a loop, which reading the path's metadata reports.
-    const MOST_LINKS: usize = 40;
+    const MAX_LINKS: usize = 40;
     let mut path = path.to_path_buf();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         let Ok(target) = fs::read_link(&path) else { break };
         path.pop();
         path.push(target);

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use roamcost::Format;
 
-use super::destination::{extension, refusal};
+use super::output_file::{cannot_write, extension};
 use super::{Result, terminal};
 
 /// A kind of text that a command can write.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Contents {
+pub(super) enum FileKind {
     Results(Format),
     Junit,
     ModelFile,
@@ -22,34 +22,34 @@ const FOREIGN: &[&str] = &[
 ];
 
 /// What an extension says that a file holds.
-enum Promise {
+enum ExtensionKind {
     /// `.txt`, or any extension that is not known.
     Nothing,
-    Own(Contents),
+    Own(FileKind),
     Foreign,
 }
 
-impl Promise {
+impl ExtensionKind {
     fn of(path: &Path) -> Self {
         match extension(path).as_str() {
-            "csv" => Self::Own(Contents::Results(Format::Csv)),
-            "json" => Self::Own(Contents::Results(Format::Json)),
-            "md" | "markdown" => Self::Own(Contents::Results(Format::Markdown)),
-            "tex" | "latex" | "ltx" => Self::Own(Contents::Results(Format::Latex)),
-            "xml" | "junit" => Self::Own(Contents::Junit),
-            "toml" => Self::Own(Contents::ModelFile),
+            "csv" => Self::Own(FileKind::Results(Format::Csv)),
+            "json" => Self::Own(FileKind::Results(Format::Json)),
+            "md" | "markdown" => Self::Own(FileKind::Results(Format::Markdown)),
+            "tex" | "latex" | "ltx" => Self::Own(FileKind::Results(Format::Latex)),
+            "xml" | "junit" => Self::Own(FileKind::Junit),
+            "toml" => Self::Own(FileKind::ModelFile),
             other if FOREIGN.contains(&other) => Self::Foreign,
             _ => Self::Nothing,
         }
     }
 }
 
-impl Contents {
+impl FileKind {
     /// What a file's extension asks for, if some command writes that.
-    pub fn promised_by(path: &Path) -> Option<Self> {
-        match Promise::of(path) {
-            Promise::Own(contents) => Some(contents),
-            Promise::Nothing | Promise::Foreign => None,
+    pub fn implied_by(path: &Path) -> Option<Self> {
+        match ExtensionKind::of(path) {
+            ExtensionKind::Own(contents) => Some(contents),
+            ExtensionKind::Nothing | ExtensionKind::Foreign => None,
         }
     }
 
@@ -71,10 +71,10 @@ impl Contents {
     }
 
     fn fits(self, path: &Path) -> bool {
-        match Promise::of(path) {
-            Promise::Nothing => true,
-            Promise::Own(contents) => contents == self,
-            Promise::Foreign => false,
+        match ExtensionKind::of(path) {
+            ExtensionKind::Nothing => true,
+            ExtensionKind::Own(contents) => contents == self,
+            ExtensionKind::Foreign => false,
         }
     }
 
@@ -88,7 +88,7 @@ impl Contents {
             }
         };
         let extension = extension(path);
-        refusal(path, format!("this command does not write a .{extension} file\nhelp: {help}"))
+        cannot_write(path, format!("this command does not write a .{extension} file\nhelp: {help}"))
     }
 
     fn description(self) -> String {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use roamcost::{Format, Plot, Results, Study};
 
-use super::contents::Contents;
-use super::destination::{Destination, picture_for};
+use super::file_kind::FileKind;
 use super::options::{Sensitivity, word};
+use super::output_file::{OutputFile, picture_for};
 use super::{Outcome, Result, terminal};
 
 #[derive(Args)]
@@ -22,32 +22,32 @@ pub(super) struct Output {
 }
 
 /// Where text goes, and in which format.
-pub(super) struct Sink {
+pub(super) struct ResultsWriter {
     pub format: Format,
-    destination: Option<Destination>,
+    destination: Option<OutputFile>,
 }
 
 impl Output {
     /// Checks the output file before any work is done.
-    pub fn open(&self, inputs: &[PathBuf]) -> Result<Sink> {
-        Sink::open(self.format, self.output.as_deref(), inputs)
+    pub fn open(&self, inputs: &[PathBuf]) -> Result<ResultsWriter> {
+        ResultsWriter::open(self.format, self.output.as_deref(), inputs)
     }
 }
 
-impl Sink {
+impl ResultsWriter {
     /// Checks the output file. If no format is asked for, its extension decides.
     pub fn open(asked: Option<Format>, path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
-        let implied = match path.and_then(Contents::promised_by) {
-            Some(Contents::Results(format)) => format,
+        let implied = match path.and_then(FileKind::implied_by) {
+            Some(FileKind::Results(format)) => format,
             _ => Format::Table,
         };
         let format = asked.unwrap_or(implied);
         let Some(path) = path else { return Ok(Self { format, destination: None }) };
-        let destination = Destination::check_text(path, inputs)?;
+        let destination = OutputFile::check_text(path, inputs)?;
         if asked.is_some() {
-            Contents::Results(format).warn_unless_fits(path);
+            FileKind::Results(format).warn_unless_fits(path);
         } else {
-            Contents::Results(format).ensure_fits(path)?;
+            FileKind::Results(format).ensure_fits(path)?;
         }
         Ok(Self { format, destination: Some(destination) })
     }
@@ -63,7 +63,7 @@ impl Sink {
 
 /// The flags of a command that prints one table of results.
 #[derive(Args)]
-pub(super) struct Listing {
+pub(super) struct ResultsFlags {
     /// Report only these metrics
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     metrics: Vec<String>,
@@ -71,7 +71,7 @@ pub(super) struct Listing {
     output: Output,
 }
 
-impl Listing {
+impl ResultsFlags {
     /// Runs `work` and writes what it gives. A reader gets the file's own `[[table]]`s, if it has
     /// any for these results.
     pub fn run(
@@ -81,20 +81,22 @@ impl Listing {
         work: impl FnOnce(&Study) -> Result<Results>,
     ) -> Result<Outcome> {
         study.choose_metrics(&self.metrics)?;
-        let sink = self.output.open(&[inputs, study.files()].concat())?;
+        let writer = self.output.open(&[inputs, study.files()].concat())?;
         let results = terminal::with_progress("computing", |progress| {
             study.watch(&progress);
             work(&study)
         })?;
-        sink.write(&results.present(sink.format)?)?;
+        writer.write(&results.present(writer.format)?)?;
         terminal::warn(results.warnings());
-        results.failures().iter().for_each(|failure| terminal::failure(failure));
+        for failure in results.failures() {
+            terminal::failure(failure);
+        }
         Ok(Outcome::done_if(results.failures().is_empty()))
     }
 
-    /// The same, except that a picture's name for the output gets bars of any sensitivities, and the
+    /// Like `run`, with any sensitivities. If the output file is a picture, it gets their bars, and the
     /// table then goes to standard output.
-    pub fn run_sensed(
+    pub fn run_with_sensitivity(
         mut self,
         mut study: Study,
         sensitivity: &Sensitivity,
@@ -107,10 +109,8 @@ impl Listing {
         let Some(path) = self.output.output.take_if(|path| picture_for(path).is_ok()) else {
             return self.run(study, &[], work);
         };
-        let (plot, destination) = (
-            Plot::default().sensitivity(true).picture(picture_for(&path)?),
-            Destination::check(&path, study.files())?,
-        );
+        let plot = Plot::default().sensitivity(true).picture(picture_for(&path)?);
+        let destination = OutputFile::check(&path, study.files())?;
         let mut drawing = None;
         let outcome = self.run(study, &[], |study| {
             work(study).inspect(|results| drawing = Some(results.plot(&plot)))
