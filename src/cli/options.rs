@@ -189,7 +189,7 @@ impl SizingFlags {
     }
 }
 
-/// The two split_assignment of a flag's `NAME=VALUE`.
+/// The two sides of a flag's `NAME=VALUE`.
 pub(super) fn split_assignment<'a>(flag: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
     text.split_once('=').ok_or_else(|| format!("--{flag} takes NAME=VALUE, not `{text}`").into())
 }
