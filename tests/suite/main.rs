@@ -32,6 +32,7 @@ mod rare;
 mod reference;
 mod report;
 mod robustness;
+mod second_release;
 mod sensitivity;
 mod shapes;
 mod simulation;
