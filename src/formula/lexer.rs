@@ -200,7 +200,7 @@ impl<'a, 's> Lexer<'a, 's> {
         let is_unit = word.starts_with(char::is_alphabetic)
             && !is_connective(word)
             && function_at(self.rest).is_none()
-            && !["per", "pi"].contains(&word)
+            && !["per", "pi"].iter().any(|reserved| reserved.eq_ignore_ascii_case(word))
             && self.longest_name_at(word).is_none();
         if is_unit {
             self.advance(word.len());

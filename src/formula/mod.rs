@@ -137,8 +137,8 @@ pub(crate) fn check_name(name: &str) -> Result<()> {
         return Ok(());
     }
     Err(Error::new(format!("`{}` cannot be a name", excerpt(name))).help(
-        "a name starts with a letter, has only letters, digits and `_`, and is not `and`, `or` or \
-         `not`",
+        "a name starts with a letter, has at most 100 letters, digits, `_` and `-`, and is not \
+         `and`, `or` or `not`",
     ))
 }
 
