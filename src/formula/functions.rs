@@ -34,8 +34,8 @@ pub(crate) enum Unary {
 pub(crate) enum Binary {
     Plus,
     Minus,
-    Times,
-    Over,
+    Multiply,
+    Divide,
     Power,
     Min,
     Max,
@@ -48,12 +48,12 @@ pub(crate) enum Binary {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Relation {
-    Below,
+    Less,
     AtMost,
     Equal,
     Unequal,
     AtLeast,
-    Above,
+    Greater,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -166,7 +166,7 @@ impl Binary {
     pub(super) const ADDITIVE: [(&str, Self); 3] =
         [("+", Self::Plus), ("-", Self::Minus), ("−", Self::Minus)];
     pub(super) const MULTIPLICATIVE: [(&str, Self); 3] =
-        [("*", Self::Times), ("×", Self::Times), ("/", Self::Over)];
+        [("*", Self::Multiply), ("×", Self::Multiply), ("/", Self::Divide)];
 
     /// The caller must already have dealt with a `left` that is NaN, or that short-circuits `and`
     /// or `or`.
@@ -176,9 +176,11 @@ impl Binary {
             _ if right.is_nan() => right,
             Self::Plus => rounding::add(left, right),
             Self::Minus => rounding::add(left, -right),
-            Self::Times => left * right,
-            Self::Over if right.is_infinite() && left.abs() > MAX_DIVIDEND_OF_INFINITY => f64::NAN,
-            Self::Over => left / right,
+            Self::Multiply => left * right,
+            Self::Divide if right.is_infinite() && left.abs() > MAX_DIVIDEND_OF_INFINITY => {
+                f64::NAN
+            }
+            Self::Divide => left / right,
             Self::Power => left.powf(right),
             Self::Min => left.min(right),
             Self::Max => left.max(right),
@@ -204,8 +206,8 @@ impl Relation {
         ("==", Self::Equal),
         ("!=", Self::Unequal),
         ("≠", Self::Unequal),
-        ("<", Self::Below),
-        (">", Self::Above),
+        ("<", Self::Less),
+        (">", Self::Greater),
         ("=", Self::Equal),
     ];
 
@@ -214,12 +216,12 @@ impl Relation {
     #[inline]
     pub fn holds(self, is_greater: bool, is_equal: bool) -> bool {
         match self {
-            Self::Below => !is_greater && !is_equal,
+            Self::Less => !is_greater && !is_equal,
             Self::AtMost => !is_greater || is_equal,
             Self::Equal => is_equal,
             Self::Unequal => !is_equal,
             Self::AtLeast => is_greater || is_equal,
-            Self::Above => is_greater && !is_equal,
+            Self::Greater => is_greater && !is_equal,
         }
     }
 }

@@ -14,7 +14,7 @@ pub(crate) mod units;
 
 pub(crate) use evaluator::Evaluator;
 pub(crate) use functions::{Binary, Relation, SeriesKind, Unary};
-pub(crate) use parser::{Filter, read_expectation, read_question};
+pub(crate) use parser::{Filter, parse_condition_or_objective, parse_expectation};
 pub(crate) use phrase::Phrase;
 pub(crate) use rounding::{EQUALITY_TOLERANCE, snapped};
 
@@ -77,25 +77,25 @@ impl Expression {
     }
 
     /// Whether any node in the tree, the root included, satisfies `predicate`.
-    pub fn has(&self, predicate: &dyn Fn(&Self) -> bool) -> bool {
-        predicate(self) || self.operands().iter().any(|operand| operand.has(predicate))
+    pub fn any_node(&self, predicate: &dyn Fn(&Self) -> bool) -> bool {
+        predicate(self) || self.operands().iter().any(|operand| operand.any_node(predicate))
     }
 
     pub fn uses(&self, slot: usize) -> bool {
-        self.has(&|part| *part == Self::Slot(slot))
+        self.any_node(&|part| *part == Self::Slot(slot))
     }
 
     /// Whether the value can be a discontinuous function of the slots.
-    pub fn has_steps(&self) -> bool {
-        self.has(&|part| match part {
+    pub fn is_discontinuous(&self) -> bool {
+        self.any_node(&|part| match part {
             Self::Unary(function, _) if function.rounds() => true,
             Self::If(_) | Self::Binary(Binary::Mod, _) | Self::Series { .. } => true,
-            _ => part.is_test(),
+            _ => part.is_boolean(),
         })
     }
 
     /// Whether the value is true or false, and not a number.
-    pub fn is_test(&self) -> bool {
+    pub fn is_boolean(&self) -> bool {
         matches!(
             self,
             Self::Unary(Unary::Not, _)
@@ -112,7 +112,7 @@ impl Expression {
                 let number = operand.as_quantity()?;
                 Some(Quantity { value: 0.0 - number.value, ..number })
             }
-            Self::Binary(Binary::Over, operands) => {
+            Self::Binary(Binary::Divide, operands) => {
                 let [numerator, denominator] = &**operands;
                 let numerator = numerator.as_quantity()?;
                 let denominator = denominator.as_quantity()?;

@@ -47,12 +47,15 @@ pub(super) fn parse_formula(text: &str, scope: &mut dyn Scope) -> Result<Express
 }
 
 /// Parses a condition or an objective, in which a name may be written with spaces.
-pub(crate) fn read_question<'a>(text: &'a str, scope: &mut dyn Scope) -> Result<Phrase<'a>> {
+pub(crate) fn parse_condition_or_objective<'a>(
+    text: &'a str,
+    scope: &mut dyn Scope,
+) -> Result<Phrase<'a>> {
     Parser::new(text, scope, NameSeparators::HyphensAndSpaces)?.whole_formula()
 }
 
 /// Parses an expectation into its claim and its filters.
-pub(crate) fn read_expectation<'a>(
+pub(crate) fn parse_expectation<'a>(
     text: &'a str,
     scope: &mut dyn Scope,
 ) -> Result<(Phrase<'a>, Vec<Filter<'a>>)> {
@@ -163,7 +166,7 @@ impl<'a, 's> Parser<'a, 's> {
         let mut left = self.factor(Fraction::Allowed)?;
         while let Some(operator) = self.lexer.take_one_of(&Binary::MULTIPLICATIVE) {
             let fraction =
-                if operator == Binary::Over { Fraction::Forbidden } else { Fraction::Allowed };
+                if operator == Binary::Divide { Fraction::Forbidden } else { Fraction::Allowed };
             let right = self.factor(fraction)?;
             left = self.binary(start, operator, left, right);
         }

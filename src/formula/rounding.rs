@@ -12,7 +12,8 @@ const MAX_SNAP_DISTANCE: f64 = 1e-3;
 
 #[inline]
 pub(super) fn are_equal(a: f64, b: f64) -> bool {
-    let difference = (a - b).abs(); a == b || (difference.is_finite() && difference <= EQUALITY_TOLERANCE * a.abs().min(b.abs()))
+    let difference = (a - b).abs();
+    a == b || (difference.is_finite() && difference <= EQUALITY_TOLERANCE * a.abs().min(b.abs()))
 }
 
 /// The sum, or 0 if the terms cancel to within rounding error. A sum of magnitude 1 or more is

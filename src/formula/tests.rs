@@ -95,7 +95,8 @@ fn a_number_means_what_it_does_as_a_parameter() {
         assert_eq!(expression.as_quantity(), Quantity::parse(text).ok(), "{text}");
     }
     assert_eq!(value("a * 1/2/h").unwrap(), 1.0 / 3600.0);
-    assert_eq!(value("a / 4/h").unwrap(), 1800.0); assert_eq!(value("3 PER day").unwrap(), value("3/day").unwrap());
+    assert_eq!(value("a / 4/h").unwrap(), 1800.0);
+    assert_eq!(value("3 PER day").unwrap(), value("3/day").unwrap());
     assert_eq!(value("a^2 / 4/h").unwrap(), 3600.0);
     assert_eq!(value("30min/h + 4/min(a, b)").unwrap(), 2.5);
 }
@@ -113,7 +114,9 @@ fn rounding_error_never_decides_a_whole_number_or_a_sign() {
         ("3 * 0.1 - 0.3", 0.0),
         ("ceil(110.000001)", 111.0),
         ("floor(1e13 + 0.75)", 1e13),
-        ("(2^52 + 1) - 2^52", 1.0), ("1/0 = -1/0", 0.0), ("-1/0 < 1/0", 1.0),
+        ("(2^52 + 1) - 2^52", 1.0),
+        ("1/0 = -1/0", 0.0),
+        ("-1/0 < 1/0", 1.0),
     ] {
         assert_eq!(value(text).unwrap(), expected, "{text}");
     }

@@ -97,8 +97,8 @@ fn unit_of_operation(operator: Binary, [left, right]: &[Expression; 2], slots: &
         Binary::Plus | Binary::Minus | Binary::Min | Binary::Max | Binary::Mod => {
             left.unit(slots).plus(right.unit(slots))
         }
-        Binary::Times => left.unit(slots).times(right.unit(slots)),
-        Binary::Over => left.unit(slots).times(right.unit(slots).pow(Some(-1.0))),
+        Binary::Multiply => left.unit(slots).times(right.unit(slots)),
+        Binary::Divide => left.unit(slots).times(right.unit(slots).pow(Some(-1.0))),
         Binary::Power => left.unit(slots).pow(right.as_quantity().map(|exponent| exponent.value)),
         Binary::Choose | Binary::And | Binary::Or | Binary::Compare(_) => BARE,
     }

@@ -8,10 +8,10 @@ pub(crate) const HUGE: f64 = 1e300;
 
 /// Two computed results within this relative difference are equal but for accumulated rounding
 /// error.
-pub(crate) const ROUNDING: f64 = 1e-9;
+pub(crate) const RELATIVE_ROUNDING_ERROR: f64 = 1e-9;
 
 /// The rounding error to allow in a sum of shares that were typed as decimals.
-pub(crate) const SUM_ROUNDING: f64 = 1e-14;
+pub(crate) const SHARE_SUM_TOLERANCE: f64 = 1e-14;
 
 /// A probability within this of 1 differs from 1 only by rounding error.
 const CERTAINTY_TOLERANCE: f64 = 1e-13;
@@ -23,7 +23,7 @@ pub(crate) fn round_to(value: f64, digits: usize) -> f64 {
 
 /// Formats a number to this many significant digits, but keeps every digit before the decimal
 /// point. Very small and very large numbers get an exponent.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
+pub(crate) fn format_significant(value: f64, digits: usize) -> String {
     let short = round_to(value, digits);
     match short.abs() {
         0.0 => "0".into(),
@@ -35,14 +35,14 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
 
 /// Formats a share as a percentage, to this many significant digits.
 pub(crate) fn percent(share: f64, digits: usize) -> String {
-    format!("{}%", rounded(100.0 * share, digits))
+    format!("{}%", format_significant(100.0 * share, digits))
 }
 
 /// Formats a result to six significant digits. A probability just under 1 gets enough digits to
 /// tell it from 1, unless the difference is only rounding error.
-pub(crate) fn readable(value: f64) -> String {
+pub(crate) fn format_result(value: f64) -> String {
     let shortfall = 1.0 - value;
     let leading_nines = -shortfall.log10().floor();
     let is_near_one = shortfall > CERTAINTY_TOLERANCE && leading_nines > 4.0;
-    rounded(value, if is_near_one { leading_nines as usize + 2 } else { 6 })
+    format_significant(value, if is_near_one { leading_nines as usize + 2 } else { 6 })
 }

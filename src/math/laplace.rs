@@ -33,7 +33,7 @@ impl Transform {
     pub fn one_event(&self, rate: f64) -> f64 {
         match self {
             Self::Exponential => rate / (1.0 + rate),
-            Self::Quadrature(rule) => rule.expect(|time| -(-rate * time).exp_m1()).min(1.0),
+            Self::Quadrature(rule) => rule.expectation(|time| -(-rate * time).exp_m1()).min(1.0),
         }
     }
 
@@ -45,7 +45,7 @@ impl Transform {
             Self::Quadrature(rule) => {
                 let slow = a.min(b);
                 let fast = a.max(b);
-                rule.expect(|time| hypoexponential_cdf(slow * time, fast * time)).min(1.0)
+                rule.expectation(|time| hypoexponential_cdf(slow * time, fast * time)).min(1.0)
             }
         }
     }

@@ -108,14 +108,14 @@ pub(crate) fn tail(mean: f64, n: u64) -> f64 {
 
 /// A lower truncation point for the counts up to `max_count`: the smallest count that is at least
 /// `cutoff` times as likely as the likeliest of them.
-pub(crate) fn lowest(mean: f64, max_count: u64, cutoff: f64) -> u64 {
+pub(crate) fn lower_truncation_point(mean: f64, max_count: u64, cutoff: f64) -> u64 {
     let mode = max_count.min(mean as u64);
     ratios_down_from(mean, mode, cutoff).last().map_or(mode, |(n, _)| n)
 }
 
 /// An upper truncation point for the counts from `min_count` up: the largest count that is at least
 /// `cutoff` times as likely as the likeliest of them.
-pub(crate) fn highest(mean: f64, min_count: u64, cutoff: f64) -> u64 {
+pub(crate) fn upper_truncation_point(mean: f64, min_count: u64, cutoff: f64) -> u64 {
     let mode = min_count.max(mean as u64);
     ratios_above(mean, mode, cutoff).last().map_or(mode, |(n, _)| n)
 }
@@ -132,13 +132,13 @@ pub(crate) fn highest(mean: f64, min_count: u64, cutoff: f64) -> u64 {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Excess {
     /// P(X ≥ M).
-    pub reaching: f64,
+    pub at_least_limit: f64,
     /// The mean of the excess, max(X − M, 0).
     pub mean: f64,
     /// The variance of the excess.
     pub variance: f64,
     /// The mean of the shortfall, max(M − X, 0).
-    pub free: f64,
+    pub mean_shortfall: f64,
     /// What the mean shortfall gains if X is truncated at M: E[M − X | X ≤ M] − E[max(M − X, 0)].
     pub slack: f64,
 }
@@ -155,7 +155,7 @@ impl Excess {
         } else if limit_probability > MIN_LIMIT_PROBABILITY {
             Self::from_upper_tail(mean, limit, limit_probability)
         } else {
-            Self { free: headroom, ..Self::default() }
+            Self { mean_shortfall: headroom, ..Self::default() }
         }
     }
 
@@ -167,10 +167,10 @@ impl Excess {
         let squared_shortfall = limit_probability * sums.second;
         Self {
             // The ratio at M itself is 1.
-            reaching: 1.0 - limit_probability * (sums.mass - 1.0),
+            at_least_limit: 1.0 - limit_probability * (sums.mass - 1.0),
             mean: shortfall - headroom,
             variance: mean - squared_shortfall - shortfall * (shortfall - 2.0 * headroom),
-            free: shortfall,
+            mean_shortfall: shortfall,
             slack: sums.first / sums.mass - shortfall,
         }
     }
@@ -186,10 +186,10 @@ impl Excess {
         let squared_excess = limit_probability * sums.second;
         let shortfall = headroom + excess;
         Self {
-            reaching: limit_probability + tail_probability,
+            at_least_limit: limit_probability + tail_probability,
             mean: excess,
             variance: squared_excess - excess * excess,
-            free: shortfall,
+            mean_shortfall: shortfall,
             slack: shortfall * tail_probability / (1.0 - tail_probability),
         }
     }
@@ -250,10 +250,10 @@ mod tests {
             let excess = expectation(&|over| over.max(0.0));
             let blocked = mean * crate::math::erlang::blocking(limit, mean);
             for (found, expected) in [
-                (found.reaching, expectation(&|over| f64::from(over >= 0.0))),
+                (found.at_least_limit, expectation(&|over| f64::from(over >= 0.0))),
                 (found.mean, excess),
                 (found.variance, expectation(&|over| (over.max(0.0) - excess).powi(2))),
-                (found.free, expectation(&|over| (-over).max(0.0))),
+                (found.mean_shortfall, expectation(&|over| (-over).max(0.0))),
                 (found.slack, blocked - excess),
             ] {
                 assert_relative_eq!(found, expected, max_relative = 1e-10);

@@ -19,7 +19,7 @@
 //! t = μ + σ·(s ± r)          w = W·(1 ∓ s/r)/2                          (3)
 //! ```
 
-use super::digits::ROUNDING;
+use super::digits::RELATIVE_ROUNDING_ERROR;
 
 /// The sum (1) is cut off once the remaining terms are under this fraction of it.
 const TRUNCATION_TOLERANCE: f64 = 1e-15;
@@ -112,7 +112,7 @@ impl Rule {
     }
 
     /// Equation (1), for a `g` that is non-negative and increasing.
-    pub fn expect(&self, g: impl Fn(f64) -> f64) -> f64 {
+    pub fn expectation(&self, g: impl Fn(f64) -> f64) -> f64 {
         let mut sum = 0.0;
         for &(value, weight) in &self.nodes {
             let integrand = g(value);
@@ -139,7 +139,7 @@ fn two_point_gauss_rule(cluster: &[(f64, f64)]) -> Option<[(f64, f64); 2]> {
     let mean = moment(0.0, 1);
     let deviation = moment(mean, 2).sqrt();
     let half_skewness = moment(mean, 3) / deviation.powi(3) / 2.0;
-    let has_spread = deviation > ROUNDING * mean && half_skewness.is_finite();
+    let has_spread = deviation > RELATIVE_ROUNDING_ERROR * mean && half_skewness.is_finite();
     if !has_spread {
         return None;
     }

@@ -30,7 +30,7 @@ use statrs::function::gamma::{checked_gamma_ur, ln_gamma};
 use super::laplace::Transform;
 use super::quadrature::Rule;
 use super::roots;
-use super::statistics::running_totals;
+use super::statistics::cumulative_sums;
 
 /// The incomplete gamma function takes about √k steps. A gamma distribution with a larger shape
 /// than this has a CV of about 0.003 or less, and the lognormal of that CV gives its tail instead.
@@ -59,7 +59,7 @@ pub(crate) struct Samples {
     /// The stays in ascending order.
     pub sorted: Vec<f64>,
     /// The cumulative sums of `sorted`.
-    pub totals: Vec<f64>,
+    pub cumulative_sums: Vec<f64>,
     /// A rule for expectations that has far fewer nodes than there are samples.
     condensed_rule: Rule,
 }
@@ -75,10 +75,10 @@ impl Samples {
     fn tail(&self, time: f64) -> Tail {
         let count = self.sorted.len();
         let ended_count = self.sorted.partition_point(|&stay| stay <= time);
-        let ended_total = ended_count.checked_sub(1).map_or(0.0, |last| self.totals[last]);
+        let ended_total = ended_count.checked_sub(1).map_or(0.0, |last| self.cumulative_sums[last]);
         Tail {
             survival: 1.0 - ended_count as f64 / count as f64,
-            partial_mean: 1.0 - ended_total / self.totals[count - 1],
+            partial_mean: 1.0 - ended_total / self.cumulative_sums[count - 1],
         }
     }
 }
@@ -89,6 +89,16 @@ struct Tail {
     survival: f64,
     /// G(t), which is also the share of all time that is spent in stays longer than t.
     partial_mean: f64,
+}
+
+/// Two survival functions at one time t.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Survival {
+    /// P(T > t).
+    pub probability: f64,
+    /// The share of a steady population that has already stayed longer than t. This is the survival
+    /// function of the equilibrium distribution, and equals the mean excess (1), since the mean is 1.
+    pub equilibrium: f64,
 }
 
 impl Stay {
@@ -117,7 +127,7 @@ impl Stay {
             sorted.iter().map(|&stay| (stay, 1.0 / sorted.len() as f64)).collect();
         Self::Empirical(Arc::new(Samples {
             condensed_rule: Rule::condensed(&weighted),
-            totals: running_totals(sorted.iter().copied()),
+            cumulative_sums: cumulative_sums(sorted.iter().copied()),
             sorted,
         }))
     }
@@ -131,23 +141,21 @@ impl Stay {
         matches!(self, Self::Deterministic | Self::Empirical(_))
     }
 
-    /// The survival function P(T > `time`), and the mean excess (1). Since the mean is 1, the mean
-    /// excess is also the share of the users present who have already stayed longer than `time`.
-    pub fn beyond(&self, time: f64) -> (f64, f64) {
+    pub fn survival_at(&self, time: f64) -> Survival {
         if time <= 0.0 {
-            return (1.0, 1.0);
+            return Survival { probability: 1.0, equilibrium: 1.0 };
         }
         let tail = match *self {
             Self::Exponential => {
                 let survival = (-time).exp();
-                return (survival, survival);
+                return Survival { probability: survival, equilibrium: survival };
             }
             Self::Deterministic => {
                 let survival = f64::from(time < 1.0);
                 Tail { survival, partial_mean: survival }
             }
             Self::Gamma { shape } if shape > MAX_GAMMA_SHAPE => {
-                return Self::lognormal(shape.powf(-0.5)).beyond(time);
+                return Self::lognormal(shape.powf(-0.5)).survival_at(time);
             }
             Self::Gamma { shape } => Tail {
                 survival: upper_gamma(shape, shape * time),
@@ -167,7 +175,7 @@ impl Stay {
             Self::Empirical(ref samples) => samples.tail(time),
         };
         let mean_excess = (tail.partial_mean - time * tail.survival).max(0.0);
-        (tail.survival, mean_excess)
+        Survival { probability: tail.survival, equilibrium: mean_excess }
     }
 
     /// The longest step in ln T that resolves the density.

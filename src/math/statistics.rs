@@ -33,7 +33,7 @@ pub(crate) fn median(values: &mut [f64]) -> Option<f64> {
 }
 
 /// The cumulative sums: entry i is the sum of the weights 0 to i.
-pub(crate) fn running_totals(weights: impl IntoIterator<Item = f64>) -> Vec<f64> {
+pub(crate) fn cumulative_sums(weights: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let totals = weights.into_iter().scan(0.0, |total, weight| {
         *total += weight;
         Some(*total)
@@ -43,7 +43,7 @@ pub(crate) fn running_totals(weights: impl IntoIterator<Item = f64>) -> Vec<f64>
 
 /// The two-sided critical value of Student's t: the t for which P(|T| > t) = `significance`. The
 /// quantile function of statrs is not used, since it is unreliable at many degrees of freedom.
-pub(crate) fn student(degrees_of_freedom: usize, significance: f64) -> f64 {
+pub(crate) fn student_critical_value(degrees_of_freedom: usize, significance: f64) -> f64 {
     let degrees = degrees_of_freedom.clamp(1, MAX_DEGREES_OF_FREEDOM) as f64;
     let tail =
         |t: f64| checked_beta_reg(degrees / 2.0, 0.5, degrees / (degrees + t * t)).unwrap_or(0.0);
@@ -52,7 +52,7 @@ pub(crate) fn student(degrees_of_freedom: usize, significance: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use super::student;
+    use super::student_critical_value;
     use approx::assert_relative_eq;
 
     #[test]
@@ -60,7 +60,11 @@ mod tests {
         for (degrees, significance, t) in
             [(1, 0.05, 12.706), (7, 0.05, 2.365), (30, 0.001, 3.646), (100_000_000, 0.05, 1.960)]
         {
-            assert_relative_eq!(student(degrees, significance), t, max_relative = 3e-4);
+            assert_relative_eq!(
+                student_critical_value(degrees, significance),
+                t,
+                max_relative = 3e-4
+            );
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Reading the distribution of the residence time, or *stay*, from a model's parameters.
 
 use crate::error::{Error, Result};
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::math::residence::Stay;
 use crate::math::statistics::mean_and_cv;
 use crate::spec::{
@@ -239,7 +239,7 @@ fn record_implied(
     {
         return Err(Error::new(format!(
             "`{name}` is {fixed} for this `{family}` residence, not {}",
-            rounded(given.value, 7)
+            format_significant(given.value, 7)
         ))
         .help(format!("remove `{name}`, or set `{}` to gamma, lognormal or weibull", keys.family))
         .about(&[name, &keys.family]));

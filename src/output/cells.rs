@@ -1,6 +1,6 @@
 //! A row's parameters and metrics as text, rounded for reading.
 
-use crate::math::digits::readable;
+use crate::math::digits::format_result;
 use crate::sim::Estimate;
 use crate::spec::{Quantity, Value};
 use crate::study::{Row, keys};
@@ -22,7 +22,7 @@ pub(super) fn value_text(row: &Row, name: &str) -> String {
         }
         (Some(value), _) => value.to_string(),
         (None, Some(estimate)) => estimate.to_string(),
-        (None, None) => row.metric(name).map(readable).unwrap_or_default(),
+        (None, None) => row.metric(name).map(format_result).unwrap_or_default(),
     }
 }
 

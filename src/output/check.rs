@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 use super::spreadsheet::Sheet;
 use super::{Format, Page, json};
 use crate::error::option;
-use crate::math::digits::{readable, rounded};
+use crate::math::digits::{format_result, format_significant};
 use crate::study::check::{Approximation, Check, CheckedFile, Expectation, Finding, Verdict};
 
 /// For a sweep of more points than this, a page shows only the worst point of each metric.
@@ -111,7 +111,7 @@ fn finding_cells(file: &CheckedFile, finding: &Finding) -> Vec<String> {
     }
     cells.push(finding.metric.to_string());
     for value in [finding.published, finding.exact, finding.approximate] {
-        cells.push(value.map(readable).unwrap_or_default());
+        cells.push(value.map(format_result).unwrap_or_default());
     }
     cells.push(finding.simulated.map(|estimate| estimate.to_string()).unwrap_or_default());
     cells.push(finding.approximation.map(approximation_error).unwrap_or_default());
@@ -145,7 +145,8 @@ fn summary_lines(files: &[CheckedFile]) -> Vec<String> {
 /// An approximation's measured error and its stated bound: "×1.07, within ×1.5".
 pub(super) fn approximation_error(approximation: Approximation) -> String {
     let Approximation { ratio, factor, verdict } = approximation;
-    let ratio = ratio.map(|ratio| format!("×{}, ", rounded(ratio, 3))).unwrap_or_default();
+    let ratio =
+        ratio.map(|ratio| format!("×{}, ", format_significant(ratio, 3))).unwrap_or_default();
     format!("{ratio}{} ×{factor}", if verdict.fails(false) { "outside" } else { "within" })
 }
 

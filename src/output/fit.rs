@@ -7,7 +7,7 @@ use super::spreadsheet::Sheet;
 use super::{Format, Page, json};
 use crate::error::excerpt;
 use crate::input::time::date_time;
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::spec::Quantity;
 use crate::study::fitted::{Backtest, Fit};
 use crate::trace::{FamilyFit, Summary};
@@ -37,7 +37,7 @@ impl Measurement {
     fn cells(&self) -> Vec<String> {
         let value = match self.value {
             Some(seconds) if self.is_time => format!("{:.4}", Quantity::seconds(seconds)),
-            Some(number) => rounded(number, 4),
+            Some(number) => format_significant(number, 4),
             None => String::new(),
         };
         vec![self.name.into(), value, self.meaning.into()]
@@ -184,7 +184,7 @@ fn add_families(summary: &Summary, page: &mut Page) {
         vec![
             fit.law.family.to_string(),
             format!("{:.4}", Quantity::seconds(fit.law.mean())),
-            rounded(fit.law.cv(), 4),
+            format_significant(fit.law.cv(), 4),
             format!("{:.1}", fit.log_likelihood),
             format!("{:.4}", fit.distance),
             if fit.distance <= fits.limit { "yes" } else { "no" }.into(),

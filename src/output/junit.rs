@@ -4,7 +4,7 @@ use super::check::{self, NOTHING_TO_COMPARE};
 use super::markup;
 use crate::error::Error;
 use crate::input::names::unique;
-use crate::math::digits::readable;
+use crate::math::digits::format_result;
 use crate::spec::Method;
 use crate::study::check::{Check, CheckedFile, Expectation, Finding};
 
@@ -145,7 +145,9 @@ impl Case {
 fn evidence(file: &CheckedFile, finding: &Finding) -> String {
     let mut values = Vec::new();
     for method in [Method::Published, Method::Exact, Method::Approximate] {
-        values.extend(finding.value(method).map(|value| format!("{method} {}", readable(value))));
+        values.extend(
+            finding.value(method).map(|value| format!("{method} {}", format_result(value))),
+        );
     }
     values.extend(finding.simulated.map(|estimate| format!("simulation {estimate}")));
     values.extend(finding.approximation.map(check::approximation_error));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::cells::{value_text, value_with_error_range};
 use super::{Page, sensitivity};
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::spec::{Method, Parameter, Scale};
 use crate::study::{Results, Row};
 
@@ -103,12 +103,12 @@ fn published_discrepancy(results: &Results, metric: &str) -> Option<String> {
     Some(if !ratio.is_normal() {
         "◀ differs".into()
     } else if ratio >= 2.0 {
-        format!("◀ {}× too high", rounded(ratio, 2))
+        format!("◀ {}× too high", format_significant(ratio, 2))
     } else if ratio <= 0.5 {
-        format!("◀ {}× too low", rounded(1.0 / ratio, 2))
+        format!("◀ {}× too low", format_significant(1.0 / ratio, 2))
     } else {
         let direction = if ratio > 1.0 { "high" } else { "low" };
-        format!("◀ {}% {direction}", rounded((ratio - 1.0).abs() * 100.0, 2))
+        format!("◀ {}% {direction}", format_significant((ratio - 1.0).abs() * 100.0, 2))
     })
 }
 

@@ -4,7 +4,7 @@ use super::Page;
 use super::cells::key_text;
 use super::page::BAR_BLOCK;
 use crate::input::names::unique;
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::spec::{Method, Name};
 use crate::study::{Results, Row};
 
@@ -95,7 +95,7 @@ fn elasticity_text(point: &[&Row], method: Method, name: &str, parameter: &str) 
         .filter(|row| row.method == method)
         .flat_map(|row| row.sensitivity(name))
         .filter(|(candidate, _)| *candidate == parameter)
-        .map(|(_, elasticity)| rounded(elasticity, 3))
+        .map(|(_, elasticity)| format_significant(elasticity, 3))
         .collect()
 }
 

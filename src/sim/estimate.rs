@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::jackknife::Influence;
-use crate::math::digits::{ROUNDING, readable, rounded};
+use crate::math::digits::{RELATIVE_ROUNDING_ERROR, format_result, format_significant};
 use crate::spec::Name;
 
 /// An interval narrower than this share of its value is shown as the value alone.
@@ -48,7 +48,7 @@ impl Estimate {
 
     /// How far outside the interval `value` lies, rounding error apart.
     pub(crate) fn miss(&self, value: f64) -> f64 {
-        ((self.low - value).max(value - self.high) - ROUNDING * value.abs()).max(0.0)
+        ((self.low - value).max(value - self.high) - RELATIVE_ROUNDING_ERROR * value.abs()).max(0.0)
     }
 }
 
@@ -59,7 +59,7 @@ impl fmt::Display for Estimate {
         let above = self.high - self.value;
         let half_width = below.max(above);
         if half_width <= NEGLIGIBLE_WIDTH * self.value.abs() {
-            return f.write_str(&readable(self.value));
+            return f.write_str(&format_result(self.value));
         }
         let show = |value: f64| to_resolution(value, half_width);
         if below.min(above) > SYMMETRY * half_width {
@@ -79,7 +79,7 @@ fn to_resolution(value: f64, half_width: f64) -> String {
         return format!("{value:.decimals$}");
     }
     let whole_digits = value.abs().max(half_width).log10().floor() as i32 + 1;
-    rounded(value, (whole_digits + decimals).clamp(2, 15) as usize)
+    format_significant(value, (whole_digits + decimals).clamp(2, 15) as usize)
 }
 
 /// What a simulation measured.

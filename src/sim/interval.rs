@@ -18,8 +18,8 @@ use super::control_variate;
 use super::jackknife::Influence;
 use super::tally::Kind;
 use super::{Estimate, Estimates, Simulation, Tally};
-use crate::math::digits::ROUNDING;
-use crate::math::statistics::student;
+use crate::math::digits::RELATIVE_ROUNDING_ERROR;
+use crate::math::statistics::student_critical_value;
 
 /// Below this significance level, the interval of a probability also allows for skewness.
 const SKEW_LEVEL: f64 = 0.01;
@@ -41,7 +41,7 @@ pub(crate) fn estimate_all(
     settings: &Simulation,
     min_half_widths: &[f64],
 ) -> Estimates {
-    let t = student(replications.len().saturating_sub(1), settings.risk);
+    let t = student_critical_value(replications.len().saturating_sub(1), settings.risk);
     let mut estimates = Estimates::empty();
     for (index, first) in replications.first().into_iter().flatten().enumerate() {
         let mut sample =
@@ -52,7 +52,7 @@ pub(crate) fn estimate_all(
         let half_width = student_half_width.max(min_half_widths.get(index).copied().unwrap_or(0.0));
         let estimate = sample.interval(first.kind, half_width, t, settings.risk);
 
-        let has_variance = student_half_width > ROUNDING * sample.ratio().abs();
+        let has_variance = student_half_width > RELATIVE_ROUNDING_ERROR * sample.ratio().abs();
         estimates.student_half_widths.push(student_half_width);
         estimates.influences.push(Influence {
             name: first.name.clone(),

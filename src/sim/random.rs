@@ -123,7 +123,7 @@ impl Random {
             Stay::Weibull { shape, scale } => {
                 scale * self.gamma(1.0 + 1.0 / shape).powf(1.0 / shape)
             }
-            Stay::Empirical(ref samples) => samples.sorted[self.weighted(&samples.totals)],
+            Stay::Empirical(ref samples) => samples.sorted[self.weighted(&samples.cumulative_sums)],
         }
     }
 

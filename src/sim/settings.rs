@@ -3,7 +3,7 @@
 use super::{Memo, Progress};
 use crate::error::{Error, Result, option};
 use crate::input::time::DAY;
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::spec::{Input, Name};
 
 const DEFAULT_PRECISION: f64 = 0.005;
@@ -168,7 +168,7 @@ impl Simulation {
     pub(crate) fn stopped_early(&self) -> String {
         let kind =
             if self.relative_precision.is_some() { "relative precision" } else { "precision" };
-        let precision = rounded(self.relative_precision.unwrap_or(self.target()), 3);
+        let precision = format_significant(self.relative_precision.unwrap_or(self.target()), 3);
         format!(
             "the simulation stopped at {} {} before it reached the {kind} of {precision}; its intervals \
              are wider than asked for",

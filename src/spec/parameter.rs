@@ -6,7 +6,7 @@ use super::{Attachment, Dimension, Input, Name, Quantity, Value};
 use crate::error::{Error, Result, excerpt};
 use crate::input::snapshot::Entry;
 use crate::input::{Node, Shape, names};
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 
 /// In a dotted name such as `classes.NAME.share`, this stands for a part that the user chooses.
 const PLACEHOLDER: &str = "NAME";
@@ -103,7 +103,11 @@ impl Range {
             Dimension::Bare if self.is_whole => "a whole number",
             Dimension::Bare => "a number",
         };
-        format!("{what} from {} to {}", rounded(self.min, 7), rounded(self.max, 7))
+        format!(
+            "{what} from {} to {}",
+            format_significant(self.min, 7),
+            format_significant(self.max, 7)
+        )
     }
 }
 

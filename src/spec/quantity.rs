@@ -12,7 +12,7 @@ use std::fmt;
 use crate::error::{Error, Result, excerpt};
 use crate::input::time::{DAY, HOUR, WEEK, YEAR};
 use crate::input::{Node, names};
-use crate::math::digits::{HUGE, TINY, rounded};
+use crate::math::digits::{HUGE, TINY, format_significant};
 
 /// A count must fit in 64 bits.
 const MAX_COUNT: f64 = 1.8e19;
@@ -202,7 +202,8 @@ impl fmt::Display for Quantity {
         }
         let (unit, factor) = self.unit();
         let unit = if self.value == 0.0 { "" } else { &unit };
-        let shown = |factor: f64| rounded(self.value * factor, f.precision().unwrap_or(7));
+        let shown =
+            |factor: f64| format_significant(self.value * factor, f.precision().unwrap_or(7));
         // A year is no whole number of days, so 0.1/day would read as 36.525/year.
         if unit == "/year" && shown(DAY).len() < shown(factor).len() {
             return write!(f, "{}/day", shown(DAY));

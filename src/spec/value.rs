@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Input, Parameter, Quantity};
 use crate::error::{Error, Result};
 use crate::input::text;
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 
 /// The largest file that a parameter may name, in MiB.
 pub(crate) const MAX_ATTACHMENT_MIB: u64 = 64;
@@ -73,10 +73,14 @@ impl fmt::Display for Value {
             Self::Number(quantity) => quantity.fmt(f),
             Self::List(numbers) if numbers.len() > MAX_SHOWN_ITEMS => {
                 let largest = numbers.iter().copied().fold(0.0, f64::max);
-                write!(f, "{} values up to {}", numbers.len(), rounded(largest, 4))
+                write!(f, "{} values up to {}", numbers.len(), format_significant(largest, 4))
             }
             Self::List(numbers) => f.write_str(
-                &numbers.iter().map(|&number| rounded(number, 4)).collect::<Vec<_>>().join(","),
+                &numbers
+                    .iter()
+                    .map(|&number| format_significant(number, 4))
+                    .collect::<Vec<_>>()
+                    .join(","),
             ),
             other => f.write_str(other.text().unwrap_or_default()),
         }

@@ -58,7 +58,8 @@ pub(super) struct Margin {
 impl Comparison {
     /// Parses a condition into the comparisons that `and` joins in it.
     pub fn read_all(model: &mut Model, text: &str) -> Result<Vec<Self>> {
-        let condition = model.read_formula("", |scope| formula::read_question(text, scope))?;
+        let condition =
+            model.read_formula("", |scope| formula::parse_condition_or_objective(text, scope))?;
         Self::from_conjuncts(model, condition)
     }
 
@@ -93,7 +94,7 @@ impl Comparison {
 
     /// Represents a test such as `a or b` by its indicator function, as `indicator > 0.5`.
     fn from_boolean_test(model: &mut Model, test: Phrase<'_>) -> Result<Self> {
-        if !test.expression.is_test() {
+        if !test.expression.is_boolean() {
             return Err(Error::new(format!("`{}` is not a comparison", excerpt(test.text))).help(
                 "compare two things with <, <=, =, >= or >, as in \"beta >= 99%\"; a shell needs \
                  the quotes",
@@ -103,7 +104,7 @@ impl Comparison {
             text: test.text.into(),
             sides: [Side::Metric(model.unnamed(test)?), Side::Number(Quantity::bare(0.5))],
             typed_sides: None,
-            relation: Relation::Above,
+            relation: Relation::Greater,
             formulas: model.formulas.clone(),
         })
     }
@@ -117,12 +118,12 @@ impl Comparison {
             Side::Parameter(name) => explain(name),
         };
         let relation = match self.relation {
-            Relation::Below => "is under",
+            Relation::Less => "is under",
             Relation::AtMost => "is at most",
             Relation::Equal => "equals",
             Relation::Unequal => "differs from",
             Relation::AtLeast => "is at least",
-            Relation::Above => "is over",
+            Relation::Greater => "is over",
         };
         format!("{} {relation} {}", side(0), side(1))
     }
@@ -236,7 +237,7 @@ impl Comparison {
     }
 
     fn is_upper_bound(&self) -> bool {
-        matches!(self.relation, Relation::Below | Relation::AtMost)
+        matches!(self.relation, Relation::Less | Relation::AtMost)
     }
 
     /// Whether the comparison holds at a margin's point estimate.

@@ -1,7 +1,7 @@
 //! Accounts for every input row: it is used, or else joined to another or skipped for a stated cause.
 
 use crate::error::option;
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 
 /// Routine joins and skips draw a warning once all joins and skips touch more of the rows than this.
 const NOTABLE_SHARE: f64 = 0.01;
@@ -114,7 +114,7 @@ impl Account {
     pub fn describe(&self, what: &str, tally: Tally) -> Option<String> {
         let line = tally.first?;
         let (name, before) = self.files.iter().rfind(|(_, before)| *before < line)?;
-        let percent = rounded(100.0 * tally.count as f64 / self.rows_read as f64, 2);
+        let percent = format_significant(100.0 * tally.count as f64 / self.rows_read as f64, 2);
         Some(format!(
             "{what}: {} of {} ({percent}%), {}at line {} of {name}",
             tally.count,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Trace;
 use crate::input::time::date_time;
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::table::account::{Cause, Effect};
 use crate::table::columns::FIRST_UNIX_TIME;
 
@@ -79,7 +79,7 @@ impl Trace {
         if self.has_dates() {
             date_time(self.clock.local(time)).strftime("%F %T").to_string()
         } else {
-            format!("{}s", rounded(time, 10))
+            format!("{}s", format_significant(time, 10))
         }
     }
 }

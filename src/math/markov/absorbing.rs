@@ -19,7 +19,7 @@
 const BANDWIDTH: usize = 3;
 
 /// An absorbing chain. Absorption must be reachable from every state.
-pub(crate) struct Absorbing {
+pub(crate) struct AbsorbingChain {
     states: Vec<State>,
 }
 
@@ -53,20 +53,20 @@ impl State {
     }
 }
 
-impl Absorbing {
+impl AbsorbingChain {
     pub fn new(state_count: usize) -> Self {
         Self { states: vec![State::default(); state_count] }
     }
 
     /// Adds a transition to the state `from + offset`. It is dropped if there is no such state.
-    pub fn transition(&mut self, from: usize, offset: isize, rate: f64) {
+    pub fn add_transition(&mut self, from: usize, offset: isize, rate: f64) {
         if from.checked_add_signed(offset).is_some_and(|to| to < self.states.len()) {
             self.states[from].rates[BANDWIDTH.wrapping_add_signed(offset)] += rate;
         }
     }
 
     /// Adds to a state's two rates of absorption.
-    pub fn absorb(&mut self, from: usize, hit_rate: f64, miss_rate: f64) {
+    pub fn add_absorption(&mut self, from: usize, hit_rate: f64, miss_rate: f64) {
         self.states[from].hit_rate += hit_rate;
         self.states[from].miss_rate += miss_rate;
     }
@@ -108,13 +108,13 @@ mod tests {
     fn gamblers_ruin_keeps_its_digits() {
         // One step up for every ten down: from state i the top is reached with (10^(i+1) −
         // 1)/(10^101 − 1).
-        let mut chain = Absorbing::new(100);
+        let mut chain = AbsorbingChain::new(100);
         for state in 0..100 {
-            chain.transition(state, 1, 1.0);
-            chain.transition(state, -1, 10.0);
+            chain.add_transition(state, 1, 1.0);
+            chain.add_transition(state, -1, 10.0);
         }
-        chain.absorb(0, 0.0, 10.0);
-        chain.absorb(99, 1.0, 0.0);
+        chain.add_absorption(0, 0.0, 10.0);
+        chain.add_absorption(99, 1.0, 0.0);
         assert_relative_eq!(
             chain.hit_probabilities()[0],
             9e-101,

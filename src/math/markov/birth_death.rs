@@ -23,12 +23,12 @@
 
 /// The factorised equations of a birth–death chain.
 #[derive(Default)]
-pub(crate) struct Ladder {
+pub(crate) struct BirthDeathSolver {
     birth_rate: f64,
     /// One row for each state below the top.
     rows: Vec<Row>,
     /// leak(n): the rate of deaths in the top state from which the chain never returns to it.
-    pub leak: f64,
+    pub top_leak_rate: f64,
 }
 
 struct Row {
@@ -38,9 +38,14 @@ struct Row {
     death_rate_above: f64,
 }
 
-impl Ladder {
+impl BirthDeathSolver {
     /// Factorises the chain by (1) and (2), reusing the memory. `death_rates` are μ(1) to μ(n).
-    pub fn set(&mut self, birth_rate: f64, exit_rate: f64, death_rates: impl Iterator<Item = f64>) {
+    pub fn factorise(
+        &mut self,
+        birth_rate: f64,
+        exit_rate: f64,
+        death_rates: impl Iterator<Item = f64>,
+    ) {
         let mut leak = 0.0;
         self.rows.clear();
         self.rows.extend(death_rates.map(|death_rate_above| {
@@ -50,12 +55,12 @@ impl Ladder {
             Row { inverse_pivot, death_rate_above }
         }));
         self.birth_rate = birth_rate;
-        self.leak = leak;
+        self.top_leak_rate = leak;
     }
 
     /// Forward substitution (3). Replaces b(i) with c(i) for each i < n, and returns c(n), the flow
     /// that reaches the top state.
-    pub fn gather(&self, flows: &mut [f64]) -> f64 {
+    pub fn forward_substitute(&self, flows: &mut [f64]) -> f64 {
         let mut from_below = 0.0;
         for (flow, row) in flows.iter_mut().zip(&self.rows) {
             *flow += from_below;
@@ -65,7 +70,7 @@ impl Ladder {
     }
 
     /// Back substitution (4). Replaces each c(i) with t(i), given that t(n) is `top_time`.
-    pub fn spread(&self, flows: &mut [f64], top_time: f64) {
+    pub fn back_substitute(&self, flows: &mut [f64], top_time: f64) {
         flows[self.rows.len()] = top_time;
         let mut time_above = top_time;
         for (entry, row) in flows.iter_mut().zip(&self.rows).rev() {

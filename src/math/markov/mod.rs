@@ -7,5 +7,5 @@
 mod absorbing;
 mod birth_death;
 
-pub(crate) use absorbing::Absorbing;
-pub(crate) use birth_death::Ladder;
+pub(crate) use absorbing::AbsorbingChain;
+pub(crate) use birth_death::BirthDeathSolver;

@@ -1,7 +1,7 @@
 //! The parameters of the anchor model.
 
 use crate::error::{Error, Result};
-use crate::math::digits::{SUM_ROUNDING, rounded};
+use crate::math::digits::{SHARE_SUM_TOLERANCE, format_significant};
 use crate::math::residence::Stay;
 use crate::models::residence::{self, Residence};
 use crate::spec::{Parameter, Range, Reader, parameters};
@@ -104,13 +104,15 @@ impl Anchor {
 /// `operator` to the parameters named `left` and `right`, which the error names if it exceeds 1.
 fn complement(share: f64, left: &str, operator: char, right: &str) -> Result<f64> {
     let remainder = 1.0 - share;
-    if remainder.abs() < SUM_ROUNDING {
+    if remainder.abs() < SHARE_SUM_TOLERANCE {
         Ok(0.0)
     } else if remainder > 0.0 {
         Ok(remainder)
     } else {
-        let message =
-            format!("`{left}` {operator} `{right}` must be at most 1, not {}", rounded(share, 15));
+        let message = format!(
+            "`{left}` {operator} `{right}` must be at most 1, not {}",
+            format_significant(share, 15)
+        );
         Err(Error::new(message).about(&[left, right]))
     }
 }

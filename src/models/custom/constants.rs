@@ -6,7 +6,7 @@ use super::values::{Bounds, MAX_MAGNITUDE, as_whole, format_value};
 use crate::error::Result;
 use crate::formula::Evaluator;
 use crate::math::chain::Delay;
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::math::residence::Stay;
 use crate::models::residence::{IMPLIED_TOLERANCE, MAX_CV};
 use crate::spec::Reader;
@@ -93,7 +93,7 @@ impl Constants {
         {
             let message = format!(
                 "`cv` is {} for this `{}` clock, not {}",
-                rounded(implied, 7),
+                format_significant(implied, 7),
                 clock.family,
                 format_value(cv)
             );

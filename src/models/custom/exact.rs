@@ -39,7 +39,7 @@ impl Chain {
         )?;
         let long_run = space
             .transitions
-            .long_run(&self.delays, &stage.split_off(SOLVER_PROGRESS_SHARE))
+            .steady_state(&self.delays, &stage.split_off(SOLVER_PROGRESS_SHARE))
             .map_err(|error| self.locate_solver_error(error))?;
         let values = self.long_run_rewards(&space, &long_run)?;
         Ok(Answer {

@@ -46,7 +46,7 @@ impl StateSpace {
     ) -> Result<Self> {
         let reachable =
             ReachabilitySearch::new(chain, concurrent_clocks)?.run(max_states, stage)?;
-        let class = closed_class(&reachable.transitions.parts())
+        let class = closed_class(&reachable.transitions.matrices())
             .map_err(|Disconnected(states)| reachable.several_classes_error(chain, states))?;
         if class.len() == reachable.codes.len() {
             return Ok(reachable);

@@ -1,6 +1,6 @@
 //! The limits on the values of a chain's formulas, and their form in messages.
 
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::models::declared::LARGEST_WHOLE;
 
 /// A value within this distance of a whole number is taken to be that number.
@@ -39,5 +39,5 @@ pub(super) fn as_whole(value: f64) -> Option<f64> {
 
 /// Formats a value for an error message.
 pub(super) fn format_value(value: f64) -> String {
-    if value.is_finite() { rounded(value, 10) } else { "not finite".into() }
+    if value.is_finite() { format_significant(value, 10) } else { "not finite".into() }
 }

@@ -53,10 +53,10 @@ fn term_size(expression: &Expression, values: &[f64], term_sizes: &[Option<f64>]
     let right_scale = || right_term_size.unwrap_or_else(|| magnitude(right, values));
     match operator {
         Binary::Plus | Binary::Minus => Some(left_scale().max(right_scale())),
-        Binary::Times if left_term_size.is_some() || right_term_size.is_some() => {
+        Binary::Multiply if left_term_size.is_some() || right_term_size.is_some() => {
             Some(left_scale() * right_scale())
         }
-        Binary::Over => left_term_size.map(|size| size / magnitude(right, values)),
+        Binary::Divide => left_term_size.map(|size| size / magnitude(right, values)),
         _ => None,
     }
 }

@@ -97,7 +97,7 @@ impl WithFormulas {
         let is_needed = self.formulas.dependencies(&[name]);
         self.formulas
             .iter()
-            .any(|formula| is_needed[formula.slot] && formula.expression.has_steps())
+            .any(|formula| is_needed[formula.slot] && formula.expression.is_discontinuous())
     }
 
     /// The warning for a formula that has no value. There is none if the reason is that the method

@@ -105,7 +105,7 @@ impl Formulas {
         self.slots
             .iter()
             .filter_map(|slot| slot.source.expression())
-            .any(|expression| expression.has(&is_limited_by_parameter))
+            .any(|expression| expression.any_node(&is_limited_by_parameter))
     }
 
     /// For each slot, whether it is one of `metrics` or a direct or indirect input of one.

@@ -4,7 +4,9 @@ use super::load::{Class, Load, Period};
 use super::profiles::{Profiles, hour_in};
 use crate::error::{Error, Result};
 use crate::input::names;
-use crate::math::digits::{ROUNDING, SUM_ROUNDING, round_to, rounded};
+use crate::math::digits::{
+    RELATIVE_ROUNDING_ERROR, SHARE_SUM_TOLERANCE, format_significant, round_to,
+};
 use crate::models::residence::{Keys, Stays};
 use crate::spec::{Quantity, Reader, Value};
 
@@ -112,15 +114,18 @@ fn read_shares(reader: &Reader<'_>, prefixes: &[String]) -> Result<Vec<f64>> {
     if missing > 1 {
         return Err(Error::new("only one of the `classes` may leave out its `share`"));
     }
-    if given_total > 1.0 + ROUNDING || (missing == 0 && given_total < 1.0 - ROUNDING) {
+    if given_total > 1.0 + RELATIVE_ROUNDING_ERROR
+        || (missing == 0 && given_total < 1.0 - RELATIVE_ROUNDING_ERROR)
+    {
         return Err(Error::new(format!(
             "the shares of the `classes` must sum to 1, not {}",
-            rounded(given_total, 10)
+            format_significant(given_total, 10)
         ))
         .help("one class may leave out its `share` and take the rest")
         .about(&keys.iter().map(String::as_str).take(4).collect::<Vec<_>>()));
     }
-    let rest = if given_total < 1.0 - SUM_ROUNDING { round_to(1.0 - given_total, 14) } else { 0.0 };
+    let rest =
+        if given_total < 1.0 - SHARE_SUM_TOLERANCE { round_to(1.0 - given_total, 14) } else { 0.0 };
     Ok(shares.into_iter().map(|share| share.unwrap_or(rest)).collect())
 }
 

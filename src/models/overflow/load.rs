@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::math::digits::round_to;
-use crate::math::residence::Stay;
+use crate::math::residence::{Stay, Survival};
 
 /// Two years of hours, and a little more.
 pub(super) const MAX_SLICES: usize = 20_000;
@@ -88,9 +88,8 @@ impl Class {
         self.profile.iter().copied().fold(0.0, f64::max)
     }
 
-    /// P(stay > `time`), and the share of a steady population that has stayed longer than `time`.
-    pub fn beyond(&self, time: f64) -> (f64, f64) {
-        self.shape.beyond(time / self.mean_stay)
+    pub fn survival_at(&self, time: f64) -> Survival {
+        self.shape.survival_at(time / self.mean_stay)
     }
 }
 
@@ -123,7 +122,7 @@ impl Load {
 
     /// The relaxation time of the population: the longest of the classes' mean stays and mean residual
     /// stays. A mean residual stay is (1 + cv²)/2 mean stays.
-    pub fn memory(&self) -> f64 {
+    pub fn relaxation_time(&self) -> f64 {
         let memory =
             |class: &Class| class.mean_stay * class.cv.mul_add(class.cv, 1.0).max(2.0) / 2.0;
         self.classes.iter().map(memory).fold(0.0, f64::max)

@@ -5,7 +5,7 @@ use super::population::Populations;
 use super::rules::Rules;
 use super::{ArrivalBit, OnArrival, OnDeparture, Policy};
 use crate::error::{Error, Result};
-use crate::math::digits::{round_to, rounded};
+use crate::math::digits::{format_significant, round_to};
 use crate::models::residence::{self, Residence};
 use crate::spec::{Fallback, Kind, Parameter, Range, Reader, Value, parameters};
 
@@ -156,7 +156,7 @@ fn users_by_littles_law(arrival_rate: f64, mean_stay: f64) -> Result<f64> {
     let message = format!(
         "`arrival_rate` times the mean stay is the users, and must be {}, not {}",
         USERS.describe(),
-        rounded(users, 7)
+        format_significant(users, 7)
     );
     Err(Error::new(message).about(&["arrival_rate"]))
 }
@@ -165,7 +165,7 @@ fn read_capacity(reader: &mut Reader<'_>, users: f64) -> Result<u64> {
     let Some(ratio) = read_ratio(reader)? else { return Ok(reader.number("capacity")? as u64) };
     let records = capacity_for(ratio, users);
     if !(1.0..=MAX_CAPACITY).contains(&records) {
-        let records = rounded(records, 7);
+        let records = format_significant(records, 7);
         let message =
             format!("`capacity_ratio` × `users` must be from 1 to 1e10 records, not {records}");
         return Err(Error::new(message).about(&["capacity_ratio", "users"]));

@@ -3,7 +3,7 @@
 use super::load::{MAX_SLICES, Profile};
 use crate::error::{Error, Result};
 use crate::input::time::{DAY, HOUR};
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::spec::{Dimension, Name, Quantity, Reader, Value};
 use crate::table::Counters;
 
@@ -81,7 +81,7 @@ impl Profiles {
         let default = reader.number("users").unwrap_or(implied);
         // A typed list is often of small relative rates, and means no counts at all.
         if implied > default || self.sources.iter().flatten().any(|source| source.is_file) {
-            let implied = rounded(implied, 4);
+            let implied = format_significant(implied, 4);
             reader.warnings.push(format!(
                 "`users` is at its default of {default}, and the profile gives only the shape of the \
                  load; if it counts arrivals, they imply {implied} users, so set `users` to that, or `arrival_rate`"

@@ -35,16 +35,16 @@ impl Overflow {
         let mut rates: Vec<_> = poisson::terms(self.users, self.capacity + 1).map(rate).collect();
         rates.sort_by(|a, b| a.0.total_cmp(&b.0));
         let evictions = Rule::condensed(&rates);
-        let displaced = evictions.expect(|rate| stay.one_event(rate / records));
+        let displaced = evictions.expectation(|rate| stay.one_event(rate / records));
         // The sum over k in (9) and (10): an eviction, and then a call.
-        let affected = evictions.expect(|rate| stay.two_events(rate / records, calls));
+        let affected = evictions.expectation(|rate| stay.two_events(rate / records, calls));
         let mut chances = OverflowChances::of_visits(displaced, affected);
         chances.p_overflow = Some(poisson::tail(self.users, self.capacity));
         if class.shape.is_exponential() {
             let first = poisson::pmf(self.users, self.capacity + 1)
                 * stay.two_events(calls / records, calls);
             chances.alpha_eq7 =
-                Some((1.0 - evictions.expect(|rate| stay.one_event(rate))).max(0.0));
+                Some((1.0 - evictions.expectation(|rate| stay.one_event(rate))).max(0.0));
             chances.beta_table1 = Some(1.0 - first);
         }
         Ok(chances)

@@ -75,9 +75,10 @@ impl Replication {
 
     /// Equations (1) and (2).
     fn solve_window(&self, mean_events: f64) -> Window {
-        let first_deciding_count =
-            (self.thresholds.min_events + 1).min(poisson::highest(mean_events, 0, TINY));
-        let max_count = poisson::highest(mean_events, first_deciding_count, POISSON_TAIL_CUTOFF);
+        let first_deciding_count = (self.thresholds.min_events + 1)
+            .min(poisson::upper_truncation_point(mean_events, 0, TINY));
+        let max_count =
+            poisson::upper_truncation_point(mean_events, first_deciding_count, POISSON_TAIL_CUTOFF);
         let mut recursion = ForwardRecursion::new(self);
         let mut window = Window::default();
         // The sum of G_k over k < count.

@@ -1,7 +1,7 @@
 //! A report's questions and answers, written out as sentences.
 
 use crate::error::distinct;
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::models::Model;
 use crate::output::cells::{key_text, value_text};
 use crate::output::plot::labels::in_words;
@@ -63,7 +63,7 @@ fn value_in_words(results: &Results, row: &Row, name: &str) -> String {
         Some(share) if scale == Some(Scale::Share) && share >= MIN_SHARE_IN_PERCENT => {
             in_percent(share)
         }
-        Some(number) => rounded(number, SIGNIFICANT_DIGITS),
+        Some(number) => format_significant(number, SIGNIFICANT_DIGITS),
         None => value_text(row, name),
     };
     let is_per_second = scale == Some(Scale::PerTime) && row.parameters.has_units();
@@ -73,7 +73,7 @@ fn value_in_words(results: &Results, row: &Row, name: &str) -> String {
 /// A probability in percent. Near 1 it has enough digits to show two digits of its complement.
 fn in_percent(share: f64) -> String {
     let nines = if share < 1.0 { -(1.0 - share).log10().floor() } else { 0.0 };
-    format!("{}%", rounded(100.0 * share, SIGNIFICANT_DIGITS.max(nines as usize + 1)))
+    format!("{}%", format_significant(100.0 * share, SIGNIFICANT_DIGITS.max(nines as usize + 1)))
 }
 
 /// A row's values of some keys: "users = 30 and policy = lru". `display_name` gives what each key is

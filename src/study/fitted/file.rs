@@ -2,7 +2,7 @@
 
 use super::backtest::Backtest;
 use crate::error::{Error, Result};
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::study::Study;
 use crate::trace::Summary;
 
@@ -72,7 +72,7 @@ impl ModelFile {
         unit: &str,
         comment: &str,
     ) {
-        let number = rounded(value.unwrap_or(1.0), 7);
+        let number = format_significant(value.unwrap_or(1.0), 7);
         let literal = if unit.is_empty() { number } else { quoted(&(number + unit)) };
         if value.is_some() {
             self.write_line(name, &literal, comment)

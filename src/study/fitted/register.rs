@@ -4,7 +4,7 @@ use super::backtest::Backtest;
 use super::file::{ModelFile, quoted};
 use crate::error::{Error, Result, excerpt};
 use crate::input::time::{HOUR, WEEK, date_time};
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::spec::Quantity;
 use crate::study::Results;
 use crate::trace::{Class, Profile, Rhythm, Summary, Trace};
@@ -187,7 +187,7 @@ fn write_arrivals(file: &mut ModelFile, class: &Class, slice_length: f64) {
     let comment = format!("mean arrivals in each {}", Quantity::seconds(slice_length));
     file.write_line("arrival_profile", "[", &comment);
     for rates in class.arrivals.chunks(RATES_PER_LINE) {
-        let rates: Vec<String> = rates.iter().map(|&rate| rounded(rate, 4)).collect();
+        let rates: Vec<String> = rates.iter().map(|&rate| format_significant(rate, 4)).collect();
         file.text += &format!("    {},\n", rates.join(", "));
     }
     file.text += "]\n";

@@ -1,7 +1,7 @@
 //! Writing the distribution of the stays into a model file.
 
 use super::file::{ModelFile, quoted};
-use crate::math::digits::rounded;
+use crate::math::digits::format_significant;
 use crate::trace::Summary;
 
 /// The most lines in a file of all the trace's stays.
@@ -22,7 +22,8 @@ impl ModelFile {
         };
         self.write_line("residence", &quoted(fit.law.family.name()), "the best fit");
         if let Some(mean) = sample_mean {
-            let comment = format!("fitted; the stays' own mean is {}s", rounded(mean, 5));
+            let comment =
+                format!("fitted; the stays' own mean is {}s", format_significant(mean, 5));
             self.write_measured("residence_mean", Some(fit.law.mean()), "s", &comment);
         }
         self.write_measured("residence_cv", Some(fit.law.cv()), "", "fitted");
@@ -44,7 +45,7 @@ impl ModelFile {
         for index in 0..groups {
             let group = &stays[index * stays.len() / groups..(index + 1) * stays.len() / groups];
             let mean = group.iter().sum::<f64>() / group.len() as f64;
-            text += &format!("{}s\n", rounded(mean, 10));
+            text += &format!("{}s\n", format_significant(mean, 10));
         }
         self.attachments.push((file_name, text));
     }

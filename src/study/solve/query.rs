@@ -311,7 +311,8 @@ fn read_objective_metric(model: &mut Model, unknown: &Name, text: &str) -> Resul
             Err(error.help("a `where` condition alone finds the boundary value"))
         }
         Err(_) => {
-            let formula = model.read_formula("", |scope| formula::read_question(text, scope))?;
+            let formula = model
+                .read_formula("", |scope| formula::parse_condition_or_objective(text, scope))?;
             model.unnamed(formula)
         }
     }

@@ -13,7 +13,7 @@
 
 use super::cycle::Cycle;
 use crate::input::time::{DAY, WEEK};
-use crate::math::statistics::running_totals;
+use crate::math::statistics::cumulative_sums;
 use crate::trace::measure::Visit;
 
 /// A multiple of the baseline, plus a number of Poisson standard deviations.
@@ -125,5 +125,5 @@ fn peak_load<'a>(visits: impl Iterator<Item = &'a Visit>) -> f64 {
         visits.flat_map(|visit| [(visit.start, 1.0), (visit.start + visit.length, -1.0)]).collect();
     // At equal times, departures come before arrivals.
     changes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    running_totals(changes.into_iter().map(|(_, change)| change)).into_iter().fold(0.0, f64::max)
+    cumulative_sums(changes.into_iter().map(|(_, change)| change)).into_iter().fold(0.0, f64::max)
 }

@@ -16,7 +16,7 @@
 
 use super::chi_squared::is_significant;
 use crate::input::time::{DAY, HOUR, WEEK, monday_before};
-use crate::math::statistics::running_totals;
+use crate::math::statistics::cumulative_sums;
 use crate::trace::measure::Visit;
 
 /// The lengths that a slice of a whole trace may have. Each divides a day.
@@ -135,7 +135,7 @@ impl Cycle {
         timeline: &Self,
     ) -> Vec<f64> {
         let means = self.mean_counts(visits, span);
-        let cumulative_means = running_totals(means.iter().copied());
+        let cumulative_means = cumulative_sums(means.iter().copied());
         let per_period = cumulative_means[self.slices - 1];
         // The integral of the rate from the origin.
         let expected_until = |time: f64| {

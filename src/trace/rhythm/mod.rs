@@ -25,7 +25,7 @@ use cycle::{Cycle, Span};
 
 use super::measure::{MIN_SAMPLE_SIZE, Visit};
 use crate::input::time::{DAY, HOUR, WEEK};
-use crate::math::statistics::running_totals;
+use crate::math::statistics::cumulative_sums;
 
 /// A period is tried if the trace spans it this many times. A little under two allows for a trace
 /// whose first arrival is late on its first day.
@@ -222,7 +222,7 @@ impl Rhythm {
 fn split_by_length(visits: &[Visit]) -> Vec<Vec<Visit>> {
     let mut visits = visits.to_vec();
     visits.sort_by(|a, b| a.length.total_cmp(&b.length));
-    let cumulative_times = running_totals(visits.iter().map(|visit| visit.length));
+    let cumulative_times = cumulative_sums(visits.iter().map(|visit| visit.length));
     let time_per_group = cumulative_times.last().unwrap_or(&0.0) / LENGTH_CLASSES.len() as f64;
 
     let mut groups = vec![Vec::new(); LENGTH_CLASSES.len()];

@@ -139,7 +139,7 @@ impl ClockedChain {
     }
 
     /// The three matrices that together hold all the transitions.
-    pub fn parts(&self) -> [&Rates; 3] {
+    pub fn matrices(&self) -> [&Rates; 3] {
         [&self.rates, &self.restarts, &self.expiries]
     }
 
@@ -154,7 +154,7 @@ impl ClockedChain {
     }
 
     /// The steady state of an irreducible chain, given each clock's delay.
-    pub fn long_run(&self, delays: &[Delay], stage: &Stage) -> Result<LongRun> {
+    pub fn steady_state(&self, delays: &[Delay], stage: &Stage) -> Result<LongRun> {
         if self.clocks.iter().all(Option::is_none) {
             let shares = stationary(&self.rates, stage)?;
             return Ok(LongRun { shares, expiry_rates: Vec::new() });

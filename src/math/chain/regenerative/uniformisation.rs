@@ -73,7 +73,7 @@ impl EventCounts {
                 exactly[n as usize] += weight * probability;
             }
             let tail = Excess::of(mean_events, terms as u64);
-            at_least[terms] += weight * tail.reaching;
+            at_least[terms] += weight * tail.at_least_limit;
             mean_excess[terms] += weight * tail.mean;
         }
         // Summing from the tail needs no subtraction.

@@ -72,7 +72,7 @@ fn mark_unrounded_slots(expression: &Expression, marks: &mut [bool]) {
         Expression::Unary(function, _) if function.rounds() => return,
         // The first part is the condition, and the others are the branches.
         Expression::If(parts) => &parts[1..],
-        _ if expression.is_test() => return,
+        _ if expression.is_boolean() => return,
         _ => expression.operands(),
     };
     for operand in operands {

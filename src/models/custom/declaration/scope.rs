@@ -124,7 +124,7 @@ impl ChainScope {
     /// Parses the formula of the first pending definition, after which other formulas may use it.
     pub fn parse_next_definition(&mut self, node: &Node) -> Result<Definition> {
         let formula = self.parse(node, Visibility::All)?;
-        let uses_state = formula.expression.has(&|part| match part {
+        let uses_state = formula.expression.any_node(&|part| match part {
             Expression::Slot(slot) => self.slots[*slot].role.depends_on_state(),
             _ => false,
         });

@@ -6,7 +6,7 @@ mod generate;
 
 use std::ops::Range;
 
-use crate::math::statistics::running_totals;
+use crate::math::statistics::cumulative_sums;
 use crate::models::Zone;
 
 /// A database's number. The zones come first, so a zone's database has the zone's number, and the
@@ -85,7 +85,7 @@ impl Topology {
     /// by the total number of users.
     pub fn first_users(&self, users: u32) -> Vec<u32> {
         let weights =
-            running_totals([0.0].into_iter().chain(self.zones.iter().map(|zone| zone.weight)));
+            cumulative_sums([0.0].into_iter().chain(self.zones.iter().map(|zone| zone.weight)));
         let total = weights[weights.len() - 1];
         weights.iter().map(|weight| (weight / total * f64::from(users)).round() as u32).collect()
     }

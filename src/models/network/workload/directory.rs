@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::math::statistics::running_totals;
+use crate::math::statistics::cumulative_sums;
 use crate::models::Zone;
 use crate::models::network::parameters::Traffic;
 use crate::models::network::topology::Topology;
@@ -23,7 +23,7 @@ impl<'a> Directory<'a> {
             traffic,
             seed,
             first_users: topology.first_users(traffic.users),
-            cumulative_zipf_weights: running_totals(
+            cumulative_zipf_weights: cumulative_sums(
                 (1..=traffic.callees).map(|rank| f64::from(rank).powf(-traffic.zipf_exponent)),
             ),
         }

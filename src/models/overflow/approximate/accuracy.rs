@@ -10,7 +10,7 @@ use super::calibration::{
     UNEQUAL_CALL_RATES_RATIO, UNEQUAL_STAYS_CV, UNEQUAL_STAYS_ERROR_FACTOR, UNEQUAL_STAYS_RATIO,
     UNMEASURED_ERROR_FACTOR, USUAL_ERROR_FACTOR,
 };
-use crate::math::digits::ROUNDING;
+use crate::math::digits::RELATIVE_ROUNDING_ERROR;
 
 /// A kind of register for which the approximation is less accurate than usual.
 #[derive(Clone, Copy, PartialEq)]
@@ -119,5 +119,5 @@ fn is_unmeasured(class: &Class) -> bool {
 
 /// Whether `value` is over `limit` by more than rounding, so that a case on the limit stays within it.
 fn exceeds(value: f64, limit: f64) -> bool {
-    value > limit * (1.0 + ROUNDING)
+    value > limit * (1.0 + RELATIVE_ROUNDING_ERROR)
 }

@@ -46,7 +46,7 @@ impl Burst {
     ) -> Self {
         let height = (load.excess.variance / load.excess.mean).max(1.0);
         let refill_churn = if losses.refill_rate > 0.0 {
-            let free_chance = 1.0 - load.excess.reaching;
+            let free_chance = 1.0 - load.excess.at_least_limit;
             load.arrival_rate * free_chance * free_chance.max(REFILL_CHURN_FLOOR)
         } else {
             0.0

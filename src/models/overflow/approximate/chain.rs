@@ -14,6 +14,7 @@
 
 use super::super::Policy;
 use super::super::load::Class;
+use crate::math::residence::Survival;
 use crate::math::roots;
 
 /// The index of a record whose reference bit is clear, or that has no such bit.
@@ -107,12 +108,11 @@ impl Phase {
         is_last: bool,
         record_ages: &[AgeBin],
     ) -> Self {
-        let (enter_chance, share_past_start) = class.beyond(ages.from);
-        let (outlast_chance, share_past_end) =
-            if is_last { (0.0, 0.0) } else { class.beyond(ages.to) };
-        let mean_time = positive((share_past_start - share_past_end) * class.mean_stay);
+        let at_start = class.survival_at(ages.from);
+        let at_end = if is_last { Survival::default() } else { class.survival_at(ages.to) };
+        let mean_time = positive((at_start.equilibrium - at_end.equilibrium) * class.mean_stay);
         // Rounding must not leave a phase with no way out.
-        let leave_rate = (enter_chance - outlast_chance).max(f64::EPSILON) / mean_time;
+        let leave_rate = (at_start.probability - at_end.probability).max(f64::EPSILON) / mean_time;
 
         // Under these policies a call takes a record with a clear bit out of its state.
         let policy_uses_calls = matches!(policy, Policy::Lru | Policy::SecondChance);
@@ -127,7 +127,7 @@ impl Phase {
         });
         Self {
             ages,
-            onward_rate: outlast_chance / mean_time,
+            onward_rate: at_end.probability / mean_time,
             leave_rate,
             aging_rates: aging_rates.collect(),
         }
@@ -141,7 +141,8 @@ impl AgeBin {
         let mut more_recent_share: f64 = 1.0;
         let mut overtaking_rate = 0.0;
         for class in lru_classes {
-            let idle_share = class.share * class.beyond(age).1 * (-class.call_rate * age).exp();
+            let idle_share =
+                class.share * class.survival_at(age).equilibrium * (-class.call_rate * age).exp();
             more_recent_share = (more_recent_share - idle_share).max(0.0);
             overtaking_rate += class.arrival_rate() + idle_share * class.call_rate;
         }
@@ -151,7 +152,7 @@ impl AgeBin {
 
 /// Solves (38): the age that the share `level` of the class's users present have not reached.
 fn age_quantile(class: &Class, level: f64) -> f64 {
-    let residual = |ln_age: f64| 1.0 - class.shape.beyond(ln_age.exp()).1 - level;
+    let residual = |ln_age: f64| 1.0 - class.shape.survival_at(ln_age.exp()).equilibrium - level;
     // In the class's mean stays, the density of the age is at most 1, which bounds the quantile from
     // below. Markov's inequality bounds it from above.
     let lower_bound = level;

@@ -71,7 +71,7 @@ impl Turnover {
 
     /// Equations (6) to (8), for a population with the mean `users`.
     pub fn congestion(&self, users: f64, excess: &Excess) -> Congestion {
-        let exponent = 1.0 + (users * excess.reaching / excess.variance).max(1.0);
+        let exponent = 1.0 + (users * excess.at_least_limit / excess.variance).max(1.0);
         let slow_time = self.slow.integral_of_power(exponent);
         Congestion {
             time: self.actual.integral_of_power(exponent),
@@ -97,7 +97,7 @@ impl Autocorrelation {
         let mut lag = FIRST_LAG * shortest_stay;
         loop {
             let correlation: f64 =
-                classes.iter().map(|class| class.share * class.beyond(lag).1).sum();
+                classes.iter().map(|class| class.share * class.survival_at(lag).equilibrium).sum();
             if correlation > MIN_CORRELATION {
                 let weight = lag * LAG_RATIO.ln();
                 nodes.push(QuadratureNode { weight, ln_correlation: correlation.ln() });

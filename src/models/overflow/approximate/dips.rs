@@ -17,6 +17,6 @@ const MAX_DIP_SPEED: f64 = 1e30;
 pub(super) fn dip_factor(excess: &Excess, users: f64, departure_rate: f64, exit_rate: f64) -> f64 {
     let relative_rate =
         (exit_rate - departure_rate).max(0.0) / departure_rate.max(f64::MIN_POSITIVE);
-    let dip_speed = relative_rate * excess.variance / (excess.reaching * users);
-    1.0 + DIP_WEIGHT * (1.0 - excess.reaching) * dip_speed.min(MAX_DIP_SPEED).ln_1p()
+    let dip_speed = relative_rate * excess.variance / (excess.at_least_limit * users);
+    1.0 + DIP_WEIGHT * (1.0 - excess.at_least_limit) * dip_speed.min(MAX_DIP_SPEED).ln_1p()
 }

@@ -156,7 +156,7 @@ impl<'a> FixedPointSolver<'a> {
     fn measure_waiting(&self, load: &StepLoad) -> Option<Waiting> {
         // The end of a congestion period cuts every wait short alike, so long waits count for less
         // within one.
-        let congestion_end_rate = (1.0 - load.excess.reaching) / load.congestion.slow_time;
+        let congestion_end_rate = (1.0 - load.excess.at_least_limit) / load.congestion.slow_time;
         let mut all = WaitingSums::default();
         let mut recent = WaitingSums::default();
         for (chain, means) in self.chains.iter().zip(&self.trial_means) {

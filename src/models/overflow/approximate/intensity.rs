@@ -68,7 +68,7 @@ impl IntensityScale {
         load: &StepLoad,
         target: &EvictionTarget,
     ) -> EvictionProcess {
-        let full_chance = load.excess.reaching.max(f64::MIN_POSITIVE);
+        let full_chance = load.excess.at_least_limit.max(f64::MIN_POSITIVE);
         EvictionProcess {
             burst_rate: self.burst_rate(intensity, target),
             characteristic_time: if self.stages > 0.0 { self.age(intensity) } else { 0.0 },

@@ -41,7 +41,7 @@ impl Losses {
         }
 
         // Equation (11): in a full register, every arrival and every recall causes a loss.
-        let from_arrivals = load.arrival_rate * load.excess.reaching;
+        let from_arrivals = load.arrival_rate * load.excess.at_least_limit;
         let from_calls = waiting.recent_recall_rate() * load.excess.mean;
         let full_rate = from_arrivals + from_calls;
 

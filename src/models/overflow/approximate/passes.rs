@@ -24,7 +24,7 @@ const STEADY_STOPPING: StoppingRule = StoppingRule { tolerance: 1e-10, max_itera
 /// A step of a profile is solved loosely, since the next step corrects its error.
 const TRANSIENT_STOPPING: StoppingRule = StoppingRule { tolerance: 0.02, max_iterations: 5 };
 
-/// The length of a warm-up, as a multiple of `Load::memory`.
+/// The length of a warm-up, as a multiple of `Load::relaxation_time`.
 const WARM_UP_MEMORIES: f64 = 8.0;
 
 const MAX_WARM_UP_STEPS: usize = 6000;
@@ -142,7 +142,7 @@ impl Passes<'_> {
         if load.period.is_none() {
             return 0;
         }
-        let duration = WARM_UP_MEMORIES * load.memory();
+        let duration = WARM_UP_MEMORIES * load.relaxation_time();
         let mut steps = steps.take(MAX_WARM_UP_STEPS);
         let mut elapsed = 0.0;
         let mut count = 0;

@@ -83,8 +83,8 @@ fn ln_blocking(load: &StepLoad, free_slots: f64) -> f64 {
 /// crowded, so it counts for more than its mean.
 fn effective_free_slots(excess: &Excess, waiting_count: f64, nominal_count: f64) -> f64 {
     let leftover_slack = (waiting_count - nominal_count).max(0.0);
-    let extra_weight = excess.reaching.powf(-LEFTOVER_SLACK_EXPONENT) - 1.0;
-    excess.free + (waiting_count - excess.mean) + leftover_slack * extra_weight
+    let extra_weight = excess.at_least_limit.powf(-LEFTOVER_SLACK_EXPONENT) - 1.0;
+    excess.mean_shortfall + (waiting_count - excess.mean) + leftover_slack * extra_weight
 }
 
 /// The state of the register if no slack is left from an earlier peak.
@@ -115,7 +115,7 @@ impl<'a> ReleaseModel<'a> {
         let persistence_factor = if rules.turns_newcomers_away() {
             1.0
         } else {
-            let exponent = (load.excess.reaching - 1.0) * PERSISTENCE_EXPONENT;
+            let exponent = (load.excess.at_least_limit - 1.0) * PERSISTENCE_EXPONENT;
             load.congestion.persistence.max(1.0).powf(exponent)
         };
         Self { load, rules, waiting, slow_share, persistence_factor }
@@ -134,7 +134,7 @@ impl<'a> ReleaseModel<'a> {
         let loss_rate = needed_rate.max(erlang_rate).min(full_rate);
 
         let free_slots = self.nominal_free_slots(renewal_rate, erlang_rate, &fast);
-        let count_by_free_slots = free_slots - excess.free + excess.mean;
+        let count_by_free_slots = free_slots - excess.mean_shortfall + excess.mean;
         let count_by_littles_law = (loss_rate - growth.max(0.0)) / self.waiting.exit_rate;
         let waiting_count = count_by_free_slots.max(count_by_littles_law);
         Nominal { loss_rate, free_slots, waiting_count }
@@ -169,7 +169,7 @@ impl<'a> ReleaseModel<'a> {
     /// only the excess.
     fn effective_excess_growth(&self, fast: &FastEffect) -> f64 {
         let growth = self.load.excess_growth;
-        let decline_factor = fast.full_chance_ratio.min(1.0 / self.load.excess.reaching);
+        let decline_factor = fast.full_chance_ratio.min(1.0 / self.load.excess.at_least_limit);
         growth.max(0.0) + growth.min(0.0) * decline_factor
     }
 
@@ -197,6 +197,6 @@ impl<'a> ReleaseModel<'a> {
         };
         // The faster classes keep up the part of Erlang's slack that the slowest time scale leaves out.
         let fast_slack = (1.0 - self.slow_share) * (erlang_slack - slack).max(0.0);
-        excess.free + slack + fast_slack
+        excess.mean_shortfall + slack + fast_slack
     }
 }

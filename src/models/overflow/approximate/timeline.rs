@@ -15,7 +15,7 @@ use super::super::rules::Rules;
 use super::congestion::Turnover;
 use super::scales::{Scales, total_share};
 use super::step_load::StepLoad;
-use crate::math::digits::ROUNDING;
+use crate::math::digits::RELATIVE_ROUNDING_ERROR;
 use crate::math::poisson::Excess;
 
 /// About how many steps a period has before any is halved.
@@ -155,7 +155,7 @@ fn initial_times(period: Period, population: &Population, parts: usize) -> Vec<f
     let (peak_time, _) = population.peak((0.0, period.length));
     let mut times: Vec<f64> = even_times.chain(part_starts).chain([peak_time]).collect();
     times.sort_by(f64::total_cmp);
-    times.dedup_by(|later, earlier| *later - *earlier < ROUNDING * period.slice());
+    times.dedup_by(|later, earlier| *later - *earlier < RELATIVE_ROUNDING_ERROR * period.slice());
     times
 }
 

@@ -18,7 +18,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Chain, Solution, TRUNCATION};
-use crate::math::markov::Absorbing;
+use crate::math::markov::AbsorbingChain;
 use crate::math::poisson;
 
 /// The event whose probability is wanted. It ends the chain of a tagged visit, as the departure does.
@@ -48,8 +48,8 @@ impl Chain {
     }
 
     fn chance_of(&self, event: Event) -> f64 {
-        let min_others = poisson::lowest(self.users, u64::MAX, TRUNCATION);
-        let max_others = poisson::highest(self.users, self.capacity, TRUNCATION) + 1;
+        let min_others = poisson::lower_truncation_point(self.users, u64::MAX, TRUNCATION);
+        let max_others = poisson::upper_truncation_point(self.users, self.capacity, TRUNCATION) + 1;
         let from_state = self.tagged_visit(min_others..=max_others, event).hit_probabilities();
         let mut total = 0.0;
         for (others, pair) in (min_others..=max_others).zip(from_state.chunks(2)) {
@@ -65,30 +65,30 @@ impl Chain {
         total
     }
 
-    fn tagged_visit(&self, others: RangeInclusive<u64>, event: Event) -> Absorbing {
+    fn tagged_visit(&self, others: RangeInclusive<u64>, event: Event) -> AbsorbingChain {
         let records = self.capacity as f64;
-        let mut chain = Absorbing::new(2 * others.clone().count());
+        let mut chain = AbsorbingChain::new(2 * others.clone().count());
         for (holding, others) in (0..).step_by(2).zip(others) {
             let waiting = holding + 1;
             let is_full = others + 1 >= self.capacity;
             let excess = (others + 1).saturating_sub(self.capacity) as f64;
             let by_newcomer = if is_full && !self.defers { self.users / records } else { 0.0 };
             let by_caller = excess * self.calls / records;
-            chain.transition(holding, ONE_MORE_USER, self.users - by_newcomer);
-            chain.transition(holding, -ONE_MORE_USER, others as f64);
-            chain.absorb(waiting, self.calls, DEPARTURE_RATE);
+            chain.add_transition(holding, ONE_MORE_USER, self.users - by_newcomer);
+            chain.add_transition(holding, -ONE_MORE_USER, others as f64);
+            chain.add_absorption(waiting, self.calls, DEPARTURE_RATE);
             if event == Event::Eviction {
-                chain.absorb(holding, by_newcomer + by_caller, DEPARTURE_RATE);
+                chain.add_absorption(holding, by_newcomer + by_caller, DEPARTURE_RATE);
                 continue;
             }
-            chain.absorb(holding, 0.0, DEPARTURE_RATE);
-            chain.transition(holding, ONE_MORE_USER + LOSES_RECORD, by_newcomer);
-            chain.transition(holding, LOSES_RECORD, by_caller);
+            chain.add_absorption(holding, 0.0, DEPARTURE_RATE);
+            chain.add_transition(holding, ONE_MORE_USER + LOSES_RECORD, by_newcomer);
+            chain.add_transition(holding, LOSES_RECORD, by_caller);
             if excess > 0.0 {
                 let refilled = records / excess;
-                chain.transition(waiting, ONE_MORE_USER, self.users);
-                chain.transition(waiting, -ONE_MORE_USER - LOSES_RECORD, refilled);
-                chain.transition(waiting, -ONE_MORE_USER, others as f64 - refilled);
+                chain.add_transition(waiting, ONE_MORE_USER, self.users);
+                chain.add_transition(waiting, -ONE_MORE_USER - LOSES_RECORD, refilled);
+                chain.add_transition(waiting, -ONE_MORE_USER, others as f64 - refilled);
             }
         }
         chain

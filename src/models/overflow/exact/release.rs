@@ -20,7 +20,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Chain, Solution, TRUNCATION};
-use crate::math::markov::Ladder;
+use crate::math::markov::BirthDeathSolver;
 use crate::math::poisson;
 
 /// The pass starts from an unnormalised probability of at least this, so that underflow cannot make all of
@@ -31,10 +31,12 @@ impl Chain {
     pub(super) fn release(&self) -> Solution {
         let Self { users, capacity, .. } = *self;
         // There are never fewer holders than in a register that refuses newcomers.
-        let min_holders = poisson::lowest(users, capacity, TRUNCATION).min(capacity - 1);
+        let min_holders =
+            poisson::lower_truncation_point(users, capacity, TRUNCATION).min(capacity - 1);
         // Two levels more, so that there is one to come down from however seldom it overflows.
-        let max_users = poisson::highest(users, capacity, TRUNCATION) + 2;
-        let lowest_level = poisson::lowest(users, u64::MAX, TRUNCATION).saturating_sub(capacity);
+        let max_users = poisson::upper_truncation_point(users, capacity, TRUNCATION) + 2;
+        let lowest_level =
+            poisson::lower_truncation_point(users, u64::MAX, TRUNCATION).saturating_sub(capacity);
 
         let holders = min_holders + 1..=capacity;
         let states = (capacity - min_holders + 1) as usize;
@@ -95,7 +97,7 @@ impl Level {
 /// The unnormalised stationary probabilities of one level, and their sums over the levels so far.
 #[derive(Default)]
 struct SteadyState {
-    ladder: Ladder,
+    solver: BirthDeathSolver,
     /// The probability of each state of the level. Between levels, the flow into each state of the next.
     chances: Vec<f64>,
     /// The probability of the level's top state, where the register is full.
@@ -114,9 +116,9 @@ impl SteadyState {
     }
 
     fn solve_level(&mut self, chain: &Chain, level: &Level) {
-        self.ladder.set(chain.users, level.exit_rate(chain), level.holders());
-        self.ladder.gather(&mut self.chances);
-        self.ladder.spread(&mut self.chances, self.when_full);
+        self.solver.factorise(chain.users, level.exit_rate(chain), level.holders());
+        self.solver.forward_substitute(&mut self.chances);
+        self.solver.back_substitute(&mut self.chances, self.when_full);
         let mass: f64 = self.chances.iter().sum();
         self.total += mass;
         self.waiting += level.waiting * mass;
@@ -141,7 +143,7 @@ struct TaggedVisit {
     /// The chance of eviction in the levels so far is `evicted` + z·`evicted_per_time`.
     evicted: f64,
     evicted_per_time: f64,
-    ladder: Ladder,
+    solver: BirthDeathSolver,
 }
 
 impl TaggedVisit {
@@ -160,19 +162,23 @@ impl TaggedVisit {
     /// evicts someone, and so starts in the top state of this level.
     fn solve_level(&mut self, chain: &Chain, level: &Level, full_below: f64) {
         let waiting = level.waiting;
-        let ladder = &mut self.ladder;
+        let solver = &mut self.solver;
         let by_newcomer = if chain.defers { 0.0 } else { chain.users / chain.capacity as f64 };
         if let Some(top) = self.fixed.last_mut().filter(|_| !chain.defers) {
             *top += full_below;
         }
         // The tagged user's own departure ends the visit, and is no step down.
-        ladder.set(chain.users, level.exit_rate(chain) + 1.0, level.holders().map(|all| all - 1.0));
+        solver.factorise(
+            chain.users,
+            level.exit_rate(chain) + 1.0,
+            level.holders().map(|all| all - 1.0),
+        );
         let eviction = by_newcomer + waiting * chain.calls / chain.capacity as f64;
         let upward = chain.users - by_newcomer;
         // The balance equation of the top state gives its time as `base` + z·`slope`.
-        let inflow = ladder.gather(&mut self.fixed);
-        let returning = ladder.gather(&mut self.scaled);
-        let pivot = ladder.leak + 1.0 + waiting + eviction + (upward - returning).max(0.0);
+        let inflow = solver.forward_substitute(&mut self.fixed);
+        let returning = solver.forward_substitute(&mut self.scaled);
+        let pivot = solver.top_leak_rate + 1.0 + waiting + eviction + (upward - returning).max(0.0);
         let base = inflow / pivot;
         let slope = upward / pivot;
 
@@ -182,8 +188,8 @@ impl TaggedVisit {
         for (fixed, scaled) in self.fixed.iter_mut().zip(&self.scaled) {
             *fixed += scaled * base;
         }
-        ladder.spread(&mut self.fixed, base);
-        ladder.spread(&mut self.scaled, 1.0);
+        solver.back_substitute(&mut self.fixed, base);
+        solver.back_substitute(&mut self.scaled, 1.0);
         chain.descend(&mut self.fixed, waiting, 1.0);
         chain.descend(&mut self.scaled, waiting, slope);
     }

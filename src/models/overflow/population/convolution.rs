@@ -47,12 +47,12 @@ pub(super) fn add_class(values: &mut [f64], class: &Class, period: Period, offse
 
 /// P(stay > age).
 fn survival(class: &Class, age: f64) -> f64 {
-    class.beyond(age).0
+    class.survival_at(age).probability
 }
 
 /// A(age).
 fn older_than(class: &Class, age: f64) -> f64 {
-    class.beyond(age).1
+    class.survival_at(age).equilibrium
 }
 
 fn weights(class: &Class, period: Period, offset: f64) -> Weights {

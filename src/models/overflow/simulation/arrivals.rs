@@ -5,7 +5,7 @@
 //! length-biased stays and uniform ages, and then each is kept with probability rate/highest rate.
 
 use super::super::load::{Class, Load};
-use crate::math::statistics::running_totals;
+use crate::math::statistics::cumulative_sums;
 use crate::sim::random::{Random, select_index};
 
 #[derive(Clone, Copy)]
@@ -43,7 +43,7 @@ impl<'a> Arrivals<'a> {
     pub fn new(load: &'a Load, users: f64) -> Self {
         let classes = &load.classes[..];
         let rates = |slice: usize| {
-            running_totals(
+            cumulative_sums(
                 classes.iter().map(|class| users * class.arrival_rate() * class.profile[slice]),
             )
         };
@@ -53,7 +53,7 @@ impl<'a> Arrivals<'a> {
             users,
             slice: load.period.map_or(f64::INFINITY, |period| period.slice()),
             rates: (0..load.period.map_or(1, |period| period.slices)).map(rates).collect(),
-            unthinned_users: running_totals(
+            unthinned_users: cumulative_sums(
                 classes.iter().zip(&highest).map(|(class, high)| users * class.share * high),
             ),
             highest,

@@ -143,9 +143,10 @@ impl<'a> Run<'a> {
         let load = &self.model.load;
         let sums = &self.ledger.parts[part];
         let total_time: f64 = self.ledger.parts.iter().map(|sums| sums.time).sum();
-        let periods =
-            load.period.map_or(0.0, |period| total_time / period.length.max(load.memory()));
-        (sums.time / load.memory()).min(sums.visits).max(periods)
+        let periods = load
+            .period
+            .map_or(0.0, |period| total_time / period.length.max(load.relaxation_time()));
+        (sums.time / load.relaxation_time()).min(sums.visits).max(periods)
     }
 }
 
@@ -160,7 +161,7 @@ impl Process for Run<'_> {
     }
 
     fn warm_up_progress(&self) -> f64 {
-        self.area.visitors.now / (WARM_UP * self.model.load.memory())
+        self.area.visitors.now / (WARM_UP * self.model.load.relaxation_time())
     }
 
     fn is_between_cycles(&self) -> bool {

@@ -3,7 +3,7 @@
 use super::labels;
 use super::ticks::{self, Tick};
 use crate::error::{Error, Result};
-use crate::math::digits::{HUGE, ROUNDING, TINY};
+use crate::math::digits::{HUGE, RELATIVE_ROUNDING_ERROR, TINY};
 use crate::output::pivot::{index_of, key_text};
 use crate::output::plot::graphics::geometry::min_max;
 use crate::spec::{Name, Parameter, Quantity, Scale};
@@ -161,7 +161,7 @@ impl Axis {
         let (min, max) = min_max(values.filter(|value| value.is_finite()));
         axis.scale = log_if(min > 0.0 && max > MAX_LINEAR_RATIO * min);
         if are_shares {
-            axis.max_tick = 1.0 + ROUNDING;
+            axis.max_tick = 1.0 + RELATIVE_ROUNDING_ERROR;
         }
         axis
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::math::digits::{round_to, rounded};
+use crate::math::digits::{format_significant, round_to};
 
 /// Numbers of these magnitudes are written without an exponent.
 pub(super) const WITHOUT_EXPONENT: Range<f64> = 1e-4..1e15;
@@ -18,9 +18,9 @@ pub(crate) fn compact(value: f64, digits: usize) -> String {
         let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
         format!("{mantissa}×10{}", superscript(exponent))
     } else if let Some((multiple, prefix)) = si_prefix {
-        format!("{}{prefix}", rounded(value / multiple, digits))
+        format!("{}{prefix}", format_significant(value / multiple, digits))
     } else {
-        rounded(value, digits)
+        format_significant(value, digits)
     };
     text.replace('-', "−")
 }

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::ticks::{self, Tick};
-use crate::math::digits::ROUNDING;
+use crate::math::digits::RELATIVE_ROUNDING_ERROR;
 use crate::study::AxisScale;
 
 /// The margin at each end of an axis, as a fraction of the span of the data.
@@ -92,8 +92,8 @@ impl ScaledAxis {
 /// The margin at each end of an axis. Data that is constant, or varies only by rounding errors, gets
 /// a wide one, so that it is drawn flat across the middle.
 fn margin(span: f64, magnitude: f64, relative_margin: f64) -> f64 {
-    if span > (ROUNDING * magnitude).max(MIN_SPAN) {
-        (relative_margin + ROUNDING) * span
+    if span > (RELATIVE_ROUNDING_ERROR * magnitude).max(MIN_SPAN) {
+        (relative_margin + RELATIVE_ROUNDING_ERROR) * span
     } else if magnitude > MIN_SPAN {
         RELATIVE_MARGIN_IF_CONSTANT * magnitude
     } else {

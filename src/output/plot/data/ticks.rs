@@ -1,7 +1,7 @@
 //! Choosing round values for the ticks of an axis, and labelling them.
 
 use super::number_format::{WITHOUT_EXPONENT, compact, superscript};
-use crate::math::digits::{ROUNDING, rounded};
+use crate::math::digits::{RELATIVE_ROUNDING_ERROR, format_significant};
 
 /// An axis has at most about this many steps between its major ticks.
 const MAX_STEPS: u32 = 9;
@@ -46,7 +46,7 @@ pub(crate) fn categorical(labels: impl IntoIterator<Item = String>) -> Vec<Tick>
 pub(super) fn linear(start: f64, end: f64, is_integer: bool) -> Vec<Tick> {
     let min_step = ((end - start) / f64::from(MAX_STEPS)).max(f64::from(is_integer));
     let step = round_step(min_step);
-    let decimals = (-(step * (1.0 + ROUNDING)).log10().floor()).max(0.0) as usize;
+    let decimals = (-(step * (1.0 + RELATIVE_ROUNDING_ERROR)).log10().floor()).max(0.0) as usize;
     let magnitude = start.abs().max(end.abs());
     let is_fixed_point = (10.0 * WITHOUT_EXPONENT.start..SI_PREFIX_THRESHOLD).contains(&magnitude);
     let tick = |value: f64| {
@@ -138,7 +138,7 @@ impl Notation {
     /// The label of `value`, which is `mantissa` × 10^`exponent`.
     fn label(self, value: f64, mantissa: i32, exponent: i32) -> String {
         match self {
-            Self::Decimal => rounded(value, LABEL_DIGITS),
+            Self::Decimal => format_significant(value, LABEL_DIGITS),
             Self::SiPrefix => compact(value, LABEL_DIGITS),
             Self::Scientific if mantissa == 1 => {
                 format!("10{}", superscript(&exponent.to_string()))

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::error::Result;
-use crate::math::digits::{ROUNDING, TINY};
+use crate::math::digits::{RELATIVE_ROUNDING_ERROR, TINY};
 use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::grid::{Facet, Grid};
 use crate::output::plot::data::number_format::compact;
@@ -61,7 +61,7 @@ impl<'a> HeatMap<'a> {
 
     /// The difference between two values that rounding errors could account for.
     fn tolerance(&self) -> f64 {
-        ROUNDING * self.min.abs().max(self.max.abs())
+        RELATIVE_ROUNDING_ERROR * self.min.abs().max(self.max.abs())
     }
 
     fn is_constant(&self) -> bool {
@@ -120,7 +120,7 @@ impl<'a> HeatMap<'a> {
         for (level, band) in scale.levels.iter().zip(&scale.bands[1..]) {
             let region = field.at_least(scale.linearise(level.value))?;
             let differs_from_reference = self.reference.is_none_or(|reference| {
-                (scale.axis.fraction(reference) - band.start).abs() > ROUNDING
+                (scale.axis.fraction(reference) - band.start).abs() > RELATIVE_ROUNDING_ERROR
             });
             if differs_from_reference {
                 panel.contours.push(Contour::labelled(region.clone(), &level.label, &field));

@@ -11,7 +11,7 @@
 use std::rc::Rc;
 
 use crate::error::Result;
-use crate::math::digits::{ROUNDING, TINY};
+use crate::math::digits::{RELATIVE_ROUNDING_ERROR, TINY};
 use crate::output::plot::data::field::Field;
 use crate::output::plot::data::grid::{Facet, Grid};
 use crate::output::plot::graphics::fill::Fill;
@@ -59,7 +59,8 @@ fn margin(fields: &[Field], index: usize, uses_logs: bool) -> Field {
     let margin_at = |(sample, value): (usize, &f64)| {
         let rival_values = rivals.clone().map(|rival| rival.samples[sample]);
         let lowest_rival = rival_values.reduce(min_or_nan).unwrap_or(f64::NAN);
-        let tolerance = if uses_logs { ROUNDING } else { ROUNDING * value.abs() };
+        let tolerance =
+            if uses_logs { RELATIVE_ROUNDING_ERROR } else { RELATIVE_ROUNDING_ERROR * value.abs() };
         lowest_rival - value - tolerance
     };
     Field { samples: fields[index].samples.iter().enumerate().map(margin_at).collect() }

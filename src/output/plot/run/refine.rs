@@ -13,7 +13,7 @@
 use std::borrow::Cow;
 
 use crate::error::{Result, distinct};
-use crate::math::digits::{ROUNDING, round_to};
+use crate::math::digits::{RELATIVE_ROUNDING_ERROR, round_to};
 use crate::output::plot::data::chart::{Chart, Mark, Point, split_into_panels};
 use crate::output::plot::data::scaled_chart::ScaledChart;
 use crate::spec::Method;
@@ -145,7 +145,9 @@ fn round_midpoint(from: f64, to: f64, scale: AxisScale, resolution: f64) -> Opti
     let digits_before_point = midpoint.abs().log10().floor() + 1.0;
     let last_digit_value = |digits: usize| 10f64.powf(digits_before_point - digits as f64);
     (1..=f64::DIGITS as usize)
-        .take_while(|&digits| last_digit_value(digits) >= resolution * (1.0 - ROUNDING))
+        .take_while(|&digits| {
+            last_digit_value(digits) >= resolution * (1.0 - RELATIVE_ROUNDING_ERROR)
+        })
         .map(|digits| round_to(midpoint, digits))
         .find(|value| middle_half.contains(value))
         .filter(|&value| from < value && value < to)

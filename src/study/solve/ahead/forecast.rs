@@ -65,7 +65,7 @@ use std::f64::consts::FRAC_PI_2;
 use statrs::function::gamma::checked_gamma_ur;
 
 use super::history::History;
-use crate::math::statistics::{running_totals, student};
+use crate::math::statistics::{cumulative_sums, student_critical_value};
 use crate::sim::random::Random;
 
 /// The advice is this quantile of the predictive distribution.
@@ -305,7 +305,7 @@ impl Regression {
         let sum_of_products: f64 =
             self.observations.iter().map(|week| week.time * 2.0 * week.root.ln()).sum();
         let trend = self.trend(sum_of_products / self.sum_of_squared_times());
-        let critical_value = student(degrees, 2.0 * SIGNIFICANCE_LEVEL);
+        let critical_value = student_critical_value(degrees, 2.0 * SIGNIFICANCE_LEVEL);
         (trend.rate.abs() > critical_value * self.standard_error(trend)).then_some(trend)
     }
 
@@ -375,7 +375,7 @@ impl Regression {
         }
         let highest = ln_weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let weights = ln_weights.iter().map(|ln_weight| (ln_weight - highest).exp());
-        Posterior { points, cumulative_weights: running_totals(weights) }
+        Posterior { points, cumulative_weights: cumulative_sums(weights) }
     }
 
     /// Draws of the capacity that the next `horizon` weeks need together, by equations (3) to (6).

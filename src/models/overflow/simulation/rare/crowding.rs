@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use crate::math::poisson;
-use crate::math::statistics::running_totals;
+use crate::math::statistics::cumulative_sums;
 use crate::models::overflow::Overflow;
 use crate::models::overflow::load::Period;
 use crate::models::overflow::population::{Piece, Population};
@@ -55,7 +55,7 @@ impl Crowding {
     }
 
     fn steady(model: &Overflow) -> Self {
-        let relaxation_time = model.load.memory();
+        let relaxation_time = model.load.relaxation_time();
         Self {
             window: WARM_UP * relaxation_time..(WARM_UP + STEADY_WINDOW) * relaxation_time,
             expected_time: STEADY_WINDOW * relaxation_time * crowded_chance(model, 1.0),
@@ -68,8 +68,8 @@ impl Crowding {
     fn periodic(model: &Overflow, period: Period, population: &Population) -> Option<Self> {
         let pieces: Vec<Piece> = population.pieces((0.0, period.length)).collect();
         let times = pieces.iter().map(|piece| piece.time_above(model.users, model.capacity - 1));
-        let cumulative_times = running_totals(times);
-        let start = (WARM_UP * model.load.memory() / period.length).ceil() * period.length;
+        let cumulative_times = cumulative_sums(times);
+        let start = (WARM_UP * model.load.relaxation_time() / period.length).ceil() * period.length;
         Some(Self {
             window: start..start + period.length,
             expected_time: *cumulative_times.last()?,
@@ -141,5 +141,5 @@ fn draw_instant(model: &Overflow, piece: &Piece, random: &mut Random) -> f64 {
 /// Draws a Poisson count, given that it is at least `min`.
 fn draw_truncated_poisson(mean: f64, min: u64, random: &mut Random) -> usize {
     let (counts, chances): (Vec<u64>, Vec<f64>) = poisson::terms(mean, min).unzip();
-    counts[random.weighted(&running_totals(chances))] as usize
+    counts[random.weighted(&cumulative_sums(chances))] as usize
 }
