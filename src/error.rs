@@ -89,7 +89,7 @@ impl Error {
     }
 
     /// Whether it points at a line or an option, and so is a fault of the input.
-    pub(crate) fn is_placed(&self) -> bool {
+    pub(crate) fn has_location(&self) -> bool {
         !self.0.places.is_empty()
     }
 
@@ -199,7 +199,7 @@ pub(crate) fn excerpt(text: &str) -> String {
 const MAX_WARNINGS: usize = 30;
 
 /// Removes repeated messages, and replaces those beyond [`MAX_WARNINGS`] with their number.
-pub(crate) fn distinct(messages: impl IntoIterator<Item = String>) -> Vec<String> {
+pub(crate) fn deduplicate_messages(messages: impl IntoIterator<Item = String>) -> Vec<String> {
     let mut seen = foldhash::HashSet::default();
     let mut kept: Vec<String> = messages
         .into_iter()

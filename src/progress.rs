@@ -60,7 +60,7 @@ impl Progress {
     }
 
     /// An error if the job has been cancelled.
-    pub(crate) fn go_on(&self) -> Result<()> {
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
         if self.is_cancelled() {
             return Err(Error::new("the work was cancelled").of_kind(ErrorKind::Cancelled));
         }
@@ -68,8 +68,8 @@ impl Progress {
     }
 
     /// Returns `outcome`, or an error if the job was cancelled, since interrupted work may return anything.
-    pub(crate) fn vouch<T>(&self, outcome: Result<T>) -> Result<T> {
-        self.go_on().and(outcome)
+    pub(crate) fn unless_cancelled<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.check_cancelled().and(outcome)
     }
 
     /// A handle for one of `count` equal parts of this handle's share.
@@ -122,7 +122,7 @@ impl Stage {
         let units = (done.min(1.0) * UNITS_PER_JOB) as u64;
         let before = self.reported.fetch_max(units, Ordering::Relaxed);
         self.progress.advance(units.saturating_sub(before) as f64 / UNITS_PER_JOB);
-        self.progress.go_on()
+        self.progress.check_cancelled()
     }
 }
 

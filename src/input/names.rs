@@ -60,7 +60,7 @@ pub(crate) fn pick<T: Copy, N: AsRef<str>>(
 }
 
 /// Reads `true` or `false`.
-pub(crate) fn truth(typed: &str) -> Result<bool> {
+pub(crate) fn parse_bool(typed: &str) -> Result<bool> {
     pick("value", typed, [true, false], |truth| truth.to_string())
 }
 

@@ -19,12 +19,12 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
 
 /// Reads a whole text file of at most `limit_mib` MiB once decompressed, with every line ending as `\n`.
 pub(crate) fn read(path: &Path, limit_mib: u64) -> Result<String> {
-    read_guessing(path, limit_mib).map(|(text, _)| text)
+    read_with_encoding_guess(path, limit_mib).map(|(text, _)| text)
 }
 
 /// Like [`read`], but also returns whether the encoding was guessed. A file that is not Unicode is read
 /// as Windows-1252, whatever its real code page.
-pub(crate) fn read_guessing(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
+pub(crate) fn read_with_encoding_guess(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
     snapshot::text(path, || read_from_disk(path, limit_mib))
 }
 
@@ -40,7 +40,7 @@ fn read_from_disk(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
     }
     let text = match detect_encoding(&bytes) {
         Some(encoding) => encoding.decode_with_bom_removal(&bytes).0,
-        None => unmarked(&bytes),
+        None => decode(&bytes),
     };
     if text.contains('\0') {
         return Err(Error::io("read", path, "it is not a text file"));
@@ -71,7 +71,7 @@ fn detect_encoding(start: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Decodes bytes of unknown encoding: as UTF-8 if they are valid, and otherwise as Windows-1252.
-pub(crate) fn unmarked(bytes: &[u8]) -> Cow<'_, str> {
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     match std::str::from_utf8(bytes) {
         Ok(text) => Cow::Borrowed(text),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,

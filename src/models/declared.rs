@@ -41,7 +41,7 @@ impl<'a> Entry<'a> {
         let fields = node.fields(&["value", "whole", "range"])?;
         Ok(Self {
             value: fields.require("value")?,
-            whole: fields.read("whole", names::truth)?,
+            whole: fields.read("whole", names::parse_bool)?,
             range: fields.get("range"),
         })
     }

@@ -87,10 +87,10 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
 /// The statistics of a fitted family, under their names in CSV and JSON.
 fn family_statistics(fit: &FamilyFit) -> [(&'static str, f64); 4] {
     [
-        ("mean", fit.law.mean()),
-        ("cv", fit.law.cv()),
+        ("mean", fit.distribution.mean()),
+        ("cv", fit.distribution.cv()),
         ("log_likelihood", fit.log_likelihood),
-        ("ks_distance", fit.distance),
+        ("ks_distance", fit.ks_distance),
     ]
 }
 
@@ -182,24 +182,24 @@ fn add_families(summary: &Summary, page: &mut Page) {
     }
     let lines = fits.all.iter().map(|fit| {
         vec![
-            fit.law.family.to_string(),
-            format!("{:.4}", Quantity::seconds(fit.law.mean())),
-            format_significant(fit.law.cv(), 4),
+            fit.distribution.family.to_string(),
+            format!("{:.4}", Quantity::seconds(fit.distribution.mean())),
+            format_significant(fit.distribution.cv(), 4),
             format!("{:.1}", fit.log_likelihood),
-            format!("{:.4}", fit.distance),
-            if fit.distance <= fits.limit { "yes" } else { "no" }.into(),
+            format!("{:.4}", fit.ks_distance),
+            if fit.ks_distance <= fits.max_ks_distance { "yes" } else { "no" }.into(),
         ]
     });
     page.table(["family", "mean", "cv", "log-likelihood", "KS distance", "fits"], lines);
     let verdict = match fits.best {
-        Some(best) => format!("The best fit is {}.", best.law.family),
+        Some(best) => format!("The best fit is {}.", best.distribution.family),
         None => {
             "None of the families fits: use `empirical` residence, as the model file does.".into()
         }
     };
     page.line(format!(
         "{verdict} A family fits if its Kolmogorov–Smirnov distance is at most {:.3}.",
-        fits.limit
+        fits.max_ks_distance
     ));
 }
 
@@ -215,8 +215,11 @@ fn as_json(summary: &Summary, backtest: Option<&Backtest>) -> Json {
     let columns = summary.columns.iter().map(|(role, header)| (role.name(), json!(header)));
     object.insert("columns".into(), columns.collect());
     object.insert("account".into(), json!(summary.account));
-    object.insert("fits".into(), fits.all.iter().map(|fit| family_json(fit, fits.limit)).collect());
-    object.insert("best_fit".into(), json!(fits.best.map(|fit| fit.law.family.name())));
+    object.insert(
+        "fits".into(),
+        fits.all.iter().map(|fit| family_json(fit, fits.max_ks_distance)).collect(),
+    );
+    object.insert("best_fit".into(), json!(fits.best.map(|fit| fit.distribution.family.name())));
     object.insert("backtest".into(), json!(backtest));
     object.insert("warnings".into(), json!(summary.warnings));
     object.into()
@@ -224,11 +227,11 @@ fn as_json(summary: &Summary, backtest: Option<&Backtest>) -> Json {
 
 fn family_json(fit: &FamilyFit, max_distance: f64) -> Json {
     let mut object = Map::new();
-    object.insert("family".into(), json!(fit.law.family.name()));
+    object.insert("family".into(), json!(fit.distribution.family.name()));
     for (name, value) in family_statistics(fit) {
         object.insert(name.into(), json!(value));
     }
-    object.insert("fits".into(), json!(fit.distance <= max_distance));
+    object.insert("fits".into(), json!(fit.ks_distance <= max_distance));
     object.into()
 }
 
@@ -245,7 +248,10 @@ fn as_csv(summary: &Summary, backtest: Option<&Backtest>) -> String {
     }
     for fit in &summary.fits.all {
         for (name, value) in family_statistics(fit) {
-            sheet.text(&format!("{}_{name}", fit.law.family)).number(Some(value)).end_line();
+            sheet
+                .text(&format!("{}_{name}", fit.distribution.family))
+                .number(Some(value))
+                .end_line();
         }
     }
     let mut write_count = |name, count: u64| sheet.text(name).number(Some(count as f64)).end_line();

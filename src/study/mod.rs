@@ -135,7 +135,7 @@ impl Study {
         }
         let including = [including, &[canonical_path]].concat();
 
-        let (text, is_encoding_guessed) = text::read_guessing(&path, MAX_FILE_MIB)?;
+        let (text, is_encoding_guessed) = text::read_with_encoding_guess(&path, MAX_FILE_MIB)?;
         let parent = path.parent().unwrap_or(Path::new(""));
         let mut study = file::read_within(&path.to_string_lossy(), &text, parent, &including)?;
         study.grid.files.push(path);

@@ -18,7 +18,7 @@ pub(crate) struct Cause {
     pub key: &'static str,
     pub effect: Effect,
     /// A description of the affected rows.
-    pub rows: &'static str,
+    pub description: &'static str,
     /// How to avoid the cause, or nothing. An option's name stands in braces: `{per_session}`.
     pub remedy: &'static str,
     /// Whether a valid file has such rows too, so that a few of them draw no warning.
@@ -27,7 +27,7 @@ pub(crate) struct Cause {
 
 impl Cause {
     pub const fn skipped(key: &'static str, rows: &'static str, remedy: &'static str) -> Self {
-        Self { key, effect: Effect::Skipped, rows, remedy, is_routine: false }
+        Self { key, effect: Effect::Skipped, description: rows, remedy, is_routine: false }
     }
 
     pub const fn joined(key: &'static str, rows: &'static str, remedy: &'static str) -> Self {
@@ -51,12 +51,12 @@ pub(crate) static SUMMARY: Cause =
 
 /// A count of rows, with the line of the first.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Tally {
+pub(crate) struct RowTally {
     pub count: u64,
     first: Option<u32>,
 }
 
-impl Tally {
+impl RowTally {
     pub fn add(&mut self, line: u32) {
         self.count += 1;
         self.first = Some(self.first.map_or(line, |first| first.min(line)));
@@ -71,7 +71,7 @@ pub(crate) struct Account {
     pub other_lines: u64,
     /// Each file's name, and the lines in the files before it.
     files: Vec<(String, u32)>,
-    causes: Vec<(&'static Cause, Tally)>,
+    causes: Vec<(&'static Cause, RowTally)>,
 }
 
 impl Account {
@@ -87,7 +87,7 @@ impl Account {
     pub fn record(&mut self, cause: &'static Cause, line: u32) {
         let index = self.causes.iter().position(|(known, _)| std::ptr::eq(*known, cause));
         let at = index.unwrap_or_else(|| {
-            self.causes.push((cause, Tally::default()));
+            self.causes.push((cause, RowTally::default()));
             self.causes.len() - 1
         });
         self.causes[at].1.add(line);
@@ -111,7 +111,7 @@ impl Account {
     }
 
     /// "`what`: 3 of 60 (5%), first at line 7 of a.csv", if there are any such rows.
-    pub fn describe(&self, what: &str, tally: Tally) -> Option<String> {
+    pub fn describe(&self, what: &str, tally: RowTally) -> Option<String> {
         let line = tally.first?;
         let (name, before) = self.files.iter().rfind(|(_, before)| *before < line)?;
         let percent = format_significant(100.0 * tally.count as f64 / self.rows_read as f64, 2);
@@ -135,8 +135,8 @@ impl Account {
         causes.filter_map(|&(cause, tally)| self.warning(cause, tally)).collect()
     }
 
-    fn warning(&self, cause: &Cause, tally: Tally) -> Option<String> {
-        let finding = self.describe(cause.rows, tally)?;
+    fn warning(&self, cause: &Cause, tally: RowTally) -> Option<String> {
+        let finding = self.describe(cause.description, tally)?;
         if cause.remedy.is_empty() {
             return Some(finding);
         }

@@ -25,7 +25,7 @@ pub(crate) fn is_numeric(cell: &str) -> bool {
 }
 
 /// Whether a cell starts as a time of day does: `9:30`.
-pub(crate) fn is_clock(cell: &[u8]) -> bool {
+pub(crate) fn is_time_of_day(cell: &[u8]) -> bool {
     matches!(cell, [b'0'..=b'9', b':', ..] | [b'0'..=b'9', b'0'..=b'9', b':', ..])
 }
 

@@ -1,7 +1,7 @@
 //! Guessing which column holds what, from its header and its first cells.
 
-use super::cell::{is_clock, is_date, is_missing};
-use super::lengths;
+use super::cell::{is_date, is_missing, is_time_of_day};
+use super::durations;
 use super::numbers::{self, is_number};
 use crate::error::excerpt;
 use crate::input::names;
@@ -16,7 +16,7 @@ pub(crate) enum Content {
     Numbers,
     Dates,
     /// Times of day with no date.
-    Clocks,
+    TimesOfDay,
     Text,
 }
 
@@ -46,8 +46,8 @@ impl Column {
             Content::Empty
         } else if are_most(is_date) {
             Content::Dates
-        } else if are_most(|cell| is_clock(cell.as_bytes())) {
-            Content::Clocks
+        } else if are_most(|cell| is_time_of_day(cell.as_bytes())) {
+            Content::TimesOfDay
         } else if are_most(is_number) {
             Content::Numbers
         } else {
@@ -82,7 +82,8 @@ impl Column {
 
     /// The seconds in the unit of time that its header, or the row of units, gives it.
     pub fn time_unit(&self) -> Option<f64> {
-        lengths::unit_in(&self.header).or_else(|| lengths::unit_in(&format!("in {}", self.unit)))
+        durations::unit_in_header(&self.header)
+            .or_else(|| durations::unit_in_header(&format!("in {}", self.unit)))
     }
 
     /// Its header, short enough for a message.
@@ -119,7 +120,7 @@ pub(crate) fn is_among(word: &str, list: &str) -> bool {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Match {
     /// The header is the role's name.
-    Own,
+    Exact,
     /// The header is a conventional name for the role.
     Usual,
     /// The header is a name that often has this role.
@@ -148,7 +149,7 @@ impl<'a> Candidates<'a> {
     }
 
     /// The best one, and any that are as good.
-    pub fn leaders(&self) -> Vec<&'a Column> {
+    pub fn tied_for_best(&self) -> Vec<&'a Column> {
         let best = self.best().map(|(quality, _)| quality);
         self.0
             .iter()
@@ -158,7 +159,7 @@ impl<'a> Candidates<'a> {
     }
 
     /// The candidates after the best one, except for last resorts.
-    pub fn rivals(&self) -> Vec<&'a Column> {
+    pub fn runners_up(&self) -> Vec<&'a Column> {
         let others = self.0.iter().skip(1);
         others
             .filter(|(quality, _)| *quality != Match::LastResort)

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr_iter};
 
-use super::cell::is_clock;
+use super::cell::is_time_of_day;
 use crate::input::text;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +49,7 @@ impl Fields {
     pub fn of(line: &[u8], delimiter: Delimiter) -> Vec<String> {
         let mut fields = Self { text: line.into(), ..Self::default() };
         fields.split(delimiter);
-        (0..fields.spans.len()).map(|at| text::unmarked(fields.get(at)).trim().into()).collect()
+        (0..fields.spans.len()).map(|at| text::decode(fields.get(at)).trim().into()).collect()
     }
 
     /// A field without its padding. One that the row lacks is empty.
@@ -132,7 +132,8 @@ impl Fields {
     pub fn join_dates_and_times(&mut self, width: usize) {
         while self.spans.len() > width
             && let Some(at) = (1..self.spans.len()).find(|&at| {
-                is_clock(self.get(at)) && self.get(at - 1).iter().any(|byte| b"-/.".contains(byte))
+                is_time_of_day(self.get(at))
+                    && self.get(at - 1).iter().any(|byte| b"-/.".contains(byte))
             })
         {
             self.spans[at - 1].end = self.spans.remove(at).end;

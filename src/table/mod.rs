@@ -6,8 +6,8 @@ pub(crate) mod account;
 pub(crate) mod cell;
 pub(crate) mod columns;
 mod counters;
+pub(crate) mod durations;
 mod fields;
-pub(crate) mod lengths;
 pub(crate) mod numbers;
 mod other_formats;
 mod preview;
@@ -127,7 +127,7 @@ impl Table<'_> {
     }
 
     fn text(&self, column: usize) -> String {
-        text::unmarked(self.field(column)).into()
+        text::decode(self.field(column)).into()
     }
 
     fn texts(&self, columns: &[&Column]) -> Vec<String> {
@@ -147,7 +147,7 @@ impl Table<'_> {
 
     fn is_repeated_header(&self) -> bool {
         let repeats = |(column, header): (usize, &String)| {
-            text::unmarked(self.field(column)).eq_ignore_ascii_case(header)
+            text::decode(self.field(column)).eq_ignore_ascii_case(header)
         };
         self.has_header
             && !self.headers.iter().all(|header| cell::is_numeric(header))
@@ -214,11 +214,11 @@ impl Table<'_> {
     /// Points an error at the current row, or at one field of it.
     pub fn locate(&self, error: Error, column: Option<usize>) -> Error {
         let bytes = self.row.text.split(|&byte| byte == b'\n').next().unwrap_or_default();
-        let decoded_offset = |end: usize| text::unmarked(&bytes[..end.min(bytes.len())]).len();
+        let decoded_offset = |end: usize| text::decode(&bytes[..end.min(bytes.len())]).len();
         let span = column.and_then(|column| self.row.spans.get(column).cloned());
         let span = span.unwrap_or(0..bytes.len());
         let span = decoded_offset(span.start)..decoded_offset(span.end);
-        let line = text::unmarked(bytes);
+        let line = text::decode(bytes);
         error.at(Place::new(&self.lines.name, Some(self.line.into()), &line, span))
     }
 }

@@ -10,7 +10,7 @@
 //!
 //! Most cells are unambiguous: `1,5`, `1.234,5`, `1,234,567`, `2 049`. A cell like `2.049` or `2,049`
 //! is not. It is read with a decimal mark at first, and its position is recorded. Once the whole column
-//! has been seen, [`NumberParser::settle`] decides whether the mark was a thousands separator.
+//! has been seen, [`NumberParser::resolve`] decides whether the mark was a thousands separator.
 
 use std::borrow::Cow;
 
@@ -90,7 +90,7 @@ pub(super) struct NumberParser {
 
 /// The decision about a column's ambiguous cells.
 #[derive(Default)]
-pub(crate) struct Settled {
+pub(crate) struct Resolution {
     /// The positions of the cells whose mark is a thousands separator. The caller must correct their
     /// values with [`in_thousands`].
     pub thousands: Vec<usize>,
@@ -99,7 +99,7 @@ pub(crate) struct Settled {
 
 impl NumberParser {
     /// Rewrites a cell with a decimal point and no thousands separators, keeping any unit. If the cell
-    /// turns out to need correcting, [`Settled::thousands`] will identify it by `position`.
+    /// turns out to need correcting, [`Resolution::thousands`] will identify it by `position`.
     pub fn normalize<'a>(&mut self, cell: &'a str, position: usize) -> Cow<'a, str> {
         self.cell_count += 1;
         if is_digits(cell) {
@@ -173,19 +173,19 @@ impl NumberParser {
     ///
     /// # Errors
     /// If the column has too little evidence, or contradicts itself.
-    pub fn settle(&self, subject: &str) -> Result<Settled> {
-        let points = self.settle_mark(Mark::Point, subject)?;
-        let commas = self.settle_mark(Mark::Comma, subject)?;
-        Ok(Settled {
+    pub fn resolve(&self, subject: &str) -> Result<Resolution> {
+        let points = self.resolve_mark(Mark::Point, subject)?;
+        let commas = self.resolve_mark(Mark::Comma, subject)?;
+        Ok(Resolution {
             thousands: [points.thousands, commas.thousands].concat(),
             warning: points.warning.or(commas.warning),
         })
     }
 
-    fn settle_mark(&self, mark: Mark, subject: &str) -> Result<Settled> {
+    fn resolve_mark(&self, mark: Mark, subject: &str) -> Result<Resolution> {
         let usage = self.usage(mark);
         let other_usage = self.usage(mark.other());
-        let Some(example) = &usage.ambiguous_example else { return Ok(Settled::default()) };
+        let Some(example) = &usage.ambiguous_example else { return Ok(Resolution::default()) };
 
         // Firm evidence decides without a warning.
         let has_ungrouped_integer = self.max_integer_digits >= ALWAYS_GROUPED_DIGITS;
@@ -194,10 +194,10 @@ impl NumberParser {
             || (mark == Mark::Point && has_ungrouped_integer);
         let is_separator = usage.seen_as_separator || other_usage.seen_as_decimal_mark;
         if is_decimal_mark && !is_separator {
-            return Ok(Settled::default());
+            return Ok(Resolution::default());
         }
         if is_separator && !is_decimal_mark {
-            return Ok(Settled { thousands: usage.ambiguous_positions.clone(), warning: None });
+            return Ok(Resolution { thousands: usage.ambiguous_positions.clone(), warning: None });
         }
 
         // Without firm evidence, the size of the integers may decide, with a warning.
@@ -210,14 +210,14 @@ impl NumberParser {
                 example.replace(['.', ','], "")
             );
             let thousands = usage.ambiguous_positions.clone();
-            return Ok(Settled { thousands, warning: Some(warning) });
+            return Ok(Resolution { thousands, warning: Some(warning) });
         }
         if can_guess && !has_hundreds && mark == Mark::Point {
             let warning = format!(
                 "{subject} like `{example}` are read with a decimal point; if it marks thousands, \
                  export the column without it"
             );
-            return Ok(Settled { thousands: Vec::new(), warning: Some(warning) });
+            return Ok(Resolution { thousands: Vec::new(), warning: Some(warning) });
         }
 
         let marks = mark.plural_name();
@@ -275,7 +275,7 @@ mod tests {
         let mut parser = NumberParser::default();
         let parse = |(position, cell)| parser.normalize(cell, position).parse().unwrap();
         let mut values: Vec<f64> = cells.split('|').enumerate().map(parse).collect();
-        let settled = parser.settle("").ok()?;
+        let settled = parser.resolve("").ok()?;
         for position in settled.thousands {
             values[position] = in_thousands(values[position]);
         }

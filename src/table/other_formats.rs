@@ -1,7 +1,7 @@
 //! Recognises text that is not a table (JSON, markup or a server log), so that an error can say how to
 //! convert it.
 
-use super::cell::is_clock;
+use super::cell::is_time_of_day;
 use super::columns::is_among;
 
 const LOG_LEVELS: &str = "info debug warn warning error notice trace";
@@ -30,7 +30,8 @@ pub(super) const SERVER_LOG_ADVICE: &str = "it holds a server's own log lines, n
 /// Whether a line is a message with a time, like `9:00:00 (vendord) OUT: "solver" ann@desk`.
 pub(super) fn is_log_line(line: &str) -> bool {
     let tokens: Vec<&str> = line.split_whitespace().collect();
-    let has_clock = |token: &&str| (0..token.len()).any(|at| is_clock(&token.as_bytes()[at..]));
+    let has_clock =
+        |token: &&str| (0..token.len()).any(|at| is_time_of_day(&token.as_bytes()[at..]));
     let is_log_syntax = |token: &&str| {
         token.starts_with(['(', '['])
             || token.ends_with(':')

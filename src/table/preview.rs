@@ -1,6 +1,6 @@
 //! Detects a table's delimiter and header from its first lines.
 //!
-//! [`Preview::named_header`] looks for a line with known column names. [`Preview::shaped_head`] needs no
+//! [`Preview::find_named_header`] looks for a line with known column names. [`Preview::infer_head`] needs no
 //! names, and relies on the shape of the lines.
 
 use std::io::{BufReader, Read};
@@ -38,7 +38,7 @@ pub(crate) struct Head {
     line: usize,
     delimiter: Delimiter,
     /// Whether the table has a header.
-    pub is_header: bool,
+    pub has_header: bool,
     /// The headers; without any, the columns' positions from 1.
     names: Vec<String>,
     /// The index of a row of units under the header, and its cells.
@@ -50,7 +50,7 @@ impl Head {
     fn first_row(&self) -> usize {
         match self.units {
             Some((line, _)) => line + 1,
-            None => self.line + usize::from(self.is_header),
+            None => self.line + usize::from(self.has_header),
         }
     }
 }
@@ -76,7 +76,7 @@ impl<'a> Preview<'a> {
             }
             lines.push(std::mem::take(&mut line));
         }
-        let start = lines.iter().take(2).map(|line| text::unmarked(line)).collect::<String>();
+        let start = lines.iter().take(2).map(|line| text::decode(line)).collect::<String>();
         match other_formats::json_or_markup_advice(&start) {
             Some(why) => Err(Error::io("read", name.as_ref(), why)),
             None => Ok(Self { lines, rest }),
@@ -98,14 +98,14 @@ impl<'a> Preview<'a> {
         } else if let Some(name) = names[0].strip_prefix('#').filter(|name| !name.is_empty()) {
             names[0] = name.trim().into();
         }
-        Head { line, delimiter, is_header: true, names, units: None }
+        Head { line, delimiter, has_header: true, names, units: None }
     }
 
     /// The head, with the row of units if one follows its header.
     fn with_units(&self, head: Head) -> Head {
         let next = self.split(head.line + 1, head.delimiter).next();
         Head {
-            units: next.filter(|(_, cells)| head.is_header && summaries::is_units(cells)),
+            units: next.filter(|(_, cells)| head.has_header && summaries::is_units(cells)),
             ..head
         }
     }
@@ -132,7 +132,7 @@ impl<'a> Preview<'a> {
 
     /// Finds the header with the most known column names, which `recognised` counts in a line. Ties go
     /// to a delimiter other than spaces, then to the most names, and then to the earliest line.
-    pub fn named_header(&self, recognised: impl Fn(&[String]) -> usize) -> Option<Head> {
+    pub fn find_named_header(&self, recognised: impl Fn(&[String]) -> usize) -> Option<Head> {
         let heads = DELIMITERS.into_iter().flat_map(|delimiter| {
             self.split(0, delimiter).map(move |(line, names)| Self::header(line, delimiter, names))
         });
@@ -161,12 +161,12 @@ impl<'a> Preview<'a> {
     /// Infers the head from the shape of the lines: rows contain numbers and agree in their number of
     /// fields, and the header is the line above the first row. `is_one_value` recognises a line that
     /// must not be split, such as `30 min`.
-    pub fn shaped_head(&self, is_one_value: impl Fn(&str) -> bool) -> Result<Head> {
+    pub fn infer_head(&self, is_one_value: impl Fn(&str) -> bool) -> Result<Head> {
         let single_column = self.head_for_delimiter(Delimiter::None);
         let unsplit_rows = single_column.as_ref().map(|head| self.rows(head)).unwrap_or_default();
         let single_values = unsplit_rows.iter().filter(|row| is_one_value(&row[0])).count();
         let are_single_values = 2 * single_values > unsplit_rows.len();
-        let has_single_header = single_column.as_ref().is_some_and(|head| head.is_header);
+        let has_single_header = single_column.as_ref().is_some_and(|head| head.has_header);
 
         let mut heads: Vec<Head> = DELIMITERS
             .into_iter()
@@ -176,7 +176,7 @@ impl<'a> Preview<'a> {
             // Single values are never split at spaces, and `1,5` is one value only under a header of
             // one column.
             heads.retain(|head| {
-                head.delimiter != Delimiter::Spaces && (head.is_header || !has_single_header)
+                head.delimiter != Delimiter::Spaces && (head.has_header || !has_single_header)
             });
         }
         // A cell's text can contain a `;`, but then the header does not split as the rows do.
@@ -197,14 +197,14 @@ impl<'a> Preview<'a> {
     /// Whether there is a header with as many fields as the first row. Spaces do not count as a delimiter.
     fn header_fits_first_row(&self, head: &Head) -> bool {
         let first_row = self.split(head.first_row(), head.delimiter).next();
-        head.is_header
+        head.has_header
             && head.delimiter != Delimiter::Spaces
             && first_row.is_some_and(|(_, fields)| fields.len() == head.names.len())
     }
 
     fn has_number(&self, line: usize) -> bool {
         let mut words = self.lines[line].split(|byte| b" \t,;|\"".contains(byte));
-        words.any(|word| is_numeric(&text::unmarked(word)))
+        words.any(|word| is_numeric(&text::decode(word)))
     }
 
     /// The head, if most rows split by this delimiter.
@@ -234,7 +234,7 @@ impl<'a> Preview<'a> {
             None => {
                 let width = rows.iter().map(|(_, fields)| fields.len()).max().unwrap_or(1);
                 let names = (1..=width).map(|position| position.to_string()).collect();
-                Head { line: first, delimiter, is_header: false, names, units: None }
+                Head { line: first, delimiter, has_header: false, names, units: None }
             }
         })
     }
@@ -271,7 +271,7 @@ impl<'a> Preview<'a> {
         let lines: Vec<_> =
             self.lines.iter().filter(|line| !line.trim_ascii().is_empty()).collect();
         let messages =
-            lines.iter().filter(|line| other_formats::is_log_line(&text::unmarked(line))).count();
+            lines.iter().filter(|line| other_formats::is_log_line(&text::decode(line))).count();
         if 2 * messages > lines.len() && !self.header_fits_first_row(head) {
             return Err(Error::io(
                 "read",
@@ -284,7 +284,7 @@ impl<'a> Preview<'a> {
 
     /// Points an error at the header, or at the first row if there is none.
     pub fn locate(&self, error: Error, head: &Head) -> Error {
-        let line = text::unmarked(self.lines[head.line].trim_ascii_end());
+        let line = text::decode(self.lines[head.line].trim_ascii_end());
         error.at(Place::new(&self.rest.name, Some(head.line as u64 + 1), &line, 0..line.len()))
     }
 
@@ -302,10 +302,10 @@ impl<'a> Preview<'a> {
             delimiter: head.delimiter,
             headers: head.names,
             is_text_column,
-            has_header: head.is_header,
+            has_header: head.has_header,
             row: Fields::default(),
             line: 0,
-            other_lines: (above as u64).saturating_sub(head.is_header.into()),
+            other_lines: (above as u64).saturating_sub(head.has_header.into()),
         }
     }
 }

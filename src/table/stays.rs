@@ -3,7 +3,7 @@
 use super::account::{Account, Cause, SUMMARY};
 use super::cell::{is_missing, is_numeric};
 use super::columns::{self, Candidates, Column, Content, Match};
-use super::lengths::Lengths;
+use super::durations::DurationParser;
 use super::numbers::in_thousands;
 use super::{Preview, Table, summaries};
 use crate::error::{Error, Result};
@@ -50,13 +50,13 @@ impl StaysFile {
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let text: String = text.lines().flat_map(|line| [without_comment(line), "\n"]).collect();
         let preview = Preview::new(name, text.as_bytes())?;
-        let head = preview.shaped_head(is_duration)?;
+        let head = preview.infer_head(is_duration)?;
         preview.ensure_table(&head)?;
         let columns = preview.columns(&head);
-        let (column, mut warnings) = column_of_stays(name, &columns, head.is_header)
+        let (column, mut warnings) = column_of_stays(name, &columns, head.has_header)
             .map_err(|error| preview.locate(error, &head))?;
         let mut cells = StayColumn::read(name, preview.into_table(head), column)?;
-        warnings.extend(cells.settle(name)?);
+        warnings.extend(cells.resolve(name)?);
         if cells.stays.is_empty() && columns.len() > 1 {
             return Err(Error::new(format!("the column `{}` of {name} is empty", column.name())));
         }
@@ -81,7 +81,7 @@ struct StayColumn {
     lines: Vec<(u32, bool)>,
     /// `Time` if any stay has a unit, and otherwise `Bare`. Stays of zero are ignored, since they fit either.
     dimension: Option<Dimension>,
-    lengths: Lengths,
+    durations: DurationParser,
     account: Account,
 }
 
@@ -91,7 +91,7 @@ impl StayColumn {
             stays: Vec::new(),
             lines: Vec::new(),
             dimension: None,
-            lengths: Lengths::default().for_column(column, None),
+            durations: DurationParser::default().for_column(column, None),
             account: Account::of_file(name),
         };
         let has_header_unit = column.time_unit().is_some();
@@ -103,7 +103,7 @@ impl StayColumn {
             } else if is_missing(cell) {
                 cells.account.record(&NO_STAY, table.line);
             } else {
-                let added = cells.add(&text::unmarked(cell), has_header_unit);
+                let added = cells.add(&text::decode(cell), has_header_unit);
                 added.map_err(|error| table.locate(error, Some(column.index)))?;
                 cells.lines.push((table.line, table.filled_fields().count() == 1));
             }
@@ -112,7 +112,7 @@ impl StayColumn {
     }
 
     fn add(&mut self, cell: &str, has_header_unit: bool) -> Result<()> {
-        let stay = self.lengths.read(cell, self.stays.len())?;
+        let stay = self.durations.read(cell, self.stays.len())?;
         if !(0.0..=MAX_STAY).contains(&stay.value) {
             return Err(Error::new("a stay must be a time from 0 to 1e12"));
         }
@@ -128,9 +128,9 @@ impl StayColumn {
 
     /// Corrects ambiguous numbers and removes unlabelled totals, which both need the whole column.
     /// Returns the warnings.
-    fn settle(&mut self, name: &str) -> Result<Vec<String>> {
+    fn resolve(&mut self, name: &str) -> Result<Vec<String>> {
         let what = format!("stays of {name}");
-        let settled = self.lengths.settle(&what)?;
+        let settled = self.durations.resolve(&what)?;
         for at in settled.thousands {
             self.stays[at].value = in_thousands(self.stays[at].value);
         }
@@ -147,7 +147,7 @@ impl StayColumn {
 }
 
 fn is_duration(cell: &str) -> bool {
-    Lengths::default().read(cell, 0).is_ok()
+    DurationParser::default().read(cell, 0).is_ok()
 }
 
 /// A `#` starts a comment on a line of its own or after a lone stay, unless it starts an error cell.
@@ -192,7 +192,7 @@ fn column_of_stays<'a>(
     has_header: bool,
 ) -> Result<(&'a Column, Vec<String>)> {
     let candidates = Candidates::among(columns, match_as_stays);
-    let column = match (columns, &candidates.leaders()[..]) {
+    let column = match (columns, &candidates.tied_for_best()[..]) {
         ([only], _) => only,
         (_, [best]) => best,
         (_, tied) => {
@@ -212,7 +212,7 @@ fn column_of_stays<'a>(
     if has_header && !is_known {
         warnings.push(format!("`{header}` is taken for the header of the stays in {name}"));
     }
-    let rivals = candidates.rivals();
+    let rivals = candidates.runners_up();
     if !rivals.is_empty() {
         let rivals = columns::listed(rivals);
         warnings.push(format!("`{header}` is taken for the stays in {name}, and not {rivals}"));

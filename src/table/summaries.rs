@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cell::{is_date, is_missing};
 use super::columns::{is_among, words};
-use super::lengths;
+use super::durations;
 
 /// A label that starts or ends with one of these marks a total, as "Site A total" does.
 const TOTAL_WORDS: &str =
@@ -75,7 +75,7 @@ fn is_unit(cell: &str) -> bool {
     // Columns are called `hour` or `day`, and measured in `h` or `days`.
     let is_time = !is_among(&lower, "hour day minute second week year")
         && lower.chars().all(char::is_alphabetic)
-        && lengths::unit_named(&lower).is_ok();
+        && durations::unit_named(&lower).is_ok();
     is_bracketed || is_layout || is_rate || is_time || is_among(&lower, UNIT_WORDS)
 }
 

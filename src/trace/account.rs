@@ -45,7 +45,7 @@ impl CauseCount {
             cause: cause.key.into(),
             effect: if cause.effect == Effect::Joined { "joined" } else { "skipped" }.into(),
             rows,
-            description: cause.rows.into(),
+            description: cause.description.into(),
         }
     }
 }

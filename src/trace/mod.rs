@@ -34,7 +34,7 @@ use crate::input::names;
 use crate::input::time::LocalClock;
 use crate::models::Zone;
 use crate::table::account::Account;
-use crate::table::times::common_divisor;
+use crate::table::times::gcd;
 
 /// [`Trace::walk`] prefetches the users' states for this many rows at a time.
 const PREFETCH_ROWS: usize = 64;
@@ -59,7 +59,7 @@ pub struct Trace {
     pub(crate) name: String,
     pub(crate) warnings: Vec<String>,
     /// The warnings that are about a guess made in reading, which could change a capacity.
-    pub(crate) doubts: Vec<String>,
+    pub(crate) guess_warnings: Vec<String>,
     /// The paths that the trace was read from.
     pub(crate) paths: Vec<String>,
     /// Each option that was given, with its value if it takes one.
@@ -168,13 +168,13 @@ impl Trace {
             if since_start.fract() != 0.0 {
                 return 0.0;
             }
-            tick = common_divisor(tick, since_start);
+            tick = gcd(tick, since_start);
         }
         tick
     }
 
     /// The warning for results by hour of the day, if those hours are not the ones in the file.
-    pub(crate) fn shifted_hours(&self) -> Option<String> {
+    pub(crate) fn shifted_hours_warning(&self) -> Option<String> {
         self.are_hours_shifted.then(|| {
             format!(
                 "the times have offsets, and the hours of the day are those of UTC; for local \

@@ -7,7 +7,7 @@ use crate::input::Node;
 use crate::input::time::LocalClock;
 use crate::sim::Progress;
 use crate::spec::{Dimension, Input};
-use crate::table::lengths;
+use crate::table::durations;
 
 /// How to read a [`Trace`](super::Trace), where its own headers and rows do not settle that. The
 /// values are checked when it is read. A length of time with no unit is in seconds.
@@ -168,7 +168,7 @@ impl TraceOptions {
             time_format: self.time_format.clone(),
             time_zone: parse_option("time_zone", &self.time_zone, |name| LocalClock::named(name))?,
             duration_unit: parse_option("duration_unit", &self.duration_unit, |unit| {
-                lengths::unit_named(unit)
+                durations::unit_named(unit)
             })?,
             no_zone: self.no_zone.clone(),
             min_stay: parse_option("min_stay", &self.min_stay, positive_time)?,

@@ -117,7 +117,7 @@ impl Network {
                     play()
                 });
                 progress.advance(unreported);
-                progress.go_on()?;
+                progress.check_cancelled()?;
             }
             runs = target_runs;
             let overall = estimate(&meters, groups, None, settings);

@@ -259,7 +259,10 @@ impl<'a> FirstPage<'a> {
             ));
         }
         cautions.extend(
-            self.trace.doubts.iter().map(|doubt| format!("check the log: {}", first_clause(doubt))),
+            self.trace
+                .guess_warnings
+                .iter()
+                .map(|doubt| format!("check the log: {}", first_clause(doubt))),
         );
         cautions.iter().map(|caution| capitalised(caution) + ".").collect()
     }

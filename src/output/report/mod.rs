@@ -17,7 +17,7 @@ use trace::TraceFindings;
 
 use crate::error::Result;
 use crate::study::Study;
-use crate::study::fitted::{FITTED_TITLE, Fit};
+use crate::study::fitted::{FITTED_TITLE_PREFIX, Fit};
 
 /// A self-contained HTML page with a study's question, its answer, and the assumptions and evidence
 /// behind them.
@@ -100,7 +100,7 @@ fn write(study: &Study, fit: Option<&Fit>) -> Result<Report> {
     let mut title = findings.results.shown_title().to_string();
     if let Some(fit) = fit
         && first_page.is_some()
-        && title.starts_with(FITTED_TITLE)
+        && title.starts_with(FITTED_TITLE_PREFIX)
     {
         title = format!("Capacity for {}", fit.summary.subject());
     }

@@ -1,6 +1,6 @@
 //! A report's questions and answers, written out as sentences.
 
-use crate::error::distinct;
+use crate::error::deduplicate_messages;
 use crate::math::digits::format_significant;
 use crate::models::Model;
 use crate::output::cells::{key_text, value_text};
@@ -152,7 +152,7 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
     let Some(first) = rows.first() else {
         return "The search found no value that will do. The warnings say why.".into();
     };
-    let methods = in_words(distinct(rows.iter().map(|row| by_method(row.method))));
+    let methods = in_words(deduplicate_messages(rows.iter().map(|row| by_method(row.method))));
     let is_summarised = rows.len() > MAX_ANSWERS_LISTED
         || rows.iter().any(|row| sweep_point(results, row) != sweep_point(results, first));
     if is_summarised {

@@ -7,7 +7,7 @@ use super::warnings::Warnings;
 use crate::error::{Result, excerpt};
 use crate::output::cells::{key_text, value_text};
 use crate::output::{Page, fit, plot, results_page};
-use crate::study::fitted::{APART, Fit};
+use crate::study::fitted::{BACKTEST_TOLERANCE, Fit};
 use crate::study::{Query, Results, Row, Study};
 use crate::trace::{Summary, Trace};
 
@@ -150,8 +150,8 @@ impl Replay {
                 relative_errors.push((value(model_answer) / value(trace_answer) - 1.0).abs());
             }
         }
-        let is_far =
-            !relative_errors.is_empty() && relative_errors.iter().all(|&error| error > APART);
+        let is_far = !relative_errors.is_empty()
+            && relative_errors.iter().all(|&error| error > BACKTEST_TOLERANCE);
         is_far.then(|| {
             format!(
                 "the model's `{}` is far from the trace's: its parameters are not those of this \

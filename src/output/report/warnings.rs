@@ -1,6 +1,6 @@
 //! Collects a report's warnings, including one for each optional part that failed.
 
-use crate::error::{ErrorKind, Result, distinct};
+use crate::error::{ErrorKind, Result, deduplicate_messages};
 use crate::study::Results;
 
 #[derive(Default)]
@@ -48,6 +48,6 @@ impl Warnings {
 
     /// The warnings so far, without repeats.
     pub fn distinct(&self) -> Vec<String> {
-        distinct(self.0.iter().cloned())
+        deduplicate_messages(self.0.iter().cloned())
     }
 }

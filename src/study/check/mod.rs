@@ -24,7 +24,7 @@ pub use outcome::{Check, CheckedFile, Expectation};
 
 use super::run::lanes;
 use super::{Row, Study};
-use crate::error::{Result, distinct};
+use crate::error::{Result, deduplicate_messages};
 use crate::progress::Stage;
 use crate::sim::{Memo, SMALL_CHANCE, Simulation};
 use crate::spec::{Method, Metric, Name, Scale};
@@ -98,7 +98,7 @@ impl Study {
 
     /// Evaluates a point by each analytic method that the file lists, or by all if it lists none.
     fn analytic_point(&self, index: usize) -> Result<PointRows> {
-        self.simulation.progress.go_on()?;
+        self.simulation.progress.check_cancelled()?;
         let (case, parameters) = self.grid.case(index)?;
         for expectation in &self.expectations {
             expectation.check_units(&parameters)?;
@@ -121,7 +121,7 @@ impl Study {
                         &mut warnings,
                     ));
                 }
-                Err(error) if error.is_placed() || self.model.methods == [method] => {
+                Err(error) if error.has_location() || self.model.methods == [method] => {
                     return Err(error);
                 }
                 Err(error) if method == Method::Exact && self.model.is_declared => {
@@ -181,7 +181,7 @@ impl Study {
             points: (0..count).filter(|&index| self.is_simulated(index)).count(),
             findings,
             expectations: self.test_expectations(&rows_by_point),
-            warnings: distinct(warnings),
+            warnings: deduplicate_messages(warnings),
         })
     }
 
@@ -239,7 +239,7 @@ impl Study {
             return Ok(Vec::new());
         }
         let (case, parameters) = self.grid.case(index)?;
-        let estimates = settings.progress.vouch(case.overall_simulation(settings))?;
+        let estimates = settings.progress.unless_cancelled(case.overall_simulation(settings))?;
         let is_precise = estimates.is_precise();
         let has_blind_spot = estimates.has_blind_spot;
         point.rows.push(Row::simulated(Arc::new(parameters), estimates, &mut point.warnings));

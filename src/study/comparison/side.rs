@@ -81,7 +81,7 @@ impl Side<'_> {
             let mut new_warnings = Vec::new();
             let row = match self.row_by(candidate, &settings, &mut new_warnings) {
                 Ok(row) => row,
-                Err(error) if error.is_placed() || error.kind() == ErrorKind::Cancelled => {
+                Err(error) if error.has_location() || error.kind() == ErrorKind::Cancelled => {
                     return Err(error);
                 }
                 Err(refusal) => {

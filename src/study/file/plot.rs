@@ -123,7 +123,7 @@ impl PlotTable {
             reference: fields.read("reference", Quantity::parse)?.map(|quantity| quantity.value),
             x_scale: fields.read("x_scale", str::parse)?,
             y_scale: fields.read("y_scale", str::parse)?,
-            solved: fields.read("solved", names::truth)?,
+            solved: fields.read("solved", names::parse_bool)?,
         };
         plot.check_map().map_err(|error| error.at(shown.place()))?;
         Ok(plot)

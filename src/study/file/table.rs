@@ -68,7 +68,7 @@ impl Table {
             rows: fields.read_each("rows", |typed| study.key_named(typed))?,
             columns: fields.require("columns")?.read(|typed| study.key_named(typed))?,
             values: study.read_values(fields.require("value")?)?,
-            is_percent: fields.read("percent", names::truth)?.unwrap_or(false),
+            is_percent: fields.read("percent", names::parse_bool)?.unwrap_or(false),
             decimals: fields.read("decimals", parse_decimals)?.unwrap_or(DEFAULT_DECIMALS),
             printed: fields.items("printed").iter().map(read_cells).collect::<Result<_>>()?,
             derived: fields.get("derived").map(Derived::read).transpose()?,

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::math::digits::percent;
 
 /// There is a warning if the two capacities differ by more than this share of the trace's.
-pub(crate) const APART: f64 = 0.1;
+pub(crate) const BACKTEST_TOLERANCE: f64 = 0.1;
 
 /// The smallest capacities for α ≥ 99% under `random`: by the fitted model, and on the trace itself.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -55,7 +55,7 @@ impl Backtest {
             "the trace has no leaves, so its replay keeps everyone to the end: trust the trace's if \
              they did stay, and otherwise the model's"
         };
-        (self.relative_error() > APART).then(|| {
+        (self.relative_error() > BACKTEST_TOLERANCE).then(|| {
             format!(
                 "the model's {} records and the trace's {} are {:.0}% apart; {advice}",
                 self.model_capacity,

@@ -7,7 +7,7 @@ use crate::study::Study;
 use crate::trace::Summary;
 
 /// The prefix of a fitted file's title, by which a report recognises a title that `fit` wrote.
-pub(crate) const FITTED_TITLE: &str = "Fitted to ";
+pub(crate) const FITTED_TITLE_PREFIX: &str = "Fitted to ";
 
 /// A model file that was fitted to a trace.
 #[derive(Clone, Debug, Default)]
@@ -48,7 +48,7 @@ impl ModelFile {
 
     /// Starts a file, up to the header of its table of parameters.
     pub(super) fn new(summary: &Summary, model: &str) -> Self {
-        let title = quoted(&format!("{FITTED_TITLE}{}", summary.subject()));
+        let title = quoted(&format!("{FITTED_TITLE_PREFIX}{}", summary.subject()));
         let text = format!(
             "# Written by `roamcost fit`.\ntitle = {title}\nmodel = \"{model}\"\n\n[parameters]\n"
         );

@@ -6,12 +6,12 @@ mod rates;
 mod register;
 mod stays;
 
-pub(crate) use backtest::APART;
+pub(crate) use backtest::BACKTEST_TOLERANCE;
 pub use backtest::Backtest;
-pub(crate) use file::FITTED_TITLE;
+pub(crate) use file::FITTED_TITLE_PREFIX;
 pub use file::ModelFile;
 
-use crate::error::{Error, Result, distinct, excerpt};
+use crate::error::{Error, Result, deduplicate_messages, excerpt};
 use crate::models::residence::Residence;
 use crate::models::{self, Fitting};
 use crate::trace::{Summary, Trace};
@@ -40,7 +40,7 @@ impl Fit {
 
     /// The family that fits the stays best, if any fits.
     pub fn best_family(&self) -> Option<Residence> {
-        self.summary.fits.best.map(|fit| fit.law.family)
+        self.summary.fits.best.map(|fit| fit.distribution.family)
     }
 
     /// The warnings to read before relying on the numbers.
@@ -90,6 +90,7 @@ impl Fit {
     }
 
     fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
-        self.summary.warnings = distinct(self.summary.warnings.drain(..).chain(warnings));
+        self.summary.warnings =
+            deduplicate_messages(self.summary.warnings.drain(..).chain(warnings));
     }
 }

@@ -14,19 +14,20 @@ impl ModelFile {
     /// Writes the best fit to the stays, or else the stays themselves. `sample_mean` is given if the
     /// model takes a mean stay.
     pub(super) fn write_stays(&mut self, summary: &Summary, stem: &str, sample_mean: Option<f64>) {
-        let Some(fit) = summary.fits.best.filter(|fit| fit.law.cv() <= MAX_FITTED_CV) else {
+        let Some(fit) = summary.fits.best.filter(|fit| fit.distribution.cv() <= MAX_FITTED_CV)
+        else {
             let name = format!("{stem}-stays.txt");
             let comment = "no family fits, so these are the stays themselves";
             self.write_empirical_stays(name, summary.typical_stays(), MAX_SAMPLES, comment);
             return;
         };
-        self.write_line("residence", &quoted(fit.law.family.name()), "the best fit");
+        self.write_line("residence", &quoted(fit.distribution.family.name()), "the best fit");
         if let Some(mean) = sample_mean {
             let comment =
                 format!("fitted; the stays' own mean is {}s", format_significant(mean, 5));
-            self.write_measured("residence_mean", Some(fit.law.mean()), "s", &comment);
+            self.write_measured("residence_mean", Some(fit.distribution.mean()), "s", &comment);
         }
-        self.write_measured("residence_cv", Some(fit.law.cv()), "", "fitted");
+        self.write_measured("residence_cv", Some(fit.distribution.cv()), "", "fitted");
     }
 
     /// Attaches a file of these ascending stays. If there are over `max_lines`, it holds the means of

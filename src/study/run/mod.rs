@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Data, Results, Row, Study};
-use crate::error::{Error, ErrorKind, Result, distinct};
+use crate::error::{Error, ErrorKind, Result, deduplicate_messages};
 use crate::input::names;
 use crate::models::Case;
 use crate::progress::Stage;
@@ -84,7 +84,8 @@ impl Study {
         results.warnings.insert(0, format!("{reason}, so the results are by simulation"));
         if let Ok(analytic) = analytic {
             results.rows.splice(0..0, analytic.rows);
-            results.warnings = distinct(results.warnings.into_iter().chain(analytic.warnings));
+            results.warnings =
+                deduplicate_messages(results.warnings.into_iter().chain(analytic.warnings));
         }
         Ok(results)
     }
@@ -101,7 +102,7 @@ impl Study {
                 .help("add [formulas] or [averages], or give a transition a `name` or `costs`"));
         }
         let outcomes = self.run_points(&methods)?;
-        self.simulation.progress.go_on()?;
+        self.simulation.progress.check_cancelled()?;
         let refusals = first_refusal_of_each_method(&outcomes);
         let mut results = self.gather(outcomes);
         for Refusal { method, reason } in refusals {
@@ -159,7 +160,7 @@ impl Study {
     }
 
     fn run_point(&self, index: usize, methods: &[Method], count: usize) -> Result<Outcome> {
-        self.simulation.progress.go_on()?;
+        self.simulation.progress.check_cancelled()?;
         let (case, parameters) = self.grid.case(index)?;
         self.check_hours(&*case)?;
         let parameters = Arc::new(parameters);
@@ -180,7 +181,7 @@ impl Study {
                     }
                     outcome.rows.extend(rows);
                 }
-                Err(error) if error.is_placed() => {
+                Err(error) if error.has_location() => {
                     let point = self.grid.describe(&parameters);
                     return Err(error.reworded(|message| format!("{message}{point}")));
                 }

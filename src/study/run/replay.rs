@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result, distinct, option};
+use crate::error::{Error, Result, deduplicate_messages, option};
 use crate::input::names;
 use crate::input::time::{DAY, HOUR};
 use crate::models::{CATALOG, Replay, Replayer};
@@ -102,7 +102,7 @@ impl Study {
         };
         results.title = Some(format!("Replay of {}", trace.name));
         results.account = Some(trace.row_account());
-        let hours = trace.shifted_hours().filter(|_| self.simulation.by_hour);
+        let hours = trace.shifted_hours_warning().filter(|_| self.simulation.by_hour);
         results.warnings.splice(0..0, trace.warnings.iter().cloned().chain(hours));
         Ok(results)
     }
@@ -137,8 +137,8 @@ fn join_zones(zones: Vec<Results>) -> Result<Results> {
     }
     joined.keys.insert(0, ZONE.into());
     Ok(Results {
-        warnings: distinct(joined.warnings),
-        failures: distinct(joined.failures),
+        warnings: deduplicate_messages(joined.warnings),
+        failures: deduplicate_messages(joined.failures),
         notes: Vec::new(),
         ..joined
     })

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::row::Row;
-use crate::error::distinct;
+use crate::error::deduplicate_messages;
 use crate::models::Model;
 use crate::spec::{Method, Metric, Name, Value};
 use crate::study::{Data, Query, Study, Table, keys};
@@ -73,7 +73,7 @@ impl Results {
             given: study.grid.fixed().iter().map(|(name, _)| name.clone()).collect(),
             metrics,
             highlighted: Vec::new(),
-            warnings: distinct(study.warnings.iter().cloned().chain(warnings)),
+            warnings: deduplicate_messages(study.warnings.iter().cloned().chain(warnings)),
             rows,
             notes: Vec::new(),
             failures: Vec::new(),

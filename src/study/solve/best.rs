@@ -1,7 +1,7 @@
 //! The rows of a plot that draws each metric at the answer of its own question.
 
 use super::Query;
-use crate::error::{Error, Result, distinct};
+use crate::error::{Error, Result, deduplicate_messages};
 use crate::input::names;
 use crate::spec::Name;
 use crate::study::{Data, Results, Study};
@@ -51,7 +51,8 @@ impl Study {
             }
             let given = study.data(&Data::Points)?;
             results.rows.extend(given.rows);
-            results.warnings = distinct(results.warnings.into_iter().chain(given.warnings));
+            results.warnings =
+                deduplicate_messages(results.warnings.into_iter().chain(given.warnings));
         }
         // Each row keeps only the values that are drawn at the answer of its own question.
         for row in &mut results.rows {

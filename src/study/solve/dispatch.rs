@@ -22,7 +22,7 @@ pub(super) fn solve(problem: &Problem<'_>) -> Result<Solution> {
     match analytic_search(problem) {
         Ok(search) => solve_analytically(&search),
         // An error with a place in the input is a fault in the model, which simulation would share.
-        Err(error) if can_simulate(problem) && !error.is_placed() => {
+        Err(error) if can_simulate(problem) && !error.has_location() => {
             let mut solution = solve_by_simulation(problem)?;
             solution.warnings.insert(0, fallback_warning(&error));
             Ok(solution)

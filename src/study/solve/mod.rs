@@ -24,7 +24,7 @@ pub use question::Question;
 use super::keys::HOUR;
 use super::run::lanes;
 use super::{Results, Study};
-use crate::error::{Error, Result, distinct, option};
+use crate::error::{Error, Result, deduplicate_messages, option};
 use crate::input::names::unique;
 use crate::spec::{Method, Name, Settings};
 
@@ -93,7 +93,7 @@ fn solve_at_each_point(study: &Study, question: &Query, current: &Settings) -> R
     }
     let solutions = lanes::each(point_count, max_bytes, |index| {
         let problem = problem_at(index)?;
-        let solution = study.simulation.progress.vouch(dispatch::solve(&problem))?;
+        let solution = study.simulation.progress.unless_cancelled(dispatch::solve(&problem))?;
         problem.finish_progress();
         Ok(solution)
     })?;
@@ -134,7 +134,7 @@ fn into_results(study: &Study, mut solution: Solution, swept: Vec<Name>) -> Resu
     if study.metrics.is_empty() {
         results.highlighted = asked_metrics;
     }
-    results.notes = distinct(solution.notes);
-    results.failures = distinct(solution.failures);
+    results.notes = deduplicate_messages(solution.notes);
+    results.failures = deduplicate_messages(solution.failures);
     results
 }

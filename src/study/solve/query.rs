@@ -87,7 +87,7 @@ impl Query {
             question.read_ranges(ranges)?;
         }
         question.method = fields.read("method", str::parse)?;
-        question.verify = fields.read("verify", names::truth)?.unwrap_or(false);
+        question.verify = fields.read("verify", names::parse_bool)?.unwrap_or(false);
         Ok(question)
     }
 

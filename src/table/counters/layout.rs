@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::table::cell::is_numeric;
 use crate::table::columns::{self, Candidates, Column, Content, Match, is_among, words};
-use crate::table::lengths;
+use crate::table::durations;
 
 /// Lists of words that identify the header of the counts, with the most reliable list first.
 const COUNT_WORDS: [&str; 3] = [
@@ -134,7 +134,7 @@ fn choose_count_columns(columns: &[Column], has_header: bool) -> Result<Vec<&Col
         return Ok(vec![only]);
     }
     let eligible = columns.iter().filter(|column| !is_surely_time(column, has_header));
-    let best = Candidates::among(eligible, match_as_counts).leaders();
+    let best = Candidates::among(eligible, match_as_counts).tied_for_best();
     if best.len() == 1 || (has_header && differ_only_by_node(&best)) {
         return Ok(best);
     }
@@ -211,5 +211,5 @@ fn stem(header: &str) -> Vec<String> {
 fn rate_unit(header: &str) -> Option<f64> {
     let words = words(&header.replace('/', " per "));
     let per = words.iter().position(|word| word == "per")?;
-    lengths::unit_named(words.get(per + 1)?).ok()
+    durations::unit_named(words.get(per + 1)?).ok()
 }

@@ -71,10 +71,10 @@ struct Diagnostics<'a> {
 impl Counters {
     pub fn parse(file_name: &str, text: &str) -> Result<Self> {
         let preview = Preview::new(file_name, text.as_bytes())?;
-        let head = preview.shaped_head(is_number)?;
+        let head = preview.infer_head(is_number)?;
         preview.ensure_table(&head)?;
         let columns = preview.columns(&head);
-        let layout = Layout::detect(&columns, head.is_header)
+        let layout = Layout::detect(&columns, head.has_header)
             .map_err(|error| preview.locate(error, &head))?;
 
         let mut diagnostics = Diagnostics {

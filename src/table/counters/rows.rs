@@ -50,7 +50,7 @@ pub(super) fn read(
         });
     }
 
-    let settled = parser.settle(&format!("counts of {}", diagnostics.file_name))?;
+    let settled = parser.resolve(&format!("counts of {}", diagnostics.file_name))?;
     for position in settled.thousands {
         counts[position] = counts[position].map(in_thousands);
     }
@@ -65,7 +65,7 @@ fn parse_count(cell: &[u8], parser: &mut NumberParser, position: usize) -> Resul
     if is_missing(cell) {
         return Ok(None);
     }
-    match Quantity::parse_bare(&parser.normalize(&text::unmarked(cell), position)) {
+    match Quantity::parse_bare(&parser.normalize(&text::decode(cell), position)) {
         Ok(count) if Range::AMOUNT.holds(count) => Ok(Some(count)),
         _ => Err(Error::new("a count must be a number from 0 to 1e12")),
     }

@@ -132,7 +132,7 @@ fn dated_step(nodes: &[Vec<Sample>]) -> Option<f64> {
 /// the greatest common divisor of the gaps, or an hour if there are none.
 fn undated_step(nodes: &[Vec<Sample>]) -> f64 {
     let gaps = nodes.iter().flat_map(|node| gaps(node));
-    let divisor = gaps.map(f64::round).fold(0.0, times::common_divisor);
+    let divisor = gaps.map(f64::round).fold(0.0, times::gcd);
     if divisor > 0.0 { divisor } else { HOUR }
 }
 

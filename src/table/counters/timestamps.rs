@@ -11,7 +11,7 @@ use super::rows::Row;
 use crate::input::names::unique;
 use crate::input::time::{DAY, HOUR, WEEK, monday_before};
 use crate::table::columns::{Column, Content};
-use crate::table::times::{self, Clock};
+use crate::table::times::{self, TimeParser};
 
 /// A format is accepted for a column if it parses this share of the cells. The other rows are skipped.
 const MIN_PARSED_SHARE: f64 = 0.9;
@@ -146,9 +146,9 @@ impl TimeColumn<'_> {
         })
     }
 
-    /// Parses the cells in a format that [`Clock::new`] accepts.
+    /// Parses the cells in a format that [`TimeParser::new`] accepts.
     fn timestamps(&self, format: Option<&str>) -> Option<PerRow<Timestamp>> {
-        let mut parser = Clock::new(format).ok()?;
+        let mut parser = TimeParser::new(format).ok()?;
         let parsed = self.parse_cells(|cell| parser.read_with_offset(cell).ok())?;
         let (first, last) = times::extent(parsed.iter().flatten().map(|time| time.value));
         let unit = parser.unit(first, last).ok()?;
@@ -163,7 +163,7 @@ impl TimeColumn<'_> {
     /// Times of day, or the starts of ranges like `08:00-09:00`. A weekday may come before either.
     fn as_times_of_day(&self) -> Option<PerRow<f64>> {
         TIME_OF_DAY_FORMATS.into_iter().find_map(|format| {
-            let mut parser = Clock::new(Some(format)).ok()?;
+            let mut parser = TimeParser::new(Some(format)).ok()?;
             self.parse_cells(|cell| {
                 let time = parser.read_with_offset(time_of_day_in(cell)?).ok()?;
                 Some(time.value)

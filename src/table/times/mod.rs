@@ -1,10 +1,10 @@
 //! Parses a column of times: numbers, year-first dates, or dates in a format that the user gives.
 //!
-//! The meaning of a number depends on the whole column, so a [`Clock`] is used in three steps:
+//! The meaning of a number depends on the whole column, so a [`TimeParser`] is used in three steps:
 //!
-//! 1. [`Clock::read`] parses each cell.
-//! 2. [`Clock::settle`] decides whether numbers like `27,322` have a thousands separator.
-//! 3. [`Clock::unit`] decides the unit of the numbers, and [`Unit::seconds`] converts them.
+//! 1. [`TimeParser::read`] parses each cell.
+//! 2. [`TimeParser::resolve`] decides whether numbers like `27,322` have a thousands separator.
+//! 3. [`TimeParser::unit`] decides the unit of the numbers, and [`Unit::seconds`] converts them.
 
 mod compact;
 mod dates;
@@ -13,7 +13,7 @@ use std::ops::Range;
 
 pub(super) use dates::day_and_month_formats;
 
-use super::numbers::{NumberParser, Settled};
+use super::numbers::{NumberParser, Resolution};
 use crate::error::{Error, Result, excerpt, option};
 use crate::input::names;
 use crate::input::time::{DAY, HOUR, YEAR};
@@ -44,7 +44,7 @@ const UNITS: [(&str, Unit); 7] = [
     ("days", Unit::Seconds(DAY)),
 ];
 
-/// The unit of the values that a [`Clock`] returns.
+/// The unit of the values that a [`TimeParser`] returns.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Unit {
     /// A second has this many units.
@@ -101,7 +101,7 @@ pub(super) struct ParsedTime {
 
 /// The parser for the times of one table, which must all be written in the same style.
 #[derive(Default)]
-pub(crate) struct Clock {
+pub(crate) struct TimeParser {
     /// The strftime format that the user gave.
     format: Option<String>,
     /// The unit that the user gave.
@@ -111,7 +111,7 @@ pub(crate) struct Clock {
     /// The style of the first time.
     style: Option<Style>,
     /// Whether any time was written with an offset from UTC other than 0.
-    pub has_shifted_times: bool,
+    pub has_utc_offsets: bool,
     number_parser: NumberParser,
     /// The integer parts of the first distinct numbers, which may turn out to be compact dates.
     sampled_numbers: Vec<String>,
@@ -119,7 +119,7 @@ pub(crate) struct Clock {
     rounded_example: Option<String>,
 }
 
-impl Clock {
+impl TimeParser {
     /// `format` is a strftime format or the name of a unit. Without one, times must be numbers or
     /// year-first dates.
     pub fn new(format: Option<&str>) -> Result<Self> {
@@ -133,13 +133,13 @@ impl Clock {
     }
 
     /// Parses a cell. A date is returned as seconds from 1970, and a number as it was written. If a
-    /// number turns out to need correcting, [`Clock::settle`] will identify it by `position`.
+    /// number turns out to need correcting, [`TimeParser::resolve`] will identify it by `position`.
     pub fn read(&mut self, text: &str, position: usize) -> Result<f64> {
         // Adding zero keeps −0 from sorting apart from 0.
         Ok(self.parse(text, position)?.value + 0.0)
     }
 
-    /// Like [`Clock::read`], but also returns the time's offset from UTC.
+    /// Like [`TimeParser::read`], but also returns the time's offset from UTC.
     pub(super) fn read_with_offset(&mut self, text: &str) -> Result<ParsedTime> {
         self.parse(text, 0)
     }
@@ -164,7 +164,7 @@ impl Clock {
                  without one",
             ));
         }
-        self.has_shifted_times |= time.utc_offset != 0;
+        self.has_utc_offsets |= time.utc_offset != 0;
         Ok(time)
     }
 
@@ -199,10 +199,10 @@ impl Clock {
     ///
     /// # Errors
     /// If the numbers are ambiguous and the user named no unit.
-    pub fn settle(&self) -> Result<Settled> {
-        match self.number_parser.settle("times") {
+    pub fn resolve(&self) -> Result<Resolution> {
+        match self.number_parser.resolve("times") {
             Ok(settled) if settled.warning.is_none() => Ok(settled),
-            _ if self.named_unit.is_some() => Ok(Settled::default()),
+            _ if self.named_unit.is_some() => Ok(Resolution::default()),
             Ok(guessed) => Ok(guessed),
             Err(error) => Err(error.help(format!(
                 "for decimals add {} seconds; for thousands export the column without them",
@@ -326,7 +326,7 @@ pub(crate) fn extent(times: impl Iterator<Item = f64>) -> (f64, f64) {
 }
 
 /// The greatest common divisor of two whole numbers of seconds, by Euclid's algorithm.
-pub(crate) fn common_divisor(mut divisor: f64, mut remainder: f64) -> f64 {
+pub(crate) fn gcd(mut divisor: f64, mut remainder: f64) -> f64 {
     while remainder != 0.0 && divisor != 1.0 {
         (divisor, remainder) = (remainder, divisor % remainder);
     }

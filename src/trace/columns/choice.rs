@@ -101,7 +101,7 @@ impl<'a> Chooser<'a> {
         }
         let candidates = self.candidates(role);
         let Some((quality, best)) = candidates.best() else { return Ok(()) };
-        let leaders = candidates.leaders();
+        let leaders = candidates.tied_for_best();
         if quality <= Match::Usual && leaders.len() > 1 {
             let problem =
                 format!("the `{role}` column could be any of {}", columns::listed(leaders));
@@ -109,9 +109,9 @@ impl<'a> Chooser<'a> {
         }
         let chosen =
             if role.is_time() { self.time_columns(role, quality, best)? } else { vec![best.index] };
-        let plausible = [best].into_iter().chain(candidates.rivals());
+        let plausible = [best].into_iter().chain(candidates.runners_up());
         let rivals = columns::listed(plausible.filter(|column| !chosen.contains(&column.index)));
-        let is_certain = quality == Match::Own && chosen.contains(&best.index);
+        let is_certain = quality == Match::Exact && chosen.contains(&best.index);
         self.assign(role, chosen);
         if !is_certain && !rivals.is_empty() {
             self.columns.warnings.push(format!(
@@ -128,20 +128,20 @@ impl<'a> Chooser<'a> {
     /// header: a date and a time of day are joined, and another candidate's dates are preferred to
     /// small numbers.
     fn time_columns(&self, role: Role, quality: Match, best: &Column) -> Result<Vec<usize>> {
-        let rivals = self.candidates(role).rivals();
+        let rivals = self.candidates(role).runners_up();
         let rival = |content: Content| rivals.iter().find(|column| column.content == content);
         let are_hours = best.content == Content::Numbers
             && best.numbers().all(|hour| (0.0..=24.0).contains(&hour));
         let has_dates = |column: &&Column| column.content == Content::Dates;
-        match (best.content, rival(Content::Dates), rival(Content::Clocks)) {
-            (Content::Clocks, Some(date), _) if is_date_alone(date) => {
+        match (best.content, rival(Content::Dates), rival(Content::TimesOfDay)) {
+            (Content::TimesOfDay, Some(date), _) if is_date_alone(date) => {
                 Ok(vec![date.index, best.index])
             }
             (Content::Dates, _, Some(clock)) if is_date_alone(best) => {
                 Ok(vec![best.index, clock.index])
             }
             (Content::Numbers, Some(dates), _)
-                if !best.has_instants() && (are_hours || quality != Match::Own) =>
+                if !best.has_instants() && (are_hours || quality != Match::Exact) =>
             {
                 Ok(vec![dates.index])
             }
@@ -195,7 +195,8 @@ impl<'a> Chooser<'a> {
         }
         let names_end_and_duration =
             self.mapping.has(Role::End) && self.mapping.has(Role::Duration);
-        let has_clock_times = self.columns.unused().any(|column| column.content == Content::Clocks);
+        let has_clock_times =
+            self.columns.unused().any(|column| column.content == Content::TimesOfDay);
         let time = self.candidates(Role::Time).best();
         let has_only_date =
             time.is_some_and(|(quality, _)| quality == Match::LastResort) && has_clock_times;

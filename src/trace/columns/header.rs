@@ -16,11 +16,12 @@ impl Columns {
         mapping: &Mapping,
         is_per_session: bool,
     ) -> Result<(Head, Self)> {
-        let head = match preview.named_header(|line| header_score(mapping, line)) {
+        let head = match preview.find_named_header(|line| header_score(mapping, line)) {
             Some(head) => head,
-            None => preview.shaped_head(|_| false)?,
+            None => preview.infer_head(|_| false)?,
         };
-        let chooser = Chooser::new(mapping, preview.columns(&head), head.is_header, is_per_session);
+        let chooser =
+            Chooser::new(mapping, preview.columns(&head), head.has_header, is_per_session);
         match chooser.choose() {
             Ok(columns) => Ok((head, columns)),
             Err(error) => {

@@ -3,7 +3,7 @@
 use super::Columns;
 use crate::input::names;
 use crate::table::columns::{Candidates, Column, Content, Match, is_among, words};
-use crate::table::lengths;
+use crate::table::durations;
 
 crate::spec::choice! {
     Role, "column" {
@@ -136,7 +136,7 @@ impl Role {
         let key = words.concat();
         words.retain(|word| !is_among(word, TIME_FILLERS));
         if names::same(self.name(), header) {
-            Some(Match::Own)
+            Some(Match::Exact)
         } else if is_listed(usual) {
             Some(Match::Usual)
         } else if let Some(rank) = likely.position(|name| name == key) {
@@ -155,7 +155,7 @@ impl Role {
         }
         let format_start = header.find('(').filter(|_| header.contains(':'));
         let mut words = words(&header[..format_start.unwrap_or(header.len())]);
-        if lengths::unit_in(header).is_some() {
+        if durations::unit_in_header(header).is_some() {
             words.pop();
         }
         words
@@ -165,7 +165,7 @@ impl Role {
     /// meanings, so it counts only if the column holds times.
     pub(super) fn candidates(self, columns: &Columns) -> Candidates<'_> {
         let has_times =
-            |column: &Column| column.has_instants() || column.content == Content::Clocks;
+            |column: &Column| column.has_instants() || column.content == Content::TimesOfDay;
         Candidates::among(columns.unused(), |column| {
             self.match_header(&column.header)
                 .filter(|found| !matches!(found, Match::Keyword(_)) || has_times(column))

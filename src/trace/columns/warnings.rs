@@ -5,7 +5,7 @@ use super::{Columns, Mapping, Shape, words};
 use crate::error::{Error, option};
 use crate::input::names;
 use crate::table::columns::{self, Column, Content};
-use crate::table::times::Clock;
+use crate::table::times::TimeParser;
 
 /// The warnings for_guesses the columns that were guessed.
 pub(super) fn for_guesses(columns: &Columns, mapping: &Mapping) -> Vec<String> {
@@ -159,7 +159,7 @@ fn has_equal_steps(column: &Column) -> bool {
 /// The times among a column's first cells, if there are any. With a `time_of_day_format`, only the
 /// last word of each cell is parsed.
 fn parse_times(column: &Column, time_of_day_format: Option<&str>) -> Option<Vec<f64>> {
-    let mut clock = Clock::new(time_of_day_format).ok()?;
+    let mut clock = TimeParser::new(time_of_day_format).ok()?;
     let mut times = Vec::new();
     for cell in column.values() {
         let last_word = cell.rsplit(' ').next().unwrap_or(cell);

@@ -101,7 +101,7 @@ impl EventWords {
         if let Some(&kind) = self.cache.get(word) {
             return kind;
         }
-        let text = text::unmarked(word);
+        let text = text::decode(word);
         let overridden = self.overrides.iter().rfind(|(known, _)| *known == normalise(&text));
         let meaning = overridden.map(|&(_, kind)| kind).or_else(|| usual_kind(&text));
         let kind = meaning.unwrap_or(Kind::Sighting);

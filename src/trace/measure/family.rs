@@ -117,7 +117,7 @@ impl Distribution {
 
     /// The probability that a stay's recorded length is at least `time`, if its start and its end
     /// are both rounded to a `tick`: equation (5). A tick of 0 means no rounding.
-    pub fn seen_at_least(&self, time: f64, tick: f64) -> f64 {
+    pub fn recorded_survival(&self, time: f64, tick: f64) -> f64 {
         if tick == 0.0 {
             return self.survival(time);
         }

@@ -50,20 +50,22 @@ const INITIAL_SIMPLEX_SIZE: f64 = 0.1;
 /// The maximum-likelihood fit of one family.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FamilyFit {
-    pub law: Distribution,
+    pub distribution: Distribution,
     pub log_likelihood: f64,
     /// The Kolmogorov–Smirnov distance (3) between the fitted and the observed distribution.
-    pub distance: f64,
+    pub ks_distance: f64,
 }
 
 impl FamilyFit {
     fn is_finite(&self) -> bool {
-        self.law.mean().is_finite() && self.law.cv().is_finite() && self.log_likelihood.is_finite()
+        self.distribution.mean().is_finite()
+            && self.distribution.cv().is_finite()
+            && self.log_likelihood.is_finite()
     }
 
     /// The criterion (5), which is −BIC/2 up to a constant.
     fn penalised_log_likelihood(&self, complete_stays: usize) -> f64 {
-        match self.law.family {
+        match self.distribution.family {
             Residence::Exponential => self.log_likelihood,
             _ => self.log_likelihood - (complete_stays as f64).ln() / 2.0,
         }
@@ -75,7 +77,7 @@ impl FamilyFit {
 pub(crate) struct Fits {
     pub all: Vec<FamilyFit>,
     /// The largest Kolmogorov–Smirnov distance at which a family fits: the bound in (4).
-    pub limit: f64,
+    pub max_ks_distance: f64,
     /// The fit with the best BIC among those that pass the test.
     pub best: Option<FamilyFit>,
     /// The fit with the best BIC, whether or not it passes the test.
@@ -84,20 +86,20 @@ pub(crate) struct Fits {
 
 impl Fits {
     pub fn new(stays: &Stays) -> Self {
-        if stays.lasting().len() < 2 {
+        if stays.positive().len() < 2 {
             return Self::default();
         }
         let likelihood = Likelihood::new(stays);
         let steps = thinned_steps(stays);
         let needs_search = stays.tick != 0.0 || !stays.censored.is_empty();
-        let mut all: Vec<FamilyFit> = Distribution::uncensored_estimates(stays.lasting())
+        let mut all: Vec<FamilyFit> = Distribution::uncensored_estimates(stays.positive())
             .into_par_iter()
             .map(|estimate| {
                 let law = if needs_search { likelihood.maximise_from(estimate) } else { estimate };
                 FamilyFit {
-                    law,
+                    distribution: law,
                     log_likelihood: likelihood.log_likelihood(&law),
-                    distance: ks_distance(&law, &steps, stays.tick),
+                    ks_distance: ks_distance(&law, &steps, stays.tick),
                 }
             })
             .collect();
@@ -109,7 +111,7 @@ impl Fits {
             best: best_within(&all, limit, complete_stays),
             best_by_bic: best_within(&all, f64::INFINITY, complete_stays),
             all,
-            limit,
+            max_ks_distance: limit,
         }
     }
 }
@@ -118,7 +120,7 @@ impl Fits {
 fn best_within(fits: &[FamilyFit], max_distance: f64, complete_stays: usize) -> Option<FamilyFit> {
     let score = |fit: &FamilyFit| fit.penalised_log_likelihood(complete_stays);
     fits.iter()
-        .filter(|fit| fit.distance <= max_distance)
+        .filter(|fit| fit.ks_distance <= max_distance)
         .max_by(|a, b| score(a).total_cmp(&score(b)))
         .copied()
 }
@@ -126,8 +128,8 @@ fn best_within(fits: &[FamilyFit], max_distance: f64, complete_stays: usize) -> 
 /// Equation (3).
 fn ks_distance(distribution: &Distribution, steps: &[Step], tick: f64) -> f64 {
     let weighted_gap = |step: &Step| {
-        let gap_before = distribution.seen_at_least(step.length, tick) - step.at_least;
-        let gap_after = distribution.seen_at_least(step.length + tick, tick) - step.longer;
+        let gap_before = distribution.recorded_survival(step.length, tick) - step.at_least;
+        let gap_after = distribution.recorded_survival(step.length + tick, tick) - step.longer;
         step.weight * gap_before.abs().max(gap_after.abs())
     };
     steps.iter().map(weighted_gap).fold(0.0, f64::max)
@@ -138,7 +140,7 @@ fn ks_distance(distribution: &Distribution, steps: &[Step], tick: f64) -> f64 {
 fn thinned_steps(stays: &Stays) -> Vec<Step> {
     let mut kept = Vec::new();
     let mut last_survival = f64::INFINITY;
-    for step in stays.steps(stays.fitted()) {
+    for step in stays.kaplan_meier(stays.fitted()) {
         if last_survival - step.longer >= 1.0 / KS_POINTS {
             last_survival = step.longer;
             kept.push(step);
@@ -170,7 +172,7 @@ impl Likelihood {
     fn log_likelihood(&self, distribution: &Distribution) -> f64 {
         let complete = weighted_sum(&self.complete, |length| self.ln_density(distribution, length));
         let censored = weighted_sum(&self.censored, |age| {
-            ln_clamped(distribution.seen_at_least(age, self.tick))
+            ln_clamped(distribution.recorded_survival(age, self.tick))
         });
         complete + censored
     }
@@ -178,8 +180,8 @@ impl Likelihood {
     /// The logarithm of (2).
     fn ln_density(&self, distribution: &Distribution, length: f64) -> f64 {
         if length < MIN_TICKS_FOR_DENSITY * self.tick {
-            let at_least = distribution.seen_at_least(length, self.tick);
-            let longer = distribution.seen_at_least(length + self.tick, self.tick);
+            let at_least = distribution.recorded_survival(length, self.tick);
+            let longer = distribution.recorded_survival(length + self.tick, self.tick);
             ln_clamped((at_least - longer) / self.tick)
         } else {
             distribution.ln_density(length)

@@ -57,18 +57,18 @@ impl Stays {
     }
 
     /// The complete stays of positive length.
-    pub fn lasting(&self) -> &[f64] {
+    pub fn positive(&self) -> &[f64] {
         &self.complete[self.complete.partition_point(|&stay| stay == 0.0)..]
     }
 
     /// The complete stays that the families are fitted to. Those of length 0 are included only if
     /// rounding explains them.
     pub fn fitted(&self) -> &[f64] {
-        if self.tick > 0.0 { &self.complete } else { self.lasting() }
+        if self.tick > 0.0 { &self.complete } else { self.positive() }
     }
 
     /// The Kaplan–Meier estimate from the given `complete` stays and all the censored ones.
-    pub fn steps<'a>(&'a self, complete: &'a [f64]) -> impl Iterator<Item = Step> + 'a {
+    pub fn kaplan_meier<'a>(&'a self, complete: &'a [f64]) -> impl Iterator<Item = Step> + 'a {
         let sample_size = (complete.len() + self.censored.len()) as f64;
         let mut ended = 0;
         let mut censored = 0;
@@ -99,7 +99,7 @@ impl Stays {
         let mut quantiles = Vec::new();
         let mut last_length = 0.0;
         let mut last_survival = 1.0;
-        for step in self.steps(&self.complete) {
+        for step in self.kaplan_meier(&self.complete) {
             while levels.next_if(|&level| level > step.longer).is_some() {
                 quantiles.push(step.length);
             }

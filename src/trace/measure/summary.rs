@@ -219,7 +219,7 @@ fn busiest_zone(trace: &Trace, zone_times: &[f64]) -> usize {
 /// Quantiles of the Kaplan–Meier estimate with a fitted tail, if their mean is materially higher
 /// than `complete_mean`, the mean of the complete stays.
 fn correct_for_censoring(stays: &Stays, fits: &Fits, complete_mean: f64) -> Option<Vec<f64>> {
-    let tail = fits.best.or(fits.best_by_bic)?.law;
+    let tail = fits.best.or(fits.best_by_bic)?.distribution;
     if stays.complete.len() < MIN_SAMPLE_SIZE || stays.censored.is_empty() {
         return None;
     }

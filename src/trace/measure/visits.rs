@@ -39,7 +39,7 @@ impl Trace {
     }
 
     /// The mean length of the visits, as far as they were seen.
-    pub(crate) fn mean_visit(&self) -> f64 {
+    pub(crate) fn mean_visit_length(&self) -> f64 {
         let visits = self.visits();
         visits.iter().map(|visit| visit.length).sum::<f64>() / visits.len().max(1) as f64
     }

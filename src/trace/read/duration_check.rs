@@ -4,8 +4,8 @@ use crate::error::option;
 use crate::input::text;
 use crate::input::time::{DAY, HOUR};
 use crate::spec::Dimension;
-use crate::table::account::{Account, Tally};
-use crate::table::lengths::Lengths;
+use crate::table::account::{Account, RowTally};
+use crate::table::durations::DurationParser;
 use crate::trace::columns::Columns;
 use crate::trace::columns::roles::Role;
 use crate::trace::row::{Kind, Row};
@@ -26,14 +26,14 @@ struct StatedDuration {
 
 #[derive(Default)]
 pub(super) struct DurationCheck {
-    lengths: Lengths,
+    durations: DurationParser,
     stated: Vec<StatedDuration>,
 }
 
 impl DurationCheck {
     /// Notes a session's stated duration. A cell that is not a duration is ignored.
     pub fn add(&mut self, cell: &[u8], line: u32) {
-        if let Ok(length) = self.lengths.read(&text::unmarked(cell), self.stated.len()) {
+        if let Ok(length) = self.durations.read(&text::decode(cell), self.stated.len()) {
             let has_unit = length.dimension == Dimension::Time;
             self.stated.push(StatedDuration { line, value: length.value as f32, has_unit });
         }
@@ -49,11 +49,11 @@ impl DurationCheck {
         account: &Account,
     ) -> Option<String> {
         let column = &columns.all[columns.stated_duration?];
-        for index in self.lengths.settle("durations").unwrap_or_default().thousands {
+        for index in self.durations.resolve("durations").unwrap_or_default().thousands {
             self.stated.get_mut(index)?.value *= 1000.0;
         }
         let unit = unit.or(column.time_unit());
-        let mut best: Option<Tally> = None;
+        let mut best: Option<RowTally> = None;
         let units = unit.as_ref().map_or(&CANDIDATE_UNITS[..], std::slice::from_ref);
         for &unit in units {
             let tally = self.disagreements(rows, unit);
@@ -74,10 +74,10 @@ impl DurationCheck {
         ))
     }
 
-    fn disagreements(&self, rows: &[Row], unit: f64) -> Tally {
+    fn disagreements(&self, rows: &[Row], unit: f64) -> RowTally {
         let rounding = self.duration_rounding(unit) + time_rounding(rows);
         let mut durations = self.stated.iter().peekable();
-        let mut tally = Tally::default();
+        let mut tally = RowTally::default();
         for [start, end] in rows.as_chunks::<2>().0 {
             let Some(stated) = durations.next_if(|stated| stated.line == start.line) else {
                 continue;

@@ -41,13 +41,13 @@ impl Ids {
 
     fn inspect_new_id(&mut self, id: &[u8]) {
         if self.first_rounded.is_none() && is_scientific(id) {
-            self.first_rounded = Some(excerpt(&text::unmarked(id)));
+            self.first_rounded = Some(excerpt(&text::decode(id)));
         }
         if self.first_non_utf8.is_none() && std::str::from_utf8(id).is_err() {
-            self.first_non_utf8 = Some(excerpt(&text::unmarked(id)));
+            self.first_non_utf8 = Some(excerpt(&text::decode(id)));
         }
         if self.first_lookalike.is_none() && !self.appearances.insert(appearance_hash(id)) {
-            self.first_lookalike = Some(excerpt(&text::unmarked(id)));
+            self.first_lookalike = Some(excerpt(&text::decode(id)));
         }
     }
 
@@ -85,7 +85,7 @@ impl Ids {
     pub fn names(&self) -> Vec<String> {
         let mut names = vec![String::new(); self.count()];
         for (id, &number) in &self.numbers {
-            names[number as usize] = text::unmarked(id).into();
+            names[number as usize] = text::decode(id).into();
         }
         names
     }
@@ -119,7 +119,7 @@ impl Ids {
 fn appearance_hash(id: &[u8]) -> u64 {
     let chunks = id.utf8_chunks();
     let id: String =
-        chunks.flat_map(|chunk| [chunk.valid().into(), text::unmarked(chunk.invalid())]).collect();
+        chunks.flat_map(|chunk| [chunk.valid().into(), text::decode(chunk.invalid())]).collect();
     let mut hasher = DefaultHasher::new();
     let letters = id.trim_end_matches('.').nfkc().flat_map(char::to_lowercase);
     for letter in letters {

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::file_order::{first_rows, is_newest_first, rows_per_record};
 use crate::error::option;
 use crate::input::time::{DAY, Instants, LocalClock};
-use crate::table::account::{Account, Tally};
+use crate::table::account::{Account, RowTally};
 use crate::trace::row::Row;
 
 /// The records with ambiguous times on one day, of one user or of the whole file.
@@ -33,7 +33,7 @@ pub(super) fn convert(
         .is_sorted_by(|a, b| if is_reversed { a.time >= b.time } else { a.time <= b.time });
 
     let mut ambiguous_records: Vec<&mut [Row]> = Vec::new();
-    let mut nonexistent = Tally::default();
+    let mut nonexistent = RowTally::default();
     for record in rows.chunks_mut(rows_per_record(has_sessions)) {
         if is_ambiguous(&record[0]) {
             ambiguous_records.push(record);
@@ -64,8 +64,8 @@ fn convert_ambiguous(
     records: Vec<&mut [Row]>,
     is_file_sorted: bool,
     clock: &LocalClock,
-    nonexistent: &mut Tally,
-) -> Tally {
+    nonexistent: &mut RowTally,
+) -> RowTally {
     let mut sequences: HashMap<(u32, i64), Sequence> = HashMap::default();
     for record in records {
         let Row { time: local_time, user, line, .. } = record[0];
@@ -85,7 +85,7 @@ fn convert_ambiguous(
         sequence.lines.push(line);
     }
 
-    let mut unresolved = Tally::default();
+    let mut unresolved = RowTally::default();
     for sequence in sequences.into_values().filter(|sequence| !sequence.has_stepped_back) {
         for line in sequence.lines {
             unresolved.add(line);
@@ -100,7 +100,7 @@ fn convert_record(
     record: &mut [Row],
     mut latest: f64,
     clock: &LocalClock,
-    nonexistent: &mut Tally,
+    nonexistent: &mut RowTally,
 ) {
     for row in record.iter_mut().filter(|row| row.has_instant()) {
         row.time = match clock.instants(row.time) {

@@ -28,7 +28,7 @@ pub(super) use record::DEFAULT_ZONE;
 use sources::Sources;
 
 use super::{ParsedOptions, Role, Trace, TraceOptions};
-use crate::error::{Result, distinct};
+use crate::error::{Result, deduplicate_messages};
 use crate::progress::Progress;
 
 impl Trace {
@@ -80,7 +80,8 @@ impl Trace {
         options: &ParsedOptions,
         progress: Progress,
     ) -> Result<Self> {
-        let mut reading = progress.vouch(Reading::parse(sources, options, progress.clone()))?;
+        let mut reading =
+            progress.unless_cancelled(Reading::parse(sources, options, progress.clone()))?;
         let is_local = reading.convert_times()?;
         let has_sessions = reading.columns.has_sessions();
         let (start, end) =
@@ -97,8 +98,8 @@ impl Trace {
         Ok(Self {
             name: sources.name.clone(),
             columns: roles.map(|&role| (role, columns.header(role))).collect(),
-            warnings: distinct(all_warnings),
-            doubts: distinct(reading.warnings),
+            warnings: deduplicate_messages(all_warnings),
+            guess_warnings: deduplicate_messages(reading.warnings),
             account: reading.account,
             rows: reading.rows.into(),
             users: reading.users,
@@ -113,7 +114,7 @@ impl Trace {
             clock: options.time_zone.clone().unwrap_or_default(),
             paths: Vec::new(),
             options: Vec::new(),
-            are_hours_shifted: reading.clock.has_shifted_times
+            are_hours_shifted: reading.clock.has_utc_offsets
                 && !is_local
                 && options.time_zone.is_none(),
         })

@@ -24,9 +24,9 @@ use super::record::Record;
 use crate::error::{Error, Result, option};
 use crate::input::time::DAY;
 use crate::spec::Dimension;
-use crate::table::account::{Account, Cause, SUMMARY, Tally};
-use crate::table::lengths::Lengths;
-use crate::table::times::Clock;
+use crate::table::account::{Account, Cause, RowTally, SUMMARY};
+use crate::table::durations::DurationParser;
+use crate::table::times::TimeParser;
 use crate::table::{MAX_LINES, Table};
 use crate::trace::columns::roles::Role;
 use crate::trace::columns::words::{self, EventWords};
@@ -38,11 +38,11 @@ use crate::trace::{ParsedOptions, causes};
 pub(super) struct Parser<'a> {
     pub options: &'a ParsedOptions,
     pub account: Account,
-    pub clock: Clock,
+    pub clock: TimeParser,
     pub events: EventWords,
-    pub durations: Lengths,
+    pub durations: DurationParser,
     pub duration_check: DurationCheck,
-    pub unended_sessions: Tally,
+    pub unended_sessions: RowTally,
     pub warnings: Vec<String>,
     /// The unit, in seconds, of this file's durations that have none. It is set on first use.
     duration_unit: Option<f64>,
@@ -90,11 +90,11 @@ impl<'a> Parser<'a> {
         Ok(Self {
             options,
             account: Account::default(),
-            clock: Clock::new(options.time_format.as_deref())?,
+            clock: TimeParser::new(options.time_format.as_deref())?,
             events: options.events.clone(),
-            durations: Lengths::default(),
+            durations: DurationParser::default(),
             duration_check: DurationCheck::default(),
-            unended_sessions: Tally::default(),
+            unended_sessions: RowTally::default(),
             warnings: Vec::new(),
             duration_unit: None,
             line: 0,

@@ -1,7 +1,7 @@
 //! What logs write in place of a time that a session does not have yet.
 
 use crate::input::time::DAY;
-use crate::table::cell::is_clock;
+use crate::table::cell::is_time_of_day;
 use crate::table::columns::FIRST_UNIX_TIME;
 
 const PLACEHOLDER_WORDS: [&str; 20] = [
@@ -53,7 +53,7 @@ pub(super) fn is_no_time(cell: &str, is_among_dates: bool) -> bool {
         return false;
     }
     let is_zero_date = cell.len() >= "00/00/00".len()
-        && !is_clock(cell.as_bytes())
+        && !is_time_of_day(cell.as_bytes())
         && cell.matches(['-', '/', '.']).count() >= 2
         && !cell.contains(|c| matches!(c, '1'..='9'));
     is_zero_date

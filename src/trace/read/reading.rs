@@ -10,9 +10,9 @@ use super::{clock_changes, local_time, time_checks};
 use crate::error::{Error, Result, excerpt, option};
 use crate::input::names;
 use crate::progress::Progress;
-use crate::table::account::{Account, Tally};
-use crate::table::numbers::{Settled, in_thousands};
-use crate::table::times::{Clock, extent};
+use crate::table::account::{Account, RowTally};
+use crate::table::numbers::{Resolution, in_thousands};
+use crate::table::times::{TimeParser, extent};
 use crate::trace::ParsedOptions;
 use crate::trace::columns::Columns;
 use crate::trace::columns::roles::Role;
@@ -29,7 +29,7 @@ pub(super) struct Reading<'a> {
     pub zones: Ids,
     /// The zones that leaves name, which are at first numbered apart from the others.
     pub leave_zones: Ids,
-    pub clock: Clock,
+    pub clock: TimeParser,
     pub duration_check: DurationCheck,
     pub account: Account,
     /// The warnings about guesses, which could change a capacity.
@@ -83,14 +83,14 @@ impl<'a> Reading<'a> {
             warnings,
             missing_column_warnings: Vec::new(),
         };
-        reading.correct_thousands(parser.durations.settle("durations")?);
-        reading.correct_thousands(reading.clock.settle()?);
+        reading.correct_thousands(parser.durations.resolve("durations")?);
+        reading.correct_thousands(reading.clock.resolve()?);
         Ok(reading)
     }
 
     /// Corrects the numbers whose mark was read as a decimal point, but turns out to separate
     /// thousands.
-    fn correct_thousands(&mut self, settled: Settled) {
+    fn correct_thousands(&mut self, settled: Resolution) {
         for position in settled.thousands {
             if let Some(row) = parser::row_at(&mut self.rows, position) {
                 row.time = in_thousands(row.time);
@@ -139,7 +139,7 @@ impl<'a> Reading<'a> {
             }
             return;
         }
-        let mut tally = Tally::default();
+        let mut tally = RowTally::default();
         for &index in duplicates {
             tally.add(self.rows[index].line);
         }

@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use crate::error::Error;
 use crate::input::text;
 use crate::table::Table;
-use crate::table::cell::{is_clock, is_missing};
+use crate::table::cell::{is_missing, is_time_of_day};
 use crate::trace::ParsedOptions;
 use crate::trace::columns::Columns;
 use crate::trace::columns::roles::{self, Role};
@@ -90,15 +90,15 @@ impl<'a> Record<'a> {
     /// A time or a duration, as it was written.
     pub fn text(&self, role: Role) -> Option<Cow<'_, str>> {
         Some(match self.joined(role, b' ', Some)? {
-            Cow::Borrowed(field) => text::unmarked(field),
-            Cow::Owned(fields) => text::unmarked(&fields).into_owned().into(),
+            Cow::Borrowed(field) => text::decode(field),
+            Cow::Owned(fields) => text::decode(&fields).into_owned().into(),
         })
     }
 
     /// A time, with the row's date before it if it is only a time of day.
     pub fn with_date<'t>(&self, time: Cow<'t, str>) -> Cow<'t, str> {
-        match self.columns.date.filter(|_| is_clock(time.as_bytes())) {
-            Some(date) => format!("{} {time}", text::unmarked(self.table.field(date))).into(),
+        match self.columns.date.filter(|_| is_time_of_day(time.as_bytes())) {
+            Some(date) => format!("{} {time}", text::decode(self.table.field(date))).into(),
             None => time,
         }
     }
@@ -107,7 +107,7 @@ impl<'a> Record<'a> {
     pub fn is_end_undated(&self) -> bool {
         let start_columns = self.columns.of(Role::Start);
         let shares_date = self.columns.of(Role::End).iter().any(|end| start_columns.contains(end));
-        shares_date || self.text(Role::End).is_some_and(|end| is_clock(end.as_bytes()))
+        shares_date || self.text(Role::End).is_some_and(|end| is_time_of_day(end.as_bytes()))
     }
 
     /// A hash of the fields that the row's time and ids do not hold.

@@ -164,7 +164,7 @@ struct ProgressReader<'a> {
 
 impl Read for ProgressReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.progress.go_on().map_err(io::Error::other)?;
+        self.progress.check_cancelled().map_err(io::Error::other)?;
         self.bytes.read(buffer).inspect(|&count| self.progress.advance(count as f64))
     }
 }

@@ -46,7 +46,7 @@ impl Chain {
         let stage = Stage::unreported(&settings.progress);
         match StateSpace::recurrent(self, MAX_CHECKED_STATES, ConcurrentClocks::Allow, &stage) {
             Ok(space) => Ok(space.absorption_warning(self)),
-            Err(error) if error.is_placed() => Err(error),
+            Err(error) if error.has_location() => Err(error),
             Err(_) => Ok(None),
         }
     }

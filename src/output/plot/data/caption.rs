@@ -1,7 +1,7 @@
 //! The sentences of a caption that explain a plot's parameters and metrics.
 
 use super::labels;
-use crate::error::distinct;
+use crate::error::deduplicate_messages;
 use crate::spec::Name;
 use crate::study::{PlotTable, Results, spoken};
 
@@ -45,7 +45,7 @@ pub(crate) fn definitions(plot: &PlotTable, results: &Results) -> Vec<String> {
             sentences.push(format!("{symbol} is solved for: {}.", question.label));
         }
     }
-    distinct(sentences)
+    deduplicate_messages(sentences)
 }
 
 /// The sentence that lists the parameters which all rows share, if the user gave them or they are

@@ -7,7 +7,7 @@ use super::chart::{no_method_gives, other_keys};
 use super::field::{Field, Nodes};
 use super::labels;
 use super::scaled_axis::ScaledAxis;
-use crate::error::{Error, Result, distinct, option};
+use crate::error::{Error, Result, deduplicate_messages, option};
 use crate::output::pivot::index_of;
 use crate::output::plot::graphics::geometry::min_max;
 use crate::spec::{Method, Name};
@@ -140,7 +140,8 @@ impl Grid {
 
     /// The caption's sentences that say where the values come from.
     pub fn provenance(&self) -> String {
-        let methods = labels::in_words(distinct(self.methods.iter().map(Method::to_string)));
+        let methods =
+            labels::in_words(deduplicate_messages(self.methods.iter().map(Method::to_string)));
         let noise = if self.is_simulated() { " Its noise moves the boundaries." } else { "" };
         format!(
             "By {methods} at {} × {} points, and interpolated between them.{noise}",

@@ -1,6 +1,6 @@
 //! The words for parameters, metrics and methods in titles and legends.
 
-use crate::error::distinct;
+use crate::error::deduplicate_messages;
 use crate::output::pivot::key_text;
 use crate::spec::{Method, Metric, Name, Parameter};
 use crate::study::{PlotTable, Results, Row, spoken};
@@ -128,7 +128,7 @@ pub(crate) fn solved_suffix(plot: &PlotTable, results: &Results, name: &str) -> 
         }
         None => {
             let settings = results.solved.iter().map(|solved| key_value(results, row, solved));
-            format!(", at {}", in_words(distinct(settings)))
+            format!(", at {}", in_words(deduplicate_messages(settings)))
         }
     }
 }

@@ -4,7 +4,7 @@ use super::chart::{Chart, Mark, Point, Series};
 use super::labels::in_words;
 use super::scaled_axis::ScaledAxis;
 use super::scaled_chart::ScaledChart;
-use crate::error::distinct;
+use crate::error::deduplicate_messages;
 use crate::output::pivot::index_of;
 
 /// Lines that are nowhere further apart than this fraction of the y axis look like one.
@@ -38,7 +38,7 @@ pub(crate) fn note(scaled: &ScaledChart) -> Option<String> {
             format!("The {} lines{nearly}", in_words(methods))
         } else {
             let labels = cluster.iter().map(|series| line_label(chart, series, cluster, &lines));
-            format!("The lines for {}{nearly}", in_words(distinct(labels)))
+            format!("The lines for {}{nearly}", in_words(deduplicate_messages(labels)))
         };
         let index = index_of(&mut subjects, subject);
         groups_by_subject.resize_with(subjects.len(), Vec::new);

@@ -10,7 +10,7 @@ mod svg;
 
 use super::graphics::canvas::{Canvas, Shape};
 use super::graphics::typeset;
-use crate::error::{Result, distinct};
+use crate::error::{Result, deduplicate_messages};
 use font_subset::FontSubset;
 
 crate::spec::choice! {
@@ -48,7 +48,7 @@ pub(super) fn missing_glyph_warning(canvas: &Canvas, picture: Picture) -> Result
             missing.extend(characters.filter(|&c| !font.has_glyph(c)).map(String::from));
         }
     }
-    let missing = distinct(missing).concat();
+    let missing = deduplicate_messages(missing).concat();
     Ok((!missing.is_empty())
         .then(|| format!("the built-in font lacks “{missing}”; an SVG can use the viewer's fonts")))
 }

@@ -1,6 +1,6 @@
 //! A figure of line charts.
 
-use crate::error::{Result, distinct};
+use crate::error::{Result, deduplicate_messages};
 use crate::output::plot::data::chart::Chart;
 use crate::output::plot::data::overlap;
 use crate::output::plot::data::scaled_chart::ScaledChart;
@@ -28,5 +28,5 @@ pub(super) fn figure(charts: Vec<Chart>, warnings: &mut Vec<String>) -> Result<F
         caption.extend(overlap::note(&chart));
         panels.push(Box::new(chart));
     }
-    Ok(Figure::untitled(panels, distinct(caption)))
+    Ok(Figure::untitled(panels, deduplicate_messages(caption)))
 }

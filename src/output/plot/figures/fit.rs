@@ -48,7 +48,7 @@ fn load_chart(summary: &Summary) -> Chart {
 
 /// The empirical and the fitted survival functions of the stays, on log axes, which show the tail.
 fn stays_chart(summary: &Summary) -> Result<Chart> {
-    let stays = summary.stays.lasting();
+    let stays = summary.stays.positive();
     let (Some(&shortest), Some(&longest), Some((mean, _))) =
         (stays.first(), stays.last(), summary.residence)
     else {
@@ -64,9 +64,14 @@ fn stays_chart(summary: &Summary) -> Result<Chart> {
     for (group, fit) in (1..).zip(&summary.fits.all) {
         let points = times
             .iter()
-            .map(|&time| Point::at(time * factor, fit.law.seen_at_least(time, summary.stays.tick)))
+            .map(|&time| {
+                Point::at(
+                    time * factor,
+                    fit.distribution.recorded_survival(time, summary.stays.tick),
+                )
+            })
             .take_while(|point| point.y > min_survival);
-        groups.push(format!("{} (KS distance {:.3})", fit.law.family, fit.distance));
+        groups.push(format!("{} (KS distance {:.3})", fit.distribution.family, fit.ks_distance));
         series.push(Series::line(group, points.collect()));
     }
     Ok(Chart {
@@ -87,7 +92,7 @@ fn log_spaced(first: f64, last: f64) -> Vec<f64> {
 
 /// The empirical survival function at some of the ascending `times`, with x in the axis's unit.
 fn empirical_survival(summary: &Summary, times: &[f64], unit_factor: f64) -> Vec<Point> {
-    let mut steps = summary.stays.steps(summary.stays.fitted()).peekable();
+    let mut steps = summary.stays.kaplan_meier(summary.stays.fitted()).peekable();
     let mut points = Vec::new();
     for &time in times.iter().step_by(STEPS_PER_EMPIRICAL_POINT) {
         while steps.next_if(|step| step.length < time).is_some() {}

@@ -2,7 +2,7 @@
 
 use super::drawing::NamedFile;
 use super::refine::refine;
-use crate::error::{Result, distinct, option};
+use crate::error::{Result, deduplicate_messages, option};
 use crate::math::digits::round_to;
 use crate::output::plot::data::{axis, chart, grid, labels};
 use crate::output::plot::encode::Picture;
@@ -64,7 +64,7 @@ impl Exhibits {
             let results = &runs[run];
             tables.append(results.with_warnings(pivot::page(table, results)?));
         }
-        Ok(Self { figures, tables, runs, warnings: distinct(warnings) })
+        Ok(Self { figures, tables, runs, warnings: deduplicate_messages(warnings) })
     }
 
     /// A file for each figure, numbered if there are several, and then one for all the tables. Their

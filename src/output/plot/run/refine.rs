@@ -12,7 +12,7 @@
 
 use std::borrow::Cow;
 
-use crate::error::{Result, distinct};
+use crate::error::{Result, deduplicate_messages};
 use crate::math::digits::{RELATIVE_ROUNDING_ERROR, round_to};
 use crate::output::plot::data::chart::{Chart, Mark, Point, split_into_panels};
 use crate::output::plot::data::scaled_chart::ScaledChart;
@@ -81,11 +81,11 @@ pub(super) fn refine<'a>(
         }
         budget -= new_xs.len();
         let added = study.analytic_along(&plot.x, &new_xs).and_then(|study| study.data(data).ok());
-        study.simulation.progress.go_on()?;
+        study.simulation.progress.check_cancelled()?;
         let Some(added) = added else { break };
         let results = results.to_mut();
         results.rows.extend(added.rows);
-        results.warnings = distinct(results.warnings.drain(..).chain(added.warnings));
+        results.warnings = deduplicate_messages(results.warnings.drain(..).chain(added.warnings));
     }
     Ok(results)
 }

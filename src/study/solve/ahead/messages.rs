@@ -1,7 +1,7 @@
 //! The notes and the warnings that go with the advice.
 
 use super::{Advice, Backtest, MAX_CAPACITY, Outlook};
-use crate::error::{distinct, excerpt};
+use crate::error::{deduplicate_messages, excerpt};
 use crate::math::digits::percent;
 use crate::math::statistics::median;
 use crate::study::keys::HOUR;
@@ -102,7 +102,8 @@ fn describe_point(results: &Results, row: &Row) -> String {
 /// A sentence for each answer, followed by the outcome of the backtests and a key to the table.
 pub(super) fn notes(advice: &Advice) -> Vec<String> {
     let answers = advice.results.rows.iter().zip(&advice.outlooks);
-    let mut notes = distinct(answers.map(|(row, outlook)| answer_note(advice, row, outlook)));
+    let mut notes =
+        deduplicate_messages(answers.map(|(row, outlook)| answer_note(advice, row, outlook)));
     if !notes.is_empty() {
         notes.push(advice.track_record());
         notes.push(

@@ -18,7 +18,7 @@ use weeks::{AnswerKey, Weeks, answer_key};
 
 use super::role::Role;
 use super::{Problem, Query};
-use crate::error::{Error, Result, distinct, option};
+use crate::error::{Error, Result, deduplicate_messages, option};
 use crate::input::Node;
 use crate::input::time::WEEK;
 use crate::models::Fitting;
@@ -142,7 +142,7 @@ impl Study {
         let mut results = smallest_capacities(&study, trace)?;
         let weeks = Weeks::measure(&study, trace, horizon)?;
         let outlooks = results.rows.par_iter().map(|row| {
-            study.simulation.progress.go_on()?;
+            study.simulation.progress.check_cancelled()?;
             let needed = row.parameter(CAPACITY).unwrap_or(1.0);
             Ok(Outlook::new(&weeks, &answer_key(&results, row), needed))
         });
@@ -164,7 +164,7 @@ impl Study {
         if had_search_range {
             warnings.push(format!("{} does not limit the advice", option("between")));
         }
-        advice.results.warnings = distinct(warnings);
+        advice.results.warnings = deduplicate_messages(warnings);
         Ok(advice)
     }
 

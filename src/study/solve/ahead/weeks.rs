@@ -98,7 +98,8 @@ impl Weeks {
     pub fn measure(study: &Study, trace: &Trace, horizon: usize) -> Result<Self> {
         let (start, end) = trace.span_of_arrivals();
         let count = (((end - start) / WEEK + 1.0 - MIN_FIRST_WEEK_FRACTION) as usize).max(1);
-        let warm_up = ((WARM_UP_STAYS * trace.mean_visit() / WEEK).round() as usize).min(count - 1);
+        let warm_up =
+            ((WARM_UP_STAYS * trace.mean_visit_length() / WEEK).round() as usize).min(count - 1);
         let mut weeks = Self { count, warm_up, horizon, end, measurements: HashMap::default() };
 
         let replays = weeks.required_replays();

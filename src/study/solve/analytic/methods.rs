@@ -78,7 +78,7 @@ fn best_method(
 /// of the model and not of the method, so it is passed on.
 fn reason_for_no_value(method: Method, answer: &Result<Answer>) -> Result<String> {
     match answer {
-        Err(error) if error.is_placed() => Err(error.clone()),
+        Err(error) if error.has_location() => Err(error.clone()),
         Err(error) => Ok(format!("{method} does not apply: {}", error.message())),
         Ok(answer) => {
             let warning = answer.warnings.first().cloned();

@@ -179,7 +179,7 @@ impl<'a> Problem<'a> {
 
     /// The model with the unknown at `value`, and the parameters that are in effect there.
     pub fn case(&self, value: f64) -> Result<(Box<dyn Case>, Arc<Settings>)> {
-        self.study.simulation.progress.go_on()?;
+        self.study.simulation.progress.check_cancelled()?;
         let (case, in_effect) = self.study.grid.case_at(&self.parameters_at(value))?;
         Ok((case, Arc::new(in_effect)))
     }

@@ -11,7 +11,7 @@ use jiff::fmt::temporal::SpanParser;
 use jiff::{Span, SpanRelativeTo};
 
 use super::columns::{Column, words};
-use super::numbers::{NumberParser, Settled};
+use super::numbers::{NumberParser, Resolution};
 use crate::error::{Error, Result, excerpt};
 use crate::input::time::{DAY, HOUR};
 use crate::spec::{Dimension, Quantity};
@@ -26,7 +26,7 @@ pub(crate) fn unit_named(word: &str) -> Result<f64> {
 }
 
 /// The length in seconds of the unit that a header ends with, as `stay (min)` does.
-pub(crate) fn unit_in(header: &str) -> Option<f64> {
+pub(crate) fn unit_in_header(header: &str) -> Option<f64> {
     let words = words(header);
     let last_word = words.last()?;
     // A header of one letter is more likely a name than a unit.
@@ -41,7 +41,7 @@ pub(crate) fn unit_in(header: &str) -> Option<f64> {
 
 /// The parser for the durations of one column.
 #[derive(Default)]
-pub(crate) struct Lengths {
+pub(crate) struct DurationParser {
     number_parser: NumberParser,
     /// Whether a cell like `12:30` is known to be minutes and seconds.
     has_minutes_first: bool,
@@ -49,7 +49,7 @@ pub(crate) struct Lengths {
     ambiguous_example: Option<String>,
 }
 
-impl Lengths {
+impl DurationParser {
     /// Adapts the parser to a column, and to the unit in seconds that the user gave. A cell like `12:30`
     /// is minutes and seconds under a header like `mm:ss`, or if the unit is shorter than an hour.
     pub fn for_column(self, column: &Column, named_unit: Option<f64>) -> Self {
@@ -60,7 +60,7 @@ impl Lengths {
     }
 
     /// Parses a cell as a bare number or as a time in seconds. If the value turns out to need
-    /// correcting, [`Lengths::settle`] will identify it by `position`.
+    /// correcting, [`DurationParser::resolve`] will identify it by `position`.
     pub fn read(&mut self, cell: &str, position: usize) -> Result<Quantity> {
         let mut cell = self.number_parser.normalize(cell, position);
         if self.has_minutes_first
@@ -88,15 +88,15 @@ impl Lengths {
     ///
     /// # Errors
     /// If a mark could be either a decimal mark or a thousands separator.
-    pub fn settle(&self, subject: &str) -> Result<Settled> {
-        let settled = self.number_parser.settle(subject)?;
+    pub fn resolve(&self, subject: &str) -> Result<Resolution> {
+        let settled = self.number_parser.resolve(subject)?;
         let clock_warning = self.ambiguous_example.as_ref().map(|example| {
             format!(
                 "{subject} like `{example}` are read as hours and minutes; if they are minutes and \
                  seconds, put `(mm:ss)` in their header"
             )
         });
-        Ok(Settled { warning: settled.warning.or(clock_warning), ..settled })
+        Ok(Resolution { warning: settled.warning.or(clock_warning), ..settled })
     }
 }
 
@@ -151,15 +151,20 @@ mod tests {
         for cell in ["90min", "1,5 h", "1:30", "01:30:00.0", "0 days 01:30:00", "PT1H30M", "1h 30m"]
         {
             assert_eq!(
-                Lengths::default().read(cell, 0).unwrap(),
+                DurationParser::default().read(cell, 0).unwrap(),
                 Quantity::seconds(5400.0),
                 "{cell}"
             );
         }
         for cell in ["1-02:00:00", "1+02:00", "1.02:00:00", "1:02:00:00", "1 day, 2:00:00"] {
-            assert_eq!(Lengths::default().read(cell, 0).unwrap().value, 26.0 * HOUR, "{cell}");
+            assert_eq!(
+                DurationParser::default().read(cell, 0).unwrap().value,
+                26.0 * HOUR,
+                "{cell}"
+            );
         }
-        let units = ["stay (min)", "LOS_hours", "durationMs", "s", "stay", "min_stay"].map(unit_in);
+        let units =
+            ["stay (min)", "LOS_hours", "durationMs", "s", "stay", "min_stay"].map(unit_in_header);
         assert_eq!(units, [Some(60.0), Some(HOUR), Some(0.001), None, None, None]);
     }
 }
