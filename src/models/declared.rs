@@ -48,7 +48,7 @@ impl<'a> Entry<'a> {
 }
 
 /// The node that holds a parameter's value, whether the entry is a plain value or a table.
-pub(crate) fn value_of(entry: &Node) -> Result<&Node> {
+pub(crate) fn value_node(entry: &Node) -> Result<&Node> {
     Ok(Entry::read(entry)?.value)
 }
 
@@ -58,7 +58,7 @@ fn new_parameter(key: &Node, range: Range) -> Result<Parameter> {
 
 /// Placeholders for the parameters, with the widest range. They let formulas be parsed before the
 /// true ranges are known.
-pub(crate) fn named(given: &[(Node, Node)]) -> Result<Vec<Parameter>> {
+pub(crate) fn placeholders(given: &[(Node, Node)]) -> Result<Vec<Parameter>> {
     given.iter().map(|(key, _)| new_parameter(key, Range::real(-HUGE, HUGE))).collect()
 }
 

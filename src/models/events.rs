@@ -49,11 +49,11 @@ pub(crate) trait Recording: Send + Sync {
     fn span(&self) -> (f64, f64);
     /// Whether every zone is present and distinct. It is false if one zone was selected, or if the
     /// zones were pooled into one.
-    fn is_whole(&self) -> bool;
+    fn has_all_zones(&self) -> bool;
     /// The clock that converts a time to the local hour of the day.
     fn clock(&self) -> &LocalClock;
     /// The warning about calls that have no callee to search for, if there are any.
-    fn unrouted_calls(&self) -> Option<String>;
+    fn unrouted_calls_warning(&self) -> Option<String>;
     /// Calls `sink` with each event, in order of time.
     fn play(&self, sink: &mut dyn FnMut(Event));
 

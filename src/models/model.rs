@@ -152,7 +152,7 @@ impl Model {
     /// The user's formulas and the main metrics; or all the metrics, if there are none of either.
     pub fn headline(&self) -> Vec<Name> {
         let all = self.named_metrics().map(|metric| metric.name.clone());
-        let formulas = all.clone().filter(|name| self.formulas.has(name));
+        let formulas = all.clone().filter(|name| self.formulas.contains(name));
         let main = self.main_metrics.iter().map(|&name| name.into());
         let headline: Vec<Name> = formulas.chain(main).collect();
         if headline.is_empty() { all.collect() } else { headline }
@@ -169,7 +169,7 @@ impl Model {
         let parameters = self.parameters.iter().map(|parameter| ("a parameter", &*parameter.name));
         let definitions = self.formulas.definitions().map(|name| ("a definition", name));
         let clashes = |known: &str| {
-            let is_users = self.is_declared || self.formulas.has(known);
+            let is_users = self.is_declared || self.formulas.contains(known);
             if is_users { names::same_with_case(known, name) } else { names::same(known, name) }
         };
         let column = COLUMNS.into_iter().find(|column| names::same(column, name));
@@ -189,7 +189,7 @@ pub(crate) trait Case: Send + Sync {
 
     /// The metrics of each hour by an analytic method, in order.
     fn analytic_by_hour(&self, method: Method, _wanted: &[&str]) -> Result<Vec<Answer>> {
-        Err(lacks(method))
+        Err(unsupported_method(method))
     }
 
     /// An error unless this point's results can be split by hour.
@@ -218,7 +218,7 @@ pub(crate) trait Case: Send + Sync {
     }
 
     /// The failure probability that a metric's value stands for: the value, or 1 less the value.
-    fn chance_of_harm(&self, _metric: &str, value: f64) -> Option<f64> {
+    fn failure_probability(&self, _metric: &str, value: f64) -> Option<f64> {
         Some(value)
     }
 
@@ -228,13 +228,13 @@ pub(crate) trait Case: Send + Sync {
     }
 
     /// A warning, if this method is known to give too favourable a value of this metric.
-    fn optimism(&self, _method: Method, _metric: &str) -> Option<&'static str> {
+    fn optimism_warning(&self, _method: Method, _metric: &str) -> Option<&'static str> {
         None
     }
 
     /// The smallest change in a parameter that has an effect, if the model rounds something that depends on
     /// it. A finite difference must be at least this wide.
-    fn grain(&self, _parameter: &str) -> Option<f64> {
+    fn min_increment(&self, _parameter: &str) -> Option<f64> {
         None
     }
 
@@ -270,6 +270,6 @@ impl SearchHint {
 }
 
 /// The refusal of a method that a model does not have.
-pub(super) fn lacks(method: Method) -> Error {
+pub(super) fn unsupported_method(method: Method) -> Error {
     Error::not_applicable(format!("this model has no `{method}` form"))
 }

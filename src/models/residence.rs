@@ -53,12 +53,12 @@ pub(super) const SAMPLES: Parameter = Parameter::new(Kind::File, "", Fallback::D
 
 /// Reads the distribution of a stay divided by its mean, for a model whose other parameters set
 /// the mean.
-pub(super) fn shape(reader: &mut Reader<'_>) -> Result<Stay> {
+pub(super) fn read_shape(reader: &mut Reader<'_>) -> Result<Stay> {
     Ok(Stays::read(reader, &Keys::COMMON)?.shape)
 }
 
 /// The warning for the `published` method if the stays are not exponential, as the papers assume.
-pub(super) fn unlike_the_papers(stays: &Stay) -> Option<String> {
+pub(super) fn non_exponential_warning(stays: &Stay) -> Option<String> {
     (!stays.is_exponential())
         .then(|| "published assumes exponential stays, whatever the `residence`".into())
 }
@@ -84,13 +84,13 @@ impl Keys {
     };
 
     /// These keys, with or without permission for the mean to differ from that of a file of stays.
-    pub fn stretchable(self, may_rescale_samples: bool) -> Self {
+    pub fn with_rescaling(self, may_rescale_samples: bool) -> Self {
         Self { may_rescale_samples, ..self }
     }
 
     /// The keys for one class of users, whose parameters start with `prefix`. A parameter that is
     /// not given for the class falls back on the common one. Returns `None` if none is given.
-    pub fn under(prefix: &str, given: &Settings) -> Option<Self> {
+    pub fn for_class(prefix: &str, given: &Settings) -> Option<Self> {
         let prefixed = |common: &Name| Name::from(format!("{prefix}{common}"));
         let is_overridden = |common: &Name| given.get(&prefixed(common)).is_some();
         let Self { family, mean, cv, samples, may_rescale_samples } = Self::COMMON;

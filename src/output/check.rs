@@ -85,7 +85,7 @@ fn failure_prefix(passed: bool) -> &'static str {
 
 /// For each metric, the finding with the worst verdict, and among those the nearest to failing.
 fn worst_of_each_metric(findings: &[Finding]) -> Vec<&Finding> {
-    let severity = |finding: &Finding| (finding.verdict.badness(), finding.strain);
+    let severity = |finding: &Finding| (finding.verdict.severity(), finding.normalised_error);
     let mut worst: Vec<&Finding> = Vec::new();
     for finding in findings {
         match worst.iter_mut().find(|other| other.metric == finding.metric) {

@@ -131,7 +131,7 @@ impl<'a> Pivot<'a> {
         let mut cells = vec![vec![None::<Span>; self.columns.len()]; self.groups.len()];
         for (row, &(group, column)) in self.results.rows.iter().zip(&self.positions) {
             if row.method == method
-                && let Some(estimate) = row.reading(name)
+                && let Some(estimate) = row.value_with_interval(name)
             {
                 let value = estimate.value;
                 let span = cells[group][column].get_or_insert(Span { min: value, max: value });

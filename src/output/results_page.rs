@@ -96,7 +96,7 @@ fn row_by(results: &Results, method: Method) -> Option<&Row> {
 fn published_discrepancy(results: &Results, metric: &str) -> Option<String> {
     let published = row_by(results, Method::Published)?;
     let exact = row_by(results, Method::Exact)?;
-    if !published.parts_from(exact, metric) {
+    if !published.differs_materially_from(exact, metric) {
         return None;
     }
     let ratio = published.metric(metric)? / exact.metric(metric)?;

@@ -12,7 +12,7 @@ use crate::study::{Results, Row};
 const MAX_BAR_LENGTH: f64 = 20.0;
 
 /// The note that explains elasticities under a table or a plot of them.
-pub(super) const MEANING: &str = "An elasticity of 2 says that 1% more of the parameter, with the others as they are, makes \
+pub(super) const ELASTICITY_NOTE: &str = "An elasticity of 2 says that 1% more of the parameter, with the others as they are, makes \
     the result about 2% larger in size; one of −2, smaller. Parameters with no effect are left out.";
 
 /// Whether the table has a column of bars that show the size of each elasticity.
@@ -60,7 +60,7 @@ pub(super) fn add_table(results: &Results, page: &mut Page, bars: Bars) {
     header.extend(Method::ALL.iter().map(|method| method.name()));
     header.push("size");
     page.table(header, points.iter().flat_map(|point| point_lines(results, point, bars)));
-    page.line(MEANING);
+    page.line(ELASTICITY_NOTE);
 }
 
 fn point_lines(results: &Results, point: &[&Row], bars: Bars) -> Vec<Vec<String>> {

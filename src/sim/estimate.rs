@@ -88,7 +88,7 @@ pub struct Estimates {
     pub(crate) metrics: Vec<(Name, Estimate)>,
     pub(crate) samples: u64,
     /// The largest ratio of a watched metric's half-width to the half-width that was asked for.
-    pub(crate) excess: f64,
+    pub(crate) width_ratio: f64,
     /// For each tally, Student's half-width, before any allowance is added.
     pub(crate) student_half_widths: Vec<f64>,
     pub(crate) influences: Vec<Influence>,
@@ -115,7 +115,7 @@ impl Estimates {
         Self {
             metrics: known.map(|(name, value)| (name.into(), Estimate::certain(value))).collect(),
             samples,
-            excess: 0.0,
+            width_ratio: 0.0,
             student_half_widths: Vec::new(),
             influences: Vec::new(),
             hour: None,
@@ -141,7 +141,7 @@ impl Estimates {
 
     /// Whether the run reached its precision before its limit on events.
     pub fn is_precise(&self) -> bool {
-        self.excess <= 1.0
+        self.width_ratio <= 1.0
     }
 
     /// What to know before relying on the numbers.

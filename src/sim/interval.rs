@@ -41,7 +41,7 @@ pub(crate) fn estimate_all(
     settings: &Simulation,
     min_half_widths: &[f64],
 ) -> Estimates {
-    let t = student_critical_value(replications.len().saturating_sub(1), settings.risk);
+    let t = student_critical_value(replications.len().saturating_sub(1), settings.significance);
     let mut estimates = Estimates::empty();
     for (index, first) in replications.first().into_iter().flatten().enumerate() {
         let mut sample =
@@ -50,7 +50,7 @@ pub(crate) fn estimate_all(
 
         let student_half_width = t * sample.standard_error();
         let half_width = student_half_width.max(min_half_widths.get(index).copied().unwrap_or(0.0));
-        let estimate = sample.interval(first.kind, half_width, t, settings.risk);
+        let estimate = sample.interval(first.kind, half_width, t, settings.significance);
 
         let has_variance = student_half_width > RELATIVE_ROUNDING_ERROR * sample.ratio().abs();
         estimates.student_half_widths.push(student_half_width);
@@ -63,7 +63,7 @@ pub(crate) fn estimate_all(
         });
         if settings.watches(&first.name) && !matches!(first.kind, Kind::Peak { .. }) {
             let ratio = estimate.map_or(f64::INFINITY, |found| width_ratio(found, first, settings));
-            estimates.excess = estimates.excess.max(ratio);
+            estimates.width_ratio = estimates.width_ratio.max(ratio);
         }
         estimates.metrics.extend(estimate.map(|estimate| (first.name.clone(), estimate)));
     }

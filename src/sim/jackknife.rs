@@ -155,7 +155,7 @@ impl Estimates {
             self.influences.push(Influence { name, experiment, ..influence });
         }
         self.samples += other.samples;
-        self.excess = self.excess.max(other.excess);
+        self.width_ratio = self.width_ratio.max(other.width_ratio);
         self.has_blind_spot |= other.has_blind_spot;
         self.warnings.extend(other.warnings);
     }

@@ -31,7 +31,7 @@ impl Measurements {
         if self.parts.len() > 1 && settings.relative_precision.is_some() {
             // In a quiet hour nothing may ever happen, so the worst hour sets the scale for all.
             let sizes = largest_sizes(&self.estimate_parts(&settings, min_half_widths));
-            settings.least_sizes.extend(sizes);
+            settings.min_scales.extend(sizes);
         }
         self.estimate_parts(&settings, min_half_widths)
     }
@@ -64,7 +64,7 @@ impl Measurements {
             part.has_blind_spot = !self.blind_spots.is_empty();
             part.warnings.extend(self.blind_spots.iter().chain(&shortfalls).cloned());
             if !shortfalls.is_empty() {
-                part.excess = f64::INFINITY;
+                part.width_ratio = f64::INFINITY;
             }
         }
         estimates

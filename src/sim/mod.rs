@@ -23,5 +23,5 @@ pub(crate) use process::Process;
 pub(crate) use queue::EventQueue;
 pub(crate) use replications::{REPLICATIONS, replicate, replicate_parts};
 pub use settings::Simulation;
-pub(crate) use settings::{FINEST, SMALL_CHANCE};
+pub(crate) use settings::{MIN_PRECISION, SMALL_CHANCE};
 pub(crate) use tally::Tally;

@@ -231,7 +231,7 @@ impl<'a, P: Process> Experiment<'a, P> {
     fn finish(mut self, mut measurements: Measurements) -> Vec<Estimates> {
         let mut estimates = measurements.estimates(self.settings, &[]);
         loop {
-            let width_ratio = estimates.iter().map(|part| part.excess).fold(0.0, f64::max);
+            let width_ratio = estimates.iter().map(|part| part.width_ratio).fold(0.0, f64::max);
             if width_ratio <= 1.0 || self.events_left() == 0 {
                 self.settings.progress.advance(self.progress_left);
                 return measurements.with_warnings(estimates, self.settings);

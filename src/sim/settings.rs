@@ -12,11 +12,11 @@ const DEFAULT_PRECISION: f64 = 0.005;
 pub(crate) const SMALL_CHANCE: f64 = 0.02;
 
 /// The finest precision that may be asked for.
-pub(crate) const FINEST: f64 = 1e-9;
+pub(crate) const MIN_PRECISION: f64 = 1e-9;
 
 fn within_range(name: &str, precision: f64) -> Result<f64> {
     match precision {
-        FINEST..=1.0 => Ok(precision),
+        MIN_PRECISION..=1.0 => Ok(precision),
         _ => Err(Error::new(format!("`{name}` must be from 1e-9 to 1, not {precision:?}"))),
     }
 }
@@ -34,10 +34,10 @@ pub struct Simulation {
     pub(crate) precision: Option<f64>,
     pub(crate) relative_precision: Option<f64>,
     /// For some metrics, a floor on the size that `relative_precision` multiplies.
-    pub(crate) least_sizes: Vec<(Name, f64)>,
+    pub(crate) min_scales: Vec<(Name, f64)>,
     pub(crate) max_events: u64,
     /// The significance level α: the probability that an interval misses the true value.
-    pub(crate) risk: f64,
+    pub(crate) significance: f64,
     /// The metrics that must reach the precision; all of them if empty.
     pub(crate) watched: Vec<Name>,
     pub(crate) by_hour: bool,
@@ -53,9 +53,9 @@ impl Default for Simulation {
             seed: 1,
             precision: None,
             relative_precision: None,
-            least_sizes: Vec::new(),
+            min_scales: Vec::new(),
             max_events: 2_000_000_000,
-            risk: 0.05,
+            significance: 0.05,
             watched: Vec::new(),
             by_hour: false,
             period: DAY,
@@ -122,7 +122,7 @@ impl Simulation {
     }
 
     /// The precision in effect.
-    pub(crate) fn target(&self) -> f64 {
+    pub(crate) fn precision_in_effect(&self) -> f64 {
         self.precision.unwrap_or(DEFAULT_PRECISION)
     }
 
@@ -135,9 +135,9 @@ impl Simulation {
         relative_scale: f64,
     ) -> f64 {
         let Some(relative_precision) = self.relative_precision else {
-            return self.target() * absolute_scale;
+            return self.precision_in_effect() * absolute_scale;
         };
-        let floors = self.least_sizes.iter().filter(|(name, _)| name == metric);
+        let floors = self.min_scales.iter().filter(|(name, _)| name == metric);
         let relative_scale = floors.map(|&(_, floor)| floor).fold(relative_scale, f64::max);
         let absolute = self.precision.map_or(f64::INFINITY, |precision| precision * absolute_scale);
         (relative_precision * relative_scale).min(absolute)
@@ -168,7 +168,8 @@ impl Simulation {
     pub(crate) fn stopped_early(&self) -> String {
         let kind =
             if self.relative_precision.is_some() { "relative precision" } else { "precision" };
-        let precision = format_significant(self.relative_precision.unwrap_or(self.target()), 3);
+        let precision =
+            format_significant(self.relative_precision.unwrap_or(self.precision_in_effect()), 3);
         format!(
             "the simulation stopped at {} {} before it reached the {kind} of {precision}; its intervals \
              are wider than asked for",

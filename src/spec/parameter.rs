@@ -21,7 +21,7 @@ pub(crate) struct Parameter {
     pub kind: Kind,
     pub fallback: Fallback,
     /// The parameter that says the same in another way, and cannot be given with this one.
-    pub rival: Option<&'static str>,
+    pub alternative: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -113,7 +113,7 @@ impl Range {
 
 impl Parameter {
     pub const fn new(kind: Kind, symbol: &'static str, fallback: Fallback) -> Self {
-        Self { name: Name::Borrowed(""), symbol, help: "", kind, fallback, rival: None }
+        Self { name: Name::Borrowed(""), symbol, help: "", kind, fallback, alternative: None }
     }
 
     pub const fn number(symbol: &'static str, range: Range, default: &'static str) -> Self {
@@ -135,7 +135,7 @@ impl Parameter {
     }
 
     pub fn instead_of(self, rival: &'static str) -> Self {
-        Self { rival: Some(rival), ..self }
+        Self { alternative: Some(rival), ..self }
     }
 
     /// The declaration that `typed` names, and the name in its proper spelling.
@@ -179,7 +179,7 @@ impl Parameter {
 
     /// Whether `name` is this parameter's alternative, or a dotted name under it.
     pub fn displaces(&self, name: &str) -> bool {
-        self.rival.is_some_and(|rival| name.split('.').next() == Some(rival))
+        self.alternative.is_some_and(|rival| name.split('.').next() == Some(rival))
     }
 
     pub fn range(&self) -> Option<Range> {

@@ -59,7 +59,7 @@ impl Comparison {
     /// Parses a condition into the comparisons that `and` joins in it.
     pub fn read_all(model: &mut Model, text: &str) -> Result<Vec<Self>> {
         let condition =
-            model.read_formula("", |scope| formula::parse_condition_or_objective(text, scope))?;
+            model.parse_in_scope("", |scope| formula::parse_condition_or_objective(text, scope))?;
         Self::from_conjuncts(model, condition)
     }
 
@@ -102,7 +102,7 @@ impl Comparison {
         }
         Ok(Self {
             text: test.text.into(),
-            sides: [Side::Metric(model.unnamed(test)?), Side::Number(Quantity::bare(0.5))],
+            sides: [Side::Metric(model.unnamed_metric(test)?), Side::Number(Quantity::bare(0.5))],
             typed_sides: None,
             relation: Relation::Greater,
             formulas: model.formulas.clone(),
@@ -141,7 +141,7 @@ impl Comparison {
     }
 
     /// Whether this is a Boolean test such as `a or b`, whose margin is a step function.
-    pub fn is_yes_or_no(&self) -> bool {
+    pub fn is_boolean_test(&self) -> bool {
         self.typed_sides.is_none()
     }
 
@@ -162,7 +162,7 @@ impl Comparison {
     }
 
     /// The tail probability min(p, 1 − p), if a share is compared with a constant p in (0, 1).
-    pub fn tail(&self) -> Option<f64> {
+    pub fn tail_probability(&self) -> Option<f64> {
         let (metric, target) = self.metric_and_constant()?;
         let tail = target.min(1.0 - target);
         (metric.scale == Scale::Share && tail > 0.0).then_some(tail)
@@ -179,7 +179,9 @@ impl Comparison {
 
     /// Multiplies the target's [tail](Self::tail) by `factor`, unless the product is a half or more.
     pub fn relax(&mut self, factor: f64) {
-        let Some(tail) = self.tail().map(|tail| factor * tail).filter(|&tail| tail < 0.5) else {
+        let Some(tail) =
+            self.tail_probability().map(|tail| factor * tail).filter(|&tail| tail < 0.5)
+        else {
             return;
         };
         for side in &mut self.sides {
@@ -320,7 +322,7 @@ impl Side {
     fn value(&self, row: &Row) -> Option<Estimate> {
         match self {
             Self::Number(number) => Some(Estimate::certain(number.value)),
-            Self::Metric(metric) => row.reading(&metric.name),
+            Self::Metric(metric) => row.value_with_interval(&metric.name),
             Self::Parameter(name) => row.parameter(name).map(Estimate::certain),
         }
     }

@@ -9,7 +9,7 @@ const MAX_LISTED_VALUES: usize = 3;
 const MAX_SYMBOL_LENGTH: usize = 1;
 
 /// Formats a short list as "1, 2, 4", and a long one as "1 to 50".
-pub(crate) fn told(values: &[Value]) -> String {
+pub(crate) fn format_values(values: &[Value]) -> String {
     match values {
         [first, .., last] if values.len() > MAX_LISTED_VALUES => format!("{first} to {last}"),
         _ => values.iter().map(Value::to_string).collect::<Vec<_>>().join(", "),
@@ -18,7 +18,7 @@ pub(crate) fn told(values: &[Value]) -> String {
 
 /// Formats a name as words: `residence_mean` becomes "residence mean". A symbol with a subscript, such
 /// as `C_T`, keeps its underscore.
-pub(crate) fn spoken(name: &str) -> String {
+pub(crate) fn name_in_words(name: &str) -> String {
     let parts = name.trim_start_matches("classes.").split('.');
     let words =
         parts.map(|part| if is_symbol(part) { part.into() } else { part.replace('_', " ") });

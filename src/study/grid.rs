@@ -102,7 +102,7 @@ impl Grid {
         self.replace(axis);
         let value_count: usize = self.axes.iter().map(|axis| axis.values.len()).sum();
         if value_count > MAX_UNCHECKED_VALUES {
-            self.points()?;
+            self.point_count()?;
         }
         Ok(())
     }
@@ -137,7 +137,7 @@ impl Grid {
             .origins
             .iter()
             .any(|(other, origin)| parameter.displaces(other) && origin.is_option());
-        let group = group_of(name).or(parameter.rival);
+        let group = group_of(name).or(parameter.alternative);
         let says_more = group.is_some_and(|group| self.has_member_without_rival(group));
         if !has_rival_option && !says_more {
             self.remove(parameter, "");
@@ -149,7 +149,7 @@ impl Grid {
     fn has_member_without_rival(&self, group: &str) -> bool {
         self.origins.iter().any(|(name, _)| {
             group_of(name) == Some(group)
-                && self.parameter(name).is_ok_and(|(declared, _)| declared.rival.is_none())
+                && self.parameter(name).is_ok_and(|(declared, _)| declared.alternative.is_none())
         })
     }
 
@@ -180,7 +180,7 @@ impl Grid {
     }
 
     /// The number of points, or an error if that is over the limit.
-    pub fn points(&self) -> Result<usize> {
+    pub fn point_count(&self) -> Result<usize> {
         let count =
             self.axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.values.len()));
         if count > MAX_POINTS {
@@ -230,7 +230,7 @@ impl Grid {
                 in_effect.set(ZONE.into(), Value::Text(zone.clone()));
             }
         }
-        Ok((self.model.formulas.over(case, &in_effect), in_effect))
+        Ok((self.model.formulas.decorate(case, &in_effect), in_effect))
     }
 
     /// Warns of the given parameters that a replay does not use. It is an error to sweep one.

@@ -35,7 +35,7 @@ pub(crate) use file::data::Data;
 pub use file::plot::AxisScale;
 pub(crate) use file::plot::{Map, MapKind, PlotTable};
 pub(crate) use file::table::{Derived, Formula, Table};
-pub(crate) use format::{spoken, told};
+pub(crate) use format::{format_values, name_in_words};
 pub use run::results::Results;
 pub use run::row::Row;
 pub use solve::Question;
@@ -218,13 +218,13 @@ impl Study {
     }
 
     /// The parameters that the file or the caller fixed.
-    pub(crate) fn given(&self) -> &Settings {
+    pub(crate) fn fixed_parameters(&self) -> &Settings {
         self.grid.fixed()
     }
 
     /// The value of a numeric parameter, if a caller fixed it and not the file.
     pub(crate) fn set_by_caller(&self, name: &str) -> Option<f64> {
-        self.given().get(name).filter(|_| self.grid.is_option(name))?.number()
+        self.fixed_parameters().get(name).filter(|_| self.grid.is_option(name))?.number()
     }
 
     /// Each swept parameter with its values. The first varies slowest.
@@ -233,7 +233,7 @@ impl Study {
     }
 
     /// A warning for output that quotes the file's text, if the file was not valid UTF-8.
-    pub(crate) fn doubt_of_words(&self) -> Option<String> {
+    pub(crate) fn encoding_warning(&self) -> Option<String> {
         self.is_encoding_guessed.then(|| {
             format!(
                 "{} is not UTF-8, so it is read as Windows-1252; if its words look wrong, save it \

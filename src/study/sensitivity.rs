@@ -43,7 +43,7 @@ const RELATIVE_SLOPE_TOLERANCE: f64 = 0.1;
 const ABSOLUTE_SLOPE_TOLERANCE: f64 = 0.01;
 
 /// The step is multiplied by each of these in turn, until the backward and forward slopes agree.
-pub(super) const CUTS: [f64; 3] = [1.0, 0.1, 0.01];
+pub(super) const STEP_REDUCTIONS: [f64; 3] = [1.0, 0.1, 0.01];
 
 /// For each metric or solved parameter, its elasticity to each parameter, largest in magnitude first.
 pub(crate) type Sensitivity = Vec<(Name, Vec<(Name, f64)>)>;
@@ -53,12 +53,12 @@ pub(super) const NOT_SIMULATED: &str =
 
 /// The relative step h / |x|. The approximate method stops iterating at a loose tolerance, so it needs a
 /// longer step.
-pub(super) fn step(method: Method) -> f64 {
+pub(super) fn relative_step(method: Method) -> f64 {
     if method == Method::Approximate { 1e-2 } else { 1e-4 }
 }
 
 /// Whether two slopes are equal within the tolerances.
-pub(super) fn agree(a: f64, b: f64) -> bool {
+pub(super) fn slopes_agree(a: f64, b: f64) -> bool {
     (a - b).abs() <= RELATIVE_SLOPE_TOLERANCE * a.abs().max(b.abs()) + ABSOLUTE_SLOPE_TOLERANCE
 }
 
@@ -98,7 +98,7 @@ impl Slope {
         let (Some(backward), Some(forward)) = (current.backward, current.forward) else {
             return current.backward.or(current.forward).map_or(Self::Unknown, Self::Smooth);
         };
-        if is_one_increment || agree(backward, forward) {
+        if is_one_increment || slopes_agree(backward, forward) {
             return Self::Smooth(backward.midpoint(forward));
         }
         let Some(Secants { backward: Some(previous_backward), forward: Some(previous_forward) }) =
@@ -106,7 +106,7 @@ impl Slope {
         else {
             return Self::NotDifferentiable;
         };
-        match (agree(previous_backward, backward), agree(previous_forward, forward)) {
+        match (slopes_agree(previous_backward, backward), slopes_agree(previous_forward, forward)) {
             (true, false) => Self::OneSided(backward),
             (false, true) => Self::OneSided(forward),
             _ => Self::NotDifferentiable,
@@ -133,7 +133,7 @@ impl<F: Fn(f64) -> Option<PerResult>> Differences<F> {
     fn slopes(&self, relative_step: f64) -> Vec<Slope> {
         let mut slopes = vec![Slope::NotDifferentiable; self.result_count];
         let mut previous: Vec<Secants> = Vec::new();
-        for reduction in CUTS {
+        for reduction in STEP_REDUCTIONS {
             let step = self.round_step(reduction * relative_step * self.centre.abs());
             let is_one_increment = self.increment == Some(step);
             let current = self.secants_on_both_sides(step, is_one_increment);
@@ -201,7 +201,7 @@ impl<F: Fn(f64) -> Option<PerResult>> Differences<F> {
 
 /// The elasticities of `result`, rounded and sorted by decreasing magnitude. Each jump or corner adds a
 /// warning.
-pub(super) fn ranked(
+pub(super) fn rank_elasticities(
     result: &str,
     slopes: Vec<(Name, Slope)>,
     warnings: &mut Vec<String>,
@@ -279,7 +279,7 @@ impl Study {
                 let (parameter, _) = self.grid.parameter(name).ok()?;
                 let differences = Differences {
                     centre: centre.value,
-                    increment: case.grain(name).or(parameter.is_whole().then_some(1.0)),
+                    increment: case.min_increment(name).or(parameter.is_whole().then_some(1.0)),
                     result_count,
                     changes_at: |value: f64| {
                         changes_at(&self.perturb(given, name, Quantity { value, ..centre })?)
@@ -326,9 +326,9 @@ impl Study {
             let rows = rows.ok()?;
             Some(baselines.iter().map(|baseline| baseline.log_change(&rows)).collect())
         };
-        let slopes = self.slopes(given, "", step(method), baselines.len(), log_changes);
+        let slopes = self.slopes(given, "", relative_step(method), baselines.len(), log_changes);
         for (baseline, slopes) in baselines.into_iter().zip(slopes) {
-            let elasticities = ranked(&baseline.metric, slopes, warnings);
+            let elasticities = rank_elasticities(&baseline.metric, slopes, warnings);
             rows[baseline.row_index].sensitivity.push((baseline.metric, elasticities));
         }
     }

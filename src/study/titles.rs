@@ -3,7 +3,7 @@
 //! The file's wording is never rewritten. A placeholder such as `{users}` takes the value in effect, a
 //! line under the title lists the overrides, and a caption is dropped.
 
-use super::format::told;
+use super::format::format_values;
 use super::grid::Grid;
 use super::{PlotTable, Query, Study};
 use crate::input::names::unique;
@@ -18,7 +18,7 @@ struct Endpoints<'a> {
 
 impl<'a> Endpoints<'a> {
     fn new(grid: &'a Grid) -> Self {
-        let last_index = grid.points().map_or(0, |count| count.saturating_sub(1));
+        let last_index = grid.point_count().map_or(0, |count| count.saturating_sub(1));
         let settings_at = |index: usize| match grid.case(index) {
             Ok((_, in_effect)) => in_effect,
             Err(_) => grid.point(index),
@@ -65,7 +65,7 @@ impl Study {
             [] => None,
             [value] if !is_swept => Some(fraction.map_or_else(|| value.to_string(), String::from)),
             [first, last] if !is_swept => Some(format!("{first} to {last}")),
-            values => Some(told(values)),
+            values => Some(format_values(values)),
         }
     }
 
@@ -145,7 +145,7 @@ impl Study {
         if originals.is_empty() {
             return None;
         }
-        let is_new = |question: &&Query| !originals.iter().any(|old| old.is_like(question));
+        let is_new = |question: &&Query| !originals.iter().any(|old| old.asks_same_as(question));
         self.questions.iter().find(is_new)
     }
 
@@ -153,7 +153,7 @@ impl Study {
     ///
     /// `solved` lists the parameters that are solved for. `is_otherwise_changed` says that the caller
     /// has changed the plot itself, which also drops the caption.
-    pub(crate) fn reword(
+    pub(crate) fn update_plot_text(
         &mut self,
         plot: &mut PlotTable,
         solved: &[Name],

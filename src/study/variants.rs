@@ -4,7 +4,7 @@ use super::file::sweep::Axis;
 use super::{Row, Study};
 use crate::spec::{Method, Name, Quantity, Value};
 
-/// The number of steps in the sweep that [`Study::around`] makes.
+/// The number of steps in the sweep that [`Study::swept_around`] makes.
 const SWEEP_STEPS: u32 = 12;
 
 /// A sweep around a discrete parameter reaches at least this many increments to each side.
@@ -13,16 +13,16 @@ const MIN_INCREMENTS_PER_SIDE: f64 = 3.0;
 impl Study {
     /// The smallest increment of a parameter that has an effect at every point. It is at least 1 for a
     /// whole number, and 0 for a continuous parameter.
-    pub(crate) fn grain(&self, name: &str) -> f64 {
+    pub(crate) fn min_increment(&self, name: &str) -> f64 {
         let is_whole = self.grid.parameter(name).is_ok_and(|(parameter, _)| parameter.is_whole());
-        let indices = 0..self.grid.points().unwrap_or(0);
+        let indices = 0..self.grid.point_count().unwrap_or(0);
         let cases = indices.filter_map(|index| self.grid.case(index).ok());
-        cases.filter_map(|(case, _)| case.grain(name)).fold(f64::from(is_whole), f64::max)
+        cases.filter_map(|(case, _)| case.min_increment(name)).fold(f64::from(is_whole), f64::max)
     }
 
     /// A copy that sweeps `name` over `values` and does not simulate. It is `None` if `values` is empty,
     /// or if the present sweep of `name` has no nonzero number from which to take the unit.
-    pub(crate) fn analytic_along(&self, name: &Name, values: &[f64]) -> Option<Self> {
+    pub(crate) fn analytic_sweep(&self, name: &Name, values: &[f64]) -> Option<Self> {
         if values.is_empty() {
             return None;
         }
@@ -31,7 +31,7 @@ impl Study {
         let dimension = quantities.find(|quantity| quantity.value != 0.0)?.dimension;
         let values =
             values.iter().map(|&value| Value::Number(Quantity { value, dimension })).collect();
-        let mut study = self.aside();
+        let mut study = self.unreported();
         study.grid.replace(Axis { name: name.clone(), values, is_log: axis.is_log });
         study.methods.retain(|&method| method != Method::Simulation);
         Some(study)
@@ -59,7 +59,7 @@ impl Study {
     }
 
     /// Whether a row is at the first value of each sweep, ignoring the parameters in `solved`.
-    pub(crate) fn is_at(&self, row: &Row, solved: &[Name]) -> bool {
+    pub(crate) fn is_at_first_point(&self, row: &Row, solved: &[Name]) -> bool {
         self.sweeps().all(|(name, values)| {
             solved.contains(name) || row.parameters.get(name) == values.first()
         })
@@ -67,20 +67,24 @@ impl Study {
 
     /// A copy with a swept parameter fixed at its first value.
     pub(crate) fn pinned(&self, name: &str) -> Self {
-        let mut study = self.aside();
+        let mut study = self.unreported();
         study.grid.pin(name);
         study
     }
 
     /// A copy without questions, plots or tables, in which `name` takes these values. It is `None` if
     /// there are no values, or there is no such parameter.
-    pub(crate) fn with(&self, name: &Name, values: Vec<Value>) -> Option<Self> {
+    pub(crate) fn with_values(&self, name: &Name, values: Vec<Value>) -> Option<Self> {
         if values.is_empty() {
             return None;
         }
         let (parameter, _) = self.grid.parameter(name).ok()?;
-        let mut study =
-            Self { questions: Vec::new(), plots: Vec::new(), tables: Vec::new(), ..self.aside() };
+        let mut study = Self {
+            questions: Vec::new(),
+            plots: Vec::new(),
+            tables: Vec::new(),
+            ..self.unreported()
+        };
         study.grid.remove(&parameter, name);
         let is_single = values.len() == 1;
         study.grid.replace(Axis { name: name.clone(), values, is_log: false });
@@ -89,22 +93,23 @@ impl Study {
 
     /// Like [`Self::with`], for a sweep from x / `factor` to x × `factor`, where x is the value in
     /// effect. Invalid values are left out, and the result is `None` unless two or more remain.
-    pub(crate) fn around(&self, name: &Name, factor: f64) -> Option<Self> {
+    pub(crate) fn swept_around(&self, name: &Name, factor: f64) -> Option<Self> {
         let (_, in_effect) = self.grid.case(0).ok()?;
         let centre = in_effect.get(name)?.quantity()?;
         let (parameter, _) = self.grid.parameter(name).ok()?;
-        let mut values: Vec<Value> = values_around(centre.value, factor, self.grain(name))
+        let mut values: Vec<Value> = values_around(centre.value, factor, self.min_increment(name))
             .filter_map(|value| parameter.accept(name, Quantity { value, ..centre }).ok())
             .collect();
         values.dedup();
         values.retain(|value| {
-            self.with(name, vec![value.clone()]).is_some_and(|study| study.grid.case(0).is_ok())
+            self.with_values(name, vec![value.clone()])
+                .is_some_and(|study| study.grid.case(0).is_ok())
         });
-        if values.len() > 1 { self.with(name, values) } else { None }
+        if values.len() > 1 { self.with_values(name, values) } else { None }
     }
 
     /// A copy that reports no progress, but can still be cancelled.
-    pub(crate) fn aside(&self) -> Self {
+    pub(crate) fn unreported(&self) -> Self {
         Self { simulation: self.simulation.unreported(), ..self.clone() }
     }
 }

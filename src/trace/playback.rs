@@ -27,11 +27,11 @@ impl Recording for Trace {
         &self.clock
     }
 
-    fn is_whole(&self) -> bool {
+    fn has_all_zones(&self) -> bool {
         self.selected_zone.is_none() && !self.is_pool
     }
 
-    fn unrouted_calls(&self) -> Option<String> {
+    fn unrouted_calls_warning(&self) -> Option<String> {
         self.unrouted_calls_warning.get_or_init(|| self.check_for_unrouted_calls()).clone()
     }
 

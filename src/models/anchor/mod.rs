@@ -9,7 +9,7 @@ mod simulation;
 pub use costs::AnchorCosts;
 pub use parameters::{Anchor, AnchorBuilder};
 
-use super::{Answer, Case, Fitting, Measured, Model, model::lacks};
+use super::{Answer, Case, Fitting, Measured, Model, model::unsupported_method};
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
@@ -60,7 +60,7 @@ impl Case for Anchor {
         match method {
             Method::Published => Ok(self.published()?.into_answer()),
             Method::Exact => Ok(self.exact().into_answer()),
-            other => Err(lacks(other)),
+            other => Err(unsupported_method(other)),
         }
     }
 
@@ -68,7 +68,7 @@ impl Case for Anchor {
         Ok(vec![self.simulate(settings)])
     }
 
-    fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {
+    fn optimism_warning(&self, method: Method, metric: &str) -> Option<&'static str> {
         (method == Method::Published && metric != "is41_cost")
             .then_some("the paper's equations mostly understate what DCC costs")
     }

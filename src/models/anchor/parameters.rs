@@ -85,7 +85,7 @@ impl Anchor {
             anchors,
             hlr_share: complement(f64::from(anchors) * anchor_hit, "anchors", '×', "anchor_hit")?,
             hlr_locate_cost: reader.number_or("hlr_locate_cost", default_hlr_locate_cost)?,
-            stays: residence::shape(reader)?,
+            stays: residence::read_shape(reader)?,
         })
     }
 

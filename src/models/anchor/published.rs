@@ -13,7 +13,7 @@
 
 use super::{Anchor, AnchorCosts};
 use crate::error::{Error, Result};
-use crate::models::residence::unlike_the_papers;
+use crate::models::residence::non_exponential_warning;
 
 /// The tolerance of the test (1−a)/CMR < 1. Without it, (1 − 0.8 − 0.1)/0.1 would pass by rounding.
 const EXITS_PER_CALL_TOLERANCE: f64 = 1e-11;
@@ -59,7 +59,7 @@ impl Anchor {
                  above 1{detail}"
             ));
         }
-        costs.warnings.extend(unlike_the_papers(&self.stays));
+        costs.warnings.extend(non_exponential_warning(&self.stays));
         Ok(costs)
     }
 }

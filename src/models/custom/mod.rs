@@ -31,7 +31,7 @@ use std::sync::Arc;
 use chain::Chain;
 pub(crate) use declaration::{KEYS, NAME};
 
-use super::{Answer, Case, Model, SearchHint, model::lacks};
+use super::{Answer, Case, Model, SearchHint, model::unsupported_method};
 use crate::error::Result;
 use crate::input::Fields;
 use crate::progress::Stage;
@@ -47,7 +47,7 @@ pub(crate) fn declare(fields: &Fields<'_>, folder: &Path) -> Result<Model> {
 
 impl Case for Chain {
     fn analytic(&self, method: Method, _: &[&str], stage: &Stage) -> Result<Answer> {
-        if method == Method::Exact { self.exact(stage) } else { Err(lacks(method)) }
+        if method == Method::Exact { self.exact(stage) } else { Err(unsupported_method(method)) }
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {

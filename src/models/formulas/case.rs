@@ -12,7 +12,7 @@ use crate::spec::{Method, Settings, as_strs};
 
 impl Formulas {
     /// Wraps a case so that its results include these formulas, evaluated at `parameters`.
-    pub fn over(self: &Arc<Self>, case: Box<dyn Case>, parameters: &Settings) -> Box<dyn Case> {
+    pub fn decorate(self: &Arc<Self>, case: Box<dyn Case>, parameters: &Settings) -> Box<dyn Case> {
         if self.iter().next().is_none() {
             return case;
         }
@@ -150,19 +150,19 @@ impl Case for WithFormulas {
     }
 
     /// A formula of approximate values has no stated error bound.
-    fn chance_of_harm(&self, metric: &str, value: f64) -> Option<f64> {
-        self.case.chance_of_harm(metric, value).filter(|_| !self.formulas.has(metric))
+    fn failure_probability(&self, metric: &str, value: f64) -> Option<f64> {
+        self.case.failure_probability(metric, value).filter(|_| !self.formulas.contains(metric))
     }
 
-    fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {
+    fn optimism_warning(&self, method: Method, metric: &str) -> Option<&'static str> {
         self.with_inputs(&[metric])
             .into_iter()
-            .filter(|name| !self.formulas.has(name))
-            .find_map(|name| self.case.optimism(method, name))
+            .filter(|name| !self.formulas.contains(name))
+            .find_map(|name| self.case.optimism_warning(method, name))
     }
 
-    fn grain(&self, parameter: &str) -> Option<f64> {
-        self.case.grain(parameter)
+    fn min_increment(&self, parameter: &str) -> Option<f64> {
+        self.case.min_increment(parameter)
     }
 
     fn search_hint(&self, parameter: &str) -> Option<SearchHint> {

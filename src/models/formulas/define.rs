@@ -21,7 +21,7 @@ pub(crate) enum Operand {
 
 impl Model {
     /// Adds the metrics of a file's `[formulas]`, if it has that table.
-    pub fn define_all(&mut self, table: Option<&Node>) -> Result<()> {
+    pub fn define_formulas(&mut self, table: Option<&Node>) -> Result<()> {
         let Some(table) = table else { return Ok(()) };
         for (key, formula) in table.entries()? {
             formula.read(|text| self.define(key.text()?, text))?;
@@ -50,7 +50,7 @@ impl Model {
 
     /// Runs `parse` with the model's names in scope. If it succeeds, each name that it used keeps
     /// its slot. `name` is the name of the formula being parsed, or empty if it has none.
-    pub fn read_formula<T>(
+    pub fn parse_in_scope<T>(
         &mut self,
         name: &str,
         parse: impl FnOnce(&mut dyn Scope) -> Result<T>,
@@ -72,21 +72,21 @@ impl Model {
                 return Ok(Operand::Metric(metric.clone()));
             }
         }
-        self.unnamed(phrase).map(Operand::Metric)
+        self.unnamed_metric(phrase).map(Operand::Metric)
     }
 
     /// The metric for a formula that is written out in a question, which is added if it is new.
     /// The formula's text serves as its name.
-    pub fn unnamed(&mut self, phrase: Phrase<'_>) -> Result<Metric> {
+    pub fn unnamed_metric(&mut self, phrase: Phrase<'_>) -> Result<Metric> {
         let metric = Metric::unnamed(phrase.text);
-        if !self.formulas.has(&metric.name) {
+        if !self.formulas.contains(&metric.name) {
             self.add_formula(metric.clone(), phrase.expression)?;
         }
         Ok(metric)
     }
 
     fn parse_expression(&mut self, name: &str, text: &str) -> Result<Expression> {
-        self.read_formula(name, |scope| Expression::parse(text, scope))
+        self.parse_in_scope(name, |scope| Expression::parse(text, scope))
     }
 
     fn add_formula(&mut self, metric: Metric, expression: Expression) -> Result<()> {

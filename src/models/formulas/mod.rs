@@ -81,7 +81,7 @@ impl Formulas {
     }
 
     /// Whether this metric is one of the formulas.
-    pub fn has(&self, metric: &str) -> bool {
+    pub fn contains(&self, metric: &str) -> bool {
         self.iter().any(|formula| formula.name == metric)
     }
 

@@ -11,7 +11,7 @@ mod simulation;
 pub use costs::ForwardingCosts;
 pub use parameters::{Forwarding, ForwardingBuilder};
 
-use super::{Answer, Case, Fitting, Measured, Model, model::lacks};
+use super::{Answer, Case, Fitting, Measured, Model, model::unsupported_method};
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
@@ -57,7 +57,7 @@ impl Case for Forwarding {
         let costs = match method {
             Method::Published => self.published(),
             Method::Exact => self.exact(),
-            other => return Err(lacks(other)),
+            other => return Err(unsupported_method(other)),
         };
         Ok(costs.into_answer())
     }
@@ -66,7 +66,7 @@ impl Case for Forwarding {
         Ok(vec![self.simulate(settings)])
     }
 
-    fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {
+    fn optimism_warning(&self, method: Method, metric: &str) -> Option<&'static str> {
         (method == Method::Published && metric.ends_with("fault_probability"))
             .then_some("the paper's fault probabilities are several times too small")
     }

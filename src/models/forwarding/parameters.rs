@@ -72,7 +72,7 @@ impl Forwarding {
             is41_move_cost: reader.number("is41_move_cost")?,
             is41_find_cost: reader.number("is41_find_cost")?,
             bypass_cost: (reader.number("neighbors")? - 1.0) * traverse_cost,
-            stays: residence::shape(reader)?,
+            stays: residence::read_shape(reader)?,
         })
     }
 }

@@ -13,7 +13,7 @@
 
 use super::chain::{ChainStatistics, WeightedMean};
 use super::{Forwarding, ForwardingCosts};
-use crate::models::residence::unlike_the_papers;
+use crate::models::residence::non_exponential_warning;
 
 impl Forwarding {
     /// The paper's equations. Scheme 2 follows the recurrences (5) to (7), since the closed form
@@ -22,7 +22,7 @@ impl Forwarding {
         let scheme1 = self.published_chain(1);
         let scheme2 = self.published_chain(2);
         let mut costs = self.costs(&scheme1, &scheme2, scheme2.healthy_length);
-        costs.warnings.extend(unlike_the_papers(&self.stays));
+        costs.warnings.extend(non_exponential_warning(&self.stays));
         costs
     }
 

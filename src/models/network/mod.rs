@@ -17,7 +17,7 @@ mod workload;
 
 use parameters::Network;
 
-use super::{Answer, Case, Model, model::lacks};
+use super::{Answer, Case, Model, model::unsupported_method};
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
@@ -53,7 +53,7 @@ pub(super) fn model() -> Model {
 
 impl Case for Network {
     fn analytic(&self, method: Method, _: &[&str], _: &Stage) -> Result<Answer> {
-        if method == Method::Exact { self.expected() } else { Err(lacks(method)) }
+        if method == Method::Exact { self.expected() } else { Err(unsupported_method(method)) }
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {

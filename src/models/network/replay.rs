@@ -38,7 +38,11 @@ fn needs_every_zone() -> Error {
 }
 
 pub(super) fn prepare(recording: Arc<dyn Recording>, _: &Simulation) -> Result<Arc<dyn Replayer>> {
-    if recording.is_whole() { Ok(Arc::new(Prepared(recording))) } else { Err(needs_every_zone()) }
+    if recording.has_all_zones() {
+        Ok(Arc::new(Prepared(recording)))
+    } else {
+        Err(needs_every_zone())
+    }
 }
 
 impl Replayer for Prepared {
@@ -58,7 +62,7 @@ impl Replayer for Prepared {
 
 impl Case for Replay {
     fn analytic(&self, method: Method, _: &[&str], _: &Stage) -> Result<Answer> {
-        Err(crate::models::model::lacks(method))
+        Err(crate::models::model::unsupported_method(method))
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {
@@ -124,7 +128,7 @@ fn replay(
                 .into(),
         );
     }
-    warnings.extend(recording.unrouted_calls());
+    warnings.extend(recording.unrouted_calls_warning());
     settings.progress.advance(1.0);
     let count = |hour: Option<u32>| {
         let sums = meters[0].sums(hour);

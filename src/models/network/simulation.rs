@@ -127,7 +127,7 @@ impl Network {
                 break is_precise;
             }
             // The width of a confidence interval falls as the square root of the number of runs.
-            let growth = (RUN_SAFETY_FACTOR * overall.excess.powi(2)).min(MAX_RUN_GROWTH);
+            let growth = (RUN_SAFETY_FACTOR * overall.width_ratio.powi(2)).min(MAX_RUN_GROWTH);
             target_runs = ((runs as f64 * growth).ceil() as usize).min(max_runs);
         };
         let mut warnings = Vec::new();
@@ -137,7 +137,7 @@ impl Network {
         warnings.extend(self.protocol.ignored_failures());
         let excess = if is_precise { 0.0 } else { f64::INFINITY };
         let finish = |hour: Option<u32>| Estimates {
-            excess,
+            width_ratio: excess,
             warnings: warnings.clone(),
             ..estimate(&meters, groups, hour, settings)
         };

@@ -130,11 +130,11 @@ fn read_shares(reader: &Reader<'_>, prefixes: &[String]) -> Result<Vec<f64>> {
 }
 
 fn read_stays(reader: &mut Reader<'_>, prefixes: &[String]) -> Result<Vec<Stays>> {
-    let common_keys = Keys::COMMON.stretchable(may_scale_stays(reader));
+    let common_keys = Keys::COMMON.with_rescaling(may_scale_stays(reader));
     let mut common: Option<Stays> = None;
     let mut stays = Vec::new();
     for prefix in prefixes {
-        stays.push(match (Keys::under(prefix, reader.given()), &common) {
+        stays.push(match (Keys::for_class(prefix, reader.given()), &common) {
             (Some(keys), _) => Stays::read(reader, &keys)?,
             (None, Some(common)) => common.clone(),
             (None, None) => common.insert(Stays::read(reader, &common_keys)?).clone(),

@@ -24,7 +24,7 @@ pub use parameters::{Overflow, OverflowBuilder};
 use population::{Population, Populations};
 pub use rules::{ArrivalBit, OnArrival, OnDeparture, Policy};
 
-use super::{Answer, Case, Fitting, Model, SearchHint, model::lacks};
+use super::{Answer, Case, Fitting, Model, SearchHint, model::unsupported_method};
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
@@ -107,7 +107,7 @@ impl Overflow {
                 .map(|part| self.exact_part(part, parts, has_visits && parts == 1))
                 .collect(),
             Method::Approximate => self.approximate_parts(parts)?,
-            other => return Err(lacks(other)),
+            other => return Err(unsupported_method(other)),
         };
         Ok(chances.into_iter().map(OverflowChances::into_answer).collect())
     }
@@ -115,7 +115,7 @@ impl Overflow {
 
 impl Case for Overflow {
     fn analytic(&self, method: Method, wanted: &[&str], _: &Stage) -> Result<Answer> {
-        self.by_parts(method, wanted, 1)?.pop().ok_or_else(|| lacks(method))
+        self.by_parts(method, wanted, 1)?.pop().ok_or_else(|| unsupported_method(method))
     }
 
     fn analytic_by_hour(&self, method: Method, wanted: &[&str]) -> Result<Vec<Answer>> {
@@ -138,11 +138,11 @@ impl Case for Overflow {
         self.approximate_error_factor()
     }
 
-    fn chance_of_harm(&self, metric: &str, value: f64) -> Option<f64> {
+    fn failure_probability(&self, metric: &str, value: f64) -> Option<f64> {
         Some(if ["alpha", "beta"].contains(&metric) { 1.0 - value } else { value })
     }
 
-    fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {
+    fn optimism_warning(&self, method: Method, metric: &str) -> Option<&'static str> {
         match method {
             _ if metric == "p_overflow" => None,
             Method::Published => Some(
@@ -152,11 +152,11 @@ impl Case for Overflow {
         }
     }
 
-    fn grain(&self, parameter: &str) -> Option<f64> {
+    fn min_increment(&self, parameter: &str) -> Option<f64> {
         match parameter {
             "capacity_ratio" => Some(1.0 / self.users),
             "users" if self.is_sized_by_ratio => Some(self.users / self.capacity as f64),
-            "arrival_rate" => self.grain("users").map(|users| users / self.mean_stay),
+            "arrival_rate" => self.min_increment("users").map(|users| users / self.mean_stay),
             _ => None,
         }
     }

@@ -12,7 +12,7 @@ pub(super) use parameters::{
 };
 pub use parameters::{Replication, ReplicationBuilder};
 
-use super::{Answer, Case, Fitting, Measured, Model, SearchHint, model::lacks};
+use super::{Answer, Case, Fitting, Measured, Model, SearchHint, model::unsupported_method};
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
@@ -71,7 +71,7 @@ impl Case for Replication {
                 Ok(self.exact().into_answer())
             }
             Method::Published | Method::Exact => Ok(self.published().into_answer()),
-            other => Err(lacks(other)),
+            other => Err(unsupported_method(other)),
         }
     }
 

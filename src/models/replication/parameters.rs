@@ -109,7 +109,7 @@ impl Replication {
             update_cost,
             thresholds: Thresholds { replicate_above, delete_below, min_events },
             window,
-            stays: residence::shape(reader)?,
+            stays: residence::read_shape(reader)?,
         })
     }
 }

@@ -11,7 +11,7 @@ use crate::output::Page;
 use crate::output::cells::key_text;
 use crate::output::plot::advice::figure;
 use crate::spec::as_strs;
-use crate::study::ahead::{Advice, CAPACITY, Outlook, USUAL_HORIZON};
+use crate::study::ahead::{Advice, CAPACITY, DEFAULT_HORIZON_WEEKS, Outlook};
 use crate::study::{Query, Row, Study, keys};
 use crate::trace::Trace;
 
@@ -45,10 +45,10 @@ impl<'a> FirstPage<'a> {
         let question = study.questions.iter().find(|question| question.is_sizing());
         let Some(question) = question.filter(|_| study.is_register()) else { return Ok(None) };
         let has_zones = trace.zones().len() > 1;
-        let mut sizing = study.aside();
+        let mut sizing = study.unreported();
         sizing.questions = vec![question.clone()];
         sizing.is_by_zone = has_zones;
-        let horizon = study.horizon.unwrap_or(USUAL_HORIZON);
+        let horizon = study.horizon.unwrap_or(DEFAULT_HORIZON_WEEKS);
         let advice = run_pinning_sweeps(&sizing, &|study| study.advise(trace, horizon))?;
         let mut order: Vec<usize> = (0..advice.outlooks.len()).collect();
         let size = |index: &usize| advice.outlooks[*index].forecast.advised;
@@ -146,7 +146,7 @@ impl<'a> FirstPage<'a> {
     }
 
     fn swept(&self) -> impl Iterator<Item = &str> {
-        self.advice.results.swept_but_hour().map(AsRef::as_ref)
+        self.advice.results.swept_except_hour().map(AsRef::as_ref)
     }
 
     fn headline(&self) -> String {
@@ -194,7 +194,7 @@ impl<'a> FirstPage<'a> {
 
     fn reasons(&self) -> String {
         let (row, outlook) = self.largest();
-        let [low, high] = outlook.forecast.range;
+        let [low, high] = outlook.forecast.prediction_interval;
         format!(
             "The target is that {}. Nine times in ten, {} records will meet it{} over {}, up to {}. The \
              log itself needed {}, and those weeks will probably need {low} to {high}. {}. {}.",
@@ -205,7 +205,7 @@ impl<'a> FirstPage<'a> {
             self.end_date(),
             outlook.needed,
             capitalised(&self.advice.reasons(outlook)),
-            capitalised(&self.advice.track_record())
+            capitalised(&self.advice.backtest_summary())
         )
     }
 
@@ -280,7 +280,7 @@ impl<'a> FirstPage<'a> {
 
     fn table_line(&self, row: &Row, outlook: &Outlook) -> Vec<String> {
         let forecast = &outlook.forecast;
-        let [low, high] = forecast.range;
+        let [low, high] = forecast.prediction_interval;
         let growth = forecast.growth.map(|rate| percent(rate.exp_m1(), 2));
         let mut cells: Vec<String> = self.swept().map(|name| key_text(row, name)).collect();
         cells.push(forecast.advised.to_string());

@@ -63,7 +63,7 @@ impl Findings {
             results.highlighted.clone_from(&metrics);
         }
         let mut warnings = Warnings::default();
-        warnings.extend(study.doubt_of_words());
+        warnings.extend(study.encoding_warning());
         warnings.add_from(&results);
         let mut findings = Self {
             middle: middle_of(&study, &results),
@@ -120,7 +120,7 @@ impl Findings {
         } else {
             None
         };
-        let analytic = with_sensitivity(study.aside()).eval();
+        let analytic = with_sensitivity(study.unreported()).eval();
         self.middle_results = self.warnings.optional_run("the analytic methods", analytic)?;
         if let Some(analytic) = self.middle_results.clone() {
             let simulated = simulated.map(|results| results.rows).unwrap_or_default();
@@ -136,7 +136,7 @@ impl Findings {
             .questions
             .iter()
             .flat_map(|question| sentences::answers(&solved, question))
-            .filter(|row| self.middle.is_at(row, &solved.solved))
+            .filter(|row| self.middle.is_at_first_point(row, &solved.solved))
             .take(MAX_ANSWERS)
             .collect();
         for answer in answers {
@@ -165,7 +165,9 @@ impl Findings {
             question.verify |= self.simulates;
         }
         match self.warnings.optional_run("a simulation at the answer", verifying.solve())? {
-            None => self.warnings.optional_run("the sensitivities", unverified.aside().solve()),
+            None => {
+                self.warnings.optional_run("the sensitivities", unverified.unreported().solve())
+            }
             verified => Ok(verified),
         }
     }
@@ -175,7 +177,7 @@ impl Findings {
         let question = answer.question.as_ref()?;
         let mut study = self.middle.clone();
         for name in question.unknowns() {
-            study = study.with(name, vec![answer.parameters.get(name)?.clone()])?;
+            study = study.with_values(name, vec![answer.parameters.get(name)?.clone()])?;
         }
         let mut metrics = question.metric_names();
         metrics.retain(|name| study.model.metric(name).is_ok());
@@ -185,12 +187,12 @@ impl Findings {
 
     /// The row of `solved` that simulates the model at an answer.
     fn simulation_at<'a>(&self, answer: &Row, solved: &'a Results) -> Option<&'a Row> {
-        let unknown = &answer.question.as_ref()?.name;
+        let unknown = &answer.question.as_ref()?.unknown;
         solved.rows.iter().find(|row| {
             row.method == Method::Simulation
                 && row.question() == answer.question()
                 && row.parameter(unknown) == answer.parameter(unknown)
-                && self.middle.is_at(row, &solved.solved)
+                && self.middle.is_at_first_point(row, &solved.solved)
         })
     }
 }
@@ -214,7 +216,7 @@ fn run(study: &Study) -> Result<Results> {
 /// of the results is taken.
 fn middle_of(study: &Study, results: &Results) -> Study {
     let middle = study.at_middle();
-    if results.rows.iter().any(|row| middle.is_at(row, &results.solved)) {
+    if results.rows.iter().any(|row| middle.is_at_first_point(row, &results.solved)) {
         return middle;
     }
     results.rows.get(results.rows.len() / 2).map_or(middle, |row| study.at_point_of(row))

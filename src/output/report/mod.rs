@@ -69,7 +69,7 @@ impl Study {
 /// With a trace, the split by hour is dropped too if the model's load is steady, since only the trace
 /// then differs from hour to hour.
 fn without_advice(study: &Study, has_trace: bool) -> Study {
-    let fixed = study.given().iter().map(|(name, _)| name);
+    let fixed = study.fixed_parameters().iter().map(|(name, _)| name);
     let swept = study.sweeps().map(|(name, _)| name);
     let has_profile = fixed.chain(swept).any(|name| name.ends_with("arrival_profile"));
     let mut plain = study.clone();

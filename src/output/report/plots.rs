@@ -26,7 +26,7 @@ type Request = (Study, Plot);
 pub(super) fn section(findings: &mut Findings) -> Result<Html> {
     let mut html = Html::default();
     for (study, plot) in choose(findings) {
-        let exhibits = plot.apply(study).and_then(|study| Exhibits::of(&study));
+        let exhibits = plot.apply(study).and_then(|study| Exhibits::run(&study));
         let Some(exhibits) = findings.warnings.optional("a plot", exhibits)? else { continue };
         for figure in &exhibits.figures {
             html.figure(figure)?;
@@ -52,7 +52,7 @@ fn choose(findings: &Findings) -> Vec<Request> {
         && study.plots.is_empty()
         && point.study.plot_by_hour().is_some()
     {
-        requests.push((point.study.aside(), Plot::default().title("Through the period")));
+        requests.push((point.study.unreported(), Plot::default().title("Through the period")));
     }
     requests
 }
@@ -109,11 +109,11 @@ fn around(point: &Point, main_metrics: &[Name]) -> Option<Vec<Request>> {
     let (metric, row) =
         metrics.iter().find_map(|metric| Some((metric, best_analytic_row(point, metric)?)))?;
     let parameter = match question {
-        Some(question) => question.name.clone(),
+        Some(question) => question.unknown.clone(),
         None => row.sensitivity(metric).next().map(|(name, _)| Name::from(name.to_string()))?,
     };
     let factor = range_factor(&point.study, row, metric, &parameter);
-    let mut study = point.study.around(&parameter, factor)?;
+    let mut study = point.study.swept_around(&parameter, factor)?;
     // The plots are over the whole period, so a target for every hour cannot be drawn on them.
     let target =
         question.and_then(|question| question.target()).filter(|_| !study.simulation.by_hour);

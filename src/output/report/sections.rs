@@ -6,10 +6,10 @@ use super::sentences;
 use super::trace::TraceFindings;
 use crate::error::{Result, option};
 use crate::output::plot::bars;
-use crate::output::plot::labels::in_words;
+use crate::output::plot::labels::join_with_and;
 use crate::output::{Page, results_page, sensitivity};
 use crate::spec::{Method, Name, Parameter, Value, as_strs};
-use crate::study::{Results, keys, told};
+use crate::study::{Results, format_values, keys};
 
 /// Each question with its answer. A study with no questions gets a summary of its metrics.
 pub(super) fn answers(findings: &Findings, on_trace: Option<&TraceFindings>) -> Html {
@@ -65,15 +65,15 @@ pub(super) fn assumptions(findings: &Findings) -> Html {
     let swept = study
         .sweeps()
         .filter(|(name, _)| !results.solved.contains(name))
-        .map(|(name, values)| line(name, told(values), "sweep"));
+        .map(|(name, values)| line(name, format_values(values), "sweep"));
     let given = study
-        .given()
+        .fixed_parameters()
         .iter()
         .filter(|(name, value)| is_assumed(results, name, value))
         .map(|(name, value)| line(name, value.to_string(), "file"));
     let defaults = results
         .shared()
-        .filter(|(name, _)| study.given().get(name).is_none())
+        .filter(|(name, _)| study.fixed_parameters().get(name).is_none())
         .map(|(name, value)| line(name, value.to_string(), "model"));
     let mut page = Page::default();
     page.table(["parameter", "value", "set by", "meaning"], swept.chain(given).chain(defaults));
@@ -138,7 +138,7 @@ fn location_of(point: &Point, findings: &Findings) -> String {
         if !swept.is_empty() {
             values.push(swept);
         }
-        return in_words(values);
+        return join_with_and(values);
     }
     let first = point.results.rows.first();
     first.map(|row| sentences::sweep_point(&point.results, row)).unwrap_or_default()

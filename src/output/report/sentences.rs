@@ -4,7 +4,7 @@ use crate::error::deduplicate_messages;
 use crate::math::digits::format_significant;
 use crate::models::Model;
 use crate::output::cells::{key_text, value_text};
-use crate::output::plot::labels::in_words;
+use crate::output::plot::labels::join_with_and;
 use crate::spec::{Method, Parameter, Scale};
 use crate::study::{Query, Results, Row, keys};
 
@@ -83,7 +83,7 @@ pub(super) fn key_values<'a>(
     names: impl Iterator<Item = &'a str>,
     display_name: impl Fn(&'a str) -> &'a str,
 ) -> String {
-    in_words(names.map(|name| {
+    join_with_and(names.map(|name| {
         let value = key_text(row, name);
         if name == keys::HOUR {
             format!("hour {value} from the start of the period")
@@ -110,7 +110,8 @@ fn at_point(results: &Results, row: &Row) -> String {
 
 /// The range of a value over some rows: "alpha is 99%", or "alpha runs from … to …".
 pub(super) fn range_clause(results: &Results, rows: &[&Row], name: &str) -> Option<String> {
-    let value = |row: &Row| row.reading(name).map_or(f64::NAN, |estimate| estimate.value);
+    let value =
+        |row: &Row| row.value_with_interval(name).map_or(f64::NAN, |estimate| estimate.value);
     let lowest = rows.iter().min_by(|a, b| value(a).total_cmp(&value(b)))?;
     let highest = rows.iter().max_by(|a, b| value(a).total_cmp(&value(b)))?;
     let [from, to] = [lowest, highest].map(|row| value_in_words(results, row, name));
@@ -130,7 +131,7 @@ pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row
     let mut rows: Vec<&Row> = results
         .rows
         .iter()
-        .filter(|row| row.question.as_ref().is_some_and(|asked| asked.is_like(question)))
+        .filter(|row| row.question.as_ref().is_some_and(|asked| asked.asks_same_as(question)))
         .collect();
     // A verifying simulation has no role, and directly follows its answer.
     rows.dedup_by(|later, earlier| {
@@ -152,12 +153,12 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
     let Some(first) = rows.first() else {
         return "The search found no value that will do. The warnings say why.".into();
     };
-    let methods = in_words(deduplicate_messages(rows.iter().map(|row| by_method(row.method))));
+    let methods = join_with_and(deduplicate_messages(rows.iter().map(|row| by_method(row.method))));
     let is_summarised = rows.len() > MAX_ANSWERS_LISTED
         || rows.iter().any(|row| sweep_point(results, row) != sweep_point(results, first));
     if is_summarised {
         let ranges = question.unknowns().filter_map(|name| range_clause(results, &rows, name));
-        return format!("Over the sweep, {}, {methods}.", in_words(ranges));
+        return format!("Over the sweep, {}, {methods}.", join_with_and(ranges));
     }
     let clauses: Vec<String> =
         rows.iter().map(|row| answer_clause(results, question, row)).collect();
@@ -166,9 +167,9 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
 
 /// One answer, with the values that the question's metrics have there.
 fn answer_clause(results: &Results, question: &Query, row: &Row) -> String {
-    let values = in_words(solved_values(&results.model, row));
+    let values = join_with_and(solved_values(&results.model, row));
     let role = row.role.as_ref().map(|role| format!(" ({role})")).unwrap_or_default();
-    let evidence = in_words(question.metric_names().iter().map(|metric| {
+    let evidence = join_with_and(question.metric_names().iter().map(|metric| {
         let label = label_or_name(&results.model, metric);
         format!("{label} is {}", value_in_words(results, row, metric))
     }));
@@ -177,7 +178,7 @@ fn answer_clause(results: &Results, question: &Query, row: &Row) -> String {
 
 /// The question that a report puts for a study that has none: what the metrics are.
 pub(super) fn summary_question(model: &Model, metrics: &[&str]) -> String {
-    let names = in_words(metrics.iter().map(|name| explained(model, name)));
+    let names = join_with_and(metrics.iter().map(|name| explained(model, name)));
     format!("What {} {names}?", if metrics.len() == 1 { "is" } else { "are" })
 }
 

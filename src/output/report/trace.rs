@@ -90,7 +90,7 @@ impl TraceFindings {
             ));
             return Ok(Self { measurements, replay: None });
         }
-        let outcome = run_on_trace(&study.aside(), &trace);
+        let outcome = run_on_trace(&study.unreported(), &trace);
         let results = warnings.optional_run("the replay of the trace", outcome)?;
         let replay = results.map(|results| Replay { results, subject });
         if let Some(replay) = &replay {
@@ -105,7 +105,7 @@ impl TraceFindings {
     pub fn sentence(&self, question: &Query) -> Option<String> {
         let Replay { results, subject } = self.replay.as_ref()?;
         let answers = sentences::answers(results, question);
-        let range = sentences::range_clause(results, &answers, &question.name);
+        let range = sentences::range_clause(results, &answers, &question.unknown);
         Some(format!("On {subject}, {}.", range.as_deref().unwrap_or("the search found none")))
     }
 
@@ -135,7 +135,7 @@ impl Replay {
         let mut answers = sentences::answers(&self.results, question);
         answers.retain(|row| {
             self.results
-                .swept_but_hour()
+                .swept_except_hour()
                 .all(|key| key_text(row, key) == key_text(model_answer, key))
         });
         answers
@@ -143,7 +143,7 @@ impl Replay {
 
     /// A warning, if no answer of the model is near the trace's.
     fn discrepancy_warning(&self, modelled: &Results, question: &Query) -> Option<String> {
-        let value = |row: &Row| row.parameter(&question.name).unwrap_or(f64::NAN);
+        let value = |row: &Row| row.parameter(&question.unknown).unwrap_or(f64::NAN);
         let mut relative_errors = Vec::new();
         for model_answer in sentences::answers(modelled, question) {
             for trace_answer in self.answers_matching(question, model_answer) {
@@ -156,7 +156,7 @@ impl Replay {
             format!(
                 "the model's `{}` is far from the trace's: its parameters are not those of this \
                  trace, or it fits it badly",
-                question.name
+                question.unknown
             )
         })
     }

@@ -46,7 +46,7 @@ struct Tally {
 impl ExpectLine {
     pub fn parse(model: &mut Model, text: &str) -> Result<Self, Error> {
         let (claim, parsed_filters) =
-            model.read_formula("", |scope| formula::parse_expectation(text, scope))?;
+            model.parse_in_scope("", |scope| formula::parse_expectation(text, scope))?;
         let claims = Comparison::from_conjuncts(model, claim)?;
         let mut filters = Vec::new();
         for filter in parsed_filters {

@@ -1,7 +1,7 @@
 //! The verdict on one metric at one point.
 //!
 //! `exact` and `published` must lie in the simulation's confidence interval. `published` must also be
-//! close to `exact`: see [`Row::parts_from`].
+//! close to `exact`: see [`Row::differs_materially_from`].
 //!
 //! `approximate` promises only to be within a factor k. The promise is about the failure probability q,
 //! which is the metric itself, or its complement if the metric is a probability of success. The test is
@@ -41,7 +41,7 @@ pub struct Finding {
     pub(crate) approximation: Option<Approximation>,
     pub(crate) verdict: Verdict,
     /// The normalised error of the most trusted method, (2) or (3). The method fails at about 1.
-    pub(crate) strain: f64,
+    pub(crate) normalised_error: f64,
     pub(crate) is_strict: bool,
 }
 
@@ -79,13 +79,13 @@ choice! {
 
 impl Verdict {
     /// The rank of the verdict. The variants are declared from the best to the worst.
-    pub(crate) fn badness(self) -> usize {
+    pub(crate) fn severity(self) -> usize {
         self as usize
     }
 
     pub(crate) fn fails(self, strict: bool) -> bool {
         let mildest_failure = if strict { Self::PublishedGap } else { Self::TooImprecise };
-        self.badness() >= mildest_failure.badness()
+        self.severity() >= mildest_failure.severity()
     }
 }
 
@@ -96,7 +96,7 @@ impl Approximation {
     /// Applies test (1) to an approximate `value`. It is `None` if the metric has no stated error.
     fn test(case: &dyn Case, metric: &str, value: f64, reference: Estimate) -> Option<Self> {
         let factor = case.approximation_factor();
-        let failure_probability = |value: f64| case.chance_of_harm(metric, value);
+        let failure_probability = |value: f64| case.failure_probability(metric, value);
         let approximate = failure_probability(value)?;
         let expected = failure_probability(reference.value)?;
         // Taking complements reverses the order of the interval's ends.
@@ -142,7 +142,7 @@ impl Values {
             is_precise,
             is_published_off_exact: row_by(Method::Published)
                 .zip(row_by(Method::Exact))
-                .is_some_and(|(published, exact)| published.parts_from(exact, metric)),
+                .is_some_and(|(published, exact)| published.differs_materially_from(exact, metric)),
         }
     }
 
@@ -225,7 +225,7 @@ impl Finding {
             simulated: values.simulated,
             approximation,
             verdict: values.verdict(approximation),
-            strain: values.normalised_error(approximation),
+            normalised_error: values.normalised_error(approximation),
             is_strict: false,
         })
     }

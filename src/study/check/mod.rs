@@ -22,7 +22,7 @@ pub(crate) use finding::Approximation;
 pub use finding::{Finding, Verdict};
 pub use outcome::{Check, CheckedFile, Expectation};
 
-use super::run::lanes;
+use super::run::workers;
 use super::{Row, Study};
 use crate::error::{Result, deduplicate_messages};
 use crate::progress::Stage;
@@ -93,7 +93,10 @@ impl Study {
     }
 
     fn analytic_points(&self) -> Result<Vec<PointRows>> {
-        (0..self.grid.points()?).into_par_iter().map(|index| self.analytic_point(index)).collect()
+        (0..self.grid.point_count()?)
+            .into_par_iter()
+            .map(|index| self.analytic_point(index))
+            .collect()
     }
 
     /// Evaluates a point by each analytic method that the file lists, or by all if it lists none.
@@ -160,7 +163,7 @@ impl Study {
         significance: f64,
     ) -> Result<CheckedFile> {
         let count = analytic.len();
-        let checked = lanes::each(count, bytes_per_point, |index| {
+        let checked = workers::map_indices(count, bytes_per_point, |index| {
             let mut point = analytic[index].clone();
             let settings = self.check_settings(count, &point.rows, significance);
             let findings = self.simulate_and_compare(index, &settings, &mut point)?;
@@ -193,14 +196,14 @@ impl Study {
         if rows.is_empty() {
             return settings;
         }
-        settings.precision = Some(settings.target().min(MAX_HALF_WIDTH));
-        settings.risk = significance;
+        settings.precision = Some(settings.precision_in_effect().min(MAX_HALF_WIDTH));
+        settings.significance = significance;
         if self.model.samples_rare_events
             && settings.relative_precision.is_none()
             && let Some(scales) = self.rare_event_scales(rows, &settings)
         {
             settings.relative_precision = Some(RARE_EVENT_PRECISION);
-            settings.least_sizes = scales;
+            settings.min_scales = scales;
         }
         settings
     }

@@ -125,14 +125,14 @@ impl Case for Comparison {
         scheme_measures && !schemes.any(|scheme| scheme.passes_through(metric))
     }
 
-    fn chance_of_harm(&self, metric: &str, value: f64) -> Option<f64> {
+    fn failure_probability(&self, metric: &str, value: f64) -> Option<f64> {
         let (case, local) = self.source(metric)?;
-        case.chance_of_harm(local, value)
+        case.failure_probability(local, value)
     }
 
-    fn optimism(&self, method: Method, metric: &str) -> Option<&'static str> {
+    fn optimism_warning(&self, method: Method, metric: &str) -> Option<&'static str> {
         let (case, local) = self.source(metric)?;
-        case.optimism(method, local)
+        case.optimism_warning(method, local)
     }
 
     fn search_hint(&self, name: &str) -> Option<SearchHint> {

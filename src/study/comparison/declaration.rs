@@ -39,7 +39,7 @@ pub(in crate::study) fn declare(
     }
     // The schemes need only the parameters' names. The full declarations depend on the schemes, so they
     // are read afterwards.
-    let names_only = declared::named(entries)?;
+    let names_only = declared::placeholders(entries)?;
     let mut model = Model {
         name: NAME,
         title: TITLE,
@@ -48,7 +48,7 @@ pub(in crate::study) fn declare(
         ..Model::new(&names_only, &[])
     };
     let schemes = read_schemes(fields.require(KEY)?, &mut model, folder, including)?;
-    model.define_all(fields.get("formulas"))?;
+    model.define_formulas(fields.get("formulas"))?;
     let parameters = read_parameters(entries, &schemes, &model)?;
     model.parameters = parameters.iter().map(|declared| declared.parameter.clone()).collect();
     model.methods = methods(&schemes);

@@ -10,7 +10,7 @@ use crate::input::{Node, names};
 use crate::models::Model;
 use crate::spec::{Attachment, Method, Metric, Name, Parameter, Quantity, Scale, Settings};
 use crate::study::file::{self, Leaf};
-use crate::study::{Query, Row, Study, spoken};
+use crate::study::{Query, Row, Study, name_in_words};
 
 pub(super) struct Scheme {
     pub name: String,
@@ -89,9 +89,9 @@ impl Scheme {
             scheme.set(&path, key, value, shared, folder)?;
         }
         scheme.inherit(shared);
-        scheme.starting_values = scheme.study.given().clone();
+        scheme.starting_values = scheme.study.fixed_parameters().clone();
         if let Some(best) = &scheme.best {
-            scheme.study.make_way_for(best);
+            scheme.study.remove_unknowns(best);
         }
         if let Some((name, _)) = scheme.study.sweeps().next() {
             return Err(file
@@ -124,7 +124,10 @@ impl Scheme {
     /// The values in one of this scheme's rows, under their qualified names.
     pub fn qualified_values(&self, row: &Row) -> impl Iterator<Item = (Name, f64)> {
         self.metrics.iter().filter_map(|metric| {
-            Some((metric.qualified.name.clone(), row.reading(&metric.local_name)?.value))
+            Some((
+                metric.qualified.name.clone(),
+                row.value_with_interval(&metric.local_name)?.value,
+            ))
         })
     }
 
@@ -213,8 +216,8 @@ impl Scheme {
     pub fn add_to(&self, model: &mut Model) {
         for ExportedMetric { qualified, local_name } in &self.metrics {
             let file_label = self.study.model.label(local_name);
-            let local_label = file_label.map_or_else(|| spoken(local_name), String::from);
-            let label = format!("{}: {local_label}", spoken(&self.name));
+            let local_label = file_label.map_or_else(|| name_in_words(local_name), String::from);
+            let label = format!("{}: {local_label}", name_in_words(&self.name));
             model.metrics.push(qualified.clone());
             model.labels.push((qualified.name.to_string(), label));
         }
@@ -237,7 +240,7 @@ impl Scheme {
     pub fn settings(&self, names: &[&str], shared: &[Quantity]) -> Result<Settings> {
         let values: Vec<f64> = shared.iter().map(|quantity| quantity.value).collect();
         let units: Vec<Unit> = shared.iter().copied().map(Unit::of).collect();
-        let mut given = self.study.given().clone();
+        let mut given = self.study.fixed_parameters().clone();
         for assignment in &self.assignments {
             let accepted = assignment
                 .quantity(&values, &units)

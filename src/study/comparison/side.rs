@@ -145,8 +145,11 @@ impl Side<'_> {
         // The solver takes its settings from the study, so it needs a copy that has this point's.
         let simulation = Simulation { watched: Vec::new(), ..settings.unreported() };
         let study = Study { simulation, ..self.scheme.study.clone() };
-        let solution =
-            study.answer(&best.by(method), self.given.clone(), &self.scheme.starting_values)?;
+        let solution = study.answer(
+            &best.with_method(method),
+            self.given.clone(),
+            &self.scheme.starting_values,
+        )?;
         warnings.extend(solution.warnings.into_iter().chain(solution.failures));
         if solution.rows.iter().filter(|row| row.role.is_some()).count() > 1 {
             warnings
@@ -200,7 +203,7 @@ impl Side<'_> {
                 return Ok(Estimates::empty());
             };
             given = self.with_unknowns_from(&answer.parameters);
-            let reading = |name: &Name| Some((name.clone(), answer.reading(name)?));
+            let reading = |name: &Name| Some((name.clone(), answer.value_with_interval(name)?));
             solved.extend(best.unknowns().filter_map(reading));
         }
         let (case, in_effect) = self.scheme.study.grid.case_at(&given)?;

@@ -136,7 +136,7 @@ fn read_model(
         comparison::NAME => comparison::declare(fields, folder, including),
         built_in => {
             let mut model = models::find(built_in)?;
-            model.define_all(fields.get("formulas"))?;
+            model.define_formulas(fields.get("formulas"))?;
             Ok(model)
         }
     }
@@ -171,7 +171,7 @@ fn read_parameters(grid: &mut Grid, table: Option<&Node>, folder: &Path) -> Resu
     let mut seen = Vec::new();
     for leaf in leaves(table, |_| is_declared)? {
         let (parameter, name) = find_unseen_parameter(grid, &leaf, &mut seen)?;
-        let node = if is_declared { declared::value_of(leaf.value)? } else { leaf.value };
+        let node = if is_declared { declared::value_node(leaf.value)? } else { leaf.value };
         let value = parameter.read(&name, node, folder)?;
         grid.set(name, value, node);
     }

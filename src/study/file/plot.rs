@@ -41,7 +41,7 @@ pub(crate) struct PlotTable {
 pub(crate) struct Map {
     pub kind: MapKind,
     /// The parameter on the vertical axis.
-    pub up: Name,
+    pub vertical: Name,
     /// The scale of a heat map's colours.
     pub scale: Option<AxisScale>,
 }
@@ -107,7 +107,7 @@ impl PlotTable {
         let (map, shown) = match MapKind::find(&fields)? {
             Some((kind, shown)) => {
                 let up = y.read(|typed| study.key_named(typed))?;
-                (Some(Map { kind, up, scale }), shown)
+                (Some(Map { kind, vertical: up, scale }), shown)
             }
             None => (None, y),
         };
@@ -132,7 +132,7 @@ impl PlotTable {
     /// An error if the plot is a map with unsuitable axes or metrics.
     pub fn check_map(&self) -> Result<()> {
         let Some(map) = &self.map else { return Ok(()) };
-        if map.up == self.x {
+        if map.vertical == self.x {
             return Err(Error::new(format!(
                 "a map needs two swept parameters, and has `{}` for both",
                 self.x
@@ -150,7 +150,7 @@ impl PlotTable {
 
     /// The keys on the plot's axes: `x`, and a map's second parameter.
     pub fn keys(&self) -> Vec<Name> {
-        [&self.x].into_iter().chain(self.map.iter().map(|map| &map.up)).cloned().collect()
+        [&self.x].into_iter().chain(self.map.iter().map(|map| &map.vertical)).cloned().collect()
     }
 
     /// The run that supplies the plot's rows.

@@ -84,10 +84,10 @@ impl Study {
         match original.map(node_to_toml) {
             Some(Toml::Table(mut long_form)) if self.model.is_declared => {
                 long_form.retain(|key, _| !names::same(key, "value"));
-                long_form.insert("value".into(), typed(value));
+                long_form.insert("value".into(), value_to_toml(value));
                 long_form.into()
             }
-            _ => typed(value),
+            _ => value_to_toml(value),
         }
     }
 
@@ -95,7 +95,7 @@ impl Study {
         // The help of a metric that a formula defines is the formula's text.
         self.model
             .named_metrics()
-            .filter(|metric| self.model.formulas.has(&metric.name))
+            .filter(|metric| self.model.formulas.contains(&metric.name))
             .map(|metric| (metric.name.to_string(), metric.help.as_ref().into()))
             .collect()
     }
@@ -106,7 +106,7 @@ impl Study {
         for (name, values) in self.sweeps() {
             let entry = match self.grid.origin(name) {
                 Some(origin) if is_range(origin) => node_to_toml(origin),
-                _ => Toml::Array(values.iter().map(typed).collect()),
+                _ => Toml::Array(values.iter().map(value_to_toml).collect()),
             };
             sweeps.insert(name.to_string(), entry);
         }
@@ -144,7 +144,7 @@ impl PlotTable {
         let mut entries = vec![("x", Some(self.x.to_string().into()))];
         match &self.map {
             Some(map) => entries.extend([
-                ("y", Some(map.up.to_string().into())),
+                ("y", Some(map.vertical.to_string().into())),
                 (map.kind.key(), values),
                 ("heat_scale", scale(map.scale)),
             ]),
@@ -215,11 +215,11 @@ fn node_to_toml(node: &Node) -> Toml {
 }
 
 /// Converts a parameter's value to TOML without loss.
-pub(in crate::study) fn typed(value: &Value) -> Toml {
+pub(in crate::study) fn value_to_toml(value: &Value) -> Toml {
     match value {
         Value::Number(quantity) => quantity_to_toml(*quantity),
         Value::List(numbers) => {
-            Toml::Array(numbers.iter().map(|number| typed(&Value::bare(*number))).collect())
+            Toml::Array(numbers.iter().map(|number| value_to_toml(&Value::bare(*number))).collect())
         }
         other => other.text().unwrap_or_default().into(),
     }

@@ -103,7 +103,7 @@ impl FindingRecord {
             simulated: finding.simulated.map(|Estimate { value, low, high }| [value, low, high]),
             approximation: finding.approximation.map(ApproximationRecord::new),
             verdict: finding.verdict.name().into(),
-            strain: finding.strain,
+            strain: finding.normalised_error,
             is_strict: finding.is_strict,
         }
     }
@@ -118,7 +118,7 @@ impl FindingRecord {
             simulated: self.simulated.map(|[value, low, high]| Estimate { value, low, high }),
             approximation: self.approximation.map(ApproximationRecord::restore).transpose()?,
             verdict: self.verdict.parse()?,
-            strain: self.strain,
+            normalised_error: self.strain,
             is_strict: self.is_strict,
         })
     }

@@ -1,9 +1,9 @@
 //! Evaluating, simulating or replaying every point of a study.
 
-pub(super) mod lanes;
 pub(super) mod replay;
 pub(super) mod results;
 pub(super) mod row;
+pub(super) mod workers;
 
 use std::sync::Arc;
 
@@ -69,7 +69,7 @@ impl Study {
     /// Evaluates every point. If the analytic methods leave out any point, all are simulated too.
     pub(crate) fn eval_or_simulate(&self) -> Result<Results> {
         let analytic = self.eval();
-        let count = self.grid.points()?;
+        let count = self.grid.point_count()?;
         if !self.model.methods.contains(&Method::Simulation) {
             return analytic;
         }
@@ -134,7 +134,7 @@ impl Study {
     /// The most bytes that simulating one point needs. This also validates every point before any is run.
     pub(crate) fn simulation_size(&self) -> Result<f64> {
         let mut largest: f64 = 0.0;
-        for index in 0..self.grid.points()? {
+        for index in 0..self.grid.point_count()? {
             let (case, _) = self.grid.case(index)?;
             let size = case.simulation_size(&self.simulation);
             largest = largest.max(size.map_err(|error| self.grid.locate(error))?);
@@ -149,10 +149,10 @@ impl Study {
 
     /// Runs every point in parallel.
     fn run_points(&self, methods: &[Method]) -> Result<Vec<Outcome>> {
-        let count = self.grid.points()?;
+        let count = self.grid.point_count()?;
         let run_point = |index: usize| self.run_point(index, methods, count);
         if methods.contains(&Method::Simulation) {
-            return lanes::each(count, self.simulation_size()?, run_point);
+            return workers::map_indices(count, self.simulation_size()?, run_point);
         }
         // Collecting twice makes the error the first point's, whichever thread finds one first.
         let outcomes: Vec<Result<Outcome>> = (0..count).into_par_iter().map(run_point).collect();

@@ -65,7 +65,7 @@ impl Study {
 
     /// The model's constructor of replays, or an error if it has none or the sweep is too large.
     fn replay_constructor(&self) -> Result<Replay> {
-        self.grid.points()?;
+        self.grid.point_count()?;
         self.model.replay.ok_or_else(|| {
             let supported =
                 CATALOG.iter().filter(|model| model.replay.is_some()).map(|model| model.name);

@@ -103,7 +103,7 @@ impl Results {
     }
 
     /// Like [`Self::swept`], without the hour. In an answer that is the worst hour, and is not swept.
-    pub(crate) fn swept_but_hour(&self) -> impl Iterator<Item = &Name> + Clone {
+    pub(crate) fn swept_except_hour(&self) -> impl Iterator<Item = &Name> + Clone {
         self.swept().filter(|key| *key != keys::HOUR)
     }
 
@@ -159,7 +159,7 @@ fn select_metrics(study: &Study, rows: &mut [Row]) -> Vec<Metric> {
     });
     if metrics.len() < study.model.metrics.len() {
         for row in rows.iter_mut() {
-            row.keep(|name| metrics.iter().any(|metric| metric.name == name));
+            row.retain_metrics(|name| metrics.iter().any(|metric| metric.name == name));
         }
     }
     let chosen = &study.metrics;
@@ -167,7 +167,7 @@ fn select_metrics(study: &Study, rows: &mut [Row]) -> Vec<Metric> {
         metrics.retain(|metric| chosen.contains(&metric.name));
         metrics.sort_by_key(|metric| chosen.iter().position(|name| *name == metric.name));
         for row in rows {
-            row.keep(|name| chosen.iter().any(|kept| kept == name));
+            row.retain_metrics(|name| chosen.iter().any(|kept| kept == name));
         }
     }
     metrics

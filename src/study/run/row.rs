@@ -92,7 +92,7 @@ impl Row {
     }
 
     /// Drops the metrics that are not wanted. A solved parameter keeps its interval.
-    pub(in crate::study) fn keep(&mut self, is_wanted: impl Fn(&str) -> bool) {
+    pub(in crate::study) fn retain_metrics(&mut self, is_wanted: impl Fn(&str) -> bool) {
         self.metrics.retain(|(name, _)| is_wanted(name));
         self.intervals.retain(|(name, _)| is_wanted(name) || self.parameters.get(name).is_some());
     }
@@ -167,7 +167,7 @@ impl Row {
     }
 
     /// A metric or a parameter, with its interval if it has one.
-    pub(crate) fn reading(&self, name: &str) -> Option<Estimate> {
+    pub(crate) fn value_with_interval(&self, name: &str) -> Option<Estimate> {
         self.estimate(name)
             .or_else(|| self.metric(name).or_else(|| self.parameter(name)).map(Estimate::certain))
     }
@@ -190,7 +190,7 @@ impl Row {
     }
 
     /// Whether this row's value of a metric differs materially from that of `reference`.
-    pub(crate) fn parts_from(&self, reference: &Self, metric: &str) -> bool {
+    pub(crate) fn differs_materially_from(&self, reference: &Self, metric: &str) -> bool {
         self.metric(metric).zip(reference.metric(metric)).is_some_and(|(value, reference)| {
             (value - reference).abs() > MATERIAL_DIFFERENCE * reference.abs()
         })

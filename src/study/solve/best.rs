@@ -46,7 +46,7 @@ impl Study {
         if chosen.iter().any(Option::is_none) {
             for question in self.questions.iter().filter(is_chosen) {
                 if question.unknowns().any(|name| self.grid.swept().contains(name)) {
-                    study.make_way_for(question);
+                    study.remove_unknowns(question);
                 }
             }
             let given = study.data(&Data::Points)?;
@@ -57,7 +57,7 @@ impl Study {
         // Each row keeps only the values that are drawn at the answer of its own question.
         for row in &mut results.rows {
             let row_question = row.question.clone();
-            row.keep(|metric| {
+            row.retain_metrics(|metric| {
                 values.iter().zip(&chosen).any(|(value, &question)| {
                     value == metric && are_same_question(question, row_question.as_deref())
                 })
@@ -83,7 +83,7 @@ fn related_question<'a>(questions: &'a [Query], value: &Name) -> Option<&'a Quer
 /// Whether two questions ask the same thing, or both are absent.
 fn are_same_question(a: Option<&Query>, b: Option<&Query>) -> bool {
     match (a, b) {
-        (Some(a), Some(b)) => a.is_like(b),
+        (Some(a), Some(b)) => a.asks_same_as(b),
         (None, None) => true,
         _ => false,
     }

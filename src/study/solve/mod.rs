@@ -22,7 +22,7 @@ pub(crate) use query::Query;
 pub use question::Question;
 
 use super::keys::HOUR;
-use super::run::lanes;
+use super::run::workers;
 use super::{Results, Study};
 use crate::error::{Error, Result, deduplicate_messages, option};
 use crate::input::names::unique;
@@ -50,7 +50,7 @@ impl Study {
                 combined.warnings.push(format!("`{name}` is solved for, so its sweep is not used"));
             }
             let current = self.grid.point(0);
-            study.make_way_for(question);
+            study.remove_unknowns(question);
             combined.append(solve_at_each_point(&study, question, &current)?);
             swept.extend(study.grid.swept());
         }
@@ -58,9 +58,9 @@ impl Study {
     }
 
     /// Removes a question's unknowns from the parameters that are given.
-    pub(super) fn make_way_for(&mut self, question: &Query) {
+    pub(super) fn remove_unknowns(&mut self, question: &Query) {
         for level in question.levels() {
-            self.grid.remove(&level.parameter, &level.name);
+            self.grid.remove(&level.parameter, &level.unknown);
         }
     }
 
@@ -84,14 +84,14 @@ impl Study {
 
 /// Answers one question at every point of the sweep, in parallel as far as memory allows.
 fn solve_at_each_point(study: &Study, question: &Query, current: &Settings) -> Result<Solution> {
-    let point_count = study.grid.points()?;
+    let point_count = study.grid.point_count()?;
     let problem_at =
         |index| Problem::starting_at(study, question, study.grid.point(index), current);
     let mut max_bytes: f64 = 0.0;
     for index in 0..point_count {
         max_bytes = max_bytes.max(dispatch::simulation_bytes(&problem_at(index)?));
     }
-    let solutions = lanes::each(point_count, max_bytes, |index| {
+    let solutions = workers::map_indices(point_count, max_bytes, |index| {
         let problem = problem_at(index)?;
         let solution = study.simulation.progress.unless_cancelled(dispatch::solve(&problem))?;
         problem.finish_progress();

@@ -55,7 +55,7 @@ impl Objective {
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     /// The name of the unknown, or of the first if there are several.
-    pub name: Name,
+    pub unknown: Name,
     /// `None` picks the best analytic method.
     pub method: Option<Method>,
     /// Whether to simulate at each analytic answer.
@@ -112,7 +112,7 @@ impl Query {
     fn written_ranges(&self) -> Option<toml::Value> {
         let ends = |level: &Self| {
             let (from, to) = level.between?;
-            write::list([from, to].map(|end| write::typed(&Value::Number(end))))
+            write::list([from, to].map(|end| write::value_to_toml(&Value::Number(end))))
         };
         if self.is_joint() { write::list(self.levels().filter_map(ends)) } else { ends(self) }
     }
@@ -124,7 +124,7 @@ impl Query {
 
     /// The parameters that are solved for.
     pub fn unknowns(&self) -> impl Iterator<Item = &Name> + Clone {
-        self.levels().map(|level| &level.name)
+        self.levels().map(|level| &level.unknown)
     }
 
     pub fn solves_for(&self, parameter: &str) -> bool {
@@ -132,7 +132,7 @@ impl Query {
     }
 
     /// A copy of the question that is to be answered by this method, or by the best one if `None`.
-    pub fn by(&self, method: Option<Method>) -> Self {
+    pub fn with_method(&self, method: Option<Method>) -> Self {
         Self { method, ..self.clone() }
     }
 
@@ -190,7 +190,7 @@ impl Query {
         let label = label(objective.as_ref(), &conditions);
         let mut question = Self {
             inner: None,
-            name,
+            unknown: name,
             method: None,
             verify: false,
             parameter,
@@ -211,7 +211,7 @@ impl Query {
         }
         // The questions are nested from the last unknown outward.
         for (parameter, name) in unknowns.into_iter().skip(1).rev() {
-            question.inner = Some(Box::new(Self { name, parameter, ..question.clone() }));
+            question.inner = Some(Box::new(Self { unknown: name, parameter, ..question.clone() }));
         }
         Ok(question)
     }
@@ -239,8 +239,8 @@ impl Query {
             _ => return Err(Error::new("give one range to search, or one for each parameter")),
         };
         Dimension::common([from, to])?;
-        self.parameter.accept(&self.name, from)?;
-        self.parameter.accept(&self.name, to)?;
+        self.parameter.accept(&self.unknown, from)?;
+        self.parameter.accept(&self.unknown, to)?;
         if from.value > to.value {
             return Err(Error::new("a range to search runs from the smaller end to the larger"));
         }
@@ -265,7 +265,7 @@ impl Query {
     }
 
     /// Whether two questions have the same unknowns, objective and conditions, whatever their methods.
-    pub fn is_like(&self, other: &Self) -> bool {
+    pub fn asks_same_as(&self, other: &Self) -> bool {
         self.unknowns().eq(other.unknowns()) && self.label == other.label
     }
 
@@ -312,8 +312,8 @@ fn read_objective_metric(model: &mut Model, unknown: &Name, text: &str) -> Resul
         }
         Err(_) => {
             let formula = model
-                .read_formula("", |scope| formula::parse_condition_or_objective(text, scope))?;
-            model.unnamed(formula)
+                .parse_in_scope("", |scope| formula::parse_condition_or_objective(text, scope))?;
+            model.unnamed_metric(formula)
         }
     }
 }

@@ -141,7 +141,7 @@ pub(super) fn read(fields: &Fields<'_>, folder: &Path) -> Result<(Model, Declara
         name: NAME,
         title: TITLE,
         is_declared: true,
-        ..Model::new(&declared::named(parameter_entries)?, &[])
+        ..Model::new(&declared::placeholders(parameter_entries)?, &[])
     };
     for ((key, node), definition) in definition_entries.iter().zip(&definitions) {
         let text = node.text()?;
@@ -165,7 +165,7 @@ pub(super) fn read(fields: &Fields<'_>, folder: &Path) -> Result<(Model, Declara
         rate_rewards,
         metrics: model.metrics.iter().map(|metric| metric.name.clone()).collect(),
     };
-    model.define_all(fields.get("formulas"))?;
+    model.define_formulas(fields.get("formulas"))?;
     declaration.parameters = parameters::read(parameter_entries, &declaration, &model.formulas)?;
     complete_model(&mut model, &declaration);
     Ok((model, declaration))

@@ -11,7 +11,7 @@ use super::register::{Register, Reported};
 use super::rules::Rules;
 use crate::error::{Error, Result, option};
 use crate::input::time::HOUR;
-use crate::models::model::lacks;
+use crate::models::model::unsupported_method;
 use crate::models::{Answer, Case, Recording, Replayer, SearchHint};
 use crate::progress::Stage;
 use crate::sim::random::Random;
@@ -167,7 +167,7 @@ impl Replay {
 
 impl Case for Replay {
     fn analytic(&self, method: Method, _: &[&str], _: &Stage) -> Result<Answer> {
-        Err(lacks(method))
+        Err(unsupported_method(method))
     }
 
     fn simulation(&self, settings: &Simulation) -> Result<Vec<Estimates>> {

@@ -154,10 +154,9 @@ impl Axis {
             }
             _ => Self::new(title_of_values(results, names, are_shares), AxisScale::Linear),
         };
-        let values = results
-            .rows
-            .iter()
-            .flat_map(|row| names.iter().filter_map(|name| Some(row.reading(name)?.value)));
+        let values = results.rows.iter().flat_map(|row| {
+            names.iter().filter_map(|name| Some(row.value_with_interval(name)?.value))
+        });
         let (min, max) = min_max(values.filter(|value| value.is_finite()));
         axis.scale = log_if(min > 0.0 && max > MAX_LINEAR_RATIO * min);
         if are_shares {

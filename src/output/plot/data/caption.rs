@@ -3,7 +3,7 @@
 use super::labels;
 use crate::error::deduplicate_messages;
 use crate::spec::Name;
-use crate::study::{PlotTable, Results, spoken};
+use crate::study::{PlotTable, Results, name_in_words};
 
 /// A caption lists at most this many fixed parameters.
 const MAX_FIXED_PARAMETERS: usize = 24;
@@ -12,7 +12,7 @@ const MAX_FIXED_PARAMETERS: usize = 24;
 pub(crate) fn full_titles(plot: &PlotTable, results: &Results) -> Vec<String> {
     let only_value = plot.y.first().filter(|_| plot.y.len() == 1);
     let (on_y_axis, on_colour_bar) = match &plot.map {
-        Some(map) => (Some(&map.up), only_value),
+        Some(map) => (Some(&map.vertical), only_value),
         None => (only_value, None),
     };
     let with_default_title = [
@@ -24,7 +24,7 @@ pub(crate) fn full_titles(plot: &PlotTable, results: &Results) -> Vec<String> {
     for name in with_default_title.into_iter().flatten() {
         let full = labels::description(results, name);
         if labels::axis_title(results, name) != full {
-            sentences.push(format!("{}: {full}.", spoken(name)));
+            sentences.push(format!("{}: {full}.", name_in_words(name)));
         }
     }
     sentences
@@ -35,7 +35,7 @@ pub(crate) fn full_titles(plot: &PlotTable, results: &Results) -> Vec<String> {
 pub(crate) fn definitions(plot: &PlotTable, results: &Results) -> Vec<String> {
     let mut sentences = Vec::new();
     for metric in results.model.named_metrics() {
-        if results.model.formulas.has(&metric.name) && plot.y.contains(&metric.name) {
+        if results.model.formulas.contains(&metric.name) && plot.y.contains(&metric.name) {
             sentences.push(format!("{} is {}.", labels::name(results, &metric.name), metric.help));
         }
     }

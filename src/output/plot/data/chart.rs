@@ -161,7 +161,7 @@ impl Chart {
                 if is_given && row.method != results.rows[0].method {
                     continue;
                 }
-                let Some(estimate) = row.reading(name) else { continue };
+                let Some(estimate) = row.value_with_interval(name) else { continue };
 
                 let settings = other_keys.iter().map(|key| labels::key_value(results, row, key));
                 let label_parts: Vec<String> =

@@ -141,7 +141,7 @@ impl Grid {
     /// The caption's sentences that say where the values come from.
     pub fn provenance(&self) -> String {
         let methods =
-            labels::in_words(deduplicate_messages(self.methods.iter().map(Method::to_string)));
+            labels::join_with_and(deduplicate_messages(self.methods.iter().map(Method::to_string)));
         let noise = if self.is_simulated() { " Its noise moves the boundaries." } else { "" };
         format!(
             "By {methods} at {} × {} points, and interpolated between them.{noise}",
@@ -192,7 +192,7 @@ impl Facet {
             if row.method != method || !row.answers(name) {
                 continue;
             }
-            let Some(estimate) = row.reading(name) else { continue };
+            let Some(estimate) = row.value_with_interval(name) else { continue };
             let previous = std::mem::replace(&mut values[node], estimate.value);
             if !previous.is_nan() && previous != estimate.value {
                 return Err(Error::new(format!(

@@ -3,13 +3,13 @@
 use crate::error::deduplicate_messages;
 use crate::output::pivot::key_text;
 use crate::spec::{Method, Metric, Name, Parameter};
-use crate::study::{PlotTable, Results, Row, spoken};
+use crate::study::{PlotTable, Results, Row, name_in_words};
 
 /// An axis title of more characters than this would not fit on one line.
 const MAX_TITLE_LENGTH: usize = 44;
 
 /// Joins items as "a, b and c", with semicolons if an item before the last has a comma of its own.
-pub(in crate::output) fn in_words(items: impl IntoIterator<Item = String>) -> String {
+pub(in crate::output) fn join_with_and(items: impl IntoIterator<Item = String>) -> String {
     let mut items: Vec<String> = items.into_iter().collect();
     let last = items.pop().unwrap_or_default();
     let separator = if items.iter().any(|item| item.contains(',')) { "; " } else { ", " };
@@ -18,7 +18,7 @@ pub(in crate::output) fn in_words(items: impl IntoIterator<Item = String>) -> St
 
 /// The file's label for a parameter or a metric, or else its name as words.
 pub(in crate::output) fn name(results: &Results, name: &str) -> String {
-    results.model.label(name).map_or_else(|| spoken(name), String::from)
+    results.model.label(name).map_or_else(|| name_in_words(name), String::from)
 }
 
 /// A parameter's label, or its symbol, or else its name as words.
@@ -28,7 +28,7 @@ pub(crate) fn parameter(results: &Results, name: &str) -> String {
     }
     match Parameter::find(&results.model.parameters, name) {
         Ok((parameter, _)) if !parameter.symbol.is_empty() => mark_subscripts(parameter.symbol),
-        _ => spoken(name),
+        _ => name_in_words(name),
     }
 }
 
@@ -54,7 +54,7 @@ fn describe_parameter(results: &Results, name: &str) -> String {
         Ok((parameter, _)) if parameter.name == name && !parameter.help.is_empty() => {
             with_symbol(parameter.help, parameter.symbol)
         }
-        _ => spoken(name),
+        _ => name_in_words(name),
     }
 }
 
@@ -63,7 +63,7 @@ fn describe_metric(metric: &Metric) -> String {
     if metric.symbol != metric.name && !metric.help.is_empty() {
         with_symbol(&metric.help, &metric.symbol)
     } else if metric.is_named {
-        spoken(&metric.name)
+        name_in_words(&metric.name)
     } else {
         metric.name.to_string()
     }
@@ -82,9 +82,9 @@ pub(super) fn axis_title(results: &Results, name: &str) -> String {
             .map_or("", |(parameter, _)| parameter.symbol),
     };
     if symbol.eq_ignore_ascii_case(name) {
-        spoken(name)
+        name_in_words(name)
     } else {
-        with_symbol(&spoken(name), symbol)
+        with_symbol(&name_in_words(name), symbol)
     }
 }
 
@@ -92,7 +92,8 @@ pub(super) fn axis_title(results: &Results, name: &str) -> String {
 /// or else a list of their names.
 pub(super) fn shared_title(results: &Results, values: &[Name]) -> String {
     // With a leading space, every word of a phrase starts at a space.
-    let phrases: Vec<String> = values.iter().map(|value| format!(" {}", spoken(value))).collect();
+    let phrases: Vec<String> =
+        values.iter().map(|value| format!(" {}", name_in_words(value))).collect();
     let first = phrases.first().map_or("", String::as_str);
     let mut suffixes = first.match_indices(' ').map(|(start, _)| &first[start..]);
     let common_suffix =
@@ -100,7 +101,7 @@ pub(super) fn shared_title(results: &Results, values: &[Name]) -> String {
     if let Some(suffix) = common_suffix {
         return suffix.trim().into();
     }
-    let listed = in_words(values.iter().map(|value| name(results, value)));
+    let listed = join_with_and(values.iter().map(|value| name(results, value)));
     if listed.chars().count() <= MAX_TITLE_LENGTH { listed } else { "value".into() }
 }
 
@@ -121,14 +122,14 @@ pub(crate) fn solved_suffix(plot: &PlotTable, results: &Results, name: &str) -> 
     match &row.question {
         Some(question) if question.optimises(name) => {
             let unknowns = question.unknowns().map(|unknown| parameter(results, unknown));
-            format!(", at its best {}", in_words(unknowns))
+            format!(", at its best {}", join_with_and(unknowns))
         }
         Some(question) => {
-            format!(", at the {} for {}", parameter(results, &question.name), question.label)
+            format!(", at the {} for {}", parameter(results, &question.unknown), question.label)
         }
         None => {
             let settings = results.solved.iter().map(|solved| key_value(results, row, solved));
-            format!(", at {}", in_words(deduplicate_messages(settings)))
+            format!(", at {}", join_with_and(deduplicate_messages(settings)))
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The caption's note on which lines of a chart hide each other.
 
 use super::chart::{Chart, Mark, Point, Series};
-use super::labels::in_words;
+use super::labels::join_with_and;
 use super::scaled_axis::ScaledAxis;
 use super::scaled_chart::ScaledChart;
 use crate::error::deduplicate_messages;
@@ -35,10 +35,10 @@ pub(crate) fn note(scaled: &ScaledChart) -> Option<String> {
         let nearly = if all_coincide(cluster, y_axis) { "" } else { " nearly" };
         let subject = if is_one_group {
             let methods = cluster.iter().map(|series| method_name(series).to_string());
-            format!("The {} lines{nearly}", in_words(methods))
+            format!("The {} lines{nearly}", join_with_and(methods))
         } else {
             let labels = cluster.iter().map(|series| line_label(chart, series, cluster, &lines));
-            format!("The lines for {}{nearly}", in_words(deduplicate_messages(labels)))
+            format!("The lines for {}{nearly}", join_with_and(deduplicate_messages(labels)))
         };
         let index = index_of(&mut subjects, subject);
         groups_by_subject.resize_with(subjects.len(), Vec::new);
@@ -52,7 +52,8 @@ pub(crate) fn note(scaled: &ScaledChart) -> Option<String> {
         if groups.is_empty() || groups.len() == chart.groups.len() {
             sentences.push(format!("{subject} coincide at this scale."));
         } else {
-            sentences.push(format!("{subject} coincide at this scale for {}.", in_words(groups)));
+            sentences
+                .push(format!("{subject} coincide at this scale for {}.", join_with_and(groups)));
         }
     }
     if subjects.len() > MAX_SENTENCES {

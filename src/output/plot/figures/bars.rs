@@ -9,9 +9,9 @@ use crate::output::plot::graphics::geometry::min_max;
 use crate::output::plot::layout::bars::BarChart;
 use crate::output::plot::layout::figure::Figure;
 use crate::output::plot::layout::panel::Panel;
-use crate::output::sensitivity::{self, MEANING};
+use crate::output::sensitivity::{self, ELASTICITY_NOTE};
 use crate::spec::Name;
-use crate::study::{AxisScale, Results, Row, spoken};
+use crate::study::{AxisScale, Results, Row, name_in_words};
 
 const MAX_PANELS: usize = 6;
 const MAX_BARS: usize = 12;
@@ -59,12 +59,12 @@ pub(in crate::output) fn figure(
         ));
     }
 
-    let mut caption = vec![MEANING.to_string()];
+    let mut caption = vec![ELASTICITY_NOTE.to_string()];
     if subjects.len() < available {
         caption.push(format!("These are {} of the {available} results.", subjects.len()));
     }
     let settings =
-        labels::in_words(results.swept().map(|key| labels::key_value(results, middle, key)));
+        labels::join_with_and(results.swept().map(|key| labels::key_value(results, middle, key)));
     if !settings.is_empty() {
         caption.push(format!("At {settings}."));
     }
@@ -137,9 +137,9 @@ fn bar_chart(results: &Results, &Subject { name, rows }: &Subject<'_>) -> Option
 /// The file's label for a parameter, or else its name as words with any symbol that it has.
 fn bar_label(results: &Results, parameter: &str) -> String {
     let short = labels::parameter(results, parameter);
-    if results.model.label(parameter).is_some() || short == spoken(parameter) {
+    if results.model.label(parameter).is_some() || short == name_in_words(parameter) {
         short
     } else {
-        format!("{}, {short}", spoken(parameter))
+        format!("{}, {short}", name_in_words(parameter))
     }
 }

@@ -21,7 +21,7 @@ pub(super) fn figure(
     results: &Results,
     warnings: &mut Vec<String>,
 ) -> Result<Figure> {
-    let mut grid = Grid::new(plot, &map.up, results, warnings)?;
+    let mut grid = Grid::new(plot, &map.vertical, results, warnings)?;
     let mut value_axis = Axis::for_values(results, &plot.y).with_overrides(None, map.scale);
     convert_to_axis_unit(&mut grid, &value_axis, map.kind);
     if grid.known_values().next().is_none() {

@@ -25,7 +25,7 @@ impl Study {
             let warnings = [results.warnings, results.failures, warnings].concat();
             return Ok(Drawing { files, warnings });
         }
-        let mut exhibits = Exhibits::of(&plot.apply(self.clone())?)?;
+        let mut exhibits = Exhibits::run(&plot.apply(self.clone())?)?;
         let picture = plot.picture.unwrap_or(Picture::Svg);
         let files = exhibits.draw_files(&stem, picture, plot.layout)?;
         Ok(Drawing { files, warnings: exhibits.warnings })
@@ -79,7 +79,7 @@ fn run_for_sensitivities(study: &Study, plot: &Plot) -> Result<Results> {
     study.add_sensitivity();
     let named: Vec<Name> =
         plot.y.iter().map(|typed| study.value_named(typed)).collect::<Result<_>>()?;
-    study.questions.retain(|question| named.is_empty() || named.contains(&question.name));
+    study.questions.retain(|question| named.is_empty() || named.contains(&question.unknown));
     if study.questions.is_empty() {
         study.choose_metrics(&named)?;
         study.eval()

@@ -28,7 +28,7 @@ pub(in crate::output) struct Exhibits {
 
 impl Exhibits {
     /// Runs the study once for each kind of data that its plots and tables need.
-    pub fn of(study: &Study) -> Result<Self> {
+    pub fn run(study: &Study) -> Result<Self> {
         for plot in &study.plots {
             check_size(study, plot)?;
         }
@@ -157,7 +157,8 @@ fn unsolved_note(
 fn unsolved_parameter<'a>(study: &'a Study, plot: &PlotTable) -> Option<&'a Name> {
     let questions = study.questions_for(&plot.y).ok()?;
     let question = questions.into_iter().flatten().find(|question| {
-        plot.y.iter().any(|name| question.is_about(name)) && !plot.keys().contains(&question.name)
+        plot.y.iter().any(|name| question.is_about(name))
+            && !plot.keys().contains(&question.unknown)
     })?;
-    Some(&question.name)
+    Some(&question.unknown)
 }

@@ -59,7 +59,7 @@ impl Gallery {
         let mut index = String::from(INDEX_INTRODUCTION);
         for mut study in self.studies.iter().cloned() {
             study.watch(progress);
-            let mut exhibits = Exhibits::of(&study.sharing(self.studies.len(), &memo))?;
+            let mut exhibits = Exhibits::run(&study.sharing(self.studies.len(), &memo))?;
             let files = exhibits.draw_files(&study.name, picture, Layout::default())?;
             index += &index_section(&study, &exhibits, &files);
             drawing.files.extend(files);

@@ -69,7 +69,7 @@ pub(super) fn refine<'a>(
         let axis = &scaled.chart.x;
         let mut new_xs = Vec::new();
         for segment in coarse_segments(&scaled) {
-            let resolution = *resolution.get_or_insert_with(|| study.grain(&plot.x));
+            let resolution = *resolution.get_or_insert_with(|| study.min_increment(&plot.x));
             let from = segment.from_x / axis.unit_factor;
             let to = segment.to_x / axis.unit_factor;
             if let Some(x) = round_midpoint(from, to, axis.scale, resolution)
@@ -80,7 +80,7 @@ pub(super) fn refine<'a>(
             }
         }
         budget -= new_xs.len();
-        let added = study.analytic_along(&plot.x, &new_xs).and_then(|study| study.data(data).ok());
+        let added = study.analytic_sweep(&plot.x, &new_xs).and_then(|study| study.data(data).ok());
         study.simulation.progress.check_cancelled()?;
         let Some(added) = added else { break };
         let results = results.to_mut();

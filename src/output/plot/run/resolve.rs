@@ -27,7 +27,7 @@ impl Plot {
                 plot.solved = Some(true);
             }
             let unknowns = plot.unknowns(&study)?;
-            study.reword(&mut plot, &unknowns, is_newly_solved);
+            study.update_plot_text(&mut plot, &unknowns, is_newly_solved);
             self.apply_overrides(&mut plot)?;
             study.plots.push(plot);
         }
@@ -42,7 +42,7 @@ impl Plot {
 
     /// Gives a study the methods that were asked for, and warns if its text may have been misread.
     pub(super) fn prepare_study(&self, study: &mut Study) {
-        study.warnings.extend(study.doubt_of_words());
+        study.warnings.extend(study.encoding_warning());
         if let [first, ..] = self.methods[..] {
             study.methods.clone_from(&self.methods);
             for question in &mut study.questions {
@@ -145,7 +145,7 @@ impl Plot {
         let map = match map_kind {
             Some(kind) => {
                 let up = y_key.or_else(|| swept.pop()).ok_or_else(|| too_few_sweeps(is_map))?;
-                Some(Map { kind, up, scale: None })
+                Some(Map { kind, vertical: up, scale: None })
             }
             None => None,
         };

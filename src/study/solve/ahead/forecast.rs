@@ -120,7 +120,7 @@ pub(crate) struct Forecast {
     /// The capacity that is enough 9 times in 10.
     pub advised: f64,
     /// The central 90% prediction interval of the capacity that will be needed.
-    pub range: [f64; 2],
+    pub prediction_interval: [f64; 2],
     /// The number of weeks in the regression.
     pub weeks: usize,
     /// The number of weeks that were left out for being quiet or empty.
@@ -158,7 +158,7 @@ impl Forecast {
         let growth_to_end = (trend.rate * (regression.next_time - 0.5)).exp();
         Self {
             advised: quantile(ADVICE_QUANTILE),
-            range: [quantile(INTERVAL_TAIL), quantile(1.0 - INTERVAL_TAIL)],
+            prediction_interval: [quantile(INTERVAL_TAIL), quantile(1.0 - INTERVAL_TAIL)],
             weeks: ordinary_weeks.len(),
             quiet_weeks: history.capacities.len() - ordinary_weeks.len(),
             empty_weeks: history.capacities.len() - nonempty_weeks.len(),

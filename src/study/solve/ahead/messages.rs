@@ -38,7 +38,7 @@ impl Advice {
     }
 
     /// How the advice did in the backtests.
-    pub fn track_record(&self) -> String {
+    pub fn backtest_summary(&self) -> String {
         let mut excesses: Vec<f64> =
             self.backtests().map(|backtest| backtest.advised / backtest.needed - 1.0).collect();
         let count = excesses.len();
@@ -91,7 +91,7 @@ impl Advice {
 /// The row's point of the sweep, as in " at zone = a, policy = lru". It is empty if nothing is swept.
 fn describe_point(results: &Results, row: &Row) -> String {
     let mut assignments = Vec::new();
-    for name in results.swept_but_hour() {
+    for name in results.swept_except_hour() {
         if let Some(value) = row.parameters.get(name) {
             assignments.push(format!("{name} = {}", excerpt(&value.to_string())));
         }
@@ -105,7 +105,7 @@ pub(super) fn notes(advice: &Advice) -> Vec<String> {
     let mut notes =
         deduplicate_messages(answers.map(|(row, outlook)| answer_note(advice, row, outlook)));
     if !notes.is_empty() {
-        notes.push(advice.track_record());
+        notes.push(advice.backtest_summary());
         notes.push(
             "the range holds what will be needed 9 times in 10; the metrics are the log's, at the \
              advised capacity"

@@ -30,7 +30,7 @@ use crate::trace::Trace;
 pub(crate) const CAPACITY: &str = "capacity";
 
 /// The horizon of a report in weeks, unless another is asked for.
-pub(crate) const USUAL_HORIZON: usize = 4;
+pub(crate) const DEFAULT_HORIZON_WEEKS: usize = 4;
 
 /// Ten years.
 const MAX_HORIZON_WEEKS: f64 = 522.0;
@@ -80,7 +80,7 @@ impl Advice {
 impl Query {
     /// Whether the question asks for the least capacity that meets a target.
     pub(crate) fn is_sizing(&self) -> bool {
-        self.name == CAPACITY && self.objective.is_none() && !self.has_equality()
+        self.unknown == CAPACITY && self.objective.is_none() && !self.has_equality()
     }
 }
 
@@ -147,7 +147,7 @@ impl Study {
             Ok(Outlook::new(&weeks, &answer_key(&results, row), needed))
         });
         let outlooks: Vec<Outlook> = outlooks.collect::<Result<_>>()?;
-        results.rows = study.aside().rows_at_advice(trace, &results, &outlooks)?;
+        results.rows = study.unreported().rows_at_advice(trace, &results, &outlooks)?;
 
         let mut advice = Advice {
             results,
@@ -200,7 +200,7 @@ impl Study {
             &mut Vec::new(),
         )?;
         let mut row = problem.worst_hour(rows).ok_or_else(no_row)?;
-        row.intervals.push((CAPACITY.into(), forecast.range));
+        row.intervals.push((CAPACITY.into(), forecast.prediction_interval));
         Ok(Row {
             question: Some(question.clone()),
             role: Some("enough 9 times in 10".into()),
@@ -249,6 +249,6 @@ impl Outlook {
 /// the forecast to the largest capacity. The interval is extended upward to hold the advice.
 fn bounded(forecast: Forecast, needed: f64) -> Forecast {
     let advised = forecast.advised.max(needed).min(MAX_CAPACITY);
-    let [low, high] = forecast.range.map(|end| end.min(MAX_CAPACITY));
-    Forecast { advised, range: [low, high.max(advised)], ..forecast }
+    let [low, high] = forecast.prediction_interval.map(|end| end.min(MAX_CAPACITY));
+    Forecast { advised, prediction_interval: [low, high.max(advised)], ..forecast }
 }

@@ -45,7 +45,7 @@ const RELAXATION_FACTOR: f64 = 4.0;
 pub(super) type AnswerKey = Vec<String>;
 
 pub(super) fn answer_key(results: &Results, row: &Row) -> AnswerKey {
-    let swept = results.swept_but_hour();
+    let swept = results.swept_except_hour();
     let values = swept.filter_map(|name| Some(row.parameters.get(name)?.to_string()));
     row.question().map(String::from).into_iter().chain(values).collect()
 }

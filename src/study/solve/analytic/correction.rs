@@ -48,7 +48,7 @@ impl AnalyticSearch<'_> {
         warnings: &mut Vec<String>,
     ) -> Result<Option<String>> {
         let problem = self.problem;
-        let name = &problem.question.name;
+        let name = &problem.question.unknown;
         let Some([low, high]) = answer.error_range(name) else { return Ok(None) };
         let subject = format!("the {name} that is needed{}", problem.describe_point());
         let interval = describe_interval(answer, name, [low, high]);

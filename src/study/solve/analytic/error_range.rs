@@ -64,7 +64,7 @@ impl AnalyticSearch<'_> {
         let values = [first.value(), second.value(), problem.value_in(answer)?];
         let interval = min_and_max(values.map(|value| problem.quantity(value).value));
         Some(ErrorRanges {
-            intervals: vec![(problem.question.name.clone(), interval)],
+            intervals: vec![(problem.question.unknown.clone(), interval)],
             is_truncated: [first, second].iter().any(|end| matches!(end, MovedBoundary::Beyond(_))),
         })
     }

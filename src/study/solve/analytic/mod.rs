@@ -179,7 +179,7 @@ impl<'a> AnalyticSearch<'a> {
     fn optimism_warning(&self, value: f64) -> Option<String> {
         let (case, _) = self.problem.case(value).ok()?;
         self.sources.iter().find_map(|MetricSource { metric, method }| {
-            let reason = case.optimism(*method, metric)?;
+            let reason = case.optimism_warning(*method, metric)?;
             Some(format!(
                 "this answer is by {method}, and {reason}; {} simulates it, and {} \
                  simulation searches by simulation",

@@ -49,7 +49,7 @@ impl AnalyticSearch<'_> {
         metric: &str,
         value: f64,
     ) -> Option<f64> {
-        self.case_at_answer(answer)?.chance_of_harm(metric, value)
+        self.case_at_answer(answer)?.failure_probability(metric, value)
     }
 
     /// Applies this search's scaling to the rows that were computed at `value`.
@@ -58,9 +58,9 @@ impl AnalyticSearch<'_> {
             let (case, _) = self.problem.case(value).ok()?;
             let metrics = rows.iter_mut().flat_map(|row| &mut row.metrics);
             for (name, metric_value) in metrics.filter(|(name, _)| name == scaled_name) {
-                let scaled = (factor * case.chance_of_harm(name, *metric_value)?).min(1.0);
+                let scaled = (factor * case.failure_probability(name, *metric_value)?).min(1.0);
                 // The map is the identity or the complement, so it is its own inverse.
-                *metric_value = case.chance_of_harm(name, scaled)?;
+                *metric_value = case.failure_probability(name, scaled)?;
             }
         }
         Some(())

@@ -19,7 +19,9 @@ use super::{AnalyticSearch, Metrics};
 use crate::spec::{Method, Name};
 use crate::study::Row;
 use crate::study::condition::Comparison;
-use crate::study::sensitivity::{CUTS, Side, agree, ranked, step};
+use crate::study::sensitivity::{
+    STEP_REDUCTIONS, Side, rank_elasticities, relative_step, slopes_agree,
+};
 use crate::study::solve::problem::Solution;
 
 /// A second difference needs a step this many times longer than a first difference does.
@@ -57,7 +59,9 @@ impl AnalyticSearch<'_> {
         }
         for row in rows {
             match self.elasticities(row, warnings) {
-                Some(elasticities) => row.sensitivity = vec![(question.name.clone(), elasticities)],
+                Some(elasticities) => {
+                    row.sensitivity = vec![(question.unknown.clone(), elasticities)]
+                }
                 None => warnings.push(format!(
                     "{}: an answer that lies at the end of a range, or on a level stretch, has no \
                      sensitivities",
@@ -71,7 +75,7 @@ impl AnalyticSearch<'_> {
     /// answer, or if the residual has no slope there.
     fn elasticities(&self, answer: &Row, warnings: &mut Vec<String>) -> Option<Vec<(Name, f64)>> {
         let problem = self.problem;
-        let unknown = &problem.question.name;
+        let unknown = &problem.question.unknown;
         let value = problem.value_in(answer)?;
         let relative_step = self.relative_step(answer.method);
         let binding = self.binding(value, self.absolute_step(value, relative_step))?;
@@ -97,14 +101,14 @@ impl AnalyticSearch<'_> {
         let parameters = problem.parameters_at(value);
         let slopes =
             problem.study.slopes(&parameters, unknown, relative_step, 1, log_shift).pop()?;
-        Some(ranked(unknown, slopes, warnings))
+        Some(rank_elasticities(unknown, slopes, warnings))
     }
 
     /// The step of a difference, as a fraction of the value.
     fn relative_step(&self, method: Method) -> f64 {
         let has_objective = self.problem.question.objective.is_some();
         let factor = if has_objective { SECOND_DIFFERENCE_STEP_FACTOR } else { 1.0 };
-        step(method).max(factor * step(Method::Exact))
+        relative_step(method).max(factor * relative_step(Method::Exact))
     }
 
     fn absolute_step(&self, value: f64, relative_step: f64) -> f64 {
@@ -115,7 +119,7 @@ impl AnalyticSearch<'_> {
     /// The longest of the candidate steps over which the residual is nearly linear, or else the
     /// shortest. In a large register, the margin is far from linear over the full step.
     fn step_within_linear_region(&self, binding: Binding<'_>, value: f64, full_step: f64) -> f64 {
-        let lengths = CUTS.map(|cut| self.absolute_step(value, cut * full_step));
+        let lengths = STEP_REDUCTIONS.map(|cut| self.absolute_step(value, cut * full_step));
         let [.., shortest] = lengths;
         let linear = lengths.into_iter().find(|&length| match binding {
             Binding::Condition(condition) => self.is_nearly_linear(condition, value, length),
@@ -129,7 +133,7 @@ impl AnalyticSearch<'_> {
         let [below, centre, above] = [value - length, value, value + length].map(|point| {
             self.margin_at(condition, point).map_or(f64::NAN, |margin| margin * value / length)
         });
-        agree(centre - below, above - centre)
+        slopes_agree(centre - below, above - centre)
     }
 
     /// The residual and its slope at `value`, by central differences with a step of `length`.
@@ -190,7 +194,7 @@ impl AnalyticSearch<'_> {
     /// used instead, since they are nearly linear in a tail.
     fn margin_at(&self, condition: &Comparison, value: f64) -> Option<f64> {
         let row = self.row_in_declared_range(value)?;
-        if condition.tail().is_some()
+        if condition.tail_probability().is_some()
             && let Some(metric) = condition.metrics().next()
         {
             let probability = row.metric(&metric.name)?;

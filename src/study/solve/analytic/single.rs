@@ -134,7 +134,7 @@ impl AnalyticSearch<'_> {
     /// or the margins are the same at every sample.
     fn flat_margin_warning(&self, scan: &Scan) -> Option<String> {
         let conditions = &self.problem.question.conditions;
-        if let Some(boolean) = conditions.iter().find(|condition| condition.is_yes_or_no()) {
+        if let Some(boolean) = conditions.iter().find(|condition| condition.is_boolean_test()) {
             return Some(format!(
                 "`{}` is only true or false, so the search cannot close in on a point or a narrow \
                  stretch where it holds; ask about one comparison at a time",
@@ -170,7 +170,7 @@ impl AnalyticSearch<'_> {
     /// cannot happen in a condition whose target lies strictly between the two.
     fn rounding_warning(&self, row: &Row) -> Option<String> {
         let conditions = self.problem.question.conditions.iter();
-        let at_risk = conditions.filter(|condition| condition.tail().is_none());
+        let at_risk = conditions.filter(|condition| condition.tail_probability().is_none());
         let is_rounded = |value: f64| !UNROUNDED_PROBABILITIES.contains(&value);
         let metric = at_risk.flat_map(|condition| condition.metrics()).find(|metric| {
             metric.scale == Scale::Share && row.metric(&metric.name).is_some_and(is_rounded)

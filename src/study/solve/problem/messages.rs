@@ -7,7 +7,7 @@ use crate::study::Row;
 impl Problem<'_> {
     /// The value of each unknown, as in "capacity = 1074".
     pub fn assignment(&self, value: f64) -> String {
-        let mut text = format!("{} = {}", self.question.name, self.quantity(value));
+        let mut text = format!("{} = {}", self.question.unknown, self.quantity(value));
         for name in self.question.unknowns().skip(1) {
             if let Some(value) = self.given.get(name) {
                 text += &format!(", {name} = {value}");
@@ -20,7 +20,7 @@ impl Problem<'_> {
     pub fn describe_range(&self) -> String {
         let from = self.quantity(self.range.from);
         let to = self.quantity(self.range.to);
-        format!("{} from {from} to {to}", self.question.name)
+        format!("{} from {from} to {to}", self.question.unknown)
     }
 
     /// The point of the sweep, as a phrase to append. It is empty if nothing is swept.

@@ -100,9 +100,9 @@ impl<'a> Problem<'a> {
         study.check_hours(&*case)?;
         check_conditions(study, question, &in_effect)?;
 
-        let value_in_effect = in_effect.get(&question.name).and_then(Value::number);
+        let value_in_effect = in_effect.get(&question.unknown).and_then(Value::number);
         let nonzero_value = value_in_effect.filter(|&value| value != 0.0).unwrap_or(1.0);
-        let hint = case.search_hint(&question.name);
+        let hint = case.search_hint(&question.unknown);
         let unscaled = SearchRange::choose(question, hint, &declared, nonzero_value);
         let steps_per_unit = hint
             .and_then(|hint| hint.steps_per_unit)
@@ -143,15 +143,15 @@ impl<'a> Problem<'a> {
         current: &Settings,
     ) -> Result<Self> {
         copy_other_unknowns(question, current, &mut given);
-        Self::new(study, question, given, current.get(&question.name).cloned())
+        Self::new(study, question, given, current.get(&question.unknown).cloned())
     }
 
     /// The problem for the next unknown of a joint optimum, with this one's unknown at `value`. It
     /// reports no progress.
     pub fn inner(&self, question: &'a Query, value: f64) -> Result<Self> {
         let mut given = self.parameters_at(value);
-        let current = given.get(&question.name).cloned();
-        given.remove(|name| name == question.name);
+        let current = given.get(&question.unknown).cloned();
+        given.remove(|name| name == question.unknown);
         let inner = Self::new(self.study, question, given, current)?;
         Ok(Self { progress_parts_used: AtomicUsize::new(PROGRESS_PARTS), ..inner })
     }
@@ -173,7 +173,7 @@ impl<'a> Problem<'a> {
     /// The given parameters, together with the unknown at `value`.
     pub fn parameters_at(&self, value: f64) -> Settings {
         let mut parameters = self.given.clone();
-        parameters.set(self.question.name.clone(), Value::Number(self.quantity(value)));
+        parameters.set(self.question.unknown.clone(), Value::Number(self.quantity(value)));
         parameters
     }
 
@@ -228,7 +228,7 @@ impl<'a> Problem<'a> {
     fn take_progress(&self, parts: usize) -> Progress {
         let used = self.progress_parts_used.fetch_add(parts, Relaxed);
         let left = PROGRESS_PARTS.saturating_sub(used);
-        let point_count = self.study.grid.points().unwrap_or(1);
+        let point_count = self.study.grid.point_count().unwrap_or(1);
         let this_point = self.study.simulation.progress.part(point_count);
         this_point.share(parts.min(left) as f64 / PROGRESS_PARTS as f64)
     }
@@ -244,7 +244,7 @@ impl<'a> Problem<'a> {
 
     /// The value of the search variable at which a row was computed.
     pub fn value_in(&self, row: &Row) -> Option<f64> {
-        Some(self.snap(row.parameter(&self.question.name)? * self.scale))
+        Some(self.snap(row.parameter(&self.question.unknown)? * self.scale))
     }
 
     /// The nearest value that the search variable may take in the range.
@@ -290,7 +290,7 @@ fn any_valid_case(
     let case_with = |unknown: Option<Value>| {
         let mut parameters = given.clone();
         if let Some(value) = unknown {
-            parameters.set(question.name.clone(), value);
+            parameters.set(question.unknown.clone(), value);
         }
         study.grid.case_at(&parameters)
     };
@@ -333,6 +333,7 @@ fn check_conditions(study: &Study, question: &Query, in_effect: &Settings) -> Re
 /// Whether the margins and the cost are monotone if the model's own metrics are. A formula can have
 /// any shape, and two monotone metrics can cross any number of times.
 fn preserves_monotonicity(study: &Study, question: &Query) -> bool {
-    let has_formula = question.metric_names().iter().any(|name| study.model.formulas.has(name));
+    let has_formula =
+        question.metric_names().iter().any(|name| study.model.formulas.contains(name));
     !has_formula && question.conditions.iter().all(|condition| condition.metrics().count() < 2)
 }

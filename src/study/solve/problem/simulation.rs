@@ -6,7 +6,7 @@
 
 use super::{PROGRESS_PARTS, Problem};
 use crate::error::{Error, Result};
-use crate::sim::{Estimates, FINEST, SMALL_CHANCE, Simulation};
+use crate::sim::{Estimates, MIN_PRECISION, SMALL_CHANCE, Simulation};
 use crate::spec::{Method, Name, Scale};
 use crate::study::Row;
 
@@ -32,7 +32,7 @@ impl Problem<'_> {
     pub fn precision(&self, fraction_of_tail: f64) -> f64 {
         let settings = &self.study.simulation;
         let fraction = fraction_of_tail.min(settings.relative_precision.unwrap_or(1.0));
-        settings.target().min(self.smallest_tail() * fraction)
+        settings.precision_in_effect().min(self.smallest_tail() * fraction)
     }
 
     /// Simulates at `value` until the question's metrics reach `precision`.
@@ -61,7 +61,11 @@ impl Problem<'_> {
         // The run that verifies an analytic answer is nearly all of the work.
         let is_verification = self.question.verify && !self.is_simulation_requested();
         let mut settings = Simulation {
-            precision: if keeps_set_size { None } else { Some(precision.clamp(FINEST, 1.0)) },
+            precision: if keeps_set_size {
+                None
+            } else {
+                Some(precision.clamp(MIN_PRECISION, 1.0))
+            },
             watched: self.question.metric_names(),
             progress: self.take_progress(if is_verification { PROGRESS_PARTS } else { 1 }),
             ..base.clone()
@@ -70,8 +74,8 @@ impl Problem<'_> {
         if tail <= SMALL_CHANCE && self.study.model.samples_rare_events {
             // A probability far above the target is seen to miss it long before it is known to the
             // absolute precision. So the precision is made relative, down to the size of the tail.
-            settings.least_sizes = self.relative_precision_floors(tail);
-            settings.precision = Some(base.target());
+            settings.min_scales = self.relative_precision_floors(tail);
+            settings.precision = Some(base.precision_in_effect());
             settings.relative_precision = Some(precision / tail);
         }
         settings
@@ -90,7 +94,8 @@ impl Problem<'_> {
 
     /// The smallest tail of any condition, or infinity if none sets a target for a probability.
     fn smallest_tail(&self) -> f64 {
-        let tails = self.question.conditions.iter().filter_map(|condition| condition.tail());
+        let tails =
+            self.question.conditions.iter().filter_map(|condition| condition.tail_probability());
         tails.fold(f64::INFINITY, f64::min)
     }
 }

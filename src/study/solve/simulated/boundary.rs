@@ -149,7 +149,7 @@ impl SimulatedSearch<'_> {
     fn tolerance(&self, bracket: &Bracket) -> f64 {
         // The root may be 0, and no simulation can locate that to a relative precision.
         let root = if bracket.strictly_contains(0.0) { 0.0 } else { bracket.root() };
-        let tolerance = self.problem.study.simulation.target() * self.magnitude(root);
+        let tolerance = self.problem.study.simulation.precision_in_effect() * self.magnitude(root);
         if self.problem.is_whole { tolerance.max(0.5) } else { tolerance }
     }
 

@@ -104,7 +104,7 @@ impl<'a> SimulatedSearch<'a> {
         };
         let low = problem.quantity(answer.low);
         let high = problem.quantity(answer.high);
-        row.intervals.push((problem.question.name.clone(), [low.value, high.value]));
+        row.intervals.push((problem.question.unknown.clone(), [low.value, high.value]));
         let how = format!("by simulation, uncertain from {low} to {high}");
         self.solution.notes.extend(problem.answer_note(answer.value, &how));
         self.solution.rows.push(row);

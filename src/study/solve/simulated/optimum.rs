@@ -38,7 +38,7 @@ struct Rank {
 impl Trial {
     /// The estimate of the objective's metric.
     fn estimate(&self, objective: &Objective) -> Estimate {
-        self.row.reading(&objective.metric.name).unwrap_or(Estimate::certain(f64::NAN))
+        self.row.value_with_interval(&objective.metric.name).unwrap_or(Estimate::certain(f64::NAN))
     }
 
     fn rank(&self, objective: &Objective) -> Rank {

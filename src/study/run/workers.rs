@@ -17,7 +17,7 @@ const ASSUMED_FREE_BYTES: f64 = 4e9;
 ///
 /// The workers are dedicated threads and not rayon's. While a rayon thread waited for a simulation's
 /// replications it would steal further points, and hold them all in memory at once.
-pub(in crate::study) fn each<T: Send>(
+pub(in crate::study) fn map_indices<T: Send>(
     count: usize,
     bytes_per_call: f64,
     work: impl Fn(usize) -> Result<T> + Sync,
