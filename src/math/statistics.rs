@@ -50,6 +50,13 @@ pub(crate) fn student_critical_value(degrees_of_freedom: usize, significance: f6
     roots::find(|ln_t| (tail(ln_t.exp()) / significance).ln(), -5.0, 30.0).exp()
 }
 
+/// The least and the greatest of some values, ignoring NaN. Without any values, they are +∞ and −∞.
+pub(crate) fn min_max(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(min, max), value| {
+        (min.min(value), max.max(value))
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::student_critical_value;

@@ -4,10 +4,11 @@
 //! Each combination of the row keys has a group of lines: first the paper's, and then one for each
 //! source, which is one value by one method.
 
-pub(super) use super::cells::key_text;
+use super::cells::key_text;
 use super::{Page, results_page};
 use crate::error::{Error, Result};
 use crate::input::names;
+use crate::input::names::index_of;
 use crate::spec::{Method, Name};
 use crate::study::{Derived, Formula, Results, Table};
 
@@ -16,14 +17,6 @@ const MAX_CELLS: usize = 10_000;
 /// The order of the sources within a group of lines.
 const METHODS: [Method; 4] =
     [Method::Published, Method::Exact, Method::Approximate, Method::Simulation];
-
-/// The index of `item`, which is appended if it is new.
-pub(super) fn index_of<T: PartialEq>(items: &mut Vec<T>, item: T) -> usize {
-    items.iter().position(|other| *other == item).unwrap_or_else(|| {
-        items.push(item);
-        items.len() - 1
-    })
-}
 
 /// The table under the results' heading and its own caption.
 pub(crate) fn page(table: &Table, results: &Results) -> Result<Page> {

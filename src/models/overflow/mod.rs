@@ -20,6 +20,7 @@ use std::sync::Arc;
 pub use chances::OverflowChances;
 use exact::MAX_RELEASE_USERS;
 use load::Period;
+pub(crate) use parameters::MAX_CAPACITY;
 pub use parameters::{Overflow, OverflowBuilder};
 use population::{Population, Populations};
 pub use rules::{ArrivalBit, OnArrival, OnDeparture, Policy};

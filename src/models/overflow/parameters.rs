@@ -9,7 +9,7 @@ use crate::math::digits::{format_significant, round_to};
 use crate::models::residence::{self, Residence};
 use crate::spec::{Fallback, Kind, Parameter, Range, Reader, Value, parameters};
 
-const MAX_CAPACITY: f64 = 1e10;
+pub(crate) const MAX_CAPACITY: f64 = 1e10;
 const USERS: Range = Range::real(1e-12, 1e9);
 
 const PROFILE: Parameter = Parameter::new(Kind::Series, "", Fallback::Derived("steady"));

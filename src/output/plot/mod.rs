@@ -35,4 +35,4 @@ pub use run::request::Plot;
 pub(super) use data::labels;
 pub(super) use figures::{advice, bars, fit};
 pub(super) use layout::figure;
-pub(super) use run::exhibits as drawing;
+pub(super) use run::exhibits::Exhibits;

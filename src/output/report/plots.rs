@@ -3,9 +3,9 @@
 use super::findings::{Findings, Point};
 use super::html::Html;
 use crate::error::Result;
+use crate::input::names::index_of;
 use crate::input::names::unique;
-use crate::output::pivot::index_of;
-use crate::output::plot::drawing::Exhibits;
+use crate::output::plot::Exhibits;
 use crate::output::plot::{Plot, labels};
 use crate::spec::{Method, Name, Scale, as_strs};
 use crate::study::{Query, Row, Study};

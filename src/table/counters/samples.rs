@@ -5,8 +5,8 @@ use foldhash::HashSet;
 use super::NO_COUNT;
 use super::timestamps::{Timestamp, undated_origin};
 use crate::input::time::{DAY, HOUR, WEEK};
+use crate::math::statistics::min_max;
 use crate::table::account::{Account, Cause};
-use crate::table::times;
 
 static REPEATED: Cause = Cause::skipped(
     "repeated",
@@ -43,7 +43,7 @@ pub(super) fn unwrap_cycles(samples: &mut [Sample]) {
     if distinct_offsets.len() == samples.len() {
         return;
     }
-    let (first, last) = times::extent(offsets);
+    let (first, last) = min_max(offsets);
     let cycle_length = cycle_longer_than(last - first);
     let mut shift = 0.0;
     let mut previous = f64::NEG_INFINITY;

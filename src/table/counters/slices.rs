@@ -24,8 +24,8 @@ use super::samples::Sample;
 use super::timeline::Timeline;
 use crate::error::{Error, Result};
 use crate::input::time::{DAY, WEEK, period_origin};
+use crate::math::statistics::min_max;
 use crate::spec::Quantity;
-use crate::table::times;
 
 /// The step between rows must divide the period to within this relative error.
 const STEP_TOLERANCE: f64 = 0.01;
@@ -111,7 +111,7 @@ pub(super) fn mean_counts(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<f64>> {
     let local_times = timeline.nodes.iter().flatten().map(|sample| sample.time.local);
-    let (first_time, last_time) = times::extent(local_times);
+    let (first_time, last_time) = min_max(local_times);
     let sampling_step = timeline.step.unwrap_or(period);
     let grid = Grid::new(file_name, sampling_step, first_time, period, max_slices)?;
     let covered_time = last_time - first_time + grid.step;

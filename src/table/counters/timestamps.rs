@@ -10,6 +10,7 @@
 use super::rows::Row;
 use crate::input::names::unique;
 use crate::input::time::{DAY, HOUR, WEEK, monday_before};
+use crate::math::statistics::min_max;
 use crate::table::columns::{Column, Content};
 use crate::table::times::{self, TimeParser};
 
@@ -150,7 +151,7 @@ impl TimeColumn<'_> {
     fn timestamps(&self, format: Option<&str>) -> Option<PerRow<Timestamp>> {
         let mut parser = TimeParser::new(format).ok()?;
         let parsed = self.parse_cells(|cell| parser.read_with_offset(cell).ok())?;
-        let (first, last) = times::extent(parsed.iter().flatten().map(|time| time.value));
+        let (first, last) = min_max(parsed.iter().flatten().map(|time| time.value));
         let unit = parser.unit(first, last).ok()?;
         let timestamps = parsed.into_iter().map(|time| {
             let time = time?;
@@ -182,7 +183,7 @@ impl TimeColumn<'_> {
             return None;
         }
         let distinct_days = unique(days.iter().flatten().copied());
-        let (first, last) = times::extent(distinct_days.iter().copied());
+        let (first, last) = min_max(distinct_days.iter().copied());
         // Days of the month that restart, like 30, 31, 1, 2, leave a gap and cannot be placed.
         let are_consecutive = last - first < distinct_days.len().max(7) as f64;
         are_consecutive.then(|| to_seconds(days, first, DAY))
@@ -191,7 +192,7 @@ impl TimeColumn<'_> {
     /// Numbered hours, which start from 0, or from 1 if they run from 1 to a multiple of 24.
     fn as_hours(&self) -> Option<PerRow<f64>> {
         let hours = self.numbers_under("hour hours")?;
-        let (first, last) = times::extent(hours.iter().flatten().copied());
+        let (first, last) = min_max(hours.iter().flatten().copied());
         let origin = if first == 1.0 && last % 24.0 == 0.0 { 1.0 } else { 0.0 };
         Some(to_seconds(hours, origin, HOUR))
     }
@@ -232,7 +233,7 @@ fn unparsed_count(timestamps: &[Option<Timestamp>]) -> usize {
 }
 
 fn time_span(timestamps: &[Option<Timestamp>]) -> f64 {
-    let (first, last) = times::extent(timestamps.iter().flatten().map(|timestamp| timestamp.utc));
+    let (first, last) = min_max(timestamps.iter().flatten().map(|timestamp| timestamp.utc));
     last - first
 }
 

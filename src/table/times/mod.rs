@@ -318,13 +318,6 @@ pub(super) fn could_be_serial_date(number: f64) -> bool {
     SERIAL_DATES.contains(&number)
 }
 
-/// The minimum and the maximum of some times. Without any times, they are +∞ and −∞.
-pub(crate) fn extent(times: impl Iterator<Item = f64>) -> (f64, f64) {
-    times.fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), time| {
-        (first.min(time), last.max(time))
-    })
-}
-
 /// The greatest common divisor of two whole numbers of seconds, by Euclid's algorithm.
 pub(crate) fn gcd(mut divisor: f64, mut remainder: f64) -> f64 {
     while remainder != 0.0 && divisor != 1.0 {

@@ -7,7 +7,7 @@ use crate::input::names;
 use crate::table::columns::{self, Column, Content};
 use crate::table::times::TimeParser;
 
-/// The warnings for_guesses the columns that were guessed.
+/// The warnings about the columns that were guessed.
 pub(super) fn for_guesses(columns: &Columns, mapping: &Mapping) -> Vec<String> {
     let guessed = |role: Role| columns.only(role).filter(|_| !mapping.has(role));
     let is_time_guessed =

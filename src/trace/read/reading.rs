@@ -9,10 +9,11 @@ use super::sources::Sources;
 use super::{clock_changes, local_time, time_checks};
 use crate::error::{Error, Result, excerpt, option};
 use crate::input::names;
+use crate::math::statistics::min_max;
 use crate::progress::Progress;
 use crate::table::account::{Account, RowTally};
 use crate::table::numbers::{Resolution, in_thousands};
-use crate::table::times::{TimeParser, extent};
+use crate::table::times::TimeParser;
 use crate::trace::ParsedOptions;
 use crate::trace::columns::Columns;
 use crate::trace::columns::roles::Role;
@@ -103,7 +104,7 @@ impl<'a> Reading<'a> {
     pub fn convert_times(&mut self) -> Result<bool> {
         let has_sessions = self.columns.has_sessions();
         let (first, last) =
-            extent(self.rows.iter().filter(|row| row.has_instant()).map(|row| row.time));
+            min_max(self.rows.iter().filter(|row| row.has_instant()).map(|row| row.time));
         let unit = self.clock.unit(first, last)?;
         for row in self.rows.iter_mut().filter(|row| row.has_instant()) {
             row.time = unit.seconds(row.time);

@@ -3,7 +3,7 @@
 use super::reading::Reading;
 use crate::error::{Error, Result, option};
 use crate::input::time::YEAR;
-use crate::table::times::extent;
+use crate::math::statistics::min_max;
 use crate::trace::columns::roles::Role;
 use crate::trace::visits::sessions;
 
@@ -36,7 +36,7 @@ impl Reading<'_> {
         }
         sessions::join(&mut self.rows, &mut self.account);
 
-        let (first, last) = extent(self.rows.iter().map(|row| row.time));
+        let (first, last) = min_max(self.rows.iter().map(|row| row.time));
         match last - first {
             0.0..MAX_SPAN => Ok((first, last)),
             // No rows are left.

@@ -3,9 +3,10 @@
 use super::labels;
 use super::ticks::{self, Tick};
 use crate::error::{Error, Result};
+use crate::input::names::index_of;
 use crate::math::digits::{HUGE, RELATIVE_ROUNDING_ERROR, TINY};
-use crate::output::pivot::{index_of, key_text};
-use crate::output::plot::graphics::geometry::min_max;
+use crate::math::statistics::min_max;
+use crate::output::cells::key_text;
 use crate::spec::{Name, Parameter, Quantity, Scale};
 use crate::study::{AxisScale, Results, keys};
 

@@ -7,7 +7,8 @@ use super::axis::Axis;
 use super::labels;
 use crate::error::{Error, Result, option};
 use crate::input::names;
-use crate::output::pivot::{index_of, key_text};
+use crate::input::names::index_of;
+use crate::output::cells::key_text;
 use crate::spec::{Method, Name, Scale};
 use crate::study::{AxisScale, PlotTable, Results, Row, keys};
 

@@ -8,8 +8,8 @@ use super::field::{Field, Nodes};
 use super::labels;
 use super::scaled_axis::ScaledAxis;
 use crate::error::{Error, Result, deduplicate_messages, option};
-use crate::output::pivot::index_of;
-use crate::output::plot::graphics::geometry::min_max;
+use crate::input::names::index_of;
+use crate::math::statistics::min_max;
 use crate::spec::{Method, Name};
 use crate::study::{PlotTable, Results, Row};
 

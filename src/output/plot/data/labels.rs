@@ -1,7 +1,7 @@
 //! The words for parameters, metrics and methods in titles and legends.
 
 use crate::error::deduplicate_messages;
-use crate::output::pivot::key_text;
+use crate::output::cells::key_text;
 use crate::spec::{Method, Metric, Name, Parameter};
 use crate::study::{PlotTable, Results, Row, name_in_words};
 

@@ -5,7 +5,7 @@ use super::labels::join_with_and;
 use super::scaled_axis::ScaledAxis;
 use super::scaled_chart::ScaledChart;
 use crate::error::deduplicate_messages;
-use crate::output::pivot::index_of;
+use crate::input::names::index_of;
 
 /// Lines that are nowhere further apart than this fraction of the y axis look like one.
 const LINE_TOLERANCE: f64 = 0.004;

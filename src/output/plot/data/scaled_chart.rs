@@ -5,7 +5,7 @@ use super::chart::{Chart, Mark, Series};
 use super::scaled_axis::ScaledAxis;
 use crate::error::Result;
 use crate::input::names::unique;
-use crate::output::plot::graphics::geometry::min_max;
+use crate::math::statistics::min_max;
 use crate::spec::Method;
 
 pub(crate) struct ScaledChart {

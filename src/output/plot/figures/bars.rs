@@ -1,11 +1,11 @@
 //! The figure of sensitivities, as ranked bars.
 
 use crate::error::{Error, Result, option};
-use crate::output::pivot::key_text;
+use crate::math::statistics::min_max;
+use crate::output::cells::key_text;
 use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::scaled_axis::ScaledAxis;
 use crate::output::plot::data::{caption, labels, ticks};
-use crate::output::plot::graphics::geometry::min_max;
 use crate::output::plot::layout::bars::BarChart;
 use crate::output::plot::layout::figure::Figure;
 use crate::output::plot::layout::panel::Panel;

@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use crate::error::Result;
 use crate::math::digits::{RELATIVE_ROUNDING_ERROR, TINY};
+use crate::math::statistics::min_max;
 use crate::output::plot::data::axis::Axis;
 use crate::output::plot::data::grid::{Facet, Grid};
 use crate::output::plot::data::number_format::compact;
 use crate::output::plot::data::scaled_axis::ScaledAxis;
 use crate::output::plot::data::ticks::Tick;
 use crate::output::plot::graphics::fill::Fill;
-use crate::output::plot::graphics::geometry::min_max;
 use crate::output::plot::layout::legend::{Entry, Swatch};
 use crate::output::plot::layout::map::{Band, ColourBar, Contour, MapPanel};
 

@@ -3,8 +3,9 @@
 use plotters::prelude::{BLACK, RGBColor};
 
 use super::canvas::Canvas;
-use super::geometry::{Position, min_max, rectangle};
+use super::geometry::{Position, rectangle};
 use super::palette::{self, grey};
+use crate::math::statistics::min_max;
 
 const HATCHINGS: [Hatching; 7] = [
     Hatching { angles: &[45.0], spacing: 9.0 },

@@ -7,11 +7,6 @@ pub(crate) fn distance((from_x, from_y): Position, (to_x, to_y): Position) -> f6
     (to_x - from_x).hypot(to_y - from_y)
 }
 
-/// The least and the greatest of some values, ignoring NaN.
-pub(crate) fn min_max(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values.fold((f64::MAX, f64::MIN), |(min, max), value| (min.min(value), max.max(value)))
-}
-
 /// The vertices of the rectangle with these opposite corners.
 pub(crate) fn rectangle((left, top): Position, (right, bottom): Position) -> [Position; 4] {
     [(left, top), (right, top), (right, bottom), (left, bottom)]

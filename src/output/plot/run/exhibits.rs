@@ -3,7 +3,9 @@
 use super::drawing::NamedFile;
 use super::refine::refine;
 use crate::error::{Result, deduplicate_messages, option};
+use crate::input::names::index_of;
 use crate::math::digits::round_to;
+use crate::output::cells::key_text;
 use crate::output::plot::data::{axis, chart, grid, labels};
 use crate::output::plot::encode::Picture;
 use crate::output::plot::figures::plot_table;
@@ -36,11 +38,11 @@ impl Exhibits {
         let mut kinds: Vec<Data> = Vec::new();
         let mut plot_runs = Vec::new();
         for plot in &study.plots {
-            plot_runs.push(pivot::index_of(&mut kinds, plot.data(study)?));
+            plot_runs.push(index_of(&mut kinds, plot.data(study)?));
         }
         let mut table_runs = Vec::new();
         for table in &study.tables {
-            table_runs.push(pivot::index_of(&mut kinds, table.data(study)?));
+            table_runs.push(index_of(&mut kinds, table.data(study)?));
         }
 
         let mut runs = Vec::new();
@@ -140,8 +142,7 @@ fn unsolved_note(
     let row = results.rows.first()?;
     let name = unsolved_parameter(study, plot)?;
     let is_fixed = results.shared().any(|(shared, _)| shared == name);
-    let value =
-        if is_fixed { format!("= {}", pivot::key_text(row, name)) } else { "as given".into() };
+    let value = if is_fixed { format!("= {}", key_text(row, name)) } else { "as given".into() };
     if plot.solved.is_none() {
         warnings.push(format!(
             "the plot is drawn at {name} {value}, not at the answers of [[solve]]; {} or `solved = true` draws \

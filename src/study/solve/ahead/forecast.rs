@@ -57,8 +57,8 @@
 //! ```
 //!
 //! (6) is approximate, so N is multiplied by the factor that makes it exact for the past weeks. The
-//! forecast is the quantiles of N. `docs/ahead.md` says how the priors were chosen, and how often the
-//! advice has been enough.
+//! forecast is the quantiles of N. `docs/methods.md` says how the priors were chosen, and
+//! `docs/ahead.md` how often the advice has been enough.
 
 use std::f64::consts::FRAC_PI_2;
 

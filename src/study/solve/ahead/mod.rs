@@ -22,6 +22,7 @@ use crate::error::{Error, Result, deduplicate_messages, option};
 use crate::input::Node;
 use crate::input::time::WEEK;
 use crate::models::Fitting;
+use crate::models::overflow::MAX_CAPACITY;
 use crate::spec::{Dimension, Input, Method, Value};
 use crate::study::keys::{HOUR, ZONE};
 use crate::study::{Results, Row, Study};
@@ -34,9 +35,6 @@ pub(crate) const DEFAULT_HORIZON_WEEKS: usize = 4;
 
 /// Ten years.
 const MAX_HORIZON_WEEKS: f64 = 522.0;
-
-/// The largest capacity that a register can have.
-const MAX_CAPACITY: f64 = 1e10;
 
 /// The answers for the time ahead, and what each rests on.
 pub(crate) struct Advice {
