@@ -164,12 +164,15 @@ impl Findings {
         for question in &mut verifying.questions {
             question.verify |= self.simulates;
         }
-        match self.warnings.optional_run("a simulation at the answer", verifying.solve())? {
-            None => {
-                self.warnings.optional_run("the sensitivities", unverified.unreported().solve())
-            }
-            verified => Ok(verified),
+        let earlier = &self.results.rows;
+        let verified = verifying.solve_reusing(earlier);
+        if let Some(verified) =
+            self.warnings.optional_run("a simulation at the answer", verified)?
+        {
+            return Ok(Some(verified));
         }
+        let unverified = unverified.unreported().solve_reusing(earlier);
+        self.warnings.optional_run("the sensitivities", unverified)
     }
 
     /// The middle study with its unknowns fixed at an answer, and with the question's metrics.

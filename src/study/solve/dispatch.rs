@@ -8,11 +8,13 @@ use super::problem::{Problem, Solution};
 use super::simulated::SimulatedSearch;
 use crate::error::{Error, Result};
 use crate::spec::Method;
+use crate::study::Row;
 
 /// Simulations of up to this many bytes may all run at once.
 const SMALL_SIMULATION_BYTES: f64 = 1e7;
 
-pub(super) fn solve(problem: &Problem<'_>) -> Result<Solution> {
+/// If an analytic search has found the answers before, they are `known`, and it is not repeated.
+pub(super) fn solve(problem: &Problem<'_>, known: Vec<Row>) -> Result<Solution> {
     if problem.study.is_replay() {
         return Ok(AnalyticSearch::for_replay(problem).solve());
     }
@@ -20,7 +22,7 @@ pub(super) fn solve(problem: &Problem<'_>) -> Result<Solution> {
         return solve_by_simulation(problem);
     }
     match analytic_search(problem) {
-        Ok(search) => solve_analytically(&search),
+        Ok(search) => solve_analytically(&search, known),
         // An error with a place in the input is a fault in the model, which simulation would share.
         Err(error) if can_simulate(problem) && !error.has_location() => {
             let mut solution = solve_by_simulation(problem)?;
@@ -46,8 +48,12 @@ fn will_simulate(problem: &Problem<'_>) -> bool {
         || analytic_search(problem).is_err()
 }
 
-fn solve_analytically(search: &AnalyticSearch<'_>) -> Result<Solution> {
-    let mut solution = search.solve();
+fn solve_analytically(search: &AnalyticSearch<'_>, known: Vec<Row>) -> Result<Solution> {
+    let mut solution = if known.is_empty() {
+        search.solve()
+    } else {
+        Solution { rows: known, ..Solution::default() }
+    };
     if search.problem.study.has_sensitivity {
         search.add_sensitivities(&mut solution);
     }

@@ -23,7 +23,7 @@ pub use question::Question;
 
 use super::keys::HOUR;
 use super::run::workers;
-use super::{Results, Study};
+use super::{Results, Row, Study};
 use crate::error::{Error, Result, deduplicate_messages, option};
 use crate::input::names::unique;
 use crate::spec::{Method, Name, Settings};
@@ -35,6 +35,13 @@ impl Study {
     /// # Errors
     /// If there is no question, the parameters are not valid, or no method gives a metric.
     pub fn solve(&self) -> Result<Results> {
+        self.solve_reusing(&[])
+    }
+
+    /// Like [`Self::solve`], but it does not search again for analytic answers that are among `earlier`
+    /// rows, and only adds their sensitivities and verifications. Those rows must come from this study,
+    /// or from one that differs in nothing but the values of its sweeps.
+    pub(crate) fn solve_reusing(&self, earlier: &[Row]) -> Result<Results> {
         if self.questions.is_empty() {
             return Err(Error::new(format!("{} has no [[solve]] table", self.name)).help(format!(
                 "ask a question, like {} capacity {} \"beta >= 99%\"",
@@ -51,7 +58,7 @@ impl Study {
             }
             let current = self.grid.point(0);
             study.remove_unknowns(question);
-            combined.append(solve_at_each_point(&study, question, &current)?);
+            combined.append(solve_at_each_point(&study, question, &current, earlier)?);
             swept.extend(study.grid.swept());
         }
         Ok(into_results(self, combined, swept))
@@ -72,7 +79,7 @@ impl Study {
         given: Settings,
         current: &Settings,
     ) -> Result<Solution> {
-        dispatch::solve(&Problem::starting_at(self, question, given, current)?)
+        dispatch::solve(&Problem::starting_at(self, question, given, current)?, Vec::new())
     }
 
     /// Whether an unknown is swept, other than by the file for one of its own plots.
@@ -83,7 +90,12 @@ impl Study {
 }
 
 /// Answers one question at every point of the sweep, in parallel as far as memory allows.
-fn solve_at_each_point(study: &Study, question: &Query, current: &Settings) -> Result<Solution> {
+fn solve_at_each_point(
+    study: &Study,
+    question: &Query,
+    current: &Settings,
+    earlier: &[Row],
+) -> Result<Solution> {
     let point_count = study.grid.point_count()?;
     let problem_at =
         |index| Problem::starting_at(study, question, study.grid.point(index), current);
@@ -93,7 +105,9 @@ fn solve_at_each_point(study: &Study, question: &Query, current: &Settings) -> R
     }
     let solutions = workers::map_indices(point_count, max_bytes, |index| {
         let problem = problem_at(index)?;
-        let solution = study.simulation.progress.unless_cancelled(dispatch::solve(&problem))?;
+        let known = known_answers(study, question, index, earlier);
+        let solution =
+            study.simulation.progress.unless_cancelled(dispatch::solve(&problem, known))?;
         problem.finish_progress();
         Ok(solution)
     })?;
@@ -107,6 +121,26 @@ fn solve_at_each_point(study: &Study, question: &Query, current: &Settings) -> R
         row.question = Some(shared_question.clone());
     }
     Ok(combined)
+}
+
+/// The analytic answers among `earlier` to a question at one point of the sweep, as a search gives them.
+fn known_answers(study: &Study, question: &Query, index: usize, earlier: &[Row]) -> Vec<Row> {
+    if earlier.is_empty() {
+        return Vec::new();
+    }
+    let point = study.grid.point(index);
+    let swept = study.grid.swept();
+    let mut answers = Vec::new();
+    for row in earlier {
+        let is_analytic_answer = row.role.is_some();
+        let is_same_search =
+            row.question.as_ref().is_some_and(|asked| asked.searches_like(question));
+        let is_at_point = swept.iter().all(|name| row.parameters.get(name) == point.get(name));
+        if is_analytic_answer && is_same_search && is_at_point {
+            answers.push(Row { intervals: Vec::new(), sensitivity: Vec::new(), ..row.clone() });
+        }
+    }
+    answers
 }
 
 /// Builds the table of answers. `swept` lists the parameters that any question was swept over.

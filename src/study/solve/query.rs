@@ -269,6 +269,13 @@ impl Query {
         self.unknowns().eq(other.unknowns()) && self.label == other.label
     }
 
+    /// Whether two questions differ in nothing but whether they are verified.
+    pub(super) fn searches_like(&self, other: &Self) -> bool {
+        let has_same_ranges =
+            self.levels().map(|level| level.between).eq(other.levels().map(|level| level.between));
+        self.asks_same_as(other) && self.method == other.method && has_same_ranges
+    }
+
     pub fn optimises(&self, metric: &str) -> bool {
         self.objective.as_ref().is_some_and(|objective| objective.metric.name == metric)
     }
