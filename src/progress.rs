@@ -14,7 +14,8 @@ const UNITS_PER_JOB: f64 = (1u64 << 48) as f64;
 /// ```
 /// use roamcost::{ErrorKind, Progress, Study};
 ///
-/// let (mut study, progress) = (Study::open("overflow")?, Progress::default());
+/// let mut study = Study::open("overflow")?;
+/// let progress = Progress::default();
 /// study.set_simulation("precision", 1e-6)?;
 /// study.watch(&progress);
 /// let job = std::thread::spawn(move || study.simulate());

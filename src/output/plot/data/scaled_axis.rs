@@ -44,7 +44,8 @@ impl ScaledAxis {
         let title = axis.title.clone();
         let is_categorical = axis.is_categorical;
         if !axis.fixed_ticks.is_empty() {
-            let (start, end) = (min - 0.5, max + 0.5);
+            let start = min - 0.5;
+            let end = max + 0.5;
             let mut ticks = axis.fixed_ticks.clone();
             ticks.retain(|tick| (start..=end).contains(&tick.value));
             return Self { title, is_categorical, is_log: false, start, end, ticks };
@@ -53,7 +54,8 @@ impl ScaledAxis {
         let (from, to) = if is_log { (min.log10(), max.log10()) } else { (min, max) };
         let magnitude = if is_log { 10.0 } else { from.abs().max(to.abs()) };
         let margin = margin(to - from, magnitude, relative_margin);
-        let (start, end) = (from - margin, to + margin);
+        let start = from - margin;
+        let end = to + margin;
         let mut ticks = if !is_log {
             ticks::linear(start, end, axis.is_integer)
         } else if end - start >= MIN_DECADES_FOR_LOG_TICKS {
