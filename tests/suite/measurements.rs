@@ -165,7 +165,7 @@ fn register_with_unlike_stays(random: &mut Xoshiro256PlusPlus) -> String {
     } else {
         pick("|||on_departure=refill|on_arrival=defer|arrival_bit=clear")
     };
-    let z = pick("-2|-1|0|1|2|3|4.5").parse().unwrap();
+    let z = pick("-4|-2|-1|0|1|2|3|4.5").parse().unwrap();
     with_capacity(
         &format!("{load} {classes} classes.b.residence_mean=1 {stays} {calls} {rules}"),
         z,
@@ -186,8 +186,7 @@ fn error_of_the_approximation() {
     measure_error((0..400).map(|_| random_register(&mut random)));
 }
 
-/// These registers played no part in the approximation, but its warning for unlike stays is set
-/// from them.
+/// These registers played no part in the approximation or in its warnings, which were set from others.
 #[test]
 #[ignore = "takes minutes"]
 fn error_of_the_approximation_with_unlike_stays() {
@@ -195,7 +194,7 @@ fn error_of_the_approximation_with_unlike_stays() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         (0..300).map(move |_| register_with_unlike_stays(&mut random))
     };
-    measure_error(sample(2).chain(sample(3)));
+    measure_error(sample(4).chain(sample(5)));
 }
 
 /// The approximation over the simulation, in 1 − α and 1 − β, by policy and by the stated factor.
@@ -212,8 +211,10 @@ fn measure_error(registers: impl Iterator<Item = String>) {
             with(format!("model = 'overflow'\nmetrics = {metrics}").parse().unwrap(), &set);
         *study.simulation_mut() =
             Simulation::default().relative_precision(0.1).unwrap().max_events(20_000_000).unwrap();
-        let (analytic, simulated) = (study.eval().unwrap(), study.simulate().unwrap());
-        let (own, truth) = (&rows(&analytic, Method::Approximate)[0], &simulated.rows()[0]);
+        let analytic = study.eval().unwrap();
+        let simulated = study.simulate().unwrap();
+        let own = &rows(&analytic, Method::Approximate)[0];
+        let truth = &simulated.rows()[0];
         let stated = analytic
             .warnings()
             .iter()

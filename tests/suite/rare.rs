@@ -62,6 +62,11 @@ fn the_approximation_says_where_it_is_less_sure() {
         "a factor of 3 in 1−α and 1−β with unlike mean stays",
     );
     folder.expect(&with("0.001"), 0, "over 500 times apart");
+    let overloaded = with("0.01 --set policy=fifo --set call_rate=80 --set capacity=50");
+    folder.expect(&overloaded, 0, "`fifo` with fewer records than users");
+    let roomy =
+        with("0.01 --set policy=fifo --set call_rate=80 --set capacity=120 --method approximate");
+    assert_eq!(folder.expect(&roomy, 0, "").stderr, "");
     assert_eq!(folder.expect("eval sue-lo-register --method approximate", 0, "").stderr, "");
 }
 

@@ -44,8 +44,8 @@ impl HardCase {
                  apart"
             }
             Self::UnequalStays => {
-                "with unlike mean stays and a profile, a CV over 1, unlike call rates, `refill`, `lru` \
-                 or `second-chance`"
+                "with unlike mean stays and a profile, a CV over 1, unlike call rates, `refill`, `lru`, \
+                 `second-chance`, or `fifo` with fewer records than users"
             }
         };
         let margin = if self == Self::UnequalStays { "" } else { ", and leans to the safe side" };
@@ -89,11 +89,18 @@ impl Overflow {
         }
         let strains_separation = policy_uses_calls
             || call_rates_differ
+            || self.is_overloaded_fifo()
             || self.rules.on_departure == OnDeparture::Refill
             || self.load.period.is_some()
             || classes.iter().any(|class| exceeds(class.cv, UNEQUAL_STAYS_CV));
         (strains_separation && exceeds(stay_ratio, UNEQUAL_STAYS_RATIO))
             .then_some(HardCase::UnequalStays)
+    }
+
+    /// Whether this is the case in which (47) is known to understate the losses of short visits.
+    fn is_overloaded_fifo(&self) -> bool {
+        let is_overloaded = (self.capacity as f64) < self.peak_users();
+        self.rules.policy == Policy::Fifo && self.load.has_calls() && is_overloaded
     }
 }
 
