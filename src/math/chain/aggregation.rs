@@ -38,7 +38,7 @@ const NO_INDEX: u32 = u32::MAX;
 
 pub(super) struct Aggregation<'a> {
     finest: &'a BalanceEquations,
-    /// The coarse chains. The first aggregates `finest`, and each other aggregates its predecessor.
+    /// The coarse chains, from fine to coarse. The first is formed from `finest`.
     levels: Vec<Level>,
     cycle_count: usize,
 }

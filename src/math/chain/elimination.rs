@@ -1,8 +1,8 @@
 //! The stationary distribution by state reduction: the GTH algorithm of Grassmann, Taksar and
 //! Heyman.
 //!
-//! States are eliminated from the last to the first. Let q(i, j) be the rate from i to j at the
-//! time when the later of the two is eliminated. Eliminating k redirects its inflow to the earlier
+//! States are eliminated from the highest number to the lowest. Let q(i, j) be the rate from i to j
+//! just before the higher of the two is eliminated. Eliminating k redirects its inflow to the lower
 //! states:
 //!
 //! ```text
@@ -23,7 +23,7 @@
 //! The work is ordered by rows: row i receives all of its updates (2) at once, from the finished
 //! rows k > i. Its *upper* part (j > i) is then kept for (3). Its *lower* part (j < i) is kept for
 //! the rows still to come, as *runs* of adjacent columns. So a banded matrix costs the square of
-//! its bandwidth for each state, and a jump back to an early state adds only one entry to a row.
+//! its bandwidth for each state, and a jump down to a low state adds only one entry to a row.
 
 use std::ops::{Add, Div, Mul, Range};
 
@@ -42,6 +42,13 @@ const MAX_WORK: f64 = 2e10;
 
 /// The overhead of starting on a run of columns.
 const WORK_PER_RUN: f64 = 10.0;
+
+/// The predicted work counts every entry that could fill in, so it may be this many times too high.
+const MAX_WORK_OVERESTIMATE: f64 = 4.0;
+
+/// An elimination is not tried if the upper parts alone would take more than this share of
+/// [`MAX_ENTRIES`]. The rest is left for the lower parts.
+const MAX_UPPER_SHARE_OF_ENTRIES: f64 = 0.5;
 
 const WORK_BETWEEN_PROGRESS_REPORTS: f64 = 1e7;
 
@@ -66,38 +73,43 @@ pub(super) fn too_large() -> Error {
 
 /// The work and memory of an elimination, predicted from the envelope of the matrix: all the
 /// entries that could fill in.
+///
+/// The real cost can be higher. The prediction assumes one run in each row, and it counts the memory
+/// of neither the runs nor the exponents of [`Extended`] numbers.
 pub(super) struct Cost {
-    /// An upper bound on the multiplications.
+    /// The predicted number of multiplications.
     pub work: f64,
-    /// The number of entries in the upper parts of the reduced rows.
+    /// The exact number of entries in the upper parts of the reduced rows.
     upper_entries: f64,
     /// An upper bound on the number of entries in their lower parts.
     lower_entries: f64,
 }
 
 impl Cost {
-    /// The lower part of reduced row i can have an entry in column j only if j is a *target*: some
-    /// state from i on has a transition to j.
+    /// Predicts the cost in one pass, from the highest state down.
+    ///
+    /// The lower part of reduced row i can have an entry in column j only if j is a *target*: state i
+    /// or a higher one has a transition to j.
     pub fn predict(rates: &Rates) -> Self {
         let state_count = rates.len();
         let mut is_target = vec![false; state_count];
-        let mut targets_before_state = 0.0;
+        let mut targets_below_state = 0.0;
         // Entry i bounds the total length of the lower parts of rows i, i + 1, and so on.
         let mut lower_entries_from = vec![0.0; state_count + 1];
         let mut upper_entries = 0.0;
         let mut work = 0.0;
         for state in (0..state_count).rev() {
             if is_target[state] {
-                targets_before_state -= 1.0;
+                targets_below_state -= 1.0;
             }
             for &(to, _) in &rates[state] {
                 let to = to as usize;
                 if to < state && !is_target[to] {
                     is_target[to] = true;
-                    targets_before_state += 1.0;
+                    targets_below_state += 1.0;
                 }
             }
-            lower_entries_from[state] = lower_entries_from[state + 1] + targets_before_state;
+            lower_entries_from[state] = lower_entries_from[state + 1] + targets_below_state;
 
             // The row is updated with the lower part of each row up to its last column.
             let last = last_column(rates, state);
@@ -109,13 +121,15 @@ impl Cost {
         Self { work, upper_entries, lower_entries: lower_entries_from[0] }
     }
 
-    pub fn is_surely_within_limits(&self) -> bool {
+    pub fn is_predicted_within_limits(&self) -> bool {
         self.work <= MAX_WORK && self.upper_entries + self.lower_entries <= MAX_ENTRIES as f64
     }
 
-    /// Whether elimination is worth trying, given that the bounds may be a few times too high.
+    /// Whether elimination is worth trying as a last resort. The predicted work and the bound on the
+    /// lower parts can be too high, so this test allows more work and ignores that bound.
     pub fn may_be_within_limits(&self) -> bool {
-        self.work <= 4.0 * MAX_WORK && self.upper_entries <= MAX_ENTRIES as f64 / 2.0
+        self.work <= MAX_WORK_OVERESTIMATE * MAX_WORK
+            && self.upper_entries <= MAX_UPPER_SHARE_OF_ENTRIES * MAX_ENTRIES as f64
     }
 }
 
@@ -133,9 +147,9 @@ trait Number:
 
     fn is_zero(self) -> bool;
 
-    /// The size to compare with [`TINY`] in tests for underflow. It is 1 for a type that cannot
-    /// underflow.
-    fn magnitude(self) -> f64;
+    /// The value to compare with [`TINY`]. A type that cannot underflow returns 1, which always
+    /// passes.
+    fn size_for_underflow_test(self) -> f64;
 }
 
 impl Number for f64 {
@@ -145,11 +159,12 @@ impl Number for f64 {
         self == 0.0
     }
 
-    fn magnitude(self) -> f64 {
+    fn size_for_underflow_test(self) -> f64 {
         self
     }
 }
 
+// `ZERO` and `is_zero` forward to the inherent items of the same names.
 impl Number for Extended {
     const ZERO: Self = Self::ZERO;
 
@@ -157,7 +172,7 @@ impl Number for Extended {
         self.is_zero()
     }
 
-    fn magnitude(self) -> f64 {
+    fn size_for_underflow_test(self) -> f64 {
         1.0
     }
 }
@@ -195,7 +210,7 @@ struct Reduction<'a, T> {
     lower_runs: Rows<Range<u32>>,
     /// For each finished row k, q(k, j)/exit(k) for the columns of those runs, end to end.
     lower_probabilities: Rows<T>,
-    /// For each finished row, the least magnitude among its `lower_probabilities`.
+    /// For each finished row, the least `size_for_underflow_test` of its `lower_probabilities`.
     min_lower_probabilities: Vec<f64>,
     /// The row being reduced, as a dense vector. It is all zeros between rows.
     row: Vec<T>,
@@ -231,7 +246,7 @@ impl<'a, T: Number> Reduction<'a, T> {
         self.rates.len() - 1 - state
     }
 
-    /// Reduces and stores the row of `state`. The rows of all later states must be finished.
+    /// Reduces and stores the row of `state`. The rows of all higher states must be finished.
     fn reduce_row(&mut self, state: usize) -> std::result::Result<(), Failure> {
         self.load_row(state);
         let last = last_column(self.rates, state);
@@ -239,7 +254,7 @@ impl<'a, T: Number> Reduction<'a, T> {
             self.redirect(state, eliminated)?;
         }
         self.store_upper_part(state, last);
-        self.merge_runs_before(state as u32);
+        self.merge_runs_below(state as u32);
         self.store_lower_part(state)
     }
 
@@ -257,7 +272,7 @@ impl<'a, T: Number> Reduction<'a, T> {
         if rate.is_zero() {
             return Ok(());
         }
-        if rate.magnitude() * self.min_lower_probabilities[position] < TINY {
+        if rate.size_for_underflow_test() * self.min_lower_probabilities[position] < TINY {
             return Err(Failure::Underflow);
         }
         let mut remaining = &self.lower_probabilities[position];
@@ -282,8 +297,8 @@ impl<'a, T: Number> Reduction<'a, T> {
         self.row[state..=last_column].fill(T::ZERO);
     }
 
-    /// Sorts `row_runs`, merges those that touch or overlap, and cuts them off before `state`.
-    fn merge_runs_before(&mut self, state: u32) {
+    /// Sorts `row_runs`, merges those that touch or overlap, and keeps only columns below `state`.
+    fn merge_runs_below(&mut self, state: u32) {
         self.row_runs.retain(|run| run.start < state);
         self.row_runs.sort_unstable_by_key(|run| run.start);
         self.row_runs.dedup_by(|next, run| {
@@ -308,7 +323,9 @@ impl<'a, T: Number> Reduction<'a, T> {
         self.exit_rates.push(exit_rate);
 
         let probabilities = self.lower_probabilities[self.position(state)].iter();
-        let smallest = probabilities.map(|probability| probability.magnitude()).fold(1.0, f64::min);
+        let smallest = probabilities
+            .map(|probability| probability.size_for_underflow_test())
+            .fold(1.0, f64::min);
         self.min_lower_probabilities.push(smallest);
         if smallest < TINY { Err(Failure::Underflow) } else { Ok(()) }
     }
@@ -325,8 +342,8 @@ impl<'a, T: Number> Reduction<'a, T> {
             } else {
                 weights[state] / self.exit_rates[position].into()
             };
-            let later_inflows = weights[state + 1..].iter_mut();
-            for (inflow, &rate) in later_inflows.zip(&self.upper_rates[position]) {
+            let higher_inflows = weights[state + 1..].iter_mut();
+            for (inflow, &rate) in higher_inflows.zip(&self.upper_rates[position]) {
                 *inflow = *inflow + weight * rate.into();
             }
             weights[state] = weight;

@@ -66,8 +66,8 @@ impl BalanceEquations {
         }
     }
 
-    /// Sweeps a few times in both directions, so that probability moves as quickly toward earlier
-    /// states as toward later ones.
+    /// Sweeps a few times in both directions, so that probability moves as quickly toward lower
+    /// state numbers as toward higher ones.
     pub fn smooth(&self, estimate: &mut [f64]) {
         for _ in 0..SWEEP_PAIRS {
             self.sweep_forward(estimate);
@@ -76,6 +76,7 @@ impl BalanceEquations {
     }
 }
 
+/// Gauss–Seidel keeps nothing between iterations, so the equations themselves serve as the method.
 impl FixedPointMethod for &BalanceEquations {
     fn improve(&mut self, estimate: &mut [f64]) -> Result<()> {
         self.smooth(estimate);

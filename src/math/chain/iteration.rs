@@ -12,7 +12,8 @@
 //! error   = max(d(x, y), change)             after the iteration        (3)
 //! ```
 //!
-//! The result is (x + y)/2, once the error is within the tolerance.
+//! The result is (x + y)/2, once the error is within the tolerance. There is no result if the
+//! iterations run out, if the error falls too slowly to reach the tolerance, or if it is infinite.
 //!
 //! The starting entries are 1/U² for uniform U. That distribution has a Lévy tail, so the total of
 //! any set of states varies by orders of magnitude, however large the set is. Any error that the
@@ -52,8 +53,8 @@ pub(super) struct StoppingRule {
 }
 
 impl StoppingRule {
-    /// Whether the remaining iterations cannot reach the tolerance. `best_errors` holds the least
-    /// error so far after each iteration, and `change` is the latest value of (2).
+    /// Whether the remaining iterations are unlikely to reach the tolerance. `best_errors` holds the
+    /// least error so far after each iteration, and `change` is the latest value of (2).
     fn should_give_up(&self, best_errors: &[f64], change: f64) -> bool {
         let Some(&[earlier, .., latest]) = best_errors.rchunks_exact(self.rate_window).next()
         else {

@@ -5,12 +5,14 @@
 //!
 //! ```text
 //! predicted multiplications per transition      methods, in the order tried
-//! up to 3,000, and within elimination's limits  elimination
+//! up to 3,000, and predicted to fit its limits  elimination
 //! up to 30,000                                  aggregation, elimination
 //! more                                          Gauss–Seidel, aggregation, elimination
 //! ```
 //!
-//! Elimination is the last resort when the iteration fails or its result cannot be trusted.
+//! Each iterative method is run twice, from different random starts, and has converged when the two
+//! runs agree. If iteration fails or its result cannot be trusted, elimination is the last resort,
+//! provided that it may fit its limits. Otherwise the chain is refused as too large.
 
 use super::aggregation::Aggregation;
 use super::classes::depth_first_search;
@@ -24,9 +26,8 @@ use crate::progress::Stage;
 /// At this many multiplications per transition, elimination takes about as long as aggregation.
 const MAX_CHEAP_WORK_PER_TRANSITION: f64 = 3000.0;
 
-/// If elimination needs more multiplications per transition than this, the state space has three or
-/// more dimensions. Each dimension is then short, so Gauss–Seidel mostly suffices, and it is twice
-/// as fast as aggregation.
+/// More multiplications per transition than this usually mean a state space of three or more short
+/// dimensions. There Gauss–Seidel mostly suffices, and it is twice as fast as aggregation.
 const HIGH_DIMENSIONAL_WORK_PER_TRANSITION: f64 = 30_000.0;
 
 /// An iterated result should have nine correct digits, so its two runs must agree to nearly eleven.
@@ -44,8 +45,9 @@ const MIN_SIGNIFICANT_PROBABILITY: f64 = 1e-150;
 /// The stationary distribution of an irreducible chain that has no self-loops.
 pub(super) fn stationary(rates: &Rates, stage: &Stage) -> Result<Vec<f64>> {
     let cost = Cost::predict(rates);
-    let work_per_transition = cost.work / rates.item_count().max(1) as f64;
-    if work_per_transition <= MAX_CHEAP_WORK_PER_TRANSITION && cost.is_surely_within_limits() {
+    let transition_count = rates.item_count();
+    let work_per_transition = cost.work / transition_count.max(1) as f64;
+    if work_per_transition <= MAX_CHEAP_WORK_PER_TRANSITION && cost.is_predicted_within_limits() {
         return elimination::stationary(rates, stage);
     }
     let is_high_dimensional = work_per_transition > HIGH_DIMENSIONAL_WORK_PER_TRANSITION;
@@ -76,15 +78,17 @@ pub(super) fn stationary_of_closed_class(rates: &Rates, stage: &Stage) -> Result
 
 /// The result of the first iterative method that converges, if one does.
 fn iterate(rates: &Rates, is_high_dimensional: bool, stage: &Stage) -> Result<Option<Vec<f64>>> {
+    let state_count = rates.len();
     let equations = BalanceEquations::new(rates.transposed());
     if is_high_dimensional {
-        let solution = converge([&equations; 2], rates.len(), GAUSS_SEIDEL_STOPPING, stage)?;
+        let gauss_seidel_runs = [&equations; 2];
+        let solution = converge(gauss_seidel_runs, state_count, GAUSS_SEIDEL_STOPPING, stage)?;
         if solution.is_some() {
             return Ok(solution);
         }
     }
-    let methods = [Aggregation::new(&equations), Aggregation::new(&equations)];
-    converge(methods, rates.len(), AGGREGATION_STOPPING, stage)
+    let aggregation_runs = [Aggregation::new(&equations), Aggregation::new(&equations)];
+    converge(aggregation_runs, state_count, AGGREGATION_STOPPING, stage)
 }
 
 /// Whether the likeliest state can reach every significant state through states of positive

@@ -43,11 +43,11 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::math::residence::Stay;
 use crate::progress::Stage;
 
-/// Iteration is never tried on a chain with at most this many regeneration states.
+/// `expiry_rates` is not tried on a chain with at most this many regeneration states.
 const MAX_STATES_WITHOUT_ITERATION: usize = 200;
 
-/// With more regeneration states, iteration is tried if the periods of a clock would take more
-/// multiplications than this.
+/// With more regeneration states, `expiry_rates` is tried if the periods of a clock would take more
+/// multiplications than this, or if the embedded chain is too large to solve.
 const MAX_WORK_BEFORE_ITERATION: f64 = 5e8;
 
 /// The limit on the multiplications for the periods of one clock.

@@ -9,8 +9,8 @@
 //! work of the next round = next terms × (WORK_PER_TERM + starts × work of the last series / terms)
 //! ```
 //!
-//! Here `starts` estimates how many starts the one squaring would solve. All work is counted in
-//! multiplications.
+//! Here `starts` estimates how many starts the one squaring would solve. The squaring must also fit
+//! the remaining budget and [`MAX_SQUARING_STATES`]. All work is counted in multiplications.
 
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -77,7 +77,7 @@ impl WorkBudget {
     }
 }
 
-/// A start whose period has yet to be found. The two measures are 0 until its first series.
+/// A start whose period has yet to be found. Its size and work are 0 until its first series.
 #[derive(Clone, Copy)]
 struct PendingStart {
     /// Its position in the list of starts.
