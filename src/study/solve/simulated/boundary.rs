@@ -1,23 +1,30 @@
 //! Stochastic root finding on the margin g, by bracketing, bisection and false position.
 //!
 //! The search keeps a bracket of one infeasible trial a and one feasible trial b. An inconclusive trial
-//! never becomes an end. So the root lies between the two, at the confidence of their intervals, and
-//! the bracket is reported as the answer's uncertainty.
+//! never becomes an end. So the root lies between the two if both of their confidence intervals are
+//! right, and the bracket is reported as the answer's uncertainty.
 //!
 //! ```text
-//! root        r = b + (a − b) · g(b) / (g(b) − g(a))                                    (1)
-//! tolerance   δ = ε · |r|,   with ε the study's precision                               (2)
-//! precision   h = ρ · δ · (g(b) − g(a)) / |b − a|                                       (3)
+//! root         r = b + (a − b) · g(b) / (g(b) − g(a))                                   (1)
+//! tolerance    δ = ε · |r|                                                              (2)
+//! half-width   h = ρ · δ · (g(b) − g(a)) / |b − a|                                      (3)
 //! ```
 //!
-//! 1. Trials step outward from the start, by growing steps, until two of them form a bracket.
-//! 2. While the bracket is wider than 16δ, it is bisected. If the midpoint is inconclusive, two more
-//!    trials are run, 4δ to each side of it.
-//! 3. In a narrower bracket, trials are run at r ± 0.9δ.
-//! 4. The search ends when the bracket is at most 2δ wide.
+//! ε is the study's precision. If r is 0 or the bracket contains 0, the width of the search range, up
+//! to 1, replaces |r|. A trial inside the bracket is simulated until its confidence interval has the
+//! half-width h, or the base precision if that is finer. So ρ, the *resolution*, is h as a fraction of
+//! the margin's change over one tolerance.
 //!
-//! A trial inside the bracket is run to the half-width h, which is a fraction ρ of the margin's change
-//! over one tolerance. A round that does not narrow the bracket halves ρ, at four times the cost.
+//! 1. Trials step outward from the start, by growing steps, until two of them form a bracket.
+//! 2. While the bracket is wider than 16δ, a round bisects it. If the midpoint is inconclusive, the
+//!    round also tries the values 4δ to each side, unless they have been tried before.
+//! 3. In a narrower bracket, a round runs trials at r ± 0.9δ.
+//!
+//! A round that does not narrow the bracket *stalls*. That halves ρ, which makes a trial up to four
+//! times as costly.
+//!
+//! The search ends when the bracket is at most 2δ wide. It also ends, with a wider bracket, at the
+//! third stall, after [`MAX_ROUNDS`] rounds, or after a round that hits the limit on events.
 
 use super::{SimulatedSearch, Trial};
 use crate::error::{Result, option};
@@ -47,16 +54,17 @@ const OFFSET_FROM_MIDPOINT: f64 = 4.0;
 /// 1, so that the search ends if the two trials form a bracket.
 const OFFSET_FROM_ROOT: f64 = 0.9;
 
-/// The first value of ρ in equation (3).
+/// The first value of the resolution ρ in equation (3).
 const INITIAL_RESOLUTION: f64 = 0.5;
 
 /// The search stops narrowing the bracket once ρ has fallen under this.
 const MIN_RESOLUTION: f64 = 0.1;
 
-/// Adding this before rounding takes a root to the next whole number, but leaves a whole root as it is.
+/// A root is shifted this far toward the feasible end, so that it is rounded in that direction unless
+/// it is within 0.001 of a whole number.
 const JUST_UNDER_HALF: f64 = 0.499;
 
-/// Two conclusive trials on opposite sides of the boundary. Either may have the greater value.
+/// Two conclusive trials on opposite sides of the boundary. Either may be at the higher position.
 struct Bracket {
     infeasible: Trial,
     feasible: Trial,
@@ -64,11 +72,11 @@ struct Bracket {
 
 impl Bracket {
     fn width(&self) -> f64 {
-        (self.feasible.value - self.infeasible.value).abs()
+        (self.feasible.position - self.infeasible.position).abs()
     }
 
     fn strictly_contains(&self, value: f64) -> bool {
-        (value - self.infeasible.value) * (self.feasible.value - value) > 0.0
+        (value - self.infeasible.position) * (self.feasible.position - value) > 0.0
     }
 
     fn margin_change(&self) -> f64 {
@@ -77,8 +85,9 @@ impl Bracket {
 
     /// Equation (1): where the margin is 0, by linear interpolation.
     fn root(&self) -> f64 {
-        let toward_infeasible = self.infeasible.value - self.feasible.value;
-        self.feasible.value + toward_infeasible * self.feasible.margin.value / self.margin_change()
+        let toward_infeasible = self.infeasible.position - self.feasible.position;
+        self.feasible.position
+            + toward_infeasible * self.feasible.margin.value / self.margin_change()
     }
 }
 
@@ -133,7 +142,7 @@ impl SimulatedSearch<'_> {
         Ok(())
     }
 
-    /// The first two neighbours among the conclusive trials of which only one is feasible.
+    /// The lowest pair of adjacent conclusive trials that disagree on feasibility.
     fn find_bracket(&self) -> Option<Bracket> {
         let conclusive = self.trials.iter().filter(|trial| trial.is_feasible().is_some());
         let mut neighbours = conclusive.clone().zip(conclusive.skip(1));
@@ -153,20 +162,21 @@ impl SimulatedSearch<'_> {
         if self.problem.is_whole { tolerance.max(0.5) } else { tolerance }
     }
 
-    /// Equation (3): the precision at which a trial resolves the margin's change over `distance`. It
+    /// Equation (3) with ρ·δ = `distance`, converted from a half-width to a simulation's precision. It
     /// is never coarser than the base precision.
     fn precision_to_resolve(&self, bracket: &Bracket, distance: f64) -> f64 {
-        // Precision is absolute for a probability, and relative for any other metric.
+        // A precision is absolute for a probability (`Scale::Share`), and relative for any other metric.
+        // Dividing by the largest of those metrics gives a precision that is fine enough for them all.
         let metrics = self.problem.question.metrics();
-        let largest_relative_metric = metrics
+        let largest_magnitude = metrics
             .iter()
             .filter(|metric| metric.scale != Scale::Share)
             .filter_map(|metric| bracket.feasible.row.metric(&metric.name))
             .map(f64::abs)
             .fold(0.0, f64::max);
-        let unit = if largest_relative_metric > 0.0 { largest_relative_metric } else { 1.0 };
-        let change = bracket.margin_change() / bracket.width() * distance;
-        (change / unit).min(self.base_precision())
+        let unit = if largest_magnitude > 0.0 { largest_magnitude } else { 1.0 };
+        let half_width = bracket.margin_change() / bracket.width() * distance;
+        (half_width / unit).min(self.base_precision())
     }
 
     /// Runs a trial at the midpoint of the bracket, and if that is inconclusive, one on each side.
@@ -176,7 +186,8 @@ impl SimulatedSearch<'_> {
         tolerance: f64,
         precision: f64,
     ) -> Result<()> {
-        let midpoint = self.problem.snap(bracket.infeasible.value.midpoint(bracket.feasible.value));
+        let midpoint =
+            self.problem.snap(bracket.infeasible.position.midpoint(bracket.feasible.position));
         if !bracket.strictly_contains(midpoint) {
             return Ok(());
         }
@@ -191,7 +202,7 @@ impl SimulatedSearch<'_> {
         Ok(())
     }
 
-    /// Runs a trial on each side of the interpolated root.
+    /// Runs a trial on each side of the interpolated root, where that is still inside the bracket.
     fn false_position_round(
         &mut self,
         bracket: &mut Bracket,
@@ -226,13 +237,13 @@ impl SimulatedSearch<'_> {
         // A whole answer to an inequality is the first value that is feasible. So the root is rounded
         // toward the feasible end, and the interval starts one past the infeasible end.
         let toward_feasible = if self.problem.is_whole && !self.problem.question.has_equality() {
-            (bracket.feasible.value - bracket.infeasible.value).signum()
+            (bracket.feasible.position - bracket.infeasible.position).signum()
         } else {
             0.0
         };
-        let far_end = bracket.infeasible.value + toward_feasible;
-        let low = far_end.min(bracket.feasible.value);
-        let high = far_end.max(bracket.feasible.value);
+        let far_end = bracket.infeasible.position + toward_feasible;
+        let low = far_end.min(bracket.feasible.position);
+        let high = far_end.max(bracket.feasible.position);
         let value = self.problem.snap(bracket.root() + JUST_UNDER_HALF * toward_feasible);
         Estimate { value: value.clamp(low, high), low, high }
     }
@@ -250,7 +261,7 @@ impl SimulatedSearch<'_> {
         let are_all_feasible = self.trials.iter().all(|trial| trial.is_feasible() == Some(true));
         if are_all_feasible && !self.has_hit_event_limit {
             self.solution.warnings.push(self.problem.edge_warning());
-            return Some(Estimate::certain(nearest.value));
+            return Some(Estimate::certain(nearest.position));
         }
         self.solution.warnings.push(format!(
             "the simulation could not place the boundary: lower {} or raise {}",
@@ -258,6 +269,6 @@ impl SimulatedSearch<'_> {
             option("max_events")
         ));
         let SearchRange { from, to } = self.problem.range;
-        Some(Estimate { value: nearest.value, low: from, high: to })
+        Some(Estimate { value: nearest.position, low: from, high: to })
     }
 }

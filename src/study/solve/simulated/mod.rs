@@ -1,6 +1,7 @@
 //! Stochastic root finding and optimisation: answering a question when the metrics are simulated.
 //!
-//! A *trial* is a simulation at one value of the unknown. It gives a confidence interval [low, high]
+//! A condition's *margin* is the amount by which it holds, and is negative if it fails. A *trial* is a
+//! simulation at one value of the unknown, its *position*. It gives a confidence interval [low, high]
 //! for the least margin of the conditions, and is
 //!
 //! ```text
@@ -14,7 +15,8 @@
 //!
 //! The first trial is at the answer of an analytic method, if there is one. `boundary` then finds
 //! where the margin changes sign, or `optimum` finds the least cost. Both give an interval that
-//! expresses the answer's uncertainty. A trial that runs into the limit on events ends the search.
+//! expresses the answer's uncertainty. Both work in rounds of a few trials, and neither starts another
+//! round once a trial has run into the limit on events.
 
 mod boundary;
 mod optimum;
@@ -24,13 +26,15 @@ use crate::error::{Error, Result, option};
 use crate::sim::Estimate;
 use crate::study::Row;
 
-/// A trial measures a probability to this fraction of its target's distance from 0 or 1, or better.
+/// A probability's confidence interval has a half-width of at most this fraction of the distance from
+/// its target to 0 or 1. For a target of 0.99, that is ±0.0025.
 const TAIL_PRECISION: f64 = 0.25;
 
 /// A simulation at one value of the unknown.
 #[derive(Clone)]
 struct Trial {
-    value: f64,
+    /// The value of the unknown.
+    position: f64,
     row: Row,
     /// The margin of the condition that is nearest to failing.
     margin: Estimate,
@@ -51,10 +55,10 @@ impl Trial {
 
 pub(super) struct SimulatedSearch<'a> {
     problem: &'a Problem<'a>,
-    /// In ascending order of value.
+    /// In ascending order of position.
     trials: Vec<Trial>,
     solution: Solution,
-    /// Whether a simulation has run into the limit on events, which ends the search.
+    /// Whether a simulation has run into the limit on events, so that no further round starts.
     has_hit_event_limit: bool,
     /// The finest precision that any trial needed.
     finest_precision: f64,
@@ -98,7 +102,7 @@ impl<'a> SimulatedSearch<'a> {
     /// Adds the answer's row, which is simulated as finely as any trial was.
     fn record_answer(&mut self, answer: Estimate) -> Result<()> {
         let problem = self.problem;
-        let mut row = match self.trials.iter().find(|trial| trial.value == answer.value) {
+        let mut row = match self.trials.iter().find(|trial| trial.position == answer.value) {
             Some(trial) if self.has_hit_event_limit => trial.row.clone(),
             _ => self.run_trial(answer.value, self.finest_precision)?.row,
         };
@@ -129,10 +133,10 @@ impl<'a> SimulatedSearch<'a> {
                 problem.describe_point(),
                 option("max_events"),
                 problem.question.label,
-                problem.assignment(nearest.value)
+                problem.assignment(nearest.position)
             )
         } else {
-            problem.no_solution_message(nearest.value, &nearest.row)
+            problem.no_solution_message(nearest.position, &nearest.row)
         });
     }
 
@@ -140,6 +144,7 @@ impl<'a> SimulatedSearch<'a> {
     fn run_trial(&mut self, value: f64, precision: f64) -> Result<Trial> {
         let SimulatedRow { row, is_precise } =
             self.problem.simulate(value, precision, &mut self.solution.warnings)?;
+        // A simulation falls short of its precision when the limit on events stops it.
         self.has_hit_event_limit |= !is_precise;
         self.finest_precision = self.finest_precision.min(precision);
         let mut needed = self.problem.question.metric_names().into_iter();
@@ -147,9 +152,9 @@ impl<'a> SimulatedSearch<'a> {
             let assignment = self.problem.assignment(value);
             return Err(Error::new(format!("the simulation gives no `{missing}` at {assignment}")));
         }
-        let trial = Trial { value, margin: self.least_margin(&row), row };
-        self.trials.retain(|other| other.value != value);
-        let index = self.trials.partition_point(|other| other.value < value);
+        let trial = Trial { position: value, margin: self.least_margin(&row), row };
+        self.trials.retain(|other| other.position != value);
+        let index = self.trials.partition_point(|other| other.position < value);
         self.trials.insert(index, trial.clone());
         Ok(trial)
     }
@@ -166,7 +171,9 @@ impl<'a> SimulatedSearch<'a> {
         })
     }
 
-    /// Runs trials at those of `values` that are new and valid, and returns whether there were any.
+    /// Runs trials at `values`, each moved to the nearest value that the unknown may take, and returns
+    /// whether it ran any. It skips a value that has been tried or at which the model is invalid, and
+    /// every value once the limit on events has been hit.
     fn run_new_trials(
         &mut self,
         values: impl IntoIterator<Item = f64>,
@@ -175,7 +182,7 @@ impl<'a> SimulatedSearch<'a> {
         let count_before = self.trials.len();
         for value in values {
             let value = self.problem.snap(value);
-            let is_new = self.trials.iter().all(|trial| trial.value != value);
+            let is_new = self.trials.iter().all(|trial| trial.position != value);
             if is_new && !self.has_hit_event_limit && self.problem.case(value).is_ok() {
                 self.run_trial(value, precision)?;
             }

@@ -6,11 +6,12 @@
 //!
 //! Each round runs trials
 //!
-//! - at the midpoints between the best trial and its two neighbours,
+//! - at the midpoints between the best trial and its two neighbours, unless they are very near it,
 //! - and one step beyond the lowest or the highest trial, if that trial is the best or a contender.
 //!
-//! The search ends when a round has no new value to try. The answer is the best trial. Its uncertainty
-//! covers all the contenders, and reaches to the next trial on each side of them.
+//! The search ends when a round has no new value to try, after [`MAX_ROUNDS`] rounds, or at the limit
+//! on events. The answer is the best trial. Its uncertainty covers all the contenders, and reaches to
+//! the next trial on each side of them.
 
 use std::cmp::Ordering;
 
@@ -22,7 +23,7 @@ use crate::study::solve::query::Objective;
 
 const MAX_ROUNDS: usize = 10;
 
-/// The least step from the best trial, as a fraction of its value. The cost is flat at an optimum, so
+/// The least step from the best trial, as a fraction of its position. The cost is flat at an optimum, so
 /// noise would hide the effect of a smaller step.
 const MIN_RELATIVE_STEP: f64 = 0.02;
 
@@ -73,12 +74,12 @@ impl SimulatedSearch<'_> {
         let spacing = if self.problem.is_whole { 1.0 } else { 0.0 };
         let worse_below = self.trials.get(first.wrapping_sub(1));
         let worse_above = self.trials.get(last + 1);
-        let low = worse_below.map_or(from, |trial| trial.value + spacing);
-        let high = worse_above.map_or(to, |trial| trial.value - spacing);
-        if best.value == from || best.value == to {
+        let low = worse_below.map_or(from, |trial| trial.position + spacing);
+        let high = worse_above.map_or(to, |trial| trial.position - spacing);
+        if best.position == from || best.position == to {
             self.solution.warnings.push(self.problem.edge_warning());
         }
-        Ok(Some(Estimate { value: best.value, low, high }))
+        Ok(Some(Estimate { value: best.position, low, high }))
     }
 
     fn best_index(&self, objective: &Objective) -> usize {
@@ -104,17 +105,17 @@ impl SimulatedSearch<'_> {
         let best = self.best_index(objective);
         let contenders = self.contenders(objective);
         let last = self.trials.len() - 1;
-        let centre = self.trials[best].value;
+        let centre = self.trials[best].position;
         let mut values = Vec::new();
         for neighbour in [best.saturating_sub(1), last.min(best + 1)] {
-            let midpoint = centre.midpoint(self.trials[neighbour].value);
+            let midpoint = centre.midpoint(self.trials[neighbour].position);
             if (midpoint - centre).abs() > MIN_RELATIVE_STEP * centre.abs() {
                 values.push(midpoint);
             }
         }
         for (end, direction) in [(0, -1.0), (last, 1.0)] {
             if best == end || contenders.contains(&end) {
-                values.push(self.step_beyond(self.trials[end].value, direction));
+                values.push(self.step_beyond(self.trials[end].position, direction));
             }
         }
         values
