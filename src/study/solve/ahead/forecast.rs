@@ -3,20 +3,22 @@
 //!
 //! # Likelihood
 //!
-//! Let N_t be the capacity that week t needs on its own, and x_t = t − t̄ its time from the mean of
-//! the n weeks in the regression. Square roots are taken, since they give Poisson-like noise the same
-//! variance at any size:
+//! The regression is on n weeks: those that `history` does not leave out as empty or quiet. Let N_t be
+//! the capacity that week t needs on its own, and x_t = t − t̄ its time from the mean of those weeks.
+//! Square roots are taken, since they give Poisson-like noise the same variance at any size:
 //!
 //! ```text
 //! √N_t = (μ + σ·ε_t) · exp(b·x_t/2),   ε_t standard normal.                             (1)
 //! ```
 //!
 //! So b is the continuous rate of growth in a week, and N has a standard deviation of about 2σ·√N.
+//! The factor 2σ is called the *noise*.
 //!
 //! # Priors
 //!
 //! μ has a flat prior. The others depend on whether a one-sided t-test at 5% finds growth in the
-//! least-squares slope b̂ of ln N. With m the mean of √N_t,
+//! least-squares slope b̂ of ln N. Its standard error is taken from the residuals of (1), as
+//! 2σ̂ / (z̄(b̂) · √Σx_t²), with 2σ̂ at least 0.25 and z̄ as defined below.
 //!
 //! ```text
 //! growth is significant:   b uniform on b̂ ± 6 standard errors,   p(σ) ∝ 1/σ;            (2)
@@ -24,13 +26,16 @@
 //!                          p(σ) ∝ (1 + (2σ/s)²/4)^(−5/2).
 //! ```
 //!
-//! The last is a half-t with four degrees of freedom. Its scale s is 0.5, or max(0.5, 0.1·m) if the
-//! weekly visits are overdispersed. In both cases 0.25 ≤ 2σ < 4m, and if n < 3, also 0.1·m ≤ 2σ.
+//! In the second case the noise 2σ is half-t, with four degrees of freedom and the scale s = 0.5. Let m
+//! be the mean of √N_t. The scale is raised to at least 0.1·m if n < 3, or if the weekly numbers of
+//! visits are *overdispersed*: a χ² test finds them more variable than Poisson counts.
+//!
+//! In both cases 0.25 ≤ 2σ < 4m, and if n < 3, also 0.1·m ≤ 2σ.
 //!
 //! # Posterior
 //!
 //! Let z̄(b) be the mean of the detrended values √N_t · exp(−b·x_t/2), and S(b) their sum of squares
-//! about that mean. μ integrates out, and leaves
+//! about that mean. Detrending has a Jacobian of 1, since Σx_t = 0. μ integrates out, and leaves
 //!
 //! ```text
 //! p(b, σ | weeks) ∝ p(b) · p(σ) · σ^−(n−1) · exp(−S(b) / 2σ²),                          (3)
@@ -46,19 +51,20 @@
 //! ```
 //!
 //! The drift W_t is 0 for as many weeks ahead as the history is long, and then a Gaussian random walk
-//! with a standard deviation of 0.04 a step. There x_t also stops advancing, unless growth is
-//! significant.
+//! with a standard deviation of 0.04 a step. Once the drift starts, x_t stops advancing, unless growth
+//! is significant.
 //!
-//! A register's losses fall by a factor of about e for every τ that is added to √capacity. The target
-//! is for all H weeks together, so they need a soft maximum of their own capacities, at temperature τ:
+//! The study's target limits the losses over all H weeks together, so those weeks need a soft maximum
+//! of their own capacities. Its temperature τ, which `weeks` measures, is the increase in √capacity
+//! that cuts a register's losses by a factor of e:
 //!
 //! ```text
 //! √N = τ · ln( (1/H) · Σ exp(√N_t / τ) ).                                               (6)
 //! ```
 //!
-//! (6) is approximate, so N is multiplied by the factor that makes it exact for the past weeks. The
-//! forecast is the quantiles of N. `docs/methods.md` says how the priors were chosen, and
-//! `docs/ahead.md` how often the advice has been enough.
+//! (6) is approximate, so N is multiplied by the factor that makes it exact for all the past weeks,
+//! including those left out of the regression. The forecast is the quantiles of N. `docs/methods.md`
+//! says how the priors were chosen, and `docs/ahead.md` how often the advice has been enough.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -76,16 +82,20 @@ const INTERVAL_TAIL: f64 = 0.05;
 
 const DRAWS: usize = 2000;
 
-/// The least standard deviation that random noise gives a week's capacity N, in units of √N.
+/// The least noise 2σ, in the prior and in the test for growth.
 const MIN_NOISE: f64 = 0.25;
 
-/// The usual standard deviation from noise, in units of √N.
+/// The prior keeps σ under this multiple of m, the mean of √N_t.
+const MAX_SIGMA_PER_MEAN_ROOT: f64 = 2.0;
+
+/// The usual noise 2σ of weeks that differ only by chance.
 const TYPICAL_NOISE: f64 = 0.5;
 
-/// The greatest standard deviation from noise, in units of √N. It is that of a single Poisson peak.
-const MAX_NOISE: f64 = 1.0;
+/// The noise 2σ of a single Poisson count, whose standard deviation is √N. Chance alone explains no
+/// more than this. It decides whether [`Forecast::spread`] is reported, and does not bound the prior.
+const POISSON_NOISE: f64 = 1.0;
 
-/// The usual coefficient of variation of N, for weeks that differ by more than noise.
+/// The usual coefficient of variation of N, for weeks that differ by more than chance.
 const TYPICAL_VARIATION: f64 = 0.1;
 
 const HALF_T_DEGREES_OF_FREEDOM: f64 = 4.0;
@@ -96,6 +106,9 @@ pub(super) const MIN_WEEKS: usize = 3;
 
 /// The significance level of the one-sided tests for growth and for overdispersion.
 const SIGNIFICANCE_LEVEL: f64 = 0.05;
+
+/// The half-width of the uniform prior on a significant rate of growth, in standard errors.
+const SIGNIFICANT_GROWTH_HALF_WIDTH: f64 = 6.0;
 
 /// The prior probability of growth that the test does not detect.
 const UNDETECTED_GROWTH_PROBABILITY: f64 = 0.2;
@@ -109,9 +122,6 @@ const WEEKLY_DRIFT: f64 = 0.04;
 /// The number of growth rates in the grid, not counting 0.
 const GRID_GROWTH_RATES: u32 = 24;
 
-/// Around significant growth, the grid reaches this many standard errors to each side.
-const GRID_STANDARD_ERRORS: f64 = 6.0;
-
 /// The ratio of each σ in the grid to the one before.
 const GRID_SIGMA_RATIO: f64 = 1.15;
 
@@ -123,13 +133,13 @@ pub(crate) struct Forecast {
     pub prediction_interval: [f64; 2],
     /// The number of weeks in the regression.
     pub weeks: usize,
-    /// The number of weeks that were left out for being quiet or empty.
+    /// The number of all the weeks that were left out: the quiet ones, and also `empty_weeks`.
     pub quiet_weeks: usize,
     /// The number of weeks that were left out for being empty.
     pub empty_weeks: usize,
     /// Whether the weekly capacities fall significantly.
     pub is_falling: bool,
-    /// The coefficient of variation of the weekly capacities, if noise does not explain it.
+    /// The coefficient of variation of the weekly capacities, if chance does not explain it.
     pub spread: Option<f64>,
     /// The continuous rate of growth in a week, if growth is significant.
     pub growth: Option<f64>,
@@ -144,28 +154,28 @@ impl Forecast {
         let ordinary_weeks = history.without_quiet_weeks(&nonempty_weeks);
         let regression = Regression::new(history, &ordinary_weeks);
         let significant_trend = regression.significant_trend();
-        let growth = significant_trend.filter(|trend| trend.rate > 0.0);
-        let trend = growth.unwrap_or_else(|| regression.trend(0.0));
+        let rising_trend = significant_trend.filter(|trend| trend.rate > 0.0);
+        let adopted_trend = rising_trend.unwrap_or_else(|| regression.trend(0.0));
 
         let calibration = calibration(history);
-        let mut draws = regression.predictive_draws(growth, history, horizon);
+        let mut draws = regression.predictive_draws(rising_trend, history, horizon);
         draws.sort_by(f64::total_cmp);
         let quantile = |probability: f64| {
             let draw = draws[(probability * DRAWS as f64) as usize];
             (calibration * draw).round().max(1.0)
         };
         // The log ends half a week before the middle of the first week to come.
-        let growth_to_end = (trend.rate * (regression.next_time - 0.5)).exp();
+        let growth_to_end = (adopted_trend.rate * (regression.next_time - 0.5)).exp();
         Self {
             advised: quantile(ADVICE_QUANTILE),
             prediction_interval: [quantile(INTERVAL_TAIL), quantile(1.0 - INTERVAL_TAIL)],
             weeks: ordinary_weeks.len(),
             quiet_weeks: history.capacities.len() - ordinary_weeks.len(),
             empty_weeks: history.capacities.len() - nonempty_weeks.len(),
-            is_falling: significant_trend.is_some() && growth.is_none(),
-            spread: regression.variation_beyond_noise(trend, growth.is_some()),
-            growth: growth.map(|trend| trend.rate),
-            level: calibration * trend.mean.powi(2) * growth_to_end,
+            is_falling: significant_trend.is_some() && rising_trend.is_none(),
+            spread: regression.variation_beyond_chance(adopted_trend, rising_trend.is_some()),
+            growth: rising_trend.map(|trend| trend.rate),
+            level: calibration * adopted_trend.mean.powi(2) * growth_to_end,
         }
     }
 
@@ -222,6 +232,7 @@ struct Regression {
     observations: Vec<Observation>,
     /// x_t of the first week to come.
     next_time: f64,
+    /// Whether the weekly visits are overdispersed, or the weeks are too few to test.
     has_overdispersed_visits: bool,
 }
 
@@ -289,6 +300,7 @@ impl Regression {
 
     /// The estimate of σ from the residuals about a trend.
     fn residual_deviation(&self, trend: Trend) -> f64 {
+        // A rate of exactly 0 is imposed, not fitted, so it takes no degree of freedom.
         let fitted_parameters = if trend.rate == 0.0 { 1.0 } else { 2.0 };
         (trend.sum_of_squares / (self.count() - fitted_parameters).max(1.0)).sqrt()
     }
@@ -305,26 +317,30 @@ impl Regression {
         let sum_of_products: f64 =
             self.observations.iter().map(|week| week.time * 2.0 * week.root.ln()).sum();
         let trend = self.trend(sum_of_products / self.sum_of_squared_times());
-        let critical_value = student_critical_value(degrees, 2.0 * SIGNIFICANCE_LEVEL);
+        let two_sided_level = 2.0 * SIGNIFICANCE_LEVEL;
+        let critical_value = student_critical_value(degrees, two_sided_level);
         (trend.rate.abs() > critical_value * self.standard_error(trend)).then_some(trend)
     }
 
-    /// The coefficient of variation of N about a trend, if it is more than noise would explain.
-    fn variation_beyond_noise(&self, trend: Trend, is_growing: bool) -> Option<f64> {
+    /// The coefficient of variation of N about a trend, if it is more than chance would explain.
+    fn variation_beyond_chance(&self, trend: Trend, is_growing: bool) -> Option<f64> {
         let variation = 2.0 * self.residual_deviation(trend) / trend.mean;
         // Overdispersed visits are evidence that weeks differ, unless growth accounts for them.
-        let noise =
-            if self.has_overdispersed_visits && !is_growing { TYPICAL_NOISE } else { MAX_NOISE };
-        (!self.has_too_few_weeks() && variation > noise / trend.mean).then_some(variation)
+        let chance_noise = if self.has_overdispersed_visits && !is_growing {
+            TYPICAL_NOISE
+        } else {
+            POISSON_NOISE
+        };
+        (!self.has_too_few_weeks() && variation > chance_noise / trend.mean).then_some(variation)
     }
 
     /// The grid's rates of growth, each with its prior weight from equation (2). They are equally
-    /// spaced quantiles of the prior. `growth` is the fitted trend, if growth is significant.
-    fn rate_prior(&self, growth: Option<Trend>) -> Vec<(f64, f64)> {
+    /// spaced quantiles of the prior. `rising_trend` is given if growth is significant.
+    fn rate_prior(&self, rising_trend: Option<Trend>) -> Vec<(f64, f64)> {
         let count = f64::from(GRID_GROWTH_RATES);
         let fractions = (0..GRID_GROWTH_RATES).map(|step| (f64::from(step) + 0.5) / count);
-        if let Some(trend) = growth {
-            let half_width = GRID_STANDARD_ERRORS * self.standard_error(trend);
+        if let Some(trend) = rising_trend {
+            let half_width = SIGNIFICANT_GROWTH_HALF_WIDTH * self.standard_error(trend);
             let rates = fractions.map(|fraction| trend.rate + (2.0 * fraction - 1.0) * half_width);
             return rates.map(|rate| (rate, 1.0)).collect();
         }
@@ -338,18 +354,22 @@ impl Regression {
     /// The grid's values of σ, each with the logarithm of its prior weight from equation (2).
     fn sigma_prior(&self, is_growing: bool) -> Vec<(f64, f64)> {
         let mean_root = self.trend(0.0).mean;
-        let typical_variation = TYPICAL_VARIATION * mean_root;
-        let assumed_variation = if self.has_too_few_weeks() { typical_variation } else { 0.0 };
-        let likely_variation = if self.has_overdispersed_visits { typical_variation } else { 0.0 };
-        let scale = TYPICAL_NOISE.max(likely_variation);
+        let noise_if_weeks_differ = TYPICAL_VARIATION * mean_root;
+        let min_noise =
+            if self.has_too_few_weeks() { MIN_NOISE.max(noise_if_weeks_differ) } else { MIN_NOISE };
+        let noise_scale = if self.has_overdispersed_visits {
+            TYPICAL_NOISE.max(noise_if_weeks_differ)
+        } else {
+            TYPICAL_NOISE
+        };
 
         let mut prior = Vec::new();
-        let mut sigma = MIN_NOISE.max(assumed_variation) / 2.0;
-        while sigma < 2.0 * mean_root {
-            // The grid is even in ln σ, so a density in σ is multiplied by σ. About significant growth
-            // the residuals are known to be small, and the prior is the usual one, flat in ln σ.
+        let mut sigma = min_noise / 2.0;
+        while sigma < MAX_SIGMA_PER_MEAN_ROOT * mean_root {
+            // The grid is even in ln σ, so a density in σ is multiplied by σ. With significant growth
+            // p(σ) ∝ 1/σ, which gives every point the same weight.
             let ln_weight =
-                if is_growing { 0.0 } else { sigma.ln() + ln_half_t(2.0 * sigma / scale) };
+                if is_growing { 0.0 } else { sigma.ln() + ln_half_t(2.0 * sigma / noise_scale) };
             prior.push((sigma, ln_weight));
             sigma *= GRID_SIGMA_RATIO;
         }
@@ -357,15 +377,15 @@ impl Regression {
     }
 
     /// Equation (3).
-    fn posterior(&self, growth: Option<Trend>) -> Posterior {
+    fn posterior(&self, rising_trend: Option<Trend>) -> Posterior {
         // The factor σ^−(n−1) does not depend on b, so it is taken into the weight of σ once.
-        let mut sigmas = self.sigma_prior(growth.is_some());
+        let mut sigmas = self.sigma_prior(rising_trend.is_some());
         for (sigma, ln_weight) in &mut sigmas {
             *ln_weight -= (self.count() - 1.0) * sigma.ln();
         }
         let mut points = Vec::new();
         let mut ln_weights = Vec::new();
-        for (rate, rate_weight) in self.rate_prior(growth) {
+        for (rate, rate_weight) in self.rate_prior(rising_trend) {
             let trend = self.trend(rate);
             for &(sigma, ln_sigma_weight) in &sigmas {
                 let misfit = trend.sum_of_squares / (2.0 * sigma * sigma);
@@ -382,11 +402,11 @@ impl Regression {
     /// The random stream is fixed, since the draws evaluate an integral and are not a simulation.
     fn predictive_draws(
         &self,
-        growth: Option<Trend>,
+        rising_trend: Option<Trend>,
         history: &History,
         horizon: usize,
     ) -> Vec<f64> {
-        let posterior = self.posterior(growth);
+        let posterior = self.posterior(rising_trend);
         let history_length = history.capacities.len();
         let mut random = Random::new(0, 0);
         let mut path = vec![0.0; horizon];
@@ -401,7 +421,8 @@ impl Regression {
                     drift += WEEKLY_DRIFT * random.normal();
                 }
                 // Undetected growth is extrapolated only until the drift takes over.
-                let weeks_grown = if growth.is_some() { week } else { week.min(history_length) };
+                let weeks_grown =
+                    if rising_trend.is_some() { week } else { week.min(history_length) };
                 let ln_growth = trend.rate * (self.next_time + weeks_grown as f64) + drift;
                 *root = (mu + sigma * random.normal()).max(0.0) * (ln_growth / 2.0).exp();
             }

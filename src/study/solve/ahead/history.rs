@@ -15,7 +15,7 @@ const QUIET_WEEK_FRACTION: f64 = 2.0 / 3.0;
 /// A quiet week is also under that median by more than this many Poisson standard deviations.
 const QUIET_WEEK_DEVIATIONS: f64 = 2.0;
 
-/// The median is taken over the week itself and this many weeks on each side.
+/// The median is taken over the week itself and this many nonempty weeks on each side.
 const MEDIAN_WINDOW_RADIUS: usize = 2;
 
 /// What some consecutive weeks needed.
@@ -24,9 +24,10 @@ pub(super) struct History {
     pub capacities: Vec<f64>,
     /// The number of visits in each week.
     pub visits: Vec<f64>,
-    /// The capacity that meets the target over all the weeks together.
+    /// The capacity that meets the study's target over all the weeks together.
     pub pooled_capacity: f64,
-    /// The temperature τ of the forecast's soft maximum. At 0 the worst week decides alone.
+    /// The temperature τ of the forecast's soft maximum: the increase in √capacity that cuts the losses
+    /// by a factor of e. At 0 the worst week decides alone.
     pub temperature: f64,
 }
 
