@@ -96,7 +96,7 @@ fn solve_coarsest(equations: &BalanceEquations, estimate: &mut [f64]) {
         return;
     }
     let rates = equations.inflows.transposed();
-    if let Ok(solution) = elimination::stationary(&rates, &Stage::new(Progress::default())) {
+    if let Ok(Some(solution)) = elimination::stationary(&rates, &Stage::new(Progress::default())) {
         estimate.copy_from_slice(&solution);
     }
 }

@@ -35,10 +35,10 @@ use crate::math::digits::TINY;
 use crate::progress::Stage;
 
 /// The limit on memory, counted in floats.
-const MAX_ENTRIES: usize = 200_000_000;
+pub(super) const MAX_ENTRIES: usize = 200_000_000;
 
 /// The limit on work. All work is counted in multiplications.
-const MAX_WORK: f64 = 2e10;
+pub(super) const MAX_WORK: f64 = 2e10;
 
 /// The overhead of starting on a run of columns.
 const WORK_PER_RUN: f64 = 10.0;
@@ -52,23 +52,19 @@ const MAX_UPPER_SHARE_OF_ENTRIES: f64 = 0.5;
 
 const WORK_BETWEEN_PROGRESS_REPORTS: f64 = 1e7;
 
-/// The stationary distribution of an irreducible chain that has no self-loops.
-pub(super) fn stationary(rates: &Rates, stage: &Stage) -> Result<Vec<f64>> {
+/// The stationary distribution of an irreducible chain that has no self-loops, or `None` if the
+/// elimination exceeds [`MAX_WORK`] or [`MAX_ENTRIES`].
+pub(super) fn stationary(rates: &Rates, stage: &Stage) -> Result<Option<Vec<f64>>> {
     let outcome = match solve::<f64>(rates, stage) {
         Err(Failure::Underflow) => solve::<Extended>(rates, stage),
         outcome => outcome,
     };
-    outcome.map_err(|failure| match failure {
-        Failure::Cancelled(error) => error,
-        Failure::Underflow | Failure::TooLarge => too_large(),
-    })
-}
-
-pub(super) fn too_large() -> Error {
-    Error::too_large(format!(
-        "the chain mixes too slowly for iteration, and is too wide to eliminate within the limit of \
-         {MAX_WORK:e} multiplications and {MAX_ENTRIES} numbers"
-    ))
+    match outcome {
+        Ok(probabilities) => Ok(Some(probabilities)),
+        Err(Failure::Cancelled(error)) => Err(error),
+        // Extended numbers cannot underflow, so only `TooLarge` occurs here.
+        Err(Failure::TooLarge | Failure::Underflow) => Ok(None),
+    }
 }
 
 /// The work and memory of an elimination, predicted from the envelope of the matrix: all the

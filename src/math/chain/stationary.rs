@@ -5,18 +5,19 @@
 //!
 //! ```text
 //! predicted multiplications per transition      methods, in the order tried
-//! up to 3,000, and predicted to fit its limits  elimination
+//! up to 3,000, and predicted to fit its limits  elimination, aggregation
 //! up to 30,000                                  aggregation, elimination
 //! more                                          Gauss–Seidel, aggregation, elimination
 //! ```
 //!
 //! Each iterative method is run twice, from different random starts, and has converged when the two
-//! runs agree. If iteration fails or its result cannot be trusted, elimination is the last resort,
-//! provided that it may fit its limits. Otherwise the chain is refused as too large.
+//! runs agree. The next method is tried if an iteration fails or its result cannot be trusted, or if
+//! elimination exceeds its limits. Elimination is skipped as the last resort if it is unlikely to fit
+//! those limits. When no method is left, the chain is refused as too large.
 
 use super::aggregation::Aggregation;
 use super::classes::depth_first_search;
-use super::elimination::{self, Cost};
+use super::elimination::{self, Cost, MAX_ENTRIES, MAX_WORK};
 use super::gauss_seidel::BalanceEquations;
 use super::iteration::{StoppingRule, converge};
 use super::{Rates, closed_class};
@@ -47,15 +48,27 @@ pub(super) fn stationary(rates: &Rates, stage: &Stage) -> Result<Vec<f64>> {
     let cost = Cost::predict(rates);
     let transition_count = rates.item_count();
     let work_per_transition = cost.work / transition_count.max(1) as f64;
-    if work_per_transition <= MAX_CHEAP_WORK_PER_TRANSITION && cost.is_predicted_within_limits() {
-        return elimination::stationary(rates, stage);
+    let is_elimination_first =
+        work_per_transition <= MAX_CHEAP_WORK_PER_TRANSITION && cost.is_predicted_within_limits();
+    if is_elimination_first && let Some(probabilities) = elimination::stationary(rates, stage)? {
+        return Ok(probabilities);
     }
     let is_high_dimensional = work_per_transition > HIGH_DIMENSIONAL_WORK_PER_TRANSITION;
-    match iterate(rates, is_high_dimensional, stage)? {
-        Some(probabilities) if is_support_connected(rates, &probabilities) => Ok(probabilities),
-        _ if cost.may_be_within_limits() => elimination::stationary(rates, stage),
-        _ => Err(elimination::too_large()),
+    if let Some(probabilities) = iterate(rates, is_high_dimensional, stage)?
+        && is_support_connected(rates, &probabilities)
+    {
+        return Ok(probabilities);
     }
+    if !is_elimination_first
+        && cost.may_be_within_limits()
+        && let Some(probabilities) = elimination::stationary(rates, stage)?
+    {
+        return Ok(probabilities);
+    }
+    Err(Error::too_large(format!(
+        "iteration found no reliable solution of the chain, and elimination is expected to exceed \
+         its limit of {MAX_WORK:e} multiplications or {MAX_ENTRIES} numbers"
+    )))
 }
 
 /// The stationary distribution of a chain that would be irreducible if no rate had underflowed.
