@@ -129,7 +129,7 @@ impl<'a> SimulatedSearch<'a> {
         let Some(nearest) = nearest else { return };
         self.solution.failures.push(if self.has_hit_event_limit {
             format!(
-                "undecided{}: {} ended the search for {} early, at {}",
+                "undecided{}: {} ended the search for {} early; the nearest trial was at {}",
                 problem.describe_point(),
                 option("max_events"),
                 problem.question.label,
