@@ -96,7 +96,7 @@ pub(super) fn terms_below(
     downward.chain(upward).map(move |(n, ratio)| (n, ratio * mode_probability))
 }
 
-/// P(X > n). Well below the mean, it is computed as 1 − P(X ≤ n).
+/// P(X > n). For n < μ − 1, it is computed as 1 − P(X ≤ n).
 pub(crate) fn tail(mean: f64, n: u64) -> f64 {
     if (n as f64) < mean - 1.0 {
         let sum_of_ratios: f64 =
@@ -122,8 +122,9 @@ pub(crate) fn upper_truncation_point(mean: f64, min_count: u64, cutoff: f64) -> 
 
 /// The excess of X over a limit M, and its shortfall under M.
 ///
-/// Only the less likely side of M is summed, so every field keeps its relative accuracy however
-/// small it is. The other side follows from these identities:
+/// Only the less likely side of M is summed, so a small field keeps its relative accuracy. The
+/// exception is an M so far above μ that P(X = M) nearly underflows: every field but the shortfall is
+/// then 0. The other side of M follows from these identities:
 ///
 /// ```text
 /// E[max(M − X, 0)]  − E[max(X − M, 0)]  = M − μ
@@ -131,7 +132,7 @@ pub(crate) fn upper_truncation_point(mean: f64, min_count: u64, cutoff: f64) -> 
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Excess {
-    /// P(X ≥ M).
+    /// The probability P(X ≥ M).
     pub at_least_limit: f64,
     /// The mean of the excess, max(X − M, 0).
     pub mean: f64,
@@ -140,11 +141,12 @@ pub(crate) struct Excess {
     /// The mean of the shortfall, max(M − X, 0).
     pub mean_shortfall: f64,
     /// What the mean shortfall gains if X is truncated at M: E[M − X | X ≤ M] − E[max(M − X, 0)].
+    /// It equals μ·B − E[max(X − M, 0)], where B is Erlang's blocking probability for M servers.
     pub slack: f64,
 }
 
 impl Excess {
-    /// The excess of a count with this mean over `limit`.
+    /// The excess over `limit`, which is M, of a Poisson count with this mean.
     pub fn of(mean: f64, limit: u64) -> Self {
         /// If P(X = M) is under this, the sums over the upper tail would underflow.
         const MIN_LIMIT_PROBABILITY: f64 = 1e-280;
