@@ -1,6 +1,10 @@
 //! The backlog of one tier at a given capacity, by bisection in a table and then Newton's method
 //! (section 4 of `derivation.md`).
 //!
+//! The backlog w is the mean number of users whom the tier keeps waiting when it has c records, and each
+//! leaves the backlog at the rate r. The tier's rate of losses ℓ, from (26), supposes that they leave it
+//! faster by Δ. The users whom ℓ therefore overlooks act as extra capacity.
+//!
 //! ```text
 //! w(c) = ℓ(c + w(c)·Δ/(r + Δ)) / r                                       (27)
 //! ```
@@ -31,6 +35,7 @@ impl BacklogTable {
     pub fn solve(&self, capacity: f64) -> Backlog {
         let cell_end = self.cell_end(capacity);
         let Some(cell_start) = cell_end.checked_sub(1) else {
+            // In overload the backlog is just the excess.
             return Backlog { mean: self.users - capacity, slope: 1.0 };
         };
         let Some(&[at_start, at_end]) = self.values.get(cell_start..=cell_end) else {

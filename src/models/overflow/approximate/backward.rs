@@ -1,5 +1,7 @@
 //! The backward (Kolmogorov) equations of a visit's chain, for the chance of failure v(s) from each
-//! state (section 10 of `derivation.md`). v₁ is the same chance at the end of the step.
+//! state (section 10 of `derivation.md`). v is taken at the start of the step, and v₁ at its end.
+//! Q(s, s′) is the rate of the transition from s to s′, v_next is v(wait) in the next phase, and
+//! φ′ = φ·(1 − ε) is the rate of the refills that outlast their burst.
 //!
 //! ```text
 //! v(s)·(1/Δt + Σ Q(s, s′)) = v₁(s)/Δt + Σ Q(s, s′)·v(s′)                 (56)

@@ -2,14 +2,15 @@
 //! `derivation.md`).
 //!
 //! A burst is the evictions of one congestion period: those that build up the excess, and those caused
-//! by users who get a record back while it lasts.
+//! by users who get a record back while it lasts. It has A losses of the first kind, and those of the
+//! second come at the rate C. q is the share of the evictions that are a user's first in their burst.
 //!
 //! ```text
 //! A = max(1, V/E),  C = γ·A + a·(1 − P)·max(1 − P, c₆)  (last term if φ > 0)  (32)
 //! 1/T_b = 1/T + (θ − γ − 1)⁺                                                  (33)
 //! z = (A + 2·T_b·C)·(L_e/L)/M,  δ = min(z, 1)                                 (34)
 //! q(z) = 3·((1 + 3z/2)^(1/3) − 1)/(3z/2)                                      (35)
-//! ε = (1 − q(z))·L_e/max(L, Q),  Λ = L_e − ε·Q,  Q = (γ + φ)·W                (36)
+//! ε = (1 − q(z))·L_e/max(L, Q_r),  Λ = L_e − ε·Q_r,  Q_r = (γ + φ)·W          (36)
 //! 1/T_b,k = 1/T_b + 1/τₖ − 1/max τ                                            (47)
 //! ```
 
@@ -31,7 +32,7 @@ pub(super) struct Burst {
     capacity: f64,
     /// The mean rates over all time, in and between bursts.
     losses: Losses,
-    /// Q in (36), the mean rate at which waiting users get a record back.
+    /// Q_r in (36), the mean rate at which waiting users get a record back.
     restore_rate: f64,
 }
 
@@ -46,7 +47,7 @@ impl Burst {
     ) -> Self {
         let height = (load.excess.variance / load.excess.mean).max(1.0);
         let refill_churn = if losses.refill_rate > 0.0 {
-            let free_chance = 1.0 - load.excess.at_least_limit;
+            let free_chance = 1.0 - load.full_chance();
             load.arrival_rate * free_chance * free_chance.max(REFILL_CHURN_FLOOR)
         } else {
             0.0
@@ -55,15 +56,15 @@ impl Burst {
         let extra_leave_rate = if rules.turns_newcomers_away() {
             0.0
         } else {
-            (waiting.exit_rate - waiting.recall_rate - 1.0).max(0.0)
+            (waiting.exit_rate - waiting.restoring_call_rate - 1.0).max(0.0)
         };
         Self {
             height,
-            churn_rate: waiting.recall_rate * height + refill_churn,
+            churn_rate: waiting.restoring_call_rate * height + refill_churn,
             duration: 1.0 / (1.0 / load.congestion.time + extra_leave_rate),
             capacity: load.capacity,
             losses,
-            restore_rate: (waiting.recall_rate + losses.refill_rate) * waiting_count,
+            restore_rate: (waiting.restoring_call_rate + losses.refill_rate) * waiting_count,
         }
     }
 

@@ -11,12 +11,13 @@
 // Constants set against simulation or the exact chain. The fits themselves are not on record, and only
 // for c₁ and c₃ is it known which of the two they were matched to.
 
-/// c₁ in (16): the weight of short dips below the capacity in the renewal of the slack. Each
-/// doubling of the dips' speed adds this times ln 2. It was set to match the exact Markov chain.
+/// c₁ in (16): the weight of short dips below the capacity in the renewal of the slack. When the dips
+/// are fast, each doubling of their speed adds c₁·(1 − P)·ln 2 to D. It was set to match the exact
+/// Markov chain.
 pub(super) const DIP_WEIGHT: f64 = 0.5;
 
 /// c₂ in (22): the chance of a full register, to this power, is about the share of the sample paths
-/// that hold the slack from an earlier peak. It would be 0 if peaks were independent, and 1 if they
+/// that hold the slack from an earlier peak. c₂ would be 0 if peaks were independent, and 1 if they
 /// were alike.
 pub(super) const LEFTOVER_SLACK_EXPONENT: f64 = 2.0 / 3.0;
 
@@ -39,7 +40,8 @@ pub(super) const REFILL_CHURN_FLOOR: f64 = 0.5;
 /// c₇ in (37): the users who hold a record are taken to be at least this share of min(N, M).
 pub(super) const MIN_HOLDER_SHARE: f64 = 0.5;
 
-/// c₈ in (45): the laps of the clock hand while as many records are evicted as the register holds.
+/// c₈ in (45): the number of laps that the clock hand makes in the time that it takes to evict as many
+/// records as the register holds.
 pub(super) const LAPS_PER_TURNOVER: f64 = 2.0;
 
 /// P^c₉ in (45), with c₉ = 1/3: fades out the early evictions of `second-chance` in a register that

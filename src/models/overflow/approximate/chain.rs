@@ -2,7 +2,9 @@
 //! the age of a record (section 6 of `derivation.md`).
 //!
 //! G(x) is the chance that a stay outlasts x, and H(x) the share of the users present who have stayed
-//! longer than x.
+//! longer than x. Phase i covers the ages from xᵢ to xᵢ₊₁, and a visit spends the mean time tᵢ in it. The
+//! bins of a record's age end at the yᵢ. In (41), y is a bin's width and m the rate of the events that
+//! compete with aging. In (43), y is the age at a bin's middle.
 //!
 //! ```text
 //! 1 − H(xᵢ) = sᵢ                                                         (38)
@@ -41,7 +43,8 @@ pub(super) struct AgeBin {
     /// n/N in (43): the share of all users who arrived or called more recently than the bin's middle
     /// age. It is worked out only under `lru`.
     pub more_recent_share: f64,
-    /// j/N in (43): the rate at which one more user does so, for each mean user.
+    /// j/N in (43): the rate at which the number of those more recent users goes up by one, divided
+    /// by N. It too is worked out only under `lru`.
     pub overtaking_rate: f64,
 }
 
@@ -62,10 +65,10 @@ pub(super) struct VisitChain {
     pub phases: Vec<Phase>,
     /// The bins of the time since a record last joined the tail of the eviction order.
     pub record_ages: Vec<AgeBin>,
-    /// λₖ.
+    /// λₖ, the rate of one user's calls.
     pub call_rate: f64,
-    /// γₖ, the rate at which a waiting user's calls bring their record back.
-    pub recall_rate: f64,
+    /// γₖ, the rate at which a waiting user's calls bring their record back: λₖ, or 0 under `reject`.
+    pub restoring_call_rate: f64,
     /// The lowest call rate of any class.
     pub min_call_rate: f64,
     /// How much faster this class leaves than the class that stays longest.
@@ -92,7 +95,7 @@ impl VisitChain {
             phases,
             record_ages,
             call_rate: class.call_rate,
-            recall_rate: if policy == Policy::Reject { 0.0 } else { class.call_rate },
+            restoring_call_rate: if policy == Policy::Reject { 0.0 } else { class.call_rate },
             min_call_rate: classes.iter().map(|class| class.call_rate).fold(f64::MAX, f64::min),
             extra_leave_rate: 1.0 / class.mean_stay - 1.0 / longest_stay,
         }

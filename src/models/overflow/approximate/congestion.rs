@@ -1,6 +1,9 @@
 //! The time scale of congestion, as an integral of the population's autocorrelation (section 2 of
 //! `derivation.md`).
 //!
+//! R is the autocorrelation, and T the congestion time. Tₛ is T with every stay stretched to the slowest
+//! time scale, whose mean stay is τₛ. T_peak is the duration of the profile's peak.
+//!
 //! ```text
 //! R(t) = Σₖ pₖ·Hₖ(t)                                                      (5)
 //! h = 1 + max(1, N·P/V)                                                   (6)
@@ -71,7 +74,8 @@ impl Turnover {
 
     /// Equations (6) to (8), for a population with the mean `users`.
     pub fn congestion(&self, users: f64, excess: &Excess) -> Congestion {
-        let exponent = 1.0 + (users * excess.at_least_limit / excess.variance).max(1.0);
+        let full_chance = excess.at_least_limit;
+        let exponent = 1.0 + (users * full_chance / excess.variance).max(1.0);
         let slow_time = self.slow.integral_of_power(exponent);
         Congestion {
             time: self.actual.integral_of_power(exponent),

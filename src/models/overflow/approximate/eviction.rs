@@ -20,6 +20,9 @@
 //! random:      mₖ = Λₖ/Λ,  νₖ = ν·mₖ,  ε is replaced by εₖ
 //! otherwise:   mₖ = 1,     νₖ = ν·δₖ/δ                                       (47)
 //! ```
+//!
+//! n and j come from (43) in `chain.rs`, and N_f = min(N, M). Of the k_lap evictions between two laps,
+//! k_call come before the user's next call. Λₖ, δₖ and εₖ are for the part of a burst that class k sees.
 
 use std::f64::consts::TAU;
 
@@ -54,11 +57,11 @@ pub(super) struct EvictionProcess {
     pub burst: Burst,
     /// N, the mean population.
     pub users: f64,
-    /// M.
+    /// M, the number of records that the register holds.
     pub capacity: f64,
     /// Λ, the rate of evictions with each user counted once in a burst.
     pub eviction_rate: f64,
-    /// Λ/P.
+    /// Λ/P, the rate of those evictions while the register is full.
     pub eviction_rate_when_full: f64,
 }
 
@@ -75,16 +78,18 @@ pub(super) struct RecordRates {
 /// The eviction process as the visits of one class meet it, by (47).
 pub(super) struct ClassView {
     pub process: EvictionProcess,
-    /// mₖ: the evictions that these visits count as distinct, for each that the longest visits would.
+    /// mₖ in (47): the number of evictions that these visits count as a first in their burst, for each
+    /// one that the longest visits would count.
     pub multiplicity: f64,
 }
 
 impl EvictionProcess {
     /// Equation (47). A short visit sees only a part of a burst.
     ///
-    /// Under `random` it counts as new the evictions that a long visit sees as one. Under the other
-    /// policies a burst takes the records in order, and gets to a short visit's record only as often as
-    /// that part is of the whole.
+    /// Under `random`, evictions that would be repeats for a long visit are a short visit's first, so
+    /// its rate of bursts is scaled up by mₖ. Under the other policies a burst takes the records in
+    /// order. The part that the visit sees reaches a share δₖ of them in place of δ, so the rate of
+    /// bursts is scaled by δₖ/δ.
     pub fn seen_by(&self, policy: Policy, chain: &VisitChain) -> ClassView {
         let unchanged = ClassView { process: *self, multiplicity: 1.0 };
         if chain.extra_leave_rate == 0.0 {

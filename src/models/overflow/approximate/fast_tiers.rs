@@ -1,23 +1,28 @@
 //! The losses that users with shorter stays add, by a separation of time scales (section 4 of
-//! `derivation.md`).
+//! `derivation.md`, whose steps 3 to 6 this file follows).
 //!
-//! Short stays come and go many times while one evicted user waits, and each of their peaks evicts. The
-//! backlog w that this causes is solved for each frozen number n of slower users, and then averaged
-//! over their Poisson probabilities π(n). The tier leaves faster than the one before it by Δ, and an
-//! evicted user stops counting at the rate r.
+//! Short stays come and go many times while one evicted user waits, and each of their peaks evicts. Tier j
+//! is the Nⱼ users of time scale j and of all faster ones, and it adds Δ = μⱼ − μⱼ₋₁ to their departure
+//! rate. The users whom its peaks keep waiting are its *backlog* w, and each leaves the backlog at the
+//! rate r. The backlog is solved for each frozen number n of slower users, who leave the tier c = M − n
+//! records, and is then averaged over the Poisson probabilities π(n).
 //!
 //! ```text
 //! ℓ(c) = (r + Δ)·Eⱼ(c) + Δ·Sⱼ(c)·Dⱼ(Δ, r + Δ)                            (26)
-//! w(c) from ℓ, by `backlog.rs`                                           (27)
+//! w(c) from the losses ℓ, by `backlog.rs`                                (27)
 //! E′ = Σₙ π(n)·w(M − n),  P′ = −dE′/dM                                   (28)
-//! χ = (P′/E′)/(P/E),  θ′ = θ + s·κ·χ²,  s = 1 − (Nⱼ/Nⱼ₋₁)·(1 − μⱼ₋₁/μⱼ)  (29)
-//! g′ = g·χ,  r = θ′ + g′,  κ′ = r·(E′/E − 1)                             (30)
-//! L_fast = E·(θ′ + κ′ + g′ + Σⱼ (1 − s)·κ − (θ + κ + g))⁺,
-//! W_fast = (θ′/(θ′ + g′))·L_fast/θ                                       (31)
+//! χ = (P′/E′)/(P/E),  sⱼ = 1 − (Nⱼ/Nⱼ₋₁)·(1 − μⱼ₋₁/μⱼ)                   (29)
+//! θⱼ = θⱼ₋₁ + sⱼ·κⱼ₋₁·χ²,  gⱼ = gⱼ₋₁·χ,
+//! r = θⱼ + gⱼ,  κⱼ = r·(E′/E − 1)                                        (30)
+//! L_fast = E·(θ_J + κ_J + g_J + Σⱼ (1 − sⱼ)·κⱼ₋₁ − (θ₁ + κ₁ + g₁))⁺,
+//! W_fast = (θ_J/(θ_J + g_J))·L_fast/θ,  P_fast = P·Πⱼ (P′/P)             (31)
 //! ```
+//!
+//! Eⱼ, Sⱼ and Dⱼ are E, S and D for the tier alone. θⱼ, κⱼ and gⱼ are the `LossRates` after tier j, and J
+//! is the last tier.
 
 use super::backlog::{Backlog, BacklogTable};
-use super::dips::dip_factor;
+use super::dips;
 use super::scales::Tier;
 use super::step_load::StepLoad;
 use crate::math::poisson::{self, Excess};
@@ -25,21 +30,21 @@ use crate::math::poisson::{self, Excess};
 /// A larger tier is tabulated as one of this many users, rescaled to its own mean and variance.
 const MAX_TABULATED_USERS: f64 = 100.0;
 
-/// A Poisson count is followed for this many standard deviations, and above its mean for this many
-/// users more.
+/// A Poisson distribution is truncated this many standard deviations from its mean. The upper limit is
+/// higher by this many users as well, which matters when the mean is small.
 const TAIL_WIDTH: f64 = 6.0;
 
 /// The sum in (28) takes about this many terms for each standard deviation.
 const TERMS_PER_DEVIATION: f64 = 4.0;
 
-/// The rate of losses for each user of the mean excess, by cause, as in (25).
+/// The rate of losses for each user of the mean excess, by cause, as in (25) and (30).
 #[derive(Clone, Copy)]
 pub(super) struct LossRates {
-    /// θ: to replace waiting users who call or leave.
+    /// θⱼ: to replace users who stop waiting.
     pub exit: f64,
-    /// κ: to renew the slack.
+    /// κⱼ: to renew the slack.
     pub renewal: f64,
-    /// g: to make the excess grow.
+    /// gⱼ: to make the excess grow.
     pub growth: f64,
 }
 
@@ -56,7 +61,7 @@ pub(super) struct FastEffect {
     pub loss_rate: f64,
     /// W_fast in (31), the mean number of users whom those losses keep waiting.
     pub waiting_count: f64,
-    /// The product of the tiers' ratios P′/P.
+    /// P_fast/P in (31), the product of the tiers' ratios P′/P.
     pub full_chance_ratio: f64,
 }
 
@@ -78,7 +83,8 @@ impl FastTiers {
         Self(tiers.collect())
     }
 
-    /// Equations (29) and (30) for each tier in turn, and then (31). `excess` is E.
+    /// Equations (29) and (30) for each tier in turn, and then (31). `excess` is E, and
+    /// `slowest_rates` are those of (25).
     pub fn effect(&self, excess: f64, slowest_rates: LossRates) -> FastEffect {
         let mut rates = slowest_rates;
         let mut renewal_set_aside = 0.0;
@@ -87,7 +93,8 @@ impl FastTiers {
             let slow_renewal = tier.slow_renewal_share * rates.renewal;
             renewal_set_aside += rates.renewal - slow_renewal;
 
-            // χ depends on r, so it is found at the r that χ = 1 would give.
+            // χ (`decay_ratio`) and r (`stop_rate`) depend on each other, so χ is found at the r that
+            // χ = 1 would give.
             let first_gain = tier.gain(rates.exit + slow_renewal + rates.growth);
             let decay_ratio = first_gain.full_chance / first_gain.excess;
             rates.exit += slow_renewal * decay_ratio.powi(2);
@@ -108,7 +115,7 @@ impl FastTiers {
 
 /// The factors by which one tier's turnover raises the mean excess and the chance of a full register.
 struct Gain {
-    /// E′/E.
+    /// E′/E, which is at least 1.
     excess: f64,
     /// P′/P.
     full_chance: f64,
@@ -125,7 +132,7 @@ struct Term {
 struct FastTier {
     /// Δ, by which the tier's departure rate exceeds that of the tier before it.
     extra_leave_rate: f64,
-    /// s in (29), the slower users' own share of the renewal of the slack.
+    /// sⱼ in (29), the slower users' own share of the renewal of the slack.
     slow_renewal_share: f64,
     /// The tier's mean users, in the units of the table.
     users: f64,
@@ -139,6 +146,7 @@ struct FastTier {
 impl FastTier {
     fn new(load: &StepLoad, slower: Tier, tier: Tier) -> Self {
         let users = tier.users.min(MAX_TABULATED_USERS);
+        // The ratio of the tier's standard deviation to that of the tabulated population.
         let table_unit = (tier.users / users).sqrt();
         let in_table_units = |capacity: f64| users + (capacity - tier.users) / table_unit;
         // In a register that is just full, every class is this many times its mean.
@@ -171,7 +179,8 @@ impl FastTier {
         }
     }
 
-    /// The tier's gain if evicted users stop counting at the rate r.
+    /// The tier's gain if a user leaves its backlog at `stop_rate`, which is r. There is no gain if the
+    /// sums of (28) underflow.
     fn gain(&self, stop_rate: f64) -> Gain {
         let backlog = average_backlog(&self.backlog_table(stop_rate), &self.terms);
         let excess = backlog.mean / self.baseline.mean;
@@ -183,12 +192,13 @@ impl FastTier {
         }
     }
 
-    /// Equation (26), divided by r.
+    /// Equation (26) at each whole capacity, divided by `stop_rate`, which is r.
     fn backlog_table(&self, stop_rate: f64) -> BacklogTable {
         let exit_rate = stop_rate + self.extra_leave_rate;
         let values = self.excesses.iter().map(|excess| {
-            let dips = dip_factor(excess, self.users, self.extra_leave_rate, exit_rate);
-            (exit_rate * excess.mean + self.extra_leave_rate * excess.slack * dips) / stop_rate
+            let dip_factor = dips::factor(excess, self.users, self.extra_leave_rate, exit_rate);
+            (exit_rate * excess.mean + self.extra_leave_rate * excess.slack * dip_factor)
+                / stop_rate
         });
         BacklogTable {
             users: self.users,

@@ -2,15 +2,18 @@
 //! (section 9 of `derivation.md`).
 //!
 //! The rate θ at which waiting users call or leave decides the target rate of evictions Λ. An inner root
-//! search finds the intensity u at which the chains evict at that rate. Whom they evict gives a new θ.
+//! search finds the intensity u at which the chains evict at that rate. The Wₖᵢ users of class k who then
+//! wait in phase i give a new θ, and a new rate γ of the calls that restore a record.
 //!
 //! ```text
 //! Λ_chain = Σₖ (evictions in chain k)/mₖ                                 (50)
 //! (Λ_chain(u) − Λ)/(Λ_chain(u) + Λ) = 0                                  (52)
 //! θ = Σ Wₖᵢ·(lₖᵢ + γₖ) / Σ Wₖᵢ,  γ = Σ Wₖᵢ·γₖ / Σ Wₖᵢ                    (53)
 //! θ̃, γ̃ = (53) with Wₖᵢ weighted by θₖ/(θₖ + (1 − P)/Tₛ)                  (54)
-//! ln θ ← ln θ + m·res,  res = ln(θ of (53)/θ),  m by the secant method   (55)
+//! ln θ ← ln θ + η·res,  res = ln(θ of (53)/θ),  η by the secant method   (55)
 //! ```
+//!
+//! mₖ is the multiplicity of (47), and θₖ is the θ of (53) for class k alone.
 
 use super::super::load::Load;
 use super::super::rules::Rules;
@@ -25,17 +28,21 @@ use super::target::EvictionTarget;
 use super::waiting::Waiting;
 use crate::math::roots;
 
-/// The lowest and highest multiplier m of a secant step (55).
+/// The lowest and highest multiplier η of a secant step (55).
 const SECANT_STEP_LIMITS: (f64, f64) = (0.2, 4.0);
 
 /// The tolerance of the inner root search (52), as a share of that of the outer iteration.
 const INNER_TOLERANCE_SHARE: f64 = 0.25;
 
-/// When the outer iteration of one time step stops.
+/// When the outer iteration of one time step stops. `passes.rs` has the rules for steady load and for
+/// the steps of a profile.
 #[derive(Clone, Copy)]
 pub(super) struct StoppingRule {
-    /// The largest change in θ or γ, relative to θ, that counts as converged.
+    /// The largest residual that counts as converged. The residuals are the differences between (53)
+    /// and the current iterate, in ln θ and in γ relative to θ. This also scales the tolerance of the
+    /// inner root search.
     pub tolerance: f64,
+    /// After this many iterations the last iterate is used without a warning, converged or not.
     pub max_iterations: usize,
 }
 
@@ -60,7 +67,8 @@ impl<'a> FixedPointSolver<'a> {
         let means: Vec<_> = chains.iter().map(PhaseValues::zeros_for_each_phase).collect();
         let scale = IntensityScale::new(chains, rules);
         let classes = load.classes.iter().zip(chains);
-        let recall_rate: f64 = classes.map(|(class, chain)| class.share * chain.recall_rate).sum();
+        let restoring_call_rate: f64 =
+            classes.map(|(class, chain)| class.share * chain.restoring_call_rate).sum();
         Self {
             chains,
             rules,
@@ -70,10 +78,11 @@ impl<'a> FixedPointSolver<'a> {
             means,
             waiting: Waiting {
                 initial_count: 0.0,
-                exit_rate: 1.0 + recall_rate,
-                recall_rate,
-                recent_exit_ratio: 1.0,
-                recent_recall_ratio: 1.0,
+                // The mean stay is the unit of time, so the mean rate of leaving is 1.
+                exit_rate: 1.0 + restoring_call_rate,
+                restoring_call_rate,
+                in_congestion_exit_ratio: 1.0,
+                in_congestion_call_ratio: 1.0,
             },
         }
     }
@@ -95,12 +104,12 @@ impl<'a> FixedPointSolver<'a> {
             let Some(measured) = self.measure_waiting(load) else { break };
 
             let residual = (measured.exit_rate / self.waiting.exit_rate).ln();
-            let recall_residual =
-                (measured.recall_rate - self.waiting.recall_rate).abs() / measured.exit_rate;
+            let call_rate_error = measured.restoring_call_rate - self.waiting.restoring_call_rate;
+            let call_residual = call_rate_error.abs() / measured.exit_rate;
             let exit_rate = secant.step(self.waiting.exit_rate.ln(), residual).exp();
-            let recall_rate = measured.recall_rate / measured.exit_rate * exit_rate;
-            self.waiting = Waiting { exit_rate, recall_rate, ..measured };
-            if residual.abs().max(recall_residual) <= stopping.tolerance {
+            let restoring_call_rate = measured.restoring_call_rate / measured.exit_rate * exit_rate;
+            self.waiting = Waiting { exit_rate, restoring_call_rate, ..measured };
+            if residual.abs().max(call_residual) <= stopping.tolerance {
                 break;
             }
         }
@@ -126,6 +135,8 @@ impl<'a> FixedPointSolver<'a> {
             if target.eviction_rate > 0.0 {
                 (chain_rate - target.eviction_rate) / (chain_rate + target.eviction_rate)
             } else {
+                // With a target of 0 there are no bursts, so the chains evict nothing at any intensity
+                // and (52) is 0/0. The guess is accepted as the root.
                 0.0
             }
         };
@@ -156,30 +167,33 @@ impl<'a> FixedPointSolver<'a> {
     fn measure_waiting(&self, load: &StepLoad) -> Option<Waiting> {
         // The end of a congestion period cuts every wait short alike, so long waits count for less
         // within one.
-        let congestion_end_rate = (1.0 - load.excess.at_least_limit) / load.congestion.slow_time;
+        let congestion_end_rate = (1.0 - load.full_chance()) / load.congestion.slow_time;
         let mut all = WaitingSums::default();
-        let mut recent = WaitingSums::default();
+        let mut in_congestion = WaitingSums::default();
         for (chain, means) in self.chains.iter().zip(&self.trial_means) {
             let class = WaitingSums::of_class(chain, means);
-            let recent_weight = if class.exits > 0.0 {
+            let congestion_weight = if class.exits > 0.0 {
                 class.exits / (class.exits + congestion_end_rate * class.count)
             } else {
                 0.0
             };
             all.add(&class, 1.0);
-            recent.add(&class, recent_weight);
+            in_congestion.add(&class, congestion_weight);
         }
         (all.exits > f64::MIN_POSITIVE).then(|| Waiting {
             initial_count: self.waiting.initial_count,
             exit_rate: all.exit_rate(),
-            recall_rate: all.recall_rate(),
-            recent_exit_ratio: ratio_or_one(recent.exit_rate(), all.exit_rate()),
-            recent_recall_ratio: ratio_or_one(recent.recall_rate(), all.recall_rate()),
+            restoring_call_rate: all.restoring_call_rate(),
+            in_congestion_exit_ratio: ratio_or_one(in_congestion.exit_rate(), all.exit_rate()),
+            in_congestion_call_ratio: ratio_or_one(
+                in_congestion.restoring_call_rate(),
+                all.restoring_call_rate(),
+            ),
         })
     }
 }
 
-/// The ratio of two rates, or 1 if it is zero, infinite, undefined or too small to have its digits.
+/// The ratio of two rates, or 1 if the ratio is zero, subnormal, infinite or NaN.
 fn ratio_or_one(numerator: f64, denominator: f64) -> f64 {
     let ratio = numerator / denominator;
     if ratio.is_normal() { ratio } else { 1.0 }
@@ -192,7 +206,7 @@ struct WaitingSums {
     /// The total rate at which they call or leave.
     exits: f64,
     /// The total rate at which they get a record back by calling.
-    recalls: f64,
+    restoring_calls: f64,
 }
 
 impl WaitingSums {
@@ -201,8 +215,8 @@ impl WaitingSums {
         for (phase, phase_means) in chain.phases.iter().zip(means) {
             let one_user = Self {
                 count: 1.0,
-                exits: phase.leave_rate + chain.recall_rate,
-                recalls: chain.recall_rate,
+                exits: phase.leave_rate + chain.restoring_call_rate,
+                restoring_calls: chain.restoring_call_rate,
             };
             sums.add(&one_user, phase_means.waiting);
         }
@@ -212,15 +226,15 @@ impl WaitingSums {
     fn add(&mut self, other: &Self, weight: f64) {
         self.count += other.count * weight;
         self.exits += other.exits * weight;
-        self.recalls += other.recalls * weight;
+        self.restoring_calls += other.restoring_calls * weight;
     }
 
     fn exit_rate(&self) -> f64 {
         self.exits / self.count
     }
 
-    fn recall_rate(&self) -> f64 {
-        self.recalls / self.count
+    fn restoring_call_rate(&self) -> f64 {
+        self.restoring_calls / self.count
     }
 }
 

@@ -1,5 +1,5 @@
 //! The forward (Kolmogorov) equations of a visit's chain, for the mean users x(s) in each state
-//! (section 8 of `derivation.md`).
+//! (section 8 of `derivation.md`). Q(s, s′) is the rate of the transition from s to s′.
 //!
 //! ```text
 //! x(s)·(1/Δt + Σ Q(s, s′)) = x₀(s)/Δt + arrivals(s) + Σ x(s′)·Q(s′, s)   (48)
@@ -9,8 +9,9 @@
 //! Phases only go forward, so they are solved in order. Within a phase, every cycle passes through the
 //! tail of the eviction order or through waiting. So one sweep over the ages gives every x(s), and the
 //! flows U of requeued and Y of evicted records, as affine functions of two unknown flows: J_q into the
-//! tail by requeueing, and J_r by restoring at the rate r. Nothing is subtracted, so tiny probabilities
-//! keep their digits.
+//! tail by requeueing, and J_r by restoring at the rate r. I is the known flow into waiting, from the
+//! previous phase and from the start of the step. Nothing is subtracted, so tiny probabilities keep their
+//! digits.
 
 use nalgebra::Vector3;
 
@@ -89,7 +90,7 @@ impl<'a> PhaseSolver<'a> {
         Self {
             step,
             renewed_rates: step.renewed_record_rates(),
-            restore_rate: (step.chain.recall_rate + process.refill_rate)
+            restore_rate: (step.chain.restoring_call_rate + process.refill_rate)
                 * (1.0 - process.repeat_chance),
             renewed_means: vec![[Affine::zeros(); 2]; step.chain.record_ages.len()],
         }

@@ -1,15 +1,19 @@
 //! A one-parameter family of eviction processes, so that a root search can match a rate of evictions
 //! (section 9 of `derivation.md`).
 //!
-//! Evictions grow with the intensity u. From 0 to 1, bursts reach ever younger records. From 1 to 2,
-//! second chance laps ever younger ones. After the policy's last stage, u = u_max, bursts come faster.
+//! Evictions grow with the intensity u, in stages. From 0 to 1, bursts reach ever younger records. From 1
+//! to 2, under `second-chance`, they evict ever younger records whose bit is set. The policy's last stage
+//! ends at u = u_max, and beyond that bursts come faster than their base rate ν_base.
 //!
 //! ```text
-//! ν₀ = Λ/(δ·N_h),  with δ = 1 under `random`                             (37)
+//! ν_base = Λ/(δ·N_h),  with δ = 1 under `random`                         (37)
 //! age(v) = y_min·((1 + y_max/y_min)^(1 − v) − 1),  0 ≤ v ≤ 1
 //! t_c = age(u),  t_lap = age(u − 1),
-//! ν = ν₀·e^(60·(u − u_max)⁺),  ω = min(1, u/c₁₀)                         (51)
+//! ν = ν_base·e^(60·(u − u_max)⁺),  ω = min(1, u/c₁₀)                     (51)
 //! ```
+//!
+//! A policy that ignores age has no stages. Then t_c = 0 and ν = ν_base·e^(60·u), and u may be negative.
+//! Under `second-chance` with a clear arrival bit, ω = 0.
 
 use super::super::rules::Rules;
 use super::super::{ArrivalBit, Policy};
@@ -68,7 +72,7 @@ impl IntensityScale {
         load: &StepLoad,
         target: &EvictionTarget,
     ) -> EvictionProcess {
-        let full_chance = load.excess.at_least_limit.max(f64::MIN_POSITIVE);
+        let full_chance = load.full_chance().max(f64::MIN_POSITIVE);
         EvictionProcess {
             burst_rate: self.burst_rate(intensity, target),
             characteristic_time: if self.stages > 0.0 { self.age(intensity) } else { 0.0 },
@@ -90,7 +94,7 @@ impl IntensityScale {
         }
     }
 
-    /// ν in (51), with ν₀ from (37).
+    /// ν in (51), with ν_base from (37).
     fn burst_rate(&self, intensity: f64, target: &EvictionTarget) -> f64 {
         let has_stages = self.stages > 0.0;
         let depth = if has_stages { target.burst.depth() } else { 1.0 };

@@ -40,9 +40,10 @@ impl Losses {
             return Self { refill_rate, ..Self::default() };
         }
 
-        // Equation (11): in a full register, every arrival and every recall causes a loss.
-        let from_arrivals = load.arrival_rate * load.excess.at_least_limit;
-        let from_calls = waiting.recent_recall_rate() * load.excess.mean;
+        // Equation (11): in a full register, every arrival causes a loss, and so does every call that
+        // restores a record.
+        let from_arrivals = load.arrival_rate * load.full_chance();
+        let from_calls = waiting.restoring_call_rate_in_congestion() * load.excess.mean;
         let full_rate = from_arrivals + from_calls;
 
         let total_rate = if refills {

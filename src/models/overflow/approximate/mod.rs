@@ -1,7 +1,9 @@
-//! A mean-field approximation of α and β, which neither paper has. Time is in mean stays.
+//! A mean-field approximation of α, the chance that a visit is never without a record, and of β, the
+//! chance that every call of a visit finds a record. The method is not in Lin's paper or in Sue and Lo's.
 //!
-//! `derivation.md` in this folder derives it, and every equation number in these files refers to that
-//! page. `calibration.rs` has every constant that was fitted or chosen as a heuristic.
+//! `derivation.md` in this folder derives it. The equation numbers in these files refer to that page,
+//! and its table of symbols gives each symbol's name in the code. Time is in mean stays.
+//! `calibration.rs` has every constant that was fitted or chosen as a heuristic.
 //!
 //! | step | sections | files |
 //! |---|---|---|
@@ -52,9 +54,10 @@ use super::{Overflow, OverflowChances, Policy};
 use crate::error::{Error, Result};
 
 impl Overflow {
-    /// A fast estimate of α and β for any rules, classes, stays and profile. In samples of random
-    /// registers, nearly all their complements were within a factor of 1.5 of the simulation's, or of
-    /// the factor that a warning gave. That is no bound: `docs/validation.md` has the exceptions.
+    /// A fast estimate of α and β for any rules, classes, stays and profile. For nearly all of the
+    /// random registers that were sampled, 1 − α and 1 − β agreed with simulation to a factor of 1.5, or
+    /// to the larger factor that a warning stated. That is not a bound: `docs/validation.md` has the
+    /// exceptions.
     ///
     /// # Errors
     /// Under `reject` with steady load, which [`Overflow::exact`] solves.
@@ -76,9 +79,11 @@ impl Overflow {
         Ok(by_part.map(|(displaced, affected)| metrics(displaced, affected, hard_case)).collect())
     }
 
+    /// Raises 1 − α (`displaced`) or 1 − β (`affected`) where the hard case calls for it.
     fn add_safety_margin(&self, case: HardCase, chances: &mut FailureChances, parts: usize) {
         match case {
-            // Records are then evicted nearly in order of arrival, which the chain blurs.
+            // With stays of nearly one length, records are evicted nearly in order of arrival. The chain
+            // blurs that order, so 1 − α is made at least that of `fifo`.
             HardCase::EvenStays => {
                 let fifo_rules = Rules { policy: Policy::Fifo, ..self.rules };
                 let fifo = FailureChances::of(self, fifo_rules, parts);
@@ -91,6 +96,7 @@ impl Overflow {
                 raise_odds(&mut chances.displaced);
                 raise_odds(&mut chances.affected);
             }
+            // This case gets only its warning.
             HardCase::UnequalStays => {}
         }
     }
@@ -103,7 +109,8 @@ fn raise_odds(chances: &mut [f64]) {
     }
 }
 
-/// The metrics of one part of the period. A part in which no visit starts has none.
+/// The metrics of one part of the period, from 1 − α (`displaced`) and 1 − β (`affected`). Both are NaN
+/// if no visit starts in the part, which then has no metrics.
 fn metrics(displaced: f64, affected: f64, hard_case: Option<HardCase>) -> OverflowChances {
     if displaced.is_nan() {
         return OverflowChances::empty();

@@ -9,7 +9,6 @@
 //! ```
 
 use super::super::Overflow;
-
 use super::super::rules::Rules;
 use super::backward::{self, Failure};
 use super::chain::VisitChain;
@@ -18,23 +17,24 @@ use super::fixed_point::{FixedPointSolver, StoppingRule};
 use super::states::{ChainStep, PhaseValues};
 use super::timeline::{TimeStep, Timeline};
 
-/// Steady load is solved closely, so that the answer is smooth enough to search along.
+/// Steady load has a tight tolerance, so that the result is smooth enough in the parameters for a root
+/// search. This rule also serves the steady state from which a profile's warm-up starts.
 const STEADY_STOPPING: StoppingRule = StoppingRule { tolerance: 1e-10, max_iterations: 60 };
 
-/// A step of a profile is solved loosely, since the next step corrects its error.
+/// A step of a profile has a loose tolerance, since the next step corrects its error.
 const TRANSIENT_STOPPING: StoppingRule = StoppingRule { tolerance: 0.02, max_iterations: 5 };
 
 /// The length of a warm-up, as a multiple of `Load::relaxation_time`.
-const WARM_UP_MEMORIES: f64 = 8.0;
+const WARM_UP_RELAXATION_TIMES: f64 = 8.0;
 
 const MAX_WARM_UP_STEPS: usize = 6000;
 
 /// The chances of failure for the visits that start in each part of the period. They are NaN for a
 /// part in which no visit starts.
 pub(super) struct FailureChances {
-    /// 1 − α.
+    /// 1 − α, the chance that a visit is without a record at some time.
     pub displaced: Vec<f64>,
-    /// 1 − β.
+    /// 1 − β, the chance that a visit has a missed call, which is one that finds no record.
     pub affected: Vec<f64>,
 }
 
@@ -136,13 +136,13 @@ impl Passes<'_> {
         sums_by_part.into_iter().map(|sums| sums.failures / sums.visits).collect()
     }
 
-    /// How many of these steps it takes for a pass to forget its initial state.
+    /// How many of these steps it takes for a pass to forget its initial state, up to `MAX_WARM_UP_STEPS`.
     fn warm_up_count<'s>(&self, steps: impl Iterator<Item = &'s TimeStep>) -> usize {
         let load = &self.model.load;
         if load.period.is_none() {
             return 0;
         }
-        let duration = WARM_UP_MEMORIES * load.relaxation_time();
+        let duration = WARM_UP_RELAXATION_TIMES * load.relaxation_time();
         let mut steps = steps.take(MAX_WARM_UP_STEPS);
         let mut elapsed = 0.0;
         let mut count = 0;

@@ -2,33 +2,38 @@
 //! (section 3 of `derivation.md`).
 //!
 //! The waiting users are the population's excess E over the capacity, and a *slack* of others who wait
-//! beside free slots. Losses must keep up the excess and renew the slack. That gives a nominal rate L*,
-//! which is exact in Erlang's system. If more users wait than the nominal number, more slots are free,
-//! and the rate falls as Erlang's blocking probability would.
+//! beside free slots. Losses must keep up the excess, and renew the slack at the rate K. That gives a
+//! nominal rate L*, which is exact in Erlang's system, with F* free slots and W* waiting users. If more
+//! users wait than W*, more slots are free, and the rate L falls as Erlang's blocking probability would.
 //!
 //! ```text
-//! μ = σ·((a − dN/dt)/N)⁺                                                 (14)
+//! μ = σ·μ_all,  μ_all = ((a − dN/dt)/N)⁺                                 (14)
 //! ζ = max(ρ, 1)^(−c₅·(1 − P))                                            (15)
+//! D, for the slack that forms in short dips below M, by `dips.rs`        (16)
 //! K = μ·S·ζ·D(μ, θ̃)                                                      (17)
-//! L_B = σ·a·(E + ζ·S)/N                                                  (18)
+//! L_B = σ·a·(E + ζ·S)/N,  without σ if newcomers are turned away         (18)
+//! Ė = (dE/dt)⁺ − (−dE/dt)⁺·min(P_fast, 1)/P
 //! L* = min(L_full, max(L_B, Ė + θ̃·E + K + L_fast))                       (19)
-//! F* = F + S₁ + (1 − σ)·(S_B − S₁)⁺,  S₁ = min(S, K/θ) + W_fast          (20)
+//! S₁ = min(S, K/θ) + W_fast
+//! S_B = min(S, L_B/θ − E) if newcomers are turned away, and otherwise 0
+//! F* = F + S₁ + (1 − σ)·(S_B − S₁)⁺                                      (20)
 //! b(f) = (1 + √(2π)·√min(M, N)/f)·exp(−f²/(2M))                          (21)
+//! W* = max(F* − F + E, (L* − Ė⁺)/θ)
 //! f(L) = F + (W(L) − E) + (W(L) − W*)⁺·(P^(−c₂) − 1)                     (22)
 //! L/L* = b(f(L))/b(F*)                                                   (23)
 //! ```
 //!
-//! All of this is at the slowest time scale. `fast_tiers.rs` supplies L_fast and W_fast.
+//! These equations treat every user as leaving at the slowest time scale, which keeps a share σ of the
+//! departures. `fast_tiers.rs` supplies what the faster scales add: L_fast, W_fast and P_fast.
 
 use super::super::rules::Rules;
 use super::super::{OnArrival, Policy};
 use super::calibration::{LEFTOVER_SLACK_EXPONENT, PERSISTENCE_EXPONENT};
-use super::dips::dip_factor;
+use super::dips;
 use super::fast_tiers::{FastEffect, FastTiers, LossRates};
 use super::scales::slow_departure_share;
 use super::step_load::StepLoad;
 use super::waiting::Waiting;
-use crate::math::poisson::Excess;
 use crate::math::roots;
 
 /// √(2π), which gives (21) its right limit in a register that is seldom full.
@@ -58,12 +63,14 @@ pub(super) fn loss_rate(
     }
     let ln_nominal_rate = nominal.loss_rate.ln();
     let ln_nominal_blocking = ln_blocking(load, nominal.free_slots);
+    let refill_rate = 0.0;
     let residual = |ln_rate: f64| {
-        let waiting_count = waiting.count_after(load.inverse_dt, ln_rate.exp(), 0.0);
-        let free_slots = effective_free_slots(&load.excess, waiting_count, nominal.waiting_count);
+        let waiting_count = waiting.count_after(load.inverse_dt, ln_rate.exp(), refill_rate);
+        let free_slots = effective_free_slots(load, waiting_count, nominal.waiting_count);
         if free_slots > 0.0 {
             ln_rate - ln_nominal_rate - (ln_blocking(load, free_slots) - ln_nominal_blocking)
         } else {
+            // b(f) grows without bound as f falls to 0, so this rate is below the root.
             f64::NEG_INFINITY
         }
     };
@@ -81,9 +88,10 @@ fn ln_blocking(load: &StepLoad, free_slots: f64) -> f64 {
 
 /// f in (22). Slack that is left from an earlier peak lies in just those sample paths that are
 /// crowded, so it counts for more than its mean.
-fn effective_free_slots(excess: &Excess, waiting_count: f64, nominal_count: f64) -> f64 {
+fn effective_free_slots(load: &StepLoad, waiting_count: f64, nominal_count: f64) -> f64 {
+    let excess = &load.excess;
     let leftover_slack = (waiting_count - nominal_count).max(0.0);
-    let extra_weight = excess.at_least_limit.powf(-LEFTOVER_SLACK_EXPONENT) - 1.0;
+    let extra_weight = load.full_chance().powf(-LEFTOVER_SLACK_EXPONENT) - 1.0;
     excess.mean_shortfall + (waiting_count - excess.mean) + leftover_slack * extra_weight
 }
 
@@ -115,7 +123,7 @@ impl<'a> ReleaseModel<'a> {
         let persistence_factor = if rules.turns_newcomers_away() {
             1.0
         } else {
-            let exponent = (load.excess.at_least_limit - 1.0) * PERSISTENCE_EXPONENT;
+            let exponent = (load.full_chance() - 1.0) * PERSISTENCE_EXPONENT;
             load.congestion.persistence.max(1.0).powf(exponent)
         };
         Self { load, rules, waiting, slow_share, persistence_factor }
@@ -129,7 +137,7 @@ impl<'a> ReleaseModel<'a> {
         let erlang_rate = self.erlang_loss_rate();
 
         // Equation (19).
-        let replacement_rate = self.waiting.recent_exit_rate() * excess.mean;
+        let replacement_rate = self.waiting.exit_rate_in_congestion() * excess.mean;
         let needed_rate = growth + replacement_rate + renewal_rate + fast.loss_rate;
         let loss_rate = needed_rate.max(erlang_rate).min(full_rate);
 
@@ -143,11 +151,12 @@ impl<'a> ReleaseModel<'a> {
     /// K in (17), with μ from (14).
     fn slack_renewal_rate(&self) -> f64 {
         let load = self.load;
-        let departures = load.arrival_rate - load.users_growth;
-        let departure_rate = self.slow_share * (departures / load.users).max(0.0);
-        let exit_rate = self.waiting.recent_exit_rate();
-        let dips = dip_factor(&load.excess, load.users, departure_rate, exit_rate);
-        departure_rate * load.excess.slack * self.persistence_factor * dips
+        let total_departure_rate = load.arrival_rate - load.users_growth;
+        let departure_rate_per_user =
+            self.slow_share * (total_departure_rate / load.users).max(0.0);
+        let exit_rate = self.waiting.exit_rate_in_congestion();
+        let dip_factor = dips::factor(&load.excess, load.users, departure_rate_per_user, exit_rate);
+        departure_rate_per_user * load.excess.slack * self.persistence_factor * dip_factor
     }
 
     /// What the faster time scales add, given the rates of (25).
@@ -156,7 +165,8 @@ impl<'a> ReleaseModel<'a> {
             return FastEffect::NONE;
         }
         let excess = self.load.excess.mean;
-        let extra_exit_rate = (self.waiting.recent_exit_rate() - self.waiting.exit_rate).max(0.0);
+        let extra_exit_rate =
+            (self.waiting.exit_rate_in_congestion() - self.waiting.exit_rate).max(0.0);
         let rates = LossRates {
             exit: self.waiting.exit_rate,
             renewal: extra_exit_rate + renewal_rate / excess,
@@ -166,10 +176,11 @@ impl<'a> ReleaseModel<'a> {
     }
 
     /// Ė in (19). A falling population empties the backlog that the faster time scales cause, and not
-    /// only the excess.
+    /// only the excess, so a decline is scaled by P_fast/P. P_fast stands for a probability, so that
+    /// factor is at most 1/P.
     fn effective_excess_growth(&self, fast: &FastEffect) -> f64 {
         let growth = self.load.excess_growth;
-        let decline_factor = fast.full_chance_ratio.min(1.0 / self.load.excess.at_least_limit);
+        let decline_factor = fast.full_chance_ratio.min(1.0 / self.load.full_chance());
         growth.max(0.0) + growth.min(0.0) * decline_factor
     }
 
@@ -189,14 +200,16 @@ impl<'a> ReleaseModel<'a> {
     fn nominal_free_slots(&self, renewal_rate: f64, erlang_rate: f64, fast: &FastEffect) -> f64 {
         let excess = &self.load.excess;
         let exit_rate = self.waiting.exit_rate;
-        let slack = excess.slack.min(renewal_rate / exit_rate) + fast.waiting_count;
-        let erlang_slack = if self.rules.turns_newcomers_away() {
+        // S₁, the slack that the renewal and the faster time scales keep up.
+        let renewed_slack = excess.slack.min(renewal_rate / exit_rate) + fast.waiting_count;
+        // S_B, the slack that losses at the rate L_B would keep up.
+        let slack_at_erlang_rate = if self.rules.turns_newcomers_away() {
             excess.slack.min(erlang_rate / exit_rate - excess.mean)
         } else {
             0.0
         };
-        // The faster classes keep up the part of Erlang's slack that the slowest time scale leaves out.
-        let fast_slack = (1.0 - self.slow_share) * (erlang_slack - slack).max(0.0);
-        excess.mean_shortfall + slack + fast_slack
+        // The faster time scales keep up their share, 1 − σ, of the amount by which S_B exceeds S₁.
+        let fast_slack = (1.0 - self.slow_share) * (slack_at_erlang_rate - renewed_slack).max(0.0);
+        excess.mean_shortfall + renewed_slack + fast_slack
     }
 }

@@ -52,8 +52,8 @@ impl Scales {
     /// Merges the two neighbouring scales whose departure rates have the smallest ratio.
     fn merge_nearest(&mut self) {
         let rates: Vec<f64> = self.departure_rates().collect();
-        let gap = |faster: usize| rates[faster] / rates[faster - 1];
-        let nearest = (1..rates.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+        let ratio = |faster: usize| rates[faster] / rates[faster - 1];
+        let nearest = (1..rates.len()).min_by(|&a, &b| ratio(a).total_cmp(&ratio(b)));
         if let Some(faster) = nearest {
             let merged = self.0.remove(faster);
             self.0[faster - 1].extend(merged);
@@ -82,7 +82,8 @@ impl Scales {
         tiers
     }
 
-    /// The same classes, with the stays of every scale stretched to the mean of the slowest.
+    /// All the classes, with each stay of scale j multiplied by μⱼ/μ₁, so that every scale has the mean
+    /// stay of the slowest.
     pub fn stretched_to_slowest(&self) -> Vec<Class> {
         let slowest = self.departure_rates().next().unwrap_or(1.0);
         let mut stretched = Vec::new();

@@ -26,3 +26,10 @@ pub(super) struct StepLoad {
     /// The mean population by time scale.
     pub tiers: Tiers,
 }
+
+impl StepLoad {
+    /// P in (2), the chance that there are enough users to fill the register.
+    pub fn full_chance(&self) -> f64 {
+        self.excess.at_least_limit
+    }
+}

@@ -12,22 +12,22 @@ pub(super) struct Waiting {
     /// θ, the mean rate at which one of them stops waiting by calling or by leaving.
     pub exit_rate: f64,
     /// γ, the mean rate at which one of them gets a record back by calling.
-    pub recall_rate: f64,
+    pub restoring_call_rate: f64,
     /// θ̃/θ.
-    pub recent_exit_ratio: f64,
+    pub in_congestion_exit_ratio: f64,
     /// γ̃/γ.
-    pub recent_recall_ratio: f64,
+    pub in_congestion_call_ratio: f64,
 }
 
 impl Waiting {
-    /// θ̃, the exit rate among users who were evicted in the current congestion period.
-    pub fn recent_exit_rate(&self) -> f64 {
-        self.exit_rate * self.recent_exit_ratio
+    /// θ̃, the value of θ among the users who were evicted in the current congestion period.
+    pub fn exit_rate_in_congestion(&self) -> f64 {
+        self.exit_rate * self.in_congestion_exit_ratio
     }
 
-    /// γ̃, the recall rate among users who were evicted in the current congestion period.
-    pub fn recent_recall_rate(&self) -> f64 {
-        self.recall_rate * self.recent_recall_ratio
+    /// γ̃, the value of γ among the users who were evicted in the current congestion period.
+    pub fn restoring_call_rate_in_congestion(&self) -> f64 {
+        self.restoring_call_rate * self.in_congestion_call_ratio
     }
 
     /// W in (10), the mean number who wait at the end of the step.
