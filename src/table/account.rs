@@ -1,107 +1,160 @@
-//! Accounts for every input row: it is used, or else joined to another or skipped for a stated cause.
+//! Counts what becomes of the input's rows. Each is used, joined to another row, or skipped:
+//!
+//! ```text
+//! rows read = rows used + rows joined + rows skipped
+//! ```
+//!
+//! A joined or skipped row is recorded under a [`Cause`], and each cause gives at most one warning.
 
 use crate::error::option;
 use crate::math::digits::format_significant;
 
-/// Routine joins and skips draw a warning once all joins and skips touch more of the rows than this.
+/// Routine causes draw warnings too if more than this share of the rows are joined or skipped, for
+/// all causes together.
 const NOTABLE_SHARE: f64 = 0.01;
 
+/// The [`Cause::remedy`] of a cause about which there is no advice to give.
+pub(super) const NO_REMEDY: &str = "";
+
+/// What happens to a row that is not used as it stands.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effect {
     Joined,
     Skipped,
 }
 
-/// A reason for which a row is skipped or joined to another.
+/// A reason for which a row is skipped or joined to another. Causes are told apart by their addresses,
+/// so each must be a `static`.
 pub(crate) struct Cause {
-    /// Its name in JSON.
+    /// The cause's name in JSON output.
     pub key: &'static str,
     pub effect: Effect,
-    /// A description of the affected rows.
+    /// A description of the affected rows, with which the warning starts.
     pub description: &'static str,
-    /// How to avoid the cause, or nothing. An option's name stands in braces: `{per_session}`.
+    /// How to avoid the cause, or [`NO_REMEDY`]. An option's name is written in braces: `{per_session}`.
     pub remedy: &'static str,
     /// Whether a valid file has such rows too, so that a few of them draw no warning.
     pub is_routine: bool,
 }
 
 impl Cause {
-    pub const fn skipped(key: &'static str, rows: &'static str, remedy: &'static str) -> Self {
-        Self { key, effect: Effect::Skipped, description: rows, remedy, is_routine: false }
+    pub const fn skipped(
+        key: &'static str,
+        description: &'static str,
+        remedy: &'static str,
+    ) -> Self {
+        Self { key, effect: Effect::Skipped, description, remedy, is_routine: false }
     }
 
-    pub const fn joined(key: &'static str, rows: &'static str, remedy: &'static str) -> Self {
-        Self { effect: Effect::Joined, ..Self::skipped(key, rows, remedy) }
+    pub const fn joined(
+        key: &'static str,
+        description: &'static str,
+        remedy: &'static str,
+    ) -> Self {
+        Self { effect: Effect::Joined, ..Self::skipped(key, description, remedy) }
     }
 
+    /// Marks the cause as one that valid files have too.
     pub const fn routine(self) -> Self {
         Self { is_routine: true, ..self }
     }
 
     /// The remedy, with each option spelt as the front end spells it.
     fn spelt_remedy(&self) -> String {
-        let spell =
-            |(at, part): (usize, &str)| if at % 2 == 1 { option(part) } else { part.into() };
-        self.remedy.split(['{', '}']).enumerate().map(spell).collect()
+        let mut remedy = String::new();
+        for (index, part) in self.remedy.split(['{', '}']).enumerate() {
+            let is_in_braces = index % 2 == 1;
+            if is_in_braces {
+                remedy += &option(part);
+            } else {
+                remedy += part;
+            }
+        }
+        remedy
     }
 }
 
 pub(crate) static SUMMARY: Cause =
-    Cause::skipped("totals", "rows skipped for holding totals or other summaries", "");
+    Cause::skipped("totals", "rows skipped for holding totals or other summaries", NO_REMEDY);
 
 /// A count of rows, with the line of the first.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct RowTally {
     pub count: u64,
-    first: Option<u32>,
+    first_line: Option<u32>,
 }
 
 impl RowTally {
+    /// Counts the row on `line`. Rows may be added in any order.
     pub fn add(&mut self, line: u32) {
         self.count += 1;
-        self.first = Some(self.first.map_or(line, |first| first.min(line)));
+        self.first_line = Some(self.first_line.map_or(line, |first| first.min(line)));
     }
 }
 
-/// The counts of rows by cause. Lines are numbered from 1 through all the files together.
+/// One of the files that an [`Account`] covers.
+#[derive(Clone)]
+struct InputFile {
+    name: String,
+    /// The number of lines in all the earlier files.
+    lines_before: u32,
+}
+
+#[derive(Clone)]
+struct CauseTally {
+    cause: &'static Cause,
+    tally: RowTally,
+}
+
+/// The number of rows read, and of those joined or skipped for each cause.
+///
+/// Lines are numbered from 1 through all the files together. Messages convert such a number to a
+/// file's name and a line within that file.
 #[derive(Clone, Default)]
 pub(crate) struct Account {
     pub rows_read: u64,
-    /// Titles, comments, rows of units and repeated headers, which are not rows.
+    /// The number of titles, comments, rows of units and repeated headers, which do not count as rows.
     pub other_lines: u64,
-    /// Each file's name, and the lines in the files before it.
-    files: Vec<(String, u32)>,
-    causes: Vec<(&'static Cause, RowTally)>,
+    files: Vec<InputFile>,
+    /// The causes that have occurred, in the order in which they were first recorded.
+    tallies: Vec<CauseTally>,
 }
 
 impl Account {
+    /// An empty account for a single file.
     pub fn of_file(name: &str) -> Self {
-        Self { files: vec![(name.into(), 0)], ..Self::default() }
+        let mut account = Self::default();
+        account.start_file(name.into(), 0);
+        account
     }
 
+    /// Assigns the lines after the first `lines_before` to the file `name`.
     pub fn start_file(&mut self, name: String, lines_before: u32) {
-        self.files.push((name, lines_before));
+        self.files.push(InputFile { name, lines_before });
     }
 
     /// Counts the row on `line` under a cause. No row may be counted twice.
     pub fn record(&mut self, cause: &'static Cause, line: u32) {
-        let index = self.causes.iter().position(|(known, _)| std::ptr::eq(*known, cause));
-        let at = index.unwrap_or_else(|| {
-            self.causes.push((cause, RowTally::default()));
-            self.causes.len() - 1
-        });
-        self.causes[at].1.add(line);
+        if let Some(known) = self.tallies.iter_mut().find(|known| std::ptr::eq(known.cause, cause))
+        {
+            known.tally.add(line);
+        } else {
+            let tally = RowTally { count: 1, first_line: Some(line) };
+            self.tallies.push(CauseTally { cause, tally });
+        }
     }
 
-    /// Each cause that touched any row, with how many.
+    /// Each cause that has occurred, with its number of rows.
     pub fn causes(&self) -> impl Iterator<Item = (&'static Cause, u64)> {
-        self.causes.iter().map(|(cause, tally)| (*cause, tally.count))
+        self.tallies.iter().map(|CauseTally { cause, tally }| (*cause, tally.count))
     }
 
+    /// The number of rows under all the causes that have the key of `cause`.
     pub fn rows_of(&self, cause: &Cause) -> u64 {
         self.causes().filter(|(known, _)| known.key == cause.key).map(|(_, count)| count).sum()
     }
 
+    /// The number of rows that were joined, or of those that were skipped.
     pub fn rows(&self, effect: Effect) -> u64 {
         self.causes().filter(|(cause, _)| cause.effect == effect).map(|(_, count)| count).sum()
     }
@@ -110,29 +163,36 @@ impl Account {
         self.rows_read.saturating_sub(self.rows(Effect::Joined) + self.rows(Effect::Skipped))
     }
 
-    /// "`what`: 3 of 60 (5%), first at line 7 of a.csv", if there are any such rows.
-    pub fn describe(&self, what: &str, tally: RowTally) -> Option<String> {
-        let line = tally.first?;
-        let (name, before) = self.files.iter().rfind(|(_, before)| *before < line)?;
+    /// Describes a tally, as in "`description`: 3 of 60 (5%), first at line 7 of a.csv". Returns
+    /// `None` if it has no rows.
+    pub fn describe(&self, description: &str, tally: RowTally) -> Option<String> {
+        let line = tally.first_line?;
+        let file = self.files.iter().rfind(|file| file.lines_before < line)?;
         let percent = format_significant(100.0 * tally.count as f64 / self.rows_read as f64, 2);
         Some(format!(
-            "{what}: {} of {} ({percent}%), {}at line {} of {name}",
+            "{description}: {} of {} ({percent}%), {}at line {} of {}",
             tally.count,
             self.rows_read,
             if tally.count > 1 { "first " } else { "" },
-            line - before
+            line - file.lines_before,
+            file.name
         ))
     }
 
-    /// Whether joins and skips touch so many rows that even routine ones draw a warning.
+    /// Whether so many rows are joined or skipped that even routine causes draw warnings.
     pub fn is_notable(&self) -> bool {
-        let touched = self.rows_read - self.rows_used();
-        touched as f64 > NOTABLE_SHARE * self.rows_read as f64
+        let affected_rows = self.rows_read - self.rows_used();
+        affected_rows as f64 > NOTABLE_SHARE * self.rows_read as f64
     }
 
+    /// A warning for each cause that has occurred. Routine causes are left out unless
+    /// [`Account::is_notable`] holds.
     pub fn warnings(&self) -> Vec<String> {
-        let causes = self.causes.iter().filter(|(cause, _)| self.is_notable() || !cause.is_routine);
-        causes.filter_map(|&(cause, tally)| self.warning(cause, tally)).collect()
+        self.tallies
+            .iter()
+            .filter(|known| self.is_notable() || !known.cause.is_routine)
+            .filter_map(|known| self.warning(known.cause, known.tally))
+            .collect()
     }
 
     fn warning(&self, cause: &Cause, tally: RowTally) -> Option<String> {

@@ -27,16 +27,21 @@ pub(crate) fn unit_named(word: &str) -> Result<f64> {
 
 /// The length in seconds of the unit that a header ends with, as `stay (min)` does.
 pub(crate) fn unit_in_header(header: &str) -> Option<f64> {
-    let words = words(header);
-    let last_word = words.last()?;
+    let header_words = words(header);
+    let last_word = header_words.last()?;
     // A header of one letter is more likely a name than a unit.
-    let is_single_letter = words.len() == 1 && last_word.len() <= 1;
+    let is_single_letter = header_words.len() == 1 && last_word.len() <= 1;
     // A header like `h:mm:ss` gives a format, and such cells need no unit.
     let is_format = header.contains(':');
     if is_single_letter || is_format || !last_word.chars().all(char::is_alphabetic) {
         return None;
     }
     unit_named(last_word).ok()
+}
+
+/// Whether a cell can be parsed as a duration, without evidence from its column.
+pub(super) fn is_duration(cell: &str) -> bool {
+    DurationParser::default().read(cell, 0).is_ok()
 }
 
 /// The parser for the durations of one column.
@@ -89,14 +94,14 @@ impl DurationParser {
     /// # Errors
     /// If a mark could be either a decimal mark or a thousands separator.
     pub fn resolve(&self, subject: &str) -> Result<Resolution> {
-        let settled = self.number_parser.resolve(subject)?;
+        let resolution = self.number_parser.resolve(subject)?;
         let clock_warning = self.ambiguous_example.as_ref().map(|example| {
             format!(
                 "{subject} like `{example}` are read as hours and minutes; if they are minutes and \
                  seconds, put `(mm:ss)` in their header"
             )
         });
-        Ok(Resolution { warning: settled.warning.or(clock_warning), ..settled })
+        Ok(Resolution { warning: resolution.warning.or(clock_warning), ..resolution })
     }
 }
 
