@@ -25,7 +25,7 @@ pub(crate) struct Column {
     pub index: usize,
     /// The column's header, or its position from 1 if the table has no header.
     pub header: String,
-    /// Its cell in a row of units under the header, or nothing.
+    /// The column's cell in the row of units. It is empty if there is no such row.
     pub unit: String,
     /// Its cell in each of the first rows.
     pub cells: Vec<String>,
@@ -55,7 +55,7 @@ impl Column {
         }
     }
 
-    /// The first cells that hold anything.
+    /// The first cells, without those that are empty or mark a missing value.
     pub fn values(&self) -> impl Iterator<Item = &str> + Clone {
         self.cells.iter().map(String::as_str).filter(|cell| !is_missing(cell.as_bytes()))
     }
@@ -69,13 +69,14 @@ impl Column {
         self.values().collect::<foldhash::HashSet<_>>().len()
     }
 
-    /// Whether it holds dates or Unix times.
+    /// Whether the column holds dates or Unix times.
     pub fn has_instants(&self) -> bool {
         let is_unix = || self.numbers().any(|number| number >= FIRST_UNIX_TIME);
         self.content == Content::Dates || (self.content == Content::Numbers && is_unix())
     }
 
-    /// Whether its header has a word from a space-separated list.
+    /// Whether any whole word of the header is in a space-separated list, in any letter case. The
+    /// header is split by [`words`], so `LoginCount` and `login_count` have `count`, but `counts` has not.
     pub fn has_word(&self, list: &str) -> bool {
         words(&self.header).iter().any(|word| is_among(word, list))
     }
@@ -98,7 +99,8 @@ pub(crate) fn listed<'a>(columns: impl IntoIterator<Item = &'a Column>) -> Strin
     names::listed(columns.into_iter().take(MAX_LISTED).map(Column::name))
 }
 
-/// A header's words, in lower case: `LOS_hours` and `stayMin` each have two.
+/// A header's words, in lower case. It is split at anything but letters and digits, and where a capital
+/// follows a small letter: `LOS_hours` and `stayMin` each have two words.
 pub(crate) fn words(header: &str) -> Vec<String> {
     let mut spaced = String::new();
     for letter in header.chars() {
@@ -107,8 +109,8 @@ pub(crate) fn words(header: &str) -> Vec<String> {
         }
         spaced.push(letter);
     }
-    let words = spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.map(str::to_lowercase).collect()
+    let parts = spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    parts.map(str::to_lowercase).collect()
 }
 
 /// Whether a word is in a space-separated list, in any letter case.
@@ -134,6 +136,7 @@ pub(crate) enum Match {
 pub(crate) struct Candidates<'a>(Vec<(Match, &'a Column)>);
 
 impl<'a> Candidates<'a> {
+    /// Ranks the columns for which `matching` returns a match. Equal matches keep the table's order.
     pub fn among(
         columns: impl IntoIterator<Item = &'a Column>,
         matching: impl Fn(&Column) -> Option<Match>,
@@ -148,7 +151,7 @@ impl<'a> Candidates<'a> {
         self.0.first().copied()
     }
 
-    /// The best one, and any that are as good.
+    /// The best column, and any that match equally well.
     pub fn tied_for_best(&self) -> Vec<&'a Column> {
         let best = self.best().map(|(quality, _)| quality);
         self.0

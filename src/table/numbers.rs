@@ -275,11 +275,11 @@ mod tests {
         let mut parser = NumberParser::default();
         let parse = |(position, cell)| parser.normalize(cell, position).parse().unwrap();
         let mut values: Vec<f64> = cells.split('|').enumerate().map(parse).collect();
-        let settled = parser.resolve("").ok()?;
-        for position in settled.thousands {
+        let resolution = parser.resolve("").ok()?;
+        for position in resolution.thousands {
             values[position] = in_thousands(values[position]);
         }
-        Some((values, settled.warning.is_some()))
+        Some((values, resolution.warning.is_some()))
     }
 
     #[test]

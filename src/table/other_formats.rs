@@ -30,7 +30,7 @@ pub(super) const SERVER_LOG_ADVICE: &str = "it holds a server's own log lines, n
 /// Whether a line is a message with a time, like `9:00:00 (vendord) OUT: "solver" ann@desk`.
 pub(super) fn is_log_line(line: &str) -> bool {
     let tokens: Vec<&str> = line.split_whitespace().collect();
-    let has_clock =
+    let has_time_of_day =
         |token: &&str| (0..token.len()).any(|at| is_time_of_day(&token.as_bytes()[at..]));
     let is_log_syntax = |token: &&str| {
         token.starts_with(['(', '['])
@@ -38,5 +38,7 @@ pub(super) fn is_log_line(line: &str) -> bool {
             || token.contains('=')
             || is_among(token, LOG_LEVELS)
     };
-    tokens.len() > 3 && tokens.iter().take(5).any(has_clock) && tokens.iter().any(is_log_syntax)
+    tokens.len() > 3
+        && tokens.iter().take(5).any(has_time_of_day)
+        && tokens.iter().any(is_log_syntax)
 }

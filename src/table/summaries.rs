@@ -10,11 +10,11 @@ use super::durations;
 const TOTAL_WORDS: &str =
     "total totals subtotal sum summe gesamt gesamtergebnis totale totaal somme";
 
-/// These mark a summary when they are the whole label.
+/// Words that mark a summary when they are the whole label.
 const STATISTICS: &str =
     "average avg mean median mittelwert moyenne minimum maximum std stdev count";
 
-/// These are also people's names, so they mark a summary only in a column of numbers or times.
+/// Statistics that are also people's names, and so mark a summary only in a column of numbers or times.
 const SHORT_STATISTICS: &str = "min max";
 
 /// Words that mark a row of units, besides units of time and anything in brackets.
@@ -30,9 +30,9 @@ const MIN_SUMMED_ROWS: usize = 5;
 const TOTAL_TOLERANCE: f64 = 1e-4;
 
 pub(super) fn is_total_label(label: &str) -> bool {
-    let words = words(label);
-    let ends = [words.first(), words.last()];
-    words.len() <= MAX_LABEL_WORDS
+    let label_words = words(label);
+    let ends = [label_words.first(), label_words.last()];
+    label_words.len() <= MAX_LABEL_WORDS
         && ends.into_iter().flatten().any(|word| is_among(word, TOTAL_WORDS))
 }
 
@@ -50,8 +50,7 @@ pub(super) fn is_summary(cells: &[String], is_text: impl Fn(usize) -> bool) -> b
 
 /// Whether a line is like `(168 rows)` or `168 rows selected.`
 fn is_row_count(line: &str) -> bool {
-    let words = words(line);
-    let [count, rows, rest @ ..] = &words[..] else { return false };
+    let [count, rows, rest @ ..] = &words(line)[..] else { return false };
     count.parse::<u64>().is_ok() && is_among(rows, "rows records") && rest.len() < MAX_LABEL_WORDS
 }
 
@@ -62,21 +61,22 @@ pub(super) fn is_units(cells: &[String]) -> bool {
     };
     let is_comment = cells.first().is_some_and(|cell| cell.starts_with('#'));
     // A header can be `count` too, but then the other columns have headers as well.
-    let has_gap = cells.iter().any(|cell| is_missing(cell.as_bytes()));
-    let names_unit = |cell: &String| is_unit(cell) || (has_gap && is_among(cell, "count counts"));
+    let has_missing_cell = cells.iter().any(|cell| is_missing(cell.as_bytes()));
+    let names_unit =
+        |cell: &String| is_unit(cell) || (has_missing_cell && is_among(cell, "count counts"));
     !is_comment && !cells.iter().any(has_value) && cells.iter().any(names_unit)
 }
 
 fn is_unit(cell: &str) -> bool {
     let lower = cell.to_lowercase();
     let is_bracketed = cell.starts_with(['[', '(']) && cell.ends_with([']', ')']);
-    let is_layout = lower.contains("yyyy") || lower.contains("hh:mm");
+    let is_time_format = lower.contains("yyyy") || lower.contains("hh:mm");
     let is_rate = ["1/", "/", "per "].iter().any(|start| lower.starts_with(start));
-    // Columns are called `hour` or `day`, and measured in `h` or `days`.
+    // A singular like `hour` or `day` is a column's name, whereas its unit would be `h` or `days`.
     let is_time = !is_among(&lower, "hour day minute second week year")
         && lower.chars().all(char::is_alphabetic)
         && durations::unit_named(&lower).is_ok();
-    is_bracketed || is_layout || is_rate || is_time || is_among(&lower, UNIT_WORDS)
+    is_bracketed || is_time_format || is_rate || is_time || is_among(&lower, UNIT_WORDS)
 }
 
 /// The positions of a total that a spreadsheet added with no label: a first value that is the sum of
@@ -88,9 +88,11 @@ pub(super) fn unlabelled_totals(values: &[f64]) -> Range<usize> {
             && (parts.iter().sum::<f64>() - total).abs() <= TOTAL_TOLERANCE * total
     };
     let mut near_end = values.len().saturating_sub(MAX_TRAILING_SUMMARIES)..values.len();
-    match (near_end.find(|&at| is_sum(values[at], &values[..at])), values) {
-        (Some(at), _) => at..values.len(),
-        (None, [first, rest @ ..]) if is_sum(*first, rest) => 0..1,
+    if let Some(total) = near_end.find(|&index| is_sum(values[index], &values[..index])) {
+        return total..values.len();
+    }
+    match values {
+        [first, rest @ ..] if is_sum(*first, rest) => 0..1,
         _ => 0..0,
     }
 }

@@ -1,4 +1,8 @@
 //! Decides which columns of a file of counts hold the counts, the times and the names of nodes.
+//!
+//! Each list of words is separated by spaces. A header matches a list if any whole word of it is in the
+//! list, in any letter case. Headers are split into words at punctuation and in `camelCase`. Singular
+//! and plural need an entry each.
 
 use crate::error::{Error, Result};
 use crate::table::cell::is_numeric;
@@ -6,6 +10,7 @@ use crate::table::columns::{self, Candidates, Column, Content, Match, is_among, 
 use crate::table::durations;
 
 /// Lists of words that identify the header of the counts, with the most reliable list first.
+/// Such a word takes precedence over one of the [`TIME_WORDS`] in the same header.
 const COUNT_WORDS: [&str; 3] = [
     "arrivals count counts attaches registrations",
     "value rate total requests sessions attempts n",
@@ -18,13 +23,18 @@ const TIME_WORDS: &str = "time timestamp datetime date ts hour hours minute slot
 /// Words that can accompany [`TIME_WORDS`] in a header, as in "hour of the day".
 const TIME_FILLER_WORDS: &str = "of the week end utc local unix bucket";
 
+/// Words in the header of a column that names nodes.
 pub(super) const NODE_WORDS: &str = "node host hostname instance server site cell zone device \
     controller gateway pool region location station ap msc vlr mme ne";
+
+/// Words that can accompany [`NODE_WORDS`] in a header, as in `cell_id`. `no` is short for "number".
+const NODE_FILLER_WORDS: &str = "id no name";
 
 /// Words in a header that say that it counts the users present, and not their arrivals.
 const GAUGE_WORDS: &str = "active concurrent current online present occupancy occupied inuse";
 
-/// Words in a header that say that the counts are a running total.
+/// Words in a header that suggest a running total. They only lower the evidence that
+/// `running_totals` needs from the counts themselves.
 const CUMULATIVE_WORDS: &str = "total cumulative cum cumsum counter running sum";
 
 /// The role of each column.
@@ -72,7 +82,7 @@ impl<'a> Layout<'a> {
                 continue;
             }
             let has_count_word = count_word_rank(column).is_some();
-            if is_surely_time(column, has_header)
+            if is_taken_for_time(column, has_header)
                 || (column.has_word(TIME_WORDS) && !has_count_word)
             {
                 time_columns.push(column);
@@ -104,8 +114,8 @@ impl<'a> Layout<'a> {
         }
         if matches!(self.count_kind(), CountKind::UsersPresent) {
             warnings.push(format!(
-                "{chosen} in {file_name} seems to count the users present, but is taken for their \
-                 arrivals; that flattens the peak unless stays are short beside it"
+                "{chosen} in {file_name} seems to count the users present, but its shape is used \
+                 for their arrivals; that flattens the peak unless stays are much shorter than the peak"
             ));
         }
         warnings
@@ -122,7 +132,7 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Whether the header of the counts says that they are a running total.
+    /// Whether the header of the counts suggests that they are a running total.
     pub fn has_cumulative_header(&self) -> bool {
         self.count_columns[0].has_word(CUMULATIVE_WORDS)
     }
@@ -133,7 +143,7 @@ fn choose_count_columns(columns: &[Column], has_header: bool) -> Result<Vec<&Col
     if let [only] = columns {
         return Ok(vec![only]);
     }
-    let eligible = columns.iter().filter(|column| !is_surely_time(column, has_header));
+    let eligible = columns.iter().filter(|column| !is_taken_for_time(column, has_header));
     let best = Candidates::among(eligible, match_as_counts).tied_for_best();
     if best.len() == 1 || (has_header && differ_only_by_node(&best)) {
         return Ok(best);
@@ -147,8 +157,9 @@ fn choose_count_columns(columns: &[Column], has_header: bool) -> Result<Vec<&Col
 
 /// How well a column matches the counts, or `None` if it cannot hold them.
 fn match_as_counts(column: &Column) -> Option<Match> {
-    // An empty column that is named as the counts ranks before any guess, so that it leads to an
-    // error and not to a wrong column.
+    // A lower rank is better, so these two come after every list of `COUNT_WORDS`. An empty column
+    // that is named as the counts ranks before any guess, so that it leads to an error and not to a
+    // wrong column.
     const NAMED_BUT_EMPTY: Match = Match::Keyword(COUNT_WORDS.len());
     const ANY_NUMBERS: Match = Match::Keyword(COUNT_WORDS.len() + 1);
     match count_word_rank(column) {
@@ -170,12 +181,13 @@ fn count_word_rank(column: &Column) -> Option<usize> {
     COUNT_WORDS.iter().position(|list| column.has_word(list))
 }
 
-/// Whether a column holds times or labels of times, and so cannot hold the counts.
-fn is_surely_time(column: &Column, has_header: bool) -> bool {
+/// Whether a column is taken to hold times or labels of times, which rules it out for the counts.
+/// This is a guess: without a header, any first column of numbers is taken for the times.
+fn is_taken_for_time(column: &Column, has_header: bool) -> bool {
     let has_count_word = count_word_rank(column).is_some();
     if column.content != Content::Numbers {
-        let starts_with_digits = column.values().any(is_numeric);
-        return starts_with_digits && !has_count_word && !column.has_word(NODE_WORDS);
+        let some_cell_starts_like_number = column.values().any(is_numeric);
+        return some_cell_starts_like_number && !has_count_word && !column.has_word(NODE_WORDS);
     }
     let is_first_column_of_times =
         column.index == 0 && !has_count_word && (!has_header || column.has_instants());
@@ -184,7 +196,7 @@ fn is_surely_time(column: &Column, has_header: bool) -> bool {
 
 /// Whether a column's header is like `node` or `cell_id`, and so its cells name nodes.
 fn is_node_id(column: &Column) -> bool {
-    header_consists_of(column, NODE_WORDS, "id no name")
+    header_consists_of(column, NODE_WORDS, NODE_FILLER_WORDS)
 }
 
 /// Whether a header has one of the `keywords`, and no word other than `keywords` and `fillers`.
@@ -203,13 +215,13 @@ fn differ_only_by_node(columns: &[&Column]) -> bool {
 /// The words of a header, without digits, single letters, or labels in braces.
 fn stem(header: &str) -> Vec<String> {
     let name = header.split('{').next().unwrap_or_default();
-    let words = words(&name.replace(char::is_numeric, " "));
-    words.into_iter().filter(|word| word.chars().count() > 1).collect()
+    let name_words = words(&name.replace(char::is_numeric, " "));
+    name_words.into_iter().filter(|word| word.chars().count() > 1).collect()
 }
 
 /// The length in seconds of the unit of time in a header like "Logins per hour" or "attaches/s".
 fn rate_unit(header: &str) -> Option<f64> {
-    let words = words(&header.replace('/', " per "));
-    let per = words.iter().position(|word| word == "per")?;
-    durations::unit_named(words.get(per + 1)?).ok()
+    let header_words = words(&header.replace('/', " per "));
+    let per = header_words.iter().position(|word| word == "per")?;
+    durations::unit_named(header_words.get(per + 1)?).ok()
 }

@@ -28,15 +28,15 @@ use timeline::Timeline;
 use timestamps::RowTimes;
 
 use super::Preview;
-use super::account::{Account, Cause};
+use super::account::{Account, Cause, NO_REMEDY};
 use super::numbers::is_number;
 use crate::error::{Result, excerpt};
 use crate::input::time::HOUR;
 use crate::math::statistics::median;
 use crate::spec::{Dimension, Quantity};
 
-static NO_COUNT: Cause = Cause::skipped("no_count", "rows skipped for having no count", "");
-static NO_TIME: Cause = Cause::skipped("no_time", "rows skipped for having no time", "");
+static NO_COUNT: Cause = Cause::skipped("no_count", "rows skipped for having no count", NO_REMEDY);
+static NO_TIME: Cause = Cause::skipped("no_time", "rows skipped for having no time", NO_REMEDY);
 
 /// A parsed file of counts. It does not depend on the period, which [`Counters::slices`] applies.
 pub(crate) struct Counters {
@@ -56,7 +56,8 @@ pub(crate) struct Slices {
     pub counts: Vec<f64>,
     /// Whether the rows were assigned to slices by their times, and not by their order.
     pub is_timed: bool,
-    /// The mean number of arrivals per second, or `None` if the counts are not of arrivals.
+    /// The mean number of arrivals per second, or `None` if the counts are of the users present.
+    /// Such counts give the profile its shape, but not its level.
     pub arrival_rate: Option<f64>,
     pub warnings: Vec<String>,
 }
@@ -64,6 +65,7 @@ pub(crate) struct Slices {
 /// Collects the skipped rows and the warnings while one file is parsed.
 struct Diagnostics<'a> {
     file_name: &'a str,
+    /// The number of rows read, and of those skipped or merged for each cause.
     account: Account,
     warnings: Vec<String>,
 }
@@ -86,7 +88,8 @@ impl Counters {
         let timeline = RowTimes::parse(&layout.time_columns, &rows)
             .map(|times| Timeline::new(&layout, &rows, &times, &mut diagnostics));
         if timeline.is_none() {
-            rows::trim_to_slices(&mut rows, &mut diagnostics.account);
+            rows::drop_titles_and_totals(&mut rows, &mut diagnostics.account);
+            rows::record_missing_counts(&rows, &mut diagnostics.account);
             diagnostics.warnings.extend(warnings_without_times(file_name, &layout, &rows));
         }
 
@@ -103,7 +106,10 @@ impl Counters {
         })
     }
 
-    /// The mean count in each slice of a period. A period without a unit is taken to be in hours.
+    /// The mean count in each slice of a period.
+    ///
+    /// A period without a unit is taken to be in hours, to place the rows by their times. But if such a
+    /// period comes with rows that have no dates and are merely numbered, each row is one slice.
     ///
     /// # Errors
     /// If the rows' times do not divide the period into at most `max_slices` slices, or too many
@@ -111,8 +117,7 @@ impl Counters {
     pub fn slices(&self, period: Quantity, max_slices: usize) -> Result<Slices> {
         let is_unitless = period.dimension == Dimension::Bare;
         let period_seconds = if is_unitless { period.value * HOUR } else { period.value };
-        // A period without a unit could be in any unit. So if the rows are merely numbered, their
-        // numbers are not used as times, and each row is one slice.
+        // Hours are only a guess at the period's unit, and numbered rows can do without that guess.
         let is_numbering_ignored = is_unitless && self.are_rows_numbered;
         let timeline =
             self.timeline.as_ref().filter(|timeline| timeline.has_dates || !is_numbering_ignored);

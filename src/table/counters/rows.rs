@@ -50,11 +50,11 @@ pub(super) fn read(
         });
     }
 
-    let settled = parser.resolve(&format!("counts of {}", diagnostics.file_name))?;
-    for position in settled.thousands {
+    let resolution = parser.resolve(&format!("counts of {}", diagnostics.file_name))?;
+    for position in resolution.thousands {
         counts[position] = counts[position].map(in_thousands);
     }
-    diagnostics.warnings.extend(settled.warning);
+    diagnostics.warnings.extend(resolution.warning);
     for (row, row_counts) in rows.iter_mut().zip(counts.chunks(layout.count_columns.len())) {
         row.count = row_counts.iter().copied().sum();
     }
@@ -71,11 +71,11 @@ fn parse_count(cell: &[u8], parser: &mut NumberParser, position: usize) -> Resul
     }
 }
 
-/// Prepares a file without usable times, in which each row is one slice of the period.
+/// Drops the rows at either end that are not slices, from a file without usable times.
 ///
-/// Rows at either end are dropped if they are not slices. If any row has a digit in a time column,
-/// those are the rows without one. Otherwise they are unlabelled totals of the other rows.
-pub(super) fn trim_to_slices(rows: &mut Vec<Row>, account: &mut Account) {
+/// If any row has a digit in a time column, the rows dropped are those at the ends that have none.
+/// Otherwise they are unlabelled totals of the other rows.
+pub(super) fn drop_titles_and_totals(rows: &mut Vec<Row>, account: &mut Account) {
     let has_time_label =
         |row: &Row| row.time_cells.iter().any(|cell| cell.contains(char::is_numeric));
     if let Some(first) = rows.iter().position(has_time_label)
@@ -91,6 +91,10 @@ pub(super) fn trim_to_slices(rows: &mut Vec<Row>, account: &mut Account) {
             account.record(&SUMMARY, row.line);
         }
     }
+}
+
+/// Records the rows that have no count, in a file without usable times.
+pub(super) fn record_missing_counts(rows: &[Row], account: &mut Account) {
     for row in rows.iter().filter(|row| row.count.is_none()) {
         account.record(&NO_COUNT, row.line);
     }

@@ -106,7 +106,8 @@ fn falls_are_resets(counts: &[f64]) -> bool {
 fn replace_with_increases(samples: &mut [Sample], step: f64) -> usize {
     let mut resets = 0;
     for index in 0..samples.len() {
-        let change = samples.get(index + 1).and_then(|next| change(&samples[index], next, step));
+        let change =
+            samples.get(index + 1).and_then(|next| change_between(&samples[index], next, step));
         if change.is_some_and(|change| change < 0.0) {
             resets += 1;
         }
@@ -116,7 +117,7 @@ fn replace_with_increases(samples: &mut [Sample], step: f64) -> usize {
 }
 
 /// The change in the count between two samples, if they are one step apart and both are reliable.
-fn change(sample: &Sample, next: &Sample, step: f64) -> Option<f64> {
+fn change_between(sample: &Sample, next: &Sample, step: f64) -> Option<f64> {
     let is_adjacent = sample.seconds_until(next) <= MAX_GAP_IN_STEPS * step;
     if !is_adjacent || sample.has_conflict || next.has_conflict {
         return None;

@@ -6,12 +6,12 @@ use super::NO_COUNT;
 use super::timestamps::{Timestamp, undated_origin};
 use crate::input::time::{DAY, HOUR, WEEK};
 use crate::math::statistics::min_max;
-use crate::table::account::{Account, Cause};
+use crate::table::account::{Account, Cause, NO_REMEDY};
 
 static REPEATED: Cause = Cause::skipped(
     "repeated",
     "rows skipped for repeating a time and its count, as exports that overlap do",
-    "",
+    NO_REMEDY,
 );
 static CONFLICTING: Cause = Cause::joined(
     "conflicting",

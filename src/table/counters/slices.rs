@@ -160,9 +160,10 @@ fn occupied_bins(nodes: &[BinCounts]) -> Vec<Bin> {
 
 /// The slices that have no row because nobody arrives in them.
 ///
-/// The file must have rows on at least five days in seven. Its empty slices are then closed if its
-/// hours are numbered, since a query that groups by the hour omits the empty hours. They are also
-/// closed if there are too many to interpolate, since they must then be closing hours.
+/// Such slices are called closed. There are none unless the file has rows on at least five days in
+/// seven. Its empty slices are then closed if its hours are numbered, since a query that groups by the
+/// hour omits the empty hours. They are also closed if there are too many to interpolate, since they
+/// must then be closing hours.
 fn closed_slices(grid: &Grid, bins: &[Bin], has_numbered_hours: bool) -> Vec<usize> {
     const WORKING_DAYS_PER_WEEK: usize = 5;
     let mut has_row = vec![false; grid.slice_count];

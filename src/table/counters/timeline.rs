@@ -32,37 +32,37 @@ impl Timeline {
     pub fn new(
         layout: &Layout<'_>,
         rows: &[Row],
-        times: &RowTimes,
+        row_times: &RowTimes,
         diagnostics: &mut Diagnostics<'_>,
     ) -> Self {
-        let &RowTimes { has_dates, has_numbered_hours, .. } = times;
-        let mut timed_rows = rows_with_times(rows, times, &mut diagnostics.account);
+        let &RowTimes { has_dates, has_numbered_hours, .. } = row_times;
+        let mut timed_rows = rows_with_times(rows, row_times, &mut diagnostics.account);
         skip_daily_totals(&mut timed_rows, &mut diagnostics.account);
-        let mut nodes = series_by_node(layout, &timed_rows, has_dates, diagnostics);
+        let mut series = series_by_node(layout, &timed_rows, has_dates, diagnostics);
 
-        let step = if has_dates { dated_step(&nodes) } else { Some(undated_step(&nodes)) };
+        let step = if has_dates { dated_step(&series) } else { Some(undated_step(&series)) };
         if let Some(step) = step {
-            diagnostics.warnings.extend(step_change_warning(diagnostics.file_name, &nodes, step));
+            diagnostics.warnings.extend(step_change_warning(diagnostics.file_name, &series, step));
         }
         let has_cumulative_header = layout.has_cumulative_header();
         running_totals::difference_if_cumulative(
-            &mut nodes,
+            &mut series,
             step,
             has_cumulative_header,
             diagnostics,
         );
-        Self { nodes, step, has_dates, has_numbered_hours }
+        Self { nodes: series, step, has_dates, has_numbered_hours }
     }
 }
 
 /// Pairs the rows with their times, and skips those that have none.
 fn rows_with_times<'a>(
     rows: &'a [Row],
-    times: &RowTimes,
+    row_times: &RowTimes,
     account: &mut Account,
 ) -> Vec<TimedRow<'a>> {
     let mut timed_rows = Vec::new();
-    for (row, &timestamp) in rows.iter().zip(&times.timestamps) {
+    for (row, &timestamp) in rows.iter().zip(&row_times.timestamps) {
         match timestamp {
             Some(time) => timed_rows.push(TimedRow { row, time }),
             None => account.record(&NO_TIME, row.line),
@@ -95,23 +95,24 @@ fn series_by_node(
     has_dates: bool,
     diagnostics: &mut Diagnostics<'_>,
 ) -> Vec<Vec<Sample>> {
-    let mut nodes = nodes::split_by_label(layout, rows, has_dates, diagnostics);
-    for node in &mut nodes {
+    let mut series = nodes::split_by_label(layout, rows, has_dates, diagnostics);
+    for node in &mut series {
         if !has_dates {
+            // Times without dates repeat in each day or week, so each repeat is moved a cycle later.
             samples::unwrap_cycles(node);
         }
         node.sort_by(|a, b| a.time.utc.total_cmp(&b.time.utc));
     }
-    if let [only_node] = &nodes[..]
+    if let [only_node] = &series[..]
         && nodes::has_unlabelled_nodes(only_node)
     {
-        nodes = nodes::split_by_position(only_node);
+        series = nodes::split_by_position(only_node);
         diagnostics.warnings.push(format!(
             "most times in {} have several rows, which are taken for nodes and added up",
             diagnostics.file_name
         ));
     }
-    nodes.iter().map(|node| samples::merge_duplicates(node, &mut diagnostics.account)).collect()
+    series.iter().map(|node| samples::merge_duplicates(node, &mut diagnostics.account)).collect()
 }
 
 /// The seconds between consecutive samples.
@@ -121,26 +122,28 @@ fn gaps(samples: &[Sample]) -> impl Iterator<Item = f64> {
 
 /// The step between samples with dates. A poller's times have jitter, so the step is the mean of the
 /// gaps that are near the median gap.
-fn dated_step(nodes: &[Vec<Sample>]) -> Option<f64> {
-    let mut gaps: Vec<f64> = nodes.iter().flat_map(|node| gaps(node)).collect();
-    let median_gap = median(&mut gaps)?;
-    gaps.retain(|gap| (gap / median_gap - 1.0).abs() <= JITTER_TOLERANCE);
-    Some(gaps.iter().sum::<f64>() / gaps.len() as f64)
+fn dated_step(series: &[Vec<Sample>]) -> Option<f64> {
+    let mut all_gaps: Vec<f64> = series.iter().flat_map(|node| gaps(node)).collect();
+    let median_gap = median(&mut all_gaps)?;
+    // The median is itself one of the gaps, and they are all positive, so at least that one remains.
+    all_gaps.retain(|gap| (gap / median_gap - 1.0).abs() <= JITTER_TOLERANCE);
+    Some(all_gaps.iter().sum::<f64>() / all_gaps.len() as f64)
 }
 
 /// The step between samples without dates. Their times are exact but can be sparse, so the step is
 /// the greatest common divisor of the gaps, or an hour if there are none.
-fn undated_step(nodes: &[Vec<Sample>]) -> f64 {
-    let gaps = nodes.iter().flat_map(|node| gaps(node));
-    let divisor = gaps.map(f64::round).fold(0.0, times::gcd);
+fn undated_step(series: &[Vec<Sample>]) -> f64 {
+    let all_gaps = series.iter().flat_map(|node| gaps(node));
+    let divisor = all_gaps.map(f64::round).fold(0.0, times::gcd);
     if divisor > 0.0 { divisor } else { HOUR }
 }
 
-/// Warns of a run of equal gaps that differ from the usual step. Counts over intervals of different
-/// lengths cannot be compared.
-fn step_change_warning(file_name: &str, nodes: &[Vec<Sample>], step: f64) -> Option<String> {
+/// Warns of a run of gaps that differ from the usual step, since counts over intervals of different
+/// lengths cannot be compared. The gaps of the run must be exactly equal, so a change of step is not
+/// detected in times that have jitter.
+fn step_change_warning(file_name: &str, series: &[Vec<Sample>], step: f64) -> Option<String> {
     const MIN_GAPS_IN_RUN: usize = 6;
-    for run in nodes.iter().flat_map(|node| node.array_windows::<{ MIN_GAPS_IN_RUN + 1 }>()) {
+    for run in series.iter().flat_map(|node| node.array_windows::<{ MIN_GAPS_IN_RUN + 1 }>()) {
         let [first, second, ..] = run;
         let run_step = first.seconds_until(second);
         let is_unusual = (run_step / step - 1.0).abs() > JITTER_TOLERANCE;

@@ -201,7 +201,7 @@ impl TimeParser {
     /// If the numbers are ambiguous and the user named no unit.
     pub fn resolve(&self) -> Result<Resolution> {
         match self.number_parser.resolve("times") {
-            Ok(settled) if settled.warning.is_none() => Ok(settled),
+            Ok(certain) if certain.warning.is_none() => Ok(certain),
             _ if self.named_unit.is_some() => Ok(Resolution::default()),
             Ok(guessed) => Ok(guessed),
             Err(error) => Err(error.help(format!(
@@ -244,16 +244,17 @@ impl TimeParser {
     /// The largest unit, from seconds to nanoseconds, in which `last` is below [`MAX_UNIX_SECONDS`]. It
     /// is an error if the numbers could be compact dates or serial dates instead.
     fn guess_unit(&self, last: f64, could_be_serial_dates: bool) -> Result<Unit> {
-        let option = option("time_format");
+        let format_option = option("time_format");
         if let Some(compact::Detection { format, example }) = compact::detect(&self.sampled_numbers)
         {
             let message = format!("the time `{example}` could be a date or a count of seconds");
-            let help = format!("say which, with {option} {format} or {option} seconds");
+            let help =
+                format!("say which, with {format_option} {format} or {format_option} seconds");
             return Err(Error::new(message).help(help));
         }
         if could_be_serial_dates && last.fract() != 0.0 {
             let message = "the times could be seconds, or a spreadsheet's serial dates";
-            let help = format!("say which, with {option} seconds or {option} days");
+            let help = format!("say which, with {format_option} seconds or {format_option} days");
             return Err(Error::new(message).help(help));
         }
         let per_second = [1.0, 1e3, 1e6, 1e9]
