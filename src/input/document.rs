@@ -1,43 +1,53 @@
-//! TOML files and the values of options as one kind of tree, whose nodes know where they were typed.
+//! Represents TOML files and the values of options as one kind of tree.
+//!
+//! Each [`Node`] keeps its position in the source text, so that an error can quote and mark it.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::{DeInteger, DeTable, DeValue};
 
-use super::names;
+use super::{names, toml_hints};
 use crate::error::{Error, Place, Result, option};
 
+/// The limit on the nesting of lists and tables.
 const MAX_DEPTH: usize = 16;
 
+/// The text that nodes were parsed from: a file, or the value of an option.
 #[derive(Debug)]
 struct Source {
+    /// The name of the file or the option, as errors show it.
     name: String,
     text: String,
     is_file: bool,
 }
 
 impl Source {
-    fn line_around(&self, at: usize) -> Range<usize> {
-        let at = self.text.floor_char_boundary(at);
-        let start = self.text[..at].rfind('\n').map_or(0, |found| found + 1);
-        start..self.text[at..].find('\n').map_or(self.text.len(), |found| at + found)
+    /// The span of the line that contains the byte at `offset`, without its ending.
+    fn line_around(&self, offset: usize) -> Range<usize> {
+        let offset = self.text.floor_char_boundary(offset);
+        let start = self.text[..offset].rfind('\n').map_or(0, |newline| newline + 1);
+        let end = self.text[offset..].find('\n').map_or(self.text.len(), |length| offset + length);
+        start..end
     }
 
-    fn line_number(&self, at: usize) -> u64 {
-        self.text[..self.text.floor_char_boundary(at)].matches('\n').count() as u64 + 1
+    /// The number, from 1, of the line that contains the byte at `offset`.
+    fn line_number(&self, offset: usize) -> u64 {
+        self.text[..self.text.floor_char_boundary(offset)].matches('\n').count() as u64 + 1
     }
 
+    /// The line on which `span` starts, with the span marked.
     fn place(&self, span: &Range<usize>) -> Place {
         let line = self.line_around(span.start);
-        let number = self.line_number(line.start);
-        let within = span.start.saturating_sub(line.start)..span.end.saturating_sub(line.start);
-        Place::new(&self.name, self.is_file.then_some(number), &self.text[line], within)
+        let line_number = self.is_file.then_some(self.line_number(line.start));
+        let span_in_line =
+            span.start.saturating_sub(line.start)..span.end.saturating_sub(line.start);
+        Place::new(&self.name, line_number, &self.text[line], span_in_line)
     }
 }
 
-/// A value and where it stands. Numbers stay text, so that files and options share one parser.
+/// A value and its position in the source. Numbers stay text, so that files and options share one parser.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub shape: Shape,
@@ -47,6 +57,7 @@ pub(crate) struct Node {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
+    /// Any single value: a string, a number, a boolean or a date.
     Text(String),
     List(Vec<Node>),
     /// Keys and values, in the order of the file.
@@ -59,7 +70,8 @@ impl Node {
         let text = text.trim_start_matches('\u{feff}');
         let source = Arc::new(Source { name: name.into(), text: text.into(), is_file: true });
         let table = DeTable::parse(text).map_err(|cause| syntax_error(&source, &cause))?;
-        Self::convert(&source, &Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)
+        let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+        Self::from_toml(&source, &root, 0)
     }
 
     /// The value that a caller gave for an option.
@@ -68,65 +80,72 @@ impl Node {
         Self { shape: Shape::Text(text.into()), span: 0..text.len(), source }
     }
 
-    /// The two sides of an option's `NAME=VALUE`.
-    pub fn assignment(option: &str, name: &str, value: &str) -> (Self, Self) {
-        let whole = Self::option(option, &format!("{name}={value}"));
-        let part = |text: &str, start: usize| Self {
-            shape: Shape::Text(text.trim().trim_matches('"').into()),
-            span: start..start + text.len(),
-            source: whole.source.clone(),
+    /// The name and the value of an option like `--set NAME=VALUE`. An error in either quotes both.
+    pub fn assignment(option_name: &str, name: &str, value: &str) -> (Self, Self) {
+        let source = Self::option(option_name, &format!("{name}={value}")).source;
+        let side = |text: &str, start: usize| {
+            let unquoted = text.trim().trim_matches('"');
+            Self::new(&source, Shape::Text(unquoted.into()), start..start + text.len())
         };
-        (part(name, 0), part(value, name.len() + 1))
+        (side(name, 0), side(value, name.len() + 1))
     }
 
-    fn convert(source: &Arc<Source>, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<Self> {
-        let node = |shape: Shape, span: Range<usize>| Self { shape, span, source: source.clone() };
+    fn new(source: &Arc<Source>, shape: Shape, span: Range<usize>) -> Self {
+        Self { shape, span, source: source.clone() }
+    }
+
+    /// Converts a TOML value that is nested `depth` levels deep, with all that it contains.
+    fn from_toml(source: &Arc<Source>, value: &Spanned<DeValue<'_>>, depth: usize) -> Result<Self> {
         if depth > MAX_DEPTH {
-            return Err(too_deep(source, &value.span()));
+            return Err(too_deep_error(source, &value.span()));
         }
-        let child = |value: &Spanned<DeValue<'_>>| Self::convert(source, value, depth + 1);
         let shape = match value.get_ref() {
             DeValue::String(text) => Shape::Text(text.to_string()),
-            DeValue::Integer(whole) => Shape::Text(
-                i128::from_str_radix(whole.as_str(), whole.radix())
-                    .map_or_else(|_| whole.to_string(), |whole| whole.to_string()),
-            ),
+            DeValue::Integer(integer) => Shape::Text(in_decimal(integer)),
             DeValue::Float(number) => Shape::Text(number.as_str().into()),
             DeValue::Boolean(boolean) => Shape::Text(boolean.to_string()),
             DeValue::Datetime(time) => Shape::Text(time.to_string()),
-            DeValue::Array(items) => Shape::List(items.iter().map(child).collect::<Result<_>>()?),
+            DeValue::Array(items) => {
+                let nodes = items.iter().map(|item| Self::from_toml(source, item, depth + 1));
+                Shape::List(nodes.collect::<Result<_>>()?)
+            }
             DeValue::Table(table) => {
-                let entries = table.iter().map(|(key, value)| {
-                    Ok((node(Shape::Text(key.get_ref().to_string()), key.span()), child(value)?))
-                });
-                Shape::Table(entries.collect::<Result<_>>()?)
+                let mut entries = Vec::new();
+                for (key, item) in table {
+                    let key = Self::new(source, Shape::Text(key.get_ref().to_string()), key.span());
+                    entries.push((key, Self::from_toml(source, item, depth + 1)?));
+                }
+                Shape::Table(entries)
             }
         };
-        Ok(node(shape, value.span()))
+        Ok(Self::new(source, shape, value.span()))
     }
 
     pub fn place(&self) -> Place {
         self.source.place(&self.span)
     }
 
-    /// The number of the line that it starts on, from 1.
+    /// The number of the line on which the node starts, from 1.
     pub fn line(&self) -> u64 {
         self.source.line_number(self.span.start)
     }
 
+    /// Whether the node comes from an option, and not from a file.
     pub fn is_option(&self) -> bool {
         !self.source.is_file
     }
 
-    /// How far into its file the node starts.
+    /// The offset in bytes at which the node starts in its source.
     pub fn offset(&self) -> usize {
         self.span.start
     }
 
+    /// An error that points at this node.
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::new(message).at(self.place())
     }
 
+    /// The text of a single value. A list or a table is an error.
     pub fn text(&self) -> Result<&str> {
         match &self.shape {
             Shape::Text(text) => Ok(text),
@@ -147,6 +166,7 @@ impl Node {
         }
     }
 
+    /// The keys and values of a table. Any other shape is an error.
     pub fn entries(&self) -> Result<&[(Node, Node)]> {
         match &self.shape {
             Shape::Table(entries) => Ok(entries),
@@ -154,18 +174,19 @@ impl Node {
         }
     }
 
-    /// The value under a key, if this is a table that has it.
+    /// The value under a key, if this is a table that has it. Keys are matched by [`names::find`].
     pub fn get(&self, key: &str) -> Option<&Node> {
         let entries = self.entries().ok()?;
         names::find(key, entries, |(name, _)| name.text().unwrap_or_default())
             .map(|(_, value)| value)
     }
 
-    /// A table whose keys must all be among `known`.
+    /// Matches the keys of a table to the `known` names. An unknown or repeated key is an error.
     pub fn fields(&self, known: &[&'static str]) -> Result<Fields<'_>> {
         let mut found: Vec<(&'static str, &Node)> = Vec::new();
         for (key, value) in self.entries()? {
-            let name = key.read(|typed| names::pick("key", typed, known.iter().copied(), |k| k))?;
+            let name =
+                key.read(|typed| names::pick("key", typed, known.iter().copied(), |name| name))?;
             if found.iter().any(|(earlier, _)| *earlier == name) {
                 return Err(key.error(format!("`{name}` is given twice")));
             }
@@ -175,7 +196,7 @@ impl Node {
     }
 }
 
-/// The entries of a table, under their declared names.
+/// The entries of a table, each under the known name that its key matched.
 pub(crate) struct Fields<'a> {
     table: &'a Node,
     found: Vec<(&'static str, &'a Node)>,
@@ -186,19 +207,22 @@ impl<'a> Fields<'a> {
         self.found.iter().find(|(key, _)| *key == name).map(|(_, value)| *value)
     }
 
+    /// Like [`Fields::get`], but a missing entry is an error.
     pub fn require(&self, name: &str) -> Result<&'a Node> {
         self.get(name).ok_or_else(|| self.table.error(format!("`{name}` is missing")))
     }
 
-    /// The items under `name`; none if it is absent.
+    /// The items of the list under `name`. A missing entry is an empty list.
     pub fn items(&self, name: &str) -> &'a [Node] {
         self.get(name).map_or(&[], Node::items)
     }
 
+    /// Parses the value under `name`, if there is one.
     pub fn read<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
         self.get(name).map(|node| node.read(parse)).transpose()
     }
 
+    /// Parses each item of the list under `name`.
     pub fn read_each<T>(&self, name: &str, parse: impl Fn(&str) -> Result<T>) -> Result<Vec<T>> {
         self.items(name).iter().map(|node| node.read(&parse)).collect()
     }
@@ -208,56 +232,30 @@ impl<'a> Fields<'a> {
     }
 }
 
-fn too_deep(source: &Source, span: &Range<usize>) -> Error {
+/// The decimal digits of an integer, which TOML also allows in hexadecimal, octal or binary. An
+/// integer too large to convert is left as it was written.
+fn in_decimal(integer: &DeInteger<'_>) -> String {
+    match i128::from_str_radix(integer.as_str(), integer.radix()) {
+        Ok(value) => value.to_string(),
+        Err(_) => integer.to_string(),
+    }
+}
+
+fn too_deep_error(source: &Source, span: &Range<usize>) -> Error {
     Error::too_large(format!("nesting is deeper than the limit of {MAX_DEPTH} levels"))
         .at(source.place(span))
 }
 
 fn syntax_error(source: &Source, cause: &toml::de::Error) -> Error {
-    let error = Error::new(format!("{} is not valid TOML: {}", source.name, cause.message()));
     let span = cause.span().unwrap_or(0..0);
+    // The parser has its own limit on recursion, which only its message identifies.
     if cause.message().contains("recurs") {
-        return too_deep(source, &span);
+        return too_deep_error(source, &span);
     }
-    let error = error.at(source.place(&span));
-    match hint(&source.text[source.line_around(span.start)]) {
+    let message = format!("{} is not valid TOML: {}", source.name, cause.message());
+    let error = Error::new(message).at(source.place(&span));
+    match toml_hints::for_line(&source.text[source.line_around(span.start)]) {
         Some(hint) => error.help(hint),
         None => error,
-    }
-}
-
-/// What the author of a line that TOML rejects most likely meant.
-fn hint(line: &str) -> Option<String> {
-    let line = line.split('#').next()?;
-    if line.contains(['“', '”', '‘', '’', '„', '«', '»']) {
-        return Some("replace the curly quotes with straight ones: \"…\"".into());
-    }
-    if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
-        return Some("the line has a no-break or invisible space: retype its spaces".into());
-    }
-    let Some((_, value)) = line.split_once('=') else {
-        return line.contains(':').then(|| "write `name = value`, with an equals sign".into());
-    };
-    let value = value.trim();
-    let bytes = format!(" {value} ").into_bytes();
-    let has = |found: fn(&[u8]) -> bool| bytes.windows(3).any(found);
-    let is_plain = !value.is_empty() && !value.contains(['"', '\'', '[', '{']);
-    if value.contains('\\') {
-        Some("write a path with / or in single quotes: 'C:\\data\\stays.txt'".into())
-    } else if value.contains("..") && is_plain {
-        Some(format!("put a range in quotes: \"{}\"", crate::error::excerpt(value)))
-    } else if has(|w| matches!(w, [b' ' | b'[' | b',' | b'-' | b'=', b'.', b'0'..=b'9'])) {
-        Some("write a digit before the decimal point: 0.5, not .5".into())
-    } else if has(|w| matches!(w, [b'0'..=b'9', b'.', b' ' | b',' | b']'])) {
-        Some("write a digit after the decimal point: 5.0, not 5.".into())
-    } else if is_plain && has(|w| matches!(w, [b'0'..=b'9', b',', b'0'..=b'9'])) {
-        Some(
-            "use a decimal point and no thousands separator: 0.5, not 0,5. A list is [1, 2]".into(),
-        )
-    } else if is_plain {
-        let value = crate::error::excerpt(value);
-        Some(format!("words, fractions, percentages and units go in quotes: \"{value}\""))
-    } else {
-        line.contains(['/', '%']).then(|| "fractions and units go in quotes: \"1/32\"".into())
     }
 }
