@@ -9,13 +9,15 @@ const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// No magic number is longer than this.
 const MAX_MAGIC_BYTES: u64 = 16;
 
-const SPREADSHEET: &str = "it is a spreadsheet or a zip archive, and only tables of text are read: save the sheet as CSV, \
+const BUFFER_BYTES: usize = 1 << 15;
+
+const ZIP_ADVICE: &str = "it is a spreadsheet or a zip archive, and only tables of text are read: save the sheet as CSV, \
      or unpack the archive";
-const OTHER_COMPRESSION: &str = "it is compressed, and only gzip is read: decompress it first";
+const COMPRESSION_ADVICE: &str = "it is compressed, and only gzip is read: decompress it first";
 
 /// The magic numbers of binary formats, each with its error message.
 const BINARY_FORMATS: [(&[u8], &str); 9] = [
-    (b"PK\x03\x04", SPREADSHEET),
+    (b"PK\x03\x04", ZIP_ADVICE),
     (
         b"\xd0\xcf\x11\xe0",
         "it is an old Excel workbook, and only tables of text are read: save the sheet as CSV",
@@ -32,13 +34,14 @@ const BINARY_FORMATS: [(&[u8], &str); 9] = [
         b"SQLite format 3",
         "it is an SQLite database, and only tables of text are read: export a table with sqlite3 -csv -header",
     ),
-    (b"BZh91AY", OTHER_COMPRESSION),
-    (b"\xfd7zXZ", OTHER_COMPRESSION),
-    (b"\x28\xb5\x2f\xfd", OTHER_COMPRESSION),
-    (b"7z\xbc\xaf", OTHER_COMPRESSION),
+    (b"BZh91AY", COMPRESSION_ADVICE),
+    (b"\xfd7zXZ", COMPRESSION_ADVICE),
+    (b"\x28\xb5\x2f\xfd", COMPRESSION_ADVICE),
+    (b"7z\xbc\xaf", COMPRESSION_ADVICE),
 ];
 
-/// The first bytes, however slowly a pipe gives them, and the stream from its start.
+/// Returns the first [`MAX_MAGIC_BYTES`] bytes, and a reader of the whole stream that includes them.
+/// It waits for all of them, since a pipe may deliver fewer in one read.
 pub(super) fn peek(mut bytes: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
     let mut start = Vec::new();
     bytes.by_ref().take(MAX_MAGIC_BYTES).read_to_end(&mut start)?;
@@ -52,39 +55,45 @@ pub(super) fn peek(mut bytes: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
 pub(super) fn decompress<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> {
     let (start, bytes) = peek(bytes)?;
     let contents: Box<dyn Read> = if start.starts_with(&GZIP_MAGIC) {
-        Box::new(GzipMembers(Some(GzDecoder::new(BufReader::with_capacity(1 << 15, bytes)))))
+        let first_member = GzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, bytes));
+        Box::new(GzipMembers { current: Some(first_member) })
     } else {
         Box::new(bytes)
     };
+    // The format is checked after decompression, since a gzip file can hold a binary one.
     let (start, contents) = peek(contents)?;
     match BINARY_FORMATS.iter().find(|(magic, _)| start.starts_with(magic)) {
-        Some((_, why)) => Err(io::Error::other(*why)),
+        Some((_, advice)) => Err(io::Error::other(*advice)),
         None => Ok(contents),
     }
 }
 
-/// The members of a gzip file, one after another. Zeros after a member are padding, as tapes and
-/// block devices add it.
-struct GzipMembers<R>(Option<GzDecoder<R>>);
+/// Decompresses the members of a gzip file, one after another. Zeros after a member are skipped, since
+/// tapes and block devices pad files with them.
+struct GzipMembers<R> {
+    /// The decoder of the current member, or `None` after the last.
+    current: Option<GzDecoder<R>>,
+}
 
 impl<R: BufRead> Read for GzipMembers<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(mut member) = self.0.take() {
-            let count = member.read(buffer);
-            if !matches!(count, Ok(0)) || buffer.is_empty() {
-                self.0 = Some(member);
-                return count;
+        while let Some(mut member) = self.current.take() {
+            let outcome = member.read(buffer);
+            let has_member_ended = matches!(outcome, Ok(0)) && !buffer.is_empty();
+            if !has_member_ended {
+                self.current = Some(member);
+                return outcome;
             }
             let mut rest = member.into_inner();
             if skip_zeros(&mut rest)? {
-                self.0 = Some(GzDecoder::new(rest));
+                self.current = Some(GzDecoder::new(rest));
             }
         }
         Ok(0)
     }
 }
 
-/// Returns whether anything follows the zeros.
+/// Consumes any zero bytes, and returns whether more bytes follow.
 fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let buffered = bytes.fill_buf()?;

@@ -1,4 +1,7 @@
-//! Decoding files: plain or gzip; UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+//! Reads text files, whole or as a stream.
+//!
+//! A file may be compressed with gzip. It may be in UTF-8 or UTF-16, with or without a byte-order mark,
+//! and any other file is read as Windows-1252. All line endings are converted to `\n`.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -29,43 +32,49 @@ pub(crate) fn read_with_encoding_guess(path: &Path, limit_mib: u64) -> Result<(S
 }
 
 fn read_from_disk(path: &Path, limit_mib: u64) -> Result<(String, bool)> {
-    let limit = limit_mib << 20;
+    let limit_bytes = limit_mib << 20;
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| decompress(file)?.take(limit + 1).read_to_end(&mut bytes))
+        .and_then(|file| decompress(file)?.take(limit_bytes + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::io("read", path, cause))?;
-    if bytes.len() as u64 > limit {
-        let why = format!("it is over the size limit of {limit_mib} MiB");
-        return Err(Error::io("read", path, why).of_kind(ErrorKind::TooLarge));
+    if bytes.len() as u64 > limit_bytes {
+        let reason = format!("it is over the size limit of {limit_mib} MiB");
+        return Err(Error::io("read", path, reason).of_kind(ErrorKind::TooLarge));
     }
-    let text = match detect_encoding(&bytes) {
+    let detected_encoding = detect_encoding(&bytes);
+    let text = match detected_encoding {
         Some(encoding) => encoding.decode_with_bom_removal(&bytes).0,
         None => decode(&bytes),
     };
     if text.contains('\0') {
         return Err(Error::io("read", path, "it is not a text file"));
     }
-    let is_guess = detect_encoding(&bytes).is_none() && std::str::from_utf8(&bytes).is_err();
+    let is_guess = detected_encoding.is_none() && std::str::from_utf8(&bytes).is_err();
     Ok((text.replace("\r\n", "\n").replace('\r', "\n"), is_guess))
 }
 
-/// Streams a file that may be too large for memory, as UTF-8 or Windows-1252, with every line ending as `\n`.
+/// Streams a file that may be too large for memory, with every line ending as `\n`.
+///
+/// UTF-16 is converted to UTF-8. Other bytes pass through as they are, so the caller must [`decode`] them.
 pub(crate) fn stream<'a>(bytes: impl Read + 'a) -> io::Result<impl Read + 'a> {
     let (start, bytes) = peek(decompress(bytes)?)?;
+    let utf16_encoding = detect_encoding(&start).filter(|&encoding| encoding != UTF_8);
     let text = DecodeReaderBytesBuilder::new()
-        .encoding(detect_encoding(&start).filter(|&encoding| encoding != UTF_8))
+        .encoding(utf16_encoding)
         .utf8_passthru(true)
         .strip_bom(true)
         .build(bytes);
-    Ok(NewlineNormalizer { text, after_return: false })
+    Ok(NewlineNormalizer { text, is_after_cr: false })
 }
 
 /// Detects an encoding from a byte-order mark, or from the zero bytes of UTF-16.
 fn detect_encoding(start: &[u8]) -> Option<&'static Encoding> {
-    match (Encoding::for_bom(start), start) {
-        (Some((encoding, _)), _) => Some(encoding),
-        (None, [1..=255, 0, _, 0, ..]) => Some(UTF_16LE),
-        (None, [0, 1..=255, 0, _, ..]) => Some(UTF_16BE),
+    if let Some((encoding, _bom_length)) = Encoding::for_bom(start) {
+        return Some(encoding);
+    }
+    match start {
+        [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, _, ..] => Some(UTF_16BE),
         _ => None,
     }
 }
@@ -81,24 +90,34 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 /// A reader that replaces `\r\n` and `\r` with `\n`.
 struct NewlineNormalizer<R> {
     text: R,
-    after_return: bool,
+    /// Whether the last byte read was `\r`. Its `\n` may arrive in the next read.
+    is_after_cr: bool,
+}
+
+impl<R> NewlineNormalizer<R> {
+    /// Converts the line endings in place, and returns the number of bytes that remain.
+    fn normalize(&mut self, bytes: &mut [u8]) -> usize {
+        let mut kept = 0;
+        for index in 0..bytes.len() {
+            let byte = bytes[index];
+            let ends_crlf = self.is_after_cr && byte == b'\n';
+            self.is_after_cr = byte == b'\r';
+            bytes[kept] = if byte == b'\r' { b'\n' } else { byte };
+            kept += usize::from(!ends_crlf);
+        }
+        kept
+    }
 }
 
 impl<R: Read> Read for NewlineNormalizer<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let count = self.text.read(buffer)?;
-            if !self.after_return && !buffer[..count].contains(&b'\r') {
+            if !self.is_after_cr && !buffer[..count].contains(&b'\r') {
                 return Ok(count);
             }
-            let mut kept = 0;
-            for index in 0..count {
-                let byte = buffer[index];
-                let ends_crlf = self.after_return && byte == b'\n';
-                self.after_return = byte == b'\r';
-                buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
-                kept += usize::from(!ends_crlf);
-            }
+            let kept = self.normalize(&mut buffer[..count]);
+            // If the only byte read was dropped, read again: returning 0 would mean the end of the file.
             if kept > 0 || count == 0 {
                 return Ok(kept);
             }
