@@ -7,8 +7,10 @@ use std::sync::OnceLock;
 
 use unicode_width::UnicodeWidthStr;
 
-/// The number of characters that a message quotes from the input, and from before a marked span.
+/// The limit on the characters in one quotation from the input.
 const MAX_EXCERPT_CHARS: usize = 80;
+
+/// A quoted line is cut about this many characters before its marked span.
 const MAX_LEADING_CHARS: usize = 60;
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -42,6 +44,7 @@ struct Details {
     message: String,
     help: Option<String>,
     places: Vec<Place>,
+    /// The names of the parameters at fault. See [`Error::about`].
     parameters: Vec<String>,
 }
 
@@ -77,18 +80,20 @@ impl Error {
         self
     }
 
+    /// Adds a place in the input for the error to quote.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.places.push(place);
         self
     }
 
-    /// Names the parameters at fault, so that whoever knows where they were typed can show it.
+    /// Names the parameters at fault, so that a caller that knows where they were typed can add
+    /// those places.
     pub(crate) fn about(mut self, parameters: &[&str]) -> Self {
         self.0.parameters.extend(parameters.iter().map(|name| name.to_string()));
         self
     }
 
-    /// Whether it points at a line or an option, and so is a fault of the input.
+    /// Whether the error points at a line or an option, and so is a fault of the input.
     pub(crate) fn has_location(&self) -> bool {
         !self.0.places.is_empty()
     }
@@ -138,7 +143,10 @@ impl fmt::Display for Error {
         for place in &self.0.places {
             write!(f, "\n{place}")?;
         }
-        self.0.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
+        if let Some(help) = &self.0.help {
+            write!(f, "\nhelp: {help}")?;
+        }
+        Ok(())
     }
 }
 
@@ -148,8 +156,10 @@ impl std::error::Error for Error {}
 /// memory whole and a line can be of any length.
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
+    /// The name of the file or the option.
     origin: String,
     line: Option<u64>,
+    /// The text of the line before the marked span.
     before: String,
     marked: String,
     after: String,
@@ -160,10 +170,10 @@ impl Place {
     pub(crate) fn new(origin: &str, line: Option<u64>, text: &str, span: Range<usize>) -> Self {
         let start = text.floor_char_boundary(span.start);
         let end = text.ceil_char_boundary(span.end).max(start);
-        let lead =
-            text[..start].char_indices().rev().nth(MAX_LEADING_CHARS).map_or(0, |(at, _)| at);
-        let ellipsis = if lead > 0 { "…" } else { "" };
-        let before = format!("{ellipsis}{}", printable(&text[lead..start]));
+        let mut leading_chars = text[..start].char_indices().rev();
+        let quote_start = leading_chars.nth(MAX_LEADING_CHARS).map_or(0, |(offset, _)| offset);
+        let ellipsis = if quote_start > 0 { "…" } else { "" };
+        let before = format!("{ellipsis}{}", printable(&text[quote_start..start]));
         let marked = excerpt(&text[start..end]);
         let after = excerpt(&text[end..]);
         Self { origin: origin.to_string(), line, before, marked, after }
@@ -175,14 +185,17 @@ impl fmt::Display for Place {
         let Self { before, marked, after, .. } = self;
         let number = self.line.map(|line| line.to_string()).unwrap_or_default();
         let gutter = " ".repeat(number.len());
-        let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
-        writeln!(f, " {gutter}--> {}{line}", self.origin)?;
+        let line_suffix = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
+        writeln!(f, " {gutter}--> {}{line_suffix}", self.origin)?;
         writeln!(f, " {number} | {before}{marked}{after}")?;
-        write!(f, " {gutter} | {}{}", " ".repeat(before.width()), "^".repeat(marked.width().max(1)))
+        let indent = " ".repeat(before.width());
+        let carets = "^".repeat(marked.width().max(1));
+        write!(f, " {gutter} | {indent}{carets}")
     }
 }
 
-/// Text from the input, with nothing in it that a terminal or a line-based format would act on.
+/// Replaces control characters with spaces, so that a terminal or a line-based format does not act
+/// on text from the input.
 pub(crate) fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
@@ -195,7 +208,7 @@ pub(crate) fn excerpt(text: &str) -> String {
     }
 }
 
-/// Past this many, further warnings are only counted.
+/// The limit on the warnings that are shown. The rest are only counted.
 const MAX_WARNINGS: usize = 30;
 
 /// Removes repeated messages, and replaces those beyond [`MAX_WARNINGS`] with their number.

@@ -35,6 +35,7 @@ pub struct Progress {
 
 #[derive(Debug, Default)]
 struct Job {
+    /// The work done, in units of 1/`UNITS_PER_JOB` of the job.
     done: AtomicU64,
     is_cancelled: AtomicBool,
 }
@@ -112,7 +113,8 @@ impl Stage {
         self.progress.share(0.0)
     }
 
-    /// Hands this share of the stage over to a stage of its own.
+    /// Makes a new stage of a share of this one. This stage counts that share as reported, and the
+    /// new stage reports it to the job.
     pub fn split_off(&self, share: f64) -> Self {
         self.reported.fetch_add((share * UNITS_PER_JOB) as u64, Ordering::Relaxed);
         Self::new(self.progress.share(share))
@@ -121,8 +123,8 @@ impl Stage {
     /// Raises the completed fraction of the stage to `done`. It is an error if the job is cancelled.
     pub fn reach(&self, done: f64) -> Result<()> {
         let units = (done.min(1.0) * UNITS_PER_JOB) as u64;
-        let before = self.reported.fetch_max(units, Ordering::Relaxed);
-        self.progress.advance(units.saturating_sub(before) as f64 / UNITS_PER_JOB);
+        let units_before = self.reported.fetch_max(units, Ordering::Relaxed);
+        self.progress.advance(units.saturating_sub(units_before) as f64 / UNITS_PER_JOB);
         self.progress.check_cancelled()
     }
 }
