@@ -154,6 +154,8 @@ fn exports_read_as_the_clean_file_does() {
 fn doubt_and_damage_are_named() {
     for (text, code, words) in [
         ("time,zone\n01/02/2024 10:00,a", 2, "--time-format \"%d/%m/%Y %H:%M\" for day first"),
+        ("time,zone\n23.02.2024 10:00,a", 2, "help: add --time-format \"%d.%m.%Y %H:%M\""),
+        ("time,zone\n02/23/2024 10:00,a", 2, "help: add --time-format \"%m/%d/%Y %H:%M\""),
         ("time,zone\n20240102,a", 2, "--time-format %Y%m%d"),
         ("time,zone\n1700000000,a\n1700000001000,b", 2, "mixed units"),
         ("time,zone\n2024-01-02T10:00Z,a\n2024-01-02T11:00,b", 2, "line 3"),

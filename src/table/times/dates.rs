@@ -192,17 +192,11 @@ fn time_of_day_format(text: &str) -> String {
 }
 
 /// The error for a time that cannot be parsed without a format. It suggests formats, but never chooses
-/// between day first and month first.
+/// one.
 pub(super) fn parse_error(text: &str) -> Error {
     let option = option("time_format");
-    if let Some([day_first, month_first]) = day_and_month_formats(text) {
-        let message = format!(
-            "the date `{}` does not say whether the day or the month comes first",
-            excerpt(text)
-        );
-        return Error::new(message).help(format!(
-            "add {option} \"{day_first}\" for day first, or {option} \"{month_first}\" for month first"
-        ));
+    if let Some(formats) = day_and_month_formats(text) {
+        return day_and_month_error(text, formats);
     }
     let message = if text.is_empty() {
         "the time is missing".into()
@@ -213,4 +207,28 @@ pub(super) fn parse_error(text: &str) -> Error {
         "times are Unix seconds or milliseconds, or ISO 8601; give any other layout as {option} \
          \"%d %b %Y %H:%M\""
     ))
+}
+
+/// The error for a date that does not start with the year. It offers only the formats that could fit.
+fn day_and_month_error(text: &str, [day_first, month_first]: [String; 2]) -> Error {
+    let option = option("time_format");
+    let mut numbers = text.split(['/', '.', '-']);
+    let mut next_is_month =
+        || numbers.next().is_some_and(|number| matches!(number.parse(), Ok(1..=12)));
+    let only_format = match (next_is_month(), next_is_month()) {
+        (false, true) => Some(&day_first),
+        (true, false) => Some(&month_first),
+        _ => None,
+    };
+    let date = excerpt(text);
+    match only_format {
+        Some(format) => Error::new(format!("the date `{date}` does not start with the year"))
+            .help(format!("add {option} \"{format}\"")),
+        None => Error::new(format!(
+            "the date `{date}` does not say whether the day or the month comes first"
+        ))
+        .help(format!(
+            "add {option} \"{day_first}\" for day first, or {option} \"{month_first}\" for month first"
+        )),
+    }
 }
