@@ -76,8 +76,8 @@ pub(super) struct SimulationFlags {
     /// file's, or 0.005]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     precision: Option<String>,
-    /// Largest half-width as a share of the estimate, or of its distance from 1: 0.1 for a small
-    /// chance
+    /// Largest half-width as a share of the estimate, or for a probability p of min(p, 1-p). For
+    /// example, 0.1 measures even a tiny probability to 10%
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     relative_precision: Option<String>,
     /// Stop each point after this many events [default: the file's, or 2e9]

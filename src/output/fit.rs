@@ -59,7 +59,7 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
     let busy_hour = busy_hour.map(|hour| hour as f64);
     let (residence_mean, residence_cv) = summary.residence.unzip();
     vec![
-        M::count("users", summary.users, "users seen"),
+        M::count("users", summary.users, "users seen, or sessions if they name no user"),
         M::count("zones", summary.zones as u64, "zones seen"),
         M::count("moves", summary.moves, "changes of zone"),
         M::count("calls", summary.calls, "calls made"),
@@ -71,7 +71,7 @@ fn measurements(summary: &Summary) -> Vec<Measurement> {
         M::time("span", Some(summary.span), "from the first row to the last"),
         M::count("stays", summary.stays.complete.len() as u64, "complete stays"),
         M::count("dropped_first_stays", summary.dropped_first, "dropped: their start was not seen"),
-        M::count("dropped_last_stays", summary.dropped_last, "dropped: their end was not seen"),
+        M::count("dropped_last_stays", summary.dropped_last, "stays whose end was not seen"),
         M::count("dropped_gap_stays", summary.dropped_for_gaps, "dropped: a gap in recording"),
         M::count("skipped_rows", summary.skipped_rows, "rows with no zone"),
         M::count("skipped_calls", summary.skipped_calls, "calls to someone not present"),

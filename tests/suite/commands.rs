@@ -232,8 +232,16 @@ fn a_log_that_the_shell_appends_to_keeps_its_lines() {
 #[test]
 fn a_sweep_that_another_flag_replaces_draws_a_warning() {
     let folder = Folder::new();
-    folder.expect("eval anchor --set CMR=1 --sweep cmr=1,2", 0, "`cmr` is dropped for --set");
-    folder.expect("check anchor --sweep cmr=1,2 --sweep cmr=1", 0, "dropped for a later --sweep");
+    folder.expect(
+        "eval anchor --set CMR=1 --sweep cmr=1,2",
+        0,
+        "`cmr` is ignored, because --set overrides it",
+    );
+    folder.expect(
+        "check anchor --sweep cmr=1,2 --sweep cmr=1",
+        0,
+        "because a later --sweep overrides it",
+    );
     // Pinning a file's own sweep is what --set is for.
     assert_eq!(folder.run("eval hwang-figure-4 --set anchors=3").stderr, "");
 }

@@ -35,7 +35,7 @@ pub(super) fn model() -> Model {
         title: "IS-41 against Dynamic Cache & Carry",
         source: "Hwang et al., New Mobility Scheme for Reducing Location Traffic in Mobile Networks",
         erratum: "the paper's move cost leaves out one kind of move, and its call cost divides K+1 \
-              terms by K and takes too few links to be remote",
+              terms by K and counts too few of the links as remote",
         methods: vec![Method::Published, Method::Exact, Method::Simulation],
         fitting: Some(FITTING),
         assumptions: ASSUMPTIONS,

@@ -173,7 +173,7 @@ impl Case for Overflow {
             },
             "users" if self.is_sized_by_ratio => SearchHint {
                 caveat: Some(
-                    "the capacity is rounded, so the metrics wobble as `users` grows, and the \
+                    "the capacity is rounded, so the metrics are not monotone as `users` grows, and the \
                      condition can hold and fail by turns near this answer",
                 ),
                 ..SearchHint::within(1.0, MAX_RELEASE_USERS)

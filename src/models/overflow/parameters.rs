@@ -38,7 +38,7 @@ parameters! {
         Parameter::choice(Policy::WORDS);
     on_departure: OnDeparture = "what becomes of a leaver's slot",
         Parameter::choice(OnDeparture::WORDS);
-    on_arrival: OnArrival = "what a newcomer gets when it is full",
+    on_arrival: OnArrival = "what a newcomer gets when the register is full",
         Parameter::choice(OnArrival::WORDS);
     arrival_bit: ArrivalBit = "a newcomer's bit under second chance",
         Parameter::choice(ArrivalBit::WORDS);

@@ -81,7 +81,8 @@ impl ExpectLine {
                 return Err(format!("no row has what `{claim}` needs, so it was never tested"));
             }
         }
-        let mut evidence = format!("holds in {} comparisons", tally.tested);
+        let noun = if tally.tested == 1 { "comparison" } else { "comparisons" };
+        let mut evidence = format!("holds in {} {noun}", tally.tested);
         if tally.within_noise > 0 {
             evidence += &format!(", {} of them within the noise", tally.within_noise);
         }

@@ -92,8 +92,7 @@ impl ModelFile {
     /// Stores the backtest, and reports it in comments under the file's first line.
     pub(super) fn add_backtest(&mut self, backtest: Backtest) {
         let mut comments = format!("# {}\n", backtest.sentence());
-        comments +=
-            "# Neither has a margin for the weeks after the trace: a replay can look ahead.\n";
+        comments += "# Neither has a margin for the weeks after the trace: `roamcost replay --ahead` adds one.\n";
         if let Some(warning) = backtest.warning() {
             comments += &format!("# WARNING: {warning}.\n");
             self.warnings.push(warning);

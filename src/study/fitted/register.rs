@@ -200,14 +200,14 @@ fn exact_time(seconds: f64) -> String {
     if is_exact { shown } else { format!("{seconds}s") }
 }
 
-/// A profile's period in words, such as "a week, from Monday at 00:00".
+/// A profile's period in words, such as "a week, starting on Monday at 00:00".
 fn describe_period(profile: &Profile) -> String {
     if profile.has_crowd {
         let start = date_time(profile.cycle.origin).strftime("%F %R");
         format!("the whole trace with its one-off crowd, from {start}")
     } else if profile.cycle.period() == WEEK {
-        "a week, from Monday at 00:00".into()
+        "a week, starting on Monday at 00:00".into()
     } else {
-        "a day, from 00:00".into()
+        "a day, starting at 00:00".into()
     }
 }

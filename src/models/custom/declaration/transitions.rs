@@ -95,11 +95,13 @@ fn read_rewards(
 ) -> Result<Vec<Reward>> {
     let mut rewards = Vec::new();
     if let Some(name) = fields.get("name") {
-        let metric = find_or_add_metric(model, name, Scale::PerTime, "times in a unit of time")?;
+        let metric =
+            find_or_add_metric(model, name, Scale::PerTime, "occurrences per unit of time")?;
         rewards.push(Reward { metric, formula: scope.parse_text(name, "1", Visibility::All)? });
     }
     for (key, amount) in entries(fields.get("costs"))? {
-        let metric = find_or_add_metric(model, key, Scale::Signed, "cost in a unit of time")?;
+        let metric =
+            find_or_add_metric(model, key, Scale::Signed, "amount added per unit of time")?;
         rewards.push(Reward { metric, formula: scope.parse(amount, Visibility::All)? });
     }
     Ok(rewards)

@@ -48,7 +48,8 @@ impl HardCase {
                  `second-chance`, or `fifo` with fewer records than users"
             }
         };
-        let margin = if self == Self::UnequalStays { "" } else { ", and leans to the safe side" };
+        let margin =
+            if self == Self::UnequalStays { "" } else { ", and is adjusted to be conservative" };
         format!(
             "approximate may be off by a factor of {} in 1−α and 1−β {case}{margin}: check \
              it by simulation",

@@ -43,10 +43,10 @@ impl Advice {
             self.backtests().map(|backtest| backtest.advised / backtest.needed - 1.0).collect();
         let count = excesses.len();
         let Some(excess) = median(&mut excesses) else {
-            return "the log is too short to test the advice on its own later weeks".into();
+            return "the log is too short for a backtest of the advice".into();
         };
         format!(
-            "tested on the log's own later weeks, the advice was enough in {} of {count} tries, with a \
+            "in backtests on the log's later weeks, the advice was enough in {} of {count}, with a \
              median excess of {}",
             count - self.misses(),
             percent(excess, PERCENT_DIGITS)
@@ -57,7 +57,8 @@ impl Advice {
     pub fn reasons(&self, outlook: &Outlook) -> String {
         let forecast = &outlook.forecast;
         if forecast.is_from_short_log() {
-            return "the margin is a wide guess, since too few weeks show how they differ".into();
+            return "the margin rests on assumptions, since too few weeks show how they differ"
+                .into();
         }
         let spread = forecast.spread.map(|spread| {
             format!("weeks that differ by about {}", percent(spread, PERCENT_DIGITS))
@@ -66,20 +67,22 @@ impl Advice {
             .growth
             .map(|rate| format!("growth of {} a week", percent(rate.exp_m1(), PERCENT_DIGITS)));
         let drift = (self.horizon > self.log_weeks)
-            .then(|| "drift further ahead than the log is long".into());
+            .then(|| "drift over a horizon longer than the log".into());
         let not_shown = match (&spread, &growth) {
             _ if forecast.is_falling => {
                 "; the load is falling, but the advice does not count on that"
             }
             (None, None) => {
-                "; the log shows no growth, and its weeks differ no more than by chance"
+                "; the log shows no growth, and its weeks differ no more than chance would explain"
             }
             (Some(_), None) => "; the log shows no growth",
             (None, Some(_)) => "; the weeks differ in nothing else",
             (Some(_), Some(_)) => "",
         };
-        let allowances: Vec<String> =
-            [Some("chance".into()), spread, growth, drift].into_iter().flatten().collect();
+        let allowances: Vec<String> = [Some("random variation".into()), spread, growth, drift]
+            .into_iter()
+            .flatten()
+            .collect();
         let quiet = match forecast.quiet_weeks {
             0 => String::new(),
             count => format!(" (leaving out {} of unusual quiet)", weeks(count)),
@@ -107,8 +110,8 @@ pub(super) fn notes(advice: &Advice) -> Vec<String> {
     if !notes.is_empty() {
         notes.push(advice.backtest_summary());
         notes.push(
-            "the range holds what will be needed 9 times in 10; the metrics are the log's, at the \
-             advised capacity"
+            "[low, high] is a 90% prediction interval for the capacity needed; the metrics come from \
+             replaying the log at the advised capacity"
                 .into(),
         );
     }
@@ -138,13 +141,13 @@ pub(super) fn cautions(advice: &Advice, warm_up: usize, has_departures: bool) ->
         let scope = if short_logs < outlooks.len() { " in some zones" } else { "" };
         cautions.push(format!(
             "the log is too short to show how weeks differ or grow: it has under 3 ordinary weeks{scope}. \
-             The margin is wide, but it is a guess, and the log may have missed the busiest days"
+             The margin rests mostly on assumptions, and the log may have missed the busiest days"
         ));
     }
     if advice.horizon > MAX_HORIZON_TO_LOG_RATIO * advice.log_weeks {
         cautions.push(format!(
             "the advice looks {} ahead from a log of only {}, which cannot show seasons or slow \
-             growth. The margin is wide, but it is a guess: size again as the log grows",
+             growth. The margin rests mostly on assumptions: size again as the log grows",
             weeks(advice.horizon),
             weeks(advice.log_weeks)
         ));
@@ -167,7 +170,7 @@ pub(super) fn cautions(advice: &Advice, warm_up: usize, has_departures: bool) ->
     let backtests = advice.backtests().count();
     if advice.misses() as f64 > MAX_MISS_RATE * backtests as f64 {
         cautions.push(format!(
-            "on the log's own later weeks the advice fell short in {} of {backtests} tries, so this \
+            "the advice fell short in {} of {backtests} backtests on the log's later weeks, so this \
              traffic may change more than the margin allows for",
             advice.misses()
         ));

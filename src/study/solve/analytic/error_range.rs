@@ -86,7 +86,8 @@ impl AnalyticSearch<'_> {
     }
 
     fn error_range_note(&self, answer: &Row, factor: f64, ranges: Option<&ErrorRanges>) -> String {
-        let mut note = format!("approximate holds a small chance to a factor of {factor}");
+        let mut note =
+            format!("approximate gives a failure probability to within a factor of {factor}");
         if let Some(ranges) = ranges {
             if self.problem.study.grid.axes().is_empty() {
                 let phrases = ranges.intervals.iter().map(|(name, interval)| {

@@ -29,8 +29,11 @@ impl AnalyticSearch<'_> {
             solution.rows.extend([answer, simulated]);
         }
         let can_replay = self.problem.study.model.replay.is_some();
-        let replay_hint = if can_replay { ": `replay` runs a trace itself" } else { "" };
-        let note = format!("{} tests the model, not the traffic{replay_hint}", option("verify"));
+        let replay_hint = if can_replay { "; `replay` tests a capacity on a real log" } else { "" };
+        let note = format!(
+            "{} simulates the model, so it does not test the model's assumptions{replay_hint}",
+            option("verify")
+        );
         solution.notes.push(note);
         Ok(())
     }
@@ -44,9 +47,10 @@ fn report_verdicts(problem: &Problem<'_>, value: f64, simulated: &Row, solution:
                 (&mut solution.notes, "a whole number can only come near")
             }
             Some(Truth::Holds) => (&mut solution.notes, "the target is met"),
-            Some(Truth::Likely) => {
-                (&mut solution.notes, "the target is met, but within the simulation's error")
-            }
+            Some(Truth::Likely) => (
+                &mut solution.notes,
+                "the estimate meets the target, but its interval includes values that do not",
+            ),
             Some(Truth::Unlikely) => {
                 (&mut solution.notes, "too close to call; the estimate just misses")
             }
