@@ -20,9 +20,10 @@ use std::sync::LazyLock;
 use crate::error::Result;
 use crate::input::names;
 
+pub(crate) use crate::spec::Answer;
 pub(crate) use events::{Action, Event, Recording, Zone};
 pub(crate) use formulas::{Formulas, Operand};
-pub(crate) use model::{Answer, Case, Fitting, Measured, Model, Replay, Replayer, SearchHint};
+pub(crate) use model::{Case, Fitting, Measured, Model, Replay, Replayer, SearchHint};
 
 const CONSTRUCTORS: [fn() -> Model; 5] =
     [anchor::model, forwarding::model, overflow::model, replication::model, network::model];

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::input::names;
 use crate::progress::Stage;
 use crate::sim::{Estimates, Simulation};
-use crate::spec::{Attachment, Method, Metric, Name, Parameter, Reader};
+use crate::spec::{Answer, Attachment, Method, Metric, Name, Parameter, Reader};
 
 /// The columns of the results that are neither parameters nor metrics.
 const COLUMNS: [&str; 4] = ["method", "question", "hour", "zone"];
@@ -242,13 +242,6 @@ pub(crate) trait Case: Send + Sync {
     fn search_hint(&self, _parameter: &str) -> Option<SearchHint> {
         None
     }
-}
-
-/// The metrics that an analytic method gives.
-#[derive(Debug)]
-pub(crate) struct Answer {
-    pub metrics: Vec<(Name, f64)>,
-    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug)]

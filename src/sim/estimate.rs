@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::jackknife::Influence;
 use crate::math::digits::{RELATIVE_ROUNDING_ERROR, format_result, format_significant};
 use crate::spec::Name;
 
@@ -148,4 +147,18 @@ impl Estimates {
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
+}
+
+/// How one metric's estimate depends on each replication.
+#[derive(Clone, Debug)]
+pub(crate) struct Influence {
+    pub name: Name,
+    /// Metrics with the same number come from the same replications, and others from independent ones.
+    pub experiment: usize,
+    /// The estimate without each replication in turn.
+    pub leave_one_out: Vec<f64>,
+    /// The part of the metric's half-width that comes from the variance of the replications.
+    pub half_width: f64,
+    /// How many standard errors `half_width` is.
+    pub standard_errors: f64,
 }

@@ -15,7 +15,7 @@
 //! interval is widened by what u such events could add. A probability gets Wilson's score interval.
 
 use super::control_variate;
-use super::jackknife::Influence;
+use super::estimate::Influence;
 use super::tally::Kind;
 use super::{Estimate, Estimates, Simulation, Tally};
 use crate::math::digits::RELATIVE_ROUNDING_ERROR;

@@ -10,22 +10,9 @@
 //! Errors that the metrics have in common cancel in it, as they should in a ratio or a difference. The
 //! variances of independent experiments add.
 
+use super::estimate::Influence;
 use super::{Estimate, Estimates};
 use crate::spec::Name;
-
-/// How one metric's estimate depends on each replication.
-#[derive(Clone, Debug)]
-pub(crate) struct Influence {
-    pub name: Name,
-    /// Metrics with the same number come from the same replications, and others from independent ones.
-    pub experiment: usize,
-    /// The estimate without each replication in turn.
-    pub leave_one_out: Vec<f64>,
-    /// The part of the metric's half-width that comes from the variance of the replications.
-    pub half_width: f64,
-    /// How many standard errors `half_width` is.
-    pub standard_errors: f64,
-}
 
 /// A function, and the estimates of its arguments.
 struct Jackknife<'a, F> {

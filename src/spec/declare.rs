@@ -137,11 +137,11 @@ macro_rules! metrics {
                 Self { $($name: Default::default(),)+ warnings: Vec::new() }
             }
 
-            pub(super) fn into_answer(self) -> $crate::models::Answer {
+            pub(super) fn into_answer(self) -> $crate::spec::Answer {
                 let all = [$((stringify!($name), Option::<f64>::from(self.$name))),+];
                 let mut metrics = Vec::with_capacity(all.len());
                 metrics.extend(all.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
-                $crate::models::Answer { metrics, warnings: self.warnings }
+                $crate::spec::Answer { metrics, warnings: self.warnings }
             }
         }
     };

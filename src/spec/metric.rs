@@ -1,4 +1,4 @@
-//! A number that a model computes.
+//! The declaration of a number that a model computes, and the values that a method gives.
 
 use std::borrow::Cow;
 
@@ -58,4 +58,11 @@ impl Metric {
             ..Self::new("", Scale::Signed, "", "")
         }
     }
+}
+
+/// The metrics that an analytic method gives.
+#[derive(Debug)]
+pub(crate) struct Answer {
+    pub metrics: Vec<(Name, f64)>,
+    pub warnings: Vec<String>,
 }

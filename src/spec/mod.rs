@@ -12,7 +12,7 @@ mod value;
 pub(crate) use declare::{choice, metrics, parameters};
 pub use input::Input;
 pub use method::Method;
-pub(crate) use metric::{Metric, Scale};
+pub(crate) use metric::{Answer, Metric, Scale};
 pub(crate) use parameter::{Fallback, Kind, Parameter, Range};
 pub(crate) use quantity::{Dimension, Quantity};
 pub(crate) use reader::Reader;

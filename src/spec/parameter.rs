@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Attachment, Dimension, Input, Name, Quantity, Value};
+use super::{Attachment, Dimension, Input, Name, Quantity, Settings, Value};
 use crate::error::{Error, Result, excerpt};
 use crate::input::snapshot::Entry;
 use crate::input::{Node, Shape, names};
@@ -308,6 +308,19 @@ impl Parameter {
             _ => return error.help(format!("`{name}`: {}", self.help)),
         };
         error.help(units)
+    }
+}
+
+impl Settings {
+    /// Reads pairs of name and value. If a name comes twice, the later value is used.
+    pub fn parse(declared: &[Parameter], given: &[(String, Input)]) -> Result<Self> {
+        let mut settings = Self::default();
+        for (name, input) in given {
+            let (parameter, name) = Parameter::find(declared, name)?;
+            let value = parameter.take(&name, input)?;
+            settings.set(name, value);
+        }
+        Ok(settings)
     }
 }
 

@@ -6,7 +6,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::{Input, Parameter, Quantity};
+use super::{Input, Quantity};
 use crate::error::{Error, Result};
 use crate::input::text;
 use crate::math::digits::format_significant;
@@ -131,17 +131,6 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// Reads pairs of name and value. If a name comes twice, the later value is used.
-    pub fn parse(declared: &[Parameter], given: &[(String, Input)]) -> Result<Self> {
-        let mut settings = Self::default();
-        for (name, input) in given {
-            let (parameter, name) = Parameter::find(declared, name)?;
-            let value = parameter.take(&name, input)?;
-            settings.set(name, value);
-        }
-        Ok(settings)
-    }
-
     pub fn with_capacity(capacity: usize) -> Self {
         Self { values: Vec::with_capacity(capacity), warnings: Vec::new() }
     }

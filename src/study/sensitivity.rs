@@ -45,9 +45,6 @@ const ABSOLUTE_SLOPE_TOLERANCE: f64 = 0.01;
 /// The step is multiplied by each of these in turn, until the backward and forward slopes agree.
 pub(super) const STEP_REDUCTIONS: [f64; 3] = [1.0, 0.1, 0.01];
 
-/// For each metric or solved parameter, its elasticity to each parameter, largest in magnitude first.
-pub(crate) type Sensitivity = Vec<(Name, Vec<(Name, f64)>)>;
-
 pub(super) const NOT_SIMULATED: &str =
     "a simulation has no sensitivities, since its noise would drown them";
 

@@ -9,7 +9,7 @@ mod parameters;
 mod population;
 mod profiles;
 mod published;
-mod recency;
+
 mod register;
 mod replay;
 mod rules;

@@ -7,6 +7,7 @@ mod folder;
 pub(super) mod plot;
 pub(super) mod sweep;
 pub(super) mod table;
+pub(super) mod to_toml;
 pub(super) mod write;
 
 use std::path::{Path, PathBuf};

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::settings::{PointRecords, Points};
 use crate::error::{Error, Result};
 use crate::spec::{Metric, Name};
-use crate::study::sensitivity::Sensitivity;
+use crate::study::run::row::Sensitivity;
 use crate::study::{Data, Query, Results, Row, Study};
 use crate::trace::RowAccount;
 

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use crate::models::{Answer, Model};
 use crate::sim::{Estimate, Estimates};
 use crate::spec::{Input, Method, Name, Scale, Settings, Value};
-use crate::study::sensitivity::Sensitivity;
 use crate::study::{Query, keys};
+
+/// For each metric or solved parameter, its elasticity to each parameter, largest in magnitude first.
+pub(crate) type Sensitivity = Vec<(Name, Vec<(Name, f64)>)>;
 
 /// Two methods differ materially if their relative difference is greater than this.
 const MATERIAL_DIFFERENCE: f64 = 0.01;

@@ -7,7 +7,7 @@ use crate::models::Model;
 use crate::spec::{Dimension, Method, Metric, Name, Parameter, Quantity, Value};
 use crate::study::Row;
 use crate::study::condition::Comparison;
-use crate::study::file::write;
+use crate::study::file::to_toml;
 
 const KEYS: [&str; 7] = ["for", "where", "minimize", "maximize", "between", "method", "verify"];
 
@@ -98,10 +98,13 @@ impl Query {
             None => ("minimize", None),
         };
         let unknowns = self.unknowns().map(Name::to_string).collect::<Vec<_>>().join(", ");
-        write::table([
+        to_toml::table([
             ("for", Some(unknowns.into())),
             objective_entry,
-            ("where", write::list(self.conditions.iter().map(|condition| condition.text.as_str()))),
+            (
+                "where",
+                to_toml::list(self.conditions.iter().map(|condition| condition.text.as_str())),
+            ),
             ("between", self.written_ranges()),
             ("method", self.method.map(|method| method.name().into())),
             ("verify", self.verify.then(|| true.into())),
@@ -112,9 +115,9 @@ impl Query {
     fn written_ranges(&self) -> Option<toml::Value> {
         let ends = |level: &Self| {
             let (from, to) = level.between?;
-            write::list([from, to].map(|end| write::value_to_toml(&Value::Number(end))))
+            to_toml::list([from, to].map(|end| to_toml::value_to_toml(&Value::Number(end))))
         };
-        if self.is_joint() { write::list(self.levels().filter_map(ends)) } else { ends(self) }
+        if self.is_joint() { to_toml::list(self.levels().filter_map(ends)) } else { ends(self) }
     }
 
     /// This question, and then the nested question about each further unknown.

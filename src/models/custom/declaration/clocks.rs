@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::Formula;
 use super::scope::{ChainScope, Visibility};
-use super::{Formula, Transition, Trigger};
 use crate::error::{Error, Result};
 use crate::formula;
 use crate::input::{Node, Shape};
@@ -75,18 +75,4 @@ impl Clock {
     pub fn file(&self) -> Option<Arc<Attachment>> {
         self.file.clone()
     }
-}
-
-/// Fails if some clock triggers no transition.
-pub(super) fn check_all_used(clocks: &[Clock], transitions: &[Transition]) -> Result<()> {
-    for (number, clock) in clocks.iter().enumerate() {
-        if transitions.iter().all(|transition| transition.trigger != Trigger::Clock(number)) {
-            let name = &clock.name;
-            return Err(clock
-                .key
-                .error(format!("no transition happens on the clock `{name}`"))
-                .help(format!("give one `on = \"{name}\"`, or remove the clock")));
-        }
-    }
-    Ok(())
 }

@@ -149,7 +149,7 @@ pub(super) fn read(fields: &Fields<'_>, folder: &Path) -> Result<(Model, Declara
         key.read(|name| model.add_definition(name, constant_text))?;
     }
     let transitions = read_transitions(fields.get("transitions"), &clocks, &mut scope, &mut model)?;
-    clocks::check_all_used(&clocks, &transitions)?;
+    transitions::check_all_clocks_used(&clocks, &transitions)?;
     let rate_rewards = read_averages(fields.get("averages"), &mut scope, &mut model)?;
 
     let mut declaration = Declaration {

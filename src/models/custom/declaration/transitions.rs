@@ -143,3 +143,17 @@ fn find_clock(typed: &str, clocks: &[Clock]) -> Result<usize> {
     }
     found
 }
+
+/// Fails if some clock triggers no transition.
+pub(super) fn check_all_clocks_used(clocks: &[Clock], transitions: &[Transition]) -> Result<()> {
+    for (number, clock) in clocks.iter().enumerate() {
+        if transitions.iter().all(|transition| transition.trigger != Trigger::Clock(number)) {
+            let name = &clock.name;
+            return Err(clock
+                .key
+                .error(format!("no transition happens on the clock `{name}`"))
+                .help(format!("give one `on = \"{name}\"`, or remove the clock")));
+        }
+    }
+    Ok(())
+}

@@ -1,6 +1,9 @@
 //! The register itself: who holds a record, who waits for one, and the order of eviction.
 
-use super::recency::Recency;
+mod recency;
+
+use recency::Recency;
+
 use super::rules::Rules;
 use super::{ArrivalBit, OnArrival, OnDeparture, Policy};
 use crate::sim::random::Random;

@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::register::Id;
+use super::Id;
 
 /// Times are never negative, so their bits sort as they do.
 type Stamp = u64;
