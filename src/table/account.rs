@@ -92,7 +92,7 @@ impl RowTally {
     }
 }
 
-/// One of the files that an [`Account`] covers.
+/// One of the files that a [`RowAccounting`] covers.
 #[derive(Clone)]
 struct InputFile {
     name: String,
@@ -111,7 +111,7 @@ struct CauseTally {
 /// Lines are numbered from 1 through all the files together. Messages convert such a number to a
 /// file's name and a line within that file.
 #[derive(Clone, Default)]
-pub(crate) struct Account {
+pub(crate) struct RowAccounting {
     pub rows_read: u64,
     /// The number of titles, comments, rows of units and repeated headers, which do not count as rows.
     pub other_lines: u64,
@@ -120,7 +120,7 @@ pub(crate) struct Account {
     tallies: Vec<CauseTally>,
 }
 
-impl Account {
+impl RowAccounting {
     /// An empty account for a single file.
     pub fn of_file(name: &str) -> Self {
         let mut account = Self::default();
@@ -186,7 +186,7 @@ impl Account {
     }
 
     /// A warning for each cause that has occurred. Routine causes are left out unless
-    /// [`Account::is_notable`] holds.
+    /// [`RowAccounting::is_notable`] holds.
     pub fn warnings(&self) -> Vec<String> {
         self.tallies
             .iter()

@@ -24,7 +24,7 @@ pub(crate) fn is_missing(cell: &[u8]) -> bool {
 /// Whether a cell starts like a number: with a digit, after any signs, points or the `PT` of an
 /// ISO 8601 duration. The rest is not examined, so dates, times and `30min` all pass. To test for a
 /// whole cell that is a number, use `numbers::is_number`.
-pub(crate) fn is_numeric(cell: &str) -> bool {
+pub(crate) fn starts_like_number(cell: &str) -> bool {
     let unsigned = cell.strip_prefix("PT").unwrap_or(cell).trim_start_matches(['-', '−', '+', '.']);
     unsigned.starts_with(|c: char| c.is_ascii_digit())
 }

@@ -1,7 +1,6 @@
 //! Guessing which column holds what, from its header and its first cells.
 
 use super::cell::{is_date, is_missing, is_time_of_day};
-use super::durations;
 use super::numbers::{self, is_number};
 use crate::error::excerpt;
 use crate::input::names;
@@ -79,12 +78,6 @@ impl Column {
     /// header is split by [`words`], so `LoginCount` and `login_count` have `count`, but `counts` has not.
     pub fn has_word(&self, list: &str) -> bool {
         words(&self.header).iter().any(|word| is_among(word, list))
-    }
-
-    /// The seconds in the unit of time that its header, or the row of units, gives it.
-    pub fn time_unit(&self) -> Option<f64> {
-        durations::unit_in_header(&self.header)
-            .or_else(|| durations::unit_in_header(&format!("in {}", self.unit)))
     }
 
     /// Its header, short enough for a message.

@@ -44,6 +44,13 @@ pub(super) fn is_duration(cell: &str) -> bool {
     DurationParser::default().read(cell, 0).is_ok()
 }
 
+impl Column {
+    /// The seconds in the unit of time that its header, or the row of units, gives it.
+    pub fn time_unit(&self) -> Option<f64> {
+        unit_in_header(&self.header).or_else(|| unit_in_header(&format!("in {}", self.unit)))
+    }
+}
+
 /// The parser for the durations of one column.
 #[derive(Default)]
 pub(crate) struct DurationParser {

@@ -21,7 +21,7 @@ pub(crate) use counters::Counters;
 use fields::{Delimiter, Fields, Quotes};
 pub(crate) use line_reader::MAX_LINES;
 use line_reader::{LineReader, MAX_ROW_BYTES};
-pub(crate) use preview::{Head, Preview};
+pub(crate) use preview::{Preview, TableStart};
 pub(crate) use stays::StaysFile;
 
 use crate::error::{Error, Place, Result};
@@ -128,7 +128,7 @@ impl Table<'_> {
             text::decode(self.field(column)).eq_ignore_ascii_case(header)
         };
         self.has_header
-            && !self.headers.iter().all(|header| cell::is_numeric(header))
+            && !self.headers.iter().all(|header| cell::starts_like_number(header))
             && self.headers.iter().enumerate().all(repeats)
     }
 
@@ -209,7 +209,7 @@ impl Table<'_> {
 /// For each field of a line, ignoring its quotes, whether the field starts like a number.
 fn numeric_fields(line: &[u8], delimiter: Delimiter) -> Vec<bool> {
     let unquoted: Vec<u8> = line.iter().copied().filter(|&byte| byte != b'"').collect();
-    Fields::of(&unquoted, delimiter).iter().map(|field| cell::is_numeric(field)).collect()
+    Fields::of(&unquoted, delimiter).iter().map(|field| cell::starts_like_number(field)).collect()
 }
 
 /// Whether a line only draws a horizontal separator, like `-----+-----`.

@@ -33,7 +33,7 @@ use crate::error::{Result, option};
 use crate::input::names;
 use crate::input::time::LocalClock;
 use crate::models::Zone;
-use crate::table::account::Account;
+use crate::table::account::RowAccounting;
 use crate::table::times::gcd;
 
 /// [`Trace::walk`] prefetches the users' states for this many rows at a time.
@@ -76,7 +76,7 @@ pub struct Trace {
     is_pool: bool,
     /// The warning about calls that a replay cannot route, computed on first use.
     unrouted_calls_warning: OnceLock<Option<String>>,
-    pub(crate) account: Account,
+    pub(crate) account: RowAccounting,
     has_sessions: bool,
     /// The first and the last time.
     span: (f64, f64),

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use rayon::slice::ParallelSliceMut;
 
 use crate::models::Zone;
-use crate::table::account::{Account, Cause};
+use crate::table::account::{Cause, RowAccounting};
 
 /// A missing id: the callee of a row that has none, or the zone of a leave that names none.
 pub(super) const NONE: u32 = u32::MAX;
@@ -75,7 +75,7 @@ impl Row {
     }
 
     /// Counts the row under `cause` in the account, unless it is already counted under one.
-    pub fn record_cause(&mut self, cause: &'static Cause, account: &mut Account) {
+    pub fn record_cause(&mut self, cause: &'static Cause, account: &mut RowAccounting) {
         if self.origin == Origin::Read {
             account.record(cause, self.line);
             self.origin = Origin::Accounted;
@@ -83,7 +83,7 @@ impl Row {
     }
 
     /// Marks the row as dropped, and records the cause.
-    pub fn drop_for(&mut self, cause: &'static Cause, account: &mut Account) {
+    pub fn drop_for(&mut self, cause: &'static Cause, account: &mut RowAccounting) {
         self.record_cause(cause, account);
         self.kind = Kind::Dropped;
     }

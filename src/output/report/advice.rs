@@ -281,7 +281,7 @@ impl<'a> FirstPage<'a> {
     fn table_line(&self, row: &Row, outlook: &Outlook) -> Vec<String> {
         let forecast = &outlook.forecast;
         let [low, high] = forecast.prediction_interval;
-        let growth = forecast.growth.map(|rate| percent(rate.exp_m1(), 2));
+        let growth = forecast.growth_rate.map(|rate| percent(rate.exp_m1(), 2));
         let mut cells: Vec<String> = self.swept().map(|name| key_text(row, name)).collect();
         cells.push(forecast.advised.to_string());
         cells.push(outlook.needed.to_string());

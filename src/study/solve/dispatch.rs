@@ -36,7 +36,7 @@ pub(super) fn solve(problem: &Problem<'_>, known: Vec<Row>) -> Result<Solution> 
 /// The memory that a typical simulation of this problem takes, or 0 if that is small or if nothing
 /// will be simulated.
 pub(super) fn simulation_bytes(problem: &Problem<'_>) -> f64 {
-    let Ok((case, _)) = problem.case(problem.snap(problem.typical)) else { return 0.0 };
+    let Ok((case, _)) = problem.case(problem.nearest_allowed(problem.typical)) else { return 0.0 };
     let bytes = case.simulation_size(&problem.study.simulation).unwrap_or(0.0);
     if bytes > SMALL_SIMULATION_BYTES && will_simulate(problem) { bytes } else { 0.0 }
 }

@@ -5,7 +5,7 @@
 //! and plural need an entry each.
 
 use crate::error::{Error, Result};
-use crate::table::cell::is_numeric;
+use crate::table::cell::starts_like_number;
 use crate::table::columns::{self, Candidates, Column, Content, Match, is_among, words};
 use crate::table::durations;
 
@@ -186,7 +186,7 @@ fn count_word_rank(column: &Column) -> Option<usize> {
 fn is_taken_for_time(column: &Column, has_header: bool) -> bool {
     let has_count_word = count_word_rank(column).is_some();
     if column.content != Content::Numbers {
-        let some_cell_starts_like_number = column.values().any(is_numeric);
+        let some_cell_starts_like_number = column.values().any(starts_like_number);
         return some_cell_starts_like_number && !has_count_word && !column.has_word(NODE_WORDS);
     }
     let is_first_column_of_times =

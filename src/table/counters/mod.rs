@@ -28,7 +28,7 @@ use timeline::Timeline;
 use timestamps::RowTimes;
 
 use super::Preview;
-use super::account::{Account, Cause, NO_REMEDY};
+use super::account::{Cause, NO_REMEDY, RowAccounting};
 use super::numbers::is_number;
 use crate::error::{Result, excerpt};
 use crate::input::time::HOUR;
@@ -66,25 +66,25 @@ pub(crate) struct Slices {
 struct Diagnostics<'a> {
     file_name: &'a str,
     /// The number of rows read, and of those skipped or merged for each cause.
-    account: Account,
+    account: RowAccounting,
     warnings: Vec<String>,
 }
 
 impl Counters {
     pub fn parse(file_name: &str, text: &str) -> Result<Self> {
         let preview = Preview::new(file_name, text.as_bytes())?;
-        let head = preview.infer_head(is_number)?;
-        preview.ensure_table(&head)?;
-        let columns = preview.columns(&head);
-        let layout = Layout::detect(&columns, head.has_header)
-            .map_err(|error| preview.locate(error, &head))?;
+        let start = preview.infer_start(is_number)?;
+        preview.ensure_table(&start)?;
+        let columns = preview.columns(&start);
+        let layout = Layout::detect(&columns, start.has_header)
+            .map_err(|error| preview.locate(error, &start))?;
 
         let mut diagnostics = Diagnostics {
             file_name,
-            account: Account::of_file(file_name),
+            account: RowAccounting::of_file(file_name),
             warnings: layout.warnings(file_name),
         };
-        let mut rows = rows::read(preview.into_table(head), &layout, &mut diagnostics)?;
+        let mut rows = rows::read(preview.into_table(start), &layout, &mut diagnostics)?;
         let timeline = RowTimes::parse(&layout.time_columns, &rows)
             .map(|times| Timeline::new(&layout, &rows, &times, &mut diagnostics));
         if timeline.is_none() {

@@ -9,7 +9,7 @@ use super::samples::{Sample, group_by_time};
 use super::timestamps::Timestamp;
 use crate::error::excerpt;
 use crate::input::names;
-use crate::table::account::{Account, SUMMARY};
+use crate::table::account::{RowAccounting, SUMMARY};
 use crate::table::summaries::is_total_label;
 
 /// A row whose time has been parsed.
@@ -92,7 +92,7 @@ fn group_by_labels<'a>(rows: &[TimedRow<'a>], label_indices: &[usize]) -> Vec<No
 }
 
 /// Removes the nodes that are totals, unless there are no others.
-fn skip_total_nodes(nodes: &mut Vec<Node<'_>>, account: &mut Account) {
+fn skip_total_nodes(nodes: &mut Vec<Node<'_>>, account: &mut RowAccounting) {
     if nodes.iter().all(Node::is_total) {
         return;
     }

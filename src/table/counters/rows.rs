@@ -5,7 +5,7 @@ use super::{Diagnostics, NO_COUNT, NO_TIME};
 use crate::error::{Error, Result};
 use crate::input::text;
 use crate::spec::{Quantity, Range};
-use crate::table::account::{Account, SUMMARY};
+use crate::table::account::{RowAccounting, SUMMARY};
 use crate::table::cell::is_missing;
 use crate::table::numbers::{NumberParser, in_thousands};
 use crate::table::{Table, summaries};
@@ -75,7 +75,7 @@ fn parse_count(cell: &[u8], parser: &mut NumberParser, position: usize) -> Resul
 ///
 /// If any row has a digit in a time column, the rows dropped are those at the ends that have none.
 /// Otherwise they are unlabelled totals of the other rows.
-pub(super) fn drop_titles_and_totals(rows: &mut Vec<Row>, account: &mut Account) {
+pub(super) fn drop_titles_and_totals(rows: &mut Vec<Row>, account: &mut RowAccounting) {
     let has_time_label =
         |row: &Row| row.time_cells.iter().any(|cell| cell.contains(char::is_numeric));
     if let Some(first) = rows.iter().position(has_time_label)
@@ -94,7 +94,7 @@ pub(super) fn drop_titles_and_totals(rows: &mut Vec<Row>, account: &mut Account)
 }
 
 /// Records the rows that have no count, in a file without usable times.
-pub(super) fn record_missing_counts(rows: &[Row], account: &mut Account) {
+pub(super) fn record_missing_counts(rows: &[Row], account: &mut RowAccounting) {
     for row in rows.iter().filter(|row| row.count.is_none()) {
         account.record(&NO_COUNT, row.line);
     }

@@ -6,7 +6,7 @@ use super::NO_COUNT;
 use super::timestamps::{Timestamp, undated_origin};
 use crate::input::time::{DAY, HOUR, WEEK};
 use crate::math::statistics::min_max;
-use crate::table::account::{Account, Cause, NO_REMEDY};
+use crate::table::account::{Cause, NO_REMEDY, RowAccounting};
 
 static REPEATED: Cause = Cause::skipped(
     "repeated",
@@ -68,7 +68,7 @@ pub(super) fn group_by_time(samples: &[Sample]) -> impl Iterator<Item = &[Sample
 }
 
 /// Reduces sorted samples to one for each time. Where counts conflict, the largest is kept.
-pub(super) fn merge_duplicates(samples: &[Sample], account: &mut Account) -> Vec<Sample> {
+pub(super) fn merge_duplicates(samples: &[Sample], account: &mut RowAccounting) -> Vec<Sample> {
     let mut merged_samples = Vec::new();
     for group in group_by_time(samples) {
         let mut merged = Sample { count: None, ..group[0] };

@@ -11,7 +11,7 @@ use super::{Diagnostics, NO_TIME, running_totals};
 use crate::input::time::HOUR;
 use crate::math::statistics::median;
 use crate::spec::Quantity;
-use crate::table::account::{Account, SUMMARY};
+use crate::table::account::{RowAccounting, SUMMARY};
 use crate::table::times;
 
 /// A gap between samples is a single step if it is within this share of the usual gap.
@@ -59,7 +59,7 @@ impl Timeline {
 fn rows_with_times<'a>(
     rows: &'a [Row],
     row_times: &RowTimes,
-    account: &mut Account,
+    account: &mut RowAccounting,
 ) -> Vec<TimedRow<'a>> {
     let mut timed_rows = Vec::new();
     for (row, &timestamp) in rows.iter().zip(&row_times.timestamps) {
@@ -73,7 +73,7 @@ fn rows_with_times<'a>(
 
 /// Skips the rows that total a day. Such a row has only a date, while another row has the same date
 /// with the time `00:00`.
-fn skip_daily_totals(rows: &mut Vec<TimedRow<'_>>, account: &mut Account) {
+fn skip_daily_totals(rows: &mut Vec<TimedRow<'_>>, account: &mut RowAccounting) {
     let has_time_of_day = |row: &Row| row.time_cells.iter().any(|cell| cell.contains(':'));
     let explicit_times: HashSet<u64> = rows
         .iter()

@@ -4,19 +4,19 @@
 
 use std::cmp::Reverse;
 
-use super::{DELIMITERS, Head, Preview, count_filled};
+use super::{DELIMITERS, Preview, TableStart, count_filled};
 use crate::table::fields::Delimiter;
 
-struct ScoredHead {
-    head: Head,
+struct ScoredStart {
+    start: TableStart,
     score: usize,
 }
 
-impl ScoredHead {
+impl ScoredStart {
     /// The greatest key wins. Ties in the score go to a delimiter other than spaces, then to the
     /// header with the most names, and then to the earliest line.
     fn sort_key(&self) -> (usize, bool, usize, Reverse<usize>) {
-        let Head { delimiter, column_names, line_index, .. } = &self.head;
+        let TableStart { delimiter, column_names, line_index, .. } = &self.start;
         (
             self.score,
             *delimiter != Delimiter::Spaces,
@@ -29,24 +29,28 @@ impl ScoredHead {
 impl Preview<'_> {
     /// Finds the header with the highest score. `score_names` counts the known column names among a
     /// line's fields, and a line that scores 0 is not a header.
-    pub fn find_named_header(&self, score_names: impl Fn(&[String]) -> usize) -> Option<Head> {
-        let heads = DELIMITERS.into_iter().flat_map(|delimiter| {
-            self.split_lines(0, delimiter).map(move |line| Head::with_header(line, delimiter))
+    pub fn find_named_header(
+        &self,
+        score_names: impl Fn(&[String]) -> usize,
+    ) -> Option<TableStart> {
+        let starts = DELIMITERS.into_iter().flat_map(|delimiter| {
+            self.split_lines(0, delimiter).map(move |line| TableStart::with_header(line, delimiter))
         });
-        let best = heads
-            .map(|head| ScoredHead { score: score_names(&head.column_names), head })
-            .filter(|scored| scored.score > 0 && self.is_plausible_header(&scored.head))
-            .max_by_key(ScoredHead::sort_key)?;
-        Some(self.with_units(best.head))
+        let best = starts
+            .map(|start| ScoredStart { score: score_names(&start.column_names), start })
+            .filter(|scored| scored.score > 0 && self.is_plausible_header(&scored.start))
+            .max_by_key(ScoredStart::sort_key)?;
+        Some(self.with_units(best.start))
     }
 
     /// A title also splits at spaces, and may contain a known name. So if spaces are the delimiter,
     /// the next line must have at least as many fields as the header, and a number among them.
-    fn is_plausible_header(&self, head: &Head) -> bool {
-        if head.delimiter != Delimiter::Spaces {
+    fn is_plausible_header(&self, start: &TableStart) -> bool {
+        if start.delimiter != Delimiter::Spaces {
             return true;
         }
-        self.line_under_header(head)
-            .is_some_and(|line| line.width() >= head.column_names.len() && line.has_numeric_field())
+        self.line_under_header(start).is_some_and(|line| {
+            line.width() >= start.column_names.len() && line.has_numeric_field()
+        })
     }
 }

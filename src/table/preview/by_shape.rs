@@ -1,6 +1,6 @@
 //! Infers a table's delimiter and header from the shapes of its lines, without knowing any column names.
 //!
-//! Each delimiter yields at most one candidate, in [`Preview::head_for_delimiter`]:
+//! Each delimiter yields at most one candidate, in [`Preview::start_for_delimiter`]:
 //!
 //! 1. Take the lines that contain a number for rows, and the others for text. Comments are neither.
 //! 2. Reject the delimiter unless it splits most of the rows.
@@ -10,7 +10,7 @@
 //! 5. Take the line above the first row for the header, or the line above that if there is a row of
 //!    units. The table may have no header.
 //!
-//! The file is also tried unsplit, as a single column, without step 2. [`Preview::infer_head`] then
+//! The file is also tried unsplit, as a single column, without step 2. [`Preview::infer_start`] then
 //! chooses among the candidates:
 //!
 //! 6. If most unsplit rows are single values, like `30 min` or `1,5`, drop the candidates that
@@ -20,10 +20,10 @@
 //!    the single column.
 //! 8. If there are no rows at all, take the first line for a header with commas.
 
-use super::{DELIMITERS, Head, Line, Preview, count_filled, is_majority};
+use super::{DELIMITERS, Line, Preview, TableStart, count_filled, is_majority};
 use crate::error::{Error, Result};
 use crate::input::text;
-use crate::table::cell::{is_missing, is_numeric};
+use crate::table::cell::{is_missing, starts_like_number};
 use crate::table::fields::Delimiter;
 use crate::table::summaries;
 
@@ -36,7 +36,7 @@ struct Shape {
 
 impl Shape {
     fn of(line: &Line) -> Self {
-        Self { width: line.width(), starts_with_number: is_numeric(&line.fields[0]) }
+        Self { width: line.width(), starts_with_number: starts_like_number(&line.fields[0]) }
     }
 }
 
@@ -46,11 +46,11 @@ impl Preview<'_> {
     ///
     /// # Errors
     /// If the file is empty.
-    pub fn infer_head(&self, is_single_value: impl Fn(&str) -> bool) -> Result<Head> {
-        let unsplit = self.head_for_delimiter(Delimiter::None);
-        let mut candidates: Vec<Head> = DELIMITERS
+    pub fn infer_start(&self, is_single_value: impl Fn(&str) -> bool) -> Result<TableStart> {
+        let unsplit = self.start_for_delimiter(Delimiter::None);
+        let mut candidates: Vec<TableStart> = DELIMITERS
             .into_iter()
-            .filter_map(|delimiter| self.head_for_delimiter(delimiter))
+            .filter_map(|delimiter| self.start_for_delimiter(delimiter))
             .collect();
         if let Some(unsplit) = &unsplit
             && self.are_most_rows_single_values(unsplit, is_single_value)
@@ -69,7 +69,7 @@ impl Preview<'_> {
 
     /// The candidate for one delimiter (steps 1 to 5), or `None` if the delimiter is rejected or no
     /// line is a row.
-    fn head_for_delimiter(&self, delimiter: Delimiter) -> Option<Head> {
+    fn start_for_delimiter(&self, delimiter: Delimiter) -> Option<TableStart> {
         let lines: Vec<Line> = self.split_lines(0, delimiter).collect();
         let uncommented = lines.iter().filter(|line| !line.is_comment());
         let (rows, text_lines): (Vec<&Line>, Vec<&Line>) =
@@ -80,17 +80,17 @@ impl Preview<'_> {
         let typical_row = find_typical_row(&rows)?;
         let first_row = self.find_first_row(&lines, typical_row);
         if let Some(header) = self.find_header(&lines, first_row, typical_row.width()) {
-            return Some(self.with_units(Head::with_header(header.clone(), delimiter)));
+            return Some(self.with_units(TableStart::with_header(header.clone(), delimiter)));
         }
         let max_width = rows.iter().map(|row| row.width()).max().unwrap_or(1);
-        Some(Head::without_header(first_row.index, delimiter, max_width))
+        Some(TableStart::without_header(first_row.index, delimiter, max_width))
     }
 
     /// Step 1: whether any word of a line starts like a number. The words are split at all the
     /// delimiters and at quotes, so the answer is the same for every candidate.
     fn contains_number(&self, line: &Line) -> bool {
         let mut words = self.lines[line.index].split(|byte| b" \t,;|\"".contains(byte));
-        words.any(|word| is_numeric(&text::decode(word)))
+        words.any(|word| starts_like_number(&text::decode(word)))
     }
 
     /// Step 4: the typical row, or the highest of the rows of other shapes directly above it.
@@ -140,7 +140,7 @@ impl Preview<'_> {
     /// Step 6: whether most rows of the `unsplit` table are single values.
     fn are_most_rows_single_values(
         &self,
-        unsplit: &Head,
+        unsplit: &TableStart,
         is_single_value: impl Fn(&str) -> bool,
     ) -> bool {
         let rows: Vec<Line> = self.rows(unsplit).collect();
@@ -149,10 +149,10 @@ impl Preview<'_> {
     }
 
     /// Step 8: the fallback for a file in which no line has a number.
-    fn first_line_as_header(&self) -> Option<Head> {
+    fn first_line_as_header(&self) -> Option<TableStart> {
         let comma = Delimiter::Byte(b',');
         let first_line = self.split_lines(0, comma).next()?;
-        Some(Head::with_header(first_line, comma))
+        Some(TableStart::with_header(first_line, comma))
     }
 }
 
@@ -181,7 +181,7 @@ fn find_typical_row<'l>(rows: &[&'l Line]) -> Option<&'l Line> {
 ///
 /// Spaces always would, as in `30 min`. Another delimiter would if splitting loses the header: `1,5`
 /// under the header `count` is one value, but with no header or under `hour,count` it is two.
-fn cuts_single_values(candidate: &Head, unsplit: &Head) -> bool {
+fn cuts_single_values(candidate: &TableStart, unsplit: &TableStart) -> bool {
     let loses_header = unsplit.has_header && !candidate.has_header;
     candidate.delimiter == Delimiter::Spaces || loses_header
 }

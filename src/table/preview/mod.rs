@@ -9,17 +9,17 @@
 //! 2024-03-04 09:00;217      the rows
 //! ```
 //!
-//! There are two ways to find where the table starts, and both return a [`Head`]:
+//! There are two ways to find where the table starts, and both return a [`TableStart`]:
 //!
 //! - [`Preview::find_named_header`], in `by_names`, looks for a line with known column names.
-//! - [`Preview::infer_head`], in `by_shape`, needs no names, and compares the shapes of the lines.
+//! - [`Preview::infer_start`], in `by_shape`, needs no names, and compares the shapes of the lines.
 
 mod by_names;
 mod by_shape;
 
 use std::io::Read;
 
-use super::cell::is_numeric;
+use super::cell::starts_like_number;
 use super::columns::Column;
 use super::fields::{Delimiter, Fields};
 use super::line_reader::LineReader;
@@ -53,7 +53,7 @@ pub(crate) struct Preview<'a> {
 
 /// How a table starts: its position in the file, its delimiter, and the names and units of its columns.
 #[derive(Clone)]
-pub(crate) struct Head {
+pub(crate) struct TableStart {
     /// The index of the header's line, or of the first row's if there is no header.
     line_index: usize,
     delimiter: Delimiter,
@@ -72,8 +72,8 @@ struct Line {
     fields: Vec<String>,
 }
 
-impl Head {
-    /// The head of a table whose header is `header`.
+impl TableStart {
+    /// The start of a table whose header is `header`.
     fn with_header(header: Line, delimiter: Delimiter) -> Self {
         let Line { index, fields: mut column_names } = header;
         // Programs often write their header as a comment. The `#` is no part of the first name.
@@ -87,7 +87,7 @@ impl Head {
         Self { line_index: index, delimiter, has_header: true, column_names, units: None }
     }
 
-    /// The head of a table that has `width` columns and starts with its first row.
+    /// The start of a table that has `width` columns and starts with its first row.
     fn without_header(first_row_index: usize, delimiter: Delimiter, width: usize) -> Self {
         let column_names = (1..=width).map(|position| position.to_string()).collect();
         Self {
@@ -124,7 +124,7 @@ impl Line {
     }
 
     fn has_numeric_field(&self) -> bool {
-        self.fields.iter().any(|field| is_numeric(field))
+        self.fields.iter().any(|field| starts_like_number(field))
     }
 }
 
@@ -148,11 +148,11 @@ impl<'a> Preview<'a> {
     }
 
     /// The columns of a table, each with its cells in the previewed rows.
-    pub fn columns(&self, head: &Head) -> Vec<Column> {
-        let rows: Vec<Line> = self.rows(head).collect();
+    pub fn columns(&self, start: &TableStart) -> Vec<Column> {
+        let rows: Vec<Line> = self.rows(start).collect();
         let mut columns = Vec::new();
-        for (index, name) in head.column_names.iter().enumerate() {
-            let unit = head.units.as_ref().map(|units| units.cell(index)).unwrap_or_default();
+        for (index, name) in start.column_names.iter().enumerate() {
+            let unit = start.units.as_ref().map(|units| units.cell(index)).unwrap_or_default();
             let cells = rows.iter().map(|row| row.cell(index)).collect();
             columns.push(Column::new(index, name.clone(), unit, cells));
         }
@@ -160,41 +160,41 @@ impl<'a> Preview<'a> {
     }
 
     /// Refuses a server's log: a file in which most lines are log messages, and no header fits them.
-    pub fn ensure_table(&self, head: &Head) -> Result<()> {
+    pub fn ensure_table(&self, start: &TableStart) -> Result<()> {
         let lines = self.lines.iter().filter(|line| !is_blank(line));
         let log_lines =
             lines.clone().filter(|line| other_formats::is_log_line(&text::decode(line)));
-        if is_majority(log_lines.count(), lines.count()) && !self.header_fits_first_row(head) {
+        if is_majority(log_lines.count(), lines.count()) && !self.header_fits_first_row(start) {
             return Err(self.reader.error(other_formats::SERVER_LOG_ADVICE));
         }
         Ok(())
     }
 
     /// Points an error at the header, or at the first row if there is no header.
-    pub fn locate(&self, error: Error, head: &Head) -> Error {
-        let line = text::decode(self.lines[head.line_index].trim_ascii_end());
-        let line_number = head.line_index as u64 + 1;
+    pub fn locate(&self, error: Error, start: &TableStart) -> Error {
+        let line = text::decode(self.lines[start.line_index].trim_ascii_end());
+        let line_number = start.line_index as u64 + 1;
         error.at(Place::new(&self.reader.file_name, Some(line_number), &line, 0..line.len()))
     }
 
     /// Converts the preview to a table that streams all the rows, starting with the previewed ones.
-    pub fn into_table(mut self, head: Head) -> Table<'a> {
-        let is_text_column = self.columns(&head).iter().map(starts_with_text).collect();
-        let first_row_index = head.first_row_index();
+    pub fn into_table(mut self, start: TableStart) -> Table<'a> {
+        let is_text_column = self.columns(&start).iter().map(starts_with_text).collect();
+        let first_row_index = start.first_row_index();
         let lines_above_rows = self
-            .split_lines(0, head.delimiter)
+            .split_lines(0, start.delimiter)
             .take_while(|line| line.index < first_row_index)
             .count();
         self.reader.rewind(self.lines, first_row_index);
         Table {
             reader: self.reader,
-            delimiter: head.delimiter,
-            headers: head.column_names,
+            delimiter: start.delimiter,
+            headers: start.column_names,
             is_text_column,
-            has_header: head.has_header,
+            has_header: start.has_header,
             row: Fields::default(),
             line: 0,
-            other_lines: (lines_above_rows as u64).saturating_sub(head.has_header.into()),
+            other_lines: (lines_above_rows as u64).saturating_sub(start.has_header.into()),
         }
     }
 
@@ -209,27 +209,27 @@ impl<'a> Preview<'a> {
     }
 
     /// The previewed rows of a table.
-    fn rows(&self, head: &Head) -> impl Iterator<Item = Line> {
-        self.split_lines(head.first_row_index(), head.delimiter)
+    fn rows(&self, start: &TableStart) -> impl Iterator<Item = Line> {
+        self.split_lines(start.first_row_index(), start.delimiter)
     }
 
     /// The line under a header, which is either a row of units or the first row.
-    fn line_under_header(&self, head: &Head) -> Option<Line> {
-        self.split_lines(head.line_index + 1, head.delimiter).next()
+    fn line_under_header(&self, start: &TableStart) -> Option<Line> {
+        self.split_lines(start.line_index + 1, start.delimiter).next()
     }
 
-    /// Completes a head that has a header with the row of units, if one follows the header.
-    fn with_units(&self, head: Head) -> Head {
-        let units = self.line_under_header(&head).filter(|line| summaries::is_units(&line.fields));
-        Head { units, ..head }
+    /// Completes a start that has a header with the row of units, if one follows the header.
+    fn with_units(&self, start: TableStart) -> TableStart {
+        let units = self.line_under_header(&start).filter(|line| summaries::is_units(&line.fields));
+        TableStart { units, ..start }
     }
 
     /// Whether there is a header with as many fields as the first row. It is false if spaces are the
     /// delimiter, since any text splits at spaces.
-    fn header_fits_first_row(&self, head: &Head) -> bool {
-        head.has_header
-            && head.delimiter != Delimiter::Spaces
-            && self.rows(head).next().is_some_and(|row| row.width() == head.column_names.len())
+    fn header_fits_first_row(&self, start: &TableStart) -> bool {
+        start.has_header
+            && start.delimiter != Delimiter::Spaces
+            && self.rows(start).next().is_some_and(|row| row.width() == start.column_names.len())
     }
 }
 
@@ -270,5 +270,5 @@ fn is_majority(count: usize, total: usize) -> bool {
 
 /// Whether a column's first value is text, and not a number or a time.
 fn starts_with_text(column: &Column) -> bool {
-    column.values().next().is_some_and(|cell| !is_numeric(cell))
+    column.values().next().is_some_and(|cell| !starts_like_number(cell))
 }

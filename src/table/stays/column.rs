@@ -3,7 +3,7 @@
 //! Each list of words is separated by spaces, and is matched as [`Column::has_word`] describes.
 
 use crate::error::{Error, Result};
-use crate::table::cell::is_numeric;
+use crate::table::cell::starts_like_number;
 use crate::table::columns::{self, Candidates, Column, Content, Match};
 use crate::table::durations::is_duration;
 
@@ -76,7 +76,7 @@ fn match_as_stays(column: &Column) -> Option<Match> {
     let has_time_unit = column.time_unit().is_some();
     if column.content == Content::Empty {
         (has_stay_word || has_time_unit).then_some(NAMED_BUT_EMPTY)
-    } else if !column.values().any(|cell| is_numeric(cell) && is_duration(cell)) {
+    } else if !column.values().any(|cell| starts_like_number(cell) && is_duration(cell)) {
         None
     } else if has_stay_word {
         Some(HAS_STAY_WORD)

@@ -8,7 +8,7 @@
 
 mod column;
 
-use super::account::{Account, Cause, NO_REMEDY, SUMMARY};
+use super::account::{Cause, NO_REMEDY, RowAccounting, SUMMARY};
 use super::cell::is_missing;
 use super::columns::Column;
 use super::durations::{DurationParser, is_duration};
@@ -50,16 +50,16 @@ impl StaysFile {
     pub fn parse(file_name: &str, text: &str) -> Result<Self> {
         let text: String = text.lines().flat_map(|line| [without_comment(line), "\n"]).collect();
         let preview = Preview::new(file_name, text.as_bytes())?;
-        let head = preview.infer_head(is_duration)?;
-        preview.ensure_table(&head)?;
+        let start = preview.infer_start(is_duration)?;
+        preview.ensure_table(&start)?;
 
-        let columns = preview.columns(&head);
+        let columns = preview.columns(&start);
         let column::Choice { column, mut warnings } =
-            column::choose(file_name, &columns, head.has_header)
-                .map_err(|error| preview.locate(error, &head))?;
+            column::choose(file_name, &columns, start.has_header)
+                .map_err(|error| preview.locate(error, &start))?;
 
         let mut reader = StayReader::new(file_name, column);
-        reader.read_rows(preview.into_table(head))?;
+        reader.read_rows(preview.into_table(start))?;
         let ambiguity_warning = reader.resolve_ambiguous_cells(file_name)?;
         reader.skip_unlabelled_totals();
         if reader.stays.is_empty() && columns.len() > 1 {
@@ -90,7 +90,7 @@ struct StayReader {
     /// `Time` if any stay has a unit, and otherwise `Bare`. A stay of zero fits either, so this is
     /// `None` until a positive stay is read.
     dimension: Option<Dimension>,
-    account: Account,
+    account: RowAccounting,
 }
 
 impl StayReader {
@@ -101,7 +101,7 @@ impl StayReader {
             parser: DurationParser::default().for_column(column, None),
             stays: Vec::new(),
             dimension: None,
-            account: Account::of_file(file_name),
+            account: RowAccounting::of_file(file_name),
         }
     }
 

@@ -5,9 +5,9 @@ use super::roles::Role;
 use super::{Columns, Mapping};
 use crate::error::Result;
 use crate::input::names;
-use crate::table::cell::is_numeric;
+use crate::table::cell::starts_like_number;
 use crate::table::columns::Match;
-use crate::table::{Head, Preview};
+use crate::table::{Preview, TableStart};
 
 impl Columns {
     /// Finds a file's header, and chooses the column of each role.
@@ -15,20 +15,20 @@ impl Columns {
         preview: &Preview<'_>,
         mapping: &Mapping,
         is_per_session: bool,
-    ) -> Result<(Head, Self)> {
-        let head = match preview.find_named_header(|line| header_score(mapping, line)) {
-            Some(head) => head,
-            None => preview.infer_head(|_| false)?,
+    ) -> Result<(TableStart, Self)> {
+        let start = match preview.find_named_header(|line| header_score(mapping, line)) {
+            Some(start) => start,
+            None => preview.infer_start(|_| false)?,
         };
         let chooser =
-            Chooser::new(mapping, preview.columns(&head), head.has_header, is_per_session);
+            Chooser::new(mapping, preview.columns(&start), start.has_header, is_per_session);
         match chooser.choose() {
-            Ok(columns) => Ok((head, columns)),
+            Ok(columns) => Ok((start, columns)),
             Err(error) => {
                 // A server's log is refused only here, since it can be read if the user names its
                 // columns by position.
-                preview.ensure_table(&head)?;
-                Err(preview.locate(error, &head))
+                preview.ensure_table(&start)?;
+                Err(preview.locate(error, &start))
             }
         }
     }
@@ -42,7 +42,7 @@ fn header_score(mapping: &Mapping, line: &[String]) -> usize {
 /// How many roles a line names. A line that has numbers and names no time or start is a row of
 /// data, and counts as naming none.
 fn count_named_roles(mapping: &Mapping, line: &[String]) -> usize {
-    let has_numbers = line.iter().any(|field| is_numeric(field));
+    let has_numbers = line.iter().any(|field| starts_like_number(field));
     let is_named = |role: Role| {
         if mapping.has(role) {
             has_given_header(line, mapping.given(role))
@@ -57,7 +57,7 @@ fn count_named_roles(mapping: &Mapping, line: &[String]) -> usize {
 }
 
 fn has_usual_header(line: &[String], role: Role, has_numbers: bool) -> bool {
-    let mut words = line.iter().filter(|field| !is_numeric(field));
+    let mut words = line.iter().filter(|field| !starts_like_number(field));
     words.any(|field| match role.match_header(field) {
         // Keywords like `open` and `login` are common in rows of data too.
         Some(Match::Keyword(_)) => !has_numbers,

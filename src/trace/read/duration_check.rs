@@ -4,7 +4,7 @@ use crate::error::option;
 use crate::input::text;
 use crate::input::time::{DAY, HOUR};
 use crate::spec::Dimension;
-use crate::table::account::{Account, RowTally};
+use crate::table::account::{RowAccounting, RowTally};
 use crate::table::durations::DurationParser;
 use crate::trace::columns::Columns;
 use crate::trace::columns::roles::Role;
@@ -46,7 +46,7 @@ impl DurationCheck {
         rows: &[Row],
         columns: &Columns,
         unit: Option<f64>,
-        account: &Account,
+        account: &RowAccounting,
     ) -> Option<String> {
         let column = &columns.all[columns.stated_duration?];
         for index in self.durations.resolve("durations").unwrap_or_default().thousands {

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::file_order::{first_rows, is_newest_first, rows_per_record};
 use crate::error::option;
 use crate::input::time::{DAY, Instants, LocalClock};
-use crate::table::account::{Account, RowTally};
+use crate::table::account::{RowAccounting, RowTally};
 use crate::trace::row::Row;
 
 /// The records with ambiguous times on one day, of one user or of the whole file.
@@ -24,7 +24,7 @@ pub(super) fn convert(
     rows: &mut [Row],
     has_sessions: bool,
     clock: &LocalClock,
-    account: &Account,
+    account: &RowAccounting,
 ) -> Vec<String> {
     let is_ambiguous = |row: &Row| matches!(clock.instants(row.time), Instants::Two(..));
     let is_reversed = is_newest_first(rows, has_sessions);

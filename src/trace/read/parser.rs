@@ -24,7 +24,7 @@ use super::record::Record;
 use crate::error::{Error, Result, option};
 use crate::input::time::DAY;
 use crate::spec::Dimension;
-use crate::table::account::{Account, Cause, RowTally, SUMMARY};
+use crate::table::account::{Cause, RowAccounting, RowTally, SUMMARY};
 use crate::table::durations::DurationParser;
 use crate::table::times::TimeParser;
 use crate::table::{MAX_LINES, Table};
@@ -37,7 +37,7 @@ use crate::trace::{ParsedOptions, causes};
 /// Parses records, and collects the warnings and the account of the rows.
 pub(super) struct Parser<'a> {
     pub options: &'a ParsedOptions,
-    pub account: Account,
+    pub account: RowAccounting,
     pub clock: TimeParser,
     pub events: EventWords,
     pub durations: DurationParser,
@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
     pub fn new(options: &'a ParsedOptions) -> Result<Self> {
         Ok(Self {
             options,
-            account: Account::default(),
+            account: RowAccounting::default(),
             clock: TimeParser::new(options.time_format.as_deref())?,
             events: options.events.clone(),
             durations: DurationParser::default(),

@@ -11,7 +11,7 @@ use crate::error::{Error, Result, excerpt, option};
 use crate::input::names;
 use crate::math::statistics::min_max;
 use crate::progress::Progress;
-use crate::table::account::{Account, RowTally};
+use crate::table::account::{RowAccounting, RowTally};
 use crate::table::numbers::{Resolution, in_thousands};
 use crate::table::times::TimeParser;
 use crate::trace::ParsedOptions;
@@ -32,7 +32,7 @@ pub(super) struct Reading<'a> {
     pub leave_zones: Ids,
     pub clock: TimeParser,
     pub duration_check: DurationCheck,
-    pub account: Account,
+    pub account: RowAccounting,
     /// The warnings about guesses, which could change a capacity.
     pub warnings: Vec<String>,
     /// The warnings about columns that sessions lack, which cannot make a capacity too small.
@@ -225,14 +225,14 @@ fn parse_files(
             parser.warnings.push(format!("{name} is empty"));
             continue;
         }
-        let (head, columns) = Columns::detect(&preview, &options.columns, options.is_per_session)?;
+        let (start, columns) = Columns::detect(&preview, &options.columns, options.is_per_session)?;
         if let Some(role) = first.as_ref().and_then(|first| mismatched_role(first, &columns)) {
             let message =
                 format!("only some of the files have a `{role}` column, so they are not one trace");
-            return Err(preview.locate(Error::new(message), &head));
+            return Err(preview.locate(Error::new(message), &start));
         }
         parser.warnings.extend(columns.warnings.iter().cloned());
-        parser.add_file(name, preview.into_table(head), &columns, &default_user, sender)?;
+        parser.add_file(name, preview.into_table(start), &columns, &default_user, sender)?;
         first.get_or_insert(columns);
     }
     Ok(first)

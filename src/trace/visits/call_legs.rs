@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::error::option;
-use crate::table::account::Account;
+use crate::table::account::RowAccounting;
 use crate::trace::causes;
 use crate::trace::row::{Kind, Leg, NONE, Row};
 
@@ -21,7 +21,7 @@ struct Pair {
 ///
 /// Rows that do not say which end they are from are paired only if most calls have a mirror image,
 /// since two people can also call each other back.
-pub(crate) fn merge(rows: &mut [Row], account: &mut Account) -> Option<String> {
+pub(crate) fn merge(rows: &mut [Row], account: &mut RowAccounting) -> Option<String> {
     let (mut pairs, call_rows) = find_pairs(rows);
     let are_most_rows_paired = 4 * pairs.len() > call_rows;
     pairs.retain(|pair| are_most_rows_paired || rows[pair.first].leg != Leg::Unknown);
@@ -77,7 +77,7 @@ fn find_pairs(rows: &[Row]) -> (Vec<Pair>, usize) {
 }
 
 /// Turns the callee's row into a plain sighting, and puts it first so that the call finds the callee.
-fn merge_pair(rows: &mut [Row], Pair { first, second }: Pair, account: &mut Account) {
+fn merge_pair(rows: &mut [Row], Pair { first, second }: Pair, account: &mut RowAccounting) {
     if rows[first].leg != Leg::Incoming {
         let caller = rows[first];
         let callee = rows[second];

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::error::option;
 use crate::models::Zone;
-use crate::table::account::Account;
+use crate::table::account::RowAccounting;
 use crate::trace::causes;
 use crate::trace::row::{Kind, NONE, Row, by_user, remove_dropped};
 
@@ -16,7 +16,7 @@ const MIN_SWAPPED_SHARE: f64 = 0.9;
 
 /// Drops the leaves that would end a visit wrongly. The rows are sorted by user. In a file that has
 /// the oldest rows first, a leave on the line after an enter belongs to that enter.
-pub(crate) fn repair(rows: &mut Vec<Row>, is_oldest_first: bool, account: &mut Account) {
+pub(crate) fn repair(rows: &mut Vec<Row>, is_oldest_first: bool, account: &mut RowAccounting) {
     for user_rows in by_user(rows) {
         let followed = followed_by_another_leave(user_rows);
         let mut user =
@@ -56,7 +56,7 @@ struct UserTracker<'a> {
     zone: Option<Zone>,
     /// For each zone, the indices of the rows that brought the user there and have had no leave.
     open_arrivals: HashMap<Zone, Vec<usize>>,
-    account: &'a mut Account,
+    account: &'a mut RowAccounting,
 }
 
 impl UserTracker<'_> {

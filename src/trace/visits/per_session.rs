@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use foldhash::HashMap;
 
 use crate::models::Zone;
-use crate::table::account::Account;
+use crate::table::account::RowAccounting;
 use crate::trace::causes;
 use crate::trace::row::{Kind, NONE, Row, by_user, remove_dropped};
 
@@ -14,7 +14,7 @@ use crate::trace::row::{Kind, NONE, Row, by_user, remove_dropped};
 ///
 /// A leave ends the user's oldest session in its zone. Which one it ends changes the stays, but not
 /// the number present at any time.
-pub(crate) fn separate(rows: &mut Vec<Row>, has_ids: bool, account: &mut Account) -> usize {
+pub(crate) fn separate(rows: &mut Vec<Row>, has_ids: bool, account: &mut RowAccounting) -> usize {
     let mut sessions = 0;
     for user_rows in by_user(rows) {
         let mut open = OpenSessions::default();

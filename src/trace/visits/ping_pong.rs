@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::table::account::Account;
+use crate::table::account::RowAccounting;
 use crate::trace::causes;
 use crate::trace::row::{Kind, Row, by_user};
 
@@ -15,7 +15,7 @@ struct Stay {
 
 /// Gives each stay shorter than `min_stay` to the zone before it, or at the start of a visit to
 /// the zone after it. The rows are sorted by user.
-pub(crate) fn remove(rows: &mut [Row], min_stay: f64, account: &mut Account) {
+pub(crate) fn remove(rows: &mut [Row], min_stay: f64, account: &mut RowAccounting) {
     for user_rows in by_user(rows) {
         let visits = user_rows.split_inclusive_mut(|row| row.kind == Kind::Leave);
         for (number, visit) in visits.enumerate() {
@@ -26,7 +26,12 @@ pub(crate) fn remove(rows: &mut [Row], min_stay: f64, account: &mut Account) {
 }
 
 /// `visit` runs from an appearance to a leave, or to the user's last row.
-fn merge_short_stays(visit: &mut [Row], is_start_seen: bool, min_stay: f64, account: &mut Account) {
+fn merge_short_stays(
+    visit: &mut [Row],
+    is_start_seen: bool,
+    min_stay: f64,
+    account: &mut RowAccounting,
+) {
     let stays = split_into_stays(visit, is_start_seen);
     // The visit starts in the zone of its first long stay, or failing that, of its longest.
     let first_long = stays.iter().find(|stay| stay.length >= min_stay);

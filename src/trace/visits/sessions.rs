@@ -2,7 +2,7 @@
 
 use rayon::slice::ParallelSliceMut;
 
-use crate::table::account::{Account, Cause};
+use crate::table::account::{Cause, RowAccounting};
 use crate::trace::causes;
 use crate::trace::row::{Kind, NONE, Origin, Row};
 
@@ -38,7 +38,7 @@ pub(crate) fn find_duplicates(rows: &[Row]) -> Vec<usize> {
 ///
 /// One user's sessions in one zone that touch or overlap are one stay. A session that starts in
 /// another zone by the time that the previous one ends is a move.
-pub(crate) fn join(rows: &mut Vec<Row>, account: &mut Account) {
+pub(crate) fn join(rows: &mut Vec<Row>, account: &mut RowAccounting) {
     rows.as_chunks_mut::<2>().0.par_sort_unstable_by(|[a, a_end], [b, b_end]| {
         a.user
             .cmp(&b.user)

@@ -134,7 +134,7 @@ pub(crate) struct Forecast {
     /// The number of weeks in the regression.
     pub weeks: usize,
     /// The number of all the weeks that were left out: the quiet ones, and also `empty_weeks`.
-    pub quiet_weeks: usize,
+    pub omitted_weeks: usize,
     /// The number of weeks that were left out for being empty.
     pub empty_weeks: usize,
     /// Whether the weekly capacities fall significantly.
@@ -142,7 +142,7 @@ pub(crate) struct Forecast {
     /// The coefficient of variation of the weekly capacities, if chance does not explain it.
     pub spread: Option<f64>,
     /// The continuous rate of growth in a week, if growth is significant.
-    pub growth: Option<f64>,
+    pub growth_rate: Option<f64>,
     /// The capacity that a typical week needs at the end of the log.
     pub level: f64,
 }
@@ -170,11 +170,11 @@ impl Forecast {
             advised: quantile(ADVICE_QUANTILE),
             prediction_interval: [quantile(INTERVAL_TAIL), quantile(1.0 - INTERVAL_TAIL)],
             weeks: ordinary_weeks.len(),
-            quiet_weeks: history.capacities.len() - ordinary_weeks.len(),
+            omitted_weeks: history.capacities.len() - ordinary_weeks.len(),
             empty_weeks: history.capacities.len() - nonempty_weeks.len(),
             is_falling: significant_trend.is_some() && rising_trend.is_none(),
             spread: regression.variation_beyond_chance(adopted_trend, rising_trend.is_some()),
-            growth: rising_trend.map(|trend| trend.rate),
+            growth_rate: rising_trend.map(|trend| trend.rate),
             level: calibration * adopted_trend.mean.powi(2) * growth_to_end,
         }
     }
@@ -186,7 +186,7 @@ impl Forecast {
     /// The weeks from the end of the log until a typical week needs more than `capacity`, or `None`
     /// if there is no growth.
     pub fn weeks_until(&self, capacity: f64) -> Option<f64> {
-        Some((capacity / self.level).ln().max(0.0) / self.growth?)
+        Some((capacity / self.level).ln().max(0.0) / self.growth_rate?)
     }
 }
 
@@ -457,7 +457,7 @@ mod tests {
     fn exact_growth_is_found_and_followed() {
         let weekly: Vec<f64> = (0..8).map(|week| 1000.0 * (0.05 * f64::from(week)).exp()).collect();
         let found = forecast(&weekly, 1);
-        approx::assert_relative_eq!(found.growth.unwrap(), 0.05, max_relative = 1e-9);
+        approx::assert_relative_eq!(found.growth_rate.unwrap(), 0.05, max_relative = 1e-9);
         assert!((1.0..1.03).contains(&(found.advised / (1000.0 * 0.4f64.exp()))), "{found:?}");
         approx::assert_relative_eq!(
             found.weeks_until(1000.0 * 0.5f64.exp()).unwrap(),
@@ -469,14 +469,14 @@ mod tests {
     #[test]
     fn a_holiday_does_not_widen_the_margin() {
         let found = forecast(&[500.0, 505.0, 40.0, 498.0, 502.0], 4);
-        assert_eq!((found.quiet_weeks, found.spread, found.growth), (1, None, None));
+        assert_eq!((found.omitted_weeks, found.spread, found.growth_rate), (1, None, None));
         assert!(found.advised < 540.0, "{found:?}");
     }
 
     #[test]
     fn a_late_opening_is_not_growth() {
         let found = forecast(&[1.0, 1.0, 1.0, 1.0, 200.0, 204.0, 198.0, 201.0], 4);
-        assert_eq!((found.empty_weeks, found.growth), (4, None));
+        assert_eq!((found.empty_weeks, found.growth_rate), (4, None));
         assert!(found.advised < 220.0, "{found:?}");
     }
 

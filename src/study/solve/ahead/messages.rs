@@ -64,7 +64,7 @@ impl Advice {
             format!("weeks that differ by about {}", percent(spread, PERCENT_DIGITS))
         });
         let growth = forecast
-            .growth
+            .growth_rate
             .map(|rate| format!("growth of {} a week", percent(rate.exp_m1(), PERCENT_DIGITS)));
         let drift = (self.horizon > self.log_weeks)
             .then(|| "drift over a horizon longer than the log".into());
@@ -83,7 +83,7 @@ impl Advice {
             .into_iter()
             .flatten()
             .collect();
-        let quiet = match forecast.quiet_weeks {
+        let quiet = match forecast.omitted_weeks {
             0 => String::new(),
             count => format!(" (leaving out {} of unusual quiet)", weeks(count)),
         };

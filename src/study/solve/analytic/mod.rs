@@ -159,7 +159,7 @@ impl<'a> AnalyticSearch<'a> {
             return value;
         }
         let holds = self.evaluate(rounded).is_some_and(|evaluation| evaluation.all_hold());
-        let is_in_range = self.problem.snap(rounded) == rounded;
+        let is_in_range = self.problem.nearest_allowed(rounded) == rounded;
         if holds && is_in_range { rounded } else { value }
     }
 

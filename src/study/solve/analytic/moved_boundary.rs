@@ -55,7 +55,7 @@ impl AnalyticSearch<'_> {
         let mut step = self.first_step(start, answer);
         let mut near = start.value;
         loop {
-            let far = self.problem.snap(near + step);
+            let far = self.problem.nearest_allowed(near + step);
             if far == near {
                 return Some(MovedBoundary::Beyond(near));
             }
@@ -81,8 +81,8 @@ impl AnalyticSearch<'_> {
             step = step.round().max(1.0);
         }
         let is_upward = if problem.question.has_equality() {
-            let above = self.residual(problem.snap(start.value + step));
-            let below = self.residual(problem.snap(start.value - step));
+            let above = self.residual(problem.nearest_allowed(start.value + step));
+            let below = self.residual(problem.nearest_allowed(start.value - step));
             above < below
         } else {
             // An upper boundary has moved up if the start is still feasible, and a lower boundary
@@ -97,7 +97,7 @@ impl AnalyticSearch<'_> {
     fn bisect(&self, start: Start, mut near: f64, mut far: f64) -> MovedBoundary {
         let problem = self.problem;
         for _ in 0..MAX_BISECTIONS {
-            let middle = problem.snap(near.midpoint(far));
+            let middle = problem.nearest_allowed(near.midpoint(far));
             let tolerance = RELATIVE_TOLERANCE * far.abs().min((far - start.value).abs());
             let has_converged = !problem.is_whole && (far - near).abs() <= tolerance;
             if has_converged || middle == near || middle == far {
@@ -128,7 +128,7 @@ impl AnalyticSearch<'_> {
         }
         let size_over_distance = (boundary / (boundary - start)).abs();
         let shared_digits = size_over_distance.log10().clamp(0.0, MAX_SHARED_DIGITS);
-        self.problem.snap(round_to(boundary, SETTLED_DIGITS + shared_digits as usize))
+        self.problem.nearest_allowed(round_to(boundary, SETTLED_DIGITS + shared_digits as usize))
     }
 
     /// Which side of the boundary a value is on: whether the first equality's margin is positive, or

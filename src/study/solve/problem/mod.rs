@@ -244,11 +244,11 @@ impl<'a> Problem<'a> {
 
     /// The value of the search variable at which a row was computed.
     pub fn value_in(&self, row: &Row) -> Option<f64> {
-        Some(self.snap(row.parameter(&self.question.unknown)? * self.scale))
+        Some(self.nearest_allowed(row.parameter(&self.question.unknown)? * self.scale))
     }
 
     /// The nearest value that the search variable may take in the range.
-    pub fn snap(&self, value: f64) -> f64 {
+    pub fn nearest_allowed(&self, value: f64) -> f64 {
         self.range.clamp(if self.is_whole { value.round() } else { value })
     }
 }

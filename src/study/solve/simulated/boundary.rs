@@ -186,8 +186,9 @@ impl SimulatedSearch<'_> {
         tolerance: f64,
         precision: f64,
     ) -> Result<()> {
-        let midpoint =
-            self.problem.snap(bracket.infeasible.position.midpoint(bracket.feasible.position));
+        let midpoint = self
+            .problem
+            .nearest_allowed(bracket.infeasible.position.midpoint(bracket.feasible.position));
         if !bracket.strictly_contains(midpoint) {
             return Ok(());
         }
@@ -211,7 +212,10 @@ impl SimulatedSearch<'_> {
     ) -> Result<()> {
         let root = bracket.root();
         let offset = OFFSET_FROM_ROOT * tolerance;
-        let mut values = vec![self.problem.snap(root - offset), self.problem.snap(root + offset)];
+        let mut values = vec![
+            self.problem.nearest_allowed(root - offset),
+            self.problem.nearest_allowed(root + offset),
+        ];
         values.dedup();
         for value in values {
             if bracket.strictly_contains(value) {
@@ -244,7 +248,8 @@ impl SimulatedSearch<'_> {
         let far_end = bracket.infeasible.position + toward_feasible;
         let low = far_end.min(bracket.feasible.position);
         let high = far_end.max(bracket.feasible.position);
-        let value = self.problem.snap(bracket.root() + JUST_UNDER_HALF * toward_feasible);
+        let value =
+            self.problem.nearest_allowed(bracket.root() + JUST_UNDER_HALF * toward_feasible);
         Estimate { value: value.clamp(low, high), low, high }
     }
 

@@ -81,7 +81,7 @@ impl<'a> SimulatedSearch<'a> {
             has_hit_event_limit: false,
             finest_precision: 1.0,
         };
-        let start = problem.snap(guess.unwrap_or(problem.typical));
+        let start = problem.nearest_allowed(guess.unwrap_or(problem.typical));
         search.run_trial(start, search.base_precision())?;
         let answer = match &question.objective {
             Some(objective) => search.find_optimum(objective)?,
@@ -181,7 +181,7 @@ impl<'a> SimulatedSearch<'a> {
     ) -> Result<bool> {
         let count_before = self.trials.len();
         for value in values {
-            let value = self.problem.snap(value);
+            let value = self.problem.nearest_allowed(value);
             let is_new = self.trials.iter().all(|trial| trial.position != value);
             if is_new && !self.has_hit_event_limit && self.problem.case(value).is_ok() {
                 self.run_trial(value, precision)?;
