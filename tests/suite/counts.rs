@@ -148,7 +148,12 @@ fn counts_that_cannot_be_compared_draw_a_warning() {
     });
     assert!(peak(&Folder::with("c.csv", &hourly), "c.csv", "").1.contains("line 11"));
     let sparser: String = (0..10).map(|step| format!("{},500\n", stamp(168 + 4 * step))).collect();
-    assert!(peak(&Folder::with("c.csv", hourly + &sparser), "c.csv", "").1.contains("at one step"));
+    let jittered: String =
+        (0..10).map(|step| format!("{}:0{},500\n", stamp(168 + 4 * step), step % 3)).collect();
+    for later_rows in [sparser, jittered] {
+        let folder = Folder::with("c.csv", hourly.clone() + &later_rows);
+        assert!(peak(&folder, "c.csv", "").1.contains("at one step"));
+    }
 }
 
 #[test]

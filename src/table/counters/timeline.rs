@@ -139,15 +139,16 @@ fn undated_step(series: &[Vec<Sample>]) -> f64 {
 }
 
 /// Warns of a run of gaps that differ from the usual step, since counts over intervals of different
-/// lengths cannot be compared. The gaps of the run must be exactly equal, so a change of step is not
-/// detected in times that have jitter.
+/// lengths cannot be compared.
 fn step_change_warning(file_name: &str, series: &[Vec<Sample>], step: f64) -> Option<String> {
     const MIN_GAPS_IN_RUN: usize = 6;
+    /// The gaps of a run may differ from its first by this share, which allows for a poller's jitter.
+    const RUN_TOLERANCE: f64 = 0.05;
     for run in series.iter().flat_map(|node| node.array_windows::<{ MIN_GAPS_IN_RUN + 1 }>()) {
         let [first, second, ..] = run;
         let run_step = first.seconds_until(second);
         let is_unusual = (run_step / step - 1.0).abs() > JITTER_TOLERANCE;
-        if is_unusual && gaps(run).all(|gap| gap == run_step) {
+        if is_unusual && gaps(run).all(|gap| (gap / run_step - 1.0).abs() <= RUN_TOLERANCE) {
             return Some(format!(
                 "the rows of {file_name} are mostly {:.3} apart, but {:.3} from line {}, so the \
                  profile is distorted; export all the counts at one step",
