@@ -35,7 +35,7 @@ impl HardCase {
         }
     }
 
-    pub fn warning(self) -> String {
+    pub fn warning(self, policy: Policy) -> String {
         let case = match self {
             Self::EvenStays => "with stays of nearly one length under this policy",
             Self::UnequalCallRates => "with call rates over 100 times apart under this policy",
@@ -48,8 +48,12 @@ impl HardCase {
                  `second-chance`, or `fifo` with fewer records than users"
             }
         };
-        let margin =
-            if self == Self::UnequalStays { "" } else { ", and is adjusted to be conservative" };
+        let has_margin = match self {
+            Self::EvenStays => policy != Policy::Fifo,
+            Self::UnequalCallRates | Self::Unmeasured => true,
+            Self::UnequalStays => false,
+        };
+        let margin = if has_margin { ", and is adjusted to be conservative" } else { "" };
         format!(
             "approximate may be off by a factor of {} in 1−α and 1−β {case}{margin}: check \
              it by simulation",

@@ -75,8 +75,11 @@ impl Overflow {
         if let Some(case) = hard_case {
             self.add_safety_margin(case, &mut chances, parts);
         }
+        let warning = hard_case.map(|case| case.warning(self.rules.policy));
         let by_part = chances.displaced.into_iter().zip(chances.affected);
-        Ok(by_part.map(|(displaced, affected)| metrics(displaced, affected, hard_case)).collect())
+        Ok(by_part
+            .map(|(displaced, affected)| metrics(displaced, affected, warning.clone()))
+            .collect())
     }
 
     /// Raises 1 − α (`displaced`) or 1 − β (`affected`) where the hard case calls for it.
@@ -111,12 +114,12 @@ fn raise_odds(chances: &mut [f64]) {
 
 /// The metrics of one part of the period, from 1 − α (`displaced`) and 1 − β (`affected`). Both are NaN
 /// if no visit starts in the part, which then has no metrics.
-fn metrics(displaced: f64, affected: f64, hard_case: Option<HardCase>) -> OverflowChances {
+fn metrics(displaced: f64, affected: f64, warning: Option<String>) -> OverflowChances {
     if displaced.is_nan() {
         return OverflowChances::empty();
     }
     OverflowChances {
-        warnings: hard_case.map(HardCase::warning).into_iter().collect(),
+        warnings: warning.into_iter().collect(),
         ..OverflowChances::of_visits(displaced, affected)
     }
 }
