@@ -204,11 +204,16 @@ fn capacity(json: &Value) -> f64 {
 #[test]
 fn it_says_what_it_found() {
     for (traffic, weeks, ahead, words) in [
-        (STEADY, 4, "4week", "shows no growth, and its weeks differ no more than by chance"),
-        (STEADY, 4, "4week", "too short to test the advice"),
+        (
+            STEADY,
+            4,
+            "4week",
+            "shows no growth, and its weeks differ no more than chance would explain",
+        ),
+        (STEADY, 4, "4week", "too short for a backtest"),
         (Traffic { spread: 0.2, ..STEADY }, 12, "2week", "weeks that differ by about"),
         (GROWING, 8, "2week", "growth of "),
-        (STEADY, 12, "2week", " of 4 tries"),
+        (STEADY, 12, "2week", " of 4, with a median"),
         (STEADY, 1, "4week", "warning: the log is too short"),
         (STEADY, 4, "1year", "warning: the advice looks 53 weeks ahead"),
     ] {
