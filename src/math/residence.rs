@@ -9,7 +9,7 @@
 //! ```
 //!
 //! The mean excess over a time t follows from the survival function S(t) = P(T > t) and the partial
-//! mean G(t) = E[T; T > t]. Q is the regularised upper incomplete gamma function, and Z the upper
+//! mean G(t) = `E[T; T > t]`. Q is the regularised upper incomplete gamma function, and Z the upper
 //! tail of the standard normal distribution:
 //!
 //! ```text

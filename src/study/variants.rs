@@ -91,7 +91,7 @@ impl Study {
         Some(if is_single { study.pinned(name) } else { study })
     }
 
-    /// Like [`Self::with`], for a sweep from x / `factor` to x × `factor`, where x is the value in
+    /// Like [`Self::with_values`], for a sweep from x / `factor` to x × `factor`, where x is the value in
     /// effect. Invalid values are left out, and the result is `None` unless two or more remain.
     pub(crate) fn swept_around(&self, name: &Name, factor: f64) -> Option<Self> {
         let (_, in_effect) = self.grid.case(0).ok()?;

@@ -4,7 +4,7 @@
 //! A window has N events, where N is Poisson with mean (λc + λm)·T_m, and each is a call with
 //! probability λc/(λc + λm). After n events, of which C were calls, the local call-to-mobility ratio
 //! (LCMR) is C/(n − C). Once n > E_m, a call places the replica if the LCMR is above R_repl, and a
-//! move deletes it if the LCMR is below R_del. A forward recursion over (n, C) gives G_n[s][t], the
+//! move deletes it if the LCMR is below R_del. A forward recursion over (n, C) gives `G_n[s][t]`, the
 //! probability that the replica's state is t after n events of a window that started in state s.
 //!
 //! ```text

@@ -159,7 +159,8 @@ impl Row {
 
     /// The parameters that move a metric, or the parameter that was solved for, with their
     /// elasticities, the strongest first. An elasticity of 2 says that 1% more of the parameter gives
-    /// about 2% more. There are none unless [`Study::add_sensitivity`] asked for them.
+    /// about 2% more. There are none unless
+    /// [`Study::add_sensitivity`](crate::Study::add_sensitivity) asked for them.
     pub fn sensitivity<'a>(&'a self, name: &'a str) -> impl Iterator<Item = (&'a str, f64)> {
         self.sensitivity
             .iter()

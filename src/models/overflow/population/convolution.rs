@@ -1,7 +1,7 @@
 //! One class's mean population, as a circular convolution of its arrival profile with its users' ages.
 //!
 //! Under steady load, the share of those present who arrived more than x ago is
-//! A(x) = ∫ₓ^∞ P(stay > y) dy / E[stay]. The profile p is constant on slices of length s. So at an offset d
+//! A(x) = ∫ₓ^∞ P(stay > y) dy / `E[stay]`. The profile p is constant on slices of length s. So at an offset d
 //! into slice i, the population over its mean is
 //!
 //! ```text

@@ -29,11 +29,11 @@ const RARE_CROWDED_TIME: Range<f64> = 1e-290..0.1;
 pub(in crate::models::overflow) struct Crowding {
     /// The window, which starts after a warm-up from time 0.
     pub window: Range<f64>,
-    /// E[T].
+    /// `E[T]`.
     pub expected_time: f64,
     /// The pieces of m(t). There are none for steady load.
     pieces: Vec<Piece>,
-    /// The cumulative sums of the pieces' parts of E[T].
+    /// The cumulative sums of the pieces' parts of `E[T]`.
     cumulative_times: Vec<f64>,
 }
 

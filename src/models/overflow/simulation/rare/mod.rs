@@ -4,7 +4,7 @@
 //! Take a window of time, and let T be the crowded time in it and Y any loss that starts in it, such as the
 //! number of displaced visits. Each history is drawn conditional on being crowded at one instant, and the
 //! instant is drawn in proportion to the probability of being crowded then. The likelihood ratio of such a
-//! history is T/E[T], and Y = 0 wherever T = 0. So
+//! history is `T/E[T]`, and Y = 0 wherever T = 0. So
 //!
 //! ```text
 //! E[Y] = E*[ Y · E[T] / T ]
@@ -74,7 +74,7 @@ impl<'a> Sampler<'a> {
         self.history = Some(History::new(self.model, self.arrivals, self.crowding, parts, random));
     }
 
-    /// Adds the losses of the history that has ended, with the weight E[T]/T.
+    /// Adds the losses of the history that has ended, with the weight `E[T]/T`.
     fn finish_history(&mut self) {
         let Some(history) = self.history.take() else { return };
         // T can be 0 only by rounding.
