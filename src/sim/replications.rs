@@ -274,7 +274,7 @@ pub(crate) fn replicate_parts<P: Process>(
     start: impl Fn(usize, Random) -> P + Sync,
 ) -> Vec<Estimates> {
     let mut started = None;
-    let first_round = settings.memo.get(
+    let first_round = settings.run_cache.get(
         || format!("{} {} {}", settings.seed, settings.max_events, identity()),
         || started.insert(Experiment::warmed_up(settings, count, &start)).play_round(),
     );

@@ -1,6 +1,6 @@
 //! How long to simulate, and from which seed.
 
-use super::{Memo, Progress};
+use super::{Progress, RunCache};
 use crate::error::{Error, Result, option};
 use crate::input::time::DAY;
 use crate::math::digits::format_significant;
@@ -44,7 +44,7 @@ pub struct Simulation {
     /// The period, in seconds, after which a replay's hours are numbered from 0 again.
     pub(crate) period: f64,
     pub(crate) progress: Progress,
-    pub(crate) memo: Memo,
+    pub(crate) run_cache: RunCache,
 }
 
 impl Default for Simulation {
@@ -60,7 +60,7 @@ impl Default for Simulation {
             by_hour: false,
             period: DAY,
             progress: Progress::default(),
-            memo: Memo::default(),
+            run_cache: RunCache::default(),
         }
     }
 }

@@ -45,7 +45,7 @@ use crate::error::{Error, Result};
 use crate::input::snapshot::Entry;
 use crate::input::{names, text};
 use crate::models::{self, CATALOG, Model};
-use crate::sim::{Memo, Simulation};
+use crate::sim::{RunCache, Simulation};
 use crate::spec::{Method, Name, Settings, Value};
 
 const MAX_FILE_MIB: u64 = 1;
@@ -210,10 +210,10 @@ impl Study {
         Self { simulation: self.simulation.part(count), ..self.clone() }
     }
 
-    /// The same, and it keeps in `memo` the runs that the other parts may need too.
-    pub(crate) fn sharing(&self, count: usize, memo: &Memo) -> Self {
+    /// Like [`Self::part`], and it shares simulations with the other parts through `run_cache`.
+    pub(crate) fn sharing(&self, count: usize, run_cache: &RunCache) -> Self {
         let mut part = self.part(count);
-        part.simulation.memo = memo.clone();
+        part.simulation.run_cache = run_cache.clone();
         part
     }
 

@@ -112,7 +112,7 @@ impl Network {
                 };
                 // Only a first run is kept, so that a long simulation does not fill the memory.
                 meters.extend(if run == 0 {
-                    settings.memo.get(|| self.fingerprint(seed), play)
+                    settings.run_cache.get(|| self.fingerprint(seed), play)
                 } else {
                     play()
                 });

@@ -6,7 +6,7 @@
 use super::sentences;
 use super::warnings::Warnings;
 use crate::error::{Result, option};
-use crate::sim::{Memo, Simulation};
+use crate::sim::{RunCache, Simulation};
 use crate::spec::{Method, Name};
 use crate::study::{Data, Results, Row, Study, keys};
 
@@ -54,7 +54,7 @@ pub(super) struct Point {
 
 impl Findings {
     pub fn of(study: &Study) -> Result<Self> {
-        let study = study.sharing(PARTS, &Memo::new());
+        let study = study.sharing(PARTS, &RunCache::new());
         let mut metrics =
             if study.metrics.is_empty() { study.model.headline() } else { study.metrics.clone() };
         metrics.truncate(MAX_METRICS);

@@ -26,7 +26,7 @@ use super::run::workers;
 use super::{Row, Study};
 use crate::error::{Result, deduplicate_messages};
 use crate::progress::Stage;
-use crate::sim::{Memo, SMALL_CHANCE, Simulation};
+use crate::sim::{RunCache, SMALL_CHANCE, Simulation};
 use crate::spec::{Method, Metric, Name, Scale};
 
 /// The probability α that a whole run fails although every method is right.
@@ -60,9 +60,9 @@ impl Check {
     /// # Errors
     /// If the parameters of a point contradict each other, or it is too large to simulate.
     pub fn of(studies: &[Study]) -> Result<Self> {
-        let memo = Memo::new();
+        let run_cache = RunCache::new();
         let studies: Vec<Study> =
-            studies.iter().map(|study| study.sharing(studies.len(), &memo)).collect();
+            studies.iter().map(|study| study.sharing(studies.len(), &run_cache)).collect();
         let sizes: Vec<f64> = studies.iter().map(Study::simulation_size).collect::<Result<_>>()?;
         let analytic: Vec<Vec<PointRows>> =
             studies.iter().map(Study::analytic_points).collect::<Result<_>>()?;

@@ -8,7 +8,7 @@ use crate::output::Format;
 use crate::output::page::escaped;
 use crate::output::plot::encode::Picture;
 use crate::output::plot::layout::figure::Layout;
-use crate::sim::{Memo, Progress};
+use crate::sim::{Progress, RunCache};
 use crate::study::Study;
 use crate::study::bundled::{self, Bundled};
 
@@ -54,12 +54,12 @@ impl Gallery {
     /// # Errors
     /// If the work is cancelled, or there is not the memory for it.
     pub fn draw(&self, picture: Picture, progress: &Progress) -> Result<Drawing> {
-        let memo = Memo::new();
+        let run_cache = RunCache::new();
         let mut drawing = Drawing::default();
         let mut index = String::from(INDEX_INTRODUCTION);
         for mut study in self.studies.iter().cloned() {
             study.watch(progress);
-            let mut exhibits = Exhibits::run(&study.sharing(self.studies.len(), &memo))?;
+            let mut exhibits = Exhibits::run(&study.sharing(self.studies.len(), &run_cache))?;
             let files = exhibits.draw_files(&study.name, picture, Layout::default())?;
             index += &index_section(&study, &exhibits, &files);
             drawing.files.extend(files);

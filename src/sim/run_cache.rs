@@ -18,9 +18,9 @@ type Run = Arc<dyn Any + Send + Sync>;
 /// The cache of a job that simulates several studies, such as `check` or `figures`. The default one caches
 /// nothing.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Memo(Option<Cache<Fingerprint, Run>>);
+pub(crate) struct RunCache(Option<Cache<Fingerprint, Run>>);
 
-impl Memo {
+impl RunCache {
     pub fn new() -> Self {
         Self(Some(Cache::new(MAX_RUNS)))
     }
