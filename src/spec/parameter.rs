@@ -270,6 +270,10 @@ impl Parameter {
 
     /// Whether this declares the parameter that is properly spelt `name`.
     pub fn declares(&self, name: &str) -> bool {
+        // Only a dotted name has a placeholder. A sweep asks this at every point, so the search is avoided.
+        if !name.contains('.') {
+            return self.name == name;
+        }
         match self.name.split_once(PLACEHOLDER) {
             Some((start, end)) => name.starts_with(start) && name.ends_with(end),
             None => self.name == name,
