@@ -5,9 +5,9 @@ crate::spec::metrics! {
     OverflowChances;
     p_overflow: Option<f64> = Share, "p_ov", "chance of more users than records";
     alpha: Option<f64> = Share, "α", "chance that a visit always has a record";
-    beta: Option<f64> = Share, "β", "chance that every call of a visit finds a record";
+    beta: Option<f64> = Share, "β", "chance that a visit misses no call";
     p_displaced: Option<f64> = Share, "1−α", "chance that a visit loses its record";
-    p_affected: Option<f64> = Share, "1−β", "chance that some call of a visit finds no record";
+    p_affected: Option<f64> = Share, "1−β", "chance that a visit misses a call";
     affected_call_share: Option<f64> = Share, "", "share of calls that find no record";
     peak_users: Option<f64> = Amount, "", "largest mean population in the period, or in the hour";
     alpha_eq7: Option<f64> = Share, "α", "alpha by Lin's misprinted equation (7)";
