@@ -55,7 +55,7 @@ impl Anchor {
         if self.cmr > 1.0 && self.hlr_share < 1.0 {
             let detail = if remote_link_share > 1.0 { ", and here it exceeds 1" } else { "" };
             costs.warnings.push(format!(
-                "published: the paper's chance of a remote link is no probability when `cmr` is \
+                "published: the paper's probability of a remote link is not valid when `cmr` is \
                  above 1{detail}"
             ));
         }
