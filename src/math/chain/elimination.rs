@@ -107,7 +107,7 @@ impl Cost {
             }
             lower_entries_from[state] = lower_entries_from[state + 1] + targets_below_state;
 
-            // The row is updated with the lower part of each row up to its last column.
+            // This row is updated with the lower parts of the rows from `state + 1` to its last column.
             let last = last_column(rates, state);
             let upper_width = (last - state) as f64;
             let updates = lower_entries_from[state + 1] - lower_entries_from[last + 1];

@@ -49,19 +49,20 @@ pub(super) struct StoppingRule {
     pub max_iterations: usize,
     /// The number of iterations over which the rate of convergence is measured, in order to give up
     /// early if it is too low.
-    pub rate_window: usize,
+    pub convergence_window: usize,
 }
 
 impl StoppingRule {
     /// Whether the remaining iterations are unlikely to reach the tolerance. `best_errors` holds the
     /// least error so far after each iteration, and `change` is the latest value of (2).
     fn should_give_up(&self, best_errors: &[f64], change: f64) -> bool {
-        let Some(&[earlier, .., latest]) = best_errors.rchunks_exact(self.rate_window).next()
+        let Some(&[earlier, .., latest]) =
+            best_errors.rchunks_exact(self.convergence_window).next()
         else {
             return false;
         };
         let iterations_left = (self.max_iterations - best_errors.len()) as f64;
-        let convergence_rate = (earlier / latest).ln() / self.rate_window as f64;
+        let convergence_rate = (earlier / latest).ln() / self.convergence_window as f64;
         let is_too_slow = convergence_rate * iterations_left < (latest / self.tolerance).ln();
         let is_rate_reliable = earlier < MAX_ASYMPTOTIC_ERROR;
         // Steps of the present size could not close the gap between the runs.

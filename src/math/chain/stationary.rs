@@ -11,8 +11,9 @@
 //! ```
 //!
 //! Each iterative method is run twice, from different random starts, and has converged when the two
-//! runs agree. The next method is tried if an iteration fails or its result cannot be trusted, or if
-//! elimination exceeds its limits. Elimination is skipped as the last resort if it is unlikely to fit
+//! runs agree. The next method is tried if an iteration does not converge, or if elimination exceeds
+//! its limits. If an iteration converges to a result that cannot be trusted, only elimination is tried
+//! next. Elimination is skipped as the last resort if it is unlikely to fit
 //! those limits. When no method is left, the chain is refused as too large.
 
 use super::aggregation::Aggregation;
@@ -35,9 +36,9 @@ const HIGH_DIMENSIONAL_WORK_PER_TRANSITION: f64 = 30_000.0;
 const RELATIVE_TOLERANCE: f64 = 2e-11;
 
 const GAUSS_SEIDEL_STOPPING: StoppingRule =
-    StoppingRule { tolerance: RELATIVE_TOLERANCE, max_iterations: 80, rate_window: 16 };
+    StoppingRule { tolerance: RELATIVE_TOLERANCE, max_iterations: 80, convergence_window: 16 };
 const AGGREGATION_STOPPING: StoppingRule =
-    StoppingRule { tolerance: RELATIVE_TOLERANCE, max_iterations: 600, rate_window: 80 };
+    StoppingRule { tolerance: RELATIVE_TOLERANCE, max_iterations: 600, convergence_window: 80 };
 
 /// An iterated result is accepted only if it [connects](is_support_connected) the states that are
 /// at least this likely.
@@ -105,8 +106,8 @@ fn iterate(rates: &Rates, is_high_dimensional: bool, stage: &Stage) -> Result<Op
 }
 
 /// Whether the likeliest state can reach every significant state through states of positive
-/// probability. An iteration does not resolve the flow through negligible states, so it cannot find
-/// the relative weights of two regions that only such states connect.
+/// probability. An iteration sees no flow through states whose probability has underflowed to 0, so it
+/// cannot find the relative weights of two regions that only such states connect.
 fn is_support_connected(rates: &Rates, probabilities: &[f64]) -> bool {
     let states = 0..probabilities.len();
     let Some(mode) = states.max_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b])) else {

@@ -81,6 +81,7 @@ impl<'a> Layout<'a> {
             if count_columns.iter().any(|chosen| chosen.index == column.index) {
                 continue;
             }
+            // A looser header, like "busy hour", was not chosen for the counts, so it holds times too.
             let has_count_word = count_word_rank(column).is_some();
             if is_taken_for_time(column, has_header)
                 || (column.has_word(TIME_WORDS) && !has_count_word)

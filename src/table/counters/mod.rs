@@ -118,9 +118,9 @@ impl Counters {
         let is_unitless = period.dimension == Dimension::Bare;
         let period_seconds = if is_unitless { period.value * HOUR } else { period.value };
         // Hours are only a guess at the period's unit, and numbered rows can do without that guess.
-        let is_numbering_ignored = is_unitless && self.are_rows_numbered;
+        let prefers_row_order = is_unitless && self.are_rows_numbered;
         let timeline =
-            self.timeline.as_ref().filter(|timeline| timeline.has_dates || !is_numbering_ignored);
+            self.timeline.as_ref().filter(|timeline| timeline.has_dates || !prefers_row_order);
 
         let file_name = &self.file_name;
         let mut warnings = self.warnings.clone();

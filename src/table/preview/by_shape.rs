@@ -2,7 +2,7 @@
 //!
 //! Each delimiter yields at most one candidate, in [`Preview::start_for_delimiter`]:
 //!
-//! 1. Take the lines that contain a number for rows, and the others for text. Comments are neither.
+//! 1. Treat the lines that contain a number as rows, and the others as text. Comments are neither.
 //! 2. Reject the delimiter unless it splits most of the rows.
 //! 3. Find the *typical row*: the first that has the most common [`Shape`]. A title can contain a
 //!    number too, but it seldom has that shape.
@@ -15,8 +15,8 @@
 //!
 //! 6. If most unsplit rows are single values, like `30 min` or `1,5`, drop the candidates that
 //!    would cut those values in two.
-//! 7. Take the first candidate, in the order of [`DELIMITERS`], whose header is as wide as its first
-//!    row, unless its delimiter is spaces. Failing that, take the first candidate, and failing that,
+//! 7. Take the first candidate, in the order of [`DELIMITERS`], that is not split at spaces and whose
+//!    header is as wide as its first row. Failing that, take the first candidate, and failing that,
 //!    the single column.
 //! 8. If there are no rows at all, take the first line for a header with commas.
 

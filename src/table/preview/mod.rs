@@ -136,8 +136,8 @@ impl<'a> Preview<'a> {
     pub fn new(name: &str, text: impl Read + 'a) -> Result<Self> {
         let mut reader = LineReader::new(name, text);
         let lines = read_first_lines(&mut reader)?;
-        let start: String = lines.iter().take(2).map(|line| text::decode(line)).collect();
-        if let Some(advice) = other_formats::json_or_markup_advice(&start) {
+        let opening: String = lines.iter().take(2).map(|line| text::decode(line)).collect();
+        if let Some(advice) = other_formats::json_or_markup_advice(&opening) {
             return Err(reader.error(advice));
         }
         Ok(Self { lines, reader })

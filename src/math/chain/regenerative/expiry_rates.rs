@@ -26,7 +26,7 @@ use crate::progress::Stage;
 
 /// The tolerance is looser than that of step (2), to leave room for that step's error.
 const STOPPING: StoppingRule =
-    StoppingRule { tolerance: 2e-10, max_iterations: 100, rate_window: 12 };
+    StoppingRule { tolerance: 2e-10, max_iterations: 100, convergence_window: 12 };
 
 /// The limit on the multiplications in one series.
 const MAX_SERIES_WORK: f64 = 0.1 * MAX_WORK;

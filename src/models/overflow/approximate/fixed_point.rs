@@ -107,6 +107,7 @@ impl<'a> FixedPointSolver<'a> {
             let call_rate_error = measured.restoring_call_rate - self.waiting.restoring_call_rate;
             let call_residual = call_rate_error.abs() / measured.exit_rate;
             let exit_rate = secant.step(self.waiting.exit_rate.ln(), residual).exp();
+            // Only θ is accelerated. γ keeps the ratio γ/θ that (53) gave.
             let restoring_call_rate = measured.restoring_call_rate / measured.exit_rate * exit_rate;
             self.waiting = Waiting { exit_rate, restoring_call_rate, ..measured };
             if residual.abs().max(call_residual) <= stopping.tolerance {

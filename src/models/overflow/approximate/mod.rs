@@ -1,5 +1,5 @@
 //! A mean-field approximation of α, the chance that a visit is never without a record, and of β, the
-//! chance that every call of a visit finds a record. The method is not in Lin's paper or in Sue and Lo's.
+//! chance that every call of a visit finds a record. The method is this project's own.
 //!
 //! `derivation.md` in this folder derives it. The equation numbers in these files refer to that page,
 //! and its table of symbols gives each symbol's name in the code. Time is in mean stays.

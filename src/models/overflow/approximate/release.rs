@@ -8,8 +8,8 @@
 //!
 //! ```text
 //! μ = σ·μ_all,  μ_all = ((a − dN/dt)/N)⁺                                 (14)
-//! ζ = max(ρ, 1)^(−c₅·(1 − P))                                            (15)
-//! D, for the slack that forms in short dips below M, by `dips.rs`        (16)
+//! ζ = max(ρ, 1)^(−c₅·(1 − P)),  or 1 if newcomers are turned away        (15)
+//! D(μ, θ) = 1 + c₁·(1 − P)·ln(1 + ((θ − μ)⁺/μ)·V/(P·N))                  (16)
 //! K = μ·S·ζ·D(μ, θ̃)                                                      (17)
 //! L_B = σ·a·(E + ζ·S)/N,  without σ if newcomers are turned away         (18)
 //! Ė = (dE/dt)⁺ − (−dE/dt)⁺·min(P_fast, 1)/P
@@ -22,6 +22,8 @@
 //! f(L) = F + (W(L) − E) + (W(L) − W*)⁺·(P^(−c₂) − 1)                     (22)
 //! L/L* = b(f(L))/b(F*)                                                   (23)
 //! ```
+//!
+//! D, from `dips.rs`, allows for short dips of the population below M. `calibration.rs` has the c's.
 //!
 //! These equations treat every user as leaving at the slowest time scale, which keeps a share σ of the
 //! departures. `fast_tiers.rs` supplies what the faster scales add: L_fast, W_fast and P_fast.

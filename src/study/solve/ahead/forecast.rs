@@ -3,7 +3,8 @@
 //!
 //! # Likelihood
 //!
-//! The regression is on n weeks: those that `history` does not leave out as empty or quiet. Let N_t be
+//! The regression is on n weeks: those that [`History`] does not leave out as empty (as before an
+//! opening) or quiet (as in a holiday). Let N_t be
 //! the capacity that week t needs on its own, and x_t = t − t̄ its time from the mean of those weeks.
 //! Square roots are taken, since they give Poisson-like noise the same variance at any size:
 //!
@@ -55,7 +56,7 @@
 //! is significant.
 //!
 //! The study's target limits the losses over all H weeks together, so those weeks need a soft maximum
-//! of their own capacities. Its temperature τ, which `weeks` measures, is the increase in √capacity
+//! of their own capacities. Its temperature τ, [`History::temperature`], is the increase in √capacity
 //! that cuts a register's losses by a factor of e:
 //!
 //! ```text
@@ -74,7 +75,8 @@ use super::history::History;
 use crate::math::statistics::{cumulative_sums, student_critical_value};
 use crate::sim::random::Random;
 
-/// The advice is this quantile of the predictive distribution.
+/// The advice is this quantile of the predictive distribution. The messages, the report and the manual
+/// state it as "9 times in 10", and must change with it.
 const ADVICE_QUANTILE: f64 = 0.9;
 
 /// The prediction interval leaves out this probability at each end.
@@ -92,7 +94,8 @@ const MAX_SIGMA_PER_MEAN_ROOT: f64 = 2.0;
 const TYPICAL_NOISE: f64 = 0.5;
 
 /// The noise 2σ of a single Poisson count, whose standard deviation is √N. Chance alone explains no
-/// more than this. It decides whether [`Forecast::spread`] is reported, and does not bound the prior.
+/// more than this. It is the threshold for reporting [`Forecast::spread`], unless the visits are
+/// overdispersed without growth. It does not bound the prior.
 const POISSON_NOISE: f64 = 1.0;
 
 /// The usual coefficient of variation of N, for weeks that differ by more than chance.
@@ -127,7 +130,7 @@ const GRID_SIGMA_RATIO: f64 = 1.15;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Forecast {
-    /// The capacity that is enough 9 times in 10.
+    /// The [`ADVICE_QUANTILE`] of the capacity that will be needed.
     pub advised: f64,
     /// The central 90% prediction interval of the capacity that will be needed.
     pub prediction_interval: [f64; 2],

@@ -38,7 +38,8 @@ const RELATIVE_STEP_FROM_GUESS: f64 = 0.01;
 /// The first step from the problem's typical value, as a fraction of that value.
 const RELATIVE_STEP_FROM_TYPICAL: f64 = 0.1;
 
-/// Steps double until they are larger than the starting value itself, and then grow by this factor.
+/// Steps grow by the first factor until they are larger than the starting value, and then by the second.
+const NEAR_STEP_GROWTH: f64 = 2.0;
 const FAR_STEP_GROWTH: f64 = 8.0;
 
 /// Enough bisections for a bracket of ten million tolerances.
@@ -137,7 +138,7 @@ impl SimulatedSearch<'_> {
             if start - step <= from && start + step >= to {
                 break;
             }
-            step *= if step > magnitude { FAR_STEP_GROWTH } else { 2.0 };
+            step *= if step > magnitude { FAR_STEP_GROWTH } else { NEAR_STEP_GROWTH };
         }
         Ok(())
     }
@@ -196,8 +197,8 @@ impl SimulatedSearch<'_> {
         if !is_conclusive {
             let offset = OFFSET_FROM_MIDPOINT * tolerance;
             self.run_new_trials([midpoint - offset, midpoint + offset], precision)?;
-            if let Some(narrower) = self.find_bracket() {
-                *bracket = narrower;
+            if let Some(updated) = self.find_bracket() {
+                *bracket = updated;
             }
         }
         Ok(())

@@ -13,6 +13,9 @@
 //! The margin of an equality is its left side minus its right, so there the first two cases only
 //! tell the sides of the root apart.
 //!
+//! A trial's *precision* is the half-width to which it is simulated: absolute for a probability, and
+//! relative for any other metric. The *base precision* is the coarsest that is used.
+//!
 //! The first trial is at the answer of an analytic method, if there is one. `boundary` then finds
 //! where the margin changes sign, or `optimum` finds the least cost. Both give an interval that
 //! expresses the answer's uncertainty. Both work in rounds of a few trials, and neither starts another
