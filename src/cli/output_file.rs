@@ -50,10 +50,7 @@ impl OutputFile {
             return Ok(Self(path.into()));
         }
         let refuse = |why: &str| Err(cannot_write(path, why));
-        if path.is_dir()
-            || path.as_os_str().is_empty()
-            || path.to_string_lossy().ends_with(std::path::is_separator)
-        {
+        if names_folder(path) || path.as_os_str().is_empty() {
             return refuse("it is a folder, and a file is needed");
         }
         let is_same_file = |input: &PathBuf| {
@@ -179,4 +176,9 @@ pub(super) fn prepare_folder(folder: &Path) -> Result<()> {
         .and_then(|()| tempfile::tempfile_in(folder))
         .map(drop)
         .map_err(|cause| format!("cannot write in {}: {}", folder.display(), cause.kind()).into())
+}
+
+/// Whether the path is a folder, or ends in a separator.
+pub(super) fn names_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use roamcost::{AxisScale, Picture};
 
 use super::options::{Methods, Overrides, SimulationFlags, set_if_given, word};
-use super::output_file::{OutputFile, is_standard_stream, picture_for, prepare_folder};
+use super::output_file::{
+    OutputFile, is_standard_stream, names_folder, picture_for, prepare_folder,
+};
 use super::{Outcome, Result, terminal};
 
 /// Draw a model file's [[plot]] tables, any metric against a swept parameter, or a map
@@ -118,8 +120,7 @@ impl Plot {
         let mut study = self.overrides.open(&self.file, &self.simulation)?;
         let path = self.output.clone().unwrap_or_default();
         let mut plot = self.request();
-        let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
-        let is_file = path.extension().is_some() && !is_folder;
+        let is_file = path.extension().is_some() && !names_folder(&path);
         if is_file {
             let picture = picture_for(&path)
                 .map_err(|why| format!("{why}\nhelp: for a folder, end the path with /"))?;

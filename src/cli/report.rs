@@ -6,7 +6,7 @@ use roamcost::{Fit, Study, Trace};
 
 use super::fit::DEFAULT_MODEL;
 use super::options::{Overrides, SimulationFlags, SizingFlags};
-use super::output_file::{OutputFile, cannot_write, is_standard_stream};
+use super::output_file::{OutputFile, cannot_write, extension, is_standard_stream};
 use super::question::QuestionFlags;
 use super::trace_file::{TraceFlags, stem};
 use super::{Outcome, Result, terminal};
@@ -49,7 +49,7 @@ pub(super) struct Report {
 
 /// The study that a path names, unless it names a trace.
 fn model_at(path: &Path) -> Result<Option<Study>> {
-    let is_toml = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+    let is_toml = extension(path) == "toml";
     Ok(match path {
         _ if is_standard_stream(path) => None,
         _ if is_toml || !path.exists() => Some(Study::open(path)?),
@@ -71,9 +71,7 @@ impl Report {
         let mut inputs = if traces.is_empty() { Vec::new() } else { Trace::files(traces)? };
         inputs.extend(model.iter().flat_map(|study| study.files().to_vec()));
         let path = self.output.clone().unwrap_or_else(|| format!("{name}.html").into());
-        if path.extension().is_some_and(|ending| {
-            !["html", "htm"].iter().any(|own| ending.eq_ignore_ascii_case(own))
-        }) {
+        if path.extension().is_some() && !matches!(extension(&path).as_str(), "html" | "htm") {
             return Err(cannot_write(
                 &path,
                 "a report is a .html file\nhelp: for a PDF, print the page from a browser",

@@ -145,6 +145,11 @@ impl Model {
         self.labels.iter().rfind(|(labelled, _)| labelled == name).map(|(_, label)| label.as_str())
     }
 
+    /// The file's label for a parameter or a metric, or else its name.
+    pub fn label_or_name<'a>(&'a self, name: &'a str) -> &'a str {
+        self.label(name).unwrap_or(name)
+    }
+
     pub fn named_metrics(&self) -> impl Iterator<Item = &Metric> + Clone {
         self.metrics.iter().filter(|metric| metric.is_named)
     }

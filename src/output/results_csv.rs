@@ -86,8 +86,7 @@ impl<'a> Columns<'a> {
             sheet.text(row.question().unwrap_or_default());
         }
         for &(result, parameter) in &self.sensitivities {
-            let entry = row.sensitivity(result).find(|(name, _)| name == parameter);
-            sheet.number(entry.map(|(_, elasticity)| elasticity));
+            sheet.number(row.elasticity(result, parameter));
         }
         sheet.end_line();
     }

@@ -63,7 +63,7 @@ fn parameter_line(parameter: &Parameter) -> String {
     };
     let mut comment = parameter.help.to_string();
     if let Kind::Choice(words) = parameter.kind {
-        comment += &format!(": {}", names::listed(words).replace('`', ""));
+        comment += &format!(": {}", words.join(", "));
     }
     if let Fallback::Derived(rule) = parameter.fallback {
         comment += &format!("; by default {rule}");

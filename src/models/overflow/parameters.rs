@@ -58,7 +58,7 @@ parameters! {
         .named("classes.NAME.residence", "distribution of the class's stays"),
     Parameter::new(Kind::Number(Range::POSITIVE.time()), "", COMMON)
         .named("classes.NAME.residence_mean", "the class's mean stay"),
-    Parameter::new(Kind::Number(Range::real(0.0, 100.0)), "", COMMON)
+    Parameter::new(Kind::Number(Range::real(0.0, residence::MAX_CV)), "", COMMON)
         .named("classes.NAME.residence_cv", "coefficient of variation of the class's stays"),
     Parameter::new(Kind::File, "", COMMON)
         .named("classes.NAME.residence_samples", "file of the class's stays");

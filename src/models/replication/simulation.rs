@@ -1,7 +1,7 @@
 //! A discrete-event simulation of one user's moves, the calls from one zone, and that zone's replica.
 
 use super::Replication;
-use crate::math::residence::Stay;
+
 use crate::sim::random::Random;
 use crate::sim::{Estimates, Moves, Process, REPLICATIONS, Simulation, Tally, replicate};
 
@@ -66,7 +66,7 @@ impl CallingZone<'_> {
         self.sums.windows += 1.0;
         self.window_calls = 0;
         self.window_moves = 0;
-        let can_phase_lock = matches!(model.stays, Stay::Deterministic | Stay::Empirical(_));
+        let can_phase_lock = model.stays.is_discrete();
         if can_phase_lock && self.random.below(MEAN_WINDOWS_PER_PHASE) == 0 {
             self.mobility = Moves::new(&model.stays, model.move_rate, &mut self.random);
         }

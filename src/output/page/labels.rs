@@ -26,7 +26,7 @@ fn label_table(rows: &mut [Vec<String>], model: &Model) {
     for (column, title) in header.iter_mut().enumerate() {
         for cell in body.iter_mut().map(|row| &mut row[column]) {
             if NAME_COLUMNS.contains(&title.as_str()) {
-                *cell = label(cell, model).into();
+                *cell = model.label_or_name(cell).into();
             } else if title == SOURCE_COLUMN {
                 *cell = label_source(cell, model);
             }
@@ -35,21 +35,17 @@ fn label_table(rows: &mut [Vec<String>], model: &Model) {
     }
 }
 
-fn label<'a>(name: &'a str, model: &'a Model) -> &'a str {
-    model.label(name).unwrap_or(name)
-}
-
 /// A column's title is "NAME", or "NAME = VALUE" in a `[[table]]`.
 fn label_title(title: &str, model: &Model) -> String {
     match title.split_once(" = ") {
-        Some((name, value)) => format!("{} = {value}", label(name, model)),
-        None => label(title, model).into(),
+        Some((name, value)) => format!("{} = {value}", model.label_or_name(name)),
+        None => model.label_or_name(title).into(),
     }
 }
 
 fn label_source(source: &str, model: &Model) -> String {
     match source.split_once(' ') {
-        Some((method, metric)) => format!("{method} {}", label(metric, model)),
+        Some((method, metric)) => format!("{method} {}", model.label_or_name(metric)),
         None => source.into(),
     }
 }

@@ -149,10 +149,7 @@ fn best_analytic_row<'a>(point: &'a Point, metric: &str) -> Option<&'a Row> {
 /// If a probability p has elasticity e, then 1 − p has elasticity −e p / (1 − p). So for p over one
 /// half, the odds convert the elasticity to that of the tail.
 fn range_factor(study: &Study, row: &Row, metric: &str, parameter: &str) -> f64 {
-    let elasticity = row
-        .sensitivity(metric)
-        .find(|(name, _)| *name == parameter)
-        .map_or(0.0, |(_, elasticity)| elasticity.abs());
+    let elasticity = row.elasticity(metric, parameter).map_or(0.0, f64::abs);
     let is_share = study.model.metric(metric).is_ok_and(|metric| metric.scale == Scale::Share);
     let odds = match row.metric(metric) {
         Some(share) if is_share => (share / (1.0 - share)).max(1.0),

@@ -1,7 +1,7 @@
 //! A report's questions and answers, written out as sentences.
 
-use crate::error::deduplicate_messages;
-use crate::math::digits::format_significant;
+use crate::input::names::unique;
+use crate::math::digits::{format_significant, percent};
 use crate::models::Model;
 use crate::output::cells::{key_text, value_text};
 use crate::output::plot::labels::join_with_and;
@@ -15,11 +15,6 @@ const MIN_SHARE_IN_PERCENT: f64 = 1e-4;
 
 /// More answers than this are summarised by their range.
 const MAX_ANSWERS_LISTED: usize = 3;
-
-/// The file's label for a parameter or a metric, or else its name.
-fn label_or_name<'a>(model: &'a Model, name: &'a str) -> &'a str {
-    model.label(name).unwrap_or(name)
-}
 
 /// "LABEL (NAME)", since the tables use the name. Without a label it is "NAME (MEANING)".
 pub(super) fn explained(model: &Model, name: &str) -> String {
@@ -73,7 +68,7 @@ fn value_in_words(results: &Results, row: &Row, name: &str) -> String {
 /// A probability in percent. Near 1 it has enough digits to show two digits of its complement.
 fn in_percent(share: f64) -> String {
     let nines = if share < 1.0 { -(1.0 - share).log10().floor() } else { 0.0 };
-    format!("{}%", format_significant(100.0 * share, SIGNIFICANT_DIGITS.max(nines as usize + 1)))
+    percent(share, SIGNIFICANT_DIGITS.max(nines as usize + 1))
 }
 
 /// A row's values of some keys: "users = 30 and policy = lru". `display_name` gives what each key is
@@ -96,7 +91,7 @@ pub(super) fn key_values<'a>(
 /// A row's values of the swept parameters, under their labels. It is empty if there is no sweep.
 pub(super) fn sweep_point(results: &Results, row: &Row) -> String {
     let names = results.swept().map(|name| &**name);
-    key_values(row, names, |name| label_or_name(&results.model, name))
+    key_values(row, names, |name| results.model.label_or_name(name))
 }
 
 /// " PREPOSITION PHRASE", or nothing if the phrase is empty.
@@ -116,7 +111,7 @@ pub(super) fn range_clause(results: &Results, rows: &[&Row], name: &str) -> Opti
     let highest = rows.iter().max_by(|a, b| value(a).total_cmp(&value(b)))?;
     let [from, to] = [lowest, highest].map(|row| value_in_words(results, row, name));
     let [at_lowest, at_highest] = [lowest, highest].map(|row| at_point(results, row));
-    let label = label_or_name(&results.model, name);
+    let label = results.model.label_or_name(name);
     Some(if rows.len() == 1 {
         format!("{label} is {from}{at_lowest}")
     } else if from == to {
@@ -144,7 +139,7 @@ pub(super) fn answers<'a>(results: &'a Results, question: &Query) -> Vec<&'a Row
 pub(super) fn solved_values(model: &Model, row: &Row) -> Vec<String> {
     let unknowns = row.question.iter().flat_map(|question| question.unknowns());
     unknowns
-        .map(|name| format!("{} = {}", label_or_name(model, name), value_text(row, name)))
+        .map(|name| format!("{} = {}", model.label_or_name(name), value_text(row, name)))
         .collect()
 }
 
@@ -153,7 +148,7 @@ pub(super) fn answer(results: &Results, question: &Query) -> String {
     let Some(first) = rows.first() else {
         return "The search found no value that will do. The warnings say why.".into();
     };
-    let methods = join_with_and(deduplicate_messages(rows.iter().map(|row| by_method(row.method))));
+    let methods = join_with_and(unique(rows.iter().map(|row| by_method(row.method))));
     let is_summarised = rows.len() > MAX_ANSWERS_LISTED
         || rows.iter().any(|row| sweep_point(results, row) != sweep_point(results, first));
     if is_summarised {
@@ -170,7 +165,7 @@ fn answer_clause(results: &Results, question: &Query, row: &Row) -> String {
     let values = join_with_and(solved_values(&results.model, row));
     let role = row.role.as_ref().map(|role| format!(" ({role})")).unwrap_or_default();
     let evidence = join_with_and(question.metric_names().iter().map(|metric| {
-        let label = label_or_name(&results.model, metric);
+        let label = results.model.label_or_name(metric);
         format!("{label} is {}", value_in_words(results, row, metric))
     }));
     format!("{values}{role}, where {evidence}{}", at_point(results, row))

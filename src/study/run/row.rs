@@ -181,6 +181,11 @@ impl Row {
         unknowns.map(|name| format!("{name} = {}", show(self, name))).collect()
     }
 
+    /// The elasticity of a result to one parameter.
+    pub(crate) fn elasticity(&self, result: &str, parameter: &str) -> Option<f64> {
+        self.sensitivity(result).find(|(name, _)| *name == parameter).map(|(_, value)| value)
+    }
+
     /// The question that the row answers, in words.
     pub fn question(&self) -> Option<&str> {
         self.question.as_ref().map(|question| question.label.as_str())

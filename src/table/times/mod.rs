@@ -19,7 +19,7 @@ use crate::input::names;
 use crate::input::time::{DAY, HOUR, YEAR};
 
 /// The limit on the time that a column covers.
-const MAX_YEARS: f64 = 200.0;
+pub(crate) const MAX_YEARS: f64 = 200.0;
 
 /// As seconds from 1970 this is after the year 5000, so a larger number must be in a finer unit.
 const MAX_UNIX_SECONDS: f64 = 1e11;

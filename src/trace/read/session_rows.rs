@@ -4,11 +4,12 @@ use super::reading::Reading;
 use crate::error::{Error, Result, option};
 use crate::input::time::YEAR;
 use crate::math::statistics::min_max;
+use crate::table::times::MAX_YEARS;
 use crate::trace::columns::roles::Role;
 use crate::trace::visits::sessions;
 
 /// The most seconds that the sessions may span.
-const MAX_SPAN: f64 = 200.0 * YEAR;
+const MAX_SPAN: f64 = MAX_YEARS * YEAR;
 
 impl Reading<'_> {
     /// Joins the sessions into visits, and returns the first and the last time.
@@ -44,11 +45,13 @@ impl Reading<'_> {
                 "see that {option} start and {option} end are the right way round",
                 option = option("column")
             ))),
-            _ => Err(Error::too_large("the sessions run over more than the limit of 200 years")
-                .help(format!(
-                    "look for a stray duration, or name their unit: {} ms",
-                    option("duration_unit")
-                ))),
+            _ => Err(Error::too_large(format!(
+                "the sessions run over more than the limit of {MAX_YEARS} years"
+            ))
+            .help(format!(
+                "look for a stray duration, or name their unit: {} ms",
+                option("duration_unit")
+            ))),
         }
     }
 }

@@ -25,7 +25,7 @@ use cycle::{Cycle, Span};
 
 use super::measure::{MIN_SAMPLE_SIZE, Visit};
 use crate::input::time::{DAY, HOUR, WEEK};
-use crate::math::statistics::cumulative_sums;
+use crate::math::statistics::{cumulative_sums, min_max};
 
 /// A period is tried if the trace spans it this many times. A little under two allows for a trace
 /// whose first arrival is late on its first day.
@@ -93,8 +93,8 @@ pub(crate) struct Rhythm {
 impl Rhythm {
     /// `None` if the visits are too few to tell anything from steady load.
     pub fn new(visits: Vec<Visit>) -> Option<Self> {
-        let starts = visits.iter().map(|visit| visit.start);
-        let span = Span { start: starts.clone().reduce(f64::min)?, end: starts.reduce(f64::max)? };
+        let (start, end) = min_max(visits.iter().map(|visit| visit.start));
+        let span = Span { start, end };
         let has_enough_data = span.length() > 0.0 && visits.len() >= MIN_SAMPLE_SIZE;
         if !has_enough_data {
             return None;
@@ -159,7 +159,7 @@ impl Rhythm {
     /// `None` for steady load.
     pub fn profile(&self) -> Option<Profile> {
         let has_crowd = !self.crowd.is_empty();
-        if self.cycle.slices == 1 && !has_crowd {
+        if !self.is_periodic() && !has_crowd {
             return None;
         }
         let cycle = if has_crowd {

@@ -11,6 +11,7 @@ use super::calibration::{
     UNMEASURED_ERROR_FACTOR, USUAL_ERROR_FACTOR,
 };
 use crate::math::digits::RELATIVE_ROUNDING_ERROR;
+use crate::math::statistics::min_max;
 
 /// A kind of register for which the approximation is less accurate than usual.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,19 +72,19 @@ impl Overflow {
     /// The first hard case that this register falls under, if any.
     pub(super) fn hard_case(&self) -> Option<HardCase> {
         let classes = &self.load.classes;
-        let call_rates = Extremes::of(classes, |class| class.call_rate);
-        let call_rates_differ = call_rates.min < call_rates.max;
-        let stays = Extremes::of(classes, |class| class.mean_stay);
-        let stay_ratio = stays.max / stays.min;
+        let (min_call_rate, max_call_rate) = min_max(classes.iter().map(|class| class.call_rate));
+        let call_rates_differ = min_call_rate < max_call_rate;
+        let (min_stay, max_stay) = min_max(classes.iter().map(|class| class.mean_stay));
+        let stay_ratio = max_stay / min_stay;
         let policy_uses_calls = matches!(self.rules.policy, Policy::Lru | Policy::SecondChance);
 
         let order_matters =
             policy_uses_calls || (self.rules.policy == Policy::Fifo && call_rates_differ);
         let has_even_stays = classes.iter().any(|class| exceeds(EVEN_STAYS_CV, class.cv));
-        if order_matters && call_rates.max > 0.0 && has_even_stays {
+        if order_matters && max_call_rate > 0.0 && has_even_stays {
             return Some(HardCase::EvenStays);
         }
-        if policy_uses_calls && exceeds(call_rates.max, UNEQUAL_CALL_RATES_RATIO * call_rates.min) {
+        if policy_uses_calls && exceeds(max_call_rate, UNEQUAL_CALL_RATES_RATIO * min_call_rate) {
             return Some(HardCase::UnequalCallRates);
         }
         if classes.iter().any(is_unmeasured)
@@ -106,21 +107,6 @@ impl Overflow {
     fn is_overloaded_fifo(&self) -> bool {
         let is_overloaded = (self.capacity as f64) < self.peak_users();
         self.rules.policy == Policy::Fifo && self.load.has_calls() && is_overloaded
-    }
-}
-
-/// The smallest and largest value of a non-negative quantity over the classes.
-struct Extremes {
-    min: f64,
-    max: f64,
-}
-
-impl Extremes {
-    fn of(classes: &[Class], quantity: fn(&Class) -> f64) -> Self {
-        Self {
-            min: classes.iter().map(quantity).fold(f64::MAX, f64::min),
-            max: classes.iter().map(quantity).fold(0.0, f64::max),
-        }
     }
 }
 

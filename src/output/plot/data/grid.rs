@@ -7,8 +7,8 @@ use super::chart::{no_method_gives, other_keys};
 use super::field::{Field, Nodes};
 use super::labels;
 use super::scaled_axis::ScaledAxis;
-use crate::error::{Error, Result, deduplicate_messages, option};
-use crate::input::names::index_of;
+use crate::error::{Error, Result, option};
+use crate::input::names::{index_of, unique};
 use crate::math::statistics::min_max;
 use crate::spec::{Method, Name};
 use crate::study::{PlotTable, Results, Row};
@@ -140,8 +140,7 @@ impl Grid {
 
     /// The caption's sentences that say where the values come from.
     pub fn provenance(&self) -> String {
-        let methods =
-            labels::join_with_and(deduplicate_messages(self.methods.iter().map(Method::to_string)));
+        let methods = labels::join_with_and(unique(self.methods.iter().map(Method::to_string)));
         let noise = if self.is_simulated() { " Its noise moves the boundaries." } else { "" };
         format!(
             "By {methods} at {} × {} points, and interpolated between them.{noise}",

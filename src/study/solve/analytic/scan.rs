@@ -34,6 +34,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::math::digits::round_to;
+use crate::math::statistics::min_max;
 use crate::study::solve::problem::{Problem, SearchRange};
 
 /// The number of steps n of the initial grid, in a search over one, two or three unknowns.
@@ -158,8 +159,7 @@ impl Scan {
         is_whole: bool,
         evaluate: impl Fn(f64) -> Option<Evaluation> + Sync,
     ) -> Self {
-        let lowest = grid.iter().copied().fold(f64::INFINITY, f64::min);
-        let highest = grid.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let (lowest, highest) = min_max(grid.iter().copied());
         let mut scan = Self { samples: Vec::new(), is_whole };
         let mut pending = grid;
         for round in 0..MAX_ROUNDS {
