@@ -10,7 +10,7 @@ pub(crate) struct Cache<K, V> {
     capacity: usize,
 }
 
-impl<K: PartialEq, V: Clone> Cache<K, V> {
+impl<K: Clone + PartialEq, V: Clone> Cache<K, V> {
     pub fn new(capacity: usize) -> Self {
         Self { entries: Arc::default(), capacity }
     }
@@ -19,13 +19,13 @@ impl<K: PartialEq, V: Clone> Cache<K, V> {
     ///
     /// No lock is held while computing, since `compute` may wait for other threads that use this cache. So
     /// two threads may both compute one value.
-    pub fn get_or_compute(&self, key: K, compute: impl FnOnce() -> V) -> V {
-        if let Some((_, value)) = self.entries().iter().find(|(cached, _)| *cached == key) {
+    pub fn get_or_compute(&self, key: &K, compute: impl FnOnce() -> V) -> V {
+        if let Some((_, value)) = self.entries().iter().find(|(cached, _)| cached == key) {
             return value.clone();
         }
         let value = compute();
         let mut entries = self.entries();
-        entries.push_front((key, value.clone()));
+        entries.push_front((key.clone(), value.clone()));
         entries.truncate(self.capacity);
         value
     }
@@ -55,11 +55,11 @@ mod tests {
     #[test]
     fn clones_share_entries_and_the_oldest_is_dropped() {
         let cache = Cache::new(2);
-        assert_eq!(cache.get_or_compute("a", || 1), 1);
-        assert_eq!(cache.clone().get_or_compute("a", || 2), 1);
-        cache.get_or_compute("b", || 3);
-        cache.get_or_compute("c", || 4);
-        assert_eq!(cache.get_or_compute("b", || 5), 3);
-        assert_eq!(cache.get_or_compute("a", || 6), 6);
+        assert_eq!(cache.get_or_compute(&"a", || 1), 1);
+        assert_eq!(cache.clone().get_or_compute(&"a", || 2), 1);
+        cache.get_or_compute(&"b", || 3);
+        cache.get_or_compute(&"c", || 4);
+        assert_eq!(cache.get_or_compute(&"b", || 5), 3);
+        assert_eq!(cache.get_or_compute(&"a", || 6), 6);
     }
 }

@@ -33,7 +33,7 @@ impl RunCache {
         mut simulate: impl FnMut() -> T,
     ) -> T {
         let Some(cache) = &self.0 else { return simulate() };
-        let run = cache.get_or_compute(fingerprint(&key()), || Arc::new(simulate()));
+        let run = cache.get_or_compute(&fingerprint(&key()), || Arc::new(simulate()));
         run.downcast_ref::<T>().cloned().unwrap_or_else(simulate)
     }
 }

@@ -29,7 +29,7 @@ use super::{Row, Study};
 use crate::math::digits::round_to;
 use crate::models::Case;
 use crate::sim::Simulation;
-use crate::spec::{Method, Name, Quantity, Settings, Value};
+use crate::spec::{Method, Name, Parameter, Quantity, Settings, Value};
 
 /// A smaller elasticity is only the rounding error of the difference, and is reported as 0.
 const MIN_ELASTICITY: f64 = 1e-9;
@@ -279,7 +279,8 @@ impl Study {
                     increment: case.min_increment(name).or(parameter.is_whole().then_some(1.0)),
                     result_count,
                     changes_at: |value: f64| {
-                        changes_at(&self.perturb(given, name, Quantity { value, ..centre })?)
+                        let quantity = Quantity { value, ..centre };
+                        changes_at(&self.perturb(given, &parameter, name, quantity)?)
                     },
                 };
                 Some((name, differences.slopes(relative_step)))
@@ -294,8 +295,13 @@ impl Study {
     }
 
     /// The point with one parameter at another value, if that is valid and takes effect.
-    fn perturb(&self, given: &Settings, name: &Name, quantity: Quantity) -> Option<Side> {
-        let (parameter, _) = self.grid.parameter(name).ok()?;
+    fn perturb(
+        &self,
+        given: &Settings,
+        parameter: &Parameter,
+        name: &Name,
+        quantity: Quantity,
+    ) -> Option<Side> {
         let mut given = given.clone();
         given.set(name.clone(), parameter.accept(name, quantity).ok()?);
         let (case, in_effect) = self.grid.case_at(&given).ok()?;

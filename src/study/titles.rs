@@ -23,7 +23,9 @@ impl<'a> Endpoints<'a> {
             Ok((_, in_effect)) => in_effect,
             Err(_) => grid.point(index),
         };
-        Self { grid, first: settings_at(0), last: settings_at(last_index) }
+        let first = settings_at(0);
+        let last = if last_index == 0 { first.clone() } else { settings_at(last_index) };
+        Self { grid, first, last }
     }
 
     /// The values of a swept parameter. Any other parameter may be derived from a swept one, so this

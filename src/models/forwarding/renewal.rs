@@ -33,6 +33,7 @@ use super::Forwarding;
 use super::chain::{ChainStatistics, WeightedMean};
 
 /// The probabilities of the four outcomes of a stay that begins with a healthy chain.
+#[derive(Clone, Copy)]
 struct StayOutcomes {
     /// A_j.
     call_finds_healthy: f64,
@@ -81,9 +82,13 @@ impl Forwarding {
 
         let mut begins_healthy = hlr_updates_per_move;
         let mut begins_faulty = 0.0;
+        let mut outcomes = state_zero;
         for state in 0..state_count {
             let length = f64::from(state / paths);
-            let outcomes = stay_outcomes(length);
+            // The chain grows once in every `paths` states.
+            if state > 0 && state % paths == 0 {
+                outcomes = stay_outcomes(length);
+            }
 
             // Equation (4).
             let healthy_calls = begins_healthy * outcomes.call_finds_healthy;

@@ -73,14 +73,17 @@ impl Summary {
 
         let stays = Stays::new(scan.complete_stays, scan.censored_stays, trace.tick());
         let fits = Fits::new(&stays);
-        let (complete_mean, _) = mean_and_cv(&stays.complete);
+        let (complete_mean, complete_cv) = mean_and_cv(&stays.complete);
         // Only where departures are on record is a censored stay known to be running at the end.
         let corrected_stays = if trace.has_departures {
             correct_for_censoring(&stays, &fits, complete_mean)
         } else {
             None
         };
-        let (mean, cv) = mean_and_cv(corrected_stays.as_ref().unwrap_or(&stays.complete));
+        let (mean, cv) = match &corrected_stays {
+            Some(corrected) => mean_and_cv(corrected),
+            None => (complete_mean, complete_cv),
+        };
         let residence = (stays.complete.len() > 1 && mean > MIN_MEAN_STAY).then_some((mean, cv));
 
         let mut summary = Self {

@@ -118,12 +118,17 @@ impl Cycle {
 
     /// The mean arrivals in each slice of one period: the rate (1) times the slice's length.
     pub(super) fn mean_counts(&self, visits: &[Visit], span: Span) -> Vec<f64> {
+        self.means_of(&self.counts(visits), span)
+    }
+
+    /// Like [`Self::mean_counts`], for visits that have been counted already.
+    fn means_of(&self, counts: &[f64], span: Span) -> Vec<f64> {
         let mean = |(index, count): (usize, f64)| {
             let exposure =
                 self.exposure_until(index, span.end) - self.exposure_until(index, span.start);
             count * self.slice_length / exposure.max(self.slice_length / 2.0).min(span.length())
         };
-        self.counts(visits).into_iter().enumerate().map(mean).collect()
+        counts.iter().copied().enumerate().map(mean).collect()
     }
 
     /// Fits this cycle to the visits, and returns the arrivals that it then expects in each slice
@@ -157,9 +162,11 @@ impl Cycle {
 
     /// Equation (2).
     fn log_likelihood(&self, visits: &[Visit], span: Span) -> f64 {
-        self.counts(visits)
+        let counts = self.counts(visits);
+        let means = self.means_of(&counts, span);
+        counts
             .into_iter()
-            .zip(self.mean_counts(visits, span))
+            .zip(means)
             .filter(|(count, _)| *count > 0.0)
             .map(|(count, mean)| count * (mean / self.slice_length).ln())
             .sum()

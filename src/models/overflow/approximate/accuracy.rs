@@ -36,6 +36,15 @@ impl HardCase {
         }
     }
 
+    /// Whether the result is raised. With even stays it is raised to that of `fifo`, so not under `fifo`.
+    pub fn has_safety_margin(self, policy: Policy) -> bool {
+        match self {
+            Self::EvenStays => policy != Policy::Fifo,
+            Self::UnequalCallRates | Self::Unmeasured => true,
+            Self::UnequalStays => false,
+        }
+    }
+
     pub fn warning(self, policy: Policy) -> String {
         let case = match self {
             Self::EvenStays => "with stays of nearly one length under this policy",
@@ -49,12 +58,11 @@ impl HardCase {
                  `second-chance`, or `fifo` with fewer records than users"
             }
         };
-        let has_margin = match self {
-            Self::EvenStays => policy != Policy::Fifo,
-            Self::UnequalCallRates | Self::Unmeasured => true,
-            Self::UnequalStays => false,
+        let margin = if self.has_safety_margin(policy) {
+            ", and is adjusted to be conservative"
+        } else {
+            ""
         };
-        let margin = if has_margin { ", and is adjusted to be conservative" } else { "" };
         format!(
             "approximate may be off by a factor of {} in 1−α and 1−β {case}{margin}: check \
              it by simulation",

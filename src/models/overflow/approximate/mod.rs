@@ -72,7 +72,7 @@ impl Overflow {
         }
         let hard_case = self.hard_case();
         let mut chances = FailureChances::of(self, self.rules, parts);
-        if let Some(case) = hard_case {
+        if let Some(case) = hard_case.filter(|case| case.has_safety_margin(self.rules.policy)) {
             self.add_safety_margin(case, &mut chances, parts);
         }
         let warning = hard_case.map(|case| case.warning(self.rules.policy));

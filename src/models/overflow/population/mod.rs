@@ -44,7 +44,7 @@ impl Populations {
     /// The curve for a load, or `None` if the load is steady.
     pub fn get(&self, load: &Load) -> Option<Arc<Population>> {
         let period = load.period?;
-        Some(self.0.get_or_compute(load.clone(), || Arc::new(Population::new(load, period))))
+        Some(self.0.get_or_compute(load, || Arc::new(Population::new(load, period))))
     }
 }
 
