@@ -61,14 +61,14 @@ impl New {
     pub fn run(self) -> Result<Outcome> {
         let text = Catalog::starter(&self.model)?;
         let is_trace = self.model.trim().eq_ignore_ascii_case("trace");
-        let contents = if is_trace { FileKind::Results(Format::Csv) } else { FileKind::ModelFile };
+        let kind = if is_trace { FileKind::Results(Format::Csv) } else { FileKind::ModelFile };
         match self.output {
             Some(path) if path.is_file() => {
                 return Err(cannot_write(&path, "it exists already"));
             }
             Some(path) => {
                 let destination = OutputFile::check_text(&path, &[])?;
-                contents.ensure_fits(&path)?;
+                kind.ensure_fits(&path)?;
                 destination.write(text.as_bytes())?;
             }
             None => terminal::print(&text)?,

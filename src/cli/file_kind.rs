@@ -48,7 +48,7 @@ impl FileKind {
     /// What a file's extension asks for, if some command writes that.
     pub fn implied_by(path: &Path) -> Option<Self> {
         match ExtensionKind::of(path) {
-            ExtensionKind::Own(contents) => Some(contents),
+            ExtensionKind::Own(kind) => Some(kind),
             ExtensionKind::Nothing | ExtensionKind::Foreign => None,
         }
     }
@@ -58,7 +58,7 @@ impl FileKind {
         if self.fits(path) { Ok(()) } else { Err(self.mismatch(path)) }
     }
 
-    /// Warns of such a name, for when `--format` has asked for these contents.
+    /// Warns of such a name, for when `--format` has asked for this kind.
     pub fn warn_unless_fits(self, path: &Path) {
         if !self.fits(path) {
             terminal::warn([format!(
@@ -73,7 +73,7 @@ impl FileKind {
     fn fits(self, path: &Path) -> bool {
         match ExtensionKind::of(path) {
             ExtensionKind::Nothing => true,
-            ExtensionKind::Own(contents) => contents == self,
+            ExtensionKind::Own(kind) => kind == self,
             ExtensionKind::Foreign => false,
         }
     }

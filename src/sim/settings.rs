@@ -121,7 +121,7 @@ impl Simulation {
         Ok(())
     }
 
-    /// The precision in effect.
+    /// The precision that was asked for, or else the default.
     pub(crate) fn precision_in_effect(&self) -> f64 {
         self.precision.unwrap_or(DEFAULT_PRECISION)
     }

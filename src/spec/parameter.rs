@@ -270,14 +270,14 @@ impl Parameter {
 
     /// Whether this declares the parameter that is properly spelt `name`.
     pub fn declares(&self, name: &str) -> bool {
-        // Only a dotted name has a placeholder. A sweep asks this at every point, so the search is avoided.
-        if !name.contains('.') {
-            return self.name == name;
-        }
-        match self.name.split_once(PLACEHOLDER) {
-            Some((start, end)) => name.starts_with(start) && name.ends_with(end),
-            None => self.name == name,
-        }
+        // A sweep asks this at every point, and only a dotted name is worth the search for a placeholder.
+        self.name == name || (name.contains('.') && self.fits_placeholder(name))
+    }
+
+    /// Whether `name` is this parameter's, with some choice in the place of its placeholder.
+    fn fits_placeholder(&self, name: &str) -> bool {
+        let parts = self.name.split_once(PLACEHOLDER);
+        parts.is_some_and(|(start, end)| name.starts_with(start) && name.ends_with(end))
     }
 
     /// The value for a number, if it is in range and has the right kind of unit.

@@ -177,7 +177,7 @@ impl Comparison {
         }
     }
 
-    /// Multiplies the target's [tail](Self::tail) by `factor`, unless the product is a half or more.
+    /// Multiplies [`Self::tail_probability`] by `factor`, unless the product is a half or more.
     pub fn relax(&mut self, factor: f64) {
         let Some(tail) =
             self.tail_probability().map(|tail| factor * tail).filter(|&tail| tail < 0.5)

@@ -5,7 +5,7 @@ use super::columns::words::EventWords;
 use crate::error::{Error, Result, option};
 use crate::input::Node;
 use crate::input::time::LocalClock;
-use crate::sim::Progress;
+use crate::progress::Progress;
 use crate::spec::{Dimension, Input};
 use crate::table::durations;
 

@@ -29,8 +29,8 @@ struct Replay {
 
 fn needs_every_zone() -> Error {
     Error::new("a network needs every zone of the trace").help(format!(
-        "{zone_}, {pool} and {by} zone go with {model} overflow",
-        zone_ = option("zone"),
+        "{zone}, {pool} and {by} zone go with {model} overflow",
+        zone = option("zone"),
         pool = option("pool"),
         by = option("by"),
         model = option("model")

@@ -135,9 +135,9 @@ impl Network {
             warnings.push(imprecision_warning(max_runs, settings));
         }
         warnings.extend(self.protocol.ignored_failures());
-        let excess = if is_precise { 0.0 } else { f64::INFINITY };
+        let width_ratio = if is_precise { 0.0 } else { f64::INFINITY };
         let finish = |hour: Option<u32>| Estimates {
-            width_ratio: excess,
+            width_ratio,
             warnings: warnings.clone(),
             ..estimate(&meters, groups, hour, settings)
         };

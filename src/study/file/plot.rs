@@ -106,8 +106,8 @@ impl PlotTable {
         // In a map `y` names the second parameter, and `heat` or `lowest` names the values shown.
         let (map, shown) = match MapKind::find(&fields)? {
             Some((kind, shown)) => {
-                let up = y.read(|typed| study.key_named(typed))?;
-                (Some(Map { kind, vertical: up, scale }), shown)
+                let vertical = y.read(|typed| study.key_named(typed))?;
+                (Some(Map { kind, vertical, scale }), shown)
             }
             None => (None, y),
         };

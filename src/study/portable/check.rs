@@ -35,7 +35,7 @@ struct FindingRecord {
     approximation: Option<ApproximationRecord>,
     verdict: Name,
     /// The normalised error of the most trusted method.
-    strain: f64,
+    normalised_error: f64,
     is_strict: bool,
 }
 
@@ -103,7 +103,7 @@ impl FindingRecord {
             simulated: finding.simulated.map(|Estimate { value, low, high }| [value, low, high]),
             approximation: finding.approximation.map(ApproximationRecord::new),
             verdict: finding.verdict.name().into(),
-            strain: finding.normalised_error,
+            normalised_error: finding.normalised_error,
             is_strict: finding.is_strict,
         }
     }
@@ -118,7 +118,7 @@ impl FindingRecord {
             simulated: self.simulated.map(|[value, low, high]| Estimate { value, low, high }),
             approximation: self.approximation.map(ApproximationRecord::restore).transpose()?,
             verdict: self.verdict.parse()?,
-            normalised_error: self.strain,
+            normalised_error: self.normalised_error,
             is_strict: self.is_strict,
         })
     }

@@ -134,7 +134,7 @@ fn known_answers(study: &Study, question: &Query, index: usize, earlier: &[Row])
     for row in earlier {
         let is_analytic_answer = row.role.is_some();
         let is_same_search =
-            row.question.as_ref().is_some_and(|asked| asked.searches_like(question));
+            row.question.as_ref().is_some_and(|asked| asked.needs_same_search_as(question));
         let is_at_point = swept.iter().all(|name| row.parameters.get(name) == point.get(name));
         if is_analytic_answer && is_same_search && is_at_point {
             answers.push(Row { intervals: Vec::new(), sensitivity: Vec::new(), ..row.clone() });

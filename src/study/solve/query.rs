@@ -273,7 +273,7 @@ impl Query {
     }
 
     /// Whether two questions differ in nothing but whether they are verified.
-    pub(super) fn searches_like(&self, other: &Self) -> bool {
+    pub(super) fn needs_same_search_as(&self, other: &Self) -> bool {
         let has_same_ranges =
             self.levels().map(|level| level.between).eq(other.levels().map(|level| level.between));
         self.asks_same_as(other) && self.method == other.method && has_same_ranges

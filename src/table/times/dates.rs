@@ -209,13 +209,17 @@ pub(super) fn parse_error(text: &str) -> Error {
     ))
 }
 
+fn is_month_number(text: &str) -> bool {
+    matches!(text.parse(), Ok(1..=12))
+}
+
 /// The error for a date that does not start with the year. It offers only the formats that could fit.
 fn day_and_month_error(text: &str, [day_first, month_first]: [String; 2]) -> Error {
     let option = option("time_format");
     let mut numbers = text.split(['/', '.', '-']);
-    let mut next_is_month =
-        || numbers.next().is_some_and(|number| matches!(number.parse(), Ok(1..=12)));
-    let only_format = match (next_is_month(), next_is_month()) {
+    let first_may_be_month = numbers.next().is_some_and(is_month_number);
+    let second_may_be_month = numbers.next().is_some_and(is_month_number);
+    let only_format = match (first_may_be_month, second_may_be_month) {
         (false, true) => Some(&day_first),
         (true, false) => Some(&month_first),
         _ => None,

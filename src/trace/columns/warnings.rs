@@ -159,12 +159,12 @@ fn has_equal_steps(column: &Column) -> bool {
 /// The times among a column's first cells, if there are any. With a `time_of_day_format`, only the
 /// last word of each cell is parsed.
 fn parse_times(column: &Column, time_of_day_format: Option<&str>) -> Option<Vec<f64>> {
-    let mut clock = TimeParser::new(time_of_day_format).ok()?;
+    let mut time_parser = TimeParser::new(time_of_day_format).ok()?;
     let mut times = Vec::new();
     for cell in column.values() {
         let last_word = cell.rsplit(' ').next().unwrap_or(cell);
         let text = if time_of_day_format.is_some() { last_word } else { cell };
-        times.extend(clock.read(text, 0).ok());
+        times.extend(time_parser.read(text, 0).ok());
     }
     (!times.is_empty()).then_some(times)
 }

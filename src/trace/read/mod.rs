@@ -114,7 +114,7 @@ impl Trace {
             clock: options.time_zone.clone().unwrap_or_default(),
             paths: Vec::new(),
             options: Vec::new(),
-            are_hours_shifted: reading.clock.has_utc_offsets
+            are_hours_shifted: reading.time_parser.has_utc_offsets
                 && !is_local
                 && options.time_zone.is_none(),
         })

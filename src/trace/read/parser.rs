@@ -38,7 +38,7 @@ use crate::trace::{ParsedOptions, causes};
 pub(super) struct Parser<'a> {
     pub options: &'a ParsedOptions,
     pub account: RowAccounting,
-    pub clock: TimeParser,
+    pub time_parser: TimeParser,
     pub events: EventWords,
     pub durations: DurationParser,
     pub duration_check: DurationCheck,
@@ -90,7 +90,7 @@ impl<'a> Parser<'a> {
         Ok(Self {
             options,
             account: RowAccounting::default(),
-            clock: TimeParser::new(options.time_format.as_deref())?,
+            time_parser: TimeParser::new(options.time_format.as_deref())?,
             events: options.events.clone(),
             durations: DurationParser::default(),
             duration_check: DurationCheck::default(),
@@ -116,7 +116,7 @@ impl<'a> Parser<'a> {
         let min_fields = required.concat().into_iter().max().map_or(0, |last| last + 1);
         let lines_before = self.line;
         self.account.start_file(name, lines_before);
-        self.clock.header_unit = columns.first_time().and_then(|column| column.time_unit());
+        self.time_parser.header_unit = columns.first_time().and_then(|column| column.time_unit());
         self.duration_unit = None;
         if let Some(column) = columns.only(Role::Duration) {
             self.durations =
@@ -218,7 +218,7 @@ impl<'a> Parser<'a> {
             return Ok(Err(&causes::NO_START));
         };
         let end = self.session_time(record, Role::End, Slot::Second)?;
-        let has_dates = self.clock.has_dates();
+        let has_dates = self.time_parser.has_dates();
         let Some(end) = end.filter(|&end| !placeholders::is_unset_end(start, end, has_dates))
         else {
             return Ok(Ok(SessionTimes::unended(start)));
@@ -303,7 +303,7 @@ impl<'a> Parser<'a> {
     fn session_time(&mut self, record: &Record<'_>, role: Role, slot: Slot) -> Result<Option<f64>> {
         let text = record
             .text(role)
-            .filter(|text| !placeholders::is_no_time(text, self.clock.has_dates()));
+            .filter(|text| !placeholders::is_no_time(text, self.time_parser.has_dates()));
         text.map(|text| self.read_time(record, role, text, slot)).transpose()
     }
 
@@ -315,7 +315,7 @@ impl<'a> Parser<'a> {
         slot: Slot,
     ) -> Result<f64> {
         let position = self.position(slot);
-        self.clock
+        self.time_parser
             .read(&record.with_date(text), position)
             .map_err(|error| record.locate(error, role))
     }

@@ -30,7 +30,7 @@ pub(super) struct Reading<'a> {
     pub zones: Ids,
     /// The zones that leaves name, which are at first numbered apart from the others.
     pub leave_zones: Ids,
-    pub clock: TimeParser,
+    pub time_parser: TimeParser,
     pub duration_check: DurationCheck,
     pub account: RowAccounting,
     /// The warnings about guesses, which could change a capacity.
@@ -63,7 +63,7 @@ impl<'a> Reading<'a> {
         warnings.extend(zones.warnings("zone"));
         warnings.extend(users.warnings("user"));
         warnings.extend(sources.warning());
-        warnings.extend(parser.clock.warning());
+        warnings.extend(parser.time_parser.warning());
         warnings.extend(parser.events.warning());
         if options.no_zone.is_none() {
             warnings.extend(no_cell_warning(&zones));
@@ -78,14 +78,14 @@ impl<'a> Reading<'a> {
             users: users.count(),
             zones,
             leave_zones,
-            clock: parser.clock,
+            time_parser: parser.time_parser,
             duration_check: parser.duration_check,
             account: parser.account,
             warnings,
             missing_column_warnings: Vec::new(),
         };
         reading.correct_thousands(parser.durations.resolve("durations")?);
-        reading.correct_thousands(reading.clock.resolve()?);
+        reading.correct_thousands(reading.time_parser.resolve()?);
         Ok(reading)
     }
 
@@ -105,7 +105,7 @@ impl<'a> Reading<'a> {
         let has_sessions = self.columns.has_sessions();
         let (first, last) =
             min_max(self.rows.iter().filter(|row| row.has_instant()).map(|row| row.time));
-        let unit = self.clock.unit(first, last)?;
+        let unit = self.time_parser.unit(first, last)?;
         for row in self.rows.iter_mut().filter(|row| row.has_instant()) {
             row.time = unit.seconds(row.time);
         }
@@ -114,12 +114,12 @@ impl<'a> Reading<'a> {
         self.warnings.extend(time_checks::implausible_span(
             self.account.rows_read,
             span,
-            self.clock.is_unit_guessed(),
+            self.time_parser.is_unit_guessed(),
         ));
-        if self.clock.can_wrap() {
+        if self.time_parser.can_wrap() {
             self.warnings.extend(time_checks::wraparound(&self.rows, has_sessions, span));
         }
-        if !self.clock.is_local(unit) {
+        if !self.time_parser.is_local(unit) {
             return Ok(false);
         }
         if let Some(clock) = &self.options.time_zone {

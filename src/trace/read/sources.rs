@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use crate::error::{Error, Result};
 use crate::input::{names, text};
-use crate::sim::Progress;
+use crate::progress::Progress;
 use crate::table::Preview;
 
 /// In a folder, the files with these extensions are read, whether or not they are gzipped.

@@ -72,7 +72,7 @@ pub(super) trait Scheme {
     }
 
     /// Drops the entries in the VLRs that have failed.
-    fn drop_failed_entries(&mut self, _is_wiped: impl Fn(Zone) -> bool) {}
+    fn drop_failed_entries(&mut self, _has_failed: impl Fn(Zone) -> bool) {}
 
     /// Registers the user afresh in `zone`, after a lost call.
     fn reregister(&mut self, _zone: Zone, _net: &mut Signalling<'_>) {}

@@ -144,8 +144,9 @@ impl Plot {
         let x = x_key.or_else(|| swept.pop()).ok_or_else(|| too_few_sweeps(is_map))?;
         let map = match map_kind {
             Some(kind) => {
-                let up = y_key.or_else(|| swept.pop()).ok_or_else(|| too_few_sweeps(is_map))?;
-                Some(Map { kind, vertical: up, scale: None })
+                let vertical =
+                    y_key.or_else(|| swept.pop()).ok_or_else(|| too_few_sweeps(is_map))?;
+                Some(Map { kind, vertical, scale: None })
             }
             None => None,
         };

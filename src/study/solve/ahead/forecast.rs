@@ -136,7 +136,7 @@ pub(crate) struct Forecast {
     pub prediction_interval: [f64; 2],
     /// The number of weeks in the regression.
     pub weeks: usize,
-    /// The number of all the weeks that were left out: the quiet ones, and also `empty_weeks`.
+    /// The number of weeks that were left out for being quiet or empty. It includes `empty_weeks`.
     pub omitted_weeks: usize,
     /// The number of weeks that were left out for being empty.
     pub empty_weeks: usize,
@@ -203,7 +203,7 @@ fn soft_maximum(values: &[f64], temperature: f64) -> f64 {
     highest + temperature * (weights / values.len() as f64).ln()
 }
 
-/// The capacity that the past weeks needed together, over what equation (6) gives for them.
+/// The capacity that the past weeks needed together, divided by what equation (6) gives for them.
 fn calibration(history: &History) -> f64 {
     let roots: Vec<f64> = history.capacities.iter().map(|capacity| capacity.sqrt()).collect();
     history.pooled_capacity / soft_maximum(&roots, history.temperature).powi(2)

@@ -40,7 +40,7 @@ use crate::study::{Row, Study};
 /// search takes.
 const PROGRESS_PARTS: usize = 12;
 
-/// A search over a monotone parameter starts from the top of the model's hinted range over this.
+/// A search over a monotone parameter starts at the top of the hinted range divided by this.
 const MONOTONE_START_DIVISOR: f64 = 4.0;
 
 pub(super) struct Problem<'a> {
